@@ -1,0 +1,13 @@
+# `sam build` runs this to make the layer. It fetches Lambda's wheels, so any Python 3.11+ on any system will do.
+TARGET = $(ARTIFACTS_DIR)/python
+
+build-Core:
+	python3 -m pip install --quiet --no-compile --no-deps --target "$(TARGET)" --requirement requirements.txt \
+		--only-binary :all: --implementation cp --python-version 3.13 \
+		--platform manylinux2014_x86_64 --platform manylinux_2_28_x86_64
+	cp -R gatehouse "$(TARGET)/"
+	cd "$(TARGET)" && rm -rf bin gatehouse/cli gatehouse/local gatehouse/migration
+	find "$(TARGET)" -name __pycache__ -prune -exec rm -rf {} +
+# A layer is read-only, so without bytecode every cold start compiles what it imports.
+	python3.13 -m compileall -q -j0 --invalidation-mode unchecked-hash "$(TARGET)" \
+		|| echo "No python3.13 on PATH: the layer works, but has no bytecode and starts more slowly." >&2

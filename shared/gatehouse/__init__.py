@@ -1,0 +1,1 @@
+"""Gatehouse: may this person do this, here, right now?"""
