@@ -1,0 +1,35 @@
+"""Who is acting, as the audit trail records them."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class ActorRole(StrEnum):
+    OPERATOR = "operator"
+    SERVICE = "service"
+    ADMIN = "admin"
+    MEMBER = "member"
+    SYSTEM = "system"
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    """The token's subject, which is the only claim that Gatehouse trusts, and where it called from."""
+
+    subject: str
+    ip: str | None = None
+    user_agent: str | None = None
+
+    def acting_as(self, role: ActorRole) -> "Actor":
+        return Actor(self.subject, role, self.ip, self.user_agent)
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    subject: str
+    role: ActorRole
+    ip: str | None = None
+    user_agent: str | None = None
+
+
+SYSTEM = Actor("system", ActorRole.SYSTEM)

@@ -1,0 +1,82 @@
+"""The Lambda handlers that are not HTTP: queue consumers and schedules."""
+
+import json
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from aws_lambda_powertools.utilities.batch import BatchProcessor, EventType, process_partial_response
+from aws_lambda_powertools.utilities.batch.types import PartialItemFailureResponse
+from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
+from aws_lambda_powertools.utilities.typing import LambdaContext
+
+from gatehouse import settings
+from gatehouse.errors import Unavailable
+from gatehouse.fields import Id, validator
+from gatehouse.runtime import Runtime, this_process
+from gatehouse.storage.keys import Due
+from gatehouse.sweeps import Attend, sweep
+from gatehouse.telemetry import Metric, logger
+
+
+class QueueHandler:
+    """Handles messages that each carry one id, and reports the ones to deliver again."""
+
+    def __init__(self, field: str, handle: Callable[[Runtime, str, int], None]) -> None:
+        self._field = field
+        self._handle = handle
+
+    def __call__(
+        self, event: dict[str, Any], context: LambdaContext, runtime: Runtime | None = None
+    ) -> PartialItemFailureResponse:
+        runtime = runtime or this_process()
+        with _invocation(runtime, context) as deadline:
+            # Work starts only in the first half of the invocation, so each piece has at least the other half.
+            last_start = (runtime.clock.now() + deadline) // 2
+
+            def handle(record: SQSRecord) -> None:
+                try:
+                    if runtime.clock.now() > last_start:
+                        raise TimeoutError("too little of the invocation is left")
+                    self._handle(runtime, validator(Id).validate_python(json.loads(record.body)[self._field]), deadline)
+                except Exception as error:
+                    _report(runtime, record, error)
+                    raise
+
+            processor = BatchProcessor(EventType.SQS, raise_on_entire_batch_failure=False)
+            return process_partial_response(event, handle, processor, context)
+
+
+class ScheduleHandler:
+    """Sweeps each kind in turn, giving each an equal share of the time that is left."""
+
+    def __init__(self, duties: Mapping[Due, Attend]) -> None:
+        self._duties = duties
+
+    def __call__(self, _event: object, context: LambdaContext, runtime: Runtime | None = None) -> dict[str, int]:
+        runtime = runtime or this_process()
+        done: dict[str, int] = {}
+        with _invocation(runtime, context) as deadline:
+            for kind, attend in self._duties.items():
+                now = runtime.clock.now()
+                share = (deadline - settings.WRAP_UP_MILLISECONDS - now) // (len(self._duties) - len(done))
+                done[kind.value] = sweep(runtime, kind, attend, now + share)
+            logger.info("swept", done=done)
+        return done
+
+
+@contextmanager
+def _invocation(runtime: Runtime, context: LambdaContext) -> Iterator[int]:
+    """Gives the instant at which Lambda will stop this invocation."""
+    logger.append_keys(request_id=context.aws_request_id)
+    try:
+        yield runtime.clock.now() + context.get_remaining_time_in_millis()
+    finally:
+        runtime.meter.flush()
+
+
+def _report(runtime: Runtime, record: SQSRecord, error: Exception) -> None:
+    if isinstance(error, Unavailable):
+        runtime.meter.count(Metric.UNAVAILABLE)
+    cause = error.cause if isinstance(error, Unavailable) else type(error).__name__
+    logger.warning("message will be delivered again", message_id=record.message_id, cause=cause)

@@ -1,0 +1,53 @@
+"""What one warm function keeps between invocations."""
+
+import os
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from botocore.config import Config
+
+from gatehouse import settings as limits
+from gatehouse.clock import Clock, SystemClock
+from gatehouse.settings import Settings
+from gatehouse.storage.cache import Cache
+from gatehouse.storage.retry import until_no_conflict
+from gatehouse.storage.table import Table
+from gatehouse.telemetry import Meter
+
+T = TypeVar("T")
+
+
+class Runtime:
+    def __init__(self, settings: Settings, clock: Clock, endpoint: str | None = None) -> None:
+        self.settings = settings
+        self.clock = clock
+        self.table = Table(settings.table, clock, endpoint)
+        self.cache = Cache(limits.CACHE_BYTES)
+        self.meter = Meter()
+        self._endpoint = endpoint
+        self._clients: dict[str, Any] = {}
+
+    def retrying(self, attempt: Callable[[], T]) -> T:
+        """Run a read-decide-write step again, from its first read, whenever another writer got in between."""
+        return until_no_conflict(attempt, self.clock)
+
+    def client(self, service: str) -> Any:
+        """A client for SQS, S3 or Lambda, made on first use."""
+        if service not in self._clients:
+            # An executor may take a run's whole time, and must not be invoked twice.
+            invokes = service == "lambda"
+            config = Config(
+                connect_timeout=limits.CONNECT_TIMEOUT_SECONDS,
+                read_timeout=self.settings.run_seconds if invokes else limits.READ_TIMEOUT_SECONDS,
+                retries={"mode": "standard", "total_max_attempts": 1 if invokes else 3},
+            )
+            self._clients[service] = self.table.session.create_client(
+                service, endpoint_url=self._endpoint, config=config
+            )
+        return self._clients[service]
+
+
+@cache
+def this_process() -> Runtime:
+    return Runtime(Settings.from_environment(os.environ), SystemClock())

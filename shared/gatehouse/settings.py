@@ -1,0 +1,98 @@
+"""Every number in one place: the fixed limits, and what the stack's parameters set."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+KB = 1024
+MB = 1024 * KB
+
+# Limits that callers meet.
+MAX_RESOURCES = 2_000
+MAX_ACTIONS = 32
+MAX_PLAN_ROLES = 50
+MAX_TENANT_ROLES = 500
+MAX_MEMBER_ROLES = 20
+MAX_REQUEST_BYTES = 1 * MB
+MAX_PAYLOAD_BYTES = 64 * KB
+MAX_PAYLOAD_DEPTH = 32
+MAX_BULK_ITEMS = 1_000
+MAX_EVALUATIONS = 100
+MAX_APPLY_TENANTS = 100
+MAX_DELAY_SECONDS = 900
+DEFAULT_PAGE = 50
+MAX_PAGE = 1_000
+
+# A page ends early, with a cursor, rather than approach Lambda's 6 MB reply or the API's 30 seconds.
+PAGE_BYTES = 3 * MB
+PAGE_READS = 2_000
+PAGE_MILLISECONDS = 10_000
+COMPRESS_REPLY_BYTES = 1 * MB
+
+# 100 items of the largest inline size stay under a transaction's 4 MB.
+PLAIN_DOCUMENT_BYTES = 3 * KB
+INLINE_DOCUMENT_BYTES = 36 * KB
+PART_BYTES = 350 * KB
+TRANSACTION_ITEMS = 100
+MEMBERS_PER_TRANSACTION = 25
+AUDIT_DETAIL_BYTES = 1 * MB
+CACHE_BYTES = 24 * MB
+SHARDS = 8
+
+CONNECT_TIMEOUT_SECONDS = 1
+READ_TIMEOUT_SECONDS = 4
+FAULT_ATTEMPTS = 8
+FAULT_MILLISECONDS = 8_000
+CONFLICT_ATTEMPTS = 40
+CONFLICT_MILLISECONDS = 15_000
+BACKOFF_FIRST_SECONDS = 0.01
+BACKOFF_CAP_SECONDS = 0.4
+
+REMEMBERED_OVERRIDES = 5
+ROLLOUT_STEP = 100
+ROLLOUT_STALL_MILLISECONDS = 45_000
+ROLLOUT_FAILURES_LISTED = 100
+APPLY_MILLISECONDS = 20_000
+RESEND_MILLISECONDS = 60_000
+LONGEST_RESEND_MILLISECONDS = 3_600_000
+FAN_OUT_STEP = 50
+WRAP_UP_MILLISECONDS = 5_000
+NOTIFICATION_DAYS = 90
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    table: str
+    operators: frozenset[str] = frozenset()
+    services: frozenset[str] = frozenset()
+    lease_seconds: int = 180
+    grace_days: int = 7
+    grace_read_only: bool = True
+    run_queue_url: str = ""
+    rollout_queue_url: str = ""
+    backup_bucket: str = ""
+    executor_prefix: str = "gatehouse-executor-"
+    run_seconds: int = 60
+    public_url: str = ""
+
+    @classmethod
+    def from_environment(cls, env: Mapping[str, str]) -> Self:
+        default = cls(env["GATEHOUSE_TABLE"])
+        return cls(
+            table=default.table,
+            operators=_subjects(env.get("OPERATOR_SUBJECTS", "")),
+            services=_subjects(env.get("SERVICE_SUBJECTS", "")),
+            lease_seconds=int(env.get("LEASE_SECONDS", default.lease_seconds)),
+            grace_days=int(env.get("GRACE_DAYS", default.grace_days)),
+            grace_read_only=env.get("GRACE_MODE") != "full",
+            run_queue_url=env.get("RUN_QUEUE_URL", ""),
+            rollout_queue_url=env.get("ROLLOUT_QUEUE_URL", ""),
+            backup_bucket=env.get("BACKUP_BUCKET", ""),
+            executor_prefix=env.get("EXECUTOR_PREFIX", default.executor_prefix),
+            run_seconds=int(env.get("RUN_SECONDS", default.run_seconds)),
+            public_url=env.get("PUBLIC_URL", "").rstrip("/"),
+        )
+
+
+def _subjects(listed: str) -> frozenset[str]:
+    return frozenset(subject.strip() for subject in listed.split(",")) - {""}

@@ -1,0 +1,1 @@
+"""The one DynamoDB table: keys, transactions, retries, cursors and the cache."""

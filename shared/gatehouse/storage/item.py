@@ -1,0 +1,87 @@
+"""The stored shape that all items share, and how a document of any size fits into it."""
+
+import hashlib
+import zlib
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from pynamodb.attributes import NumberAttribute, UnicodeAttribute
+from pynamodb.models import Model
+
+from gatehouse.settings import INLINE_DOCUMENT_BYTES, PART_BYTES, PLAIN_DOCUMENT_BYTES
+from gatehouse.storage import keys
+from gatehouse.storage.keys import Index, Key, Listing
+
+FORMAT = 1
+
+# An item as DynamoDB's API spells it.
+Raw = dict[str, dict[str, Any]]
+
+
+class Item(Model):
+    """Attributes that expressions name. A document is in one of `doc`, `packed` or `parts`."""
+
+    pk = UnicodeAttribute(hash_key=True)
+    sk = UnicodeAttribute(range_key=True)
+    format = NumberAttribute()
+    rev = NumberAttribute()
+    doc = UnicodeAttribute(null=True)
+    parts = UnicodeAttribute(null=True)
+    ttl = NumberAttribute(null=True)
+
+
+class Encoded(NamedTuple):
+    item: Raw
+    parts: tuple[Raw, ...] = ()
+
+
+def raw_key(key: Key) -> Raw:
+    return {"pk": {"S": key.pk}, "sk": {"S": key.sk}}
+
+
+def key_of(raw: Raw) -> Key:
+    return Key(raw["pk"]["S"], raw["sk"]["S"])
+
+
+def index_attributes(index: Index) -> tuple[str, str]:
+    return f"{index}pk", f"{index}sk"
+
+
+def raw_listings(listings: Iterable[Listing]) -> Raw:
+    return {
+        name: {"S": value}
+        for listing in listings
+        for name, value in zip(index_attributes(listing.where), (listing.pk, listing.sk), strict=True)
+    }
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def encode(key: Key, document: bytes, rev: int, listings: Iterable[Listing], ttl: int | None) -> Encoded:
+    """Small documents stay readable, larger ones are compressed, and the largest go into immutable parts."""
+    item = Item(key.pk, key.sk, format=FORMAT, rev=rev, ttl=ttl)
+    if len(document) <= PLAIN_DOCUMENT_BYTES:
+        item.doc = document.decode()
+        return Encoded(item.serialize() | raw_listings(listings))
+    packed = zlib.compress(document)
+    if len(packed) <= INLINE_DOCUMENT_BYTES:
+        return Encoded(item.serialize() | raw_listings(listings) | {"packed": {"B": packed}})
+    name = digest(packed)
+    parts = tuple(
+        Item(*keys.part(key, name, number), format=FORMAT, rev=0, ttl=ttl).serialize()
+        | {"packed": {"B": packed[start : start + PART_BYTES]}}
+        for number, start in enumerate(range(0, len(packed), PART_BYTES))
+    )
+    item.parts = f"{name}/{len(parts)}"
+    return Encoded(item.serialize() | raw_listings(listings), parts)
+
+
+def part_keys(raw: Raw) -> list[Key]:
+    name, count = raw["parts"]["S"].split("/")
+    return [keys.part(key_of(raw), name, number) for number in range(int(count))]
+
+
+def unpack(pieces: Iterable[Raw]) -> bytes:
+    return zlib.decompress(b"".join(piece["packed"]["B"] for piece in pieces))

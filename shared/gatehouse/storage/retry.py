@@ -1,0 +1,74 @@
+"""Bounded retries with jitter: of AWS's passing faults, and of steps that lost a race."""
+
+import random
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from botocore.exceptions import BotoCoreError, ClientError
+
+from gatehouse import settings
+from gatehouse.clock import Clock
+from gatehouse.errors import Unavailable
+
+T = TypeVar("T")
+
+_PASSING = {
+    "ProvisionedThroughputExceededException",
+    "RequestLimitExceeded",
+    "ThrottlingException",
+    "TransactionConflictException",
+    "TransactionInProgressException",
+    "TransactionCanceledException",
+}
+
+
+class Conflict(Exception):
+    """Something that this step read has changed since. Start the step again."""
+
+
+def attempts(clock: Clock, most: int, milliseconds: int) -> Iterator[None]:
+    deadline = clock.now() + milliseconds
+    for number in range(most):
+        if number:
+            if clock.now() >= deadline:
+                return
+            ceiling = min(settings.BACKOFF_CAP_SECONDS, settings.BACKOFF_FIRST_SECONDS * 2**number)
+            clock.sleep(random.uniform(0, ceiling))
+        yield
+
+
+def fault_attempts(clock: Clock) -> Iterator[None]:
+    return attempts(clock, settings.FAULT_ATTEMPTS, settings.FAULT_MILLISECONDS)
+
+
+def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
+    for _ in attempts(clock, settings.CONFLICT_ATTEMPTS, settings.CONFLICT_MILLISECONDS):
+        try:
+            return attempt()
+        except Conflict:
+            continue
+    raise Unavailable("too many concurrent changes")
+
+
+def through_faults(call: Callable[[], T], clock: Clock) -> T:
+    """The call's result; its own error if a condition failed; otherwise Unavailable."""
+    cause = ""
+    for _ in fault_attempts(clock):
+        try:
+            return call()
+        except ClientError as error:
+            if _condition_failed(error):
+                raise
+            cause = error.response["Error"].get("Code", "")
+            if cause not in _PASSING and error.response["ResponseMetadata"].get("HTTPStatusCode", 500) < 500:
+                raise Unavailable(str(error)) from error
+        except BotoCoreError as error:
+            cause = type(error).__name__
+    raise Unavailable(cause)
+
+
+def _condition_failed(error: ClientError) -> bool:
+    reasons = error.response.get("CancellationReasons", ())
+    return error.response["Error"].get("Code") == "ConditionalCheckFailedException" or any(
+        reason.get("Code") == "ConditionalCheckFailed" for reason in reasons
+    )

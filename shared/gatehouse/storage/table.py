@@ -1,0 +1,153 @@
+"""The only module that calls DynamoDB. Every read of the table is strongly consistent."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+from botocore.exceptions import ClientError
+from pynamodb.connection import Connection
+
+from gatehouse import settings
+from gatehouse.clock import Clock
+from gatehouse.errors import Unavailable
+from gatehouse.storage.item import FORMAT, Raw, index_attributes, key_of, part_keys, raw_key, unpack
+from gatehouse.storage.keys import Key, Span
+from gatehouse.storage.retry import Conflict, fault_attempts, through_faults
+from gatehouse.storage.writes import Write
+
+T = TypeVar("T")
+
+_BATCH_READ = 100
+
+
+class Stored:
+    """An item as it was read. The parts of a large document are fetched only if it is wanted."""
+
+    def __init__(self, table: "Table", raw: Raw) -> None:
+        self.raw = raw
+        self._table = table
+        if self.number("format") > FORMAT:
+            raise Unavailable(f"an item has format {self.number('format')}; this release reads up to {FORMAT}")
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.raw)
+
+    @property
+    def rev(self) -> int:
+        return self.number("rev")
+
+    def number(self, name: str) -> int:
+        return int(self.raw[name]["N"]) if name in self.raw else 0
+
+    @cached_property
+    def doc(self) -> bytes:
+        if "doc" in self.raw:
+            text: str = self.raw["doc"]["S"]
+            return text.encode()
+        if "packed" in self.raw:
+            return unpack([self.raw])
+        wanted = part_keys(self.raw)
+        found = self._table.get_many(wanted)
+        if len(found) < len(wanted):
+            raise Conflict
+        return unpack(found[key].raw for key in wanted)
+
+
+class Table:
+    def __init__(self, name: str, clock: Clock, endpoint: str | None = None) -> None:
+        # Retries are made here instead, where the clock is injected and transaction conflicts count too.
+        connection = Connection(
+            host=endpoint,
+            connect_timeout_seconds=settings.CONNECT_TIMEOUT_SECONDS,
+            read_timeout_seconds=settings.READ_TIMEOUT_SECONDS,
+            max_retry_attempts=0,
+        )
+        self.name = name
+        self.clock = clock
+        self.session = connection.session
+        self.client: Any = connection.client
+
+    def get(self, key: Key) -> Stored | None:
+        raw = self._call("get_item", TableName=self.name, Key=raw_key(key), ConsistentRead=True).get("Item")
+        return Stored(self, raw) if raw else None
+
+    def get_many(self, keys: Iterable[Key]) -> dict[Key, Stored]:
+        found: dict[Key, Stored] = {}
+        for batch in chunks(list(dict.fromkeys(keys)), _BATCH_READ):
+            pending = [raw_key(key) for key in batch]
+            while pending:
+                items, pending = self._read_some(pending)
+                found.update((key_of(raw), Stored(self, raw)) for raw in items)
+        return found
+
+    def snapshot(self, keys: Sequence[Key]) -> dict[Key, Stored]:
+        """The items as they all were at one instant."""
+        gets = [{"Get": {"TableName": self.name, "Key": raw_key(key)}} for key in keys]
+        replies = self._call("transact_get_items", TransactItems=gets)["Responses"]
+        return {key_of(reply["Item"]): Stored(self, reply["Item"]) for reply in replies if reply.get("Item")}
+
+    def query(self, span: Span, after: Raw | None, limit: int) -> tuple[list[Raw], Raw | None]:
+        """One page of a span, and where the next begins. An index gives keys only."""
+        pk, sk = index_attributes(span.where) if span.where else ("pk", "sk")
+        condition, values = f"{pk} = :pk", {":pk": span.pk}
+        if span.bounds:
+            condition += f" AND {sk} BETWEEN :low AND :high"
+            values |= {":low": span.prefix + span.bounds[0], ":high": span.prefix + span.bounds[1]}
+        elif span.prefix:
+            condition += f" AND begins_with({sk}, :prefix)"
+            values[":prefix"] = span.prefix
+        reply = self._call(
+            "query",
+            TableName=self.name,
+            KeyConditionExpression=condition,
+            ExpressionAttributeValues={name: {"S": value} for name, value in values.items()},
+            ScanIndexForward=not span.descending,
+            Limit=limit,
+            **({"IndexName": f"by-{span.where}"} if span.where else {"ConsistentRead": True}),
+            **({"ExclusiveStartKey": after} if after else {}),
+        )
+        return reply["Items"], reply.get("LastEvaluatedKey")
+
+    def update(self, write: Write) -> tuple[bool, Stored | None]:
+        """One conditional UpdateItem: whether it applied, and the item as it then stands."""
+        try:
+            reply = self._call(
+                "update_item",
+                TableName=self.name,
+                ReturnValues="ALL_NEW",
+                ReturnValuesOnConditionCheckFailure="ALL_OLD",
+                **write.request,
+            )
+        except ClientError as refusal:
+            raw = refusal.response.get("Item")
+            return False, Stored(self, raw) if raw else None
+        return True, Stored(self, reply["Attributes"])
+
+    def commit(self, writes: Sequence[Write]) -> None:
+        """All of the writes or none of them. Raises Conflict if a condition no longer holds."""
+        for write in writes:
+            for part in write.parts:
+                self._call("put_item", TableName=self.name, Item=part)
+        actions = [{write.kind: {"TableName": self.name, **write.request}} for write in writes]
+        try:
+            # With the same token, a retry after a lost reply succeeds without writing twice.
+            self._call("transact_write_items", TransactItems=actions, ClientRequestToken=os.urandom(16).hex())
+        except ClientError as refusal:
+            raise Conflict from refusal
+
+    def _read_some(self, keys: list[Raw]) -> tuple[list[Raw], list[Raw]]:
+        for _ in fault_attempts(self.clock):
+            reply = self._call("batch_get_item", RequestItems={self.name: {"Keys": keys, "ConsistentRead": True}})
+            unprocessed = reply.get("UnprocessedKeys", {}).get(self.name, {}).get("Keys", [])
+            if len(unprocessed) < len(keys):
+                return reply["Responses"].get(self.name, []), unprocessed
+        raise Unavailable("keys stayed unprocessed")
+
+    def _call(self, operation: str, **request: Any) -> Any:
+        return through_faults(lambda: getattr(self.client, operation)(**request), self.clock)
+
+
+def chunks(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
+    return (items[start : start + size] for start in range(0, len(items), size))

@@ -1,0 +1,80 @@
+"""The actions of a transaction, with PynamoDB's expressions as their conditions."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
+
+from pydantic_core import to_json
+from pynamodb.expressions.condition import Condition
+from pynamodb.expressions.operand import Path
+from pynamodb.expressions.update import Action, Update
+
+from gatehouse.storage.item import FORMAT, Item, Raw, encode, index_attributes, raw_key
+from gatehouse.storage.keys import Key, Listing
+
+
+class Write(NamedTuple):
+    kind: Literal["Put", "Update", "Delete", "ConditionCheck"]
+    request: dict[str, Any]
+    # Written ahead of the transaction; nothing can reach them unless it commits.
+    parts: tuple[Raw, ...] = ()
+
+
+def put(
+    key: Key,
+    document: object,
+    *,
+    rev: int = 1,
+    listings: Iterable[Listing] = (),
+    ttl: int | None = None,
+    condition: Condition | None = None,
+) -> Write:
+    item, parts = encode(key, to_json(document), rev, listings, ttl)
+    return put_raw(item, condition)._replace(parts=parts)
+
+
+def put_raw(item: Raw, condition: Condition | None) -> Write:
+    return Write("Put", {"Item": item} | _expressions(condition))
+
+
+def replace(key: Key, document: object, read_rev: int, listings: Iterable[Listing] = ()) -> Write:
+    """Write the next revision, provided that the item is still as it was read (0: absent)."""
+    return put(key, document, rev=read_rev + 1, listings=listings, condition=unchanged(read_rev))
+
+
+def delete(key: Key, condition: Condition | None = None) -> Write:
+    return Write("Delete", {"Key": raw_key(key)} | _expressions(condition))
+
+
+def check(key: Key, condition: Condition) -> Write:
+    return Write("ConditionCheck", {"Key": raw_key(key)} | _expressions(condition))
+
+
+def update(key: Key, actions: Iterable[Action], condition: Condition | None = None) -> Write:
+    return Write("Update", {"Key": raw_key(key)} | _expressions(condition, Update(*actions)))
+
+
+def add(key: Key, amounts: Mapping[str, int]) -> Write:
+    return update(key, [Item.format.set(FORMAT), *(Path([name]).add(amount) for name, amount in amounts.items())])
+
+
+def unchanged(read_rev: int) -> Condition:
+    return Item.rev == read_rev if read_rev else Item.pk.does_not_exist()
+
+
+def still_listed(listing: Listing) -> Condition:
+    return Path([index_attributes(listing.where)[1]]) == listing.sk
+
+
+def _expressions(condition: Condition | None, change: Update | None = None) -> dict[str, Any]:
+    names: dict[str, str] = {}
+    values: dict[str, str] = {}
+    request: dict[str, Any] = {}
+    if condition is not None:
+        request["ConditionExpression"] = condition.serialize(names, values)
+    if change is not None:
+        request["UpdateExpression"] = change.serialize(names, values)
+    if names:
+        request["ExpressionAttributeNames"] = {placeholder: name for name, placeholder in names.items()}
+    if values:
+        request["ExpressionAttributeValues"] = values
+    return request
