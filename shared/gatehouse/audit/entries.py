@@ -1,0 +1,61 @@
+"""Audit entries, as writes to put in the transaction of the change that they describe."""
+
+import itertools
+import os
+from enum import StrEnum
+
+from gatehouse.actors import Actor
+from gatehouse.clock import rfc3339
+from gatehouse.storage import keys, writes
+from gatehouse.storage.keys import Index
+from gatehouse.storage.writes import Write
+
+# Keeps the entries that one process writes within a millisecond in order.
+_sequence = itertools.count()
+
+INDEX_OF = {"entity": Index.ONE, "actor": Index.TWO, "action": Index.THREE}
+
+
+class Entity(StrEnum):
+    PERMISSIONS = "permissions"
+    ROLE = "role"
+    MEMBER = "member"
+    TENANT = "tenant"
+    PLAN = "plan"
+    CATALOG = "catalog"
+    LOCK = "lock"
+    RUN = "run"
+
+
+class Trail:
+    """The entries of one actor at one instant, in a tenant's trail or (None) the platform's."""
+
+    def __init__(self, tenant: str | None, actor: Actor, now: int) -> None:
+        self._tenant = tenant
+        self._actor = actor
+        self._now = now
+
+    def entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> Write:
+        entry_id = f"{keys.sortable(self._now)}-{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}"
+        filters = {"entity": entity.value, "actor": self._actor.subject, "action": f"{entity}.{verb}"}
+        document = filters | {
+            "id": entry_id,
+            "at": rfc3339(self._now),
+            "actor_role": self._actor.role,
+            "tenant": self._tenant,
+            "entity_id": entity_id,
+            "before": before,
+            "after": after,
+            "ip": self._actor.ip,
+            "user_agent": self._actor.user_agent,
+        }
+        listings = [
+            keys.audit_by(INDEX_OF[name], self._tenant, value).listing(entry_id) for name, value in filters.items()
+        ]
+        return writes.put(keys.audit(self._tenant).key(entry_id), document, listings=listings)
+
+
+def verb_for(before: object, after: object) -> str:
+    if before is None:
+        return "created"
+    return "deleted" if after is None else "updated"

@@ -1,0 +1,59 @@
+"""Reading a trail, newest first, through the key or index that fits the filters."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse.actors import ActorRole
+from gatehouse.audit.entries import INDEX_OF, Entity
+from gatehouse.clock import LAST_INSTANT
+from gatehouse.errors import Invalid
+from gatehouse.fields import Id, UserId, printable
+from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+
+
+class AuditEntry(Value):
+    id: str
+    at: Timestamp
+    actor: str
+    actor_role: ActorRole
+    tenant: str | None
+    entity: Entity
+    entity_id: str
+    action: str
+    before: object
+    after: object
+    ip: str | None
+    user_agent: str | None
+
+
+class AuditQuery(PageQuery):
+    tenant: Id | None = Field(None, description="Without it, the platform's trail.")
+    entity: Entity | None = None
+    actor: UserId | None = None
+    action: Annotated[str, printable(100)] | None = Field(None, examples=["permissions.saved"])
+    since: Timestamp | None = Field(None, description="Inclusive.")
+    until: Timestamp | None = Field(None, description="Inclusive.")
+
+
+def search(runtime: Runtime, query: AuditQuery) -> Page[AuditEntry]:
+    since, until = query.since or 0, LAST_INSTANT if query.until is None else query.until
+    if since > until:
+        raise Invalid("since", "must not be later than `until`.", "no puede ser posterior a `until`.")
+    # The first filter given picks the index, so they stand in order of how much they usually narrow.
+    given = {name: value for name in ("actor", "action", "entity") if (value := getattr(query, name))}
+    span = next(
+        (keys.audit_by(INDEX_OF[name], query.tenant, value) for name, value in given.items()),
+        keys.audit(query.tenant),
+    )
+
+    def pick(stored: Stored) -> AuditEntry | None:
+        entry = AuditEntry.model_validate_json(stored.doc)
+        return entry if all(getattr(entry, name) == value for name, value in given.items()) else None
+
+    bounds = (keys.sortable(since), keys.sortable(until + 1))
+    return page(runtime.table, span._replace(bounds=bounds), query, pick)

@@ -1,0 +1,1 @@
+"""The tenant's head, its subscription and its life cycle."""

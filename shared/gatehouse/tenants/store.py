@@ -1,0 +1,56 @@
+"""Reading and replacing a tenant's head, and the per-plan totals that move with it."""
+
+from collections import Counter, defaultdict
+
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+from gatehouse.storage.keys import Due, Listing
+from gatehouse.storage.table import Stored
+from gatehouse.storage.walk import totals
+from gatehouse.storage.writes import Write
+from gatehouse.tenants.head import Head
+
+_TENANTS = "tenants"
+_WITH_OVERRIDES = "with_overrides"
+
+
+def read_head(runtime: Runtime, tenant: str) -> Head | None:
+    return live_head(runtime.table.get(keys.head(tenant)))
+
+
+def live_head(stored: Stored | None) -> Head | None:
+    head = Head.from_json(stored.doc) if stored else None
+    return None if head is None or head.deleted else head
+
+
+def head_writes(before: Head, after: Head) -> list[Write]:
+    """Replace the head unless it has moved since `before` was read. Revision 0 is a tenant not yet made."""
+    assert after.rev == before.rev + 1
+    changes: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for head, sign in ((before, -1), (after, 1)):
+        if head.rev and not head.deleted:
+            changes[head.pin.plan].update({_TENANTS: sign, _WITH_OVERRIDES: sign * head.has_overrides})
+    return [
+        writes.replace(keys.head(after.id), after, before.rev, _listings(after)),
+        *(
+            writes.add(keys.plan_totals(plan).key(str(keys.shard(after.id))), amounts)
+            for plan, amounts in changes.items()
+            if any(amounts.values())
+        ),
+    ]
+
+
+def plan_totals(runtime: Runtime, plan: str) -> tuple[int, int]:
+    """How many tenants are on a plan, and how many of them have overrides."""
+    tenants, with_overrides = totals(runtime.table, keys.plan_totals(plan), _TENANTS, _WITH_OVERRIDES)
+    return tenants, with_overrides
+
+
+def _listings(head: Head) -> list[Listing]:
+    key = keys.head(head.id)
+    if head.deleted:
+        return [] if head.purged else [keys.due(Due.TENANT, key, 0)]
+    listings = [keys.TENANTS.listing(head.id), keys.tenants_on(head.pin.plan).listing(head.id)]
+    if transition := head.subscription.next_transition():
+        listings.append(keys.due(Due.TENANT, key, transition[0]))
+    return listings
