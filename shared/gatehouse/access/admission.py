@@ -1,0 +1,107 @@
+"""Who gets into a tenant's routes: 404 for an outsider, 403 for a member who may not."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from gatehouse.access import denials
+from gatehouse.access.resolver import membership_step, tenant_step
+from gatehouse.access.values import EDIT, VIEW
+from gatehouse.access.view import TenantView, open_tenant
+from gatehouse.actors import Actor, ActorRole, Caller
+from gatehouse.runtime import Runtime
+
+
+class Use(Enum):
+    """How the tenant's status binds a route. It never binds an operator."""
+
+    READ = VIEW
+    WRITE = EDIT
+    # The route works in every status.
+    ALWAYS = "always"
+    # The route reports the caller's obstacles itself, an inactive membership included.
+    EXPLAIN = "explain"
+
+
+@dataclass(frozen=True, slots=True)
+class Audience:
+    roles: frozenset[ActorRole]
+    use: Use
+
+
+def audience(use: Use, *roles: ActorRole) -> Audience:
+    """An admin is a member too, so a route open to members is open to them."""
+    return Audience(frozenset(roles) | ({ActorRole.ADMIN} if ActorRole.MEMBER in roles else set()), use)
+
+
+ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
+ADMINS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.OPERATOR)
+STAFF_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+STAFF_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+STAFF_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+MEMBERS_READ = audience(Use.READ, ActorRole.MEMBER)
+MEMBERS_WRITE = audience(Use.WRITE, ActorRole.MEMBER)
+MEMBERS_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER)
+EVERYONE_READ = audience(Use.READ, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """An admitted caller, and the tenant as it stood when they were admitted."""
+
+    view: TenantView
+    actor: Actor
+
+    @property
+    def runtime(self) -> Runtime:
+        return self.view.runtime
+
+    @property
+    def tenant(self) -> str:
+        return self.view.head.id
+
+    @property
+    def is_plain_member(self) -> bool:
+        return self.actor.role is ActorRole.MEMBER
+
+    def allows(self, resource: str, action: str) -> bool:
+        return self.view.decide(self.actor.subject, resource, action).allowed
+
+    def require(self, resource: str, action: str) -> None:
+        denials.enforce(self.view.decide(self.actor.subject, resource, action))
+
+    def require_may_ask_about(self, user: str) -> None:
+        if self.is_plain_member and user != self.actor.subject:
+            raise denials.admin_required()
+
+
+def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
+    view = open_tenant(runtime, tenant)
+    if view is None:
+        raise denials.no_such_tenant()
+    role = platform_role(runtime, caller, who) or _member_role(view, caller, who)
+    if role is not ActorRole.OPERATOR and who.use in (Use.READ, Use.WRITE):
+        denials.enforce(tenant_step(view.standing, who.use.value))
+    if role not in who.roles:
+        raise denials.admin_required()
+    return Visit(view, caller.acting_as(role))
+
+
+def platform_role(runtime: Runtime, caller: Caller, who: Audience) -> ActorRole | None:
+    if ActorRole.OPERATOR in who.roles and caller.subject in runtime.settings.operators:
+        return ActorRole.OPERATOR
+    if ActorRole.SERVICE in who.roles and caller.subject in runtime.settings.services:
+        return ActorRole.SERVICE
+    return None
+
+
+def _member_role(view: TenantView, caller: Caller, who: Audience) -> ActorRole:
+    subject = view.subject(caller.subject)
+    if subject is None:
+        raise denials.no_such_tenant()
+    if who.use is not Use.EXPLAIN:
+        denials.enforce(membership_step(subject))
+    if ActorRole.ADMIN not in who.roles:
+        raise denials.operator_required()
+    return ActorRole.ADMIN if subject.admin else ActorRole.MEMBER

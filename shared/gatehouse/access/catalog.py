@@ -1,0 +1,157 @@
+"""The catalog of modules and submodules, which plans and overrides name."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse import settings
+from gatehouse.access.values import DEFAULT_ACTIONS, Resource, module_of
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity, Trail, verb_for
+from gatehouse.errors import Invalid, NotFound
+from gatehouse.fields import Id, Label, Route
+from gatehouse.models import Actions, Input, Page, PageQuery, Value
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+from gatehouse.storage.paging import page
+from gatehouse.storage.retry import Conflict
+from gatehouse.storage.table import Stored
+from gatehouse.storage.walk import walk
+
+
+class ResourceInput(Input):
+    label: Label
+    route: Route | None = None
+    actions: Annotated[Actions, Field(min_length=1)] | None = None
+
+
+class SubmoduleInput(ResourceInput):
+    id: Id
+
+
+class ModuleInput(ResourceInput):
+    submodules: Annotated[list[SubmoduleInput], Field(max_length=settings.MAX_RESOURCES - 1)] = []
+
+
+class Submodule(Value):
+    id: str
+    label: str
+    route: str | None
+    actions: tuple[str, ...]
+
+
+class Module(Submodule):
+    submodules: list[Submodule]
+
+    def resources(self) -> list[Resource]:
+        return [
+            Resource(self.id, self.label, self.route, self.actions),
+            *(Resource(f"{self.id}.{sub.id}", sub.label, sub.route, sub.actions) for sub in self.submodules),
+        ]
+
+
+def save_module(runtime: Runtime, actor: Actor, name: str, sent: ModuleInput) -> Module:
+    if name == "route":
+        raise Invalid(
+            "module",
+            "`route` is reserved for checks by route. Choose another id.",
+            "`route` está reservado para las comprobaciones por ruta. Elige otro id.",
+        )
+    if len({sub.id for sub in sent.submodules}) < len(sent.submodules):
+        raise Invalid("submodules", "two of them have the same id.", "dos de ellos tienen el mismo id.")
+    module = Module(**dict(_entry(name, sent)), submodules=[_entry(sub.id, sub) for sub in sent.submodules])
+    _replace(runtime, actor, name, module)
+    return module
+
+
+def delete_module(runtime: Runtime, actor: Actor, name: str) -> None:
+    """Published versions keep their own copy, so no tenant's access changes."""
+    read_module(runtime, name)
+    _replace(runtime, actor, name, None)
+
+
+def read_module(runtime: Runtime, name: str) -> Module:
+    stored = runtime.table.get(keys.MODULES.key(name))
+    if stored is None:
+        raise NotFound(f"The catalog has no module `{name}`.", f"El catálogo no tiene el módulo `{name}`.")
+    return _module(stored)
+
+
+def list_modules(runtime: Runtime, query: PageQuery) -> Page[Module]:
+    return page(runtime.table, keys.MODULES, query, _module)
+
+
+def resources(runtime: Runtime) -> Mapping[str, Resource]:
+    """The whole catalog at one revision."""
+
+    def current() -> tuple[str, int]:
+        head = runtime.table.get(keys.CATALOG)
+        return "catalog", head.rev if head else 0
+
+    key = current()
+    found: dict[str, Resource] | None = runtime.cache.get(key)
+    if found is None:
+        modules = list(walk(runtime.table, keys.MODULES))
+        found = {resource.id: resource for stored in modules for resource in _module(stored).resources()}
+        if current() != key:
+            raise Conflict
+        runtime.cache.put(key, found, sum(len(stored.doc) for stored in modules))
+    return found
+
+
+def check_grants(field: str, grants: Mapping[str, Iterable[str]], known: Mapping[str, Resource]) -> None:
+    for name, actions in grants.items():
+        if name not in known:
+            raise unknown_resource(field, name)
+        for action in actions:
+            if action not in known[name].actions:
+                offered = ", ".join(known[name].actions)
+                raise Invalid(
+                    f"{field}.{name}",
+                    f"has no action `{action}`. Its actions are: {offered}.",
+                    f"no tiene la acción `{action}`. Sus acciones son: {offered}.",
+                )
+
+
+def unknown_resource(field: str, name: str) -> Invalid:
+    return Invalid(
+        field,
+        f"the catalog has no resource `{name}`. Correct it, or add it to the module `{module_of(name)}`.",
+        f"el catálogo no tiene el recurso `{name}`. Corrígelo o añádelo al módulo `{module_of(name)}`.",
+    )
+
+
+def _module(stored: Stored) -> Module:
+    return Module.model_validate_json(stored.doc)
+
+
+def _entry(name: str, sent: ResourceInput) -> Submodule:
+    actions = tuple(dict.fromkeys(sent.actions or DEFAULT_ACTIONS))
+    return Submodule(id=name, label=sent.label, route=sent.route, actions=actions)
+
+
+def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None) -> None:
+    key = keys.MODULES.key(name)
+    head = runtime.table.get(keys.CATALOG)
+    stored = runtime.table.get(key)
+    before = _module(stored) if stored else None
+    if before == after:
+        return
+    count = json.loads(head.doc)["resources"] if head else 0
+    count += (len(after.resources()) if after else 0) - (len(before.resources()) if before else 0)
+    if count > settings.MAX_RESOURCES:
+        raise Invalid(
+            "submodules",
+            f"the catalog would hold {count} resources, and the limit is {settings.MAX_RESOURCES}.",
+            f"el catálogo tendría {count} recursos y el límite es {settings.MAX_RESOURCES}.",
+        )
+    trail = Trail(None, actor, runtime.clock.now())
+    runtime.table.commit(
+        [
+            writes.replace(keys.CATALOG, {"resources": count}, head.rev if head else 0),
+            writes.put(key, after) if after else writes.delete(key),
+            trail.entry(Entity.CATALOG, name, verb_for(before, after), before, after),
+        ]
+    )

@@ -1,0 +1,141 @@
+"""One change to a tenant: the new items, the head's counters and the audit entries, in one transaction.
+
+The transaction is conditional on the head that the caller was admitted under. That serialises a tenant's
+changes, so the rules checked here cannot be broken by two changes that are each fine alone.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from pydantic_core import to_json
+
+from gatehouse import settings
+from gatehouse.access.values import Census, Grants, Member, Role, listed
+from gatehouse.access.view import TenantView
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity, Trail, verb_for
+from gatehouse.errors import Code, Invalid, Refused, Text
+from gatehouse.storage import keys, writes
+from gatehouse.storage.item import digest
+from gatehouse.storage.keys import Key, Listing
+from gatehouse.storage.table import chunks
+from gatehouse.storage.writes import Write
+from gatehouse.tenants.head import Head
+from gatehouse.tenants.store import head_writes
+
+
+class TenantChange:
+    """Assign to `head` and `roles`, call the methods, then `commit`."""
+
+    def __init__(self, view: TenantView, actor: Actor) -> None:
+        self.view = view
+        self.head = view.head
+        self.roles = dict(view.roles)
+        self._trail = Trail(view.head.id, actor, view.now)
+        self._rev = view.head.rev + 1
+        self._grants: dict[str, dict[str, list[str]]] = {}
+        self._members: list[tuple[Member | None, Member | None]] = []
+        self._writes: list[Write] = []
+
+    def keep(self, grants: Grants) -> str | None:
+        """Store a set of grants, and give the digest by which a role refers to it."""
+        if not grants:
+            return None
+        document = listed(grants)
+        name = digest(to_json(document))
+        self._grants[name] = document
+        return name
+
+    def set_member(self, user: str, before: Member | None, after: Member | None) -> None:
+        self._members.append((before, after))
+        self.set_item(keys.members(self.head.id).key(user), after, [keys.tenants_of(user).listing(self.head.id)])
+        self.audit(Entity.MEMBER, user, verb_for(before, after), before, after)
+
+    def set_item(self, key: Key, document: object, listings: Iterable[Listing] = ()) -> None:
+        """Write one of the tenant's items under this change's stamp, or delete it given None."""
+        gone = document is None
+        self.include(writes.delete(key) if gone else writes.put(key, document, rev=self._rev, listings=listings))
+
+    def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
+        self.include(self._trail.entry(entity, entity_id, verb, before, after))
+
+    def include(self, write: Write) -> None:
+        self._writes.append(write)
+
+    def commit(self) -> TenantView:
+        """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
+        view, roles_changed = self.view, self.roles != self.view.roles
+        if roles_changed or self._members:
+            census = _recount(view.census, self._members)
+            _check_rules(self.roles, census)
+            if self._members:
+                self.set_item(keys.census(self.head.id), census)
+        if roles_changed:
+            self.set_item(keys.roles(self.head.id), self.roles)
+        head = replace(
+            self.head,
+            rev=self._rev,
+            perm_version=view.head.perm_version + (roles_changed or _terms(self.head) != _terms(view.head)),
+            member_version=view.head.member_version + bool(self._members),
+            has_overrides=any(role.overrides for role in self.roles.values()),
+        )
+        transaction = [*head_writes(view.head, head), *self._writes]
+        view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
+        return TenantView(view.runtime, head)
+
+    def _grant_writes(self, room: int) -> list[Write]:
+        """New grants that do not fit are written ahead, and old ones are left: no role refers to either."""
+        before, after = _digests(self.view.roles), _digests(self.roles)
+        puts = [writes.put(keys.grants(self.head.id, name), self._grants[name]) for name in sorted(after - before)]
+        for batch in chunks(puts[room:], settings.TRANSACTION_ITEMS):
+            self.view.runtime.table.commit(batch)
+        deletes = [writes.delete(keys.grants(self.head.id, name)) for name in sorted(before - after)]
+        return (puts + deletes)[:room]
+
+
+def check_role_count(roles: Mapping[str, object]) -> None:
+    if len(roles) > settings.MAX_TENANT_ROLES:
+        raise Invalid(
+            "role",
+            f"a tenant has at most {settings.MAX_TENANT_ROLES} roles. Delete one first.",
+            f"una organización tiene como máximo {settings.MAX_TENANT_ROLES} roles. Elimina uno primero.",
+        )
+
+
+def last_admin() -> Refused:
+    text = Text(
+        "The tenant would be left without an active admin. Make another member an admin first.",
+        "La organización se quedaría sin un administrador activo. Nombra primero a otro administrador.",
+    )
+    return Refused(Code.LAST_ADMIN, text)
+
+
+def _terms(head: Head) -> object:
+    return head.pin, head.deciding_pin, head.use_plan_templates
+
+
+def _digests(roles: Mapping[str, Role]) -> set[str]:
+    return {name for role in roles.values() for name in (role.overrides, role.local) if name}
+
+
+def _recount(census: Census, changes: Iterable[tuple[Member | None, Member | None]]) -> Census:
+    holders, active = Counter(census.holders), Counter(census.active)
+    for before, after in changes:
+        for member, sign in ((before, -1), (after, 1)):
+            if member:
+                holders.update(dict.fromkeys(member.roles, sign))
+                active.update(dict.fromkeys(member.roles, sign * member.active))
+    return Census(dict(+holders), dict(+active))
+
+
+def _check_rules(roles: Mapping[str, Role], census: Census) -> None:
+    for name, count in census.holders.items():
+        if name not in roles:
+            text = Text(
+                f"{count} member(s) hold the role `{name}`. Give them other roles first.",
+                f"{count} miembro(s) tienen el rol `{name}`. Asígnales otros roles primero.",
+            )
+            raise Refused(Code.ROLE_IN_USE, text)
+    if not any(roles[name].admin for name in census.active):
+        raise last_admin()

@@ -1,0 +1,84 @@
+"""What a signed-in person's own screens need."""
+
+from gatehouse.access import denials, members, menu
+from gatehouse.access.admission import Visit
+from gatehouse.access.menu import MenuModule
+from gatehouse.access.resolver import tenant_step
+from gatehouse.access.values import VIEW
+from gatehouse.actors import ActorRole
+from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+from gatehouse.tenants.store import read_head
+from gatehouse.tenants.subscription import Standing, Status
+
+
+class Me(Value):
+    user: str
+    name: str | None
+    tenant: str
+    tenant_name: str
+    roles: list[str]
+    status: Status
+    read_only: bool
+    grace_until: Timestamp | None
+    admin: bool
+    perm_version: int
+    menu: list[MenuModule]
+    permissions: dict[str, list[str]]
+
+
+class MemberPermissions(Value):
+    permissions: dict[str, list[str]]
+
+
+class Membership(Value):
+    id: str
+    name: str
+
+
+class Identity(Page[Membership]):
+    """The caller, and a page of the tenants that they are a member of."""
+
+    user: str
+    operator: bool
+
+
+def describe(visit: Visit) -> Me:
+    view, user = visit.view, visit.actor.subject
+    subject, permissions = view.subject(user), view.permissions(user)
+    assert subject is not None
+    return Me(
+        user=user,
+        name=subject.name,
+        tenant=view.head.id,
+        tenant_name=view.head.name,
+        roles=[role.id for role in subject.roles],
+        status=view.status,
+        read_only=view.standing is not Standing.FULL,
+        grace_until=None if view.status is Status.ACTIVE else view.head.subscription.grace_until,
+        admin=visit.actor.role is ActorRole.ADMIN,
+        perm_version=view.head.perm_version,
+        menu=menu.build(view.plan, permissions),
+        permissions=permissions,
+    )
+
+
+def permissions_of(visit: Visit, user: str) -> MemberPermissions:
+    # For a service this is a check, and answers in any status. For an admin it is administration.
+    if visit.actor.role is ActorRole.ADMIN:
+        denials.enforce(tenant_step(visit.view.standing, VIEW))
+    if visit.view.subject(user) is None:
+        raise members.no_such_member()
+    return MemberPermissions(permissions=visit.view.permissions(user))
+
+
+def identify(runtime: Runtime, user: str, query: PageQuery) -> Identity:
+    def pick(stored: Stored) -> Membership | None:
+        head = read_head(runtime, keys.tenant_in(stored.key))
+        return Membership(id=head.id, name=head.name) if head else None
+
+    found = page(runtime.table, keys.tenants_of(user), query, pick)
+    return Identity(**dict(found), user=user, operator=user in runtime.settings.operators)

@@ -1,0 +1,39 @@
+"""The navigation menu: what the member may view, in the plan's order."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from typing_extensions import TypedDict
+
+from gatehouse.access.values import VIEW, PlanVersion, Resource, module_of
+
+
+class MenuEntry(TypedDict):
+    id: str
+    label: str
+    # Null where there is nowhere to go: a module shown only as the heading of its submodules.
+    route: str | None
+    actions: list[str]
+
+
+class MenuModule(MenuEntry):
+    submodules: list[MenuEntry]
+
+
+def build(plan: PlanVersion, permissions: Mapping[str, list[str]]) -> list[MenuModule]:
+    def viewable(resource: Resource) -> bool:
+        return VIEW in permissions.get(resource.id, ())
+
+    def entry(resource: Resource) -> MenuEntry:
+        route = resource.route if viewable(resource) else None
+        return MenuEntry(id=resource.id, label=resource.label, route=route, actions=permissions.get(resource.id, []))
+
+    submodules: defaultdict[str, list[MenuEntry]] = defaultdict(list)
+    for resource in plan.entitled.values():
+        if "." in resource.id and viewable(resource):
+            submodules[module_of(resource.id)].append(entry(resource))
+    return [
+        {**entry(resource), "submodules": submodules[resource.id]}
+        for resource in plan.entitled.values()
+        if "." not in resource.id and (viewable(resource) or submodules[resource.id])
+    ]

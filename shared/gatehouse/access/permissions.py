@@ -1,0 +1,98 @@
+"""Reading and saving one role's permissions."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from gatehouse.access import catalog, resolver, roles
+from gatehouse.access.admission import Visit
+from gatehouse.access.change import TenantChange
+from gatehouse.access.resolver import Source, Subject
+from gatehouse.access.values import Grants, Role, grants_from, listed
+from gatehouse.access.view import TenantView
+from gatehouse.audit.entries import Entity
+from gatehouse.errors import Code, Refused, Text
+from gatehouse.fields import Count
+from gatehouse.models import GrantsInput, Input, Value
+from gatehouse.tenants.subscription import Standing
+
+
+class PermissionsInput(Input):
+    expected_version: Count
+    overrides: GrantsInput = Field(description="Replaces them all. `[]` denies; a missing resource inherits.")
+
+
+class Setting(Value):
+    actions: list[str]
+    source: Source
+
+
+class RolePermissions(Value):
+    version: int
+    perm_version: int
+    overrides: dict[str, list[str]] = Field(description="The local permissions, while plan templates are off.")
+    permissions: dict[str, Setting] = Field(description="Each resource of the plan, whatever the tenant's status.")
+    inherited: dict[str, Setting] = Field(description="What each overridden resource of the plan falls back to.")
+    dormant: list[str] = Field(description="Overridden resources that the plan does not include.")
+
+
+def read_permissions(view: TenantView, name: str) -> RolePermissions:
+    role = roles.find(view, name)
+    return _describe(view, name, role, view.grants(_edited_layer(view, role)), view.head.perm_version)
+
+
+def save_permissions(visit: Visit, name: str, sent: PermissionsInput) -> RolePermissions:
+    view = visit.view
+    role = roles.find(view, name)
+    before, after = view.grants(_edited_layer(view, role)), grants_from(sent.overrides)
+    _check(view, before, after)
+    if sent.expected_version != role.version:
+        text = Text(
+            f"The role is now at version {role.version}. Read it again and reapply your edits.",
+            f"El rol está ahora en la versión {role.version}. Vuelve a leerlo y aplica de nuevo tus cambios.",
+        )
+        raise Refused(Code.VERSION_CONFLICT, text, version=role.version)
+    change = TenantChange(view, visit.actor)
+    digest = change.keep(after)
+    saved = replace(role, overrides=digest) if view.head.use_plan_templates else replace(role, local=digest)
+    change.roles[name] = saved = replace(saved, version=role.version + 1)
+    change.audit(Entity.PERMISSIONS, name, "saved", listed(before), listed(after))
+    # Described first: a read after the commit could fail, and make a save that happened look as if it had not.
+    reply = _describe(view, name, saved, after, view.head.perm_version + 1)
+    change.commit()
+    return reply
+
+
+def _edited_layer(view: TenantView, role: Role) -> str | None:
+    return role.overrides if view.head.use_plan_templates else role.local
+
+
+def _check(view: TenantView, before: Grants, after: Grants) -> None:
+    """What the role already has, or its plan offers, may be saved even if the catalog has since dropped it."""
+    novel: dict[str, list[str]] = {}
+    for name, actions in after.items():
+        entry = view.plan.entitled.get(name)
+        unknown = actions.difference(before.get(name, ()), entry.actions if entry else ())
+        if unknown or (entry is None and name not in before):
+            novel[name] = sorted(unknown)
+    if novel:
+        catalog.check_grants("overrides", novel, {**view.plan.entitled, **catalog.resources(view.runtime)})
+
+
+def _describe(view: TenantView, name: str, role: Role, edited: Grants, perm_version: int) -> RolePermissions:
+    plan, templates = view.plan, view.head.use_plan_templates
+    beneath = view.layers(view.head, plan, name, replace(role, overrides=None, local=role.local if templates else None))
+    whole = replace(beneath, overrides=edited) if templates else replace(beneath, local=edited)
+
+    def setting(layers: resolver.RoleGrants, resource: str) -> Setting:
+        actions = resolver.allowed_actions(Standing.FULL, plan, Subject((layers,)), resource)
+        return Setting(actions=actions, source=layers.setting(resource)[1])
+
+    return RolePermissions(
+        version=role.version,
+        perm_version=perm_version,
+        overrides=listed(edited),
+        permissions={resource: setting(whole, resource) for resource in plan.entitled},
+        inherited={resource: setting(beneath, resource) for resource in edited if resource in plan.entitled},
+        dormant=sorted(resource for resource in edited if resource not in plan.entitled),
+    )

@@ -1,0 +1,146 @@
+"""The one resolver. Checks, menus, explanations, impact, locks and the run gate all decide here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from gatehouse.access.values import VIEW, Grants, PlanVersion
+from gatehouse.tenants.subscription import Standing
+
+
+class Reason(StrEnum):
+    GRANTED = "granted"
+    NOT_A_MEMBER = "not_a_member"
+    MEMBER_INACTIVE = "member_inactive"
+    TENANT_SUSPENDED = "tenant_suspended"
+    TENANT_READ_ONLY = "tenant_read_only"
+    NOT_IN_PLAN = "not_in_plan"
+    ROLE_LACKS_PERMISSION = "role_lacks_permission"
+
+
+class Source(StrEnum):
+    MEMBERSHIP = "membership"
+    TENANT = "tenant"
+    ENTITLEMENT = "entitlement"
+    OVERRIDE = "override"
+    DEFAULT = "default"
+    LOCAL = "local"
+    NONE = "none"
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    allowed: bool
+    reason: Reason
+    source: Source
+
+
+@dataclass(frozen=True, slots=True)
+class RoleGrants:
+    """One role's three layers. The first that mentions a resource, even with no actions, speaks for it."""
+
+    id: str
+    overrides: Grants
+    defaults: Grants
+    local: Grants
+
+    def setting(self, resource: str) -> tuple[frozenset[str], Source]:
+        if resource in self.overrides:
+            return self.overrides[resource], Source.OVERRIDE
+        if resource in self.defaults:
+            return self.defaults[resource], Source.DEFAULT
+        if resource in self.local:
+            return self.local[resource], Source.LOCAL
+        return _UNSET
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """A member as the resolver sees them, or a role standing in for any member who holds it."""
+
+    roles: tuple[RoleGrants, ...]
+    active: bool = True
+    admin: bool = False
+    name: str | None = None
+
+
+_UNSET: tuple[frozenset[str], Source] = (frozenset(), Source.NONE)
+_LAYERS = (Source.OVERRIDE, Source.DEFAULT, Source.LOCAL, Source.NONE)
+_GRANTED = {source: Decision(True, Reason.GRANTED, source) for source in _LAYERS}
+_LACKING = {source: Decision(False, Reason.ROLE_LACKS_PERMISSION, source) for source in _LAYERS}
+# With several roles a grant beats a refusal, and then the more specific layer is the one reported.
+_RANK = {source: rank for rank, source in enumerate(_LAYERS)}
+_RANKED = (*_GRANTED.values(), *_LACKING.values())
+
+NOT_A_MEMBER = Decision(False, Reason.NOT_A_MEMBER, Source.MEMBERSHIP)
+INACTIVE = Decision(False, Reason.MEMBER_INACTIVE, Source.MEMBERSHIP)
+SUSPENDED = Decision(False, Reason.TENANT_SUSPENDED, Source.TENANT)
+READ_ONLY = Decision(False, Reason.TENANT_READ_ONLY, Source.TENANT)
+NOT_IN_PLAN = Decision(False, Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
+
+
+def decide(standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, action: str) -> Decision:
+    """The first step that applies decides."""
+    return (
+        membership_step(subject)
+        or tenant_step(standing, action)
+        or entitlement_step(plan, resource)
+        or role_step(plan, subject.roles if subject else (), resource, action)
+    )
+
+
+def obstacles(
+    standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, action: str
+) -> Iterator[Decision]:
+    """Every step that denies, in the order that `decide` takes them."""
+    steps = (
+        membership_step(subject),
+        tenant_step(standing, action),
+        entitlement_step(plan, resource),
+        role_step(plan, subject.roles, resource, action) if subject else None,
+    )
+    return (step for step in steps if step and not step.allowed)
+
+
+def membership_step(subject: Subject | None) -> Decision | None:
+    if subject is None:
+        return NOT_A_MEMBER
+    return None if subject.active else INACTIVE
+
+
+def tenant_step(standing: Standing, action: str) -> Decision | None:
+    if standing is Standing.NONE:
+        return SUSPENDED
+    return READ_ONLY if standing is Standing.READ_ONLY and action != VIEW else None
+
+
+def entitlement_step(plan: PlanVersion, resource: str) -> Decision | None:
+    return None if resource in plan.entitled else NOT_IN_PLAN
+
+
+def role_step(plan: PlanVersion, roles: tuple[RoleGrants, ...], resource: str, action: str) -> Decision:
+    """Roles add up. A stored grant of an action that this version's resource lacks is dormant."""
+    entry = plan.entitled.get(resource)
+    offered = entry is None or action in entry.actions
+    best = len(_RANKED) - 1
+    for role in roles:
+        actions, source = role.setting(resource)
+        rank = _RANK[source] if offered and action in actions else _RANK[source] + len(_LAYERS)
+        if rank < best:
+            best = rank
+    return _RANKED[best]
+
+
+def allowed_actions(standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str) -> list[str]:
+    entry = plan.entitled.get(resource)
+    offered = entry.actions if entry else ()
+    return [action for action in offered if decide(standing, plan, subject, resource, action).allowed]
+
+
+def permissions(standing: Standing, plan: PlanVersion, subject: Subject | None) -> dict[str, list[str]]:
+    """Everything that the subject may do, without empty entries."""
+    return {
+        resource: actions
+        for resource in plan.entitled
+        if (actions := allowed_actions(standing, plan, subject, resource))
+    }

@@ -1,0 +1,153 @@
+"""A tenant as it stood when its head was read: one read, and the rest from the versioned cache.
+
+Every item of a tenant is stamped with the revision of the head that it was written with. A cache fill that
+meets a newer stamp has raced with a change, and raises Conflict so that the request starts again.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from gatehouse.access import resolver
+from gatehouse.access.resolver import Decision, RoleGrants, Subject
+from gatehouse.access.values import NO_GRANTS, Census, Grants, Member, PlanVersion, Role, grants_from
+from gatehouse.errors import Unavailable
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.storage.keys import Key
+from gatehouse.storage.retry import Conflict
+from gatehouse.storage.table import Stored
+from gatehouse.tenants.head import Head, Pin
+from gatehouse.tenants.store import read_head
+from gatehouse.tenants.subscription import standing
+
+
+class TenantView:
+    def __init__(self, runtime: Runtime, head: Head) -> None:
+        self.runtime = runtime
+        self.head = head
+        self.now = runtime.clock.now()
+        self.status = head.subscription.status_at(self.now)
+        self.standing = standing(self.status, runtime.settings.grace_read_only)
+        self._cache = runtime.cache
+        self._versions = (head.id, head.perm_version, head.member_version)
+
+    def decide(self, user: str, resource: str, action: str) -> Decision:
+        return resolver.decide(self.standing, self.plan, self.subject(user), resource, action)
+
+    def permissions(self, user: str) -> dict[str, list[str]]:
+        return resolver.permissions(self.standing, self.plan, self.subject(user))
+
+    @cached_property
+    def plan(self) -> PlanVersion:
+        return pinned_version(self.runtime, self.head.deciding_pin)
+
+    @cached_property
+    def roles(self) -> Mapping[str, Role]:
+        key = ("roles", self.head.id, self.head.perm_version)
+        roles: dict[str, Role] | None = self._cache.get(key)
+        if roles is None:
+            document = self._document(keys.roles(self.head.id))
+            roles = {name: Role(**values) for name, values in json.loads(document).items()}
+            self._cache.put(key, roles, len(document))
+        return roles
+
+    @cached_property
+    def census(self) -> Census:
+        return Census(**json.loads(self._document(keys.census(self.head.id))))
+
+    def subject(self, user: str) -> Subject | None:
+        found: Subject | bool | None = self._cache.get((self._versions, user))
+        if found is None:
+            self.load_subjects([user])
+            found = self._cache.get((self._versions, user))
+        return found if isinstance(found, Subject) else None
+
+    def load_subjects(self, users: Iterable[str]) -> None:
+        """Fill the cache for many users with one read."""
+        missing = [user for user in users if self._cache.get((self._versions, user)) is None]
+        for user, member in self.members(missing).items():
+            # False remembers an outsider, so that they cost one read too.
+            self._cache.put((self._versions, user), self._subject_of(member) if member else False, len(user))
+
+    def members(self, users: Iterable[str]) -> dict[str, Member | None]:
+        wanted = {user: keys.members(self.head.id).key(user) for user in users}
+        found = self.read(wanted.values())
+        return {user: Member.from_json(found[key].doc) if key in found else None for user, key in wanted.items()}
+
+    def role_grants(self, name: str) -> RoleGrants:
+        return self.layers(self.head, self.plan, name, self.roles[name])
+
+    def layers(self, head: Head, plan: PlanVersion, name: str, role: Role) -> RoleGrants:
+        """The layers of a role under a head and a plan, which may be ones that are only being considered."""
+        if not head.use_plan_templates:
+            return RoleGrants(name, NO_GRANTS, NO_GRANTS, self.grants(role.local))
+        defaults = plan.defaults.get(role.inherits or "", NO_GRANTS)
+        return RoleGrants(name, self.grants(role.overrides), defaults, self.grants(role.local))
+
+    def grants(self, digest: str | None) -> Grants:
+        if digest is None:
+            return NO_GRANTS
+        key = keys.grants(self.head.id, digest)
+        grants: Grants | None = self._cache.get(key)
+        return self._keep_grants(self.runtime.table.get(key)) if grants is None else grants
+
+    def load_grants(self, roles: Iterable[Role]) -> None:
+        """Fill the cache for many roles with few reads."""
+        digests = {digest for role in roles for digest in (role.overrides, role.local) if digest}
+        wanted = [keys.grants(self.head.id, digest) for digest in digests]
+        for stored in self.runtime.table.get_many(key for key in wanted if self._cache.get(key) is None).values():
+            self._keep_grants(stored)
+
+    def read(self, wanted: Iterable[Key]) -> dict[Key, Stored]:
+        """Items of this tenant, as they were when the head was read."""
+        wanted = set(wanted)
+        found = self.runtime.table.get_many(wanted)
+        if any(stored.rev > self.head.rev for stored in found.values()):
+            raise Conflict
+        # What is absent has no stamp to show that it was not deleted a moment ago.
+        if len(found) < len(wanted):
+            self.confirm()
+        return found
+
+    def confirm(self) -> None:
+        if read_head(self.runtime, self.head.id) != self.head:
+            raise Conflict
+
+    def _document(self, key: Key) -> bytes:
+        return self.read([key])[key].doc if self.head.rev else b"{}"
+
+    def _subject_of(self, member: Member) -> Subject:
+        held = [self.roles[name] for name in member.roles]
+        self.load_grants(held)
+        admin = member.active and any(role.admin for role in held)
+        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
+
+    def _keep_grants(self, stored: Stored | None) -> Grants:
+        # Grants are stored under their digest and never change, but a later save deletes them.
+        if stored is None:
+            raise Conflict
+        grants = grants_from(json.loads(stored.doc))
+        self._cache.put(stored.key, grants, len(stored.doc))
+        return grants
+
+
+def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
+    head = read_head(runtime, tenant)
+    return TenantView(runtime, head) if head else None
+
+
+def find_version(runtime: Runtime, pin: Pin) -> PlanVersion | None:
+    key = keys.version(pin.plan, pin.version)
+    version: PlanVersion | None = runtime.cache.get(key)
+    if version is None and (stored := runtime.table.get(key)):
+        version = PlanVersion.from_json(stored.doc)
+        runtime.cache.put(key, version, len(stored.doc))
+    return version
+
+
+def pinned_version(runtime: Runtime, pin: Pin) -> PlanVersion:
+    version = find_version(runtime, pin)
+    if version is None:
+        raise Unavailable(f"version {pin.version} of plan {pin.plan} is missing from the table")
+    return version
