@@ -1,0 +1,1 @@
+"""Drafts, published versions, their impact, and applying them to tenants."""

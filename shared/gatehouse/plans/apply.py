@@ -1,0 +1,150 @@
+"""Moving tenants to a version, each in one transaction of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import partial
+from typing import Annotated, Literal
+
+from pydantic import Field, GetPydanticSchema
+from pydantic_core import core_schema
+
+from gatehouse import settings
+from gatehouse.access import roster
+from gatehouse.access.change import TenantChange
+from gatehouse.access.values import PlanVersion
+from gatehouse.access.view import TenantView, open_tenant, pinned_version
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity
+from gatehouse.errors import Unavailable
+from gatehouse.fields import Flag, Id, VersionNumber
+from gatehouse.models import Input, Value
+from gatehouse.plans import rules
+from gatehouse.plans.rules import Strategy
+from gatehouse.runtime import Runtime
+from gatehouse.storage.writes import Write
+from gatehouse.telemetry import logger
+
+Named = Annotated[list[Id], Field(min_length=1, max_length=settings.MAX_APPLY_TENANTS)]
+# Told apart by type, so that an error describes the form that was meant.
+Selection = Annotated[
+    list[str] | Literal["all"],
+    GetPydanticSchema(
+        lambda _, handler: core_schema.tagged_union_schema(
+            {"named": handler.generate_schema(Named), "all": core_schema.literal_schema(["all"])},
+            lambda value: "all" if isinstance(value, str) else "named",
+        )
+    ),
+]
+
+
+class ApplyInput(Input):
+    version: VersionNumber
+    strategy: Strategy
+    tenants: Selection
+    dry_run: Flag = False
+
+
+class Result(StrEnum):
+    APPLIED = "applied"
+    UNCHANGED = "unchanged"
+    SKIPPED = "skipped"
+    FAILED = "failed"
+
+
+class Hindrance(StrEnum):
+    MANUAL = "manual"
+    OTHER_PLAN = "other_plan"
+    NO_SUCH_TENANT = "no_such_tenant"
+    TOO_MANY_ROLES = "too_many_roles"
+    UNAVAILABLE = "unavailable"
+    OUT_OF_TIME = "out_of_time"
+
+
+class TenantResult(Value):
+    tenant: str
+    result: Result
+    reason: Hindrance | None = None
+
+
+class Applied(Value):
+    results: list[TenantResult]
+    dry_run: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    actor: Actor
+    target: PlanVersion
+    strategy: Strategy
+    dry_run: bool = False
+    rollout: str | None = None
+    # Further conditions for each tenant's transaction.
+    guards: tuple[Write, ...] = ()
+
+
+def apply_to_named(runtime: Runtime, move: Move, tenants: Sequence[str]) -> Applied:
+    deadline = runtime.clock.now() + settings.APPLY_MILLISECONDS
+
+    def outcome(tenant: str) -> TenantResult:
+        if runtime.clock.now() > deadline:
+            return TenantResult(tenant=tenant, result=Result.FAILED, reason=Hindrance.OUT_OF_TIME)
+        try:
+            return runtime.retrying(partial(apply_to, runtime, move, tenant))
+        except Unavailable as fault:
+            logger.warning("version not applied", tenant=tenant, cause=fault.cause)
+            return TenantResult(tenant=tenant, result=Result.FAILED, reason=Hindrance.UNAVAILABLE)
+
+    return Applied(results=[outcome(tenant) for tenant in dict.fromkeys(tenants)], dry_run=move.dry_run)
+
+
+def apply_to(runtime: Runtime, move: Move, tenant: str) -> TenantResult:
+    view = open_tenant(runtime, tenant)
+    result, reason = _apply(view, move) if view else (Result.FAILED, Hindrance.NO_SUCH_TENANT)
+    return TenantResult(tenant=tenant, result=result, reason=reason)
+
+
+def stage(change: TenantChange, target: PlanVersion, strategy: Strategy) -> None:
+    pinned = pinned_version(change.view.runtime, change.head.pin)
+    change.head, change.roles = rules.moved(change.head, change.roles, pinned, target, strategy)
+
+
+def _apply(view: TenantView, move: Move) -> tuple[Result, Hindrance | None]:
+    if view.head.pin.plan != move.target.plan:
+        return Result.SKIPPED, Hindrance.OTHER_PLAN
+    if move.strategy is Strategy.MANUAL:
+        return Result.SKIPPED, Hindrance.MANUAL
+    if move.rollout is not None and view.head.rollout == move.rollout:
+        return Result.APPLIED, None
+    change = TenantChange(view, move.actor)
+    stage(change, move.target, move.strategy)
+    if (change.head, change.roles) == (view.head, view.roles):
+        return Result.UNCHANGED, None
+    if len(change.roles) > settings.MAX_TENANT_ROLES:
+        return Result.FAILED, Hindrance.TOO_MANY_ROLES
+    if not move.dry_run:
+        _commit(change, move)
+    return Result.APPLIED, None
+
+
+def _commit(change: TenantChange, move: Move) -> None:
+    view = change.view
+    # What a reset clears is kept in its audit entry, so that it can be put back by hand.
+    altered = [name for name, role in view.roles.items() if change.roles[name] != role]
+    before = {
+        "plan": move.target.plan,
+        "version": view.head.pin.version,
+        "roles": roster.for_audit(roster.whole_roles(view, altered)),
+    }
+    after = {
+        "plan": move.target.plan,
+        "version": move.target.version,
+        "strategy": move.strategy,
+        "new_roles": sorted(set(change.roles) - set(view.roles)),
+        "rollout": move.rollout,
+    }
+    change.head = replace(change.head, rollout=move.rollout or view.head.rollout)
+    change.audit(Entity.PLAN, move.target.plan, "applied", before, after)
+    for guard in move.guards:
+        change.include(guard)
+    change.commit()

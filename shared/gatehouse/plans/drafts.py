@@ -1,0 +1,143 @@
+"""A plan's one draft, and publishing it. Neither changes any tenant."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse import settings
+from gatehouse.access import catalog
+from gatehouse.access.values import PlanVersion, Resource, grants_from
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity, Trail
+from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
+from gatehouse.fields import Count, Id, Label, ResourceId
+from gatehouse.models import GrantsInput, Input, Value
+from gatehouse.plans.records import Plan, find_plan, stored_plan
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+
+_NO_DRAFT = Text(
+    "The plan has no draft; it may just have been published. Save a draft first.",
+    "El plan no tiene borrador; puede que se acabe de publicar. Guarda un borrador primero.",
+)
+
+
+class DraftInput(Input):
+    label: Label | None = None
+    entitlements: Annotated[list[ResourceId], Field(max_length=settings.MAX_RESOURCES)]
+    defaults: Annotated[dict[Id, GrantsInput], Field(max_length=settings.MAX_PLAN_ROLES)]
+
+
+class Draft(Value):
+    plan: str
+    revision: int
+    label: str
+    entitlements: list[str]
+    defaults: dict[str, dict[str, list[str]]]
+
+
+class PublishInput(Input):
+    expected_revision: Count | None = Field(None, description="Publish only the draft that was reviewed.")
+
+
+class Published(Value):
+    plan: str
+    version: int
+
+
+def save_draft(runtime: Runtime, actor: Actor, name: str, sent: DraftInput) -> Draft:
+    plan = stored_plan(runtime, name) or Plan(id=name, label=name)
+    draft = as_draft(plan, sent)
+    _check(draft, catalog.resources(runtime))
+    entry = Trail(None, actor, runtime.clock.now()).entry(
+        Entity.PLAN, name, "draft_saved", _stored(runtime, name), draft
+    )
+    label = plan.label if plan.latest_version else draft.label
+    runtime.table.commit(
+        [plan.updated(has_draft=True, deleted=False, label=label), writes.put(keys.draft(name), draft), entry]
+    )
+    return draft
+
+
+def as_draft(plan: Plan, sent: DraftInput) -> Draft:
+    return Draft(
+        plan=plan.id,
+        revision=plan.rev + 1,
+        label=sent.label or plan.label,
+        entitlements=list(dict.fromkeys(sent.entitlements)),
+        defaults=sent.defaults,
+    )
+
+
+def read_draft(runtime: Runtime, name: str) -> Draft:
+    draft = _stored(runtime, name)
+    if draft is None:
+        raise NotFound(*_NO_DRAFT)
+    return draft
+
+
+def discard_draft(runtime: Runtime, actor: Actor, name: str) -> None:
+    plan, draft = find_plan(runtime, name), read_draft(runtime, name)
+    entry = Trail(None, actor, runtime.clock.now()).entry(Entity.PLAN, name, "draft_discarded", draft, None)
+    runtime.table.commit([plan.updated(has_draft=False), writes.delete(keys.draft(name)), entry])
+
+
+def publish(runtime: Runtime, actor: Actor, name: str, sent: PublishInput) -> Published:
+    plan, draft = find_plan(runtime, name), _stored(runtime, name)
+    if draft is None:
+        raise Refused(Code.NO_DRAFT, _NO_DRAFT)
+    if sent.expected_revision not in (None, draft.revision):
+        text = Text(
+            "The draft has been saved again since. Review it, then publish.",
+            "El borrador se ha vuelto a guardar desde entonces. Revísalo y publica después.",
+        )
+        raise Refused(Code.VERSION_CONFLICT, text)
+    now = runtime.clock.now()
+    version = replace(next_version(runtime, plan, draft), published_at=now)
+    before, after = {"version": plan.latest_version}, dict(draft) | {"version": version.version}
+    runtime.table.commit(
+        [
+            plan.updated(has_draft=False, latest_version=version.version, label=draft.label),
+            writes.replace(keys.version(name, version.version), version, 0),
+            writes.delete(keys.draft(name)),
+            Trail(None, actor, now).entry(Entity.PLAN, name, "published", before, after),
+        ]
+    )
+    return Published(plan=name, version=version.version)
+
+
+def next_version(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
+    """What publishing a saved draft would give now."""
+    try:
+        return compile_draft(runtime, plan, draft)
+    except Invalid as flaw:
+        text = Text(
+            f"The catalog has changed since the draft was saved. {flaw.text.en}",
+            f"El catálogo ha cambiado desde que se guardó el borrador. {flaw.text.es}",
+        )
+        raise Refused(Code.DRAFT_OUTDATED, text) from flaw
+
+
+def compile_draft(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
+    known = catalog.resources(runtime)
+    _check(draft, known)
+    return PlanVersion(
+        plan=plan.id,
+        version=(plan.latest_version or 0) + 1,
+        label=draft.label,
+        resources=tuple(known[name] for name in draft.entitlements),
+        defaults={role: grants_from(grants) for role, grants in draft.defaults.items()},
+    )
+
+
+def _stored(runtime: Runtime, name: str) -> Draft | None:
+    stored = runtime.table.get(keys.draft(name))
+    return Draft.model_validate_json(stored.doc) if stored else None
+
+
+def _check(draft: Draft, known: Mapping[str, Resource]) -> None:
+    catalog.check_grants("entitlements", dict.fromkeys(draft.entitlements, ()), known)
+    for role, grants in draft.defaults.items():
+        catalog.check_grants(f"defaults.{role}", grants, known)

@@ -1,0 +1,151 @@
+"""Who would gain and lose what. Totals come from counters and tenants come a page at a time."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+from pydantic_core import to_json
+
+from gatehouse import settings
+from gatehouse.access.values import PlanVersion
+from gatehouse.access.view import TenantView, pinned_version
+from gatehouse.fields import matching
+from gatehouse.models import Page, PageQuery, Value
+from gatehouse.plans import drafts, records, rules
+from gatehouse.plans.rules import Difference, Strategy
+from gatehouse.runtime import Runtime
+from gatehouse.storage import cursors, keys
+from gatehouse.storage.walk import Position, steps
+from gatehouse.tenants.store import live_head, plan_totals
+
+
+class PreviewQuery(PageQuery):
+    strategy: Literal["merge", "reset"] = "merge"
+
+
+class ImpactQuery(PreviewQuery):
+    version: Annotated[str, matching("^(draft|[1-9][0-9]{0,8})$")] | None = Field(
+        None,
+        description="A number or `draft`. By default the draft if there is one, else the latest version.",
+    )
+
+
+class TenantImpact(Value):
+    tenant: str
+    name: str
+    from_version: int
+    has_overrides: bool
+    roles_with_overrides: list[str]
+    has_local_permissions: bool
+    new_roles: list[str]
+    changes: list[Difference] = Field(description="If they outgrow a page, the tenant continues on the next.")
+
+
+class Impact(Page[TenantImpact]):
+    version: int
+    total_tenants: int
+    tenants_with_overrides: int
+
+
+def of_stored(runtime: Runtime, name: str, query: ImpactQuery) -> Impact:
+    plan = records.find_plan(runtime, name)
+    if query.version == "draft" or (query.version is None and plan.has_draft):
+        target = drafts.next_version(runtime, plan, drafts.read_draft(runtime, name))
+    else:
+        target = records.read_version(runtime, name, int(query.version or plan.latest_version or 1))
+    return _Survey(runtime, target, query).page()
+
+
+def of_proposal(runtime: Runtime, name: str, proposal: drafts.DraftInput, query: PreviewQuery) -> Impact:
+    """The impact of a draft that is not saved, such as one in a pull request."""
+    plan = records.stored_plan(runtime, name) or records.Plan(id=name, label=name)
+    return _Survey(runtime, drafts.compile_draft(runtime, plan, drafts.as_draft(plan, proposal)), query).page()
+
+
+class _Survey:
+    def __init__(self, runtime: Runtime, target: PlanVersion, query: PreviewQuery) -> None:
+        self._runtime = runtime
+        self._target = target
+        self._query = query
+        self._identity = ["impact", target.plan, target.version, query.strategy]
+        self._deadline = runtime.clock.now() + settings.PAGE_MILLISECONDS
+        self._size = 0
+        # Most tenants' roles are alike, so each distinct one is worked out once.
+        self._known: dict[object, tuple[list[Difference], int]] = {}
+
+    def page(self) -> Impact:
+        items: list[TenantImpact] = []
+        rest = self._fill(items, cursors.unseal(self._identity, self._query.cursor) or {})
+        tenants, with_overrides = plan_totals(self._runtime, self._target.plan)
+        return Impact(
+            items=items,
+            next_cursor=None if rest is None else cursors.seal(self._identity, rest),
+            version=self._target.version,
+            total_tenants=tenants,
+            tenants_with_overrides=with_overrides,
+        )
+
+    def _fill(self, items: list[TenantImpact], position: Position) -> Position | None:
+        """Where the next page starts: after a tenant, and perhaps some roles into the next."""
+        resume_tenant, _, resume_role = position.pop("resume", "").partition("/")
+        span = keys.tenants_on(self._target.plan)
+        for step in steps(self._runtime.table, span, position, self._query.limit + 1):
+            if items and (len(items) == self._query.limit or self._spent()):
+                return position
+            if head := live_head(step.item):
+                done = resume_role if head.id == resume_tenant else ""
+                item, stopped_after = self._tenant(TenantView(self._runtime, head), done)
+                items.append(item)
+                if stopped_after:
+                    return position | {"resume": f"{head.id}/{stopped_after}"}
+            position = step.position
+        return None
+
+    def _tenant(self, view: TenantView, after_role: str) -> tuple[TenantImpact, str | None]:
+        changes: list[Difference] = []
+        new_roles: list[str] = []
+        last, stopped_after = None, None
+        for name, found, size in self._roles(view, after_role):
+            self._size += size
+            if last and self._spent():
+                stopped_after = last
+                break
+            changes += found
+            new_roles += [name] if name not in view.roles else []
+            last = name
+        item = TenantImpact(
+            tenant=view.head.id,
+            name=view.head.name,
+            from_version=view.head.pin.version,
+            has_overrides=view.head.has_overrides,
+            roles_with_overrides=sorted(name for name, role in view.roles.items() if role.overrides),
+            has_local_permissions=any(role.local for role in view.roles.values()),
+            new_roles=new_roles,
+            changes=changes,
+        )
+        self._size += len(to_json(item.roles_with_overrides))
+        return item, stopped_after
+
+    def _roles(self, view: TenantView, after_role: str) -> Iterator[tuple[str, list[Difference], int]]:
+        pinned = pinned_version(self._runtime, view.head.pin)
+        head, roles = rules.moved(view.head, view.roles, pinned, self._target, Strategy(self._query.strategy))
+        plan = self._target if head.use_plan_templates or head.migrated_pin is None else view.plan
+        view.load_grants(view.roles.values())
+        for name in sorted(name for name in roles if name > after_role):
+            old = view.roles.get(name)
+            likeness = (
+                view.head.deciding_pin,
+                view.head.use_plan_templates,
+                plan.version,
+                name,
+                old,
+                roles[name],
+            )
+            if likeness not in self._known:
+                before = view.role_grants(name) if old else None
+                found = rules.differences(view.plan, before, plan, view.layers(head, plan, name, roles[name]))
+                self._known[likeness] = found, len(to_json(found))
+            yield name, *self._known[likeness]
+
+    def _spent(self) -> bool:
+        return self._size > settings.PAGE_BYTES or self._runtime.clock.now() > self._deadline

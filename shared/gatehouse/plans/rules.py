@@ -1,0 +1,66 @@
+"""What moving a tenant to a version does. The preview and the real thing both ask here."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from gatehouse.access import resolver
+from gatehouse.access.resolver import RoleGrants, Subject
+from gatehouse.access.values import ADMIN_ROLE, PlanVersion, Role
+from gatehouse.tenants.head import Head, Pin
+from gatehouse.tenants.subscription import Standing
+
+
+class Strategy(StrEnum):
+    MERGE = "merge"
+    RESET = "reset"
+    MANUAL = "manual"
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    role: str
+    resource: str
+    gained: list[str]
+    lost: list[str]
+
+
+def moved(
+    head: Head, roles: Mapping[str, Role], old: PlanVersion, new: PlanVersion, strategy: Strategy
+) -> tuple[Head, dict[str, Role]]:
+    head = replace(head, pin=Pin(new.plan, new.version))
+    # Only roles that are new to the plan: one that the tenant deleted stays deleted.
+    after = with_plan_roles(roles, [name for name in new.defaults if name not in old.defaults])
+    if strategy is Strategy.RESET:
+        # With its local permissions gone, a tenant that ignored the defaults would be left with nothing.
+        head = replace(head, use_plan_templates=True)
+        after = {name: _cleared(role) for name, role in after.items()}
+    return head, after
+
+
+def with_plan_roles(roles: Mapping[str, Role], plan_roles: list[str]) -> dict[str, Role]:
+    """A tenant's own role of the same name is left alone, but the built-in admin role takes up its namesake."""
+    after = {name: Role(name, inherits=name) for name in plan_roles} | dict(roles)
+    admin = after.get(ADMIN_ROLE)
+    if ADMIN_ROLE in plan_roles and admin and admin.admin and admin.inherits is None:
+        after[ADMIN_ROLE] = replace(admin, inherits=ADMIN_ROLE)
+    return after
+
+
+def differences(old: PlanVersion, before: RoleGrants | None, new: PlanVersion, after: RoleGrants) -> list[Difference]:
+    """What a holder of the role gains and loses. The tenant's subscription plays no part."""
+    had = resolver.permissions(Standing.FULL, old, Subject((before,))) if before else {}
+    has = resolver.permissions(Standing.FULL, new, Subject((after,)))
+    found = []
+    for resource in sorted({*had, *has}):
+        was, now = had.get(resource, []), has.get(resource, [])
+        gained, lost = [a for a in now if a not in was], [a for a in was if a not in now]
+        if gained or lost:
+            found.append(Difference(after.id, resource, gained, lost))
+    return found
+
+
+def _cleared(role: Role) -> Role:
+    if role.overrides is None and role.local is None:
+        return role
+    return replace(role, overrides=None, local=None, version=role.version + 1)

@@ -1,0 +1,155 @@
+"""Creating, changing, reading and deleting tenants."""
+
+from dataclasses import replace
+from itertools import islice
+
+from gatehouse import settings
+from gatehouse.access.admission import Visit
+from gatehouse.access.change import TenantChange, check_role_count
+from gatehouse.access.values import ADMIN_ROLE, Member, Role
+from gatehouse.access.view import TenantView
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity, Trail
+from gatehouse.errors import Code, Invalid, Refused, Text
+from gatehouse.fields import Flag, Id, Label, UserId
+from gatehouse.models import Input, Page, PageQuery, Timestamp, Value
+from gatehouse.plans import apply, records, rules
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+from gatehouse.storage.walk import walk
+from gatehouse.tenants import billing
+from gatehouse.tenants.billing import SubscriptionState
+from gatehouse.tenants.head import Head, Pin
+from gatehouse.tenants.store import head_writes, live_head
+from gatehouse.tenants.subscription import Status
+
+
+class NewTenant(Input):
+    id: Id
+    name: Label
+    plan: Id
+    admin: UserId
+    workspace: Label | None = None
+
+
+class TenantPatch(Input):
+    name: Label | None = None
+    plan: Id | None = None
+    workspace: Label | None = None
+    use_plan_templates: Flag | None = None
+    writes_enabled: Flag | None = None
+
+
+class TenantQuery(PageQuery):
+    plan: Id | None = None
+    status: Status | None = None
+
+
+class Tenant(Value):
+    id: str
+    name: str
+    plan: str
+    version: int
+    workspace: str | None
+    status: Status
+    subscription: SubscriptionState
+    use_plan_templates: bool
+    writes_enabled: bool
+    has_overrides: bool
+    perm_version: int
+    created_at: Timestamp
+
+
+def describe(head: Head, now: int) -> Tenant:
+    status = head.subscription.status_at(now)
+    return Tenant(
+        **_settings(head),
+        id=head.id,
+        status=status,
+        subscription=billing.describe(head.subscription, status),
+        has_overrides=head.has_overrides,
+        perm_version=head.perm_version,
+        created_at=head.created_at,
+    )
+
+
+def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
+    version = records.latest_version(runtime, sent.plan)
+    if runtime.table.get(keys.head(sent.id)):
+        raise id_taken(sent.id)
+    head = Head(sent.id, sent.name, Pin(version.plan, version.version), runtime.clock.now(), sent.workspace)
+    change = TenantChange(TenantView(runtime, head), actor)
+    change.roles = rules.with_plan_roles({ADMIN_ROLE: Role(ADMIN_ROLE, admin=True)}, list(version.defaults))
+    change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | {"roles": sorted(change.roles)})
+    change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,)))
+    return describe(change.commit().head, change.view.now)
+
+
+def update_tenant(visit: Visit, sent: TenantPatch) -> Tenant:
+    view, given = visit.view, sent.model_dump(exclude_unset=True)
+    for name, value in given.items():
+        if value is None and name != "workspace":
+            raise Invalid(name, "must not be null. Leave it out to keep it.", "no puede ser null. Omítelo.")
+    plan = given.pop("plan", view.head.pin.plan)
+    change = TenantChange(view, visit.actor)
+    change.head = replace(view.head, **given)
+    if plan != view.head.pin.plan:
+        apply.stage(change, records.latest_version(view.runtime, plan), rules.Strategy.MERGE)
+        check_role_count(change.roles)
+        # The old plan's migrated tables must not outlive it.
+        change.head = replace(change.head, migrated_pin=change.head.migrated_pin and change.head.pin)
+    if change.head != view.head:
+        change.audit(Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head))
+        view = change.commit()
+    return describe(view.head, view.now)
+
+
+def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
+    def pick(stored: Stored) -> Tenant | None:
+        head = live_head(stored)
+        tenant = describe(head, runtime.clock.now()) if head else None
+        return tenant if tenant and query.status in (None, tenant.status) else None
+
+    return page(runtime.table, keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query, pick)
+
+
+def delete_tenant(visit: Visit) -> None:
+    """Takes effect at once. The schedule then removes the tenant's members, roles and permissions."""
+    head = visit.view.head
+    entry = Trail(head.id, visit.actor, visit.view.now).entry(Entity.TENANT, head.id, "deleted", _settings(head), None)
+    visit.runtime.table.commit([*head_writes(head, replace(head, deleted=True, rev=head.rev + 1)), entry])
+
+
+def attend(runtime: Runtime, stored: Stored) -> bool:
+    """What the schedule does for a tenant that has fallen due."""
+    head = Head.from_json(stored.doc)
+    if not head.deleted:
+        return billing.record_transitions(runtime, head)
+    if head.purged:
+        return False
+    leftovers = (item.key for item in walk(runtime.table, keys.everything_of(head.id)) if item.key != stored.key)
+    while batch := list(islice(leftovers, settings.TRANSACTION_ITEMS)):
+        runtime.table.commit([writes.delete(key) for key in batch])
+    runtime.table.commit(head_writes(head, replace(head, purged=True, rev=head.rev + 1)))
+    return True
+
+
+def id_taken(tenant: str) -> Refused:
+    text = Text(
+        f"The id `{tenant}` is taken, by a tenant that exists or was deleted. Choose another.",
+        f"El id `{tenant}` está ocupado por una organización existente o eliminada. Elige otro.",
+    )
+    return Refused(Code.TENANT_EXISTS, text)
+
+
+def _settings(head: Head) -> dict[str, object]:
+    return {
+        "name": head.name,
+        "plan": head.pin.plan,
+        "version": head.pin.version,
+        "workspace": head.workspace,
+        "use_plan_templates": head.use_plan_templates,
+        "writes_enabled": head.writes_enabled,
+    }
