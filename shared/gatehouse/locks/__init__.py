@@ -1,0 +1,1 @@
+"""Lease locks on the host application's records."""

@@ -1,0 +1,77 @@
+"""An editor's side of a lock: claim, heartbeat, release and verify."""
+
+from gatehouse.access.admission import Visit
+from gatehouse.access.values import EDIT
+from gatehouse.actors import ActorRole
+from gatehouse.clock import SECOND
+from gatehouse.locks import store, wire
+from gatehouse.locks.rules import Lease, Lock
+from gatehouse.locks.wire import Claim, Fenced, LockReply
+from gatehouse.storage.retry import Conflict
+from gatehouse.telemetry import Metric
+
+
+def claim(visit: Visit, sent: Claim) -> LockReply:
+    visit.require(sent.resource, EDIT)
+    table, record, wanted = visit.runtime.table, sent.within(visit.tenant), new_lease(visit, sent.client_id)
+    now = wanted.locked_at
+    granted, lock = store.begin(table, record, wanted, sent.take_over)
+    if not granted and lock.lease and lock.lease.belongs_to(wanted.holder, wanted.client_id):
+        # The same tab again, or our own first attempt whose reply was lost: one lease, one fence.
+        granted, lock = store.extend(table, record, lock.fence, wanted.holder, wanted.client_id, now, wanted.expires_at)
+        if not granted:
+            raise Conflict
+    wire.refuse_if_retired(lock, now)
+    visit.runtime.meter.count(Metric.LOCK_GRANTED if granted else Metric.LOCK_REFUSED)
+    if not granted:
+        raise wire.held(lock, now)
+    return wire.describe(lock, now)
+
+
+def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
+    visit.require(sent.resource, EDIT)
+    runtime, now = visit.runtime, visit.runtime.clock.now()
+    expires_at = now + runtime.settings.lease_seconds * SECOND
+    extended, lock = store.extend(
+        runtime.table,
+        sent.within(visit.tenant),
+        sent.fence,
+        visit.actor.subject,
+        sent.client_id,
+        now,
+        expires_at,
+    )
+    return _reply(visit, lock, sent, extended, now)
+
+
+def release(visit: Visit, sent: Fenced) -> LockReply:
+    now = visit.runtime.clock.now()
+    _, lock = store.end(
+        visit.runtime.table, sent.within(visit.tenant), sent.fence, visit.actor.subject, sent.client_id, now
+    )
+    return _reply(visit, lock, sent, lock.active(now) is None, now)
+
+
+def verify(visit: Visit, sent: Fenced) -> LockReply:
+    holder = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
+    if holder:
+        visit.require(sent.resource, EDIT)
+    lock = store.read(visit.runtime.table, sent.within(visit.tenant))
+    now = visit.runtime.clock.now()
+    same_tab = lock.lease is not None and sent.client_id in (None, lock.lease.client_id)
+    return _reply(visit, lock, sent, same_tab and lock.is_current(sent.fence, holder, now), now)
+
+
+def new_lease(visit: Visit, client_id: str) -> Lease:
+    user, now = visit.actor.subject, visit.runtime.clock.now()
+    subject = visit.view.subject(user)
+    name = subject.name if subject and subject.name else user
+    return Lease(user, name, client_id, now, now, now + visit.runtime.settings.lease_seconds * SECOND)
+
+
+def _reply(visit: Visit, lock: Lock, sent: Fenced, succeeded: bool, now: int) -> LockReply:
+    wire.refuse_if_retired(lock, now)
+    if not succeeded:
+        visit.runtime.meter.count(Metric.LOCK_LOST)
+        raise wire.lost(lock, sent.fence, now)
+    return wire.describe(lock, now)

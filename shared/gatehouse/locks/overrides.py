@@ -1,0 +1,105 @@
+"""What others do to a lock: an admin's overrides, the host's retire and restore, and the sweep."""
+
+from gatehouse.access.admission import Visit
+from gatehouse.access.values import EDIT
+from gatehouse.actors import SYSTEM, Actor
+from gatehouse.audit.entries import Entity, Trail
+from gatehouse.clock import rfc3339
+from gatehouse.errors import Language, Text, Unavailable
+from gatehouse.locks import leases, rules, store, wire
+from gatehouse.locks.rules import Lease, Lock
+from gatehouse.locks.wire import ForceClaim, ForceRelease, ForceReleased, LockReply, Target
+from gatehouse.runtime import Runtime
+from gatehouse.storage.table import Stored
+from gatehouse.storage.writes import Write
+from gatehouse.telemetry import Metric, logger
+
+_RELEASED = {
+    True: Text("lock released", "lock liberado"),
+    False: Text("no lock to release", "no hay lock que liberar"),
+}
+
+
+def force_release(visit: Visit, sent: ForceRelease, language: Language) -> ForceReleased:
+    before, now = _read(visit, sent)
+    after = rules.force_released(before, now)
+    _override(visit, "force_released", before, after, sent.reason, now)
+    released = after != before
+    return {**wire.describe(after, now), "released": released, "message": _RELEASED[released].say(language)}
+
+
+def force_claim(visit: Visit, sent: ForceClaim) -> LockReply:
+    visit.require(sent.resource, EDIT)
+    before, now = _read(visit, sent)
+    after = rules.force_claimed(before, leases.new_lease(visit, sent.client_id), now)
+    _override(visit, "force_claimed", before, after, sent.reason, now)
+    return wire.describe(after, now)
+
+
+def retire(visit: Visit, sent: Target) -> LockReply:
+    before, now = _read(visit, sent)
+    return _store_audited(visit, "retired", before, rules.retired(before, now), now)
+
+
+def restore(visit: Visit, sent: Target) -> LockReply:
+    before, now = _read(visit, sent)
+    return _store_audited(visit, "restored", before, rules.restored(before), now)
+
+
+def tidy(runtime: Runtime, stored: Stored) -> bool:
+    """Clear a lease that has run out, or re-arm one that was renewed. Says whether it had run out."""
+    lock, now = store.lock_in(stored), runtime.clock.now()
+    if lock.lease is None:
+        return False
+    if lock.active(now):
+        runtime.table.commit([store.swap(lock)])
+        return False
+    after = rules.expired(lock)
+    entry = _entry(SYSTEM, "expired", _facts(lock, lock.lease), _facts(after, None), lock, now)
+    runtime.table.commit([store.swap(after), entry])
+    runtime.meter.count(Metric.LOCK_EXPIRED)
+    return True
+
+
+def _read(visit: Visit, sent: Target) -> tuple[Lock, int]:
+    return store.read(visit.runtime.table, sent.within(visit.tenant)), visit.runtime.clock.now()
+
+
+def _override(visit: Visit, verb: str, before: Lock, after: Lock, reason: str | None, now: int) -> None:
+    """The audit is best effort: an admin must be able to free a record even when it cannot be written."""
+    runtime = visit.runtime
+    wire.refuse_if_retired(before, now)
+    if after != before:
+        runtime.table.commit([store.swap(after)])
+    was, becomes = _facts(before, before.active(now)), _facts(after, after.active(now)) | {"reason": reason}
+    runtime.meter.count(Metric.LOCK_OVERRIDDEN)
+    logger.info("lock override", action=f"lock.{verb}", actor=visit.actor.subject, before=was, after=becomes)
+    try:
+        runtime.table.commit([_entry(visit.actor, verb, was, becomes, before, now)])
+    except Unavailable as fault:
+        runtime.meter.count(Metric.AUDIT_FAILED)
+        logger.warning("lock override was not audited", action=f"lock.{verb}", cause=fault.cause)
+
+
+def _store_audited(visit: Visit, verb: str, before: Lock, after: Lock, now: int) -> LockReply:
+    if after.retired != before.retired:
+        entry = _entry(visit.actor, verb, _facts(before, before.active(now)), _facts(after, None), before, now)
+        visit.runtime.table.commit([store.swap(after), entry])
+    return wire.describe(after, now)
+
+
+def _entry(actor: Actor, verb: str, before: object, after: object, lock: Lock, now: int) -> Write:
+    tenant, resource, record = lock.record
+    return Trail(tenant, actor, now).entry(Entity.LOCK, f"{resource}/{record}", verb, before, after)
+
+
+def _facts(lock: Lock, lease: Lease | None) -> dict[str, object]:
+    times = {name: lease and rfc3339(getattr(lease, name)) for name in ("locked_at", "heartbeat_at", "expires_at")}
+    return {
+        "resource": lock.record.resource,
+        "record": lock.record.id,
+        "fence": lock.fence,
+        "retired": lock.retired,
+        "holder": lease and {"id": lease.holder, "name": lease.name},
+        **times,
+    }

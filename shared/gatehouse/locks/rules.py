@@ -1,0 +1,104 @@
+"""What a lock is, when its lease counts, and what each step makes of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import NamedTuple
+
+from gatehouse.settings import REMEMBERED_OVERRIDES
+
+
+class State(StrEnum):
+    HELD = "held"
+    FREE = "free"
+    RETIRED = "retired"
+
+
+class Cause(StrEnum):
+    EXPIRED = "expired"
+    RELEASED = "released"
+    TAKEN = "taken"
+    FORCE_RELEASED = "force_released"
+    FORCE_CLAIMED = "force_claimed"
+
+
+class Record(NamedTuple):
+    tenant: str
+    resource: str
+    id: str
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    holder: str
+    name: str
+    client_id: str
+    locked_at: int
+    heartbeat_at: int
+    expires_at: int
+
+    def belongs_to(self, holder: str, client_id: str | None) -> bool:
+        return self.holder == holder and client_id in (None, self.client_id)
+
+
+@dataclass(frozen=True, slots=True)
+class Lock:
+    record: Record
+    fence: int = 0
+    # The newest lease, until it is given up or tidied away. It may have expired.
+    lease: Lease | None = None
+    retired: bool = False
+    # How the newest lease ended, once it has.
+    ended: Cause | None = None
+    # By fence, the latest leases that an admin ended, so that their holders hear why even after new claims.
+    overridden: Mapping[int, Cause] = field(default_factory=dict)
+    rev: int = 0
+
+    def active(self, now: int) -> Lease | None:
+        return self.lease if self.lease and self.lease.expires_at > now else None
+
+    def state(self, now: int) -> State:
+        if self.retired:
+            return State.RETIRED
+        return State.HELD if self.active(now) else State.FREE
+
+    def is_current(self, fence: int, holder: str | None, now: int) -> bool:
+        """Whether the lease with this fence is the active one and, given a holder, theirs."""
+        lease = self.active(now)
+        return lease is not None and self.fence == fence and holder in (None, lease.holder)
+
+    def why_lost(self, fence: int, now: int) -> Cause:
+        if fence in self.overridden:
+            return self.overridden[fence]
+        if fence != self.fence or self.active(now):
+            return Cause.TAKEN
+        return self.ended or Cause.EXPIRED
+
+
+def force_released(lock: Lock, now: int) -> Lock:
+    return _overridden(lock, Cause.FORCE_RELEASED) if lock.active(now) else lock
+
+
+def force_claimed(lock: Lock, wanted: Lease, now: int) -> Lock:
+    lease = lock.active(now)
+    if lease and lease.belongs_to(wanted.holder, wanted.client_id):
+        return replace(lock, lease=replace(wanted, locked_at=lease.locked_at))
+    vacated = _overridden(lock, Cause.FORCE_CLAIMED) if lease else lock
+    return replace(vacated, fence=lock.fence + 1, lease=wanted, ended=None)
+
+
+def retired(lock: Lock, now: int) -> Lock:
+    return replace(force_released(lock, now), lease=None, retired=True)
+
+
+def restored(lock: Lock) -> Lock:
+    return replace(lock, retired=False)
+
+
+def expired(lock: Lock) -> Lock:
+    return replace(lock, lease=None, ended=Cause.EXPIRED)
+
+
+def _overridden(lock: Lock, cause: Cause) -> Lock:
+    remembered = sorted({**lock.overridden, lock.fence: cause}.items())[-REMEMBERED_OVERRIDES:]
+    return replace(lock, lease=None, ended=cause, overridden=dict(remembered))

@@ -1,0 +1,116 @@
+"""What the lock routes take and give."""
+
+from dataclasses import dataclass
+
+from typing_extensions import TypedDict
+
+from gatehouse.clock import rfc3339
+from gatehouse.errors import Code, Gone, Refused, Text
+from gatehouse.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId
+from gatehouse.locks.rules import Cause, Lock, Record, State
+
+
+@dataclass
+class Target(Lean):
+    resource: ResourceId
+    record: RecordId
+
+    def within(self, tenant: str) -> Record:
+        return Record(tenant, self.resource, self.record)
+
+
+@dataclass
+class Claim(Target):
+    client_id: ClientId
+    take_over: Flag = False
+
+
+@dataclass
+class Fenced(Target):
+    """With `client_id`, the lease must also belong to that tab."""
+
+    fence: Count
+    client_id: ClientId | None = None
+
+
+@dataclass
+class ForceRelease(Target):
+    reason: Remark | None = None
+
+
+@dataclass
+class ForceClaim(Target):
+    client_id: ClientId
+    reason: Remark | None = None
+
+
+class Holder(TypedDict):
+    id: str
+    name: str
+
+
+class LockReply(TypedDict):
+    resource: str
+    record: str
+    state: State
+    fence: int
+    holder: Holder | None
+    locked_at: Instant | None
+    heartbeat_at: Instant | None
+    expires_at: Instant | None
+    now: Instant
+
+
+class ForceReleased(LockReply):
+    released: bool
+    message: str
+
+
+_LOST = {
+    Cause.EXPIRED: Text("The lease ran out.", "El plazo del lock se agotó."),
+    Cause.RELEASED: Text("The lease was released.", "El lock fue liberado."),
+    Cause.TAKEN: Text("The lock has passed to another lease.", "El lock ha pasado a otra sesión de edición."),
+    Cause.FORCE_RELEASED: Text("An admin released the lock.", "Un administrador liberó el lock."),
+    Cause.FORCE_CLAIMED: Text("An admin took the lock.", "Un administrador tomó el lock."),
+}
+
+
+def describe(lock: Lock, now: int) -> LockReply:
+    lease = lock.active(now)
+    return LockReply(
+        resource=lock.record.resource,
+        record=lock.record.id,
+        state=lock.state(now),
+        fence=lock.fence,
+        holder=Holder(id=lease.holder, name=lease.name) if lease else None,
+        locked_at=rfc3339(lease.locked_at) if lease else None,
+        heartbeat_at=rfc3339(lease.heartbeat_at) if lease else None,
+        expires_at=rfc3339(lease.expires_at) if lease else None,
+        now=rfc3339(now),
+    )
+
+
+def held(lock: Lock, now: int) -> Refused:
+    text = Text(
+        "The record is being edited. Wait until it is released, or send `take_over` if the tab is your own.",
+        "El registro se está editando. Espera a que se libere, o envía `take_over` si la pestaña es tuya.",
+    )
+    return Refused(Code.LOCK_HELD, text, lock=describe(lock, now), now=rfc3339(now))
+
+
+def lost(lock: Lock, fence: int, now: int) -> Refused:
+    cause = lock.why_lost(fence, now)
+    text = Text(
+        f"{_LOST[cause].en} Claim the record again before saving.",
+        f"{_LOST[cause].es} Vuelve a reclamar el registro antes de guardar.",
+    )
+    return Refused(Code.LOCK_LOST, text, cause=cause, lock=describe(lock, now), now=rfc3339(now))
+
+
+def refuse_if_retired(lock: Lock, now: int) -> None:
+    if lock.retired:
+        text = Text(
+            "The record was deleted. It can be locked again once it is restored.",
+            "El registro fue eliminado. Podrá bloquearse de nuevo cuando se restaure.",
+        )
+        raise Gone(Code.RECORD_RETIRED, text, lock=describe(lock, now), now=rfc3339(now))
