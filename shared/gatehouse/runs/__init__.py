@@ -1,0 +1,1 @@
+"""Queued work that is authorized again at the moment it starts."""

@@ -1,0 +1,67 @@
+"""A bulk run fans out into one run for each item, and completes when the last of them has."""
+
+import json
+
+from pydantic import JsonValue
+
+from gatehouse import settings
+from gatehouse.runs import lifecycle
+from gatehouse.runs.values import Outcome, Run, RunStatus, SummaryCounts
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.storage.table import chunks
+from gatehouse.storage.walk import totals
+
+
+def fan_out(runtime: Runtime, bulk: Run) -> None:
+    """Goes on from wherever an earlier worker got to."""
+    if bulk.fanned_out == bulk.item_count:
+        return
+    for batch in chunks(items(runtime, bulk)[bulk.fanned_out :], settings.FAN_OUT_STEP):
+        runs = [_item_run(bulk, bulk.fanned_out + n, item, runtime.clock.now()) for n, item in enumerate(batch)]
+        bulk = lifecycle.add_items(runtime, bulk, runs)
+
+
+def settle(runtime: Runtime, bulk_id: str) -> None:
+    counts = tally(runtime, bulk_id)
+    bulk = lifecycle.load(runtime, bulk_id)
+    if bulk is None or bulk.status is RunStatus.COMPLETED or counts.total != bulk.item_count:
+        return
+    # If nothing ran, the reason that a reader wants is the items'.
+    first = lifecycle.load(runtime, _item_id(bulk, 0)) if counts.outcome() is Outcome.BLOCKED else None
+    lifecycle.complete(runtime, bulk, counts, decision=(first or bulk).decision)
+
+
+def tally(runtime: Runtime, bulk_id: str) -> SummaryCounts:
+    span = keys.run_tally(bulk_id)
+    return SummaryCounts.of(*totals(runtime.table, span, Outcome.SUCCEEDED, Outcome.FAILED, Outcome.BLOCKED))
+
+
+def items(runtime: Runtime, bulk: Run) -> list[JsonValue]:
+    stored = runtime.table.get(keys.run_items(bulk.id))
+    assert stored is not None
+    found: list[JsonValue] = json.loads(stored.doc)
+    return found
+
+
+def unsuccessful_items(runtime: Runtime, bulk: Run) -> list[JsonValue]:
+    found = runtime.table.get_many(keys.run(_item_id(bulk, number)) for number in range(bulk.fanned_out))
+    runs = (Run.model_validate_json(stored.doc) for stored in found.values())
+    succeeded = {run.id for run in runs if run.outcome is Outcome.SUCCEEDED}
+    return [item for number, item in enumerate(items(runtime, bulk)) if _item_id(bulk, number) not in succeeded]
+
+
+def _item_id(bulk: Run, number: int) -> str:
+    return f"{bulk.id}-{number:04d}"
+
+
+def _item_run(bulk: Run, number: int, item: JsonValue, now: int) -> Run:
+    inherited = {"tenant", "type", "authority", "initiator", "resource", "workspace", "lock", "queue"}
+    return Run(
+        **{name: getattr(bulk, name) for name in inherited},
+        id=_item_id(bulk, number),
+        parent=bulk.id,
+        item=item,
+        queued_at=now,
+        due=now + settings.RESEND_MILLISECONDS,
+    )

@@ -1,0 +1,46 @@
+"""Gathering the gate's facts. When warm this is one read, of everything at the same instant."""
+
+from dataclasses import dataclass
+
+from gatehouse.access.view import TenantView
+from gatehouse.locks import store as locks
+from gatehouse.locks.rules import Record
+from gatehouse.runs import connections, gate
+from gatehouse.runs.operations import operation_in
+from gatehouse.runs.values import GateDecision, OperationType, Run
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.tenants.store import live_head
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    decision: GateDecision
+    operation: OperationType | None
+    # An item's payload is kept once, on its bulk run.
+    source: Run
+
+
+def inquire(runtime: Runtime, run: Run) -> Verdict:
+    record = Record(run.tenant, run.lock.resource, run.lock.record) if run.lock else None
+    head_key, type_key = keys.head(run.tenant), keys.OPERATION_TYPES.key(run.type)
+    optional = [keys.lock(*record) if record else None, keys.run(run.parent) if run.parent else None]
+    found = runtime.table.snapshot([head_key, type_key, *filter(None, optional)])
+    head, operation = live_head(found.get(head_key)), operation_in(found.get(type_key))
+    source = Run.model_validate_json(found[keys.run(run.parent)].doc) if run.parent else run
+    if source.cancelled_by:
+        return Verdict(gate.cancelled(), operation, source)
+    if head is None:
+        return Verdict(gate.judge(run, operation, None), operation, source)
+    view = TenantView(runtime, head)
+    lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
+    connection = operation.requires_connection if operation else None
+    truth = gate.Truth(
+        head=head,
+        standing=view.standing,
+        plan=view.plan,
+        initiator=view.subject(run.initiator) if run.initiator else None,
+        connection_valid=bool(connection and connections.is_valid(view, connection)),
+        lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
+    )
+    return Verdict(gate.judge(run, operation, truth), operation, source)

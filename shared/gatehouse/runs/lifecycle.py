@@ -1,0 +1,127 @@
+"""Every change of a run's status: queued, then perhaps running, then completed.
+
+Each is conditional on the revision that was read. So one of two workers starts a run, a worker that was
+given up for dead cannot write a result, and the audit entry and notification of an ending happen once.
+"""
+
+from collections.abc import Sequence
+
+from pydantic import JsonValue
+
+from gatehouse import queues, settings
+from gatehouse.actors import SYSTEM, Actor
+from gatehouse.audit.entries import Entity, Trail
+from gatehouse.runs import notifications
+from gatehouse.runs.values import Denial, Failure, GateDecision, Outcome, Run, RunStatus, SummaryCounts
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+from gatehouse.storage.keys import Due
+from gatehouse.storage.writes import Write
+from gatehouse.telemetry import Metric, logger
+
+_METRICS = {Outcome.SUCCEEDED: Metric.RUN_SUCCEEDED, Outcome.BLOCKED: Metric.RUN_BLOCKED}
+_AUDITED = {"type", "authority", "initiator", "status", "outcome", "decision", "failure", "summary_counts"}
+
+
+def load(runtime: Runtime, run_id: str) -> Run | None:
+    stored = runtime.table.get(keys.run(run_id))
+    return Run.model_validate_json(stored.doc) if stored else None
+
+
+def enqueue(runtime: Runtime, run: Run, actor: Actor, others: Sequence[Write] = (), delay_seconds: int = 0) -> Run:
+    """Stored first and sent second: a run whose message is lost falls due and is sent again."""
+    queued = _store(runtime, run, [_entry(run, actor, "queued", None, run.queued_at), *others])
+    send(runtime, [queued], delay_seconds)
+    return queued
+
+
+def send(runtime: Runtime, runs: Sequence[Run], delay_seconds: int = 0) -> None:
+    queue = runs[0].queue or runtime.settings.run_queue_url
+    queues.wake(runtime, queue, [{"run_id": run.id} for run in runs], delay_seconds)
+
+
+def start(runtime: Runtime, run: Run, decision: GateDecision, due: int) -> Run:
+    assert decision.allowed
+    changes = {
+        "status": RunStatus.RUNNING,
+        "decision": decision,
+        "started_at": runtime.clock.now(),
+        "due": due,
+    }
+    return _store(runtime, run.model_copy(update=changes))
+
+
+def add_items(runtime: Runtime, bulk: Run, items: Sequence[Run]) -> Run:
+    advanced = bulk.model_copy(update={"fanned_out": bulk.fanned_out + len(items)})
+    stored = _store(runtime, advanced, [_write(item) for item in items])
+    send(runtime, items)
+    return stored
+
+
+def resend(runtime: Runtime, run: Run) -> None:
+    """Less and less often, so that a long backlog is not made longer."""
+    now = runtime.clock.now()
+    wait = min(max(settings.RESEND_MILLISECONDS, (now - run.queued_at) // 2), settings.LONGEST_RESEND_MILLISECONDS)
+    send(runtime, [_store(runtime, run.model_copy(update={"due": now + wait}))])
+    runtime.meter.count(Metric.RUN_RESENT)
+
+
+def stop_items(runtime: Runtime, bulk: Run, actor: Actor) -> Run:
+    stopped = bulk.model_copy(update={"cancelled_by": actor.subject})
+    return _store(runtime, stopped, [_entry(stopped, actor, "cancel_requested", bulk, runtime.clock.now())])
+
+
+def block(runtime: Runtime, run: Run, decision: GateDecision, actor: Actor = SYSTEM) -> Run:
+    cancelled_by = None if actor is SYSTEM else actor.subject
+    counts = SummaryCounts.of(blocked=run.item_count or 1)
+    return complete(runtime, run, counts, actor, decision=decision, cancelled_by=cancelled_by)
+
+
+def succeed(runtime: Runtime, run: Run, result: JsonValue) -> Run:
+    return complete(runtime, run, SummaryCounts.of(succeeded=1), result=result)
+
+
+def fail(runtime: Runtime, run: Run, failure: Failure) -> Run:
+    return complete(runtime, run, SummaryCounts.of(failed=1), failure=failure)
+
+
+def complete(runtime: Runtime, run: Run, counts: SummaryCounts, actor: Actor = SYSTEM, **changes: object) -> Run:
+    now, outcome = runtime.clock.now(), counts.outcome()
+    changes |= {
+        "status": RunStatus.COMPLETED,
+        "outcome": outcome,
+        "summary_counts": counts,
+        "completed_at": now,
+    }
+    done = run.model_copy(update=changes)
+    reason = done.decision.reason if done.decision else None
+    others = []
+    if run.parent:
+        others.append(writes.add(keys.run_tally(run.parent).key(str(keys.shard(run.id))), {outcome.value: 1}))
+    elif run.initiator:
+        others.append(notifications.notify(done, run.initiator, now))
+    if run.parent is None or outcome is not Outcome.SUCCEEDED:
+        others.append(_entry(done, actor, "cancelled" if reason is Denial.CANCELLED else outcome, run, now))
+    done = _store(runtime, done, others)
+    runtime.meter.count(_METRICS.get(outcome, Metric.RUN_FAILED))
+    logger.info("run completed", run_id=run.id, tenant=run.tenant, type=run.type, outcome=outcome, reason=reason)
+    return done
+
+
+def _store(runtime: Runtime, run: Run, others: Sequence[Write] = ()) -> Run:
+    runtime.table.commit([_write(run), *others])
+    return run.model_copy(update={"rev": run.rev + 1})
+
+
+def _write(run: Run) -> Write:
+    key = keys.run(run.id)
+    listed_in = keys.items_of(run.parent) if run.parent else keys.runs_of(run.tenant)
+    listings = [listed_in.listing(run.id if run.parent else f"{keys.sortable(run.queued_at)}#{run.id}")]
+    if run.status is not RunStatus.COMPLETED:
+        listings.append(keys.due(Due.RUN, key, run.due))
+    return writes.replace(key, run.model_copy(update={"rev": run.rev + 1}), run.rev, listings)
+
+
+def _entry(run: Run, actor: Actor, verb: str, before: Run | None, now: int) -> Write:
+    was = before.model_dump(include={"status", "outcome"}) if before else None
+    return Trail(run.tenant, actor, now).entry(Entity.RUN, run.id, verb, was, run.model_dump(include=_AUDITED))

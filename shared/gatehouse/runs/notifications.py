@@ -1,0 +1,61 @@
+"""Telling an initiator how their run ended."""
+
+from gatehouse import settings
+from gatehouse.access.admission import Visit
+from gatehouse.clock import DAY, SECOND
+from gatehouse.errors import Language, Text
+from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.runs import denials
+from gatehouse.runs.values import Denial, Outcome, Run, SummaryCounts
+from gatehouse.storage import keys, writes
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+from gatehouse.storage.writes import Write
+
+_LIFETIME = settings.NOTIFICATION_DAYS * DAY
+_ENDINGS = {
+    Outcome.SUCCEEDED: Text("succeeded.", "terminó correctamente."),
+    Outcome.PARTIALLY_SUCCEEDED: Text("succeeded in part.", "terminó parcialmente."),
+    Outcome.FAILED: Text("failed while it ran.", "falló durante la ejecución."),
+    Outcome.BLOCKED: Text("was blocked, and did nothing.", "fue bloqueada y no hizo nada."),
+}
+
+
+class Notice(Value):
+    run: str
+    type: str
+    outcome: Outcome
+    reason: Denial | None
+    summary_counts: SummaryCounts
+    at: Timestamp
+
+
+class Notification(Notice):
+    message: str
+
+
+def notify(run: Run, initiator: str, now: int) -> Write:
+    notice = Notice(
+        run=run.id,
+        type=run.type,
+        outcome=run.outcome,
+        reason=run.decision.reason if run.decision else None,
+        summary_counts=run.summary_counts,
+        at=now,
+    )
+    key = keys.notifications(run.tenant, initiator).key(f"{keys.sortable(now)}#{run.id}")
+    return writes.put(key, notice, ttl=(now + _LIFETIME) // SECOND)
+
+
+def list_notifications(visit: Visit, query: PageQuery, language: Language) -> Page[Notification]:
+    def pick(stored: Stored) -> Notification | None:
+        notice = Notice.model_validate_json(stored.doc)
+        # DynamoDB deletes expired items days late.
+        if notice.at + _LIFETIME <= visit.view.now:
+            return None
+        message = f"{notice.type} {_ENDINGS[notice.outcome].say(language)}"
+        if notice.reason:
+            message += f" {denials.explanation(notice.reason).say(language)}"
+        return Notification(**dict(notice), message=message)
+
+    return page(visit.runtime.table, keys.notifications(visit.tenant, visit.actor.subject), query, pick)

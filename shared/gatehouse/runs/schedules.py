@@ -1,0 +1,135 @@
+"""A tenant's cron schedules, which start runs under system authority."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo, available_timezones
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, JsonValue
+
+from gatehouse.access.admission import Visit
+from gatehouse.access.change import TenantChange
+from gatehouse.actors import SYSTEM
+from gatehouse.audit.entries import Entity, verb_for
+from gatehouse.clock import from_datetime, to_datetime
+from gatehouse.errors import Forbidden, Invalid, NotFound
+from gatehouse.fields import TypeId, printable
+from gatehouse.models import Input, JsonObject, Page, PageQuery, Timestamp, Value
+from gatehouse.runs import denials, dispatch, lifecycle
+from gatehouse.runs.operations import named_operation, operation_in
+from gatehouse.runs.values import Denial
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys, writes
+from gatehouse.storage.keys import Due, Key, Listing
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+from gatehouse.telemetry import logger
+from gatehouse.tenants.store import read_head
+
+
+class ScheduleInput(Input):
+    type: TypeId
+    cron: Annotated[str, printable(100)] = Field(description="Five fields.", examples=["30 3 * * *"])
+    timezone: Annotated[str, printable(64)] = Field("UTC", examples=["America/Lima"])
+    payload: JsonObject = {}
+
+
+class Schedule(Value):
+    name: str
+    type: str
+    cron: str
+    timezone: str
+    payload: dict[str, JsonValue]
+    next_run_at: Timestamp
+
+
+def save_schedule(visit: Visit, name: str, sent: ScheduleInput) -> Schedule:
+    dispatch.check_size("payload", sent.payload)
+    if sent.timezone not in available_timezones():
+        raise Invalid(
+            "timezone",
+            "must be an IANA name, such as America/Lima.",
+            "debe ser un nombre IANA, como America/Lima.",
+        )
+    schedule = Schedule(name=name, **dict(sent), next_run_at=_next(sent.cron, sent.timezone, visit.view.now))
+    if not named_operation(visit.runtime, sent.type).system_allowed:
+        raise Forbidden(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
+    before = _find(visit, name)
+    if before and all(getattr(before, field) == value for field, value in sent):
+        return before
+    _replace(visit, name, before, schedule)
+    return schedule
+
+
+def read_schedule(visit: Visit, name: str) -> Schedule:
+    schedule = _find(visit, name)
+    if schedule is None:
+        raise NotFound(
+            f"This tenant has no schedule `{name}`.", f"Esta organización no tiene la programación `{name}`."
+        )
+    return schedule
+
+
+def list_schedules(visit: Visit, query: PageQuery) -> Page[Schedule]:
+    return page(visit.runtime.table, keys.schedules(visit.tenant), query, _schedule)
+
+
+def delete_schedule(visit: Visit, name: str) -> None:
+    _replace(visit, name, read_schedule(visit, name), None)
+
+
+def fire(runtime: Runtime, stored: Stored) -> bool:
+    """Queue one run, however many times were missed. The worker's gate judges it, so a denial is visible."""
+    schedule, key, now = _schedule(stored), stored.key, runtime.clock.now()
+    head = read_head(runtime, keys.tenant_in(key))
+    if schedule.next_run_at > now or head is None:
+        return False
+    following = schedule.model_copy(update={"next_run_at": _next(schedule.cron, schedule.timezone, now)})
+    as_read = writes.unchanged(stored.rev) & writes.still_listed(_due(key, schedule))
+    advance = writes.put(key, following, rev=stored.rev, listings=[_due(key, following)], condition=as_read)
+    operation = operation_in(runtime.table.get(keys.OPERATION_TYPES.key(schedule.type)))
+    if operation is None:
+        logger.warning("schedule skipped: its operation type is gone", tenant=head.id, schedule=schedule.name)
+        runtime.table.commit([advance])
+        return False
+    run = dispatch.new_run(head, operation, None, now)
+    run = run.model_copy(update={"payload": schedule.payload, "schedule": schedule.name})
+    lifecycle.enqueue(runtime, run, SYSTEM, [advance])
+    return True
+
+
+def _next(cron: str, timezone: str, now: int) -> int:
+    try:
+        times = CronSim(cron, to_datetime(now).astimezone(ZoneInfo(timezone)))
+        following = next(times, None) if len(cron.split()) == 5 else None
+    except (CronSimError, ValueError):
+        following = None
+    if following is None:
+        raise Invalid(
+            "cron",
+            "must be five fields (minute, hour, day, month, weekday) that name a real time, such as `30 3 * * *`.",
+            "debe tener cinco campos (minuto, hora, día, mes, día de la semana) de una fecha real, como `30 3 * * *`.",
+        )
+    return from_datetime(following)
+
+
+def _schedule(stored: Stored) -> Schedule:
+    return Schedule.model_validate_json(stored.doc)
+
+
+def _due(key: Key, schedule: Schedule) -> Listing:
+    return keys.due(Due.SCHEDULE, key, schedule.next_run_at)
+
+
+def _find(visit: Visit, name: str) -> Schedule | None:
+    stored = visit.runtime.table.get(keys.schedules(visit.tenant).key(name))
+    return _schedule(stored) if stored else None
+
+
+def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule | None) -> None:
+    key = keys.schedules(visit.tenant).key(name)
+    change = TenantChange(visit.view, visit.actor)
+    change.set_item(key, after, [_due(key, after)] if after else [])
+    # A payload may hold anything, so it stays out of the audit trail.
+    audited = [schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)]
+    change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", *audited)
+    change.commit()

@@ -1,0 +1,93 @@
+"""Who may see a run, and the monitoring lists."""
+
+from gatehouse.access.admission import Audience, Use, Visit, admit, audience
+from gatehouse.access.values import VIEW
+from gatehouse.actors import ActorRole, Caller
+from gatehouse.errors import NotFound
+from gatehouse.fields import TypeId
+from gatehouse.models import Page, PageQuery
+from gatehouse.runs import bulk, lifecycle
+from gatehouse.runs.values import Authority, Outcome, Run, RunReply, RunStatus
+from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+
+# A run explains why it was blocked, so it can be read whatever the tenant's status.
+VIEWERS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+# The gate gives its own reasons for an inactive member or a lapsed subscription.
+STARTERS = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE)
+
+
+class RunQuery(PageQuery):
+    type: TypeId | None = None
+    status: RunStatus | None = None
+    outcome: Outcome | None = None
+
+
+def read_run(runtime: Runtime, caller: Caller, run_id: str) -> Run:
+    """An operator may read any run, even of a tenant that is gone."""
+    if caller.subject in runtime.settings.operators:
+        return _load(runtime, run_id)
+    return visit_run(runtime, caller, run_id, VIEWERS)[1]
+
+
+def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> tuple[Visit, Run]:
+    run = _load(runtime, run_id)
+    try:
+        visit = admit(runtime, caller, run.tenant, who)
+    except NotFound:
+        raise _no_such_run() from None
+    if _hidden_from_service(visit, run):
+        raise _no_such_run()
+    if visit.is_plain_member and run.initiator != caller.subject:
+        visit.require(run.resource, VIEW)
+    return visit, run
+
+
+def describe(runtime: Runtime, run: Run) -> RunReply:
+    if run.item_count and run.status is RunStatus.RUNNING:
+        run = run.model_copy(update={"summary_counts": bulk.tally(runtime, run.id)})
+    return run.reply()
+
+
+def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
+    def pick(stored: Stored) -> RunReply | None:
+        run = Run.model_validate_json(stored.doc)
+        if not _matches(run, query) or _hidden_from_service(visit, run):
+            return None
+        if visit.is_plain_member and run.initiator != visit.actor.subject and not visit.allows(run.resource, VIEW):
+            return None
+        return describe(visit.runtime, run)
+
+    return page(visit.runtime.table, keys.runs_of(visit.tenant), query, pick)
+
+
+def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]:
+    def pick(stored: Stored) -> RunReply | None:
+        run = RunReply.model_validate_json(stored.doc)
+        return run if _matches(run, query) else None
+
+    return page(runtime.table, keys.items_of(parent.id), query, pick)
+
+
+def _matches(run: RunReply, query: RunQuery) -> bool:
+    return all(getattr(query, name) in (None, getattr(run, name)) for name in ("type", "status", "outcome"))
+
+
+def _hidden_from_service(visit: Visit, run: Run) -> bool:
+    return visit.actor.role is ActorRole.SERVICE and run.authority is not Authority.SYSTEM
+
+
+def _load(runtime: Runtime, run_id: str) -> Run:
+    run = lifecycle.load(runtime, run_id)
+    if run is None:
+        raise _no_such_run()
+    return run
+
+
+def _no_such_run() -> NotFound:
+    return NotFound(
+        "There is no such run, or you are not a member of its tenant.",
+        "La ejecución no existe o no eres miembro de su organización.",
+    )
