@@ -1,0 +1,1 @@
+"""One module per Lambda function: who is calling, what they sent, one call into the core, the reply."""

@@ -1,0 +1,20 @@
+"""The audit trail."""
+
+from gatehouse.access import denials
+from gatehouse.access.admission import ADMINS_READ, admit
+from gatehouse.audit.search import AuditEntry, AuditQuery, search
+from gatehouse.models import Page
+from gatehouse.web.api import Api, Callers
+from gatehouse.web.call import Call
+
+handler = Api()
+
+
+@handler.route("GET /v1/audit", Callers.SIGNED_IN)
+def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
+    """List changes, newest first: an admin their tenant's, an operator any tenant's or the platform's."""
+    if call.caller.subject not in call.runtime.settings.operators:
+        if query.tenant is None:
+            raise denials.operator_required()
+        admit(call.runtime, call.caller, query.tenant, ADMINS_READ)
+    return search(call.runtime, query)

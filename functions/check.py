@@ -1,0 +1,52 @@
+"""Decisions, in the shape of OpenID AuthZEN 1.0. Each tenant is a decision point of its own."""
+
+from typing_extensions import TypedDict
+
+from gatehouse.access import authzen
+from gatehouse.access.admission import EVERYONE_EXPLAIN, Visit
+from gatehouse.access.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions
+from gatehouse.fields import Id
+from gatehouse.web.api import Api, Callers
+from gatehouse.web.call import Call
+
+handler = Api()
+
+
+class Metadata(TypedDict):
+    policy_decision_point: str
+    access_evaluation_endpoint: str
+    access_evaluations_endpoint: str
+    search_action_endpoint: str
+
+
+@handler.route("POST /v1/tenants/{tenant}/access/v1/evaluation", EVERYONE_EXPLAIN)
+def evaluate(call: Call, visit: Visit, body: Evaluation) -> Evaluated:
+    """Decide whether a user may take an action. A denial is a 200."""
+    call.require_json()
+    return authzen.evaluate(visit, body)
+
+
+@handler.route("POST /v1/tenants/{tenant}/access/v1/evaluations", EVERYONE_EXPLAIN)
+def evaluate_batch(call: Call, visit: Visit, body: Batch) -> BatchReply:
+    """Make up to 100 decisions against one state of the tenant."""
+    call.require_json()
+    return authzen.evaluate_batch(visit, body, call.language)
+
+
+@handler.route("POST /v1/tenants/{tenant}/access/v1/search/action", EVERYONE_EXPLAIN)
+def search_actions(call: Call, visit: Visit, body: ActionSearch) -> FoundActions:
+    """List the actions that a user may take on a resource."""
+    call.require_json()
+    return authzen.search_actions(visit, body)
+
+
+@handler.route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}", Callers.ANYONE)
+def discover(call: Call, tenant: Id) -> Metadata:
+    """Describe a tenant's decision point. The reply does not tell whether the tenant exists."""
+    base = f"{call.base_url}/v1/tenants/{tenant}"
+    return Metadata(
+        policy_decision_point=base,
+        access_evaluation_endpoint=f"{base}/access/v1/evaluation",
+        access_evaluations_endpoint=f"{base}/access/v1/evaluations",
+        search_action_endpoint=f"{base}/access/v1/search/action",
+    )

@@ -1,0 +1,14 @@
+"""Claiming a record's lock."""
+
+from gatehouse.access.admission import MEMBERS_WRITE, Visit
+from gatehouse.locks import leases
+from gatehouse.locks.wire import Claim, LockReply
+from gatehouse.web.api import Api
+
+handler = Api()
+
+
+@handler.route("POST /v1/tenants/{tenant}/locks/claim", MEMBERS_WRITE)
+def claim(visit: Visit, body: Claim) -> LockReply:
+    """Take the lock, or renew this tab's lease. Needs `edit`; 409 `lock_held` names the holder."""
+    return leases.claim(visit, body)

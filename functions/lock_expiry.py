@@ -1,0 +1,7 @@
+"""Every minute: clear and audit leases that have run out."""
+
+from gatehouse.invocations import ScheduleHandler
+from gatehouse.locks import overrides
+from gatehouse.storage.keys import Due
+
+handler = ScheduleHandler({Due.LEASE: overrides.tidy})

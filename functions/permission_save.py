@@ -1,0 +1,15 @@
+"""Saving a role's permissions."""
+
+from gatehouse.access import permissions
+from gatehouse.access.admission import ADMINS_WRITE, Visit
+from gatehouse.access.permissions import PermissionsInput, RolePermissions
+from gatehouse.fields import Id
+from gatehouse.web.api import Api
+
+handler = Api()
+
+
+@handler.route("PUT /v1/tenants/{tenant}/roles/{role}/permissions", ADMINS_WRITE)
+def save_permissions(visit: Visit, role: Id, body: PermissionsInput) -> RolePermissions:
+    """Replace the role's overrides. 409 `version_conflict` if someone else saved first."""
+    return permissions.save_permissions(visit, role, body)

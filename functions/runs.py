@@ -1,0 +1,44 @@
+"""Watching and cancelling runs."""
+
+from gatehouse.access.admission import EVERYONE_READ, MEMBERS_READ, Visit
+from gatehouse.fields import Id
+from gatehouse.models import Page, PageQuery
+from gatehouse.runs import dispatch, notifications, viewing
+from gatehouse.runs.notifications import Notification
+from gatehouse.runs.values import RunReply
+from gatehouse.runs.viewing import VIEWERS, RunQuery
+from gatehouse.web.api import Api, Callers
+from gatehouse.web.call import Call
+
+handler = Api()
+
+
+@handler.route("GET /v1/runs/{run}", Callers.SIGNED_IN)
+def read_run(call: Call, run: Id) -> RunReply:
+    """Read a run: for its initiator, an admin, an operator, or a member who may view its resource."""
+    return viewing.describe(call.runtime, viewing.read_run(call.runtime, call.caller, run))
+
+
+@handler.route("GET /v1/runs/{run}/items", Callers.SIGNED_IN)
+def list_items(call: Call, run: Id, query: RunQuery) -> Page[RunReply]:
+    """List the runs of a bulk run's items, in the order that they were sent."""
+    return viewing.list_items(call.runtime, viewing.read_run(call.runtime, call.caller, run), query)
+
+
+@handler.route("POST /v1/runs/{run}/cancel", Callers.SIGNED_IN)
+def cancel_run(call: Call, run: Id) -> RunReply:
+    """Cancel a queued run, or a bulk run's remaining items. They end blocked, with the reason `cancelled`."""
+    visit, found = viewing.visit_run(call.runtime, call.caller, run, VIEWERS)
+    return viewing.describe(call.runtime, dispatch.cancel_run(visit, found))
+
+
+@handler.route("GET /v1/tenants/{tenant}/runs", EVERYONE_READ)
+def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
+    """List the runs that the caller may read, newest first."""
+    return viewing.list_runs(visit, query)
+
+
+@handler.route("GET /v1/tenants/{tenant}/notifications", MEMBERS_READ)
+def list_notifications(call: Call, visit: Visit, query: PageQuery) -> Page[Notification]:
+    """List how the caller's runs ended, newest first."""
+    return notifications.list_notifications(visit, query, call.language)

@@ -1,0 +1,48 @@
+"""Tenants and their subscriptions."""
+
+from gatehouse.access.admission import OPERATORS, STAFF_ALWAYS, Use, Visit, audience
+from gatehouse.actors import Actor, ActorRole
+from gatehouse.models import Page
+from gatehouse.runtime import Runtime
+from gatehouse.tenants import billing, lifecycle
+from gatehouse.tenants.billing import BillingEvent, BillingResult
+from gatehouse.tenants.lifecycle import NewTenant, Tenant, TenantPatch, TenantQuery
+from gatehouse.web.api import Api, Callers
+
+handler = Api()
+
+
+@handler.route("GET /v1/tenants", Callers.OPERATORS)
+def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
+    """List the tenants."""
+    return lifecycle.list_tenants(runtime, query)
+
+
+@handler.route("POST /v1/tenants", Callers.OPERATORS, 201)
+def create_tenant(runtime: Runtime, actor: Actor, body: NewTenant) -> Tenant:
+    """Create a tenant on the plan's latest version, with its first admin and a role for each plan role."""
+    return lifecycle.create_tenant(runtime, actor, body)
+
+
+@handler.route("GET /v1/tenants/{tenant}", STAFF_ALWAYS)
+def read_tenant(visit: Visit) -> Tenant:
+    """Read a tenant and its subscription."""
+    return lifecycle.describe(visit.view.head, visit.view.now)
+
+
+@handler.route("PATCH /v1/tenants/{tenant}", OPERATORS)
+def update_tenant(visit: Visit, body: TenantPatch) -> Tenant:
+    """Change a tenant. Another plan moves it to that plan's latest version and keeps its overrides."""
+    return lifecycle.update_tenant(visit, body)
+
+
+@handler.route("DELETE /v1/tenants/{tenant}", OPERATORS, 204)
+def delete_tenant(visit: Visit) -> None:
+    """Delete a tenant for good. Its audit trail stays, and its id cannot be used again."""
+    lifecycle.delete_tenant(visit)
+
+
+@handler.route("PUT /v1/tenants/{tenant}/subscription", audience(Use.ALWAYS, ActorRole.SERVICE, ActorRole.OPERATOR))
+def set_subscription(visit: Visit, body: BillingEvent) -> BillingResult:
+    """Take in a billing event. One with an older `as_of` than the last changes nothing."""
+    return billing.take_event(visit.runtime, visit.view.head, visit.actor, body)

@@ -1,0 +1,145 @@
+"""A function's routes, and the steps that every request takes: who is calling, what they sent, the reply.
+
+API Gateway has already matched the route, so dispatch is a look-up of its route key.
+
+A handler's parameters say what it needs: `call`, `runtime`, `visit` (a tenant route's admitted caller),
+`actor` (an operator), `body`, `query`, and any parameter of the path by its name.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, TypeVar
+
+from gatehouse.access import denials
+from gatehouse.access.admission import Audience, admit
+from gatehouse.actors import ActorRole
+from gatehouse.errors import Code, NotFound, Problem, Text, Unavailable
+from gatehouse.fields import Id
+from gatehouse.runtime import Runtime, this_process
+from gatehouse.telemetry import Metric, logger
+from gatehouse.web import replies
+from gatehouse.web.call import Call, Reply
+from gatehouse.web.replies import Response
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_INTERNAL_ERROR = Text(
+    "Something went wrong on our side. Report it with the request id.",
+    "Algo falló de nuestro lado. Infórmalo junto con el id de la petición.",
+)
+
+
+class Callers(Enum):
+    """Who may use a route that is not under a tenant."""
+
+    ANYONE = "anyone"
+    # The handler decides, from what the request names.
+    SIGNED_IN = "signed in"
+    OPERATORS = "operators"
+
+
+@dataclass(frozen=True)
+class Route:
+    key: str
+    who: Audience | Callers
+    handler: Callable[..., object]
+    status: int
+    # Beyond the reply's own type: further replies by status, and request headers, for the OpenAPI document.
+    also: Mapping[int, object] = field(default_factory=dict)
+    headers: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {name: kind for name, kind in self.handler.__annotations__.items() if name != "return"}
+
+
+class Api:
+    """The Lambda handler of one function."""
+
+    def __init__(self) -> None:
+        self.routes: dict[str, Route] = {}
+
+    def route(
+        self,
+        key: str,
+        who: Audience | Callers,
+        status: int = 200,
+        also: Mapping[int, object] | None = None,
+        headers: Mapping[str, object] | None = None,
+    ) -> Callable[[F], F]:
+        def register(handler: F) -> F:
+            self.routes[key] = Route(key, who, handler, status, also or {}, headers or {})
+            return handler
+
+        return register
+
+    def __call__(self, event: dict[str, Any], _context: object, runtime: Runtime | None = None) -> Response:
+        started = time.perf_counter()
+        call = Call(runtime or this_process(), event)
+        logger.append_keys(request_id=call.request_id)
+        code = None
+        try:
+            response = replies.render(call, self._answer(call))
+        except Exception as error:  # noqa: BLE001 (the one place where any error becomes a reply)
+            problem = _as_problem(call.runtime, error)
+            response, code = replies.render_problem(call, problem), problem.code
+        logger.info(
+            "request",
+            route=call.route_key,
+            tenant=call.path_values.get("tenant"),
+            status=response["statusCode"],
+            code=code,
+            milliseconds=round((time.perf_counter() - started) * 1000, 1),
+        )
+        call.runtime.meter.flush()
+        return response
+
+    def _answer(self, call: Call) -> Reply[object]:
+        route = self.routes.get(call.route_key)
+        if route is None:
+            raise NotFound("This function has no such route.", "Esta función no tiene esa ruta.")
+        # After a lost race the caller is admitted again, so a change never lands on older authority.
+        result = call.runtime.retrying(lambda: route.handler(**_arguments(call, route)))
+        return result if isinstance(result, Reply) else Reply(result, route.status)
+
+
+def _arguments(call: Call, route: Route) -> dict[str, object]:
+    """The caller is admitted before anything that they sent is looked at."""
+    known = {"call": call, "runtime": call.runtime} | _admit(call, route.who)
+    arguments = {}
+    for name, kind in route.parameters.items():
+        if name in known:
+            arguments[name] = known[name]
+        elif name == "body":
+            arguments[name] = call.body(kind)
+        elif name == "query":
+            arguments[name] = call.query(kind)
+        else:
+            arguments[name] = call.path(name, kind)
+    return arguments
+
+
+def _admit(call: Call, who: Audience | Callers) -> dict[str, object]:
+    if who is Callers.ANYONE:
+        return {}
+    caller = call.caller
+    if isinstance(who, Audience):
+        return {"visit": admit(call.runtime, caller, call.path("tenant", Id), who)}
+    if who is Callers.SIGNED_IN:
+        return {}
+    if caller.subject not in call.runtime.settings.operators:
+        raise denials.operator_required()
+    return {"actor": caller.acting_as(ActorRole.OPERATOR)}
+
+
+def _as_problem(runtime: Runtime, error: Exception) -> Problem:
+    if isinstance(error, Unavailable):
+        runtime.meter.count(Metric.UNAVAILABLE)
+        logger.warning("storage is unavailable", cause=error.cause)
+    if isinstance(error, Problem):
+        return error
+    runtime.meter.count(Metric.INTERNAL_ERROR)
+    logger.exception("unexpected error")
+    return Problem(Code.INTERNAL_ERROR, _INTERNAL_ERROR)

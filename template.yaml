@@ -1,0 +1,1106 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: Gatehouse, access control for multi-tenant SaaS (plans, roles, lease locks and re-authorized jobs)
+
+Parameters:
+  JwtIssuer:
+    Type: String
+    Description: The OIDC issuer whose tokens are accepted, exactly as in their iss claim.
+    AllowedPattern: "https?://.+"
+  JwtAudience:
+    Type: String
+    Description: The accepted aud (or client_id) values, separated by commas.
+    MinLength: 1
+  OperatorSubjects:
+    Type: String
+    Description: The token subjects that run the platform, separated by commas.
+    MinLength: 1
+  ServiceSubjects:
+    Type: String
+    Description: The token subjects of your backend, separated by commas.
+    Default: ""
+  AllowedOrigins:
+    Type: String
+    Description: The browser origins that may call the API, separated by commas.
+    Default: ""
+  LeaseSeconds:
+    Type: Number
+    Description: How long a lease lasts after its last heartbeat.
+    Default: 180
+    MinValue: 1
+    MaxValue: 86400
+  GraceDays:
+    Type: Number
+    Description: How long grace lasts when a billing event does not say.
+    Default: 7
+    MinValue: 0
+    MaxValue: 365
+  GraceMode:
+    Type: String
+    Description: What a tenant may do during grace.
+    Default: read_only
+    AllowedValues: [read_only, full]
+  ExecutorPrefix:
+    Type: String
+    Description: Gatehouse may invoke only functions, and send only to queues, whose names start with this.
+    Default: gatehouse-executor-
+    AllowedPattern: "[A-Za-z0-9_-]{3,48}"
+  RunSeconds:
+    Type: String
+    Description: How long an executor may take over one run or item.
+    Default: "60"
+    AllowedValues: ["15", "60", "180", "420"]
+  ExampleExecutor:
+    Type: String
+    Description: Whether to deploy the example executor, named ExecutorPrefix + example.
+    Default: "false"
+    AllowedValues: ["true", "false"]
+  PublicUrl:
+    Type: String
+    Description: The API's address, if a custom domain or path maps to it.
+    Default: ""
+  AlarmTopicArn:
+    Type: String
+    Description: An SNS topic to tell when an alarm goes off.
+    Default: ""
+
+Mappings:
+  # A worker starts runs only in the first half of its time, and SQS wants six times its timeout.
+  Worker:
+    "15": {Timeout: 40, Visibility: 240}
+    "60": {Timeout: 130, Visibility: 780}
+    "180": {Timeout: 370, Visibility: 2220}
+    "420": {Timeout: 850, Visibility: 5100}
+
+Conditions:
+  HasOrigins: !Not [!Equals [!Ref AllowedOrigins, ""]]
+  HasAlarmTopic: !Not [!Equals [!Ref AlarmTopicArn, ""]]
+  WithExampleExecutor: !Equals [!Ref ExampleExecutor, "true"]
+
+Globals:
+  Function:
+    CodeUri: functions/
+    Runtime: python3.13
+    Architectures: [x86_64]
+    MemorySize: 1024
+    Timeout: 29
+    Layers: [!Ref Core]
+    LoggingConfig:
+      LogGroup: !Ref Logs
+    Environment:
+      Variables:
+        GATEHOUSE_TABLE: !Ref Table
+        OPERATOR_SUBJECTS: !Ref OperatorSubjects
+        SERVICE_SUBJECTS: !Ref ServiceSubjects
+        LEASE_SECONDS: !Ref LeaseSeconds
+        GRACE_DAYS: !Ref GraceDays
+        GRACE_MODE: !Ref GraceMode
+        RUN_QUEUE_URL: !Ref RunQueue
+        ROLLOUT_QUEUE_URL: !Ref RolloutQueue
+        BACKUP_BUCKET: !Ref Backups
+        EXECUTOR_PREFIX: !Ref ExecutorPrefix
+        RUN_SECONDS: !Ref RunSeconds
+        PUBLIC_URL: !Ref PublicUrl
+
+Resources:
+  Core:
+    Type: AWS::Serverless::LayerVersion
+    Metadata:
+      BuildMethod: makefile
+      BuildArchitecture: x86_64
+    Properties:
+      Description: The gatehouse package and its libraries
+      ContentUri: shared/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [x86_64]
+
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+        - {AttributeName: i1pk, AttributeType: S}
+        - {AttributeName: i1sk, AttributeType: S}
+        - {AttributeName: i2pk, AttributeType: S}
+        - {AttributeName: i2sk, AttributeType: S}
+        - {AttributeName: i3pk, AttributeType: S}
+        - {AttributeName: i3sk, AttributeType: S}
+      KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
+      GlobalSecondaryIndexes:
+        - IndexName: by-i1
+          KeySchema: [{AttributeName: i1pk, KeyType: HASH}, {AttributeName: i1sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+        - IndexName: by-i2
+          KeySchema: [{AttributeName: i2pk, KeyType: HASH}, {AttributeName: i2sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+        - IndexName: by-i3
+          KeySchema: [{AttributeName: i3pk, KeyType: HASH}, {AttributeName: i3sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+
+  Backups:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      VersioningConfiguration: {Status: Enabled}
+      BucketEncryption:
+        ServerSideEncryptionConfiguration: [{ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}}]
+      PublicAccessBlockConfiguration:
+        {BlockPublicAcls: true, BlockPublicPolicy: true, IgnorePublicAcls: true, RestrictPublicBuckets: true}
+
+  RunQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: !FindInMap [Worker, !Ref RunSeconds, Visibility]
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt DeadLetters.Arn, maxReceiveCount: 5}
+
+  RolloutQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 5400
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt DeadLetters.Arn, maxReceiveCount: 5}
+
+  DeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  Logs:
+    Type: AWS::Logs::LogGroup
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      RetentionInDays: 90
+
+  Api:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      FailOnWarnings: true
+      Auth:
+        DefaultAuthorizer: Jwt
+        Authorizers:
+          Jwt:
+            IdentitySource: $request.header.Authorization
+            JwtConfiguration:
+              issuer: !Ref JwtIssuer
+              audience: !Split [",", !Ref JwtAudience]
+      # SAM drops the other settings if AllowOrigins alone is an intrinsic, so the condition wraps them all.
+      CorsConfiguration: !If
+        - HasOrigins
+        - AllowOrigins: !Split [",", !Ref AllowedOrigins]
+          AllowMethods: [GET, POST, PUT, PATCH, DELETE]
+          AllowHeaders: [authorization, content-type, accept-language, idempotency-key, if-none-match, x-request-id]
+          ExposeHeaders: [etag, retry-after, x-request-id]
+          MaxAge: 7200
+        - !Ref AWS::NoValue
+
+  # Each function has a role of its own. Writes are limited to the kinds of item that it owns, by key prefix.
+  CheckFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: check.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+      Events:
+        Evaluate:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/evaluation"}
+        EvaluateBatch:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/evaluations"}
+        SearchActions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/search/action"}
+        Discover:
+          Type: HttpApi
+          Properties:
+            ApiId: !Ref Api
+            Method: GET
+            Path: /.well-known/authzen-configuration/v1/tenants/{tenant}
+            Auth: {Authorizer: NONE}
+
+  MeFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: me.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i1"
+      Events:
+        Identify:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/me"}
+        ReadMe:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/me"}
+        ReadMemberPermissions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/members/{user}/permissions"}
+
+  WhyDeniedFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: why_denied.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+      Events:
+        Explain:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/authz/why"}
+
+  ClaimFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: claim.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
+      Events:
+        Claim:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/claim"}
+
+  HeartbeatFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: heartbeat.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
+      Events:
+        Heartbeat:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/heartbeat"}
+
+  ReleaseFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: release.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
+      Events:
+        Release:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/release"}
+
+  ForceReleaseFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: force_release.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
+      Events:
+        ForceRelease:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/force-release"}
+
+  ForceClaimFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: force_claim.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
+      Events:
+        ForceClaim:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/force-claim"}
+
+  LocksFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: locks.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i1"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
+      Events:
+        ReadLocks:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/locks"}
+        Verify:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/verify"}
+        Retire:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/retire"}
+        Restore:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/restore"}
+
+  PermissionSaveFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: permission_save.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        SavePermissions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/roles/{role}/permissions"}
+
+  RolesFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: roles.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListRoles:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/roles"}
+        ReadRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/roles/{role}"}
+        SaveRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/roles/{role}"}
+        DeleteRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/roles/{role}"}
+        ReadPermissions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/roles/{role}/permissions"}
+        ReadTenantPlan:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/plan"}
+
+  MembersFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: members.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListMembers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/members"}
+        ReadMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/members/{user}"}
+        SaveMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/members/{user}"}
+        DeleteMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}"}
+
+  TenantsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: tenants.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource:
+                - !Sub "${Table.Arn}/index/by-i1"
+                - !Sub "${Table.Arn}/index/by-i3"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+      Events:
+        ListTenants:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants"}
+        CreateTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants"}
+        ReadTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}"}
+        UpdateTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/tenants/{tenant}"}
+        DeleteTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}"}
+        SetSubscription:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/subscription"}
+
+  CatalogFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: catalog.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG]}}
+      Events:
+        ListModules:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/catalog"}
+        ReadModule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/catalog/{module}"}
+        SaveModule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/catalog/{module}"}
+        DeleteModule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/catalog/{module}"}
+
+  PlansFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: plans.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i1"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [PLANS, "PLAN#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["PLAN#*"]}}
+      Events:
+        ListPlans:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans"}
+        ReadPlan:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}"}
+        DeletePlan:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/plans/{plan}"}
+        ReadDraft:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/draft"}
+        SaveDraft:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/plans/{plan}/draft"}
+        DiscardDraft:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/plans/{plan}/draft"}
+        ListVersions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/versions"}
+        ReadVersion:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/versions/{version}"}
+        ReadImpact:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/impact"}
+        PreviewImpact:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/plans/{plan}/impact"}
+        ListRollouts:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/rollouts"}
+        ReadRollout:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/rollouts/{rollout}"}
+
+  TemplatePublishFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: template_publish.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [PLANS, "PLAN#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["PLAN#*"]}}
+      Events:
+        Publish:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/plans/{plan}/publish-template"}
+
+  TemplateApplyFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: template_apply.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "ROLLOUT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+            - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: !GetAtt RolloutQueue.Arn
+      Events:
+        ApplyVersion:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/plans/{plan}/apply-template"}
+
+  AuditFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: audit.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource:
+                - !Sub "${Table.Arn}/index/by-i1"
+                - !Sub "${Table.Arn}/index/by-i2"
+                - !Sub "${Table.Arn}/index/by-i3"
+      Events:
+        ReadAudit:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/audit"}
+
+  RunStartFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: run_start.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: !GetAtt RunQueue.Arn
+            - Effect: Allow
+              Action: [sqs:GetQueueUrl, sqs:SendMessage]
+              Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${ExecutorPrefix}*
+      Events:
+        StartRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/runs"}
+        RetryRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/retry"}
+
+  RunsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: runs.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i1"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
+      Events:
+        ReadRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/runs/{run}"}
+        ListItems:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/runs/{run}/items"}
+        CancelRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/cancel"}
+        ListRuns:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/runs"}
+        ListNotifications:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/notifications"}
+
+  RunSetupFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: run_setup.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [TYPES, "TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [TYPES, "TENANT#*"]}}
+      Events:
+        ListOperationTypes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/operation-types"}
+        ReadOperationType:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/operation-types/{type}"}
+        SaveOperationType:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/operation-types/{type}"}
+        DeleteOperationType:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/operation-types/{type}"}
+        ListConnections:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/connections"}
+        SaveConnection:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/connections/{name}"}
+        DeleteConnection:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/connections/{name}"}
+        ListSchedules:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/schedules"}
+        ReadSchedule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/schedules/{name}"}
+        SaveSchedule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/schedules/{name}"}
+        DeleteSchedule:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/schedules/{name}"}
+
+  RunWorkerFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: run_worker.handler
+      Timeout: !FindInMap [Worker, !Ref RunSeconds, Timeout]
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+            - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: !GetAtt RunQueue.Arn
+            - Effect: Allow
+              Action: [s3:GetObject, s3:PutObject]
+              Resource: !Sub ${Backups.Arn}/tenants/*
+            - Effect: Allow
+              Action: lambda:InvokeFunction
+              Resource: !Sub arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${ExecutorPrefix}*
+            - Effect: Allow
+              Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+              Resource: !GetAtt RunQueue.Arn
+
+  # Not a SAM event, which would add a managed policy for every queue in the account.
+  RunWorkerTrigger:
+    Type: AWS::Lambda::EventSourceMapping
+    Properties:
+      FunctionName: !Ref RunWorkerFunction
+      EventSourceArn: !GetAtt RunQueue.Arn
+      BatchSize: 5
+      FunctionResponseTypes: [ReportBatchItemFailures]
+      ScalingConfig: {MaximumConcurrency: 20}
+
+  RolloutWorkerFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: rollout_worker.handler
+      Timeout: 900
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i1"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "ROLLOUT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["ROLLOUT#*"]}}
+            - Effect: Allow
+              Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
+              Resource: !GetAtt RolloutQueue.Arn
+
+  RolloutWorkerTrigger:
+    Type: AWS::Lambda::EventSourceMapping
+    Properties:
+      FunctionName: !Ref RolloutWorkerFunction
+      EventSourceArn: !GetAtt RolloutQueue.Arn
+      BatchSize: 1
+      FunctionResponseTypes: [ReportBatchItemFailures]
+      ScalingConfig: {MaximumConcurrency: 4}
+
+  LockExpiryFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: lock_expiry.handler
+      Timeout: 55
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i2"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
+      Events:
+        EveryMinute:
+          Type: ScheduleV2
+          Properties: {ScheduleExpression: rate(1 minute)}
+
+  GraceTransitionsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: grace_transitions.handler
+      Timeout: 55
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i2"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        EveryMinute:
+          Type: ScheduleV2
+          Properties: {ScheduleExpression: rate(1 minute)}
+
+  RunSweepFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: run_sweep.handler
+      Timeout: 55
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i2"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "ROLLOUT#*", "TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*"]}}
+            - Effect: Allow
+              Action: sqs:SendMessage
+              Resource: [!GetAtt RunQueue.Arn, !GetAtt RolloutQueue.Arn]
+            - Effect: Allow
+              Action: [sqs:GetQueueUrl, sqs:SendMessage]
+              Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${ExecutorPrefix}*
+      Events:
+        EveryMinute:
+          Type: ScheduleV2
+          Properties: {ScheduleExpression: rate(1 minute)}
+
+  ExampleExecutorFunction:
+    Type: AWS::Serverless::Function
+    Condition: WithExampleExecutor
+    Properties:
+      FunctionName: !Sub ${ExecutorPrefix}example
+      Handler: example_executor.handler
+
+  ConsumerPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: For a function of yours that consumes runs with @gated
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+            Resource: !GetAtt Table.Arn
+          - Effect: Allow
+            Action: dynamodb:PutItem
+            Resource: !GetAtt Table.Arn
+            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
+          - Effect: Allow
+            Action: dynamodb:UpdateItem
+            Resource: !GetAtt Table.Arn
+            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*"]}}
+          - Effect: Allow
+            Action: [sqs:GetQueueUrl, sqs:SendMessage]
+            Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${ExecutorPrefix}*
+
+  DeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A message could not be handled and is in the dead-letter queue.
+      Namespace: AWS/SQS
+      MetricName: ApproximateNumberOfMessagesVisible
+      Dimensions: [{Name: QueueName, Value: !GetAtt DeadLetters.QueueName}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  RunBacklogAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Runs have been waiting for over half an hour.
+      Namespace: AWS/SQS
+      MetricName: ApproximateAgeOfOldestMessage
+      Dimensions: [{Name: QueueName, Value: !GetAtt RunQueue.QueueName}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 1800
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  ServerErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: The API is answering with 5xx.
+      Namespace: AWS/ApiGateway
+      MetricName: 5xx
+      Dimensions: [{Name: ApiId, Value: !Ref Api}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 5
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  UnavailableAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Requests, workers or schedules cannot reach storage.
+      Namespace: Gatehouse
+      MetricName: Unavailable
+      Dimensions: [{Name: service, Value: gatehouse}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 5
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  AuditFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A lock override took effect without its audit entry. Its log line has the details.
+      Namespace: Gatehouse
+      MetricName: AuditFailures
+      Dimensions: [{Name: service, Value: gatehouse}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  RunSweepErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Scheduled runs are not being started, nor stalled ones resent.
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{Name: FunctionName, Value: !Ref RunSweepFunction}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 2
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+Outputs:
+  ApiUrl:
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  TableName:
+    Value: !Ref Table
+  BackupBucket:
+    Value: !Ref Backups
+  RunQueueUrl:
+    Value: !Ref RunQueue
+  DeadLetterQueueUrl:
+    Value: !Ref DeadLetters
+  RunWorker:
+    Value: !Ref RunWorkerFunction
+  LayerArn:
+    Description: The gatehouse package, for a consumer of your own.
+    Value: !Ref Core
+  ConsumerPolicyArn:
+    Value: !Ref ConsumerPolicy
