@@ -1,0 +1,115 @@
+"""Commands for development: the local stack, its tokens and the OpenAPI document."""
+
+import json
+import signal
+import threading
+from pathlib import Path
+
+import click
+import httpx
+
+from gatehouse.local import running
+from gatehouse.local.errors import CannotStart
+from gatehouse.local.running import Ready
+
+DEFAULT_PORT = 8787
+
+_TRY_THIS = """
+Demo tenant acme: demo-admin, demo-editor-1, demo-editor-2, demo-reader. Also: operator, service.
+Paste these into another terminal:
+
+token() {{ curl -s {issuer}/token -d '{{"sub": "'"$1"'"}}' | cut -d'"' -f4; }}
+curl -s {tenant}/me -H "Authorization: Bearer $(token demo-reader)"
+curl -s '{tenant}/authz/why?resource=reports.revenue' -H "Authorization: Bearer $(token demo-editor-1)"
+curl -s {tenant}/locks/claim -H "Authorization: Bearer $(token demo-editor-1)" -d '{claim}'
+curl -s {tenant}/locks/claim -H "Authorization: Bearer $(token demo-editor-2)" -d '{claim}'
+"""
+
+
+def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"{malformed[0]} is not of the form Name=Value.")
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+@click.command()
+@click.option(
+    "--port", type=click.IntRange(0, 65535), help=f"{DEFAULT_PORT} by default, or a free one if that is busy."
+)
+@click.option("--empty", is_flag=True, help="Start without the demo data.")
+@click.option("--data", type=click.Path(file_okay=False, path_type=Path), help="Keep the data here across restarts.")
+@click.option("--param", multiple=True, metavar="NAME=VALUE", callback=_parameters, help="Set a stack parameter.")
+@click.option(
+    "--ready-file", type=click.Path(dir_okay=False, path_type=Path), help="Write the addresses here when ready."
+)
+def dev(port: int | None, empty: bool, data: Path | None, param: dict[str, str], ready_file: Path | None) -> None:
+    """Run template.yaml on a local emulator until interrupted."""
+    try:
+        from gatehouse.local import emulator
+        from gatehouse.local.stack import local_stack
+    except ModuleNotFoundError as missing:
+        raise click.ClickException(f"{missing.name} is missing. Install Gatehouse with its `local` extra.") from None
+    if ready_file and not ready_file.parent.is_dir():
+        raise click.BadParameter(f"{ready_file.parent} is not a folder.", param_hint="--ready-file")
+    stop = threading.Event()
+    for signum in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(signum, lambda *_: stop.set())
+    try:
+        try:
+            listener = emulator.listen(DEFAULT_PORT if port is None else port)
+        except CannotStart:
+            if port is not None:
+                raise
+            click.echo(f"Port {DEFAULT_PORT} is busy, so this stack takes a free one.", err=True)
+            listener = emulator.listen(0)
+        with local_stack(listener, empty, data, param) as ready:
+            _greet(ready, empty)
+            if ready_file:
+                ready.write(ready_file)
+            stop.wait()
+    except CannotStart as reason:
+        raise click.ClickException(str(reason)) from None
+
+
+@click.command()
+@click.argument("subject")
+@click.option("--url", envvar="GATEHOUSE_URL", help="A local stack's address. By default the newest one running.")
+def token(subject: str, url: str | None) -> None:
+    """Print a token for SUBJECT from the local stack."""
+    click.echo(local_token(url or local_url(), subject))
+
+
+@click.command()
+def openapi() -> None:
+    """Print the OpenAPI document."""
+    from gatehouse.local import application
+    from gatehouse.web.openapi import document
+
+    click.echo(json.dumps(document(application.apis()), indent=1))
+
+
+def local_url() -> str:
+    ready = running.newest()
+    if ready is None:
+        raise click.ClickException("No local stack is running. Start one with `gatehouse dev`, or give --url.")
+    return ready.api_url
+
+
+def local_token(url: str, subject: str) -> str:
+    try:
+        reply = httpx.post(f"{url.rstrip('/')}/issuer/token", json={"sub": subject}, trust_env=False)
+        answer = reply.json()
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        raise click.ClickException(f"No local stack answers at {url}: {error}") from None
+    if not reply.is_success:
+        raise click.ClickException(
+            answer.get("error_description", f"{url} is not a local stack, and issues no tokens.")
+        )
+    return str(answer["access_token"])
+
+
+def _greet(ready: Ready, empty: bool) -> None:
+    click.echo(f"Gatehouse is ready at {ready.api_url} (Ctrl-C stops it)")
+    if not empty:
+        claim = json.dumps({"resource": "tasks", "record": "42", "client_id": "tab-1"})
+        click.echo(_TRY_THIS.format(issuer=ready.issuer, tenant=f"{ready.api_url}/v1/tenants/acme", claim=claim))

@@ -1,0 +1,56 @@
+"""The whole local stack, from an empty emulator to ready."""
+
+import socket
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from gatehouse.clock import SystemClock
+from gatehouse.local import demo, emulator, running
+from gatehouse.local.deploy import deploy
+from gatehouse.local.front import ISSUER_PATH, Front
+from gatehouse.local.issuer import AUDIENCE, Issuer, new_key
+from gatehouse.local.keeping import DataFolder
+from gatehouse.local.running import Ready
+from gatehouse.runtime import Runtime
+from gatehouse.settings import Settings
+
+
+@contextmanager
+def local_stack(public: socket.socket, empty: bool, data: Path | None, overrides: Mapping[str, str]) -> Iterator[Ready]:
+    clock, private = SystemClock(), emulator.listen(0)
+    api_url, endpoint = emulator.url_of(public), emulator.url_of(private)
+    folder = DataFolder(data) if data else None
+    parameters = {
+        "JwtIssuer": api_url + ISSUER_PATH,
+        "JwtAudience": AUDIENCE,
+        "OperatorSubjects": "operator",
+        "ServiceSubjects": "service",
+        "ExecutorPrefix": Settings(table="").executor_prefix,
+        "ExampleExecutor": "true",
+        "PublicUrl": api_url,
+        **overrides,
+    }
+    key = folder.issuer_key() if folder else new_key()
+    issuer = Issuer(api_url + ISSUER_PATH, key, clock, _first(parameters["JwtAudience"]))
+    front = Front(emulator.load_ministack(private), issuer, public.getsockname()[1])
+    with public, private, emulator.serving(front, public, private):
+        deployment = deploy(endpoint, parameters)
+        front.api_id, outputs = deployment.api_id, deployment.outputs
+        storage = (endpoint, outputs["TableName"], outputs["BackupBucket"])
+        resumed = folder is not None and folder.load(*storage)
+        if not (empty or resumed):
+            operators = frozenset({_first(parameters["OperatorSubjects"])})
+            settings = Settings(outputs["TableName"], operators, executor_prefix=parameters["ExecutorPrefix"])
+            demo.seed(Runtime(settings, clock, endpoint))
+        ready = Ready(api_url, issuer.url, endpoint, outputs["TableName"], outputs["RunQueueUrl"], outputs["RunWorker"])
+        try:
+            with running.announced(ready):
+                yield ready
+        finally:
+            if folder:
+                folder.save(*storage)
+
+
+def _first(listed: str) -> str:
+    return listed.split(",")[0].strip()
