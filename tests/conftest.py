@@ -1,0 +1,78 @@
+import io
+import json
+import logging
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+from moto import mock_aws
+
+from gatehouse.local.emulator import isolate_from_aws
+from gatehouse.telemetry import logger
+from tests.support.clock import FakeClock
+from tests.support.stack import Stack
+from tests.support.system import Emulator, System
+from tests.support.world import World
+
+isolate_from_aws()
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_state_folder(tmp_path_factory):
+    """Stacks that the tests start must not be taken for the developer's own."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
+@pytest.fixture(scope="session")
+def stack(tmp_path_factory):
+    """The template deployed by `gatehouse dev`, with the demo data. Tests on it make tenants of their own."""
+    with Stack(tmp_path_factory.mktemp("stack")) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def ministack(stack):
+    return Emulator(stack.ready["aws_endpoint"])
+
+
+@pytest.fixture(scope="session")
+def moto():
+    with mock_aws(config={"core": {"mock_credentials": False, "passthrough": {"urls": [r"http://127\.0\.0\.1:.*"]}}}):
+        yield Emulator()
+
+
+@pytest.fixture
+def system(request):
+    """On moto, or on MiniStack for a test with that mark: moto is not safe for races or replayed transactions."""
+    races = request.node.get_closest_marker("ministack") is not None
+    made = System(request.getfixturevalue("ministack" if races else "moto"), FakeClock(pauses=races))
+    yield made
+    made.close()
+
+
+@pytest.fixture
+def world(system):
+    return World(system).build()
+
+
+@pytest.fixture
+def clock(system):
+    return system.clock
+
+
+@pytest.fixture
+def tap(system):
+    return system.tap
+
+
+@pytest.fixture
+def logs():
+    """Gives a function that returns the log lines so far."""
+    stream = io.StringIO()
+    handler = logging.StreamHandler(stream)
+    handler.setFormatter(logger.registered_formatter)
+    logger.addHandler(handler)
+    yield lambda: [json.loads(line) for line in stream.getvalue().splitlines()]
+    logger.removeHandler(handler)

@@ -1,0 +1,1 @@
+"""What the tests share: the real handlers on an emulator, a clock, faults and a small world."""
