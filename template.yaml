@@ -59,6 +59,18 @@ Parameters:
     Type: String
     Description: The API's address, if a custom domain or path maps to it.
     Default: ""
+  ConsoleClientId:
+    Type: String
+    Description: The issuer's public client (code flow with PKCE) that the console signs in with.
+    Default: ""
+  ConsoleScope:
+    Type: String
+    Description: The scopes that the console asks for.
+    Default: openid
+  ConsoleAuthOrigin:
+    Type: String
+    Description: The origin of the issuer's token endpoint, if it is not the issuer's own (Cognito's domain).
+    Default: ""
   AlarmTopicArn:
     Type: String
     Description: An SNS topic to tell when an alarm goes off.
@@ -967,6 +979,25 @@ Resources:
           Type: ScheduleV2
           Properties: {ScheduleExpression: rate(1 minute)}
 
+  ConsoleFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: console.handler
+      Environment:
+        Variables:
+          JWT_ISSUER: !Ref JwtIssuer
+          JWT_AUDIENCE: !Ref JwtAudience
+          CONSOLE_CLIENT_ID: !Ref ConsoleClientId
+          CONSOLE_SCOPE: !Ref ConsoleScope
+          CONSOLE_AUTH_ORIGIN: !Ref ConsoleAuthOrigin
+      Events:
+        Page:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: /console, Auth: {Authorizer: NONE}}
+        Files:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/console/{path+}", Auth: {Authorizer: NONE}}
+
   ExampleExecutorFunction:
     Type: AWS::Serverless::Function
     Condition: WithExampleExecutor
@@ -1089,6 +1120,8 @@ Resources:
 Outputs:
   ApiUrl:
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  ConsoleUrl:
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/console
   TableName:
     Value: !Ref Table
   BackupBucket:

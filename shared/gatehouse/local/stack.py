@@ -28,6 +28,7 @@ def local_stack(public: socket.socket, empty: bool, data: Path | None, overrides
         "ServiceSubjects": "service",
         "ExecutorPrefix": Settings(table="").executor_prefix,
         "ExampleExecutor": "true",
+        "ConsoleClientId": "console",
         "PublicUrl": api_url,
         **overrides,
     }
