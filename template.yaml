@@ -680,6 +680,53 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/plans/{plan}/apply-template"}
 
+  ImportsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: imports.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i3"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListImports:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/imports"}
+        ReadImport:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/imports/{tenant}"}
+        ImportPiece:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/imports/{tenant}"}
+        ListImportedRoles:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/imports/{tenant}/roles"}
+        ListAccess:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/imports/{tenant}/access"}
+        Switch:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/imports/{tenant}/switch"}
+        RollBack:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/imports/{tenant}/rollback"}
+
   AuditFunction:
     Type: AWS::Serverless::Function
     Properties:

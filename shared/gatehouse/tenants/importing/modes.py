@@ -1,0 +1,142 @@
+"""Switching a migrated tenant to plan templates, and back. Either is one transaction, and can be previewed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+
+from pydantic import Field
+
+from gatehouse.access import roster
+from gatehouse.access.change import TenantChange
+from gatehouse.access.resolver import RoleGrants
+from gatehouse.access.values import PlanVersion, listed
+from gatehouse.access.view import TenantView, pinned_version
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity
+from gatehouse.errors import Code, Refused, Text
+from gatehouse.fields import Count, Flag
+from gatehouse.models import Input, Value
+from gatehouse.plans.rules import Difference
+from gatehouse.tenants.importing import rules, state
+from gatehouse.tenants.importing.state import Refusal
+
+_EDITS_LISTED = 10_000
+
+_UNFINISHED = Text(
+    "The tenant's import was interrupted. Import it again first.",
+    "La importación de la organización se interrumpió. Vuelve a importarla primero.",
+)
+_EDITED_AGAIN = Text(
+    "The tenant's permissions have changed since they were reviewed. Review the rollback again.",
+    "Los permisos de la organización han cambiado desde que se revisaron. Revisa de nuevo la reversión.",
+)
+
+
+class SwitchInput(Input):
+    dry_run: Flag = False
+
+
+class RollbackInput(SwitchInput):
+    expected_perm_version: Count | None = Field(None, description="Drop only the edits that were reviewed.")
+
+
+class Switched(Value):
+    tenant: str
+    changed: bool
+    overrides: int = 0
+
+
+class RolledBack(Value):
+    tenant: str
+    changed: bool
+    perm_version: int
+    edit_count: int = 0
+    edits: list[Difference] = Field(
+        [], description="The first 10,000: what each role gains and loses. Neither, for a dormant override."
+    )
+
+
+class OtherMode:
+    """The tenant as a switch or, if it is switched already, a rollback would leave it."""
+
+    def __init__(self, view: TenantView) -> None:
+        self._view = view
+        self.head = replace(view.head, use_plan_templates=not view.head.use_plan_templates)
+
+    @cached_property
+    def plan(self) -> PlanVersion:
+        return pinned_version(self._view.runtime, self.head.deciding_pin)
+
+    def role_grants(self, name: str) -> RoleGrants:
+        view = self._view
+        layers = view.layers(self.head, self.plan, name, view.roles[name])
+        if not self.head.use_plan_templates:
+            return layers
+        had = rules.effective(view.plan, view.role_grants(name))
+        return replace(layers, overrides=rules.fewest_overrides(had, self.plan, layers))
+
+    def changes(self, layers: RoleGrants) -> Iterator[Difference]:
+        had = rules.effective(self._view.plan, self._view.role_grants(layers.id))
+        return rules.changes(layers.id, had, rules.effective(self.plan, layers))
+
+    def all_roles(self) -> list[RoleGrants]:
+        self._view.load_grants(self._view.roles.values())
+        return [self.role_grants(name) for name in sorted(self._view.roles)]
+
+
+def switch(view: TenantView, actor: Actor, sent: SwitchInput) -> Switched:
+    if view.head.use_plan_templates:
+        return Switched(tenant=view.head.id, changed=False)
+    if state.is_unfinished(view):
+        raise Refused(Refusal.IMPORT_UNFINISHED, _UNFINISHED)
+    other = OtherMode(view)
+    roles = other.all_roles()
+    if lost := next((found for role in roles for found in other.changes(role)), None):
+        raise _narrower(view.plan, other.plan, lost)
+    if not sent.dry_run:
+        _commit(TenantChange(view, actor), other, roles, "switched")
+    return Switched(tenant=view.head.id, changed=True, overrides=sum(len(role.overrides) for role in roles))
+
+
+def roll_back(view: TenantView, actor: Actor, sent: RollbackInput) -> RolledBack:
+    tenant, perm_version = view.head.id, view.head.perm_version
+    if not view.head.use_plan_templates:
+        return RolledBack(tenant=tenant, changed=False, perm_version=perm_version)
+    if sent.expected_perm_version not in (None, perm_version):
+        raise Refused(Code.VERSION_CONFLICT, _EDITED_AGAIN)
+    other = OtherMode(view)
+    roles = other.all_roles()
+    edits = (found for role in roles for found in (*other.changes(role), *_dormant(view, other, role.id)))
+    first = list(islice(edits, _EDITS_LISTED))
+    count = len(first) + sum(1 for _ in edits)
+    if not sent.dry_run:
+        _commit(TenantChange(view, actor), other, roles, "rolled_back")
+    return RolledBack(tenant=tenant, changed=True, perm_version=perm_version, edit_count=count, edits=first)
+
+
+def _dormant(view: TenantView, other: OtherMode, role: str) -> list[Difference]:
+    outside = view.role_grants(role).overrides.keys() - view.plan.entitled.keys() - other.plan.entitled.keys()
+    return [Difference(role, resource, [], []) for resource in sorted(outside)]
+
+
+def _commit(change: TenantChange, other: OtherMode, roles: list[RoleGrants], verb: str) -> None:
+    view, on = change.view, other.head.use_plan_templates
+    whole = roster.whole_roles(view, list(view.roles))
+    wanted = {role.id: whole[role.id].model_copy(update={"overrides": listed(role.overrides)}) for role in roles}
+    roster.set_roles(change, wanted, verb)
+    # A save now writes the other layer, so an editor that was open on any role must read it again.
+    change.roles = {name: replace(role, version=view.roles[name].version + 1) for name, role in change.roles.items()}
+    change.head = other.head
+    change.audit(Entity.TENANT, view.head.id, verb, {"use_plan_templates": not on}, {"use_plan_templates": on})
+    change.commit()
+
+
+def _narrower(arrived: PlanVersion, applied: PlanVersion, lost: Difference) -> Refused:
+    text = Text(
+        f"The role `{lost.role}` would lose `{lost.resource}` under version {applied.version}, which was applied "
+        f"after the import. Apply version {arrived.version} again, then switch.",
+        f"El rol `{lost.role}` perdería `{lost.resource}` con la versión {applied.version}, aplicada tras la "
+        f"importación. Aplica de nuevo la versión {arrived.version} y cambia después.",
+    )
+    return Refused(Refusal.PLAN_NARROWER, text)

@@ -1,0 +1,132 @@
+"""Taking in a tenant a piece at a time. Each piece is one transaction, and sending it again changes nothing."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse import settings
+from gatehouse.access import catalog, members, roles, roster
+from gatehouse.access.change import TenantChange, check_role_count
+from gatehouse.access.members import MemberInput
+from gatehouse.access.roster import WholeRole
+from gatehouse.access.view import TenantView
+from gatehouse.actors import Actor
+from gatehouse.audit.entries import Entity
+from gatehouse.errors import Invalid, Refused, Text
+from gatehouse.fields import Flag, Id, Label, UserId, VersionNumber
+from gatehouse.models import Input, Timestamp, Value
+from gatehouse.plans import records
+from gatehouse.runtime import Runtime
+from gatehouse.tenants.head import Head, Pin
+from gatehouse.tenants.importing import state
+from gatehouse.tenants.importing.state import Refusal, unfinished_import
+from gatehouse.tenants.subscription import Status, after_event
+
+_SWITCHED = Text(
+    "The tenant is on plan templates now. Roll it back before importing it again.",
+    "La organización ya usa las plantillas del plan. Reviértela antes de importarla de nuevo.",
+)
+
+
+class Terms(Input):
+    name: Label
+    plan: Id
+    version: VersionNumber
+
+
+class Billing(Input):
+    status: Status
+    grace_until: Timestamp | None = None
+
+
+class Piece(Input):
+    """What it does not name stays as it is. A tenant's first piece needs `terms` and an active admin."""
+
+    terms: Terms | None = None
+    subscription: Billing | None = None
+    roles: Annotated[dict[Id, WholeRole], Field(max_length=settings.MAX_TENANT_ROLES)] = {}
+    drop_roles: Annotated[list[Id], Field(max_length=settings.MEMBERS_PER_TRANSACTION)] = []
+    members: Annotated[
+        dict[UserId, MemberInput | None],
+        Field(max_length=settings.MEMBERS_PER_TRANSACTION, description="Null removes the member."),
+    ] = {}
+    more: Flag = Field(False, description="More pieces follow. The tenant cannot be switched before the last.")
+
+
+class Taken(Value):
+    changed: bool
+
+
+def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Taken:
+    view = state.find_migrated(runtime, tenant) or _unmade(runtime, tenant, piece.terms)
+    if view.head.use_plan_templates:
+        raise Refused(Refusal.ALREADY_SWITCHED, _SWITCHED)
+    change = TenantChange(view, actor)
+    changed = any([_set_head(change, piece), _set_roles(change, piece), _set_members(change, piece.members)])
+    if not view.head.rev and not change.roles:
+        raise Invalid("roles", "a new tenant needs an admin role.", "una organización nueva necesita un rol admin.")
+    if piece.more != state.is_unfinished(view):
+        change.set_item(unfinished_import(tenant), {} if piece.more else None)
+    elif not changed:
+        return Taken(changed=False)
+    change.commit()
+    return Taken(changed=changed)
+
+
+def _unmade(runtime: Runtime, tenant: str, terms: Terms | None) -> TenantView:
+    if terms is None:
+        raise Invalid("terms", "is required for a new tenant.", "es obligatorio para una organización nueva.")
+    pin = Pin(terms.plan, terms.version)
+    return TenantView(runtime, Head(tenant, terms.name, pin, runtime.clock.now(), use_plan_templates=False))
+
+
+def _set_head(change: TenantChange, piece: Piece) -> bool:
+    view, head = change.view, change.head
+    if piece.terms:
+        head, pin = replace(head, name=piece.terms.name), Pin(piece.terms.plan, piece.terms.version)
+        if pin != head.migrated_pin:
+            records.find_plan(view.runtime, pin.plan)
+            records.read_version(view.runtime, pin.plan, pin.version)
+            head = replace(head, pin=pin, migrated_pin=pin)
+    if piece.subscription:
+        current = head.subscription
+        event = replace(current, **dict(piece.subscription), paid_until=None, as_of=None)
+        updated = after_event(current, event, view.now, view.runtime.settings.grace_days)
+        # An export is not news from billing, whose own events must not be taken for older than it.
+        head = replace(head, subscription=replace(updated, as_of=current.as_of))
+    if head == view.head:
+        return False
+    before = state.describe(view.head, view.now) if head.rev else None
+    change.audit(Entity.TENANT, head.id, "imported", before, state.describe(head, view.now))
+    change.head = head
+    return True
+
+
+def _set_roles(change: TenantChange, piece: Piece) -> bool:
+    known = catalog.resources(change.view.runtime) if piece.roles else {}
+    for name, role in piece.roles.items():
+        catalog.check_grants(f"roles.{name}.local", role.local, known)
+        catalog.check_grants(f"roles.{name}.overrides", role.overrides, known)
+        if name in piece.drop_roles:
+            raise Invalid("drop_roles", f"`{name}` is in `roles` too.", f"`{name}` también está en `roles`.")
+    dropped = sorted(change.roles.keys() & piece.drop_roles)
+    for name in dropped:
+        roles.drop(change, name)
+    changed = roster.set_roles(change, piece.roles, "imported")
+    check_role_count(change.roles)
+    return changed or bool(dropped)
+
+
+def _set_members(change: TenantChange, wanted: Mapping[str, MemberInput | None]) -> bool:
+    changed = False
+    stored = change.view.members(wanted) if change.view.head.rev else dict.fromkeys(wanted)
+    for user, sent in wanted.items():
+        after = sent.applied_to(user, stored[user]) if sent else None
+        if after:
+            members.check_roles("members", after, change.roles)
+        if after != stored[user]:
+            change.set_member(user, stored[user], after)
+            changed = True
+    return changed

@@ -1,0 +1,116 @@
+"""Where the migrated tenants stand."""
+
+from enum import StrEnum
+
+from pydantic import Field
+from pydantic_core import to_json
+
+from gatehouse import settings
+from gatehouse.access import roster
+from gatehouse.access.roster import WholeRole
+from gatehouse.access.view import TenantView
+from gatehouse.errors import NotFound
+from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.runtime import Runtime
+from gatehouse.storage import cursors, keys
+from gatehouse.storage.keys import Key
+from gatehouse.storage.paging import page
+from gatehouse.storage.table import Stored
+from gatehouse.tenants.head import Head
+from gatehouse.tenants.lifecycle import id_taken
+from gatehouse.tenants.store import live_head
+from gatehouse.tenants.subscription import Status
+
+
+class Refusal(StrEnum):
+    ALREADY_SWITCHED = "already_switched"
+    IMPORT_UNFINISHED = "import_unfinished"
+    PLAN_NARROWER = "plan_narrower"
+
+
+def unfinished_import(tenant: str) -> Key:
+    return keys.everything_of(tenant).key("IMPORT")
+
+
+class MigratedTenant(Value):
+    id: str
+    name: str
+    plan: str
+    version: int = Field(description="The version whose entitlements count while plan templates are off.")
+    use_plan_templates: bool
+    status: Status
+    grace_until: Timestamp | None
+
+
+class ImportState(MigratedTenant):
+    unfinished: bool = Field(description="True if the last piece said that more would follow.")
+    now: Timestamp
+
+
+class ImportedRole(Value):
+    id: str
+    role: WholeRole
+
+
+def find_migrated(runtime: Runtime, tenant: str) -> TenantView | None:
+    """None if the id is free. A tenant that came another way, or was deleted, is not a migration's to touch."""
+    stored = runtime.table.get(keys.head(tenant))
+    if stored is None:
+        return None
+    head = live_head(stored)
+    if head is None or head.migrated_pin is None:
+        raise id_taken(tenant)
+    return TenantView(runtime, head)
+
+
+def open_migrated(runtime: Runtime, tenant: str) -> TenantView:
+    view = find_migrated(runtime, tenant)
+    if view is None:
+        raise NotFound(
+            f"No tenant `{tenant}` has been imported.", f"No se ha importado ninguna organización `{tenant}`."
+        )
+    return view
+
+
+def is_unfinished(view: TenantView) -> bool:
+    return bool(view.head.rev and view.read([unfinished_import(view.head.id)]))
+
+
+def read_state(view: TenantView) -> ImportState:
+    return ImportState(**dict(describe(view.head, view.now)), unfinished=is_unfinished(view), now=view.now)
+
+
+def list_migrated(runtime: Runtime, query: PageQuery) -> Page[MigratedTenant]:
+    def pick(stored: Stored) -> MigratedTenant | None:
+        head = live_head(stored)
+        return describe(head, runtime.clock.now()) if head and head.migrated_pin else None
+
+    return page(runtime.table, keys.TENANTS, query, pick)
+
+
+def list_whole_roles(view: TenantView, query: PageQuery) -> Page[ImportedRole]:
+    identity = ["whole", keys.roles(view.head.id)]
+    after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
+    names = sorted(name for name in view.roles if name > after)
+    view.load_grants(view.roles[name] for name in names[: query.limit])
+    items: list[ImportedRole] = []
+    size = 0
+    for name in names:
+        if len(items) == query.limit or size > settings.PAGE_BYTES:
+            return Page(items=items, next_cursor=cursors.seal(identity, {"role": items[-1].id}))
+        items.append(ImportedRole(id=name, role=roster.whole_roles(view, [name])[name]))
+        size += len(to_json(items[-1]))
+    return Page(items=items, next_cursor=None)
+
+
+def describe(head: Head, now: int) -> MigratedTenant:
+    pin = head.migrated_pin or head.pin
+    return MigratedTenant(
+        id=head.id,
+        name=head.name,
+        plan=pin.plan,
+        version=pin.version,
+        use_plan_templates=head.use_plan_templates,
+        status=head.subscription.status_at(now),
+        grace_until=head.subscription.grace_until,
+    )
