@@ -136,6 +136,10 @@ def census(tenant: str) -> Key:
     return everything_of(tenant).key("CENSUS")
 
 
+def unfinished_import(tenant: str) -> Key:
+    return everything_of(tenant).key("IMPORT")
+
+
 def grants(tenant: str, digest: str) -> Key:
     return everything_of(tenant).key(f"GRANTS#{digest}")
 
