@@ -2,17 +2,10 @@ import pytest
 
 from gatehouse import settings
 from tests.support.aws import throttled
+from tests.support.running import Killed, kill
 from tests.support.world import PRO, draft
 
 TENANTS = ["acme", *(f"t{number}" for number in range(6))]
-
-
-class Killed(BaseException):
-    """Nothing in a worker can catch this, as nothing can catch its process being killed."""
-
-
-def kill(*_):
-    raise Killed
 
 
 def commits_for(tenant):

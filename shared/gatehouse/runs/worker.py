@@ -81,7 +81,7 @@ def _settle(runtime: Runtime, run: Run) -> None:
 def _storable(result: JsonValue) -> JsonValue:
     """Work that succeeded is not called failed because of what it returned."""
     try:
-        document = json.dumps(result, allow_nan=False, ensure_ascii=False).encode()
+        document = json.dumps(result, allow_nan=False, ensure_ascii=False, separators=(",", ":")).encode()
         checked = _JSON.validate_json(document)
     except (TypeError, ValueError, RecursionError):
         return {"omitted": "The result was not plain JSON."}
