@@ -9,6 +9,7 @@ from moto import mock_aws
 
 from gatehouse.local.emulator import isolate_from_aws
 from gatehouse.telemetry import logger
+from tests.support import template
 from tests.support.clock import FakeClock
 from tests.support.stack import Stack
 from tests.support.system import Emulator, System
@@ -48,8 +49,11 @@ def system(request):
     """On moto, or on MiniStack for a test with that mark: moto is not safe for races or replayed transactions."""
     races = request.node.get_closest_marker("ministack") is not None
     made = System(request.getfixturevalue("ministack" if races else "moto"), FakeClock(pauses=races))
-    yield made
+    with made.tap.recording(None) as calls:
+        yield made
     made.close()
+    # The emulators enforce no IAM, so every call of every test is held against the template's policies.
+    assert template.missing(calls) == set()
 
 
 @pytest.fixture
@@ -74,5 +78,6 @@ def logs():
     handler = logging.StreamHandler(stream)
     handler.setFormatter(logger.registered_formatter)
     logger.addHandler(handler)
+    logger.setLevel("INFO")
     yield lambda: [json.loads(line) for line in stream.getvalue().splitlines()]
     logger.removeHandler(handler)

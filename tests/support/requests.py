@@ -1,0 +1,86 @@
+"""A well-formed request for every route of the route table."""
+
+import re
+
+from tests.support.gateway import APIS
+from tests.support.running import register, start
+from tests.support.world import PRO, draft
+
+ROUTES = {route.handler.__name__: route for api in APIS.values() for route in api.routes.values()}
+
+_LOCK = {"resource": "sales.invoices", "record": "42"}
+_QUESTION = {
+    "subject": {"type": "user", "id": "editor"},
+    "action": {"name": "view"},
+    "resource": {"type": "sales", "id": "1"},
+}
+BODIES = {
+    "evaluate": _QUESTION,
+    "search_actions": {name: _QUESTION[name] for name in ("subject", "resource")},
+    "evaluate_batch": _QUESTION | {"evaluations": [{}]},
+    **dict.fromkeys(["claim", "force_claim"], _LOCK | {"client_id": "tab"}),
+    **dict.fromkeys(["heartbeat", "release", "verify"], _LOCK | {"fence": 1}),
+    **dict.fromkeys(["force_release", "retire", "restore"], _LOCK),
+    "save_permissions": {"expected_version": 0, "overrides": {"sales": ["view"]}},
+    "save_role": {"label": "Spare", "inherits": "reader", "admin": False},
+    "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
+    "save_module": {
+        "label": "Reports",
+        "actions": ["view", "create", "edit"],
+        "submodules": [{"id": "x", "label": "X"}],
+    },
+    **dict.fromkeys(["save_draft", "preview_impact"], draft(["sales"])),
+    "publish": {"expected_revision": 3},
+    "apply_version": {"version": 1, "strategy": "merge", "tenants": ["acme"], "dry_run": False},
+    "create_tenant": {"id": "new", "name": "New", "plan": "basic", "admin": "founder"},
+    "update_tenant": {"name": "Acme", "writes_enabled": True},
+    "set_subscription": {"status": "ACTIVE", "paid_until": "2099-01-01T00:00:00Z"},
+    "start_run": {"type": "backup", "payload": {}, "delay_seconds": 0},
+    "save_operation_type": {"resource": "sales", "action": "view", "executor": {"builtin": "access.backup"}},
+    "import_piece": {"terms": {"name": "Renamed", "plan": "basic", "version": 1}, "more": False},
+    **dict.fromkeys(["switch", "roll_back"], {"dry_run": False}),
+    "save_connection": {"status": "invalid"},
+    "save_schedule": {"type": "backup", "cron": "0 4 * * *"},
+}
+IMPORTED = {
+    "terms": {"name": "Imported", "plan": "basic", "version": 1},
+    "roles": {"owner": {"label": "Owner", "admin": True, "local": {"sales": ["view"]}}},
+    "members": {"founder": {"roles": ["owner"]}},
+}
+QUERIES = {"explain": "?resource=sales&user=editor", "read_audit": "?tenant=acme"}
+
+
+def furnish(world):
+    """Put something behind every path parameter, and give a function from a route's name to its request."""
+    register(world, "backup", system_allowed=True)
+    world.operator.put("/v1/plans/pro/draft", draft(PRO)).ok
+    world.admin.put("roles/spare", {}).ok
+    world.admin.put("connections/nightly", {"status": "valid"}).ok
+    world.admin.put("schedules/nightly", {"type": "backup", "cron": "0 3 * * *"}).ok
+    world.operator.patch("/v1/imports/imported", IMPORTED).ok
+    world.editor.claim().ok
+    run = start(world.editor, "backup").ok["id"]
+    world.editor.post(f"/v1/runs/{run}/cancel").ok
+    values = {
+        "tenant": world.tenant,
+        "module": "reports",
+        "plan": "pro",
+        "version": "1",
+        "role": "spare",
+        "user": "reader",
+        "name": "nightly",
+        "type": "backup",
+        "path": "lock.js",
+        "run": run,
+        "rollout": world.apply(1, "manual", "all").ok["rollout"],
+    }
+
+    def request(name):
+        method, path = ROUTES[name].key.replace("imports/{tenant}", "imports/imported").split()
+        return (
+            method,
+            re.sub(r"\{(\w+)\+?\}", lambda found: values[found[1]], path) + QUERIES.get(name, ""),
+            BODIES.get(name),
+        )
+
+    return request

@@ -1,0 +1,78 @@
+import json
+import re
+import tomllib
+
+import pytest
+from openapi_spec_validator import validate
+
+from gatehouse.local import application
+from gatehouse.web.api import Callers
+from gatehouse.web.openapi import document
+from tests.support import template
+from tests.support.gateway import APIS, HANDLERS
+
+ROOT = application.ROOT
+
+
+def test_the_template_and_the_handlers_have_the_same_routes_functions_and_public_routes():
+    declared = {
+        (key, template.functions()[function], route.who is not Callers.ANYONE)
+        for function, api in APIS.items()
+        for key, route in api.routes.items()
+    }
+    assert template.routes() == declared
+    assert set(template.functions()) == set(HANDLERS)
+
+
+def test_the_openapi_document_is_valid_current_and_lists_the_templates_routes():
+    published = json.loads((ROOT / "docs/openapi.json").read_text())
+    assert published == document(APIS), "run `make openapi`"
+    validate(published)
+    listed = {f"{method.upper()} {path}" for path, methods in published["paths"].items() for method in methods}
+    assert listed == {key.replace("+}", "}") for key, _, _ in template.routes()}
+
+
+def test_the_data_outlives_the_stack():
+    resources = template.resources()
+    assert resources["Table"]["DeletionPolicy"] == resources["Backups"]["DeletionPolicy"] == "Retain"
+    assert resources["Table"]["Properties"]["PointInTimeRecoverySpecification"]["PointInTimeRecoveryEnabled"]
+
+
+def test_the_queues_follow_lambdas_advice():
+    resources = template.resources()
+    for seconds, worker in application.template()["Mappings"]["Worker"].items():
+        assert worker["Visibility"] >= 6 * worker["Timeout"] > 12 * int(seconds)
+    rollouts = resources["RolloutQueue"]["Properties"]["VisibilityTimeout"]
+    assert rollouts >= 6 * resources["RolloutWorkerFunction"]["Properties"]["Timeout"]
+    for trigger in template.of_type("AWS::Lambda::EventSourceMapping").values():
+        queue = resources[trigger["EventSourceArn"]["Fn::GetAtt"][0]]["Properties"]
+        assert trigger["FunctionResponseTypes"] == ["ReportBatchItemFailures"]
+        assert queue["RedrivePolicy"]["maxReceiveCount"] >= 5
+
+
+def test_each_sweep_has_a_schedule():
+    targets = {
+        found["Target"]["Arn"]["Fn::GetAtt"][0] for found in template.of_type("AWS::Scheduler::Schedule").values()
+    }
+    assert targets == {"LockExpiryFunction", "GraceTransitionsFunction", "RunSweepFunction"}
+
+
+def test_sam_keeps_every_cors_setting():
+    _, settings, _ = template.resources()["Api"]["Properties"]["Body"]["x-amazon-apigateway-cors"]["Fn::If"]
+    assert {"allowOrigins", "allowMethods", "allowHeaders", "exposeHeaders"} <= set(settings)
+
+
+def pins(lines):
+    found = (re.fullmatch(r"([\w.-]+)(?:\[.*\])?==(\S+)", line) for line in lines if not line.startswith("#"))
+    return {(match[1].lower().replace("_", "-"), match[2]) for match in found}
+
+
+@pytest.mark.parametrize("source", ["shared/requirements.txt", "pyproject.toml"])
+def test_the_layer_and_the_package_use_the_versions_that_are_tested(source):
+    lines = (ROOT / source).read_text().splitlines()
+    if source.endswith(".toml"):
+        project = tomllib.loads("\n".join(lines))["project"]
+        lines = [
+            pin for group in (project["dependencies"], *project["optional-dependencies"].values()) for pin in group
+        ]
+    assert pins(lines) <= pins((ROOT / "constraints.txt").read_text().splitlines())

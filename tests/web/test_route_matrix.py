@@ -1,0 +1,138 @@
+"""Every route of the route table, tried by every kind of caller and in every tenant status.
+
+Who should get in is written out here by hand, apart from the routes' own declarations.
+"""
+
+import pytest
+
+from tests.support.requests import ROUTES, furnish
+
+CALLERS = ["anonymous", "outsider", "foreign-admin", "editor", "admin", "service", "operator"]
+MEMBERS, ADMINS = {"editor", "admin"}, {"admin", "operator"}
+
+# A route that is not named here must be the operator's alone.
+ADMITTED = {
+    "discover": set(CALLERS),
+    "identify": set(CALLERS) - {"anonymous"},
+    **dict.fromkeys(
+        ["evaluate", "evaluate_batch", "search_actions", "explain", "read_locks", "list_runs"],
+        MEMBERS | {"service", "operator"},
+    ),
+    **dict.fromkeys(["claim", "heartbeat", "release", "read_me", "list_notifications"], MEMBERS),
+    **dict.fromkeys(["verify", "start_run"], MEMBERS | {"service"}),
+    **dict.fromkeys(["read_run", "list_items", "cancel_run"], MEMBERS | {"operator"}),
+    "retry_run": MEMBERS,
+    "force_claim": {"admin"},
+    **dict.fromkeys(
+        [
+            "force_release",
+            "list_roles",
+            "read_role",
+            "save_role",
+            "delete_role",
+            "read_permissions",
+            "save_permissions",
+            "save_member",
+            "delete_member",
+            "read_audit",
+            "list_schedules",
+            "read_schedule",
+            "save_schedule",
+            "delete_schedule",
+        ],
+        ADMINS,
+    ),
+    **dict.fromkeys(
+        [
+            "retire",
+            "restore",
+            "list_members",
+            "read_member",
+            "read_member_permissions",
+            "read_tenant",
+            "read_tenant_plan",
+            "list_connections",
+            "save_connection",
+            "delete_connection",
+        ],
+        ADMINS | {"service"},
+    ),
+    "set_subscription": {"service", "operator"},
+} | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.key}
+IN_ANY_STATUS = set(
+    [
+        "discover",
+        "identify",
+        "evaluate",
+        "evaluate_batch",
+        "search_actions",
+        "explain",
+        "read_me",
+        "read_tenant",
+        "release",
+        "read_run",
+        "list_items",
+        "cancel_run",
+    ]
+)
+
+
+def about_a_tenant(name):
+    return any(mark in ROUTES[name].key for mark in ("/v1/tenants/{tenant}", "{run}", "/audit"))
+
+
+def expected_refusal(name, caller):
+    if caller == "anonymous":
+        return 401
+    return 404 if about_a_tenant(name) and caller not in MEMBERS else 403
+
+
+@pytest.fixture
+def attempt(world, system, monkeypatch):
+    """Sends a route's request as a caller, and then puts the table back as it was."""
+    monkeypatch.setenv("JWT_ISSUER", "https://issuer.example.test")
+    monkeypatch.setenv("JWT_AUDIENCE", "gatehouse")
+    world.add_tenant("globex", admin="foreign-admin")
+    request = furnish(world)
+
+    def send(name, caller):
+        before = system.items()
+        reply = system.client(None if caller == "anonymous" else caller).request(*request(name))
+        after = system.items()
+        if after != before:
+            table = {"TableName": system.settings.table}
+            for key in after.keys() - before.keys():
+                system.aws.dynamodb.delete_item(**table, Key={name: after[key][name] for name in ("pk", "sk")})
+            for item in (item for key, item in before.items() if after.get(key) != item):
+                system.aws.dynamodb.put_item(**table, Item=item)
+            system.go_cold()
+        return reply, after != before
+
+    return send
+
+
+@pytest.mark.ministack
+@pytest.mark.parametrize("caller", CALLERS)
+def test_each_route_admits_exactly_its_callers(attempt, caller):
+    for name in ROUTES:
+        reply, wrote = attempt(name, caller)
+        if caller in ADMITTED.get(name, {"operator"}):
+            assert reply.status < 400 or reply["code"] in ("lock_lost", "lock_held"), (name, reply)
+        else:
+            assert (reply.status, wrote) == (expected_refusal(name, caller), False), (name, reply)
+
+
+@pytest.mark.ministack
+@pytest.mark.parametrize(("status", "code"), [("GRACE", "tenant_read_only"), ("SUSPENDED", "tenant_suspended")])
+def test_the_subscription_binds_every_tenant_route_but_not_the_operator(world, attempt, status, code):
+    world.subscribe(status)
+    for name, route in ROUTES.items():
+        callers = ADMITTED.get(name, {"operator"})
+        if "admin" in callers and about_a_tenant(name):
+            reply, _ = attempt(name, "admin")
+            if name in IN_ANY_STATUS or (status == "GRACE" and route.key.startswith("GET")):
+                assert reply.status != 403, (name, reply)
+            else:
+                assert reply.problem == (403, "tenant_not_operable" if name.endswith("_run") else code), name
+        if "operator" in callers and about_a_tenant(name):
+            assert attempt(name, "operator")[0].status < 400, name
