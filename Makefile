@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev test lint format openapi install
+.PHONY: dev test soak bench lint format openapi install
 
 dev: .venv/local
 	@$(BIN)/gatehouse dev $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+soak: .venv/dev
+	GATEHOUSE_SOAK=1 $(BIN)/pytest -s tests/model tests/faults
+
+bench: .venv/bench
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -37,3 +43,7 @@ $(BIN)/python:
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,dev]'
 	@touch $@ .venv/local
+
+.venv/bench: .venv/dev
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	@touch $@

@@ -51,3 +51,9 @@ class Runtime:
 @cache
 def this_process() -> Runtime:
     return Runtime(Settings.from_environment(os.environ), SystemClock())
+
+
+def prepare() -> None:
+    """In Lambda, make the client during the init phase, which gets more CPU than a request does."""
+    if "AWS_LAMBDA_FUNCTION_NAME" in os.environ:
+        this_process()

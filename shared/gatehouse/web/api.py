@@ -17,7 +17,7 @@ from gatehouse.access.admission import Audience, admit
 from gatehouse.actors import ActorRole
 from gatehouse.errors import Code, NotFound, Problem, Text, Unavailable
 from gatehouse.fields import Id
-from gatehouse.runtime import Runtime, this_process
+from gatehouse.runtime import Runtime, prepare, this_process
 from gatehouse.telemetry import Metric, logger
 from gatehouse.web import replies
 from gatehouse.web.call import Call, Reply
@@ -60,6 +60,7 @@ class Api:
 
     def __init__(self) -> None:
         self.routes: dict[str, Route] = {}
+        prepare()
 
     def route(
         self,
