@@ -19,7 +19,6 @@ from gatehouse.fields import Count, Flag
 from gatehouse.models import Input, Value
 from gatehouse.plans.rules import Difference
 from gatehouse.tenants.importing import rules, state
-from gatehouse.tenants.importing.state import Refusal
 
 _EDITS_LISTED = 10_000
 
@@ -89,7 +88,7 @@ def switch(view: TenantView, actor: Actor, sent: SwitchInput) -> Switched:
     if view.head.use_plan_templates:
         return Switched(tenant=view.head.id, changed=False)
     if state.is_unfinished(view):
-        raise Refused(Refusal.IMPORT_UNFINISHED, _UNFINISHED)
+        raise Refused(Code.IMPORT_UNFINISHED, _UNFINISHED)
     other = OtherMode(view)
     roles = other.all_roles()
     if lost := next((found for role in roles for found in other.changes(role)), None):
@@ -139,4 +138,4 @@ def _narrower(arrived: PlanVersion, applied: PlanVersion, lost: Difference) -> R
         f"El rol `{lost.role}` perdería `{lost.resource}` con la versión {applied.version}, aplicada tras la "
         f"importación. Aplica de nuevo la versión {arrived.version} y cambia después.",
     )
-    return Refused(Refusal.PLAN_NARROWER, text)
+    return Refused(Code.PLAN_NARROWER, text)

@@ -14,14 +14,14 @@ from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
 from gatehouse.actors import Actor
 from gatehouse.audit.entries import Entity
-from gatehouse.errors import Invalid, Refused, Text
+from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.fields import Flag, Id, Label, UserId, VersionNumber
 from gatehouse.models import Input, Timestamp, Value
 from gatehouse.plans import records
 from gatehouse.runtime import Runtime
+from gatehouse.storage import keys
 from gatehouse.tenants.head import Head, Pin
 from gatehouse.tenants.importing import state
-from gatehouse.tenants.importing.state import Refusal, unfinished_import
 from gatehouse.tenants.subscription import Status, after_event
 
 _SWITCHED = Text(
@@ -62,13 +62,13 @@ class Taken(Value):
 def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Taken:
     view = state.find_migrated(runtime, tenant) or _unmade(runtime, tenant, piece.terms)
     if view.head.use_plan_templates:
-        raise Refused(Refusal.ALREADY_SWITCHED, _SWITCHED)
+        raise Refused(Code.ALREADY_SWITCHED, _SWITCHED)
     change = TenantChange(view, actor)
     changed = any([_set_head(change, piece), _set_roles(change, piece), _set_members(change, piece.members)])
     if not view.head.rev and not change.roles:
         raise Invalid("roles", "a new tenant needs an admin role.", "una organización nueva necesita un rol admin.")
     if piece.more != state.is_unfinished(view):
-        change.set_item(unfinished_import(tenant), {} if piece.more else None)
+        change.set_item(keys.unfinished_import(tenant), {} if piece.more else None)
     elif not changed:
         return Taken(changed=False)
     change.commit()

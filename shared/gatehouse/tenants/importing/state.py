@@ -1,7 +1,5 @@
 """Where the migrated tenants stand."""
 
-from enum import StrEnum
-
 from pydantic import Field
 from pydantic_core import to_json
 
@@ -13,23 +11,12 @@ from gatehouse.errors import NotFound
 from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.runtime import Runtime
 from gatehouse.storage import cursors, keys
-from gatehouse.storage.keys import Key
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.tenants.head import Head
 from gatehouse.tenants.lifecycle import id_taken
 from gatehouse.tenants.store import live_head
 from gatehouse.tenants.subscription import Status
-
-
-class Refusal(StrEnum):
-    ALREADY_SWITCHED = "already_switched"
-    IMPORT_UNFINISHED = "import_unfinished"
-    PLAN_NARROWER = "plan_narrower"
-
-
-def unfinished_import(tenant: str) -> Key:
-    return keys.everything_of(tenant).key("IMPORT")
 
 
 class MigratedTenant(Value):
@@ -73,7 +60,7 @@ def open_migrated(runtime: Runtime, tenant: str) -> TenantView:
 
 
 def is_unfinished(view: TenantView) -> bool:
-    return bool(view.head.rev and view.read([unfinished_import(view.head.id)]))
+    return bool(view.head.rev and view.read([keys.unfinished_import(view.head.id)]))
 
 
 def read_state(view: TenantView) -> ImportState:

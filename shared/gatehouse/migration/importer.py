@@ -1,0 +1,109 @@
+"""The import: look at everything first, then write only what differs. Running it again finishes it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from gatehouse.migration import defaults, ordering, platform, publishing, survey, targets, translation
+from gatehouse.migration.client import Client
+from gatehouse.migration.errors import BadInput
+from gatehouse.migration.ordering import TenantState
+from gatehouse.migration.progress import Track
+from gatehouse.migration.source.values import Source
+from gatehouse.migration.targets import Footing
+from gatehouse.plans.drafts import DraftInput
+from gatehouse.tenants.importing.pieces import Piece, Taken
+from gatehouse.tenants.importing.state import ImportState
+from gatehouse.tenants.subscription import Status
+
+
+@dataclass
+class Imported:
+    dry_run: bool
+    modules_saved: int = 0
+    plans_published: dict[str, int] = field(default_factory=dict)
+    tenants_created: list[str] = field(default_factory=list)
+    tenants_updated: list[str] = field(default_factory=list)
+    tenants_unchanged: list[str] = field(default_factory=list)
+    # These are on plan templates, so the stack is where their access is kept now.
+    tenants_skipped: list[str] = field(default_factory=list)
+    roles_changed: int = 0
+    members_changed: int = 0
+    notes: list[str] = field(default_factory=list)
+
+
+class Import:
+    def __init__(self, client: Client, source: Source, dry_run: bool, track: Track) -> None:
+        self._client = client
+        self._source = source
+        self._track = track
+        self._plan_roles = defaults.PlanRoles(source)
+        self._done = Imported(dry_run)
+
+    def run(self, tenants: Sequence[str]) -> Imported:
+        source, done = self._source, self._done
+        states = survey.states(self._client, source, survey.chosen(source, tenants), self._track)
+        migrated = survey.migrated(self._client)
+        drafts, notes = defaults.drafts(source, self._plan_roles)
+        done.notes = [*source.notes, *notes, *_grace_notes(source), *survey.stray_notes(migrated, source)]
+        done.tenants_skipped = [tenant for tenant, state in states.items() if state and state.use_plan_templates]
+        pending = [tenant for tenant, state in states.items() if not (state and state.use_plan_templates)]
+        if done.tenants_skipped and not pending:
+            return done
+        live = {tenant.plan for tenant in migrated if tenant.use_plan_templates}
+        finished = live - {source.tenants[tenant].plan for tenant in pending}
+        footings = self._lay_platform({plan: draft for plan, draft in drafts.items() if plan not in finished}, live)
+        for tenant in self._track(pending, "Importing tenants"):
+            self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
+        return done
+
+    def _lay_platform(self, drafts: Mapping[str, DraftInput], live: Collection[str]) -> dict[str, Footing]:
+        client, done = self._client, self._done
+        catalog = platform.merge_catalog(client, translation.modules(self._source))
+        footings = {}
+        for plan, draft in drafts.items():
+            if found := platform.find_version(client, catalog, plan, draft, plan in live):
+                footings[plan] = Footing(found.version, set(found.entitlements), found.defaults)
+            elif publishing.has_other_draft(client, plan, draft):
+                raise BadInput(f"Plan {plan} has an unpublished draft. Publish or discard it. Nothing was written.")
+        done.modules_saved = len(catalog.unsaved)
+        for module in self._track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
+            platform.save_module(client, module)
+        for plan in self._track([plan for plan in drafts if plan not in footings], "Publishing plans"):
+            done.plans_published[plan] = version = self._publish(plan, drafts[plan])
+            footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
+        return footings
+
+    def _publish(self, plan: str, draft: DraftInput) -> int:
+        if not self._done.dry_run:
+            return publishing.publish(self._client, plan, draft)
+        latest = publishing.latest_version(self._client, plan)
+        return latest.version + 1 if latest else 1
+
+    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> None:
+        done = self._done
+        old = survey.stored(self._client, state) if state else TenantState()
+        new = targets.wanted(self._source, tenant, footing, self._plan_roles, state)
+        pieces = ordering.pieces(old, new, footing.entitled)
+        if state is None:
+            done.tenants_created.append(tenant)
+        elif pieces or state.unfinished:
+            done.tenants_updated.append(tenant)
+        else:
+            done.tenants_unchanged.append(tenant)
+            return
+        done.roles_changed += _differing(old.roles, new.roles)
+        done.members_changed += _differing(old.members, new.members)
+        if not done.dry_run:
+            # An empty piece tells the stack that nothing more is coming.
+            for piece in pieces or [Piece()]:
+                self._client.send(Taken, "PATCH", f"/v1/imports/{tenant}", piece)
+
+
+def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> int:
+    return sum(old.get(key) != new.get(key) for key in {*old, *new})
+
+
+def _grace_notes(source: Source) -> list[str]:
+    count = sum(row.status is Status.GRACE for row in source.tenants.values())
+    note = f"{count:,} tenant(s) are in grace, which is read-only unless the stack's GraceMode is `full`."
+    return [note] if count else []

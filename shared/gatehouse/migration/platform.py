@@ -1,0 +1,63 @@
+"""The catalog and the plans' versions that the imported tenants stand on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from gatehouse import settings
+from gatehouse.access.catalog import Module, ModuleInput, Submodule
+from gatehouse.access.values import Resource
+from gatehouse.migration import publishing
+from gatehouse.migration.client import Client
+from gatehouse.migration.errors import BadInput
+from gatehouse.plans.drafts import DraftInput
+from gatehouse.plans.records import PlanSummary, VersionDetail, VersionSummary
+
+
+@dataclass(frozen=True, slots=True)
+class Catalog:
+    """As the import will leave it, and the modules that must be saved for that."""
+
+    resources: Mapping[str, Resource]
+    unsaved: Sequence[Module]
+
+
+def merge_catalog(client: Client, wanted: Sequence[Module]) -> Catalog:
+    """An import takes nothing out of the catalog: other plans may name it."""
+    stored = {module.id: module for module in client.each(Module, "/v1/catalog")}
+    merged = stored | {module.id: _merged(module, stored.get(module.id)) for module in wanted}
+    resources = {resource.id: resource for module in merged.values() for resource in module.resources()}
+    if len(resources) > settings.MAX_RESOURCES:
+        raise BadInput(
+            f"The catalog would hold {len(resources):,} resources, and the limit is {settings.MAX_RESOURCES:,}."
+        )
+    return Catalog(resources, [module for name, module in merged.items() if module != stored.get(name)])
+
+
+def save_module(client: Client, module: Module) -> None:
+    client.send(Module, "PUT", f"/v1/catalog/{module.id}", ModuleInput(**module.model_dump(exclude={"id"})))
+
+
+def find_version(client: Client, catalog: Catalog, plan: str, wanted: DraftInput, live: bool) -> VersionDetail | None:
+    """A published version that will do. Once a plan is `live`, its defaults are no longer the source's to revise."""
+    if client.find(PlanSummary, f"/v1/plans/{plan}") is None:
+        return None
+    resources, oldest = [catalog.resources[name] for name in wanted.entitlements], None
+    for summary in client.each(VersionSummary, f"/v1/plans/{plan}/versions"):
+        version = client.get(VersionDetail, f"/v1/plans/{plan}/versions/{summary.version}")
+        if version.resources == resources:
+            if publishing.alike(wanted, version):
+                return version
+            oldest = version
+    return oldest if live else None
+
+
+def _merged(wanted: Module, stored: Module | None) -> Module:
+    if stored is None:
+        return wanted
+    submodules = {sub.id: sub for sub in stored.submodules}
+    submodules |= {sub.id: _with_actions_of(submodules.get(sub.id, sub), sub) for sub in wanted.submodules}
+    return Module(**dict(_with_actions_of(stored, wanted)) | {"submodules": list(submodules.values())})
+
+
+def _with_actions_of(stored: Submodule, wanted: Submodule) -> Submodule:
+    return wanted.model_copy(update={"actions": tuple(dict.fromkeys(stored.actions + wanted.actions))})

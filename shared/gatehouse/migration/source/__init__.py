@@ -1,0 +1,1 @@
+"""The existing system's tables: reading them from files or MySQL, and finding every flaw in them."""

@@ -1,0 +1,102 @@
+"""What a cell's text means. Each parser raises ValueError with what is wrong."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+from gatehouse.fields import ID, Route, UserId, validator
+from gatehouse.migration.source import dates
+from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.schema import Kind
+from gatehouse.tenants.subscription import Status
+
+_LONGEST_LABEL = 200
+_LONGEST_SHOWN = 20
+_NULLS = {"", "null", "\\n", "(null)", "<null>"}
+# The single bytes are a BIT(1) column.
+_FLAGS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "verdadero", "sí", "si", "activo", "active", "\x01"), True),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "falso", "inactivo", "inactive", "\x00", "\\0"), False),
+}
+_ID = re.compile(ID)
+_WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
+_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.ASCII | re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
+    """A table repeats a few values very often, so the cache saves both time and memory."""
+    parsers: dict[Kind, Callable[[str], object]] = {
+        Kind.ID: _id,
+        Kind.ID_OR_NULL: _id,
+        Kind.KEY: _number,
+        Kind.SUBJECT: _subject,
+        Kind.LABEL: _label,
+        Kind.ROUTE: _route,
+        Kind.FLAG: _flag,
+        Kind.STATUS: _status,
+        Kind.DATE: partial(dates.instant, order=mapping.date_order, zone=mapping.timezone),
+    }
+
+    @lru_cache(maxsize=4096)
+    def parse(cell: str) -> object:
+        text = cell.strip()
+        if _UNDECODED.search(text):
+            raise ValueError("is not in the file's encoding. Save the file as UTF-8, or set `encoding` in the mapping.")
+        if text.lower() not in _NULLS:
+            return parsers[kind](text)
+        if kind in (Kind.ID, Kind.KEY, Kind.SUBJECT):
+            raise ValueError("is empty, so the row points at nothing.")
+        return None
+
+    return parse
+
+
+def _number(text: str) -> str:
+    """A column with a gap in it comes out of some tools as 7.0."""
+    if _ROUNDED.fullmatch(text):
+        raise ValueError(f"{_quoted(text)} was rounded by a spreadsheet. Export the table again.")
+    whole = _WHOLE_NUMBER.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def _id(text: str) -> str:
+    text = _number(text)
+    if not _ID.fullmatch(text):
+        raise ValueError(f"{_quoted(text)} is not an id: 1 to 64 letters, digits, `_` or `-`.")
+    return text
+
+
+def _subject(text: str) -> str:
+    if not validator(UserId).isinstance_python(text):
+        raise ValueError("is not a token's subject: at most 255 characters, and no control characters.")
+    return _number(text)
+
+
+def _label(text: str) -> str | None:
+    return _CONTROLS.sub(" ", text)[:_LONGEST_LABEL].strip() or None
+
+
+def _route(text: str) -> str:
+    if not validator(Route).isinstance_python(text):
+        raise ValueError("is not a route: at most 255 characters, and no control characters.")
+    return text
+
+
+def _flag(text: str) -> bool:
+    flag = _FLAGS.get(_number(text).lower())
+    if flag is None:
+        raise ValueError(f"{_quoted(text)} is neither true nor false. Write 1 or 0.")
+    return flag
+
+
+def _status(text: str) -> Status:
+    if text.upper() not in Status.__members__:
+        raise ValueError(f"{_quoted(text)} is not one of {', '.join(Status)}.")
+    return Status(text.upper())
+
+
+def _quoted(text: str) -> str:
+    """A long value in the wrong column could be a password hash."""
+    return f"`{text}`" if len(text) <= _LONGEST_SHOWN else f"a value of {len(text)} characters"

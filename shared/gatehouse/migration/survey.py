@@ -1,0 +1,60 @@
+"""What the stack holds already of the source's tenants."""
+
+from collections.abc import Sequence
+
+from gatehouse.access.members import MemberInput
+from gatehouse.access.values import Member
+from gatehouse.errors import Code
+from gatehouse.migration.client import Client
+from gatehouse.migration.errors import BadInput, Flaw, Refusal
+from gatehouse.migration.ordering import TenantState
+from gatehouse.migration.progress import Track
+from gatehouse.migration.source.values import Source, naturally
+from gatehouse.tenants.importing.pieces import Billing, Terms
+from gatehouse.tenants.importing.state import ImportedRole, ImportState, MigratedTenant
+
+
+def chosen(source: Source, named: Sequence[str]) -> list[str]:
+    """All of the source's tenants, if none is named."""
+    if unknown := sorted({*named} - source.tenants.keys()):
+        raise BadInput(f"The source has no tenant {', '.join(unknown)}.")
+    return sorted({*named} or source.tenants, key=naturally)
+
+
+def states(client: Client, source: Source, tenants: Sequence[str], track: Track) -> dict[str, ImportState | None]:
+    """None for a tenant that is not imported yet."""
+    found, flaws = {}, []
+    for tenant in track(tenants, "Looking at the stack"):
+        try:
+            found[tenant] = client.find(ImportState, f"/v1/imports/{tenant}")
+        except Refusal as refusal:
+            if refusal.code != Code.TENANT_EXISTS:
+                raise
+            message = f"the id {tenant} is taken in the stack, by a tenant that was deleted or was never imported."
+            flaws.append(Flaw(source.tenants_file, source.tenants[tenant].line, message))
+    if flaws:
+        raise BadInput(f"{len(flaws):,} tenant(s) cannot be imported. Nothing was written.", flaws)
+    return found
+
+
+def stored(client: Client, state: ImportState) -> TenantState:
+    members = client.each(Member, f"/v1/tenants/{state.id}/members")
+    return TenantState(
+        Terms(name=state.name, plan=state.plan, version=state.version),
+        Billing(status=state.status, grace_until=state.grace_until),
+        {found.id: found.role for found in client.each(ImportedRole, f"/v1/imports/{state.id}/roles")},
+        {m.id: MemberInput(roles=list(m.roles), name=m.name, active=m.active) for m in members},
+    )
+
+
+def migrated(client: Client) -> list[MigratedTenant]:
+    return sorted(client.each(MigratedTenant, "/v1/imports"), key=lambda tenant: naturally(tenant.id))
+
+
+def stray_notes(tenants: Sequence[MigratedTenant], source: Source) -> list[str]:
+    """Deleting a tenant is for good, and these may have come from another source, so they are only pointed out."""
+    return [
+        f"Tenant {tenant.id} was imported earlier and is not in this source. It keeps its access until you delete it."
+        for tenant in tenants
+        if tenant.id not in source.tenants
+    ]

@@ -1,0 +1,43 @@
+"""Reading text files in the encodings that editors and spreadsheets save them in."""
+
+import codecs
+from pathlib import Path
+
+from gatehouse.migration.errors import BadInput
+
+WINDOWS = "cp1252"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(data: bytes, legacy: str | None = None) -> str:
+    """What the file itself shows; failing that `legacy`, or Windows-1252."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > len(start) // 4:
+            return encoding
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # UTF-8 with a few stray bytes is still UTF-8: read as a code page, its accents would all be garbled.
+        return legacy or (WINDOWS if data.decode(errors="ignore").isascii() else "utf-8")
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        return data.decode(encoding_of(data))
+    except OSError as error:
+        raise BadInput(f"{path} cannot be read: {error.strerror}.") from None
+    except UnicodeDecodeError:
+        raise BadInput(f"{path} is not text in any one encoding. Save it as UTF-8.") from None
