@@ -1,15 +1,36 @@
 """The `gatehouse` command and its subcommands."""
 
+from importlib import import_module
+
 import click
 
-from gatehouse.cli import dev
+_MODULE_OF = {
+    "dev": "dev",
+    "token": "dev",
+    "openapi": "dev",
+    "why": "why",
+    "locks": "locks",
+    "runs": "runs",
+    "audit": "audit",
+    "plan": "plan",
+    "migrate": "migrate",
+}
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    """Imports only the command that is run, so that none waits for the others' libraries."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(_MODULE_OF)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULE_OF:
+            return None
+        command: click.Command = getattr(import_module(f"gatehouse.cli.{_MODULE_OF[cmd_name]}"), cmd_name)
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="gatehouse")
 def main() -> None:
     """Access control for multi-tenant SaaS: may this person do this, here, right now?"""
-
-
-for command in (dev.dev, dev.token, dev.openapi):
-    main.add_command(command)

@@ -1,0 +1,86 @@
+"""`gatehouse audit`."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time
+from pathlib import Path
+
+import click
+
+from gatehouse.audit.entries import Entity
+from gatehouse.audit.search import AuditEntry
+from gatehouse.cli import options, output
+from gatehouse.cli.connection import on_stack
+from gatehouse.migration.client import Client
+
+# Spreadsheets in East Asian locales take the full-width forms too.
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+
+
+def _bound(_context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    """A date stands for the whole of its day."""
+    if text is None:
+        return None
+    try:
+        if len(text) <= len("2030-01-31"):
+            moment = datetime.combine(date.fromisoformat(text), time.max if option.name == "until" else time.min)
+        else:
+            moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter("write it like 2030-01-31 or 2030-01-31T09:00:00Z.") from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).isoformat()
+
+
+@click.command()
+@click.option("--tenant", "-t", type=options.an_id, metavar="ID", help="Without it, the platform's trail.")
+@click.option("--entity", type=click.Choice([entity.value for entity in Entity]))
+@click.option("--actor", metavar="SUBJECT")
+@click.option("--action", metavar="NAME", help="Such as permissions.saved.")
+@click.option("--since", callback=_bound, metavar="TIME", help="A date or a time, in UTC unless it says otherwise.")
+@click.option("--until", callback=_bound, metavar="TIME", help="Inclusive.")
+@options.limit
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV that is safe to open in a spreadsheet.")
+@click.option("--output", "-o", "file", type=options.FILE, help="Write the CSV here, marked as UTF-8 for Excel.")
+@on_stack
+def audit(
+    client: Client, as_json: bool, as_csv: bool, file: Path | None, limit: int | None, **filters: str | None
+) -> None:
+    """List who changed what, newest first."""
+    if as_json and (as_csv or file):
+        raise click.UsageError("--json cannot go with --csv or --output.")
+    entries = options.listing(client, AuditEntry, "/v1/audit", limit, not (as_json or as_csv or file), **filters)
+    if file:
+        output.write_file(file, _csv(entries), "utf-8-sig")
+        output.note(f"Wrote {output.counted(len(entries), 'row')} to {file}.")
+    elif as_csv:
+        click.echo(_csv(entries).encode(), nl=False)
+    elif as_json:
+        output.as_json(entries)
+    elif entries:
+        rows = ((output.moment(one.at), one.actor, one.actor_role, one.action, one.entity_id) for one in entries)
+        output.table(["at", "actor", "as", "action", "on"], rows)
+    else:
+        output.say("No entries match.")
+
+
+def _csv(entries: Iterable[AuditEntry]) -> str:
+    text = io.StringIO()
+    # Quoted, a cell stays whole where the spreadsheet splits at semicolons.
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
+    writer.writerow(AuditEntry.model_fields)
+    writer.writerows(map(_cell, entry.model_dump(mode="json").values()) for entry in entries)
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    text = output.plain(value) if isinstance(value, str) else _json(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _json(value: object) -> str:
+    readable = json.dumps(value, ensure_ascii=False)
+    return readable if output.plain(readable) == readable else json.dumps(value)

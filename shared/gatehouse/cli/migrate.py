@@ -1,0 +1,111 @@
+"""`gatehouse migrate`."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+
+from gatehouse.cli import exits, migrate_reports, options, output
+from gatehouse.cli.connection import on_stack
+from gatehouse.migration import switching, verification
+from gatehouse.migration.client import Client
+from gatehouse.migration.importer import Import
+from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.reading import DEFAULT_ADMIN_ROLES, read_source
+from gatehouse.migration.source.values import Source
+
+_tenants = click.option(
+    "--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="Only this one. May be repeated."
+)
+
+
+def _from_source(command: Callable[..., None]) -> Callable[..., None]:
+    for parameter in (
+        click.option(
+            "--admin-role",
+            "admin_roles",
+            multiple=True,
+            default=DEFAULT_ADMIN_ROLES,
+            metavar="ROLE",
+            help="The admin role: an id_rol (1 by default), global:ID or name:NAME. May be repeated.",
+        ),
+        click.option("--mapping", type=options.FILE, help="A TOML file with your table and column names."),
+        click.argument("source"),
+    ):
+        command = parameter(command)
+    return command
+
+
+@click.group()
+def migrate() -> None:
+    """Move in from an existing system, and prove that access holds.
+
+    Import, verify, then switch. SOURCE is a folder with one CSV file for each table, or
+    mysql://user:password@host/database. Any step can be run again, and finishes what is left.
+    """
+
+
+@migrate.command("import")
+@_from_source
+@_tenants
+@options.dry_run
+@on_stack
+def import_(
+    client: Client,
+    as_json: bool,
+    source: str,
+    mapping: Path | None,
+    admin_roles: Sequence[str],
+    tenants: Sequence[str],
+    dry_run: bool,
+) -> None:
+    """Bring in SOURCE, with plan templates off."""
+    done = Import(client, _read(source, mapping, admin_roles), dry_run, output.track).run(tenants)
+    migrate_reports.imported(done, as_json)
+
+
+@migrate.command()
+@_from_source
+@_tenants
+@click.option("--dry-run", is_flag=True, expose_value=False, help="Makes no difference: this step never writes.")
+@on_stack
+def verify(
+    client: Client, as_json: bool, source: str, mapping: Path | None, admin_roles: Sequence[str], tenants: Sequence[str]
+) -> None:
+    """Compare everyone's access with SOURCE. Exits 1 on any difference."""
+    done = verification.verify(client, _read(source, mapping, admin_roles), tenants, output.track)
+    migrate_reports.verified(done, as_json)
+    exits.no_if(done.count)
+
+
+@migrate.command()
+@_tenants
+@options.dry_run
+@on_stack
+def switch(client: Client, as_json: bool, tenants: Sequence[str], dry_run: bool) -> None:
+    """Turn plan templates on, keeping each role as it is."""
+    done, held_back = switching.switch(client, switching.choose(client, tenants), dry_run, output.track)
+    migrate_reports.switched(done, held_back, dry_run, as_json)
+    exits.no_if(held_back)
+
+
+@migrate.command()
+@_tenants
+@options.dry_run
+@click.option("--yes", "-y", is_flag=True, help="At a terminal, drop the edits without asking.")
+@on_stack
+def rollback(client: Client, as_json: bool, tenants: Sequence[str], dry_run: bool, yes: bool) -> None:
+    """Turn plan templates off, first listing the edits that this drops."""
+    reviewed = switching.review_rollback(client, switching.choose(client, tenants), output.track)
+    if any(found.edit_count for found in reviewed):
+        migrate_reports.edits(reviewed, err=as_json)
+        if not dry_run and not yes and sys.stdin.isatty():
+            click.confirm("Drop them and roll back?", abort=True, err=True)
+    held_back = [] if dry_run else switching.roll_back(client, reviewed, output.track)
+    migrate_reports.rolled_back(reviewed, held_back, dry_run, as_json)
+    exits.no_if(held_back)
+
+
+def _read(source: str, mapping: Path | None, admin_roles: Sequence[str]) -> Source:
+    return read_source(source, SourceMapping.read(mapping) if mapping else SourceMapping(), admin_roles, output.track)

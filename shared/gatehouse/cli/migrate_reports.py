@@ -1,0 +1,110 @@
+"""What each step of a migration prints."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+
+import click
+
+from gatehouse.cli import output
+from gatehouse.cli.output import counted
+from gatehouse.cli.plan_diff import cells
+from gatehouse.migration.importer import Imported
+from gatehouse.migration.switching import HeldBack
+from gatehouse.migration.verification import Verified
+from gatehouse.tenants.importing.modes import RolledBack, Switched
+
+_ROWS_AT_ONCE = 10_000
+_DRY_RUN = "Dry run: nothing was changed."
+
+
+def imported(done: Imported, as_json: bool) -> None:
+    _notes(done.notes)
+    if as_json:
+        output.as_json(done)
+        return
+    versions = [f"{plan} (version {version})" for plan, version in done.plans_published.items()]
+    skipped = len(done.tenants_skipped)
+    output.facts(
+        [
+            ("Modules saved", f"{done.modules_saved:,}"),
+            ("Plans published", versions or "0"),
+            ("Tenants created", f"{len(done.tenants_created):,}"),
+            ("Tenants updated", f"{len(done.tenants_updated):,}"),
+            ("Tenants unchanged", f"{len(done.tenants_unchanged):,}"),
+            ("Tenants skipped", f"{skipped:,} (switched already; roll back to import again)" if skipped else None),
+            ("Roles changed", f"{done.roles_changed:,}"),
+            ("Members changed", f"{done.members_changed:,}"),
+        ]
+    )
+    output.say(_DRY_RUN if done.dry_run else "Next, prove it with `gatehouse migrate verify`.")
+
+
+def verified(done: Verified, as_json: bool) -> None:
+    _notes(done.notes)
+    if as_json:
+        counts = {"compared": done.compared, "tenants": done.tenants, "users": done.users}
+        output.as_json(counts | {"notes": done.notes, "differences": done.mismatches()})
+        return
+    rows = ((m.tenant, m.user, m.resource, m.action, m.aspect, m.source, m.stack) for m in done.mismatches())
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        output.table(["tenant", "user", "resource", "action", "aspect", "source", "stack"], some)
+        output.say()
+    output.say(
+        f"Compared {counted(done.compared, 'decision')} for {counted(done.users, 'user')} in "
+        f"{counted(done.tenants, 'tenant')}, with plan templates off and on: {counted(done.count, 'difference')}."
+    )
+
+
+def switched(done: Sequence[Switched], held_back: Sequence[HeldBack], dry_run: bool, as_json: bool) -> None:
+    if as_json:
+        output.as_json({"dry_run": dry_run, "tenants": done, "held_back": held_back})
+        return
+    changed = [one for one in done if one.changed]
+    if changed:
+        output.table(["tenant", "overrides"], ((one.tenant, one.overrides) for one in changed))
+        output.say()
+    output.say(
+        f"{'Would switch' if dry_run else 'Switched'} {counted(len(changed), 'tenant')}, with "
+        f"{counted(sum(one.overrides for one in changed), 'override')}. {len(done) - len(changed):,} already on."
+    )
+    _close(held_back, dry_run)
+
+
+def edits(reviewed: Sequence[RolledBack], err: bool) -> None:
+    count = sum(found.edit_count for found in reviewed)
+    click.echo(f"Rolling back drops {counted(count, 'edit')} made since the switch:", err=err)
+    rows = (
+        (found.tenant, *cells(edit), None if edit.gained or edit.lost else "an override outside the plan")
+        for found in reviewed
+        for edit in found.edits
+    )
+    output.table(["tenant", "role", "resource", "regains", "loses", "note"], rows, err)
+    if unlisted := count - sum(len(found.edits) for found in reviewed):
+        click.echo(f"... and {unlisted:,} more.", err=err)
+    click.echo(err=err)
+
+
+def rolled_back(reviewed: Sequence[RolledBack], held_back: Sequence[HeldBack], dry_run: bool, as_json: bool) -> None:
+    refused = {one.tenant for one in held_back}
+    done = [found for found in reviewed if found.tenant not in refused]
+    if as_json:
+        output.as_json({"dry_run": dry_run, "tenants": done, "held_back": held_back})
+        return
+    changed = sum(found.changed for found in done)
+    output.say(
+        f"{'Would roll' if dry_run else 'Rolled'} back {counted(changed, 'tenant')}, dropping "
+        f"{counted(sum(found.edit_count for found in done), 'edit')}. {len(done) - changed:,} already off."
+    )
+    _close(held_back, dry_run)
+
+
+def _close(held_back: Sequence[HeldBack], dry_run: bool) -> None:
+    for one in held_back:
+        output.say(f"Tenant {one.tenant} was held back. {one.detail}")
+    if dry_run:
+        output.say(_DRY_RUN)
+
+
+def _notes(notes: Iterable[str]) -> None:
+    for text in notes:
+        output.note(f"Note: {text}")

@@ -1,0 +1,100 @@
+"""`gatehouse plan apply`."""
+
+from collections.abc import Sequence
+
+import click
+
+from gatehouse import settings
+from gatehouse.cli import exits, options, output
+from gatehouse.cli.connection import on_stack
+from gatehouse.migration.client import Client
+from gatehouse.migration.errors import BadInput
+from gatehouse.plans.apply import Applied, ApplyInput, Hindrance, Result, TenantResult
+from gatehouse.plans.records import PlanSummary
+from gatehouse.plans.rollouts import RolloutReply, RolloutStarted, RolloutStatus
+from gatehouse.plans.rules import Strategy
+from gatehouse.storage.table import chunks
+from gatehouse.tenants.lifecycle import Tenant
+
+_POLL_SECONDS = 1
+
+version_option = click.option("--version", type=click.IntRange(1), metavar="N", help="By default the latest.")
+
+
+@click.command()
+@click.argument("name", metavar="PLAN", type=options.an_id)
+@version_option
+@click.option("--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="May be repeated.")
+@click.option("--all", "everyone", is_flag=True, help="Every tenant of the plan, as a rollout.")
+@click.option(
+    "--strategy",
+    type=click.Choice([strategy.value for strategy in Strategy]),
+    default=Strategy.MERGE.value,
+    help="merge (the default) keeps overrides, reset clears them, and manual moves nobody.",
+)
+@options.dry_run
+@click.option("--no-wait", is_flag=True, help="Start the rollout, and do not wait for it to end.")
+@on_stack
+def apply(
+    client: Client,
+    as_json: bool,
+    name: str,
+    version: int | None,
+    tenants: Sequence[str],
+    everyone: bool,
+    strategy: str,
+    dry_run: bool,
+    no_wait: bool,
+) -> None:
+    """Move tenants to a version of PLAN. An older version is the way back."""
+    if everyone == bool(tenants):
+        raise click.UsageError("Give either --tenant or --all.")
+    version = version or latest_number(client, name)
+    move = ApplyInput(version=version, strategy=Strategy(strategy), tenants="all", dry_run=dry_run)
+    if everyone and not dry_run:
+        rollout = _roll_out(client, name, move, wait=not no_wait)
+        (output.as_json if as_json else _show_rollout)(rollout)
+        exits.no_if(rollout.counts.failed or rollout.status is RolloutStatus.SUPERSEDED)
+        return
+    named = list(dict.fromkeys(tenants)) or [tenant.id for tenant in client.each(Tenant, "/v1/tenants", plan=name)]
+    results: list[TenantResult] = []
+    for batch in output.track(list(chunks(named, settings.MAX_APPLY_TENANTS)), "Applying"):
+        sent = move.model_copy(update={"tenants": list(batch)})
+        results += client.send(Applied, "POST", f"/v1/plans/{name}/apply-template", sent).results
+    if as_json:
+        output.as_json(Applied(results=results, dry_run=dry_run))
+    else:
+        output.say(f"Version {version} of plan {name}, with {strategy}{' (dry run: nothing changed)' * dry_run}:")
+        _show_results(results)
+    exits.no_if(any(one.result is Result.FAILED or one.reason is Hindrance.OTHER_PLAN for one in results))
+
+
+def latest_number(client: Client, plan: str) -> int:
+    number = client.get(PlanSummary, f"/v1/plans/{plan}").latest_version
+    if number is None:
+        raise BadInput(f"Plan {plan} has no published version yet.")
+    return number
+
+
+def _roll_out(client: Client, plan: str, move: ApplyInput, wait: bool) -> RolloutReply:
+    started = client.send(RolloutStarted, "POST", f"/v1/plans/{plan}/apply-template", move)
+    output.note(f"Rollout {started.rollout} has started. It goes on even if this command is interrupted.")
+    with output.progress_bar() as bar:
+        task = bar.add_task("Applying")
+        while (rollout := client.get(RolloutReply, f"/v1/rollouts/{started.rollout}")).finished_at is None and wait:
+            counts = rollout.counts
+            done = counts.applied + counts.unchanged + counts.skipped + counts.failed
+            bar.update(task, total=counts.total, completed=done)
+            client.clock.sleep(_POLL_SECONDS)
+    return rollout
+
+
+def _show_rollout(rollout: RolloutReply) -> None:
+    counts = ", ".join(f"{count:,} {name}" for name, count in rollout.counts if name != "total")
+    output.say(f"The rollout of version {rollout.version} of plan {rollout.plan} is {rollout.status}: {counts}.")
+    if rollout.failures:
+        _show_results(rollout.failures)
+
+
+def _show_results(results: Sequence[TenantResult]) -> None:
+    output.table(["tenant", "result", "reason"], ((one.tenant, one.result, one.reason) for one in results))
