@@ -109,6 +109,7 @@ def local_token(url: str, subject: str) -> str:
 
 
 def _greet(ready: Ready, empty: bool) -> None:
+    click.echo(f"Console: {ready.api_url}/console")
     click.echo(f"Gatehouse is ready at {ready.api_url} (Ctrl-C stops it)")
     if not empty:
         claim = json.dumps({"resource": "tasks", "record": "42", "client_id": "tab-1"})

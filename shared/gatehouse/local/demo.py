@@ -1,14 +1,18 @@
 """Demo data, put in through the API's handlers like any other."""
 
+import io
 import json
 from collections.abc import Iterator
+from contextlib import redirect_stdout
+from dataclasses import replace
 from typing import NamedTuple
 
 from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.clock import DAY, rfc3339
+from gatehouse.clock import DAY, SECOND, rfc3339
 from gatehouse.local import application
 from gatehouse.local.direct import Router
 from gatehouse.local.errors import CannotStart
+from gatehouse.runs import executors, worker
 from gatehouse.runtime import Runtime
 from gatehouse.telemetry import logger
 
@@ -51,11 +55,43 @@ def seed(runtime: Runtime) -> None:
     apis, [operator] = application.apis(), runtime.settings.operators
     router = Router(apis)
     logger.setLevel("WARNING")
-    for method, path, body in (*_platform(runtime.settings.executor_prefix), *_tenants(runtime.clock.now())):
-        function, event = router.route(method, f"/v1{path}", operator, json.dumps(body))
-        reply = apis[function](event, None, runtime)
-        if reply["statusCode"] >= 300:
-            raise CannotStart(f"The demo data was refused: {method} {path}: {reply['body']}")
+
+    def send(subject: str, *requests: Request) -> None:
+        for method, path, body in requests:
+            function, event = router.route(method, f"/v1{path}", subject, json.dumps(body))
+            # A handler prints its metrics, which is how CloudWatch collects them.
+            with redirect_stdout(io.StringIO()):
+                reply = apis[function](event, None, runtime)
+            if reply["statusCode"] >= 300:
+                raise CannotStart(f"The demo data was refused: {method} {path}: {reply['body']}")
+
+    # The demo's runs get a queue of their own, worked here, so they have all ended by the time the stack is ready.
+    # Its one lease has no browser to renew it, and so is a long one.
+    queue = runtime.client("sqs").create_queue(QueueName="gatehouse-demo")["QueueUrl"]
+    runtime.settings = replace(runtime.settings, run_queue_url=queue, lease_seconds=DAY // SECOND)
+    admin, runs = PERSONAS[0].subject, f"/tenants/{TENANT}/runs"
+    send(operator, *_platform(runtime.settings.executor_prefix), *_tenants(runtime.clock.now()), *_accountant())
+    invoices = [{"lines": [{"price": price, "quantity": 2}]} for price in ("19.90", "250.00", "7.45")]
+    send(admin, ("POST", runs, {"type": "invoices.send", "items": invoices}))
+    send(admin, ("POST", runs, {"type": "members.sync", "payload": {"members": "a demo of a bad roster"}}))
+    _work(runtime, queue)
+    for starter in (PERSONAS[1].subject, admin):
+        send(starter, ("POST", runs, {"type": "invoices.send", "payload": invoices[0]}))
+    send(admin, _connection("invalid"))
+    _work(runtime, queue)
+    send(admin, _connection("valid"))
+    runtime.client("sqs").delete_queue(QueueUrl=queue)
+    claim = {"resource": "tasks", "record": "demo-3", "client_id": "demo"}
+    send(PERSONAS[2].subject, ("POST", f"/tenants/{TENANT}/locks/claim", claim))
+
+
+def _work(runtime: Runtime, queue: str) -> None:
+    sqs = runtime.client("sqs")
+    while messages := sqs.receive_message(QueueUrl=queue, MaxNumberOfMessages=10).get("Messages"):
+        for message in messages:
+            deadline = runtime.clock.now() + runtime.settings.run_seconds * SECOND
+            worker.deliver(runtime, json.loads(message["Body"])["run_id"], deadline, executors.execute)
+            sqs.delete_message(QueueUrl=queue, ReceiptHandle=message["ReceiptHandle"])
 
 
 def _platform(executor_prefix: str) -> Iterator[Request]:
@@ -63,19 +99,26 @@ def _platform(executor_prefix: str) -> Iterator[Request]:
         submodules = [{"id": sub, "label": name, "route": f"/{module}/{sub}"} for sub, name in subs.items()]
         yield "PUT", f"/catalog/{module}", {"label": label, "route": f"/{module}", "submodules": submodules}
     for plan, resources in _PLANS.items():
-        work = [resource for resource in resources if resource != "settings"]
-        defaults = {
-            "admin": dict.fromkeys(resources, DEFAULT_ACTIONS),
-            "editor": dict.fromkeys(work, ("view", "create", "edit", "generate")),
-            "reader": dict.fromkeys(work, ("view",)),
-        }
-        yield "PUT", f"/plans/{plan}/draft", {"label": plan.title(), "entitlements": resources, "defaults": defaults}
+        yield "PUT", f"/plans/{plan}/draft", _draft(plan, resources)
         yield "POST", f"/plans/{plan}/publish-template", {}
+    # A draft that waits, so that the impact panel has gains and losses to show.
+    next_pro = [name for name in _PRO if name != "sales.quotes"] + ["reports.forecast"]
+    yield "PUT", "/plans/pro/draft", _draft("pro", next_pro)
     for builtin in ("access.backup", "access.restore", "members.sync"):
         operation = {"resource": "settings", "action": "edit", "executor": {"builtin": builtin}}
         yield "PUT", f"/operation-types/{builtin}", operation | {"system_allowed": builtin == "access.backup"}
     invoicing = {"resource": "sales.invoices", "action": "generate", "requires_connection": "invoicing"}
     yield "PUT", "/operation-types/invoices.send", invoicing | {"executor": {"function": f"{executor_prefix}example"}}
+
+
+def _draft(plan: str, resources: list[str]) -> object:
+    work = [resource for resource in resources if resource != "settings"]
+    defaults = {
+        "admin": dict.fromkeys(resources, DEFAULT_ACTIONS),
+        "editor": dict.fromkeys(work, ("view", "create", "edit", "generate")),
+        "reader": dict.fromkeys(work, ("view",)),
+    }
+    return {"label": plan.title(), "entitlements": resources, "defaults": defaults}
 
 
 def _tenants(now: int) -> Iterator[Request]:
@@ -85,6 +128,22 @@ def _tenants(now: int) -> Iterator[Request]:
             yield "PUT", f"/tenants/{tenant}/members/{persona.subject}", {"roles": persona.roles, "name": persona.name}
     overrides = {"sales.customers": ["view", "create", "edit", "delete"], "reports.revenue": []}
     yield "PUT", f"/tenants/{TENANT}/roles/editor/permissions", {"expected_version": 0, "overrides": overrides}
-    yield "PUT", f"/tenants/{TENANT}/connections/invoicing", {"status": "valid"}
+    yield _connection("valid")
     yield "PUT", "/tenants/initech/subscription", {"status": "GRACE", "grace_until": rfc3339(now + 5 * DAY)}
     yield "PUT", "/tenants/umbrella/subscription", {"status": "SUSPENDED", "reason": "Demo of an unpaid invoice"}
+
+
+def _accountant() -> Iterator[Request]:
+    """A role with a row from each source. While plan templates are off, a save writes local permissions."""
+    tenant = f"/tenants/{TENANT}"
+    permissions = f"{tenant}/roles/accountant/permissions"
+    yield "PUT", f"{tenant}/roles/accountant", {"label": "Accountant", "inherits": "reader"}
+    yield "PATCH", tenant, {"use_plan_templates": False}
+    yield "PUT", permissions, {"expected_version": 0, "overrides": {"settings": ["view"]}}
+    yield "PATCH", tenant, {"use_plan_templates": True}
+    overrides = {"sales.invoices": ["view", "create", "edit", "generate"], "inventory.products": []}
+    yield "PUT", permissions, {"expected_version": 1, "overrides": overrides}
+
+
+def _connection(status: str) -> Request:
+    return "PUT", f"/tenants/{TENANT}/connections/invoicing", {"status": status}

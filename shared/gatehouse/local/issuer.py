@@ -3,13 +3,17 @@
 import json
 from http import HTTPStatus
 from typing import NamedTuple
+from urllib.parse import parse_qsl
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import rsa
 from jwt.algorithms import RSAAlgorithm
 
 from gatehouse.clock import SECOND, Clock
+from gatehouse.errors import Language
 from gatehouse.fields import UserId, validator
+from gatehouse.local import sign_in
+from gatehouse.local.codes import Authorization, Codes, FlowError, is_loopback
 from gatehouse.local.emulator import Message, Receive, Send
 
 AUDIENCE = "gatehouse"
@@ -27,6 +31,14 @@ def as_json(document: object, status: HTTPStatus = HTTPStatus.OK) -> Answer:
     return Answer(status, json.dumps(document).encode(), {"content-type": "application/json"})
 
 
+def _refusal(error: str, description: object) -> Answer:
+    return as_json({"error": error, "error_description": str(description)}, HTTPStatus.BAD_REQUEST)
+
+
+def _fields(encoded: bytes) -> dict[str, str]:
+    return dict(parse_qsl(encoded.decode(errors="replace")))
+
+
 def new_key() -> rsa.RSAPrivateKey:
     return rsa.generate_private_key(public_exponent=65537, key_size=2048)
 
@@ -37,6 +49,7 @@ class Issuer:
         self._key = key
         self._clock = clock
         self._audience = audience
+        self._codes = Codes(clock)
 
     def token(self, subject: str) -> str:
         now = self._clock.now() // SECOND
@@ -48,18 +61,26 @@ class Issuer:
         while more:
             message = await receive()
             body, more = body + message.get("body", b""), message.get("more_body", False)
-        answer = self._answer(scope["method"], scope["path"], body)
+        answer = self._answer(scope["method"], scope["path"], _fields(scope["query_string"]), body)
         headers = [(name.encode(), value.encode()) for name, value in answer.headers.items()]
+        # A page at localhost is of another origin than the issuer. A page from elsewhere must not read a token.
+        origin = dict(scope["headers"]).get(b"origin", b"")
+        if is_loopback(origin.decode(errors="replace")):
+            headers.append((b"access-control-allow-origin", origin))
         await send({"type": "http.response.start", "status": answer.status, "headers": headers})
         await send({"type": "http.response.body", "body": answer.body})
 
-    def _answer(self, method: str, path: str, body: bytes) -> Answer:
+    def _answer(self, method: str, path: str, query: dict[str, str], body: bytes) -> Answer:
         match method, path:
             case "GET", "/.well-known/openid-configuration":
                 return as_json(self._metadata())
             case "GET", "/jwks":
                 public = RSAAlgorithm.to_jwk(self._key.public_key(), as_dict=True)
                 return as_json({"keys": [{**public, "kid": _KEY_ID, "use": "sig", "alg": "RS256"}]})
+            case "GET" | "POST", "/authorize":
+                return self._authorize(query, _fields(body) if method == "POST" else None)
+            case "POST", "/token" if _fields(body).get("grant_type") == "authorization_code":
+                return self._exchange(_fields(body))
             case "POST", "/token":
                 return self._issue(body)
         return as_json({"error": "not_found"}, HTTPStatus.NOT_FOUND)
@@ -68,15 +89,38 @@ class Issuer:
         return {
             "issuer": self.url,
             "jwks_uri": f"{self.url}/jwks",
+            "authorization_endpoint": f"{self.url}/authorize",
             "token_endpoint": f"{self.url}/token",
+            "response_types_supported": ["code"],
+            "code_challenge_methods_supported": ["S256"],
             "subject_types_supported": ["public"],
             "id_token_signing_alg_values_supported": ["RS256"],
         }
+
+    def _authorize(self, query: dict[str, str], chosen: dict[str, str] | None) -> Answer:
+        try:
+            asked = Authorization.asked_by(query)
+        except FlowError as flaw:
+            return _refusal("invalid_request", flaw)
+        if chosen is None:
+            language = Language.SPANISH if query.get("ui_locales", "").startswith("es") else Language.ENGLISH
+            return Answer(HTTPStatus.OK, sign_in.render(language), sign_in.HEADERS)
+        if not validator(UserId).isinstance_python(chosen.get("sub")):
+            return _refusal("invalid_request", "A subject has 1 to 255 printable characters.")
+        return Answer(HTTPStatus.SEE_OTHER, b"", {"location": self._codes.grant(asked, chosen["sub"])})
+
+    def _exchange(self, form: dict[str, str]) -> Answer:
+        try:
+            return self._bearer(self._codes.redeem(form))
+        except FlowError as flaw:
+            return _refusal("invalid_grant", flaw)
 
     def _issue(self, body: bytes) -> Answer:
         try:
             subject = validator(UserId).validate_python(json.loads(body)["sub"])
         except (ValueError, KeyError, TypeError):
-            error = {"error": "invalid_request", "error_description": 'Send {"sub": "<1 to 255 characters>"}.'}
-            return as_json(error, HTTPStatus.BAD_REQUEST)
+            return _refusal("invalid_request", 'Send {"sub": "<1 to 255 characters>"}.')
+        return self._bearer(subject)
+
+    def _bearer(self, subject: str) -> Answer:
         return as_json({"access_token": self.token(subject), "token_type": "Bearer", "expires_in": _TOKEN_SECONDS})

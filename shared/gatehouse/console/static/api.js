@@ -1,0 +1,69 @@
+/** Calling Gatehouse. Callers give each reply its type, from the OpenAPI document. */
+
+import { language, say } from "./language.js";
+import { token } from "./session.js";
+
+/** @typedef {Record<string, string | number | null | undefined>} Query */
+
+export const API_URL = new URL(".", location.href).href;
+const TIMEOUT_MS = 35_000;
+const LARGEST_PAGE = 1000;
+
+export class ApiError extends Error {
+  /** @param {number} status 0 if no answer came. @param {Partial<import("api").ProblemDocument>} problem */
+  constructor(status, problem) {
+    const fallback =
+      status === 401
+        ? say("Your session has ended.", "Tu sesión ha terminado.")
+        : say(
+            "Gatehouse did not answer. Check your connection and try again.",
+            "Gatehouse no respondió. Revisa tu conexión e inténtalo de nuevo.",
+          );
+    super(problem.detail ?? fallback);
+    this.status = status;
+    this.problem = problem;
+  }
+}
+
+/** Leaves out what is empty. @param {Query} query */
+export function queryString(query) {
+  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
+  return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
+}
+
+/**
+ * @param {string} method @param {string} path Under /v1/.
+ * @param {unknown} [body] @param {Record<string, string>} [headers] @returns {Promise<any>}
+ */
+export async function send(method, path, body, headers) {
+  const reply = await fetch(`${API_URL}v1/${path}`, {
+    method,
+    headers: {
+      authorization: `Bearer ${token()}`,
+      "accept-language": language,
+      "content-type": "application/json",
+      ...headers,
+    },
+    body: body === undefined ? undefined : JSON.stringify(body),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => null);
+  if (reply?.status === 204) return null;
+  const answer = await reply?.json().catch(() => null);
+  if (reply?.ok && answer) return answer;
+  throw new ApiError(reply?.status ?? 0, answer ?? {});
+}
+
+/** @param {string} path @param {Query} query */
+export const get = (path, query = {}) => send("GET", path + queryString(query));
+
+/** Every item of a list that has a limit of its own, such as roles. @param {string} path @returns {Promise<any[]>} */
+export async function all(path) {
+  const items = [];
+  let cursor = null;
+  do {
+    const page = await get(path, { limit: LARGEST_PAGE, cursor });
+    items.push(...page.items);
+    cursor = page.next_cursor;
+  } while (cursor);
+  return items;
+}

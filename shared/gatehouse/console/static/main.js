@@ -1,0 +1,112 @@
+/** Starts the console, and shows the screen that the address names. */
+
+/** @import { Identity } from "api" */
+/** @import { Tenancy, Visit } from "./routes.js" */
+import { get } from "./api.js";
+import { language, say } from "./language.js";
+import { address, currentPlace, enterTenant, PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
+import { finishSignIn, token } from "./session.js";
+import { Shell, welcome } from "./shell.js";
+import { expired, graceBanner, homeless, missing } from "./standing.js";
+import { ask } from "./ui/dialog.js";
+import { fill } from "./ui/dom.js";
+import { failure } from "./ui/feedback.js";
+
+const app = /** @type {HTMLElement} */ (document.getElementById("app"));
+let leaving = new AbortController();
+let unsaved = () => false;
+
+/** @param {Shell} shell */
+async function show(shell) {
+  leaving.abort();
+  leaving = new AbortController();
+  unsaved = () => false;
+  const { signal } = leaving;
+  const { identity } = shell;
+  const place = currentPlace();
+  if (!place.tenant && !(place.platform && identity.operator) && (identity.operator || identity.items.length)) {
+    history.replaceState(null, "", address(identity.operator ? null : identity.items[0].id));
+    return show(shell);
+  }
+  /** @type {Visit} */
+  const visit = {
+    item: place.item,
+    query: place.query,
+    signal,
+    refresh: () => signal.aborted || show(shell),
+    guard: (test) => {
+      if (!signal.aborted) unsaved = test;
+    },
+  };
+  shell.wait(place.tenant);
+  try {
+    const tenant = place.tenant ? await enterTenant(identity, place.tenant) : null;
+    if (signal.aborted) return;
+    const content = await (tenant
+      ? tenantScreen(shell, tenant, place.screen, visit)
+      : platformScreen(shell, place.screen, visit));
+    if (!signal.aborted) shell.show(tenant && graceBanner(tenant), content);
+  } catch (error) {
+    if (!signal.aborted) shell.show(failure(error, visit.refresh, "h1"));
+  }
+}
+
+/** @param {Shell} shell @param {Tenancy} tenant @param {string} name @param {Visit} visit */
+async function tenantScreen(shell, tenant, name, visit) {
+  const offered = tenant.shut ? [] : TENANT_SCREENS.filter((screen) => screen.offered?.(tenant) ?? true);
+  const screen = name ? offered.find(({ id }) => id === name) : offered[0];
+  shell.navigation(tenant, offered, screen?.id);
+  if (tenant.shut) return expired(tenant, visit.refresh);
+  return screen ? (await screen.load(visit.item)).render({ ...visit, tenant }) : missing();
+}
+
+/** @param {Shell} shell @param {string} name @param {Visit} visit */
+async function platformScreen(shell, name, visit) {
+  if (!shell.identity.operator) return homeless(shell.identity.user);
+  const screen = name ? PLATFORM_SCREENS.find(({ id }) => id === name) : PLATFORM_SCREENS[0];
+  shell.navigation(null, PLATFORM_SCREENS, screen?.id);
+  return screen ? (await screen.load(visit.item)).render(visit) : missing();
+}
+
+/** @param {Shell} shell @param {HashChangeEvent} event */
+async function navigate(shell, { oldURL, newURL }) {
+  if (unsaved()) {
+    history.replaceState(null, "", oldURL);
+    const discard = await ask({
+      title: say("Discard your unsaved changes?", "¿Descartar los cambios sin guardar?"),
+      confirm: say("Discard and leave", "Descartar y salir"),
+      danger: true,
+    });
+    if (!discard) return;
+    history.replaceState(null, "", newURL);
+  }
+  for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  show(shell);
+}
+
+async function identify() {
+  /** @type {Identity} */ const identity = await get("me");
+  while (identity.next_cursor) {
+    /** @type {Identity} */ const more = await get("me", { cursor: identity.next_cursor });
+    identity.items.push(...more.items);
+    identity.next_cursor = more.next_cursor;
+  }
+  return identity;
+}
+
+async function start() {
+  document.documentElement.lang = language;
+  try {
+    await finishSignIn();
+    if (!token()) return fill(app, welcome());
+    const shell = new Shell(await identify());
+    fill(app, shell.element);
+    addEventListener("hashchange", (event) => navigate(shell, event));
+    addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
+    show(shell);
+  } catch (error) {
+    fill(app, welcome(error));
+  }
+}
+
+start();

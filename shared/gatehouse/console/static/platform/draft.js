@@ -1,0 +1,74 @@
+/** A plan's entitlements and defaults while they are being edited. */
+
+/** @import { DraftInput, Module, Resource } from "api" */
+import { sameActions } from "../ui/matrix.js";
+
+const moduleOf = (/** @type {string} */ resource) => resource.split(".")[0];
+
+export class WorkingDraft {
+  /** @param {DraftInput} saved */
+  constructor(saved) {
+    this.label = saved.label ?? "";
+    this.entitlements = new Set(saved.entitlements);
+    this.defaults = new Map(
+      Object.entries(saved.defaults).map(([role, grants]) => [role, new Map(Object.entries(grants))]),
+    );
+  }
+
+  /** @param {string} role @param {string} resource */
+  granted(role, resource) {
+    return this.defaults.get(role)?.get(resource) ?? [];
+  }
+
+  /** @param {string} role @param {string} resource @param {string[]} actions */
+  grant(role, resource, actions) {
+    if (actions.length) this.defaults.get(role)?.set(resource, actions);
+    else this.defaults.get(role)?.delete(resource);
+  }
+
+  /** A submodule counts only together with its module, so each takes the other along. @param {string} resource @param {boolean} included */
+  include(resource, included) {
+    if (included) this.entitlements.add(moduleOf(resource)).add(resource);
+    else
+      for (const other of this.entitlements)
+        if ([other, moduleOf(other)].includes(resource)) this.entitlements.delete(other);
+  }
+
+  /** @param {WorkingDraft} other @param {string} role @param {string} resource */
+  differs(other, role, resource) {
+    const included = this.entitlements.has(resource) !== other.entitlements.has(resource);
+    return included || !sameActions(this.granted(role, resource), other.granted(role, resource));
+  }
+
+  /** A draft may not name what the catalog has dropped. Says whether anything went. @param {Resource[]} catalog */
+  prune(catalog) {
+    const [before, known] = [JSON.stringify(this.request()), new Map(catalog.map(({ id, actions }) => [id, actions]))];
+    for (const resource of this.entitlements) if (!known.has(resource)) this.entitlements.delete(resource);
+    for (const grants of this.defaults.values()) {
+      for (const [resource, actions] of grants) {
+        const offered = known.get(resource);
+        if (offered)
+          grants.set(
+            resource,
+            actions.filter((action) => offered.includes(action)),
+          );
+        else grants.delete(resource);
+      }
+    }
+    return JSON.stringify(this.request()) !== before;
+  }
+
+  /** The order of the entitlements is the menu's, so it is kept. @returns {DraftInput} */
+  request() {
+    const defaults = Object.fromEntries([...this.defaults].map(([role, grants]) => [role, Object.fromEntries(grants)]));
+    return { label: this.label.trim() || null, entitlements: [...this.entitlements], defaults };
+  }
+}
+
+/** @param {Module[]} modules @returns {Resource[]} */
+export function resourcesOf(modules) {
+  return modules.flatMap((module) => [
+    module,
+    ...module.submodules.map((sub) => ({ ...sub, id: `${module.id}.${sub.id}` })),
+  ]);
+}

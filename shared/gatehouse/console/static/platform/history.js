@@ -1,0 +1,75 @@
+/** A plan's published versions, and its rollouts to all tenants. */
+
+/** @import { PlanDetail, RolloutReply, VersionSummary } from "api" */
+/** @import { Visit } from "../routes.js" */
+import { get } from "../api.js";
+import { number, say, when } from "../language.js";
+import { address } from "../routes.js";
+import { h } from "../ui/dom.js";
+import { poll } from "../ui/feedback.js";
+import { badge, cluster, empty, named, progress } from "../ui/parts.js";
+import { ACTIONS, PagedTable } from "../ui/table.js";
+import { STRATEGIES, settled, underWay } from "./apply.js";
+
+const REFRESH_MS = 2_000;
+const VERSION = say("Version", "Versión");
+
+/** @param {PlanDetail} plan @param {Visit} visit */
+export function history(plan, { signal }) {
+  const impact = (/** @type {VersionSummary} */ { version }) =>
+    h(
+      "a",
+      { class: "button quiet", href: address(null, "plans", plan.id, { tab: "impact", version }) },
+      say("Impact and apply", "Impacto y aplicación"),
+    );
+  /** @type {PagedTable<VersionSummary>} */
+  const versions = new PagedTable({
+    page: (cursor) => get(`plans/${plan.id}/versions`, { cursor }),
+    columns: [
+      [VERSION, ({ version, label }) => named(`${VERSION} ${version}`, label)],
+      [say("Published", "Publicada"), (version) => when(version.published_at)],
+      [ACTIONS, impact, "controls"],
+    ],
+    empty: () =>
+      empty(
+        "layers",
+        say("Nothing is published", "No hay nada publicado"),
+        say("Publish the draft to make version 1.", "Publica el borrador para crear la versión 1."),
+      ),
+  });
+  /** @type {PagedTable<RolloutReply>} */
+  const rollouts = new PagedTable({
+    page: (cursor) => get(`plans/${plan.id}/rollouts`, { cursor }),
+    columns: [
+      [VERSION, ({ version, strategy }) => named(`${VERSION} ${version}`, STRATEGIES[strategy].name)],
+      [say("Started", "Inicio"), (rollout) => when(rollout.started_at)],
+      [say("Status", "Estado"), state],
+    ],
+    empty: () =>
+      empty(
+        "play",
+        say("No rollouts", "No hay despliegues"),
+        say(
+          "Applying a version to all tenants starts one.",
+          "Aplicar una versión a todas las organizaciones inicia uno.",
+        ),
+      ),
+  });
+  poll(signal, REFRESH_MS, async () => (rollouts.rows.some(underWay) ? rollouts.refresh() : undefined));
+  return [
+    h("section", { class: "card" }, h("h2", {}, say("Versions", "Versiones")), versions.element),
+    h("section", { class: "card" }, h("h2", {}, say("Rollouts", "Despliegues")), rollouts.element),
+  ];
+}
+
+/** @param {RolloutReply} rollout */
+function state(rollout) {
+  const { status, counts } = rollout;
+  if (underWay(rollout))
+    return progress(settled(counts), counts.total, say("Tenants done", "Organizaciones terminadas"));
+  return cluster(
+    status === "completed" ? badge(say("Finished", "Terminado"), "good") : badge(say("Superseded", "Sustituido")),
+    counts.failed > 0 && badge(`${say("Failed", "Fallidas")}: ${number(counts.failed)}`, "bad"),
+    `${say("Applied", "Aplicadas")}: ${number(counts.applied)}`,
+  );
+}

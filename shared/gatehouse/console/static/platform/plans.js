@@ -1,0 +1,61 @@
+/** The plans. */
+
+/** @import { PlanSummary } from "api" */
+/** @import { Visit } from "../routes.js" */
+import { get, send } from "../api.js";
+import { say } from "../language.js";
+import { address } from "../routes.js";
+import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
+import { ask } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { badge, card, empty, heading, named } from "../ui/parts.js";
+import { ACTIONS, PagedTable } from "../ui/table.js";
+
+/** @param {Visit} _visit */
+export function render(_visit) {
+  const impact = (/** @type {PlanSummary} */ { id }) =>
+    h("a", { class: "button quiet", href: address(null, "plans", id, { tab: "impact" }) }, say("Impact", "Impacto"));
+  /** @type {PagedTable<PlanSummary>} */
+  const list = new PagedTable({
+    page: (cursor) => get("plans", { cursor }),
+    columns: [
+      ["Plan", ({ id, label }) => named(h("a", { href: address(null, "plans", id) }, label), id)],
+      [say("Latest version", "Última versión"), (plan) => plan.latest_version ?? "—"],
+      [
+        say("Draft", "Borrador"),
+        (plan) => plan.has_draft && badge(say("Unpublished draft", "Borrador sin publicar"), "warning"),
+      ],
+      [ACTIONS, impact, "controls"],
+    ],
+    empty: () =>
+      empty(
+        "layers",
+        say("No plans yet", "Aún no hay planes"),
+        say("A plan picks resources from the catalog.", "Un plan elige recursos del catálogo."),
+      ),
+  });
+  const lead = say(
+    "What each plan includes, and what its roles may do by default. Publishing changes no tenant.",
+    "Qué incluye cada plan y qué pueden hacer sus roles por defecto. Publicar no cambia ninguna organización.",
+  );
+  const add = button(say("Add plan", "Añadir plan"), createPlan, { kind: "primary", icon: "plus" });
+  return [heading(say("Plans", "Planes"), lead, add), card(list.element)];
+}
+
+function createPlan() {
+  const [id, label] = [idInput(), input("", { required: true, maxlength: 200 })];
+  return ask({
+    title: say("Add plan", "Añadir plan"),
+    body: [field("Id", id, ID_HINT), field(say("Name", "Nombre"), label)],
+    submit: async () => {
+      if (await get(`plans/${id.value}`).catch(() => null))
+        throw new Error(say("A plan has that id already.", "Ya hay un plan con ese id."));
+      await send("PUT", `plans/${id.value}/draft`, {
+        label: label.value.trim(),
+        entitlements: [],
+        defaults: { admin: {} },
+      });
+      location.assign(address(null, "plans", id.value));
+    },
+  });
+}

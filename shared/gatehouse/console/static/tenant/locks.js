@@ -1,0 +1,78 @@
+/** The records that are being edited right now. */
+
+/** @import { LockReply } from "api" */
+/** @import { Tenancy, TenantVisit } from "../routes.js" */
+import { get, send } from "../api.js";
+import { say, when } from "../language.js";
+import { address } from "../routes.js";
+import { button, field, input } from "../ui/controls.js";
+import { ask } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { poll, toast } from "../ui/feedback.js";
+import { card, cluster, empty, heading, named } from "../ui/parts.js";
+import { ACTIONS, PagedTable } from "../ui/table.js";
+
+const REFRESH_MS = 5_000;
+
+/** @param {TenantVisit} visit */
+export function render({ tenant, signal }) {
+  const controls = (/** @type {LockReply} */ lock) => {
+    const release = async () => (await forceRelease(tenant, lock)) && list.reload();
+    const overridable = tenant.admin && tenant.writable && lock.holder?.id !== tenant.me?.user;
+    // A claim belongs to the tab that edits, so Force claim is on the record's own page.
+    const isDemoTask = lock.resource === "tasks" && /^demo-\d$/.test(lock.record) && tenant.me?.permissions.tasks;
+    return cluster(
+      isDemoTask &&
+        h("a", { class: "button quiet", href: address(tenant.id, "tasks", lock.record) }, say("Open", "Abrir")),
+      overridable && button(say("Force release", "Forzar liberación"), release, { about: lock.record }),
+    );
+  };
+  const hint = say(
+    "A record shows here while someone has it open for editing.",
+    "Un registro aparece aquí mientras alguien lo tiene abierto para editarlo.",
+  );
+  /** @type {PagedTable<LockReply>} */
+  const list = new PagedTable({
+    page: (cursor) => get(`${tenant.path}/locks`, { cursor }),
+    columns: [
+      [say("Record", "Registro"), ({ record, resource }) => named(record, resource)],
+      [say("Holder", "Titular"), ({ holder }) => named(holder?.name, holder?.name !== holder?.id && holder?.id)],
+      [say("Since", "Desde"), (lock) => when(lock.locked_at), "nowrap"],
+      [say("Lease ends", "Vence"), (lock) => when(lock.expires_at), "nowrap"],
+      ["Fence", ({ fence }) => fence],
+      [ACTIONS, controls, "controls"],
+    ],
+    empty: () => empty("lock", say("Nobody is editing anything", "Nadie está editando nada"), hint),
+  });
+  poll(signal, REFRESH_MS, () => list.refresh());
+  const lead = say(
+    "Who is editing which record. The list keeps itself up to date.",
+    "Quién está editando cada registro. La lista se actualiza sola.",
+  );
+  return [heading(say("Active locks", "Locks activos"), lead), card(list.element)];
+}
+
+/** @param {Tenancy} tenant @param {LockReply} lock */
+function forceRelease(tenant, { resource, record, holder }) {
+  const reason = input("", { maxlength: 500 });
+  const warning = say(
+    `${holder?.name} will no longer be able to save ${record}. This is recorded in the audit trail.`,
+    `${holder?.name} ya no podrá guardar ${record}. Quedará registrado en la auditoría.`,
+  );
+  return ask({
+    title: say("Force release", "Forzar liberación"),
+    body: [h("p", {}, warning), field(say("Reason (optional)", "Motivo (opcional)"), reason)],
+    confirm: say("Force release", "Forzar liberación"),
+    danger: true,
+    submit: async () => {
+      const { released } = await send("POST", `${tenant.path}/locks/force-release`, {
+        resource,
+        record,
+        reason: reason.value.trim() || null,
+      });
+      toast(
+        released ? say("Lock released.", "Lock liberado.") : say("No lock to release.", "No hay lock que liberar."),
+      );
+    },
+  });
+}

@@ -1,0 +1,48 @@
+/** The menu exactly as the host application gets it for the signed-in member. */
+
+/** @import { MenuEntry, MenuModule } from "api" */
+/** @import { TenantVisit } from "../routes.js" */
+import { say } from "../language.js";
+import { actionName } from "../terms.js";
+import { h } from "../ui/dom.js";
+import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
+import { explainButton } from "./explain.js";
+
+/** @param {TenantVisit} visit */
+export function render({ tenant }) {
+  const { menu = [], roles = [] } = tenant.me ?? {};
+  const held = roles.join(", ") || "—";
+  const lead = say(
+    `What you can open in ${tenant.name}. Your roles: ${held}.`,
+    `Lo que puedes abrir en ${tenant.name}. Tus roles: ${held}.`,
+  );
+  const hint = say(
+    "None of your roles may view anything yet. Ask an admin.",
+    "Ninguno de tus roles puede ver nada todavía. Consulta a un administrador.",
+  );
+  return [
+    heading(say("My menu", "Mi menú"), lead, explainButton(tenant)),
+    menu.length
+      ? h("div", { class: "modules" }, menu.map(module))
+      : card(empty("grid", say("Your menu is empty", "Tu menú está vacío"), hint)),
+  ];
+}
+
+/** @param {MenuModule} entry */
+function module(entry) {
+  const title = h(
+    "div",
+    { class: "entry" },
+    h("div", {}, h("h2", {}, entry.label), h("small", {}, entry.route)),
+    actions(entry),
+  );
+  const submodules = entry.submodules.map((sub) =>
+    h("li", { class: "entry" }, named(sub.label, sub.route), actions(sub)),
+  );
+  return h("section", { class: "card" }, title, submodules.length > 0 && h("ul", {}, submodules));
+}
+
+/** @param {MenuEntry} entry */
+function actions(entry) {
+  return cluster(entry.actions.map((action) => badge(actionName(action))));
+}

@@ -1,0 +1,60 @@
+/** How runs and the gate's findings are worded. Blocked and failed never share a word or a colour. */
+
+/** @import { Check, Denial, Outcome, RunReply } from "api" */
+/** @import { Tone } from "../ui/parts.js" */
+import { say } from "../language.js";
+import { badge } from "../ui/parts.js";
+
+/** @type {Record<Outcome, [string, Tone]>} */
+export const OUTCOMES = {
+  pending: [say("Pending", "Pendiente"), "neutral"],
+  succeeded: [say("Succeeded", "Correcta"), "good"],
+  partially_succeeded: [say("Partly succeeded", "Parcial"), "info"],
+  blocked: [say("Blocked", "Bloqueada"), "warning"],
+  failed: [say("Failed", "Fallida"), "bad"],
+};
+
+/** In the gate's order. @type {[Check, string][]} */
+export const CHECKS = [
+  ["workspace_scope", say("Workspace", "Espacio de trabajo")],
+  ["tenant_scope", say("Initiator's membership", "Membresía de quien la inició")],
+  ["capability", say("Plan and permission", "Plan y permiso")],
+  ["tenant_operability", say("Subscription", "Suscripción")],
+  ["execution_prerequisites", say("Prerequisites", "Requisitos previos")],
+];
+
+/** @type {Record<Denial, string>} */
+export const DENIALS = {
+  tenant_missing: say("The tenant is gone", "La organización ya no existe"),
+  workspace_mismatch: say("The tenant changed workspace", "La organización cambió de espacio de trabajo"),
+  initiator_missing: say("The initiator was removed", "Quien la inició ya no es miembro"),
+  initiator_inactive: say("The initiator is deactivated", "Quien la inició está desactivado"),
+  not_in_plan: say("Not included in the plan", "No está incluida en el plan"),
+  missing_capability: say("The initiator lacks the permission", "Quien la inició no tiene el permiso"),
+  system_not_allowed: say("The system may not start this type", "El sistema no puede iniciar este tipo"),
+  tenant_not_operable: say("The subscription did not allow it", "La suscripción no lo permitía"),
+  provider_connection_invalid: say("The provider connection was invalid", "La conexión con el proveedor no era válida"),
+  write_gate_blocked: say("Writes were switched off", "Las escrituras estaban desactivadas"),
+  lock_lost: say("Its lease had ended", "Su lock ya no estaba vigente"),
+  cancelled: say("It was cancelled", "Fue cancelada"),
+};
+
+/** @param {RunReply} run */
+export function outcomeBadge({ status, outcome }) {
+  if (status === "completed") return badge(...OUTCOMES[outcome]);
+  return status === "queued" ? badge(say("Queued", "En cola")) : badge(say("Running", "En curso"), "info");
+}
+
+/** One line on why a run ended as it did, or how far it is. @param {RunReply} run */
+export function remark({ decision, failure, item_count, summary_counts }) {
+  if (decision?.reason) return DENIALS[decision.reason];
+  if (item_count)
+    return say(
+      `${summary_counts.succeeded} of ${item_count} items succeeded`,
+      `${summary_counts.succeeded} de ${item_count} elementos correctos`,
+    );
+  return failure?.detail;
+}
+
+/** @param {RunReply} run */
+export const starter = (run) => run.initiator ?? say("The system", "El sistema");

@@ -1,0 +1,151 @@
+/** One run: how it ended, what the gate found, and its items. */
+
+/** @import { RunReply } from "api" */
+/** @import { Tenancy, TenantVisit } from "../routes.js" */
+import { get, send } from "../api.js";
+import { number, say, when } from "../language.js";
+import { address } from "../routes.js";
+import { missing } from "../standing.js";
+import { button } from "../ui/controls.js";
+import { h, redraw } from "../ui/dom.js";
+import { poll, toast } from "../ui/feedback.js";
+import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/parts.js";
+import { PagedTable } from "../ui/table.js";
+import { CHECKS, DENIALS, outcomeBadge, remark, starter } from "./outcomes.js";
+
+const REFRESH_MS = 1_500;
+const RESULTS = {
+  passed: { passed: true, note: say("Passed", "Superado") },
+  failed: { passed: false, note: say("Not passed", "No superado") },
+  not_applicable: { passed: null, note: say("Does not apply", "No aplica") },
+};
+
+/** @param {TenantVisit} visit */
+export async function render({ tenant, item, signal, refresh }) {
+  /** @type {RunReply} */ let run = await get(`runs/${item}`);
+  if (run.tenant !== tenant.id) return missing();
+  const summary = h("div", { class: "stack" });
+  const items = run.item_count ? itemsOf(run) : null;
+  const draw = () =>
+    redraw(summary, heading(run.type, outcomeBadge(run), controls(tenant, run, refresh)), ending(run), details(run));
+  draw();
+  if (run.status !== "completed") {
+    poll(signal, REFRESH_MS, async () => {
+      const before = JSON.stringify(run);
+      run = await get(`runs/${item}`);
+      if (JSON.stringify(run) === before) return true;
+      draw();
+      await items?.reload();
+      return run.status !== "completed";
+    });
+  }
+  return [
+    back(address(tenant.id, "runs"), say("Runs", "Ejecuciones")),
+    summary,
+    items && h("section", { class: "card" }, h("h2", {}, say("Items", "Elementos")), items.element),
+  ];
+}
+
+/** @param {Tenancy} tenant @param {RunReply} run @param {() => void} refresh */
+function controls(tenant, run, refresh) {
+  if (run.parent) return null;
+  const key = crypto.randomUUID();
+  const retry = async () => {
+    /** @type {RunReply} */ const again = await send("POST", `runs/${run.id}/retry`, {}, { "idempotency-key": key });
+    toast(say("Queued again, under your authority.", "De nuevo en cola, bajo tu autoridad."));
+    location.assign(address(tenant.id, "runs", again.id));
+  };
+  const cancel = () => send("POST", `runs/${run.id}/cancel`, {}).then(refresh);
+  const stoppable =
+    run.status === "queued" || (run.status === "running" && run.item_count !== null && !run.cancelled_by);
+  return [
+    tenant.me &&
+      run.status === "completed" &&
+      run.outcome !== "succeeded" &&
+      button(say("Retry", "Reintentar"), retry, { kind: "primary" }),
+    stoppable &&
+      (tenant.admin || run.initiator === tenant.me?.user) &&
+      button(say("Cancel run", "Cancelar ejecución"), cancel, { key: "cancel" }),
+  ];
+}
+
+/** @param {RunReply} run */
+function ending({ decision, failure }) {
+  if (failure)
+    return notice("bad", say("The work started, and broke", "El trabajo empezó y tuvo un error"), failure.detail);
+  if (!decision?.reason) return null;
+  const advice = decision.retryable
+    ? say(
+        "It never started and changed nothing. Once the cause is gone, retry it.",
+        "No llegó a empezar ni cambió nada. Cuando se resuelva la causa, reinténtala.",
+      )
+    : say(
+        "It never started and changed nothing. Waiting will not help; a retry is judged afresh.",
+        "No llegó a empezar ni cambió nada. Esperar no servirá; un reintento se evalúa de nuevo.",
+      );
+  return notice("warning", DENIALS[decision.reason], advice);
+}
+
+/** @param {RunReply} run */
+function details(run) {
+  const link = (/** @type {string | null} */ id) =>
+    id && h("a", { href: address(run.tenant, "runs", id) }, id.slice(0, 8));
+  const { total, succeeded, failed, blocked } = run.summary_counts;
+  const counts = say(
+    `${number(succeeded)} succeeded, ${number(failed)} failed, ${number(blocked)} blocked`,
+    `${number(succeeded)} correctos, ${number(failed)} fallidos, ${number(blocked)} bloqueados`,
+  );
+  const about = facts([
+    ["Id", h("code", {}, run.id)],
+    [say("Started by", "Iniciada por"), starter(run)],
+    [say("Schedule", "Programación"), run.schedule],
+    [say("Retry of", "Reintento de"), link(run.retry_of)],
+    [say("Item of", "Elemento de"), link(run.parent)],
+    [say("Cancelled by", "Cancelada por"), run.cancelled_by],
+    [say("Queued", "En cola desde"), when(run.queued_at)],
+    [say("Started", "Inicio"), when(run.started_at)],
+    [say("Ended", "Fin"), when(run.completed_at)],
+    [
+      say("Items", "Elementos"),
+      run.item_count && [progress(total, run.item_count, say("Items done", "Elementos terminados")), counts],
+    ],
+  ]);
+  const checks = CHECKS.map(([check, name]) => ({ name, ...RESULTS[run.decision?.checks[check] ?? "not_applicable"] }));
+  const again =
+    run.status === "queued" &&
+    h(
+      "p",
+      { class: "muted" },
+      say(
+        "As found at dispatch. The gate decides again at the start.",
+        "Según el envío. El control decide de nuevo al empezar.",
+      ),
+    );
+  return [
+    h(
+      "div",
+      { class: "columns" },
+      panel(say("The gate's checks", "Comprobaciones del control"), again, chain(checks)),
+      panel(say("Details", "Detalles"), about),
+    ),
+    run.result != null && panel(say("Result", "Resultado"), h("pre", {}, JSON.stringify(run.result, null, 2))),
+  ];
+}
+
+/** @param {RunReply} run @returns {PagedTable<RunReply>} */
+function itemsOf(run) {
+  return new PagedTable({
+    page: (cursor) => get(`runs/${run.id}/items`, { cursor }),
+    columns: [
+      [say("Item", "Elemento"), ({ id }) => h("a", { href: address(run.tenant, "runs", id), "data-key": id }, id)],
+      [say("Outcome", "Resultado"), outcomeBadge],
+      [say("Detail", "Detalle"), remark],
+    ],
+    empty: () =>
+      empty(
+        "play",
+        say("No item has started", "No ha empezado ningún elemento"),
+        say("Each passes the gate on its own.", "Cada uno pasa el control por separado."),
+      ),
+  });
+}

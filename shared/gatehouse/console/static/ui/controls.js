@@ -1,0 +1,102 @@
+/** Buttons and form controls. */
+
+/** @import { Attributes, Child } from "./dom.js" */
+/** @import { IconName } from "./icons.js" */
+import { say } from "../language.js";
+import { h } from "./dom.js";
+import { messageOf, toast } from "./feedback.js";
+import { icon } from "./icons.js";
+
+/**
+ * While its action runs it takes no second press, yet keeps the focus. A failure shows as a toast.
+ * @param {string} label @param {() => unknown} action
+ * @param {{kind?: "primary" | "quiet" | "danger", icon?: IconName, disabled?: boolean, about?: string, key?: string}} options
+ *   `about` tells a screen reader which row the button belongs to.
+ */
+export function button(label, action, { kind, icon: picture, disabled, about, key } = {}) {
+  const name = about && `${label}: ${about}`;
+  const attributes = {
+    type: "button",
+    class: `button ${kind ?? ""}`,
+    disabled,
+    "aria-label": name,
+    "data-key": key ?? name,
+  };
+  const element = h("button", attributes, picture && icon(picture), label);
+  element.addEventListener("click", async () => {
+    if (element.ariaDisabled) return;
+    element.ariaDisabled = "true";
+    try {
+      await action();
+    } catch (error) {
+      toast(messageOf(error), "bad");
+    } finally {
+      element.ariaDisabled = null;
+    }
+  });
+  return element;
+}
+
+/** @param {string} label @param {HTMLElement} control @param {string} [hint] */
+export function field(label, control, hint) {
+  const labelled = h("label", { class: "field" }, h("span", {}, label), control);
+  if (!hint) return labelled;
+  control.setAttribute("aria-description", hint);
+  return h("div", { class: "field" }, labelled, h("small", {}, hint));
+}
+
+/** @param {string | null} [value] @param {Attributes} attributes */
+export const input = (value, attributes = {}) => h("input", { value, autocomplete: "off", ...attributes });
+
+export const ID_HINT = say(
+  "Letters, digits, - and _. It cannot be changed later.",
+  "Letras, dígitos, - y _. No se puede cambiar después.",
+);
+
+/** An id that exists already is shown but cannot be changed. @param {string} [value] */
+export const idInput = (value) =>
+  input(value, { required: true, readonly: Boolean(value), pattern: "[A-Za-z0-9][\\w\\-]{0,63}" });
+
+/** @param {[value: string, label: string][]} choices @param {string | null} [chosen] @param {(value: string) => void} [change] */
+export function select(choices, chosen, change) {
+  const element = h(
+    "select",
+    {},
+    choices.map(([value, label]) => h("option", { value, selected: value === chosen }, label)),
+  );
+  element.addEventListener("change", () => change?.(element.value));
+  return element;
+}
+
+/** @param {boolean} checked @param {(checked: boolean) => void} [change] @param {Attributes} attributes */
+export function checkbox(checked, change, attributes = {}) {
+  const element = h("input", { type: "checkbox", checked, ...attributes });
+  element.addEventListener("change", () => change?.(element.checked));
+  return element;
+}
+
+/** @param {HTMLInputElement} control @param {Child} label */
+export const choice = (control, label) => h("label", { class: "choice" }, control, label);
+
+let lists = 0;
+
+/** Offers values to an input that also takes others. Place the result beside it. @param {HTMLInputElement} control @param {[string, string?][]} values */
+export function suggestions(control, values) {
+  lists += 1;
+  control.setAttribute("list", `suggestions-${lists}`);
+  return h(
+    "datalist",
+    { id: `suggestions-${lists}` },
+    values.map(([value, label]) => h("option", { value, label })),
+  );
+}
+
+/** The RFC 3339 time in a datetime-local input. @param {HTMLInputElement} control */
+export const instantIn = (control) => (control.value ? new Date(control.value).toISOString() : null);
+
+/** @param {string | null} [instant] */
+export function instantInput(instant) {
+  const date = instant ? new Date(instant) : null;
+  const local = date && new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+  return input(local, { type: "datetime-local", max: "9999-12-31T23:59" });
+}

@@ -1,0 +1,54 @@
+/** Modal dialogs. The browser's own element traps the focus, gives it back, and closes on Escape. */
+
+/** @import { Child } from "./dom.js" */
+import { say } from "../language.js";
+import { fill, h } from "./dom.js";
+import { messageOf } from "./feedback.js";
+import { notice } from "./parts.js";
+
+/** @param {string} title @param {Child} content @param {boolean} [wide] */
+function open(title, content, wide) {
+  const dialog = h("dialog", { class: wide && "wide", "aria-label": title }, h("h2", {}, title), content);
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/** @param {string} title @param {Child[]} content */
+export function tell(title, ...content) {
+  const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, say("Close", "Cerrar"));
+  const dialog = open(title, h("div", { class: "stack" }, content, h("div", { class: "actions" }, close)), true);
+  return dialog;
+}
+
+/**
+ * A form or a confirmation. If `submit` fails, the dialog stays open with the error and all that was typed.
+ * @param {{title: string, body?: Child, confirm?: string, danger?: boolean, wide?: boolean, submit?: () => unknown}} options
+ * @returns {Promise<boolean>} Whether it was carried out.
+ */
+export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wide, submit }) {
+  const problem = h("div");
+  const cancel = h(
+    "button",
+    { type: "button", class: "button", onclick: () => dialog.close() },
+    say("Cancel", "Cancelar"),
+  );
+  const proceed = h("button", { class: `button ${danger ? "danger" : "primary"}` }, confirm);
+  const form = h("form", { class: "stack" }, body, problem, h("div", { class: "actions" }, cancel, proceed));
+  const dialog = open(title, form, wide);
+  dialog.addEventListener("cancel", (event) => proceed.disabled && event.preventDefault());
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    proceed.disabled = cancel.disabled = true;
+    try {
+      await submit?.();
+      dialog.close("done");
+    } catch (error) {
+      fill(problem, notice("bad", messageOf(error)));
+      proceed.disabled = cancel.disabled = false;
+      proceed.focus();
+    }
+  });
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "done")));
+}
