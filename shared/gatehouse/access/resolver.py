@@ -44,14 +44,19 @@ class RoleGrants:
     defaults: Grants
     local: Grants
 
-    def setting(self, resource: str) -> tuple[frozenset[str], Source]:
+    def speaks(self, resource: str) -> tuple[frozenset[str], int]:
+        """The actions, and their layer's place in `_LAYERS`."""
         if resource in self.overrides:
-            return self.overrides[resource], Source.OVERRIDE
+            return self.overrides[resource], 0
         if resource in self.defaults:
-            return self.defaults[resource], Source.DEFAULT
+            return self.defaults[resource], 1
         if resource in self.local:
-            return self.local[resource], Source.LOCAL
-        return _UNSET
+            return self.local[resource], 2
+        return frozenset(), 3
+
+    def setting(self, resource: str) -> tuple[frozenset[str], Source]:
+        actions, layer = self.speaks(resource)
+        return actions, _LAYERS[layer]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,13 +69,15 @@ class Subject:
     name: str | None = None
 
 
-_UNSET: tuple[frozenset[str], Source] = (frozenset(), Source.NONE)
 _LAYERS = (Source.OVERRIDE, Source.DEFAULT, Source.LOCAL, Source.NONE)
-_GRANTED = {source: Decision(True, Reason.GRANTED, source) for source in _LAYERS}
-_LACKING = {source: Decision(False, Reason.ROLE_LACKS_PERMISSION, source) for source in _LAYERS}
 # With several roles a grant beats a refusal, and then the more specific layer is the one reported.
-_RANK = {source: rank for rank, source in enumerate(_LAYERS)}
-_RANKED = (*_GRANTED.values(), *_LACKING.values())
+_RANKED = (
+    *(Decision(True, Reason.GRANTED, source) for source in _LAYERS),
+    *(Decision(False, Reason.ROLE_LACKS_PERMISSION, source) for source in _LAYERS),
+)
+_REFUSED, _WORST = len(_LAYERS), len(_RANKED) - 1
+# Looking a member up on its enum costs as much as a step does.
+_FULL = Standing.FULL
 
 NOT_A_MEMBER = Decision(False, Reason.NOT_A_MEMBER, Source.MEMBERSHIP)
 INACTIVE = Decision(False, Reason.MEMBER_INACTIVE, Source.MEMBERSHIP)
@@ -109,9 +116,11 @@ def membership_step(subject: Subject | None) -> Decision | None:
 
 
 def tenant_step(standing: Standing, action: str) -> Decision | None:
+    if standing is _FULL:
+        return None
     if standing is Standing.NONE:
         return SUSPENDED
-    return READ_ONLY if standing is Standing.READ_ONLY and action != VIEW else None
+    return None if action == VIEW else READ_ONLY
 
 
 def entitlement_step(plan: PlanVersion, resource: str) -> Decision | None:
@@ -122,10 +131,10 @@ def role_step(plan: PlanVersion, roles: tuple[RoleGrants, ...], resource: str, a
     """Roles add up. A stored grant of an action that this version's resource lacks is dormant."""
     entry = plan.entitled.get(resource)
     offered = entry is None or action in entry.actions
-    best = len(_RANKED) - 1
+    best = _WORST
     for role in roles:
-        actions, source = role.setting(resource)
-        rank = _RANK[source] if offered and action in actions else _RANK[source] + len(_LAYERS)
+        actions, layer = role.speaks(resource)
+        rank = layer if offered and action in actions else layer + _REFUSED
         if rank < best:
             best = rank
     return _RANKED[best]

@@ -59,7 +59,7 @@ def by_route(resources: Iterable[Resource]) -> dict[str, str]:
     return routes
 
 
-@dataclass(frozen=True)
+@dataclass
 class PlanVersion:
     """A published version. It never changes, and carries its own copy of the catalog entries that it names."""
 
@@ -70,11 +70,10 @@ class PlanVersion:
     defaults: Mapping[str, Grants]
     published_at: int | None = None
 
-    @cached_property
-    def entitled(self) -> Mapping[str, Resource]:
-        """A submodule counts only together with its module."""
+    def __post_init__(self) -> None:
+        # A submodule counts only together with its module.
         named = {resource.id for resource in self.resources}
-        return {resource.id: resource for resource in self.resources if module_of(resource.id) in named}
+        self.entitled = {resource.id: resource for resource in self.resources if module_of(resource.id) in named}
 
     @cached_property
     def routes(self) -> Mapping[str, str]:

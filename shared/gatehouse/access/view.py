@@ -30,10 +30,11 @@ class TenantView:
         self.status = head.subscription.status_at(self.now)
         self.standing = standing(self.status, runtime.settings.grace_read_only)
         self._cache = runtime.cache
-        self._versions = (head.id, head.perm_version, head.member_version)
+        self._versions = f"{head.id} {head.perm_version} {head.member_version}"
 
     def decide(self, user: str, resource: str, action: str) -> Decision:
-        return resolver.decide(self.standing, self.plan, self.subject(user), resource, action)
+        subject = self._cache.get((self._versions, user)) or self.subject(user)
+        return resolver.decide(self.standing, self.plan, subject, resource, action)
 
     def permissions(self, user: str) -> dict[str, list[str]]:
         return resolver.permissions(self.standing, self.plan, self.subject(user))

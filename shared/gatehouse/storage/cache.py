@@ -1,6 +1,6 @@
 """A bounded in-process cache for values whose keys carry their version, so that none is ever stale."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 # Roughly what an entry costs beyond the document that it was made from.
@@ -14,9 +14,7 @@ class Cache:
         self._capacity = capacity
         self._used = 0
         self._entries: dict[Hashable, Any] = {}
-
-    def get(self, key: Hashable) -> Any:
-        return self._entries.get(key)
+        self.get: Callable[[Hashable], Any] = self._entries.get
 
     def put(self, key: Hashable, value: object, size: int = 0) -> None:
         size += _OVERHEAD_BYTES

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
+from botocore.config import Config
 from botocore.exceptions import ClientError
 from pynamodb.connection import Connection
 
@@ -67,6 +68,8 @@ class Table:
         self.name = name
         self.clock = clock
         self.session = connection.session
+        # Left to itself botocore builds its User-Agent twice a call, which is a tenth of the call's CPU time.
+        self.session.set_default_client_config(Config(user_agent="gatehouse"))
         self.client: Any = connection.client
 
     def get(self, key: Key) -> Stored | None:
