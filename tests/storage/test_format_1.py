@@ -39,34 +39,32 @@ def still_says(old, new):
 
 def test_the_snapshot_has_every_kind_of_item_and_each_way_of_holding_a_document():
     kinds = {tuple(item[name]["S"].partition("#")[0] for name in ("pk", "sk")) for item in SNAPSHOT["items"]}
-    assert {"/".join(kind) for kind in kinds} == set(
-        [
-            "AUDIT/AT",
-            "CATALOG/HEAD",
-            "CATALOG/MODULE",
-            "LOCK/LOCK",
-            "NOTICE/AT",
-            "PLAN/DRAFT",
-            "PLAN/VERSION",
-            "PLANS/PLAN",
-            "ROLLOUT/ROLLOUT",
-            "ROLLOUT/TURN",
-            "RUN/ITEMS",
-            "RUN/RUN",
-            "RUN/TALLY",
-            "RUN/~PART",
-            "TENANT/CENSUS",
-            "TENANT/CONNECTION",
-            "TENANT/GRANTS",
-            "TENANT/HEAD",
-            "TENANT/IMPORT",
-            "TENANT/ROLES",
-            "TENANT/SCHEDULE",
-            "TENANT/U",
-            "TOTALS/SHARD",
-            "TYPES/TYPE",
-        ]
-    )
+    assert {"/".join(kind) for kind in kinds} == {
+        "AUDIT/AT",
+        "CATALOG/HEAD",
+        "CATALOG/MODULE",
+        "LOCK/LOCK",
+        "NOTICE/AT",
+        "PLAN/DRAFT",
+        "PLAN/VERSION",
+        "PLANS/PLAN",
+        "ROLLOUT/ROLLOUT",
+        "ROLLOUT/TURN",
+        "RUN/ITEMS",
+        "RUN/RUN",
+        "RUN/TALLY",
+        "RUN/~PART",
+        "TENANT/CENSUS",
+        "TENANT/CONNECTION",
+        "TENANT/GRANTS",
+        "TENANT/HEAD",
+        "TENANT/IMPORT",
+        "TENANT/ROLES",
+        "TENANT/SCHEDULE",
+        "TENANT/U",
+        "TOTALS/SHARD",
+        "TYPES/TYPE",
+    }
     assert all(any(way in item for item in SNAPSHOT["items"]) for way in ("doc", "packed", "parts"))
 
 

@@ -38,7 +38,8 @@ BODIES = {
     "start_run": {"type": "backup", "payload": {}, "delay_seconds": 0},
     "save_operation_type": {"resource": "sales", "action": "view", "executor": {"builtin": "access.backup"}},
     "import_piece": {"terms": {"name": "Renamed", "plan": "basic", "version": 1}, "more": False},
-    **dict.fromkeys(["switch", "roll_back"], {"dry_run": False}),
+    "switch": {"dry_run": False},
+    "roll_back": {"dry_run": False},
     "save_connection": {"status": "invalid"},
     "save_schedule": {"type": "backup", "cron": "0 4 * * *"},
 }

@@ -59,22 +59,20 @@ ADMITTED = {
     ),
     "set_subscription": {"service", "operator"},
 } | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.key}
-IN_ANY_STATUS = set(
-    [
-        "discover",
-        "identify",
-        "evaluate",
-        "evaluate_batch",
-        "search_actions",
-        "explain",
-        "read_me",
-        "read_tenant",
-        "release",
-        "read_run",
-        "list_items",
-        "cancel_run",
-    ]
-)
+IN_ANY_STATUS = {
+    "discover",
+    "identify",
+    "evaluate",
+    "evaluate_batch",
+    "search_actions",
+    "explain",
+    "read_me",
+    "read_tenant",
+    "release",
+    "read_run",
+    "list_items",
+    "cancel_run",
+}
 
 
 def about_a_tenant(name):

@@ -1,0 +1,105 @@
+"""The docs' examples run as they are printed, and their links lead somewhere."""
+
+import json
+import os
+import re
+import sqlite3
+import subprocess
+from pathlib import Path
+
+import pytest
+from gatehouse.local import application
+
+from tests.support.running import FUNCTION, read, register, start
+from tests.support.stack import GATEHOUSE, Stack
+
+ROOT = application.ROOT
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
+
+
+def python_of(page):
+    names = {}
+    exec("\n".join(code for language, code in blocks(page) if language == "python"), names)
+    return names
+
+
+def shows(printed, actual):
+    """The docs print only the fields that matter."""
+    if isinstance(printed, dict):
+        return all(name in actual and shows(value, actual[name]) for name, value in printed.items())
+    if isinstance(printed, list):
+        return len(printed) == len(actual) and all(map(shows, printed, actual))
+    return printed == actual
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with Stack(tmp_path_factory.mktemp("docs")) as running:
+        yield running
+
+
+@pytest.mark.parametrize("page", ["decisions.md", "plans.md", "billing.md", "locks.md", "runs.md"])
+def test_the_shell_examples_give_the_replies_shown(demo, page):
+    [(_, function)] = blocks("local.md")
+    path = f"{Path(GATEHOUSE).parent}{os.pathsep}{os.environ['PATH']}"
+    environment, compared = os.environ | {"GATEHOUSE_URL": demo.url, "PATH": path}, 0
+    for language, code in blocks(page):
+        if language == "sh":
+            done = subprocess.run(["sh", "-ec", function + code], env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, (code, done.stdout, done.stderr)
+        elif language == "json":
+            assert shows(json.loads(code), json.loads(done.stdout.splitlines()[-1])), done.stdout
+            compared += 1
+    assert compared
+
+
+def test_the_backend_example_asks_and_the_fence_example_stops_a_late_write(demo):
+    backend, fence = python_of("backend.md"), python_of("locks.md")
+    db = sqlite3.connect(":memory:")
+    db.execute("CREATE TABLE tasks AS SELECT 'acme' tenant, 9 id, '' title, 0 fence")
+
+    def take_over_after_verify(_reply):
+        taken = demo.client("demo-admin").lock("force-claim", "9", "tasks", client_id="tab").ok
+        fence["open_task"](db, "acme", 9, taken["fence"])
+
+    with backend["connect"](demo.url, demo.token("service")) as gatehouse:
+        assert [backend["may"](gatehouse, "acme", "demo-reader", a, "tasks") for a in ("view", "edit")] == [True, False]
+        held = demo.client("demo-editor-1").claim("9", resource="tasks").ok["fence"]
+        fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-1", "in time")
+        with pytest.raises(fence["LockLost"]):
+            fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-2", "not the holder")
+        gatehouse.event_hooks = {"response": [take_over_after_verify]}
+        with pytest.raises(fence["LockLost"]):
+            fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-1", "too late")
+    assert db.execute("SELECT title FROM tasks").fetchall() == [("in time",)]
+
+
+def test_the_consumer_example_runs_only_what_is_still_authorized(world, system):
+    name = f"{FUNCTION}-{system.settings.table}"
+    queue = system.aws.sqs.create_queue(QueueName=name)["QueueUrl"]
+    register(world, "export", executor={"queue": name})
+    requests = [(world.editor, {"month": "05"}), (world.editor, {}), (world.colleague, {"month": "05"})]
+    runs = [start(who, "export", payload=payload).ok for who, payload in requests]
+    world.admin.delete("members/colleague").ok
+    system.deliver(*system.messages(queue), function="consumer", handler=python_of("runs.md")["handler"])
+    assert [read(world, run)["outcome"] for run in runs] == ["succeeded", "failed", "blocked"]
+    assert read(world, runs[0])["result"] == {"file": f"acme/05/{runs[0]['id']}.csv"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings_that_exist(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_stack_parameter_is_documented():
+    page = (ROOT / "docs/deploy.md").read_text()
+    assert [name for name in application.template()["Parameters"] if f"`{name}`" not in page] == []
