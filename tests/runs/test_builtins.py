@@ -3,7 +3,7 @@ import json
 import pytest
 
 from gatehouse import settings
-from tests.support.running import finish, start
+from tests.support.running import finish, register, start
 
 ADMIN = {"id": "admin", "roles": ["admin"]}
 
@@ -117,3 +117,10 @@ def test_changing_access_needs_an_admin_at_dispatch_and_in_the_worker(world, kin
     queued = start(world.editor, kind)
     world.admin.put("members/editor", {"roles": ["editor"]}).ok
     assert finish(world, queued)["decision"]["reason"] == "missing_capability"
+
+
+@pytest.mark.parametrize("kind", ["restore", "sync"])
+def test_the_system_is_no_admin_and_cannot_change_access(world, kind):
+    register(world, kind, system_allowed=True)
+    scheduled = world.admin.put("schedules/nightly", {"type": kind, "cron": "0 3 * * *"})
+    assert start(world.service, kind).problem == scheduled.problem == (403, "system_not_allowed")

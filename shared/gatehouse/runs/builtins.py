@@ -14,7 +14,7 @@ from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView, open_tenant
-from gatehouse.actors import SYSTEM, Actor, ActorRole
+from gatehouse.actors import Actor, ActorRole
 from gatehouse.errors import Invalid
 from gatehouse.fields import Id, Label, UserId
 from gatehouse.models import Input, Timestamp, Value
@@ -142,7 +142,8 @@ def _open(runtime: Runtime, job: Job) -> TenantView:
 
 
 def _actor(job: Job) -> Actor:
-    return Actor(job.initiator, ActorRole.ADMIN, user_agent=f"run {job.run_id}") if job.initiator else SYSTEM
+    assert job.initiator is not None
+    return Actor(job.initiator, ActorRole.ADMIN, user_agent=f"run {job.run_id}")
 
 
 def _folder(job: Job) -> str:

@@ -51,8 +51,8 @@ MEANINGS = {
     Denial.SYSTEM_NOT_ALLOWED: Meaning(
         DenialClass.CAPABILITY_DENIED,
         False,
-        "The system may not start this operation. An operator can set `system_allowed` on its type.",
-        "El sistema no puede iniciar esta operación. Un operador puede activar `system_allowed` en su tipo.",
+        "The system may start only types with `system_allowed`, and never a restore or a sync.",
+        "El sistema solo puede iniciar tipos con `system_allowed`, y nunca una restauración o una sincronización.",
     ),
     Denial.TENANT_NOT_OPERABLE: Meaning(
         DenialClass.TENANT_NOT_OPERABLE,

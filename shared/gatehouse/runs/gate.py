@@ -67,7 +67,7 @@ def _capability(run: Run, operation: OperationType | None, truth: Truth) -> _Fin
     if operation and resolver.entitlement_step(truth.plan, operation.resource):
         return Denial.NOT_IN_PLAN
     if run.authority is Authority.SYSTEM:
-        return CheckResult.PASSED if operation and operation.system_allowed else Denial.SYSTEM_NOT_ALLOWED
+        return CheckResult.PASSED if operation and operation.open_to_system else Denial.SYSTEM_NOT_ALLOWED
     if truth.initiator is None or not truth.initiator.active:
         return CheckResult.NOT_APPLICABLE
     if operation is None or (operation.changes_access and not truth.initiator.admin):

@@ -51,7 +51,7 @@ def save_schedule(visit: Visit, name: str, sent: ScheduleInput) -> Schedule:
             "debe ser un nombre IANA, como America/Lima.",
         )
     schedule = Schedule(name=name, **dict(sent), next_run_at=_next(sent.cron, sent.timezone, visit.view.now))
-    if not named_operation(visit.runtime, sent.type).system_allowed:
+    if not named_operation(visit.runtime, sent.type).open_to_system:
         raise Forbidden(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
     before = _find(visit, name)
     if before and all(getattr(before, field) == value for field, value in sent):

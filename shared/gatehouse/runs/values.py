@@ -44,6 +44,10 @@ class OperationType(OperationInput):
         return self.executor.builtin in (Builtin.RESTORE, Builtin.SYNC)
 
     @property
+    def open_to_system(self) -> bool:
+        return self.system_allowed and not self.changes_access
+
+    @property
     def behind_write_gate(self) -> bool:
         return self.requires_writes or self.executor.builtin is Builtin.RESTORE
 
