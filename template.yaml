@@ -1149,6 +1149,21 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
 
+  InternalErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A request or a sweep met a bug.
+      Namespace: Gatehouse
+      MetricName: InternalErrors
+      Dimensions: [{Name: service, Value: gatehouse}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
   RunSweepErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

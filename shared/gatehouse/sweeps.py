@@ -31,6 +31,9 @@ def sweep(runtime: Runtime, kind: Due, attend: Attend, deadline: int) -> int:
             except Unavailable as fault:
                 runtime.meter.count(Metric.UNAVAILABLE)
                 logger.warning("left for the next sweep", kind=kind, cause=fault.cause)
+            except Exception:  # noqa: BLE001 (one broken item must not hold up every item behind it)
+                runtime.meter.count(Metric.INTERNAL_ERROR)
+                logger.exception("unexpected error", kind=kind, partition=candidate.key.pk)
     return done
 
 

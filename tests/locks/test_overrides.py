@@ -148,3 +148,13 @@ def test_a_lease_taken_just_after_the_sweep_picked_the_lock_survives(world, syst
         assert system.invoke("lock_expiry") == {"lease": 0}
     assert raced
     assert world.editor.lock("heartbeat", fence=2).status == 200
+
+
+def test_one_broken_item_does_not_hold_up_the_sweep(world, system, clock, logs):
+    for record in "abcdefghijkl":
+        world.editor.claim(record).ok
+    broken = system.items()["LOCK#acme#sales.invoices#a", "LOCK"] | {"ended": {"S": "nonsense"}}
+    system.aws.dynamodb.put_item(TableName=system.settings.table, Item=broken)
+    clock.advance(180)
+    assert system.invoke("lock_expiry") == {"lease": 11}
+    assert [line["partition"] for line in logs() if line["level"] == "ERROR"] == ["LOCK#acme#sales.invoices#a"]
