@@ -1,5 +1,8 @@
 """What answers on the stack's public port: the issuer under /issuer, and the API at the root as on AWS."""
 
+import asyncio
+from contextlib import nullcontext
+
 from gatehouse.local.emulator import App, Message, Receive, Send
 from gatehouse.local.issuer import Issuer
 
@@ -11,6 +14,7 @@ class Front:
         self._ministack = ministack
         self._issuer = issuer
         self._port = port
+        self._console_turn = asyncio.Lock()
         self.api_id = "not-deployed-yet"
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
@@ -21,4 +25,6 @@ class Front:
         else:
             stage = f"/_aws/execute-api/{self.api_id}/$default"
             routed = {**scope, "path": stage + scope["path"], "raw_path": stage.encode() + scope["raw_path"]}
-            await self._ministack(routed, receive, send)
+            # A browser asks for six files at once. One warm worker serves them sooner than six that must start.
+            async with self._console_turn if scope["path"].startswith("/console/") else nullcontext():
+                await self._ministack(routed, receive, send)

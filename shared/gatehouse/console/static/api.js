@@ -14,7 +14,7 @@ export class ApiError extends Error {
   constructor(status, problem) {
     const fallback =
       status === 401
-        ? say("Your session has ended.", "Tu sesión ha terminado.")
+        ? say("Your session has ended. Sign in again.", "Tu sesión ha terminado. Vuelve a iniciarla.")
         : say(
             "Gatehouse did not answer. Check your connection and try again.",
             "Gatehouse no respondió. Revisa tu conexión e inténtalo de nuevo.",

@@ -146,9 +146,16 @@ export class LockClient extends EventTarget {
   /** @param {string} verb @param {object} fields */
   #acquire(verb, fields) {
     return this.#act(async () => {
-      this.caller ??= await this.#identify();
-      const sent = stopwatch();
-      this.#renewed(await this.#post(verb, { client_id: this.#clientId, ...fields }), sent);
+      try {
+        this.caller ??= await this.#identify();
+        const sent = stopwatch();
+        this.#renewed(await this.#post(verb, { client_id: this.#clientId, ...fields }), sent);
+      } catch (error) {
+        if (error instanceof Refusal) this.#refused(error.problem);
+        else if (this.phase === "idle") this.phase = "offline";
+        if (this.phase === "denied" && !this.lock) this.#ask();
+        throw error;
+      }
       if (this.#open.signal.aborted) this.#letGo("idle");
     });
   }
@@ -160,22 +167,17 @@ export class LockClient extends EventTarget {
     this.#changed();
     try {
       return await step();
-    } catch (error) {
-      if (error instanceof Refusal) this.#refused(error.problem);
-      else if (this.phase === "idle") this.phase = "offline";
-      throw error;
     } finally {
       this.busy = false;
       this.#sinceAsked = stopwatch();
       this.#changed();
-      if (this.phase === "denied" && !this.lock) this.#ask();
     }
   }
 
   #tick() {
     if (this.phase === "held" && this.remaining === 0) {
       this.#turn += 1;
-      this.phase = this.reconnecting ? "offline" : "lost";
+      this.phase = this.reconnecting || this.#asking ? "offline" : "lost";
       this.problem = { cause: "expired" };
       this.lock = null;
       this.#changed();
@@ -236,7 +238,7 @@ export class LockClient extends EventTarget {
       this.problem = problem;
       if (problem.code === "lock_lost") this.phase = "lost";
       else if (problem.code === "record_retired") this.phase = "retired";
-      else this.#letGo(this.phase === "held" ? "lost" : "denied");
+      else this.#letGo(this.#fence ? "lost" : "denied");
     }
     this.#changed();
   }

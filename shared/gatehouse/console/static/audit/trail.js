@@ -34,7 +34,7 @@ const ACTOR_ROLES = {
 /** @param {Visit & {tenant?: Tenancy}} visit */
 export function render({ tenant }) {
   const entity = select([["", say("Any", "Cualquiera")], ...Object.entries(ENTITIES)]);
-  const [actor, action] = [input(""), input("", { placeholder: "permissions.saved" })];
+  const [actor, action] = [input(""), input("", { placeholder: "run.blocked" })];
   const [since, until] = [instantInput(), instantInput()];
   // A cursor is good for its own query alone, so what is typed counts only once it is applied.
   let applied = {};
@@ -125,6 +125,14 @@ function inspect(entry) {
 /** @param {"del" | "ins"} tag @param {unknown} content */
 function value(tag, content) {
   if (content == null) return "—";
-  const words = Array.isArray(content) && content.length && content.every((part) => typeof part === "string");
-  return h(tag, {}, words ? content.join(", ") : typeof content === "string" ? content : JSON.stringify(content));
+  const words = Array.isArray(content) && content.every((part) => typeof part === "string");
+  return h(
+    tag,
+    {},
+    words
+      ? content.join(", ") || say("(none)", "(nada)")
+      : typeof content === "string"
+        ? content
+        : JSON.stringify(content),
+  );
 }

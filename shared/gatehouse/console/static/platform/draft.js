@@ -1,9 +1,7 @@
 /** A plan's entitlements and defaults while they are being edited. */
 
 /** @import { DraftInput, Module, Resource } from "api" */
-import { sameActions } from "../ui/matrix.js";
-
-const moduleOf = (/** @type {string} */ resource) => resource.split(".")[0];
+import { moduleOf, sameActions } from "../ui/matrix.js";
 
 export class WorkingDraft {
   /** @param {DraftInput} saved */

@@ -131,7 +131,7 @@ export async function impact(plan, { query, signal }) {
 function totals({ total_tenants: total, tenants_with_overrides: custom }) {
   return facts(
     [
-      [say("Tenants on this plan", "Organizaciones en este plan"), number(total)],
+      [say("Tenants on this plan", "En este plan"), number(total)],
       [say("With overrides", "Con excepciones"), number(custom)],
       [say("Without overrides", "Sin excepciones"), number(total - custom)],
     ],

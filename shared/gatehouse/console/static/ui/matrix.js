@@ -71,9 +71,9 @@ export class Matrix {
   #turnTo(first) {
     const words = this.#search.value.trim().toLowerCase();
     const keep = this.#filter.value ? this.#options.filters[Number(this.#filter.value)][1] : () => true;
-    this.#matches = this.#options
-      .resources()
-      .filter((row) => `${row.id} ${row.label}`.toLowerCase().includes(words) && keep(row));
+    this.#matches = byModule(this.#options.resources()).filter(
+      (row) => `${row.id} ${row.label}`.toLowerCase().includes(words) && keep(row),
+    );
     this.#first = first < this.#matches.length ? first : 0;
     this.draw();
   }
@@ -127,6 +127,17 @@ export class Matrix {
       button(say("Next", "Siguiente"), turn(PAGE), { disabled: from + shown === total, key: "next" }),
     );
   }
+}
+
+/** @param {string} resource */
+export const moduleOf = (resource) => resource.split(".")[0];
+
+/** A plan may list a submodule far from its module. @param {Resource[]} resources */
+function byModule(resources) {
+  const groups = Map.groupBy(resources, ({ id }) => moduleOf(id));
+  return [...groups.values()].flatMap((group) =>
+    group.toSorted((a, b) => Number(a.id.includes(".")) - Number(b.id.includes("."))),
+  );
 }
 
 /** Whether two lists hold the same actions, or are both absent. @param {string[] | undefined} one @param {string[] | undefined} other */

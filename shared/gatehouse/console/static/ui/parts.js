@@ -41,7 +41,7 @@ export function notice(tone, title, ...content) {
   return h(
     "div",
     { class: `notice ${tone}`, role: tone === "bad" ? "alert" : "status" },
-    icon(tone === "good" ? "check" : "alert"),
+    icon(tone === "good" ? "check" : tone === "info" ? "info" : "alert"),
     text,
   );
 }

@@ -1,0 +1,1 @@
+"""A package, so that the browser and its stack end with these tests rather than with the session."""

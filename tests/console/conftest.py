@@ -1,0 +1,67 @@
+import itertools
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.console.host import Host
+from tests.console.tenancy import Tenancy
+from tests.console.windows import PATIENCE_MS, Windows
+from tests.support.stack import Stack
+
+AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+_numbers = itertools.count(1)
+
+
+def _missing(what):
+    """A developer may do without. CI may not, or it would pass having tested nothing."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
+
+
+@pytest.fixture(scope="package")
+def browser():
+    path = next(filter(None, map(shutil.which, filter(None, [os.environ.get("GATEHOUSE_CHROMIUM"), *BROWSERS]))), None)
+    if path is None:
+        _missing("The browser tests need Chromium: put it on PATH, or name it in GATEHOUSE_CHROMIUM.")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
+
+
+@pytest.fixture(scope="package")
+def axe():
+    if not AXE.exists():
+        _missing("The accessibility tests need axe-core: run `npm ci`.")
+    return AXE.read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="package")
+def host():
+    with Host() as serving:
+        yield serving
+
+
+@pytest.fixture(scope="package")
+def site(browser, host, tmp_path_factory):
+    """A stack of their own, since these tests fill the catalog and call from another origin."""
+    with Stack(tmp_path_factory.mktemp("console"), "--param", f"AllowedOrigins={host.origin}") as running:
+        host.api = running.url
+        yield running
+
+
+@pytest.fixture
+def tenant(site):
+    return Tenancy(site, f"t{next(_numbers)}")
+
+
+@pytest.fixture
+def windows(browser, site, host):
+    opened = Windows(browser, site, host)
+    yield opened
+    opened.close()
+    assert opened.faults == []

@@ -1,0 +1,99 @@
+"""Browser windows that note every script error, policy violation and request to a third party."""
+
+import json
+from datetime import UTC, datetime, timedelta
+from urllib.parse import urlencode
+
+from playwright.sync_api import expect
+
+# Only a failing test waits this long. A function's cold start on a busy machine takes seconds.
+PATIENCE_MS = 45_000
+DESKTOP = {"width": 1280, "height": 800}
+PHONE = {"width": 360, "height": 740}
+
+
+class Windows:
+    def __init__(self, browser, site, host):
+        self._browser, self._site, self._host = browser, site, host
+        self._contexts = []
+        self.faults = []
+
+    def blank(self, person=None, **options):
+        context = self._browser.new_context(**{"viewport": DESKTOP, "locale": "en-US", "timezone_id": "UTC"} | options)
+        self._contexts.append(context)
+        context.set_default_timeout(PATIENCE_MS)
+        if person:
+            token = json.dumps(self._site.token(person.subject))
+            context.add_init_script(f"if (origin !== 'null') sessionStorage.setItem('gatehouse.token', {token})")
+        page = context.new_page()
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", self._logged)
+        page.on("request", self._requested)
+        return page
+
+    def console(self, person, place, **options):
+        """`place` is a screen of the person's tenant, or a whole address that starts with a slash."""
+        page = self.blank(person, **options)
+        page.clock.install()
+        page.goto(f"{self._site.url}/console#{place if place[0] == '/' else f'/tenants/{person.tenant}/{place}'}")
+        settle(page)
+        return page
+
+    def form(self, person, phase, record="demo-1", language="en", clock_error=timedelta()):
+        """The host's form, once the widget is in that phase. Its clock moves only when the test moves it."""
+        page = self.blank(person)
+        page.clock.install(time=datetime.now(UTC) + clock_error - timedelta(hours=1))
+        page.clock.pause_at(datetime.now(UTC) + clock_error)
+        page.goto(
+            f"{self._host.origin}/?{urlencode({'tenant': person.tenant, 'record': record, 'language': language})}"
+        )
+        expect_phase(page, phase)
+        return page
+
+    def close(self):
+        for context in self._contexts:
+            context.close()
+
+    def _logged(self, message):
+        # The browser also logs each refusal by the API, which is an answer like any other.
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            self.faults.append(message.text)
+
+    def _requested(self, request):
+        own = (self._site.url, self._site.url.replace("127.0.0.1", "localhost"), self._host.origin, "data:")
+        if not request.url.startswith(own):
+            self.faults.append(f"request to {request.url}")
+
+
+def settle(page):
+    expect(page.locator(".shell h1")).to_be_visible()
+    expect(page.locator(".skeleton")).to_have_count(0)
+
+
+def go(page, place):
+    """Returns once the old screen has gone and the new one has loaded."""
+    page.evaluate(
+        "place => new Promise(done => { addEventListener('hashchange', () => done()); location.hash = place; })", place
+    )
+    settle(page)
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def dialog(page):
+    return page.get_by_role("dialog")
+
+
+def row(scope, text):
+    return scope.locator("tbody tr", has_text=text)
+
+
+def expect_phase(page, phase):
+    expect(page.locator("gatehouse-lock")).to_have_attribute("phase", phase)
+
+
+def unavailable(route):
+    problem = {"status": 503, "code": "unavailable", "detail": "Storage is not answering.", "request_id": "r-1"}
+    route.fulfill(status=503, json=problem, headers={"access-control-allow-origin": "*"})
