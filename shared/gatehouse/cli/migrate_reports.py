@@ -8,9 +8,9 @@ import click
 from gatehouse.cli import output
 from gatehouse.cli.output import counted
 from gatehouse.cli.plan_diff import cells
+from gatehouse.migration.findings import Verified
 from gatehouse.migration.importer import Imported
 from gatehouse.migration.switching import HeldBack
-from gatehouse.migration.verification import Verified
 from gatehouse.tenants.importing.modes import RolledBack, Switched
 
 _ROWS_AT_ONCE = 10_000

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from gatehouse.migration import defaults, ordering, platform, publishing, survey, targets, translation
 from gatehouse.migration.client import Client
 from gatehouse.migration.errors import BadInput
 from gatehouse.migration.ordering import TenantState
-from gatehouse.migration.progress import Track
+from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source
 from gatehouse.migration.targets import Footing
 from gatehouse.plans.drafts import DraftInput
@@ -31,17 +32,22 @@ class Imported:
     notes: list[str] = field(default_factory=list)
 
 
+class _Changes(NamedTuple):
+    roles: int
+    members: int
+
+
 class Import:
-    def __init__(self, client: Client, source: Source, dry_run: bool, track: Track) -> None:
+    def __init__(self, client: Client, source: Source, dry_run: bool, pace: Pace) -> None:
         self._client = client
         self._source = source
-        self._track = track
+        self._pace = pace
         self._plan_roles = defaults.PlanRoles(source)
         self._done = Imported(dry_run)
 
     def run(self, tenants: Sequence[str]) -> Imported:
         source, done = self._source, self._done
-        states = survey.states(self._client, source, survey.chosen(source, tenants), self._track)
+        states = survey.states(self._client, source, survey.chosen(source, tenants), self._pace)
         migrated = survey.migrated(self._client)
         drafts, notes = defaults.drafts(source, self._plan_roles)
         done.notes = [*source.notes, *notes, *_grace_notes(source), *survey.stray_notes(migrated, source)]
@@ -52,8 +58,17 @@ class Import:
         live = {tenant.plan for tenant in migrated if tenant.use_plan_templates}
         finished = live - {source.tenants[tenant].plan for tenant in pending}
         footings = self._lay_platform({plan: draft for plan, draft in drafts.items() if plan not in finished}, live)
-        for tenant in self._track(pending, "Importing tenants"):
-            self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
+
+        def step(tenant: str) -> _Changes | None:
+            return self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
+
+        for tenant, changes in zip(pending, self._pace.each(step, pending, "Importing tenants"), strict=True):
+            if changes is None:
+                done.tenants_unchanged.append(tenant)
+                continue
+            (done.tenants_updated if states[tenant] else done.tenants_created).append(tenant)
+            done.roles_changed += changes.roles
+            done.members_changed += changes.members
         return done
 
     def _lay_platform(self, drafts: Mapping[str, DraftInput], live: Collection[str]) -> dict[str, Footing]:
@@ -66,9 +81,9 @@ class Import:
             elif publishing.has_other_draft(client, plan, draft):
                 raise BadInput(f"Plan {plan} has an unpublished draft. Publish or discard it. Nothing was written.")
         done.modules_saved = len(catalog.unsaved)
-        for module in self._track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
+        for module in self._pace.track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
             platform.save_module(client, module)
-        for plan in self._track([plan for plan in drafts if plan not in footings], "Publishing plans"):
+        for plan in self._pace.track([plan for plan in drafts if plan not in footings], "Publishing plans"):
             done.plans_published[plan] = version = self._publish(plan, drafts[plan])
             footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
         return footings
@@ -79,24 +94,17 @@ class Import:
         latest = publishing.latest_version(self._client, plan)
         return latest.version + 1 if latest else 1
 
-    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> None:
-        done = self._done
+    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> _Changes | None:
         old = survey.stored(self._client, state) if state else TenantState()
         new = targets.wanted(self._source, tenant, footing, self._plan_roles, state)
         pieces = ordering.pieces(old, new, footing.entitled)
-        if state is None:
-            done.tenants_created.append(tenant)
-        elif pieces or state.unfinished:
-            done.tenants_updated.append(tenant)
-        else:
-            done.tenants_unchanged.append(tenant)
-            return
-        done.roles_changed += _differing(old.roles, new.roles)
-        done.members_changed += _differing(old.members, new.members)
-        if not done.dry_run:
+        if not pieces and not (state and state.unfinished):
+            return None
+        if not self._done.dry_run:
             # An empty piece tells the stack that nothing more is coming.
             for piece in pieces or [Piece()]:
                 self._client.send(Taken, "PATCH", f"/v1/imports/{tenant}", piece)
+        return _Changes(_differing(old.roles, new.roles), _differing(old.members, new.members))
 
 
 def _differing(old: Mapping[str, object], new: Mapping[str, object]) -> int:

@@ -8,7 +8,7 @@ from gatehouse.errors import Code
 from gatehouse.migration.client import Client
 from gatehouse.migration.errors import BadInput, Flaw, Refusal
 from gatehouse.migration.ordering import TenantState
-from gatehouse.migration.progress import Track
+from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
 from gatehouse.tenants.importing.pieces import Billing, Terms
 from gatehouse.tenants.importing.state import ImportedRole, ImportState, MigratedTenant
@@ -21,19 +21,23 @@ def chosen(source: Source, named: Sequence[str]) -> list[str]:
     return sorted({*named} or source.tenants, key=naturally)
 
 
-def states(client: Client, source: Source, tenants: Sequence[str], track: Track) -> dict[str, ImportState | None]:
+def states(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -> dict[str, ImportState | None]:
     """None for a tenant that is not imported yet."""
-    found, flaws = {}, []
-    for tenant in track(tenants, "Looking at the stack"):
+    flaws = []
+
+    def look(tenant: str) -> ImportState | None:
         try:
-            found[tenant] = client.find(ImportState, f"/v1/imports/{tenant}")
+            return client.find(ImportState, f"/v1/imports/{tenant}")
         except Refusal as refusal:
             if refusal.code != Code.TENANT_EXISTS:
                 raise
             message = f"the id {tenant} is taken in the stack, by a tenant that was deleted or was never imported."
             flaws.append(Flaw(source.tenants_file, source.tenants[tenant].line, message))
+            return None
+
+    found = dict(zip(tenants, pace.each(look, tenants, "Looking at the stack"), strict=True))
     if flaws:
-        raise BadInput(f"{len(flaws):,} tenant(s) cannot be imported. Nothing was written.", flaws)
+        raise BadInput(f"{len(flaws):,} tenant(s) cannot be imported. Nothing was written.", sorted(flaws))
     return found
 
 

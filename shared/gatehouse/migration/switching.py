@@ -8,7 +8,7 @@ from typing import TypeVar
 from gatehouse.migration import survey
 from gatehouse.migration.client import Client
 from gatehouse.migration.errors import BadInput, Refusal
-from gatehouse.migration.progress import Track
+from gatehouse.migration.progress import Pace
 from gatehouse.tenants.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
 from gatehouse.tenants.importing.state import ImportState
 
@@ -34,40 +34,40 @@ def choose(client: Client, named: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(named)) or [tenant.id for tenant in survey.migrated(client)]
 
 
-def switch(
-    client: Client, tenants: Sequence[str], dry_run: bool, track: Track
-) -> tuple[list[Switched], list[HeldBack]]:
+def switch(client: Client, tenants: Sequence[str], dry_run: bool, pace: Pace) -> tuple[list[Switched], list[HeldBack]]:
     def one(tenant: str) -> Switched:
         return client.send(Switched, "POST", f"/v1/imports/{tenant}/switch", SwitchInput(dry_run=dry_run))
 
-    return _each(one, tenants, track, "Switching tenants")
+    return _each(one, tenants, pace, "Switching tenants")
 
 
-def review_rollback(client: Client, tenants: Sequence[str], track: Track) -> list[RolledBack]:
-    return [_roll_back(client, tenant, RollbackInput(dry_run=True)) for tenant in track(tenants, "Looking for edits")]
+def review_rollback(client: Client, tenants: Sequence[str], pace: Pace) -> list[RolledBack]:
+    return pace.each(lambda tenant: _roll_back(client, tenant, RollbackInput(dry_run=True)), tenants, "Finding edits")
 
 
-def roll_back(client: Client, reviewed: Sequence[RolledBack], track: Track) -> list[HeldBack]:
+def roll_back(client: Client, reviewed: Sequence[RolledBack], pace: Pace) -> list[HeldBack]:
     """A tenant that was edited again after its review is held back."""
     versions = {found.tenant: found.perm_version for found in reviewed if found.changed}
 
     def one(tenant: str) -> RolledBack:
         return _roll_back(client, tenant, RollbackInput(expected_perm_version=versions[tenant]))
 
-    return _each(one, list(versions), track, "Rolling back")[1]
+    return _each(one, list(versions), pace, "Rolling back")[1]
 
 
 def _roll_back(client: Client, tenant: str, sent: RollbackInput) -> RolledBack:
     return client.send(RolledBack, "POST", f"/v1/imports/{tenant}/rollback", sent)
 
 
-def _each(step: Callable[[str], T], tenants: Sequence[str], track: Track, label: str) -> tuple[list[T], list[HeldBack]]:
-    done, held_back = [], []
-    for tenant in track(tenants, label):
+def _each(step: Callable[[str], T], tenants: Sequence[str], pace: Pace, label: str) -> tuple[list[T], list[HeldBack]]:
+    def attempt(tenant: str) -> T | HeldBack:
         try:
-            done.append(step(tenant))
+            return step(tenant)
         except Refusal as refusal:
             if refusal.status != HTTPStatus.CONFLICT:
                 raise
-            held_back.append(HeldBack(tenant, refusal.code, str(refusal)))
-    return done, held_back
+            return HeldBack(tenant, refusal.code, str(refusal))
+
+    results = pace.each(attempt, tenants, label)
+    held_back = [one for one in results if isinstance(one, HeldBack)]
+    return [one for one in results if not isinstance(one, HeldBack)], held_back

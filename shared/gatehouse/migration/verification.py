@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from functools import partial
+from itertools import chain
 
 from gatehouse.access.values import DEFAULT_ACTIONS
 from gatehouse.clock import rfc3339_or_none
@@ -12,66 +12,30 @@ from gatehouse.migration import expected, survey
 from gatehouse.migration.client import Client
 from gatehouse.migration.errors import Refusal
 from gatehouse.migration.expected import Membership, Right
-from gatehouse.migration.progress import Track
+from gatehouse.migration.findings import Aspect, Finding, Mismatch, Verified
+from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
 from gatehouse.tenants.importing.answers import Access, MemberAccess
 from gatehouse.tenants.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
 _VERDICTS = {True: "allowed", False: "denied"}
+_MODES = (Aspect.TEMPLATES_OFF, Aspect.TEMPLATES_ON)
 
 
-class Aspect(StrEnum):
-    TENANT = "tenant"
-    STATUS = "status"
-    GRACE_UNTIL = "grace_until"
-    MEMBERSHIP = "membership"
-    TEMPLATES_OFF = "templates_off"
-    TEMPLATES_ON = "templates_on"
+def verify(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -> Verified:
+    chosen, strays = survey.chosen(source, tenants), survey.stray_notes(survey.migrated(client), source)
+    findings = list(chain(*pace.each(partial(_compare_tenant, client, source), chosen, "Comparing tenants")))
+    users = sum(len(found.users) for found in findings)
+    each = (len(source.modules) + len(source.submodules)) * len(DEFAULT_ACTIONS) * len(_MODES)
+    return Verified(users * each, len(chosen), users, [*source.notes, *strays], findings)
 
 
-@dataclass(frozen=True, slots=True)
-class Mismatch:
-    tenant: str
-    aspect: Aspect
-    source: str | None
-    stack: str | None
-    resource: str | None = None
-    action: str | None = None
-    user: str | None = None
-
-
-@dataclass
-class Verified:
-    compared: int = 0
-    tenants: int = 0
-    users: int = 0
-    notes: list[str] = field(default_factory=list)
-    # Users who are alike differ alike, so a million differences need not be a million objects.
-    _found: list[tuple[Sequence[str | None], Sequence[Mismatch]]] = field(default_factory=list)
-
-    def add(self, mismatches: Sequence[Mismatch], users: Sequence[str | None] = (None,)) -> None:
-        if mismatches:
-            self._found.append((users, mismatches))
-
-    @property
-    def count(self) -> int:
-        return sum(len(users) * len(mismatches) for users, mismatches in self._found)
-
-    def mismatches(self) -> Iterator[Mismatch]:
-        return (replace(one, user=user) for users, found in self._found for user in users for one in found)
-
-
-def verify(client: Client, source: Source, tenants: Sequence[str], track: Track) -> Verified:
-    done = Verified(notes=[*source.notes, *survey.stray_notes(survey.migrated(client), source)])
-    for tenant in track(survey.chosen(source, tenants), "Comparing tenants"):
-        done.tenants += 1
-        if state := _state(client, tenant):
-            done.add(list(_compare_subscription(source, state)))
-            _compare_users(client, source, tenant, done)
-        else:
-            done.add([Mismatch(tenant, Aspect.TENANT, "present", "not imported")])
-    return done
+def _compare_tenant(client: Client, source: Source, tenant: str) -> list[Finding]:
+    state = _state(client, tenant)
+    if state is None:
+        return [Finding([Mismatch(tenant, Aspect.TENANT, "present", "not imported")])]
+    return [Finding(list(_compare_subscription(source, state))), *_compare_users(client, source, tenant)]
 
 
 def _state(client: Client, tenant: str) -> ImportState | None:
@@ -92,7 +56,7 @@ def _compare_subscription(source: Source, state: ImportState) -> Iterator[Mismat
         yield Mismatch(state.id, Aspect.GRACE_UNTIL, *map(rfc3339_or_none, (row.grace_until, state.grace_until)))
 
 
-def _compare_users(client: Client, source: Source, tenant: str, done: Verified) -> None:
+def _compare_users(client: Client, source: Source, tenant: str) -> Iterator[Finding]:
     rows, like = source.users[tenant], {}
     answers: dict[str | None, Access | None] = {None: None}
     for member in client.each(MemberAccess, f"/v1/imports/{tenant}/access"):
@@ -103,9 +67,7 @@ def _compare_users(client: Client, source: Source, tenant: str, done: Verified) 
         row = rows.get(user)
         alike[row and (row.role, row.active), like.get(user)].append(user)
     for users in alike.values():
-        done.add(list(_compare(source, tenant, users[0], answers[like.get(users[0])])), users)
-        done.users += len(users)
-        done.compared += len(users) * (len(source.modules) + len(source.submodules)) * len(DEFAULT_ACTIONS) * 2
+        yield Finding(list(_compare(source, tenant, users[0], answers[like.get(users[0])])), users)
 
 
 def _compare(source: Source, tenant: str, user: str, access: Access | None) -> Iterator[Mismatch]:
@@ -113,9 +75,8 @@ def _compare(source: Source, tenant: str, user: str, access: Access | None) -> I
     if (theirs := expected.membership(source, tenant, row)) is not (ours := _membership(access)):
         yield Mismatch(tenant, Aspect.MEMBERSHIP, theirs, ours)
     allowed = expected.rights(source, tenant, row)
-    off, on = (access.templates_off, access.templates_on) if access else ({}, {})
-    for aspect, answered in ((Aspect.TEMPLATES_OFF, off), (Aspect.TEMPLATES_ON, on)):
-        for right in sorted(allowed ^ _rights(answered)):
+    for aspect in _MODES:
+        for right in sorted(allowed ^ _rights(getattr(access, aspect) if access else {})):
             yield Mismatch(tenant, aspect, _VERDICTS[right in allowed], _VERDICTS[right not in allowed], *right)
 
 

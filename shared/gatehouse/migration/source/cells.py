@@ -20,8 +20,8 @@ _FLAGS = {
 }
 _ID = re.compile(ID)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.ASCII | re.IGNORECASE)
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]+")
+_SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\xa0]+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -54,9 +54,12 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
 
 
 def _number(text: str) -> str:
-    """A column with a gap in it comes out of some tools as 7.0."""
-    if _ROUNDED.fullmatch(text):
-        raise ValueError(f"{_quoted(text)} was rounded by a spreadsheet. Export the table again.")
+    """Some tools write 7 as 7.0, or 11 as 1.1E+01."""
+    if scientific := _SCIENTIFIC.fullmatch(text):
+        units, fraction, exponent = scientific[1], scientific[2] or "", int(scientific[3])
+        if len(fraction) < exponent or fraction[exponent:].strip("0"):
+            raise ValueError(f"{_quoted(text)} may have been rounded by a spreadsheet. Export the table again.")
+        return units + fraction[:exponent]
     whole = _WHOLE_NUMBER.fullmatch(text)
     return whole[1] if whole else text
 

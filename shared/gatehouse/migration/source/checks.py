@@ -17,6 +17,8 @@ def check(source: Source, report: Report) -> None:
         for (tenant, role), layers in source.permissions.items()
         if tenant in source.tenants
     )
+    if source.tenants and not source.permissions:
+        source.notes.append(f"{report.places[Table.PERMISSIONS]} has no rows, so nobody may do anything.")
     if leftovers:
         source.notes.append(
             f"{leftovers:,} permission(s) were pushed by a plan other than their tenant's. "

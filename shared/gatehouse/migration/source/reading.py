@@ -36,8 +36,8 @@ def read_source(
                 report.leave_out(table)
     intake.source.notes += reader.notes
     checks.check(intake.source, report)
-    if report.flaws:
-        raise BadInput(f"The source has {len(report.flaws):,} problem(s). Nothing was written.", sorted(report.flaws))
+    if flaws := report.flaws():
+        raise BadInput(f"The source has {len(flaws):,} problem(s). Nothing was written.", flaws)
     return intake.source
 
 

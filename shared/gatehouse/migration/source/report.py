@@ -12,13 +12,17 @@ R = TypeVar("R", bound=Row)
 
 class Report:
     def __init__(self, places: Mapping[Table, str]) -> None:
-        self.flaws: list[Flaw] = []
+        self._flaws: dict[Table, list[Flaw]] = {table: [] for table in Table}
         self.places = places
         # Whole tables (None) and rows that were reported and left out. What refers to them is not at fault.
         self._left_out: set[tuple[Table, str | None]] = set()
 
+    def flaws(self) -> list[Flaw]:
+        """In the order of the tables, so that a cause comes before what follows from it."""
+        return [flaw for found in self._flaws.values() for flaw in sorted(found)]
+
     def add(self, table: Table, line: int, message: str) -> None:
-        self.flaws.append(Flaw(self.places[table], line, message))
+        self._flaws[table].append(Flaw(self.places[table], line, message))
 
     def leave_out(self, table: Table, key: str | None = None) -> None:
         self._left_out.add((table, key))

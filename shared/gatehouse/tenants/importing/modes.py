@@ -121,8 +121,9 @@ def _dormant(view: TenantView, other: OtherMode, role: str) -> list[Difference]:
 
 def _commit(change: TenantChange, other: OtherMode, roles: list[RoleGrants], verb: str) -> None:
     view, on = change.view, other.head.use_plan_templates
-    whole = roster.whole_roles(view, list(view.roles))
-    wanted = {role.id: whole[role.id].model_copy(update={"overrides": listed(role.overrides)}) for role in roles}
+    touched = [role for role in roles if role.overrides or view.roles[role.id].overrides]
+    whole = roster.whole_roles(view, [role.id for role in touched])
+    wanted = {role.id: whole[role.id].model_copy(update={"overrides": listed(role.overrides)}) for role in touched}
     roster.set_roles(change, wanted, verb)
     # A save now writes the other layer, so an editor that was open on any role must read it again.
     change.roles = {name: replace(role, version=view.roles[name].version + 1) for name, role in change.roles.items()}

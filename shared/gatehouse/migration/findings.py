@@ -1,0 +1,52 @@
+"""What a verification finds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+
+class Aspect(StrEnum):
+    TENANT = "tenant"
+    STATUS = "status"
+    GRACE_UNTIL = "grace_until"
+    MEMBERSHIP = "membership"
+    TEMPLATES_OFF = "templates_off"
+    TEMPLATES_ON = "templates_on"
+
+
+@dataclass(frozen=True, slots=True)
+class Mismatch:
+    tenant: str
+    aspect: Aspect
+    source: str | None
+    stack: str | None
+    resource: str | None = None
+    action: str | None = None
+    user: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """Users who are alike differ alike, so a million differences need not be a million objects."""
+
+    mismatches: Sequence[Mismatch]
+    # Empty for what concerns the tenant itself.
+    users: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Verified:
+    compared: int
+    tenants: int
+    users: int
+    notes: list[str]
+    findings: list[Finding]
+
+    @property
+    def count(self) -> int:
+        return sum(len(found.mismatches) * (len(found.users) or 1) for found in self.findings)
+
+    def mismatches(self) -> Iterator[Mismatch]:
+        for found in self.findings:
+            for user in found.users or [""]:
+                yield from (replace(one, user=user or None) for one in found.mismatches)
