@@ -1,0 +1,69 @@
+"""The real command, whose HTTP requests reach the handlers in process. A token is just its subject."""
+
+import io
+import json
+import ssl
+import threading
+from contextlib import redirect_stdout
+from functools import cache
+
+import httpx
+from click.testing import CliRunner
+
+from gatehouse.cli import connection
+from gatehouse.cli.main import main
+
+URL = "http://127.0.0.1:1"
+
+# Loading the certificates takes longer than most commands do.
+_ssl_context = cache(ssl.create_default_context)
+
+
+class Ran:
+    def __init__(self, result):
+        self.code, self.out, self.err = result.exit_code, result.stdout, result.stderr
+
+    def __repr__(self):
+        return f"<exit {self.code}\n{self.out[:3000]}\n{self.err[:3000]}>"
+
+    @property
+    def ok(self):
+        assert self.code == 0, self
+        return self
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def rows(self):
+        return [line.split() for line in self.out.splitlines()]
+
+
+class Terminal:
+    """`intercept(request, forward)` stands between the command and the handlers."""
+
+    def __init__(self, system, monkeypatch):
+        self.system, self.requests = system, []
+        self.intercept = lambda request, forward: forward(request)
+        # moto serves one request at a time.
+        self._turn = threading.Lock()
+        monkeypatch.setattr(httpx.HTTPTransport, "handle_request", lambda _, request: self._handle(request))
+        monkeypatch.setattr(ssl, "create_default_context", _ssl_context)
+        monkeypatch.setattr(connection, "SystemClock", lambda: system.clock)
+
+    def __call__(self, *arguments, token="operator", url=URL, **options):
+        env = {"GATEHOUSE_URL": url, "GATEHOUSE_TOKEN": token}
+        return Ran(CliRunner().invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options))
+
+    def _handle(self, request):
+        with self._turn:
+            self.requests.append(request)
+            return self.intercept(request, self._forward)
+
+    def _forward(self, request):
+        subject = request.headers["authorization"].removeprefix("Bearer ")
+        # The handlers print their metrics, which are no part of the command's output.
+        with redirect_stdout(io.StringIO()):
+            answer = self.system.send(request.method, request.url.raw_path.decode(), subject, request.read())
+        return httpx.Response(answer.status, text=answer.text)

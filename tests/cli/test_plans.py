@@ -1,0 +1,127 @@
+"""Plans as code."""
+
+import pytest
+
+from gatehouse import settings
+from gatehouse.cli import plan_file
+from tests.migration.sources import EXAMPLES
+from tests.support.world import PRO, draft
+
+
+@pytest.fixture
+def file(gatehouse, tmp_path):
+    gatehouse("plan", "pull", "basic", "-o", tmp_path / "basic.yaml").ok
+    return tmp_path / "basic.yaml"
+
+
+@pytest.fixture
+def edited(file):
+    text = file.read_text().replace("sales.invoices: [view, create, edit]\n", "sales.invoices: [view, delete]\n")
+    file.write_text(text.replace("sales: [view]", "sales: []"))
+    return file
+
+
+def test_a_pulled_plan_differs_in_nothing_and_publishes_nothing(gatehouse, file, system):
+    before = system.items()
+    assert file.read_text() == gatehouse("plan", "pull", "basic").ok.out
+    assert "is the same as version 1" in gatehouse("plan", "diff", file, "--fail-on", "change").ok.out
+    assert gatehouse("plan", "publish", file, "--json").ok.json["published"] is False
+    assert system.items() == before
+
+
+def test_a_diff_shows_who_gains_and_loses_and_saves_nothing(gatehouse, edited, world):
+    world.add_tenant("kept")
+    world.override("editor", {"sales.invoices": ["view"]}, "kept")
+    before = world.system.items()
+    rows = gatehouse("plan", "diff", edited).ok.rows
+    assert ["acme", "editor", "sales.invoices", "delete", "create,", "edit"] in rows
+    assert not any(row[:2] == ["kept", "editor"] for row in rows)
+    ran = gatehouse("plan", "diff", edited, "--markdown", "--strategy", "reset", "--fail-on", "loss")
+    assert ran.code == 1 and "| `kept` | `editor` | `sales.invoices` | `delete` |  |" in ran.out
+    assert world.system.items() == before
+
+
+def test_a_tenant_that_continues_on_the_next_page_is_counted_once(gatehouse, edited, monkeypatch):
+    monkeypatch.setattr(settings, "PAGE_BYTES", 1)
+    [tenant] = gatehouse("plan", "diff", edited, "--json").ok.json["tenants"]
+    assert [change["role"] for change in tenant["changes"]] == ["editor", "reader"]
+    assert sum(request.url.path.endswith("impact") for request in gatehouse.requests) > 1
+
+
+def test_publishing_changes_no_tenant_until_it_is_applied_and_an_older_version_goes_back(gatehouse, edited, world):
+    apply = ("plan", "apply", "basic", "--tenant", "acme")
+    assert "Published version 2" in gatehouse("plan", "publish", edited).ok.out
+    assert ["acme", "applied", "-"] in gatehouse("plan", "apply", "basic", "--all", "--dry-run").ok.rows
+    assert not world.allows("editor", "sales.invoices", "delete")
+    gatehouse(*apply).ok
+    assert world.allows("editor", "sales.invoices", "delete")
+    gatehouse(*apply, "--version", 1).ok
+    assert not world.allows("editor", "sales.invoices", "delete")
+
+
+def test_applying_to_all_waits_for_the_rollout(gatehouse, edited, world, clock, monkeypatch):
+    gatehouse("plan", "publish", edited).ok
+    monkeypatch.setattr(clock, "sleep", lambda seconds: seconds and world.system.drain())
+    rollout = gatehouse("plan", "apply", "basic", "--all", "--json").ok.json
+    assert (rollout["status"], rollout["counts"]["applied"]) == ("completed", 1)
+
+
+def test_applying_needs_a_choice_of_tenants_and_exits_1_if_one_is_not_moved(gatehouse):
+    assert gatehouse("plan", "apply", "basic").code == 2
+    assert gatehouse("plan", "apply", "basic", "-t", "acme", "-t", "nobody").code == 1
+    assert gatehouse("plan", "apply", "pro", "-t", "acme").code == 1
+
+
+def test_someones_draft_is_overwritten_only_when_asked(gatehouse, edited, world):
+    world.operator.put("/v1/plans/basic/draft", draft(PRO)).ok
+    assert "--replace-draft" in gatehouse("plan", "publish", edited).err
+    assert world.operator.get("/v1/plans/basic/draft").ok["entitlements"] == PRO
+    gatehouse("plan", "publish", edited, "--replace-draft").ok
+
+
+def test_a_draft_saved_in_between_is_not_published(gatehouse, edited, world):
+    def racing(request, forward):
+        if request.method == "POST":
+            world.operator.put("/v1/plans/basic/draft", draft(PRO)).ok
+        return forward(request)
+
+    gatehouse.intercept = racing
+    assert gatehouse("plan", "publish", edited).code == 3
+    assert world.operator.get("/v1/plans/basic").ok["latest_version"] == 1
+
+
+def test_a_change_in_the_catalog_alone_can_be_published(gatehouse, file, world):
+    world.operator.put("/v1/catalog/sales", {"label": "Selling", "submodules": [{"id": "invoices", "label": "I"}]}).ok
+    assert gatehouse("plan", "publish", file, "--json").ok.json["version"] == 2
+
+
+def test_the_example_is_a_new_plan_that_can_be_published(gatehouse, world):
+    example = EXAMPLES / "plans/starter.yaml"
+    assert "Plan starter is new" in gatehouse("plan", "diff", example).ok.out
+    gatehouse("plan", "publish", example).ok
+    editor = world.operator.get("/v1/plans/starter/versions/1").ok["defaults"]["editor"]
+    assert editor == {"sales": ["view"], "sales.invoices": ["view", "create", "edit"]}
+
+
+def test_names_that_look_like_numbers_or_booleans_stay_names(tmp_path):
+    (tmp_path / "p.yaml").write_text("plan: 010\nentitlements: [no]\ndefaults: {1: {no: [on]}}", encoding="utf-16")
+    read = plan_file.read(tmp_path / "p.yaml")
+    assert (read.plan, read.defaults) == ("010", {"1": {"no": ["on"]}})
+
+
+def test_a_bad_file_is_refused_with_its_cause_and_nothing_is_saved(gatehouse, file, system):
+    good, before = file.read_text(), system.items()
+    for text, message in {
+        "": "must have `plan`",
+        "plan: [": "basic.yaml:1:",
+        good + "label: Again\n": "`label` is given twice",
+        good.replace("entitlements", "entitlement"): "entitlement: is not a known field",
+        good.replace("sales: [view]", "sales:"): "defaults.reader.sales: must be a list",
+        good.replace("sales: [view]", "sales: [fly]"): "has no action `fly`",
+        "plan: !!python/name:os.getcwd": "could not determine a constructor",
+    }.items():
+        file.write_text(text)
+        ran = gatehouse("plan", "publish", file)
+        assert ran.code == 2 and message in ran.err, ran
+    assert "cannot be read" in gatehouse("plan", "diff", file.with_name("missing.yaml")).err
+    assert system.items() == before

@@ -1,0 +1,110 @@
+"""Sources for the tests: the example, edited copies of it, and random ones."""
+
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+
+from gatehouse.access.values import DEFAULT_ACTIONS
+from gatehouse.migration.errors import BadInput
+from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.reading import read_source
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLE = EXAMPLES / "migration/source"
+
+
+class Export:
+    """A folder of CSV files. As an argument of the command, it is its path."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    @classmethod
+    def example(cls, folder):
+        return cls(shutil.copytree(EXAMPLE, folder))
+
+    def __str__(self):
+        return str(self.folder)
+
+    def path(self, table):
+        return self.folder / f"{table}.csv"
+
+    def text(self, table):
+        return self.path(table).read_text(encoding="utf-8")
+
+    def write(self, table, text, encoding="utf-8"):
+        self.path(table).write_bytes(text.encode(encoding))
+
+    def add(self, table, *lines):
+        self.write(table, self.text(table) + "".join(f"{line}\n" for line in lines))
+
+    def edit(self, table, old, new):
+        assert old in self.text(table)
+        self.write(table, self.text(table).replace(old, new))
+
+    def rows(self, table):
+        return [[None if c == "NULL" else c for c in row] for row in csv.reader(self.text(table).splitlines())]
+
+    def fill(self, table, rows):
+        with self.path(table).open("r+", encoding="utf-8", newline="") as file:
+            header = file.readline()
+            file.seek(0)
+            file.truncate()
+            file.write(header)
+            csv.writer(file).writerows(rows)
+
+    def read(self, admin_roles=("1",), **mapping):
+        return read_source(str(self), SourceMapping(**mapping), admin_roles)
+
+    def flaws(self, **mapping):
+        with pytest.raises(BadInput) as raised:
+            self.read(**mapping)
+        return [str(flaw) for flaw in raised.value.flaws]
+
+
+def randomise(export, dice, tenants=3):
+    """Fills the export, and gives what each (tenant, user) may do, known from how the rows were made."""
+    resources = [(1, None), (1, 1), (1, 2), (2, None), (2, 3), (3, None)]
+    plans = {plan: [r for r in resources if dice.random() < 0.75] for plan in (1, 2)}
+    export.fill("plan_modulo", [(plan, m) for plan, listed in plans.items() for m, s in listed if not s])
+    export.fill("plan_submodulo", [(plan, s) for plan, listed in plans.items() for _, s in listed if s])
+    plan_of = {tenant: dice.choice([1, 1, 2]) for tenant in range(1, tenants + 1)}
+    export.fill("tenant", [(tenant, f"Demo {tenant}", plan, "ACTIVE", None) for tenant, plan in plan_of.items()])
+    roles, users, rows, access = [(1, None, "Dueño", None), (2, None, "caja", None)], [], [], {}
+    usual = [[0] * 6, [1, 0, 0, 0, 0, 0], [1, 1, 1, 0, 0, 0], [dice.randint(0, 1) for _ in range(6)]]
+    for tenant, plan in plan_of.items():
+        roles.append((tenant * 10, tenant, dice.choice(["caja", "Almacén"]), dice.choice([None, 2])))
+        granted = {role: {} for role in (1, 2, tenant * 10)}
+        for role, (module, sub) in ((role, resource) for role in granted for resource in resources):
+            flags = [0] * 6
+            # Each row beats the one before it.
+            for pushed_by, chance in ((3 - plan, 0.15), (plan, 0.7), (None, 0.25)):
+                if dice.random() < chance:
+                    flags = dice.choice(usual)
+                    rows.append((tenant, role, module, sub, pushed_by, *flags))
+            if any(flags) and (module, sub) in plans[plan] and (module, None) in plans[plan]:
+                name = f"m{module}.s{sub}" if sub else f"m{module}"
+                granted[role][name] = [action for action, flag in zip(DEFAULT_ACTIONS, flags, strict=True) if flag]
+        for number, user in enumerate(dice.sample(range(1, 7), 4)):
+            role, active = (dice.choice(list(granted)), dice.random() < 0.8) if number else (1, True)
+            users.append((user, tenant, role, f"demo-{user}", int(active)))
+            access[str(tenant), str(user)] = granted[role] if active else {}
+    dice.shuffle(rows)
+    for table, made in (("rol", roles), ("usuario", users), ("permisos", rows + rows[:3])):
+        export.fill(table, made)
+    return access
+
+
+def permissions(system, tenant, user):
+    """Through the route that the host application uses."""
+    answer = system.service.at(tenant).get(f"members/{user}/permissions")
+    return {} if answer.status == 404 else answer.ok["permissions"]
+
+
+def override(system, tenant, role, overrides):
+    operator = system.operator.at(tenant)
+    now = operator.get(f"roles/{role}/permissions").ok
+    sent = {"expected_version": now["version"], "overrides": now["overrides"] | overrides}
+    operator.put(f"roles/{role}/permissions", sent).ok

@@ -1,0 +1,55 @@
+"""A plan's roles and defaults, as they are worked out from its tenants."""
+
+from gatehouse import settings
+from gatehouse.migration.defaults import PlanRoles, drafts
+
+
+def defaults_of(export, plan="1"):
+    source = export.read()
+    return drafts(source, PlanRoles(source))[0][plan].defaults
+
+
+def test_a_default_is_what_most_tenants_have_and_names_only_what_the_plan_includes(export):
+    assert defaults_of(export)["Vendedor"] == {"m1": ["view"], "m1.s1": ["view", "create"]}
+
+
+def test_tenants_own_rows_outvote_what_was_pushed(export):
+    export.add("permisos", "1,2,1,1,NULL,1,1,1,0,0,0")
+    assert defaults_of(export)["Vendedor"]["m1.s1"] == ["view", "create", "edit"]
+
+
+def test_a_tie_goes_to_what_was_pushed(export):
+    export.add("permisos", "1,2,1,1,NULL,1,0,0,0,0,0")
+    assert defaults_of(export)["Vendedor"]["m1.s1"] == ["view", "create"]
+
+
+def test_what_most_tenants_lack_is_no_default(export):
+    export.edit("permisos", "2,2,1,NULL,1,1,0,0,0,0,0\n", "")
+    assert "m1" not in defaults_of(export)["Vendedor"]
+
+
+def test_roles_follow_their_global_role_whatever_their_names(export):
+    export.add("rol", "11,1,Caja,7", "12,2,Cajero,7", "13,3,Cobros,7")
+    export.add("permisos", "1,11,1,NULL,1,1,1,0,0,0,0", "3,13,1,NULL,1,1,1,0,0,0,0")
+    assert defaults_of(export).keys() == {"7", "Administrador", "Vendedor"}
+    assert defaults_of(export)["7"] == {"m1": ["view", "create"]}
+
+
+def test_names_that_are_not_ids_get_distinct_ones(export):
+    names = ["Almacén", "Almacen", "almacén!", "倉庫", "経理", "x" * 100, "7"]
+    export.add("rol", "9,1,Global,7", *(f"{number},1,{name}," for number, name in enumerate(names, 10)))
+    assert len(defaults_of(export)) == len(names) + 3
+    assert {"Almacen", "almacen", "7"} < defaults_of(export).keys()
+    assert "Jefe-de-almacen" in defaults_of(export, "2")
+
+
+def test_a_plan_takes_its_most_widely_used_roles_and_the_rest_keep_their_access(gatehouse, export, system):
+    numbers = range(100, 100 + settings.MAX_PLAN_ROLES)
+    export.add("rol", *(f"{number},1,A{number}," for number in numbers))
+    export.add("permisos", "1,149,1,NULL,NULL,1,0,0,0,0,1")
+    export.add("usuario", "14,1,149,demo,1")
+    assert "Plan 1 has room for 50 of its 52 roles" in gatehouse("migrate", "import", export).ok.err
+    gatehouse("migrate", "switch").ok
+    gatehouse("migrate", "verify", export).ok
+    inherits = {role["id"]: role["inherits"] for role in system.operator.at("1").all("roles")}
+    assert (inherits["2"], inherits["149"]) == ("Vendedor", None)

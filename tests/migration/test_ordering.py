@@ -1,0 +1,86 @@
+"""However a tenant's change is cut into pieces, it is safe to stop after any of them."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gatehouse import settings as limits
+from gatehouse.access.members import MemberInput
+from gatehouse.access.roster import WholeRole
+from gatehouse.migration import ordering
+from gatehouse.migration.ordering import TenantState
+from gatehouse.tenants.importing.pieces import Billing, Terms
+from gatehouse.tenants.subscription import Status
+
+PLANS = {"small": {"m1"}, "other": {"m2"}, "large": {"m1", "m2"}}
+USERS = ["u1", "u2", "u3", "u4"]
+
+
+@st.composite
+def tenants(draw):
+    grants = st.dictionaries(st.sampled_from(["m1", "m2"]), st.sampled_from([[], ["view"], ["edit"], ["view", "edit"]]))
+    role = st.builds(WholeRole, label=st.just("Role"), admin=st.booleans(), local=grants)
+    roles = draw(st.dictionaries(st.sampled_from("abc"), role, min_size=1))
+    names = st.sampled_from(sorted(roles))
+    member = st.builds(MemberInput, roles=st.lists(names, min_size=1, max_size=1), active=st.booleans())
+    members, admin = draw(st.dictionaries(st.sampled_from(USERS), member)), draw(names)
+    return TenantState(
+        Terms(name="Demo", plan=draw(st.sampled_from(sorted(PLANS))), version=1),
+        Billing(status=draw(st.sampled_from(Status))),
+        roles | {admin: roles[admin].model_copy(update={"admin": True})},
+        members | {draw(st.sampled_from(USERS)): MemberInput(roles=[admin])},
+    )
+
+
+def rights(state, user):
+    member = state.members.get(user)
+    if not member or not member.active or state.subscription.status is Status.SUSPENDED:
+        return set()
+    role = state.roles[member.roles[0]]
+    found = {(name, action) for name in PLANS[state.terms.plan] for action in role.local.get(name, ())}
+    found |= {("admin", "view"), ("admin", "edit")} if role.admin else set()
+    return {right for right in found if state.subscription.status is Status.ACTIVE or right[1] == "view"}
+
+
+def after(state, piece):
+    return TenantState(
+        piece.terms or state.terms,
+        piece.subscription or state.subscription,
+        {name: role for name, role in {**state.roles, **piece.roles}.items() if name not in piece.drop_roles},
+        {user: member for user, member in {**state.members, **piece.members}.items() if member},
+    )
+
+
+@settings(max_examples=200)
+@given(old=st.just(TenantState()) | tenants(), new=tenants())
+def test_after_each_piece_there_is_an_admin_and_nobody_has_more_than_before_or_after(old, new):
+    with patch.object(ordering, "_PIECE_BYTES", 0):
+        pieces = ordering.pieces(old, new, PLANS[new.terms.plan])
+    state = old
+    for piece in pieces:
+        state = after(state, piece)
+        assert any(member.active and state.roles[member.roles[0]].admin for member in state.members.values())
+        for user in USERS:
+            assert rights(state, user) <= rights(old, user) | rights(new, user)
+    assert state == new
+    assert [piece.more for piece in pieces] == [piece is not pieces[-1] for piece in pieces]
+
+
+@given(old=tenants(), new=tenants())
+def test_a_small_change_is_one_piece_and_no_change_is_none(old, new):
+    assert [after(old, piece) for piece in ordering.pieces(old, new, PLANS[new.terms.plan])] == [new] * (old != new)
+    assert ordering.pieces(new, new, PLANS[new.terms.plan]) == []
+
+
+def test_the_pieces_of_a_large_tenant_each_fit_a_request():
+    local = {f"m{number}": ["view", "create", "edit", "delete"] for number in range(limits.MAX_RESOURCES)}
+    roles = {f"r{number}": WholeRole(label="Role", admin=True, local=local) for number in range(20)}
+    new = TenantState(Terms(name="Demo", plan="large", version=1), roles=roles)
+    new = replace(new, members={f"u{number}": MemberInput(roles=["r0"]) for number in range(60)})
+    state = TenantState()
+    for piece in ordering.pieces(state, new, local):
+        assert len(piece.model_dump_json()) < limits.MAX_REQUEST_BYTES
+        state = after(state, piece)
+    assert state == new
