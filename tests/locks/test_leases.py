@@ -164,3 +164,14 @@ def test_a_heartbeat_changes_no_index_key(world, system, clock):
     clock.advance(10)
     world.editor.lock("heartbeat", fence=1).ok
     assert index_keys() == before
+
+
+def test_a_heartbeat_that_is_retried_past_the_expiry_does_not_revive_the_lease(world, tap, clock):
+    def slow_fault(_call):
+        clock.advance(2)
+        return throttled()
+
+    world.editor.claim().ok
+    clock.advance(179)
+    with tap.before(slow_fault, UPDATES, times=1):
+        assert world.editor.lock("heartbeat", fence=1)["cause"] == "expired"

@@ -13,12 +13,12 @@ from gatehouse.telemetry import Metric
 
 def claim(visit: Visit, sent: Claim) -> LockReply:
     visit.require(sent.resource, EDIT)
-    table, record, wanted = visit.runtime.table, sent.within(visit.tenant), new_lease(visit, sent.client_id)
+    wanted = new_lease(visit, sent.client_id)
     now = wanted.locked_at
-    granted, lock = store.begin(table, record, wanted, sent.take_over)
+    granted, lock = store.begin(visit.runtime.table, sent.within(visit.tenant), wanted, sent.take_over)
     if not granted and lock.lease and lock.lease.belongs_to(wanted.holder, wanted.client_id):
         # The same tab again, or our own first attempt whose reply was lost: one lease, one fence.
-        granted, lock = store.extend(table, record, lock.fence, wanted.holder, wanted.client_id, now, wanted.expires_at)
+        granted, lock, now = _extend(visit, sent, lock.fence)
         if not granted:
             raise Conflict
     wire.refuse_if_retired(lock, now)
@@ -30,25 +30,13 @@ def claim(visit: Visit, sent: Claim) -> LockReply:
 
 def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
     visit.require(sent.resource, EDIT)
-    runtime, now = visit.runtime, visit.runtime.clock.now()
-    expires_at = now + runtime.settings.lease_seconds * SECOND
-    extended, lock = store.extend(
-        runtime.table,
-        sent.within(visit.tenant),
-        sent.fence,
-        visit.actor.subject,
-        sent.client_id,
-        now,
-        expires_at,
-    )
+    extended, lock, now = _extend(visit, sent, sent.fence)
     return _reply(visit, lock, sent, extended, now)
 
 
 def release(visit: Visit, sent: Fenced) -> LockReply:
+    lock = store.end(visit.runtime.table, sent.within(visit.tenant), sent.fence, visit.actor.subject, sent.client_id)
     now = visit.runtime.clock.now()
-    _, lock = store.end(
-        visit.runtime.table, sent.within(visit.tenant), sent.fence, visit.actor.subject, sent.client_id, now
-    )
     return _reply(visit, lock, sent, lock.active(now) is None, now)
 
 
@@ -58,8 +46,7 @@ def verify(visit: Visit, sent: Fenced) -> LockReply:
         visit.require(sent.resource, EDIT)
     lock = store.read(visit.runtime.table, sent.within(visit.tenant))
     now = visit.runtime.clock.now()
-    same_tab = lock.lease is not None and sent.client_id in (None, lock.lease.client_id)
-    return _reply(visit, lock, sent, same_tab and lock.is_current(sent.fence, holder, now), now)
+    return _reply(visit, lock, sent, lock.is_current(sent.fence, holder, now, sent.client_id), now)
 
 
 def new_lease(visit: Visit, client_id: str) -> Lease:
@@ -67,6 +54,16 @@ def new_lease(visit: Visit, client_id: str) -> Lease:
     subject = visit.view.subject(user)
     name = subject.name if subject and subject.name else user
     return Lease(user, name, client_id, now, now, now + visit.runtime.settings.lease_seconds * SECOND)
+
+
+def _extend(visit: Visit, sent: Claim | Fenced, fence: int) -> tuple[bool, Lock, int]:
+    """Whether the caller holds the lease, the lock, and the instant at which to describe it."""
+    runtime, record = visit.runtime, sent.within(visit.tenant)
+    length = runtime.settings.lease_seconds * SECOND
+    extended, lock = store.extend(runtime.table, record, fence, visit.actor.subject, sent.client_id, length)
+    now = lock.lease.heartbeat_at if extended and lock.lease else runtime.clock.now()
+    # A refused update is still a success if a later heartbeat has extended the lease further.
+    return lock.is_current(fence, visit.actor.subject, now, sent.client_id), lock, now
 
 
 def _reply(visit: Visit, lock: Lock, sent: Fenced, succeeded: bool, now: int) -> LockReply:

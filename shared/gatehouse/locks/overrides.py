@@ -24,7 +24,7 @@ def force_release(visit: Visit, sent: ForceRelease, language: Language) -> Force
     before, now = _read(visit, sent)
     after = rules.force_released(before, now)
     _override(visit, "force_released", before, after, sent.reason, now)
-    released = after != before
+    released = before.active(now) is not None
     return {**wire.describe(after, now), "released": released, "message": _RELEASED[released].say(language)}
 
 

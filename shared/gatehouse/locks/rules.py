@@ -62,10 +62,10 @@ class Lock:
             return State.RETIRED
         return State.HELD if self.active(now) else State.FREE
 
-    def is_current(self, fence: int, holder: str | None, now: int) -> bool:
-        """Whether the lease with this fence is the active one and, given a holder, theirs."""
+    def is_current(self, fence: int, holder: str | None, now: int, tab: str | None = None) -> bool:
+        """Whether the lease with this fence is the active one and, where given, that holder's and that tab's."""
         lease = self.active(now)
-        return lease is not None and self.fence == fence and holder in (None, lease.holder)
+        return lease is not None and self.fence == fence and lease.belongs_to(holder or lease.holder, tab)
 
     def why_lost(self, fence: int, now: int) -> Cause:
         if fence in self.overridden:
@@ -76,7 +76,10 @@ class Lock:
 
 
 def force_released(lock: Lock, now: int) -> Lock:
-    return _overridden(lock, Cause.FORCE_RELEASED) if lock.active(now) else lock
+    """A lease that has run out is cleared too, or a heartbeat still on its way could bring it back."""
+    if lock.active(now):
+        return _overridden(lock, Cause.FORCE_RELEASED)
+    return expired(lock) if lock.lease else lock
 
 
 def force_claimed(lock: Lock, wanted: Lease, now: int) -> Lock:
@@ -88,7 +91,7 @@ def force_claimed(lock: Lock, wanted: Lease, now: int) -> Lock:
 
 
 def retired(lock: Lock, now: int) -> Lock:
-    return replace(force_released(lock, now), lease=None, retired=True)
+    return replace(force_released(lock, now), retired=True)
 
 
 def restored(lock: Lock) -> Lock:

@@ -1,23 +1,40 @@
 """A lock's item. It is never deleted, because it holds the fence.
 
-Claim, heartbeat and release are one conditional UpdateItem each. Everything else swaps the whole item,
+Claim, heartbeat and release are one conditional UpdateItem each. Their expressions are written out, because
+building them anew for each request would slow a claim by a tenth. Everything else swaps the whole item,
 provided that its revision, which every write raises, has not moved.
 """
 
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
 from pynamodb.attributes import BooleanAttribute, JSONAttribute, NumberAttribute, UnicodeAttribute
-from pynamodb.expressions.condition import Condition
-from pynamodb.expressions.operand import Path
-from pynamodb.expressions.update import Action
 
 from gatehouse.locks.rules import Cause, Lease, Lock, Record
 from gatehouse.storage import keys, writes
-from gatehouse.storage.item import FORMAT, Item, index_attributes, raw_listings
-from gatehouse.storage.keys import Due, Index, Listing
+from gatehouse.storage.item import FORMAT, Item, raw_listings
+from gatehouse.storage.keys import Due, Listing
 from gatehouse.storage.table import Stored, Table
 from gatehouse.storage.writes import Write
 
-_LEASE = ("holder", "name", "client_id", "locked_at", "heartbeat_at", "expires_at")
-_LISTED = (*index_attributes(Index.ONE), *index_attributes(Index.TWO))
+_VACANT = "attribute_not_exists(expires_at) OR expires_at <= :now"
+_OWN_OTHER_TAB = "holder = :holder AND client_id <> :client_id"
+_THEIRS = "fence = :fence AND holder = :holder"
+# A slow heartbeat must not take back time that a later one has promised.
+_EXTENSIBLE = f"{_THEIRS} AND expires_at > :now AND expires_at <= :expires_at"
+
+_BEGIN = (
+    "SET #format = :format, holder = :holder, #name = :name, client_id = :client_id, locked_at = :now,"
+    " heartbeat_at = :now, expires_at = :expires_at, i1pk = :i1pk, i1sk = :i1sk, i2pk = :i2pk, i2sk = :i2sk"
+    " REMOVE ended ADD fence :one, rev :one"
+)
+# Touches no index: the sweep finds a renewed lease at its old due time, and re-arms it.
+_EXTEND = "SET heartbeat_at = :now, expires_at = :expires_at ADD rev :one"
+_END = (
+    "SET ended = :ended"
+    " REMOVE holder, #name, client_id, locked_at, heartbeat_at, expires_at, i1pk, i1sk, i2pk, i2sk ADD rev :one"
+)
 
 
 class LockItem(Item):
@@ -42,45 +59,52 @@ def lock_or_free(record: Record, stored: Stored | None) -> Lock:
 
 
 def lock_in(stored: Stored) -> Lock:
-    item = LockItem.from_raw_data(stored.raw)
+    holder, ended, overridden = stored.text("holder"), stored.text("ended"), stored.text("overridden")
+    times = map(stored.number, ("locked_at", "heartbeat_at", "expires_at"))
     return Lock(
         record=Record(*keys.record_in(stored.key)),
-        fence=int(item.fence),
-        lease=Lease(*(getattr(item, name) for name in _LEASE)) if item.holder else None,
-        retired=bool(item.retired),
-        ended=Cause(item.ended) if item.ended else None,
-        overridden={int(fence): Cause(cause) for fence, cause in (item.overridden or {}).items()},
+        fence=stored.number("fence"),
+        lease=Lease(holder, stored.text("name"), stored.text("client_id"), *times) if holder else None,
+        retired="retired" in stored.raw,
+        ended=Cause(ended) if ended else None,
+        overridden={int(fence): Cause(cause) for fence, cause in json.loads(overridden).items()} if overridden else {},
         rev=stored.rev,
     )
 
 
 def begin(table: Table, record: Record, lease: Lease, take_over: bool) -> tuple[bool, Lock]:
     """A new lease under the next fence, if no other is active."""
-    vacant = LockItem.expires_at.does_not_exist() | (LockItem.expires_at <= lease.locked_at)
-    if take_over:
-        vacant |= (LockItem.holder == lease.holder) & (LockItem.client_id != lease.client_id)
-    actions: list[Action] = [
-        LockItem.format.set(FORMAT),
-        LockItem.fence.add(1),
-        LockItem.ended.remove(),
-        *(Path([name]).set(getattr(lease, name)) for name in _LEASE),
-        *(Path([name]).set(value["S"]) for name, value in raw_listings(_listings(record, lease)).items()),
-    ]
-    return _update(table, record, actions, LockItem.retired.does_not_exist() & vacant)
+    vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
+    values: dict[str, str | int] = {
+        "format": FORMAT,
+        "holder": lease.holder,
+        "name": lease.name,
+        "client_id": lease.client_id,
+        "now": lease.locked_at,
+        "expires_at": lease.expires_at,
+        "one": 1,
+        **{name: value["S"] for name, value in raw_listings(_listings(record, lease)).items()},
+    }
+    write = writes.spelled_update(keys.lock(*record), _BEGIN, f"attribute_not_exists(retired) AND ({vacant})", values)
+    applied, stored = table.update(lambda: write)
+    return applied, lock_or_free(record, stored)
 
 
-def extend(
-    table: Table, record: Record, fence: int, holder: str, client_id: str | None, now: int, expires_at: int
-) -> tuple[bool, Lock]:
-    """Touches no index: the sweep finds a renewed lease at its old due time, and re-arms it."""
-    actions: list[Action] = [LockItem.heartbeat_at.set(now), LockItem.expires_at.set(expires_at)]
-    return _update(table, record, actions, _held(fence, holder, client_id, now))
+def extend(table: Table, record: Record, fence: int, holder: str, tab: str | None, length: int) -> tuple[bool, Lock]:
+    def attempt() -> Write:
+        # The clock is read for each attempt, so that a slow retry cannot revive a lease that has run out.
+        now = table.clock.now()
+        values = {"fence": fence, "now": now, "expires_at": now + length}
+        return _by_holder(record, _EXTEND, _EXTENSIBLE, holder, tab, values)
+
+    applied, stored = table.update(attempt)
+    return applied, lock_or_free(record, stored)
 
 
-def end(table: Table, record: Record, fence: int, holder: str, client_id: str | None, now: int) -> tuple[bool, Lock]:
-    actions: list[Action] = [Path([name]).remove() for name in (*_LEASE, *_LISTED)]
-    actions.append(LockItem.ended.set(Cause.RELEASED.value))
-    return _update(table, record, actions, _held(fence, holder, client_id, now))
+def end(table: Table, record: Record, fence: int, holder: str, tab: str | None) -> Lock:
+    """Ends a lease that has run out too, or a heartbeat still on its way could bring it back."""
+    write = _by_holder(record, _END, _THEIRS, holder, tab, {"fence": fence, "ended": Cause.RELEASED.value})
+    return lock_or_free(record, table.update(lambda: write)[1])
 
 
 def swap(lock: Lock) -> Write:
@@ -93,20 +117,19 @@ def swap(lock: Lock) -> Write:
         retired=lock.retired or None,
         ended=lock.ended and lock.ended.value,
         overridden=dict(lock.overridden) or None,
-        **{name: getattr(lock.lease, name) for name in _LEASE if lock.lease},
+        **(asdict(lock.lease) if lock.lease else {}),
     )
     listings = _listings(lock.record, lock.lease) if lock.lease else []
     return writes.put_raw(item.serialize() | raw_listings(listings), writes.unchanged(lock.rev))
 
 
-def _held(fence: int, holder: str, client_id: str | None, now: int) -> Condition:
-    held: Condition = (LockItem.fence == fence) & (LockItem.holder == holder) & (LockItem.expires_at > now)
-    return held if client_id is None else held & (LockItem.client_id == client_id)
-
-
-def _update(table: Table, record: Record, actions: list[Action], condition: Condition) -> tuple[bool, Lock]:
-    applied, stored = table.update(writes.update(keys.lock(*record), [*actions, LockItem.rev.add(1)], condition))
-    return applied, lock_or_free(record, stored)
+def _by_holder(
+    record: Record, change: str, condition: str, holder: str, tab: str | None, more: Mapping[str, str | int]
+) -> Write:
+    values: dict[str, str | int] = {"holder": holder, "one": 1, **more}
+    if tab is not None:
+        condition, values["client_id"] = f"{condition} AND client_id = :client_id", tab
+    return writes.spelled_update(keys.lock(*record), change, condition, values)
 
 
 def _listings(record: Record, lease: Lease) -> list[Listing]:

@@ -1,7 +1,7 @@
 """The only module that calls DynamoDB. Every read of the table is strongly consistent."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -42,11 +42,13 @@ class Stored:
     def number(self, name: str) -> int:
         return int(self.raw[name]["N"]) if name in self.raw else 0
 
+    def text(self, name: str) -> str:
+        return self.raw[name]["S"] if name in self.raw else ""
+
     @cached_property
     def doc(self) -> bytes:
         if "doc" in self.raw:
-            text: str = self.raw["doc"]["S"]
-            return text.encode()
+            return self.text("doc").encode()
         if "packed" in self.raw:
             return unpack([self.raw])
         wanted = part_keys(self.raw)
@@ -113,16 +115,11 @@ class Table:
         )
         return reply["Items"], reply.get("LastEvaluatedKey")
 
-    def update(self, write: Write) -> tuple[bool, Stored | None]:
-        """One conditional UpdateItem: whether it applied, and the item as it then stands."""
+    def update(self, attempt: Callable[[], Write]) -> tuple[bool, Stored | None]:
+        """One conditional UpdateItem, built for each attempt: whether it applied, and the item as it then stands."""
+        options = {"TableName": self.name, "ReturnValues": "ALL_NEW", "ReturnValuesOnConditionCheckFailure": "ALL_OLD"}
         try:
-            reply = self._call(
-                "update_item",
-                TableName=self.name,
-                ReturnValues="ALL_NEW",
-                ReturnValuesOnConditionCheckFailure="ALL_OLD",
-                **write.request,
-            )
+            reply = through_faults(lambda: self.client.update_item(**options, **attempt().request), self.clock)
         except ClientError as refusal:
             raw = refusal.response.get("Item")
             return False, Stored(self, raw) if raw else None

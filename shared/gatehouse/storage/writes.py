@@ -1,15 +1,18 @@
 """The actions of a transaction, with PynamoDB's expressions as their conditions."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from pydantic_core import to_json
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.operand import Path
-from pynamodb.expressions.update import Action, Update
+from pynamodb.expressions.update import Update
 
 from gatehouse.storage.item import FORMAT, Item, Raw, encode, index_attributes, raw_key
 from gatehouse.storage.keys import Key, Listing
+
+_RESERVED = re.compile(r"#\w+")
 
 
 class Write(NamedTuple):
@@ -49,12 +52,23 @@ def check(key: Key, condition: Condition) -> Write:
     return Write("ConditionCheck", {"Key": raw_key(key)} | _expressions(condition))
 
 
-def update(key: Key, actions: Iterable[Action], condition: Condition | None = None) -> Write:
-    return Write("Update", {"Key": raw_key(key)} | _expressions(condition, Update(*actions)))
-
-
 def add(key: Key, amounts: Mapping[str, int]) -> Write:
-    return update(key, [Item.format.set(FORMAT), *(Path([name]).add(amount) for name, amount in amounts.items())])
+    change = Update(Item.format.set(FORMAT), *(Path([name]).add(amount) for name, amount in amounts.items()))
+    return Write("Update", {"Key": raw_key(key)} | _expressions(None, change))
+
+
+def spelled_update(key: Key, change: str, condition: str, values: Mapping[str, str | int]) -> Write:
+    """An update in DynamoDB's own syntax. `#word` names an attribute whose name is reserved."""
+    names = {word: word[1:] for word in _RESERVED.findall(change)}
+    request = {
+        "Key": raw_key(key),
+        "UpdateExpression": change,
+        "ConditionExpression": condition,
+        "ExpressionAttributeValues": {
+            f":{name}": {"S": value} if isinstance(value, str) else {"N": str(value)} for name, value in values.items()
+        },
+    }
+    return Write("Update", request | ({"ExpressionAttributeNames": names} if names else {}))
 
 
 def unchanged(read_rev: int) -> Condition:
