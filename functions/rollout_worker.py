@@ -1,6 +1,6 @@
 """The rollout queue's consumer."""
 
 from gatehouse.invocations import QueueHandler
-from gatehouse.plans import rollouts
+from gatehouse.plans import rolling
 
-handler = QueueHandler("rollout_id", rollouts.advance)
+handler = QueueHandler("rollout_id", rolling.advance)
