@@ -88,6 +88,9 @@ NOT_IN_PLAN = Decision(False, Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
 
 def decide(standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, action: str) -> Decision:
     """The first step that applies decides."""
+    # Most questions pass the first three steps, and calling them would take a fifth of the time.
+    if subject and subject.active and standing is _FULL and resource in plan.entitled:
+        return role_step(plan, subject.roles, resource, action)
     return (
         membership_step(subject)
         or tenant_step(standing, action)
@@ -129,12 +132,11 @@ def entitlement_step(plan: PlanVersion, resource: str) -> Decision | None:
 
 def role_step(plan: PlanVersion, roles: tuple[RoleGrants, ...], resource: str, action: str) -> Decision:
     """Roles add up. A stored grant of an action that this version's resource lacks is dormant."""
-    entry = plan.entitled.get(resource)
-    offered = entry is None or action in entry.actions
     best = _WORST
     for role in roles:
-        actions, layer = role.speaks(resource)
-        rank = layer if offered and action in actions else layer + _REFUSED
+        actions, rank = role.speaks(resource)
+        if action not in actions or ((entry := plan.entitled.get(resource)) and action not in entry.actions):
+            rank += _REFUSED
         if rank < best:
             best = rank
     return _RANKED[best]

@@ -134,8 +134,17 @@ class TenantView:
 
 
 def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
+    asked_at = runtime.clock.now()
     head = read_head(runtime, tenant)
-    return TenantView(runtime, head) if head else None
+    return view_since(runtime, head, asked_at) if head else None
+
+
+def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:
+    """If the subscription lapsed while the head was being read, a renewal may have come in time: read it again."""
+    view = TenantView(runtime, head)
+    if head.subscription.status_at(asked_at) is not view.status:
+        raise Conflict
+    return view
 
 
 def find_version(runtime: Runtime, pin: Pin) -> PlanVersion | None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gatehouse.access.view import TenantView
+from gatehouse.access.view import view_since
 from gatehouse.locks import store as locks
 from gatehouse.locks.rules import Record
 from gatehouse.runs import connections, gate
@@ -25,6 +25,7 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     record = Record(run.tenant, run.lock.resource, run.lock.record) if run.lock else None
     head_key, type_key = keys.head(run.tenant), keys.OPERATION_TYPES.key(run.type)
     optional = [keys.lock(*record) if record else None, keys.run(run.parent) if run.parent else None]
+    asked_at = runtime.clock.now()
     found = runtime.table.snapshot([head_key, type_key, *filter(None, optional)])
     head, operation = live_head(found.get(head_key)), operation_in(found.get(type_key))
     source = Run.model_validate_json(found[keys.run(run.parent)].doc) if run.parent else run
@@ -32,7 +33,7 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
         return Verdict(gate.cancelled(), operation, source)
     if head is None:
         return Verdict(gate.judge(run, operation, None), operation, source)
-    view = TenantView(runtime, head)
+    view = view_since(runtime, head, asked_at)
     lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
     connection = operation.requires_connection if operation else None
     truth = gate.Truth(
