@@ -1,0 +1,1 @@
+"""Speed and cost, each beside a peer in the same run. docs/performance.md has the method and the figures."""

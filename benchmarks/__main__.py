@@ -1,0 +1,42 @@
+"""`python -m benchmarks [NAME...]`"""
+
+import os
+import platform
+import sys
+import tempfile
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from benchmarks import capacity, cold_start, decision, handlers, rollout
+from gatehouse.local.emulator import isolate_from_aws
+from gatehouse.telemetry import logger
+from tests.support.stack import Stack
+
+USUAL = {
+    "decision": decision.measure,
+    "check": handlers.check,
+    "claim": handlers.claim,
+    "growth": handlers.growth,
+    "cold-start": cold_start.measure,
+    "capacity": capacity.measure,
+}
+ON_REQUEST = {"rollout": rollout.measure}
+
+
+def main(names):
+    known = USUAL | ON_REQUEST
+    if unknown := set(names) - set(known):
+        sys.exit(f"No benchmark {unknown.pop()}. There are: {', '.join(known)}.")
+    isolate_from_aws()
+    terminal = sys.stdout
+    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}", flush=True)
+    # The handlers still format and write their logs and metrics; the lines just go nowhere.
+    with tempfile.TemporaryDirectory() as folder, Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
+        logger.registered_handler.setStream(nowhere)
+        with Stack(folder, "--empty") as stack:
+            for name in names or USUAL:
+                for line in known[name](stack):
+                    print(line, file=terminal, flush=True)
+
+
+main(sys.argv[1:])
