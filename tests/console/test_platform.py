@@ -114,9 +114,7 @@ def test_the_matrix_stays_small_with_two_thousand_resources(windows, site):
     world.operator.put("/v1/catalog/vast", {"label": "Vast", "submodules": submodules}).ok
     resources = [*known, "vast", *(f"vast.{sub['id']}" for sub in submodules)]
     try:
-        world.publish(
-            "vast", {"entitlements": resources, "defaults": {"reader": {name: ["view"] for name in resources}}}
-        )
+        world.publish("vast", draft([], reader={name: ["view"] for name in resources}) | {"entitlements": resources})
     finally:
         world.operator.delete("/v1/catalog/vast").ok
     tenant = Tenancy(site, "vast", "vast")

@@ -41,7 +41,7 @@ export class LockClient extends EventTarget {
   /** Why the lease was lost or the claim denied. @type {Problem} */ problem = {};
   /** @type {{user: string, admin: boolean, mayEdit: boolean} | null} */ caller = null;
   /** The last heartbeat got no answer. */ reconnecting = false;
-  /** A claim, a release or an override is under way. */ busy = false;
+  /** A claim or an override is under way. */ busy = false;
 
   #options;
   #clientId = crypto.getRandomValues(new Uint32Array(4)).join("-");
