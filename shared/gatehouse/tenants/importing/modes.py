@@ -91,7 +91,9 @@ def switch(view: TenantView, actor: Actor, sent: SwitchInput) -> Switched:
         raise Refused(Code.IMPORT_UNFINISHED, _UNFINISHED)
     other = OtherMode(view)
     roles = other.all_roles()
-    if lost := next((found for role in roles for found in other.changes(role)), None):
+    # Overrides can make up for any difference between the modes but a missing entitlement.
+    losses = (found for role in roles for found in other.changes(role))
+    if view.head.pin != view.head.migrated_pin and (lost := next(losses, None)):
         raise _narrower(view.plan, other.plan, lost)
     if not sent.dry_run:
         _commit(TenantChange(view, actor), other, roles, "switched")
