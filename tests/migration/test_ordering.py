@@ -3,7 +3,7 @@
 from dataclasses import replace
 from unittest.mock import patch
 
-from hypothesis import given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gatehouse import settings as limits
@@ -16,6 +16,7 @@ from gatehouse.tenants.subscription import Status
 
 PLANS = {"small": {"m1"}, "other": {"m2"}, "large": {"m1", "m2"}}
 USERS = ["u1", "u2", "u3", "u4"]
+VIEWING = {"m1": ["view"]}
 
 
 @st.composite
@@ -53,7 +54,19 @@ def after(state, piece):
     )
 
 
-@settings(max_examples=200)
+def tenant(plan, holds, admin="a", status=Status.ACTIVE, **local):
+    """u1 is the admin, and u2 holds the role given."""
+    roles = {name: WholeRole(label="Role", admin=name == admin, local=local.get(name, {})) for name in "abc"}
+    members = {"u1": MemberInput(roles=[admin]), "u2": MemberInput(roles=[holds])}
+    return TenantState(Terms(name="Demo", plan=plan, version=1), Billing(status=status), roles, members)
+
+
+# u2 leaves a role that gains an action, or becomes the admin role, or leaves it as the tenant is reactivated.
+@example(old=tenant("small", "b"), new=tenant("small", "c", b=VIEWING))
+@example(old=tenant("small", "b"), new=tenant("small", "c", admin="b"))
+@example(old=tenant("small", "b", status=Status.SUSPENDED, b=VIEWING), new=tenant("small", "c", b=VIEWING))
+# u2 joins a role with a grant that only the old plan includes.
+@example(old=tenant("small", "b", c=VIEWING), new=tenant("other", "c", c=VIEWING))
 @given(old=st.just(TenantState()) | tenants(), new=tenants())
 def test_after_each_piece_there_is_an_admin_and_nobody_has_more_than_before_or_after(old, new):
     with patch.object(ordering, "_PIECE_BYTES", 0):
