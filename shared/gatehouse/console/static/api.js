@@ -25,7 +25,10 @@ export class ApiError extends Error {
   }
 }
 
-/** Leaves out what is empty. @param {Query} query */
+/**
+ * Leaves out what is empty.
+ * @param {Query} query
+ */
 export function queryString(query) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
   return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
@@ -56,7 +59,11 @@ export async function send(method, path, body, headers) {
 /** @param {string} path @param {Query} query */
 export const get = (path, query = {}) => send("GET", path + queryString(query));
 
-/** Every item of a list that has a limit of its own, such as roles. @param {string} path @returns {Promise<any[]>} */
+/**
+ * Every item of a list that has a limit of its own, such as roles.
+ * @param {string} path
+ * @returns {Promise<any[]>}
+ */
 export async function all(path) {
   const items = [];
   let cursor = null;

@@ -5,7 +5,11 @@ const wished = [localStorage.getItem(KEY), ...navigator.languages].map((tag) => 
 
 export const language = wished.find((tag) => tag === "en" || tag === "es") ?? "en";
 
-/** Both wordings stand side by side, so neither can be missing. @param {string} en @param {string} es */
+/**
+ * Both wordings stand side by side, so neither can be missing.
+ * @param {string} en
+ * @param {string} es
+ */
 export const say = (en, es) => (language === "es" ? es : en);
 
 export function switchLanguage() {

@@ -243,7 +243,10 @@ export class LockClient extends EventTarget {
     this.#changed();
   }
 
-  /** A closing page cannot wait for a token or a reply. If this release is lost, the lease runs out. @param {Phase} phase */
+  /**
+   * A closing page cannot wait for a token or a reply. If this release is lost, the lease runs out.
+   * @param {Phase} phase
+   */
   #letGo(phase) {
     if (this.phase === "held") this.#send("locks/release", this.#lease(), true).catch(() => {});
     this.#turn += 1;
@@ -366,14 +369,21 @@ STYLES.replaceSync(`
   .primary { background: var(--accent); border-color: transparent; color: #fff; }
   .danger { background: #b3261e; border-color: transparent; color: #fff; }
   :focus-visible { outline: 2px solid light-dark(var(--accent), #6fd3c7); outline-offset: 2px; }
-  dialog { width: min(28rem, 100vw - 2rem); padding: 1.5rem; border: 0; border-radius: 0.75rem; background: var(--paper); }
+  dialog { width: min(28rem, 100vw - 2rem); padding: 1.5rem; border: 0; border-radius: 0.75rem;
+    background: var(--paper); }
   dialog::backdrop { background: #0b141999; } h2 { margin: 0; font-size: 1.1rem; }
   label { font-weight: 600; } input { display: block; width: 100%; margin: 0.3rem 0 1.25rem; font-weight: 400; }
   .toasts { position: fixed; right: 1rem; bottom: 1rem; z-index: 1000; max-width: calc(100vw - 2rem); }
-  .toasts p { margin: 0.5rem 0 0; padding: 0.7rem 1rem; border-radius: 0.5rem; background: #243037; color: #fff; font-size: 0.875rem; }
+  .toasts p { margin: 0.5rem 0 0; padding: 0.7rem 1rem; border-radius: 0.5rem; background: #243037; color: #fff;
+    font-size: 0.875rem; }
 `);
 
-/** @template {keyof HTMLElementTagNameMap} T @param {T} tag @param {object} properties @param {(Node | string)[]} children */
+/**
+ * @template {keyof HTMLElementTagNameMap} T
+ * @param {T} tag
+ * @param {object} properties
+ * @param {(Node | string)[]} children
+ */
 function make(tag, properties = {}, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
@@ -511,7 +521,10 @@ export class GatehouseLock extends HTMLElement {
     return [heldInOtherTab ? this.#say("ownTab") : this.#say("other", name), this.#say("since", since)];
   }
 
-  /** Both instants are the server's. @param {Lock} lock */
+  /**
+   * Both instants are the server's.
+   * @param {Lock} lock
+   */
   #since({ locked_at, now }) {
     const [start, present] = [new Date(locked_at ?? now), new Date(now)];
     const dateStyle = start.toDateString() === present.toDateString() ? undefined : "medium";
@@ -535,7 +548,10 @@ export class GatehouseLock extends HTMLElement {
     return choices;
   }
 
-  /** Buttons that stay are kept, and so is the keyboard's place. @param {Word[]} choices */
+  /**
+   * Buttons that stay are kept, and so is the keyboard's place.
+   * @param {Word[]} choices
+   */
   #offer(choices) {
     if (this.#actions.dataset.choices !== choices.join()) {
       this.#actions.dataset.choices = choices.join();
@@ -571,7 +587,11 @@ export class GatehouseLock extends HTMLElement {
     if (document.activeElement === document.body) this.#banner.focus();
   }
 
-  /** Resolves to the reason given, or null if cancelled. @param {Word} choice @returns {Promise<string | null>} */
+  /**
+   * Resolves to the reason given, or null if cancelled.
+   * @param {Word} choice
+   * @returns {Promise<string | null>}
+   */
   #confirm(choice) {
     const reason = make("input", { maxLength: 500 });
     const cancel = make("button", { type: "button", onclick: () => dialog.close() }, this.#say("cancel"));

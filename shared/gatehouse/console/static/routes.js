@@ -135,7 +135,11 @@ export const PLATFORM_SCREENS = [
   },
 ];
 
-/** A tenant's screen or, without a tenant, the platform's. @param {string | null} tenant @param {import("./api.js").Query} query */
+/**
+ * A tenant's screen or, without a tenant, the platform's.
+ * @param {string | null} tenant
+ * @param {import("./api.js").Query} query
+ */
 export function address(tenant, screen = "", item = "", query = {}) {
   const parts = [...(tenant ? ["tenants", tenant] : ["platform"]), screen, item];
   return `#/${parts.filter(Boolean).join("/")}${queryString(query)}`;
@@ -148,7 +152,12 @@ export function currentPlace() {
   return { tenant, screen, item, query: new URLSearchParams(query), platform: location.hash.startsWith("#/platform") };
 }
 
-/** Read anew for every screen, so that a change of role or subscription shows at once. @param {Identity} identity @param {string} id @returns {Promise<Tenancy>} */
+/**
+ * Read anew for every screen, so that a change of role or subscription shows at once.
+ * @param {Identity} identity
+ * @param {string} id
+ * @returns {Promise<Tenancy>}
+ */
 export async function enterTenant(identity, id) {
   const path = `tenants/${id}`;
   if (!identity.operator) {

@@ -15,7 +15,10 @@ const ACTIONS = new Map([
 
 export const DEFAULT_ACTIONS = [...ACTIONS.keys()];
 
-/** An action of the catalog's own goes by its id. @param {string} action */
+/**
+ * An action of the catalog's own goes by its id.
+ * @param {string} action
+ */
 export const actionName = (action) => ACTIONS.get(action) ?? action;
 
 /** @param {string[]} actions */

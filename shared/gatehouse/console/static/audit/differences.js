@@ -5,7 +5,13 @@
 /** @param {unknown} value @returns {value is object} */
 const isObject = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** Objects are compared field by field, and anything else as a whole. @param {unknown} before @param {unknown} after @param {string[]} path @returns {Difference[]} */
+/**
+ * Objects are compared field by field, and anything else as a whole.
+ * @param {unknown} before
+ * @param {unknown} after
+ * @param {string[]} path
+ * @returns {Difference[]}
+ */
 export function differences(before, after, path = []) {
   if (JSON.stringify(before ?? null) === JSON.stringify(after ?? null)) return [];
   const [was, is] = [before ?? {}, after ?? {}];

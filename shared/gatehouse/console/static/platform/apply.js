@@ -51,7 +51,11 @@ const HINDRANCES = {
   out_of_time: say("Time ran out; apply again", "Se agotó el tiempo; aplica de nuevo"),
 };
 
-/** Resolves to whether anything was sent, once the work has ended or its dialog is closed. @param {Move} move @param {AbortSignal} signal */
+/**
+ * Resolves to whether anything was sent, once the work has ended or its dialog is closed.
+ * @param {Move} move
+ * @param {AbortSignal} signal
+ */
 export async function apply(move, signal) {
   const { plan, version, strategy, tenants, count } = move;
   const whom = counted(count, say("tenant", "organización"), say("tenants", "organizaciones"));

@@ -55,7 +55,10 @@ export function render(_visit) {
   return [heading(say("Catalog", "Catálogo"), lead, add), card(list.element)];
 }
 
-/** The fields that a module and a submodule share. @param {Submodule} [entry] */
+/**
+ * The fields that a module and a submodule share.
+ * @param {Submodule} [entry]
+ */
 function entryFields(entry) {
   const [id, route] = [idInput(entry?.id), input(entry?.route, { maxlength: 255 })];
   const label = input(entry?.label, { required: true, maxlength: 200 });

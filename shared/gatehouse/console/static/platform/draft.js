@@ -24,7 +24,11 @@ export class WorkingDraft {
     else this.defaults.get(role)?.delete(resource);
   }
 
-  /** A submodule counts only together with its module, so each takes the other along. @param {string} resource @param {boolean} included */
+  /**
+   * A submodule counts only together with its module, so each takes the other along.
+   * @param {string} resource
+   * @param {boolean} included
+   */
   include(resource, included) {
     if (included) this.entitlements.add(moduleOf(resource)).add(resource);
     else
@@ -38,7 +42,10 @@ export class WorkingDraft {
     return included || !sameActions(this.granted(role, resource), other.granted(role, resource));
   }
 
-  /** A draft may not name what the catalog has dropped. Says whether anything went. @param {Resource[]} catalog */
+  /**
+   * A draft may not name what the catalog has dropped. Says whether anything went.
+   * @param {Resource[]} catalog
+   */
   prune(catalog) {
     const [before, known] = [JSON.stringify(this.request()), new Map(catalog.map(({ id, actions }) => [id, actions]))];
     for (const resource of this.entitlements) if (!known.has(resource)) this.entitlements.delete(resource);

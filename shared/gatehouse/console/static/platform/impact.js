@@ -139,7 +139,10 @@ function totals({ total_tenants: total, tenants_with_overrides: custom }) {
   );
 }
 
-/** A tenant with many changes continues on the next page. @param {TenantImpact[]} rows */
+/**
+ * A tenant with many changes continues on the next page.
+ * @param {TenantImpact[]} rows
+ */
 function wholeTenants(rows) {
   /** @type {Map<string, TenantImpact>} */ const tenants = new Map();
   for (const row of rows) {

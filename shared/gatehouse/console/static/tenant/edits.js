@@ -4,7 +4,10 @@
 import { sameActions } from "../ui/matrix.js";
 
 export class Edits {
-  /** By resource: the new override, or undefined to go back to what is inherited. @type {Map<string, string[] | undefined>} */
+  /**
+   * By resource: the new override, or undefined to go back to what is inherited.
+   * @type {Map<string, string[] | undefined>}
+   */
   changes = new Map();
   /** @type {Map<string, string[]>} */ #overrides;
   #layer;
@@ -21,13 +24,21 @@ export class Edits {
     return this.changes.has(resource) ? this.changes.get(resource) : this.#overrides.get(resource);
   }
 
-  /** What would be in force after a save. @param {string} resource @returns {Setting} */
+  /**
+   * What would be in force after a save.
+   * @param {string} resource
+   * @returns {Setting}
+   */
   setting(resource) {
     const actions = this.override(resource);
     return actions ? { actions, source: this.#layer } : this.#inherited(resource);
   }
 
-  /** Ticking a box and unticking it again leaves no override behind. @param {string} resource @param {string[]} actions */
+  /**
+   * Ticking a box and unticking it again leaves no override behind.
+   * @param {string} resource
+   * @param {string[]} actions
+   */
   grant(resource, actions) {
     const untouched = !this.#overrides.has(resource) && sameActions(actions, this.#inherited(resource).actions);
     this.#change(resource, untouched ? undefined : actions);
@@ -43,7 +54,10 @@ export class Edits {
     return { expected_version: this.saved.version, overrides: Object.fromEntries(overrides) };
   }
 
-  /** Puts the edits on top of a newer save, and says what that save changed. @param {RolePermissions} newer */
+  /**
+   * Puts the edits on top of a newer save, and says what that save changed.
+   * @param {RolePermissions} newer
+   */
   rebase(newer) {
     const [before, after] = [this.#overrides, new Map(Object.entries(newer.overrides))];
     this.saved = newer;

@@ -72,7 +72,11 @@ export async function explain(tenant, { user = tenant.me?.user, role } = {}) {
   tell(say("Explain access", "Explicar acceso"), form, answer);
 }
 
-/** A member may not read the plan, so they are offered what they already have. @param {Tenancy} tenant @returns {Promise<{id: string, label?: string, actions: string[]}[]>} */
+/**
+ * A member may not read the plan, so they are offered what they already have.
+ * @param {Tenancy} tenant
+ * @returns {Promise<{id: string, label?: string, actions: string[]}[]>}
+ */
 async function knownResources(tenant) {
   if (tenant.admin) return (await get(`${tenant.path}/plan`)).resources;
   return Object.entries(tenant.me?.permissions ?? {}).map(([id, actions]) => ({ id, actions }));

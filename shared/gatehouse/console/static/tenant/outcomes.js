@@ -45,7 +45,10 @@ export function outcomeBadge({ status, outcome }) {
   return status === "queued" ? badge(say("Queued", "En cola")) : badge(say("Running", "En curso"), "info");
 }
 
-/** One line on why a run ended as it did, or how far it is. @param {RunReply} run */
+/**
+ * One line on why a run ended as it did, or how far it is.
+ * @param {RunReply} run
+ */
 export function remark({ decision, failure, item_count, summary_counts }) {
   if (decision?.reason) return DENIALS[decision.reason];
   if (item_count)

@@ -136,7 +136,12 @@ export async function render({ tenant, item, guard }) {
   ];
 }
 
-/** The plan's resources, then the overrides that lie outside it. @param {VersionDetail} plan @param {RolePermissions} saved @returns {Resource[]} */
+/**
+ * The plan's resources, then the overrides that lie outside it.
+ * @param {VersionDetail} plan
+ * @param {RolePermissions} saved
+ * @returns {Resource[]}
+ */
 function rowsOf(plan, saved) {
   const dormant = saved.dormant.map((id) => ({ id, label: id, route: null, actions: saved.overrides[id] }));
   return [...plan.resources.filter(({ id }) => Object.hasOwn(saved.permissions, id)), ...dormant];

@@ -10,8 +10,8 @@ import { icon } from "./icons.js";
 /**
  * While its action runs it takes no second press, yet keeps the focus. A failure shows as a toast.
  * @param {string} label @param {() => unknown} action
- * @param {{kind?: "primary" | "quiet" | "danger", icon?: IconName, disabled?: boolean, about?: string, key?: string}} options
- *   `about` tells a screen reader which row the button belongs to.
+ * @param {{kind?: "primary" | "quiet" | "danger", icon?: IconName, disabled?: boolean, about?: string,
+ *   key?: string}} options `about` tells a screen reader which row the button belongs to.
  */
 export function button(label, action, { kind, icon: picture, disabled, about, key } = {}) {
   const name = about && `${label}: ${about}`;
@@ -53,11 +53,18 @@ export const ID_HINT = say(
   "Letras, dígitos, - y _. No se puede cambiar después.",
 );
 
-/** An id that exists already is shown but cannot be changed. @param {string} [value] */
+/**
+ * An id that exists already is shown but cannot be changed.
+ * @param {string} [value]
+ */
 export const idInput = (value) =>
   input(value, { required: true, readonly: Boolean(value), pattern: "[A-Za-z0-9][\\w\\-]{0,63}" });
 
-/** @param {[value: string, label: string][]} choices @param {string | null} [chosen] @param {(value: string) => void} [change] */
+/**
+ * @param {[value: string, label: string][]} choices
+ * @param {string | null} [chosen]
+ * @param {(value: string) => void} [change]
+ */
 export function select(choices, chosen, change) {
   const element = h(
     "select",
@@ -80,7 +87,11 @@ export const choice = (control, label) => h("label", { class: "choice" }, contro
 
 let lists = 0;
 
-/** Offers values to an input that also takes others. Place the result beside it. @param {HTMLInputElement} control @param {[string, string?][]} values */
+/**
+ * Offers values to an input that also takes others. Place the result beside it.
+ * @param {HTMLInputElement} control
+ * @param {[string, string?][]} values
+ */
 export function suggestions(control, values) {
   lists += 1;
   control.setAttribute("list", `suggestions-${lists}`);
@@ -91,7 +102,10 @@ export function suggestions(control, values) {
   );
 }
 
-/** The RFC 3339 time in a datetime-local input. @param {HTMLInputElement} control */
+/**
+ * The RFC 3339 time in a datetime-local input.
+ * @param {HTMLInputElement} control
+ */
 export const instantIn = (control) => (control.value ? new Date(control.value).toISOString() : null);
 
 /** @param {string | null} [instant] */

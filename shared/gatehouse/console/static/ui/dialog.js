@@ -24,7 +24,8 @@ export function tell(title, ...content) {
 
 /**
  * A form or a confirmation. If `submit` fails, the dialog stays open with the error and all that was typed.
- * @param {{title: string, body?: Child, confirm?: string, danger?: boolean, wide?: boolean, submit?: () => unknown}} options
+ * @param {{title: string, body?: Child, confirm?: string, danger?: boolean, wide?: boolean,
+ *   submit?: () => unknown}} options
  * @returns {Promise<boolean>} Whether it was carried out.
  */
 export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wide, submit }) {

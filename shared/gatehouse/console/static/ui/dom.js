@@ -23,7 +23,11 @@ export function fill(element, ...children) {
   element.replaceChildren(...nodes(children));
 }
 
-/** Like `fill`, but the focus passes to the new control with the same `data-key`. @param {Element} element @param {Child[]} children */
+/**
+ * Like `fill`, but the focus passes to the new control with the same `data-key`.
+ * @param {Element} element
+ * @param {Child[]} children
+ */
 export function redraw(element, ...children) {
   const key = element.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
   fill(element, children);

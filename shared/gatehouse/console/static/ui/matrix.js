@@ -132,7 +132,10 @@ export class Matrix {
 /** @param {string} resource */
 export const moduleOf = (resource) => resource.split(".")[0];
 
-/** A plan may list a submodule far from its module. @param {Resource[]} resources */
+/**
+ * A plan may list a submodule far from its module.
+ * @param {Resource[]} resources
+ */
 function byModule(resources) {
   const groups = Map.groupBy(resources, ({ id }) => moduleOf(id));
   return [...groups.values()].flatMap((group) =>
@@ -140,7 +143,11 @@ function byModule(resources) {
   );
 }
 
-/** Whether two lists hold the same actions, or are both absent. @param {string[] | undefined} one @param {string[] | undefined} other */
+/**
+ * Whether two lists hold the same actions, or are both absent.
+ * @param {string[] | undefined} one
+ * @param {string[] | undefined} other
+ */
 export function sameActions(one, other) {
   return one?.toSorted().join() === other?.toSorted().join();
 }

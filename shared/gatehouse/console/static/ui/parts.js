@@ -31,7 +31,11 @@ export const badge = (text, tone = "neutral") => h("span", { class: `badge ${ton
 /** @param {Child[]} content */
 export const cluster = (...content) => h("span", { class: "cluster" }, content);
 
-/** A name, with its id or a remark beneath. @param {Child} name @param {Child} detail */
+/**
+ * A name, with its id or a remark beneath.
+ * @param {Child} name
+ * @param {Child} detail
+ */
 export const named = (name, detail) =>
   h("span", { class: "named" }, h("strong", {}, name), " ", h("small", {}, detail));
 
@@ -46,12 +50,22 @@ export function notice(tone, title, ...content) {
   );
 }
 
-/** @param {IconName} picture @param {string} title @param {Child} text @param {Child} [action] @param {"h1" | "h2"} level */
+/**
+ * @param {IconName} picture
+ * @param {string} title
+ * @param {Child} text
+ * @param {Child} [action]
+ * @param {"h1" | "h2"} level
+ */
 export function empty(picture, title, text, action, level = "h2") {
   return h("div", { class: "empty" }, icon(picture), h(level, {}, title), h("p", { class: "muted" }, text), action);
 }
 
-/** Entries with no value are left out. @param {[string, Child][]} entries @param {"facts" | "figures"} look */
+/**
+ * Entries with no value are left out.
+ * @param {[string, Child][]} entries
+ * @param {"facts" | "figures"} look
+ */
 export function facts(entries, look = "facts") {
   const given = entries.filter(([, value]) => value != null && value !== false);
   return h(
@@ -65,7 +79,10 @@ export function facts(entries, look = "facts") {
 export const progress = (done, total, label) =>
   h("progress", { value: done, max: Math.max(total, 1), "aria-label": label });
 
-/** Checks in the order that they are made. @param {{name: string, passed: boolean | null, note: Child}[]} checks */
+/**
+ * Checks in the order that they are made.
+ * @param {{name: string, passed: boolean | null, note: Child}[]} checks
+ */
 export function chain(checks) {
   const links = checks.map(({ name, passed, note }) => {
     const [tone, mark] = /** @type {[Tone, IconName]} */ (

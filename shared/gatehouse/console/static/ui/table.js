@@ -104,7 +104,11 @@ export class PagedTable {
   }
 }
 
-/** Pages through rows that are all at hand, but may be too many to draw at once. @template T @param {T[]} rows */
+/**
+ * Pages through rows that are all at hand, but may be too many to draw at once.
+ * @template T
+ * @param {T[]} rows
+ */
 export function pagesOf(rows, size = 100) {
   return async (/** @type {string | null} */ cursor) => {
     const end = Number(cursor) + size;
