@@ -72,6 +72,8 @@ def load_ministack(listener: socket.socket) -> App:
         S3_PERSIST="0",
         AUTH="false",
         LOG_LEVEL="WARNING",
+        # Functions inherit the emulator's level otherwise, and it waits 50 ms for each that logs nothing.
+        POWERTOOLS_LOG_LEVEL="INFO",
     )
     from ministack.app import app
     from ministack.services import scheduler
