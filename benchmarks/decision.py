@@ -76,8 +76,9 @@ def measure(stack):
     questions = [tuple(map(chance.choice, (list(MEMBERS), RESOURCES, DEFAULT_ACTIONS))) for _ in range(1000)]
     with world_on(stack) as world:
         view = open_tenant(world.system.runtime("check"), "acme")
-        deciders = [lambda user, resource, action: view.decide(user, resource, action).allowed, _casbin(), _cedar()]
+        deciders = [view.decide, _casbin(), _cedar()]
         ours, *others = ([decide(*question) for question in questions] for decide in deciders)
+        ours = [decision.allowed for decision in ours]
         assert all(answers == ours for answers in others) and True in ours and False in ours
         runs = [lambda _, decide=decide: [decide(*question) for question in questions] for decide in deciders]
         ours, by_casbin, by_cedar = (seconds * 1000 for seconds in side_by_side(30, *runs))

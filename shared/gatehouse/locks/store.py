@@ -86,8 +86,11 @@ def begin(table: Table, record: Record, lease: Lease, take_over: bool) -> tuple[
         **{name: value["S"] for name, value in raw_listings(_listings(record, lease)).items()},
     }
     write = writes.spelled_update(keys.lock(*record), _BEGIN, f"attribute_not_exists(retired) AND ({vacant})", values)
-    applied, stored = table.update(lambda: write)
-    return applied, lock_or_free(record, stored)
+    # All that a granted claim does not know already is the fence, and a short reply is quicker to parse.
+    applied, stored = table.update(lambda: write, returns="UPDATED_OLD")
+    if applied and stored:
+        return True, Lock(record, stored.number("fence") + 1, lease)
+    return False, lock_or_free(record, stored)
 
 
 def extend(table: Table, record: Record, fence: int, holder: str, tab: str | None, length: int) -> tuple[bool, Lock]:

@@ -115,15 +115,15 @@ class Table:
         )
         return reply["Items"], reply.get("LastEvaluatedKey")
 
-    def update(self, attempt: Callable[[], Write]) -> tuple[bool, Stored | None]:
-        """One conditional UpdateItem, built for each attempt: whether it applied, and the item as it then stands."""
-        options = {"TableName": self.name, "ReturnValues": "ALL_NEW", "ReturnValuesOnConditionCheckFailure": "ALL_OLD"}
+    def update(self, attempt: Callable[[], Write], returns: str = "ALL_NEW") -> tuple[bool, Stored | None]:
+        """One conditional UpdateItem, built for each attempt. Gives what `returns` asks for or, refused, the item."""
+        options = {"TableName": self.name, "ReturnValues": returns, "ReturnValuesOnConditionCheckFailure": "ALL_OLD"}
         try:
             reply = through_faults(lambda: self.client.update_item(**options, **attempt().request), self.clock)
         except ClientError as refusal:
             raw = refusal.response.get("Item")
             return False, Stored(self, raw) if raw else None
-        return True, Stored(self, reply["Attributes"])
+        return True, Stored(self, reply.get("Attributes", {}))
 
     def commit(self, writes: Sequence[Write]) -> None:
         """All of the writes or none of them. Raises Conflict if a condition no longer holds."""
