@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.errors import BadInput
 from gatehouse.migration.source.mapping import SourceMapping
 from gatehouse.migration.source.reading import read_source
 

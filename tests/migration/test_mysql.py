@@ -11,7 +11,7 @@ from urllib.parse import quote
 import pymysql
 import pytest
 
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.errors import BadInput
 from gatehouse.migration.source.mapping import SourceMapping
 from gatehouse.migration.source.reading import read_source
 from gatehouse.migration.source.schema import ACTION_OF, Table

@@ -2,8 +2,8 @@
 
 import pytest
 
+from gatehouse.client.errors import BadInput
 from gatehouse.clock import rfc3339
-from gatehouse.migration.errors import BadInput
 from gatehouse.migration.source.mapping import SourceMapping
 from gatehouse.migration.source.reading import read_source
 from gatehouse.migration.source.schema import Table

@@ -13,7 +13,7 @@ from gatehouse.audit.entries import Entity
 from gatehouse.audit.search import AuditEntry
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.migration.client import Client
+from gatehouse.client.api import Client
 
 # Spreadsheets in East Asian locales take the full-width forms too.
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")

@@ -13,9 +13,9 @@ import click
 import httpx
 
 from gatehouse.cli import dev, exits
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput, NoAnswer
 from gatehouse.clock import SystemClock
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput, NoAnswer
 
 _LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 # Just over the API's own 30 seconds.

@@ -9,7 +9,7 @@ import click
 from pydantic import ValidationError
 
 from gatehouse.cli import output
-from gatehouse.migration.errors import BadInput, NoAnswer, Refusal
+from gatehouse.client.errors import BadInput, NoAnswer, Refusal
 from gatehouse.validation import invalid_from
 
 _BAD_REQUESTS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)

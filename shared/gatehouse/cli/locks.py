@@ -4,9 +4,9 @@ import click
 
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
+from gatehouse.client.api import Client
 from gatehouse.fields import RecordId, Remark, ResourceId
 from gatehouse.locks.wire import ForceReleased, LockReply
-from gatehouse.migration.client import Client
 from gatehouse.models import Input
 
 

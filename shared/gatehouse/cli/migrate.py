@@ -9,8 +9,8 @@ import click
 
 from gatehouse.cli import exits, migrate_reports, options, output
 from gatehouse.cli.connection import on_stack
+from gatehouse.client.api import Client
 from gatehouse.migration import switching, verification
-from gatehouse.migration.client import Client
 from gatehouse.migration.importer import Import
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.mapping import SourceMapping

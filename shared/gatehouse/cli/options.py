@@ -8,8 +8,8 @@ import click
 
 from gatehouse import settings
 from gatehouse.cli import output
+from gatehouse.client.api import Client
 from gatehouse.fields import Id, validator
-from gatehouse.migration.client import Client
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from gatehouse.client.errors import BadInput
 from gatehouse.clock import to_datetime
-from gatehouse.migration.errors import BadInput
 
 T = TypeVar("T")
 

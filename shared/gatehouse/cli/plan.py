@@ -6,9 +6,9 @@ import click
 
 from gatehouse.cli import exits, options, output, plan_apply, plan_diff, plan_file
 from gatehouse.cli.connection import on_stack
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput
 from gatehouse.migration import publishing
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput
 from gatehouse.plans.records import PlanSummary, VersionDetail
 
 

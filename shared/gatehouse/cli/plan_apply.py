@@ -7,8 +7,8 @@ import click
 from gatehouse import settings
 from gatehouse.cli import exits, options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput
 from gatehouse.plans.apply import Applied, ApplyInput, Hindrance, Result, TenantResult
 from gatehouse.plans.records import PlanSummary
 from gatehouse.plans.rollouts import RolloutReply, RolloutStarted, RolloutStatus

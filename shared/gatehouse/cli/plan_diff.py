@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from gatehouse.access.values import grants_from
 from gatehouse.cli import output
 from gatehouse.cli.plan_file import PlanFile
+from gatehouse.client.api import Client
 from gatehouse.migration import publishing
-from gatehouse.migration.client import Client
 from gatehouse.plans.impact import Impact, TenantImpact
 from gatehouse.plans.rules import Difference
 from gatehouse.tenants.importing.rules import changes

@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from gatehouse.client.errors import BadInput
+from gatehouse.client.text import read_text
 from gatehouse.fields import Id
-from gatehouse.migration.errors import BadInput
-from gatehouse.migration.text import read_text
 from gatehouse.plans.drafts import DraftInput
 from gatehouse.plans.records import VersionDetail
 from gatehouse.validation import invalid_from

@@ -6,7 +6,7 @@ import click
 
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.migration.client import Client
+from gatehouse.client.api import Client
 from gatehouse.runs.values import Outcome, RunReply, RunStatus
 
 

@@ -6,7 +6,7 @@ from gatehouse.access.values import VIEW
 from gatehouse.access.why import Explanation
 from gatehouse.cli import exits, options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.migration.client import Client
+from gatehouse.client.api import Client
 
 
 @click.command()

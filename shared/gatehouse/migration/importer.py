@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput
 from gatehouse.migration import defaults, ordering, platform, publishing, survey, targets, translation
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source

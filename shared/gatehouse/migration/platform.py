@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from gatehouse import settings
 from gatehouse.access.catalog import Module, ModuleInput, Submodule
 from gatehouse.access.values import Resource
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput
 from gatehouse.migration import publishing
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput
 from gatehouse.plans.drafts import DraftInput
 from gatehouse.plans.records import PlanSummary, VersionDetail, VersionSummary
 

@@ -2,9 +2,9 @@
 
 from gatehouse.access.catalog import Module
 from gatehouse.access.values import grants_from
+from gatehouse.client.api import Client
+from gatehouse.client.errors import Refusal
 from gatehouse.errors import Code
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import Refusal
 from gatehouse.plans.drafts import Draft, DraftInput, Published, PublishInput
 from gatehouse.plans.records import PlanSummary, VersionDetail
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from gatehouse.access.members import MemberInput
 from gatehouse.access.values import Member
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput, Flaw, Refusal
 from gatehouse.errors import Code
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput, Flaw, Refusal
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally

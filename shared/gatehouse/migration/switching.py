@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from http import HTTPStatus
 from typing import TypeVar
 
+from gatehouse.client.api import Client
+from gatehouse.client.errors import BadInput, Refusal
 from gatehouse.migration import survey
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import BadInput, Refusal
 from gatehouse.migration.progress import Pace
 from gatehouse.tenants.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
 from gatehouse.tenants.importing.state import ImportState

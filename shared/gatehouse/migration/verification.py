@@ -6,11 +6,11 @@ from functools import partial
 from itertools import chain
 
 from gatehouse.access.values import DEFAULT_ACTIONS
+from gatehouse.client.api import Client
+from gatehouse.client.errors import Refusal
 from gatehouse.clock import rfc3339_or_none
 from gatehouse.errors import Code
 from gatehouse.migration import expected, survey
-from gatehouse.migration.client import Client
-from gatehouse.migration.errors import Refusal
 from gatehouse.migration.expected import Membership, Right
 from gatehouse.migration.findings import Aspect, Finding, Mismatch, Verified
 from gatehouse.migration.progress import Pace

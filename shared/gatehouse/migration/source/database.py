@@ -10,7 +10,7 @@ import pymysql
 from pymysql.constants import ER
 from pymysql.cursors import SSCursor
 
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.errors import BadInput
 from gatehouse.migration.source.schema import Column, Line, Unreadable, lacking
 
 _FORM = (

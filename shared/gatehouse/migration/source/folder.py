@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from gatehouse.client.text import WINDOWS, encoding_of
 from gatehouse.migration.source.schema import Column, Line, Unreadable, lacking
-from gatehouse.migration.text import WINDOWS, encoding_of
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ",;\t|"

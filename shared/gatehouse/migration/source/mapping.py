@@ -7,10 +7,10 @@ from zoneinfo import available_timezones
 
 from pydantic import ValidationError
 
+from gatehouse.client.errors import BadInput
+from gatehouse.client.text import read_text
 from gatehouse.fields import printable
-from gatehouse.migration.errors import BadInput
 from gatehouse.migration.source.schema import COLUMNS, OPTIONAL, SUBJECT, Column, Table
-from gatehouse.migration.text import read_text
 from gatehouse.models import Input
 from gatehouse.validation import invalid_from
 

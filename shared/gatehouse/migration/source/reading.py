@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.errors import BadInput
 from gatehouse.migration.progress import Track, untracked
 from gatehouse.migration.source import cells, checks
 from gatehouse.migration.source.folder import Folder

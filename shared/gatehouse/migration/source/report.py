@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from gatehouse.migration.errors import Flaw
+from gatehouse.client.errors import Flaw
 from gatehouse.migration.source.schema import Table
 from gatehouse.migration.source.values import Row
 

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from gatehouse.migration.errors import BadInput
+from gatehouse.client.errors import BadInput
 
 WINDOWS = "cp1252"
 

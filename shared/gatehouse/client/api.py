@@ -9,8 +9,8 @@ import httpx
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from gatehouse import settings
+from gatehouse.client.errors import NoAnswer, Refusal
 from gatehouse.clock import Clock
-from gatehouse.migration.errors import NoAnswer, Refusal
 from gatehouse.models import Page
 
 T = TypeVar("T")
