@@ -8,8 +8,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from gatehouse.local import application
 
+from gatehouse.local import application
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.stack import GATEHOUSE, Stack
 
