@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import logging
@@ -18,6 +19,11 @@ from tests.support.world import World
 isolate_from_aws()
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # The imports leave millions of objects, which every later collection would go through again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -56,9 +62,20 @@ def system(request):
     assert template.missing(calls) == set()
 
 
+@pytest.fixture(scope="session")
+def _world_items():
+    return []
+
+
 @pytest.fixture
-def world(system):
-    return World(system).build()
+def world(system, _world_items):
+    """Built through the API once, and after that copied into each test's table."""
+    if _world_items:
+        system.load(_world_items)
+    else:
+        World(system).build()
+        _world_items.extend(system.items().values())
+    return World(system)
 
 
 @pytest.fixture

@@ -21,8 +21,7 @@ SNAPSHOT = json.loads(
 
 @pytest.fixture
 def world(system):
-    for item in SNAPSHOT["items"]:
-        system.aws.dynamodb.put_item(TableName=system.settings.table, Item=item)
+    system.load(SNAPSHOT["items"])
     for key, text in SNAPSHOT["objects"].items():
         system.aws.s3.put_object(Bucket=system.settings.backup_bucket, Key=key, Body=text)
     return World(system)

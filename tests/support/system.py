@@ -13,6 +13,7 @@ from gatehouse.local import application
 from gatehouse.runtime import Runtime
 from gatehouse.settings import Settings
 from gatehouse.storage.cache import Cache
+from gatehouse.storage.table import chunks
 from gatehouse.telemetry import Meter
 from tests.support import gateway
 from tests.support.aws import Tap
@@ -117,6 +118,11 @@ class System:
         for function, url in queues.items():
             while bodies := self.messages(url):
                 assert self.deliver(*bodies, function=function) == []
+
+    def load(self, items):
+        for batch in chunks(items, 25):
+            puts = [{"PutRequest": {"Item": item}} for item in batch]
+            self.aws.dynamodb.batch_write_item(RequestItems={self.settings.table: puts})
 
     def items(self):
         """Everything in the table, by key."""
