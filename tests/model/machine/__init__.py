@@ -1,0 +1,1 @@
+"""The Hypothesis state machine, with one module of rules for each feature."""

@@ -1,0 +1,82 @@
+"""Leases, overrides and the sweep."""
+
+from collections import defaultdict
+
+from hypothesis import strategies as st
+from hypothesis.stateful import precondition, rule
+
+from gatehouse.clock import rfc3339
+from tests.model import wire
+from tests.model.machine.base import SideBySide, tenants, users
+from tests.model.reference.locks import Lock, authorize
+from tests.model.reference.replies import predict
+
+records = st.sampled_from(["a", "a", "a#b"])
+tabs = st.sampled_from(["left", "right"])
+
+
+class LockRules(SideBySide):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.locks = defaultdict(Lock)
+        self.leases, self.expiries = [], []
+
+    def on_lock(self, verb, tenant, record, actor, **fields):
+        lock = self.locks[tenant, record]
+
+        def step():
+            authorize(self.tenants[tenant], self.now, actor, verb)
+            return getattr(lock, verb)(self.now, actor, **fields)
+
+        predicted = predict(step)
+        if predicted.get("state") == "held":
+            predicted["expires_at"] = rfc3339(lock.expires_at)
+            if (lease := (tenant, record, lock.holder, lock.tab, lock.fence)) not in self.leases:
+                self.leases.append(lease)
+        self.compare(verb, predicted, wire.lock(self.system.client(actor, tenant), verb, record, **fields))
+
+    @rule(tenant=tenants, record=records, user=users, tab=tabs, take_over=st.booleans())
+    def claim(self, tenant, record, user, tab, take_over):
+        self.on_lock("claim", tenant, record, user, client_id=tab, take_over=take_over)
+
+    @precondition(lambda self: self.leases)
+    @rule(
+        verb=st.sampled_from(["heartbeat", "release", "verify"]),
+        back=st.sampled_from([0, 0, 0, 1, 2]),
+        slip=st.sampled_from([None, None, "no tab", "other tab", "other user"]),
+    )
+    def use_a_lease(self, verb, back, slip):
+        tenant, record, user, tab, fence = self.leases[-1 - back % len(self.leases)]
+        tab = {"no tab": None, "other tab": "third"}.get(slip, tab)
+        self.on_lock(verb, tenant, record, "dee" if slip == "other user" else user, fence=fence, client_id=tab)
+
+    @precondition(lambda self: self.leases)
+    @rule(margin=st.sampled_from([0, 1]))
+    def beat_at_the_last_moment(self, margin):
+        lock = self.locks[self.leases[-1][:2]]
+        self.system.clock.advance(max(0, lock.expires_at - margin - self.now) / 1000)
+        self.use_a_lease("heartbeat", 0, None)
+
+    @rule(tenant=tenants, record=records, actor=st.sampled_from(["ana", "ben", "cai"]), tab=st.none() | tabs)
+    def override(self, tenant, record, actor, tab):
+        if tab:
+            self.on_lock("force_claim", tenant, record, actor, client_id=tab)
+        else:
+            self.on_lock("force_release", tenant, record, actor)
+
+    @rule(tenant=tenants, record=records, verb=st.sampled_from(["read", "restore", "restore", "retire"]))
+    def follow_the_host(self, tenant, record, verb):
+        self.on_lock(verb, tenant, record, "service")
+
+    @rule(tenant=tenants)
+    def sweep_leases(self, tenant):
+        self.system.invoke("lock_expiry")
+        self.expiries += [(*key, fence) for key, lock in self.locks.items() if (fence := lock.sweep(self.now))]
+        expired = [entry["before"] for entry in self.audit(tenant, action="lock.expired")]
+        audited = sorted((tenant, lease["record"], lease["fence"]) for lease in expired)
+        assert audited == sorted(e for e in self.expiries if e[0] == tenant), "the sweep disagrees with the model"
+        locks = {record: lock for (owner, record), lock in sorted(self.locks.items()) if owner == tenant}
+        held = [record for record, lock in locks.items() if lock.held_by(self.now)]
+        self.compare(
+            "list_locks", {"problem": None, "items.record": held}, wire.list_locks(self.system.operator.at(tenant))
+        )

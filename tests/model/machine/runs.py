@@ -1,0 +1,73 @@
+"""Starting, delivering and cancelling runs, single and bulk, while everything else changes."""
+
+import json
+
+from hypothesis import strategies as st
+from hypothesis.stateful import precondition, rule
+
+from tests.model.machine.base import tenants, users
+from tests.model.machine.locks import LockRules
+from tests.model.reference.locks import RESOURCE
+from tests.model.reference.replies import predict
+from tests.model.reference.runs import TYPES, Run
+from tests.support.running import provider
+
+types = st.sampled_from(sorted(TYPES))
+picks = st.integers(0, 7)
+
+
+class RunRules(LockRules):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.runs, self.messages = {}, []
+
+    def dispatch(self, tenant, run, **body):
+        predicted = predict(run.dispatch, self.tenants[tenant], self.now)
+        answer = self.system.client(run.actor, tenant).post("runs", {"type": run.type, **body})
+        self.compare("start_run", predicted, answer)
+        sent = self.system.messages()
+        assert len(sent) == (answer.status == 202)
+        if sent:
+            self.runs[answer["id"]] = tenant, run
+            self.messages += [(sent[0], answer["id"], run)]
+
+    @rule(tenant=tenants, actor=users | st.just("service"), kind=types, items=st.sampled_from([0, 0, 2]))
+    def start_run(self, tenant, actor, kind, items):
+        run = Run(kind, actor, self.tenants[tenant].workspace, item_count=items)
+        self.dispatch(tenant, run, items=list(range(items)) or None)
+
+    @precondition(lambda self: self.leases)
+    @rule(kind=types)
+    def start_run_under_a_lease(self, kind):
+        tenant, record, user, _, fence = self.leases[-1]
+        run = Run(kind, user, self.tenants[tenant].workspace, (self.locks[tenant, record], fence))
+        self.dispatch(tenant, run, lock={"resource": RESOURCE, "record": record, "fence": fence})
+
+    @precondition(lambda self: self.messages)
+    @rule(pick=picks, again=st.booleans())
+    def deliver(self, pick, again):
+        message, whole, run = self.messages[pick % len(self.messages)]
+        if not again:
+            del self.messages[pick % len(self.messages)]
+        tenant, parent = self.runs[whole]
+        works = run.deliver(self.tenants[tenant], self.now)
+        with provider(self.system.tap) as jobs:
+            assert self.system.deliver(message) == []
+        executed = [job["run_id"] for job in jobs]
+        assert executed == [json.loads(message)["run_id"]] * works, "an execution disagrees with the model"
+        fanned_out = sorted(self.system.messages())
+        self.messages += [(sent, whole, run.items[number]) for number, sent in enumerate(fanned_out)]
+        self.compare("read_run", predict(parent.read), self.system.operator.get(f"/v1/runs/{whole}"))
+        self.tally[f"deliver: {'executed' if works else run.reason or 'nothing to execute'}"] += 1
+
+    @precondition(lambda self: self.runs)
+    @rule(pick=picks)
+    def cancel(self, pick):
+        whole = list(self.runs)[pick % len(self.runs)]
+        self.compare(
+            "cancel", predict(self.runs[whole][1].cancel), self.system.operator.post(f"/v1/runs/{whole}/cancel")
+        )
+
+    @rule(tenant=tenants, valid=st.booleans())
+    def connect(self, tenant, valid):
+        self.both("connect", tenant, "service", valid=valid)

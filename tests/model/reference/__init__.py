@@ -1,0 +1,1 @@
+"""What Gatehouse should answer, in plain dicts and with no storage. Nothing here imports the product."""

@@ -1,0 +1,138 @@
+"""What a tenant consists of, and every question that can be asked of it."""
+
+from dataclasses import dataclass, field
+
+from tests.model.reference.billing import Subscription
+from tests.model.reference.replies import Refusal
+
+RESOURCES = ["sales", "sales.invoices", "reports"]
+ACTIONS = ["view", "edit"]
+USERS = ["ana", "ben", "cai", "dee", "eli"]
+QUESTIONS = [(user, resource, action) for user in USERS for resource in RESOURCES for action in ACTIONS]
+SOURCES = ["override", "default", "local", "none"]
+
+
+@dataclass(frozen=True)
+class Version:
+    plan: str
+    number: int
+    entitlements: list
+    defaults: dict
+
+    def includes(self, resource):
+        return resource in self.entitlements and resource.split(".")[0] in self.entitlements
+
+
+@dataclass(frozen=True)
+class Role:
+    inherits: str | None = None
+    admin: bool = False
+    version: int = 0
+    overrides: dict = field(default_factory=dict)
+    local: dict = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Member:
+    roles: list
+    active: bool = True
+
+
+@dataclass
+class Access:
+    """Its values are replaced and never edited, so a shallow copy is a snapshot."""
+
+    pinned: Version
+    roles: dict
+    members: dict
+    subscription: Subscription = field(default_factory=Subscription)
+    use_plan_templates: bool = True
+    workspace: str | None = None
+    writes_enabled: bool = True
+    connected: bool = False
+
+    def decide(self, now, user, resource, action):
+        """The reason and its source."""
+        if user not in self.members:
+            return "not_a_member", "membership"
+        if not self.members[user].active:
+            return "member_inactive", "membership"
+        if lapse := self.lapse(now, action):
+            return lapse, "tenant"
+        if not self.pinned.includes(resource):
+            return "not_in_plan", "entitlement"
+        return self.roles_say(user, resource, action)
+
+    def lapse(self, now, action):
+        status = self.subscription.status(now)
+        if status == "SUSPENDED":
+            return "tenant_suspended"
+        return "tenant_read_only" if status == "GRACE" and action != "view" else None
+
+    def roles_say(self, user, resource, action):
+        settings = [self._setting(self.roles[name], resource) for name in self.members[user].roles]
+        if granting := [source for actions, source in settings if action in actions]:
+            return "granted", min(granting, key=SOURCES.index)
+        return "role_lacks_permission", min((source for _, source in settings), key=SOURCES.index, default="none")
+
+    def is_admin(self, user):
+        return self.members[user].active and any(self.roles[name].admin for name in self.members[user].roles)
+
+    def admit(self, now, actor, action=None, admin=False):
+        """`action` is what the route counts as for the subscription; None works in any status."""
+        if actor == "operator":
+            return
+        if actor != "service" and actor not in self.members:
+            raise Refusal(404, "not_found")
+        if actor != "service" and not self.members[actor].active:
+            raise Refusal(403, "member_inactive")
+        if lapse := action and self.lapse(now, action):
+            raise Refusal(403, lapse)
+        if admin and not self.is_admin(actor):
+            raise Refusal(403, "admin_required")
+
+    def check(self, now, _actor, questions):
+        reasons, sources = zip(*(self.decide(now, *question) for question in questions), strict=True)
+        return {
+            "evaluations.decision": [reason == "granted" for reason in reasons],
+            "evaluations.context.reason": list(reasons),
+            "evaluations.context.source": list(sources),
+        }
+
+    def me(self, now, actor):
+        self.admit(now, actor)
+        allowed = {
+            resource: [action for action in ACTIONS if self.decide(now, actor, resource, action)[0] == "granted"]
+            for resource in RESOURCES
+        }
+        return {
+            "status": self.subscription.status(now),
+            "admin": self.is_admin(actor),
+            "roles": self.members[actor].roles,
+            "permissions": {resource: actions for resource, actions in allowed.items() if actions},
+        }
+
+    def read_permissions(self, now, actor, role):
+        self.admit(now, actor, "view", admin=True)
+        found = self.role(role)
+        return {"version": found.version, "overrides": found.overrides if self.use_plan_templates else found.local}
+
+    def list_members(self, _now, _actor):
+        users = sorted(self.members)
+        return {
+            "items.id": users,
+            "items.roles": [self.members[user].roles for user in users],
+            "items.active": [self.members[user].active for user in users],
+        }
+
+    def role(self, name):
+        if name not in self.roles:
+            raise Refusal(404, "not_found")
+        return self.roles[name]
+
+    def _setting(self, role, resource):
+        layers = {"override": role.overrides, "default": self.pinned.defaults.get(role.inherits, {})}
+        for source, grants in ((layers if self.use_plan_templates else {}) | {"local": role.local}).items():
+            if resource in grants:
+                return grants[resource], source
+        return [], "none"

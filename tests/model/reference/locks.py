@@ -1,0 +1,108 @@
+"""One record's lock, and who may touch it."""
+
+from dataclasses import dataclass, field
+
+from tests.model.reference.replies import Refusal
+
+RESOURCE = "sales.invoices"
+LEASE = 180_000
+REMEMBERED = 5
+
+
+def authorize(tenant, now, actor, verb):
+    tenant.admit(now, actor, {"release": None, "read": "view"}.get(verb, "edit"), admin=verb.startswith("force"))
+    if verb in ("claim", "heartbeat", "verify", "force_claim") and actor != "service":
+        reason, _ = tenant.decide(now, actor, RESOURCE, "edit")
+        if reason != "granted":
+            raise Refusal(403, reason)
+
+
+@dataclass
+class Lock:
+    fence: int = 0
+    holder: str | None = None
+    tab: str | None = None
+    expires_at: int = 0
+    retired: bool = False
+    released: bool = False
+    # The causes of the leases that an admin ended, by fence.
+    overridden: dict = field(default_factory=dict)
+    # The fence of a lease that nobody has ended or tidied.
+    open: int | None = None
+
+    def held_by(self, now):
+        return self.holder if now < self.expires_at else None
+
+    def read(self, now, _actor=None):
+        state = "retired" if self.retired else "held" if self.held_by(now) else "free"
+        return {"state": state, "fence": self.fence, "holder.id": self.held_by(now)}
+
+    def claim(self, now, actor, client_id, take_over=False):
+        self._refuse_if_retired()
+        mine = self.held_by(now) == actor
+        if self.held_by(now) and not (mine and (self.tab == client_id or take_over)):
+            raise Refusal(409, "lock_held", {"lock.holder.id": self.holder, "lock.fence": self.fence})
+        return self._grant(now, actor, client_id)
+
+    def heartbeat(self, now, actor, fence, client_id):
+        self.verify(now, actor, fence, client_id)
+        return self._grant(now, actor, self.tab)
+
+    def verify(self, now, actor, fence, client_id):
+        self._refuse_if_retired()
+        holder = self.held_by(now)
+        if holder and fence == self.fence and actor in (holder, "service") and client_id in (None, self.tab):
+            return self.read(now)
+        cause = "taken" if holder or fence != self.fence else "released" if self.released else "expired"
+        raise Refusal(409, "lock_lost", {"cause": self.overridden.get(fence, cause), "lock.fence": self.fence})
+
+    def release(self, now, actor, fence, client_id):
+        self._refuse_if_retired()
+        if self.held_by(now):
+            self.verify(now, actor, fence, client_id)
+        if (self.open, self.holder) == (fence, actor) and client_id in (None, self.tab):
+            self.expires_at, self.released, self.open = 0, True, None
+        return self.read(now)
+
+    def force_release(self, now, _actor):
+        self._refuse_if_retired()
+        return {"released": self._override(now, "force_released")} | self.read(now)
+
+    def force_claim(self, now, actor, client_id):
+        self._refuse_if_retired()
+        if (self.held_by(now), self.tab) != (actor, client_id):
+            self._override(now, "force_claimed")
+        return self._grant(now, actor, client_id)
+
+    def sweep(self, now):
+        """The fence of the lease that the sweep must audit as expired, if there is one."""
+        if self.held_by(now):
+            return None
+        fence, self.open = self.open, None
+        return fence
+
+    def retire(self, now, _actor):
+        self._override(now, "force_released")
+        self.retired = True
+        return self.read(now)
+
+    def restore(self, now, _actor):
+        self.retired = False
+        return self.read(now)
+
+    def _grant(self, now, actor, tab):
+        if (self.held_by(now), self.tab) != (actor, tab):
+            self.fence += 1
+        self.holder, self.tab, self.expires_at, self.released, self.open = actor, tab, now + LEASE, False, self.fence
+        return self.read(now)
+
+    def _override(self, now, cause):
+        held = self.held_by(now) is not None
+        if held:
+            self.overridden = dict([*self.overridden.items(), (self.fence, cause)][-REMEMBERED:])
+        self.expires_at, self.open = 0, None
+        return held
+
+    def _refuse_if_retired(self):
+        if self.retired:
+            raise Refusal(410, "record_retired")

@@ -1,0 +1,93 @@
+"""The gate, and a run's life."""
+
+from dataclasses import dataclass, field, replace
+
+from tests.model.reference.replies import Refusal
+
+TYPES = {
+    "invoice": {"resource": "sales.invoices", "action": "edit"},
+    "report": {"resource": "reports", "action": "view", "system_allowed": True},
+    "push": {
+        "resource": "sales",
+        "action": "edit",
+        "system_allowed": True,
+        "requires_connection": "erp",
+        "requires_writes": True,
+    },
+}
+
+
+@dataclass
+class Run:
+    type: str
+    actor: str
+    workspace: str | None = None
+    # A reference lock and the fence that the run was started under.
+    lease: tuple | None = None
+    item_count: int = 0
+    items: list = field(default_factory=list)
+    started: bool = False
+    cancelled: bool = False
+    reason: str | None = None
+
+    def denial(self, tenant, now):
+        needs, person = TYPES[self.type], self.actor != "service"
+        member = tenant.members.get(self.actor)
+        may = member and tenant.roles_say(self.actor, needs["resource"], needs["action"])[0] == "granted"
+        obstacles = {
+            "workspace_mismatch": tenant.workspace != self.workspace,
+            "initiator_missing": person and not member,
+            "initiator_inactive": member and not member.active,
+            "not_in_plan": not tenant.pinned.includes(needs["resource"]),
+            "missing_capability": person and not may,
+            "system_not_allowed": not person and not needs.get("system_allowed"),
+            "tenant_not_operable": tenant.lapse(now, needs["action"]),
+            "provider_connection_invalid": needs.get("requires_connection") and not tenant.connected,
+            "write_gate_blocked": needs.get("requires_writes") and not tenant.writes_enabled,
+            "lock_lost": self.lease and not self._lease_stands(now),
+        }
+        return next((reason for reason, applies in obstacles.items() if applies), None)
+
+    def dispatch(self, tenant, now):
+        if self.actor != "service" and self.actor not in tenant.members:
+            raise Refusal(404, "not_found")
+        if reason := self.denial(tenant, now):
+            raise Refusal(403, reason)
+        return {"status": "queued", "authority": "system_authority" if self.actor == "service" else "actor_bound"}
+
+    def deliver(self, tenant, now):
+        """Whether this delivery is the one that does work."""
+        if self.started or self.reason:
+            return False
+        self.reason = "cancelled" if self.cancelled else self.denial(tenant, now)
+        self.started = self.reason is None
+        if self.started:
+            self.items = [replace(self, item_count=0, started=False) for _ in range(self.item_count)]
+        return self.started and not self.items
+
+    def cancel(self):
+        status = self.read()["status"]
+        if status == "completed" and not self.cancelled:
+            raise Refusal(409, "run_not_cancellable")
+        for run in (self, *self.items):
+            run.cancelled = True
+        if status == "queued":
+            self.reason = "cancelled"
+        return self.read()
+
+    def read(self):
+        if not self.started and not self.reason:
+            return {"status": "queued", "outcome": "pending", "started_at": None}
+        if self.reason:
+            return {"status": "completed", "outcome": "blocked", "decision.reason": self.reason, "started_at": None}
+        parts = self.items or [self]
+        succeeded, blocked = sum(part.started for part in parts), sum(bool(part.reason) for part in parts)
+        counts = {"total": succeeded + blocked, "succeeded": succeeded, "failed": 0, "blocked": blocked}
+        if counts["total"] < len(parts):
+            return {"status": "running", "outcome": "pending", "summary_counts": counts}
+        outcome = "succeeded" if not blocked else "partially_succeeded" if succeeded else "blocked"
+        return {"status": "completed", "outcome": outcome, "summary_counts": counts}
+
+    def _lease_stands(self, now):
+        lock, fence = self.lease
+        return lock.fence == fence and lock.held_by(now) and self.actor in (lock.holder, "service")

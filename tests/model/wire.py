@@ -1,0 +1,109 @@
+"""The request that goes with each step of the reference model, under the same name and arguments."""
+
+import itertools
+
+from gatehouse.clock import rfc3339
+
+# Two events that differ in nothing would count as one.
+_events = itertools.count()
+
+
+def check(client, questions):
+    evaluations = [
+        {"subject": {"type": "user", "id": user}, "resource": {"type": resource, "id": "1"}, "action": {"name": action}}
+        for user, resource, action in questions
+    ]
+    return client.post("access/v1/evaluations", {"evaluations": evaluations})
+
+
+def me(client):
+    return client.get("me")
+
+
+def read_permissions(client, role):
+    return client.get(f"roles/{role}/permissions")
+
+
+def list_members(client):
+    return client.get("members")
+
+
+def save_member(client, user, **body):
+    return client.put(f"members/{user}", body)
+
+
+def delete_member(client, user):
+    return client.delete(f"members/{user}")
+
+
+def save_role(client, role, **body):
+    return client.put(f"roles/{role}", body)
+
+
+def delete_role(client, role):
+    return client.delete(f"roles/{role}")
+
+
+def save_permissions(client, role, **body):
+    return client.put(f"roles/{role}/permissions", body)
+
+
+def subscribe(client, status, **instants):
+    times = {name: rfc3339(instant) for name, instant in instants.items() if instant is not None}
+    return client.put("subscription", {"status": status, "reason": f"event {next(_events)}", **times})
+
+
+def configure(client, **settings):
+    return client.patch("", settings)
+
+
+def connect(client, valid):
+    return client.put("connections/erp", {"status": "valid" if valid else "invalid"})
+
+
+def change_plan(client, latest):
+    return client.patch("", {"plan": latest.plan})
+
+
+def apply(client, version, strategy, dry_run=False, tenants=None):
+    body = {"version": version.number, "strategy": strategy, "tenants": tenants or [client.tenant], "dry_run": dry_run}
+    return client.post(f"/v1/plans/{version.plan}/apply-template", body)
+
+
+def roll_out(client, version, strategy):
+    return apply(client, version, strategy, tenants="all")
+
+
+def save_draft(client, plan, **body):
+    return client.put(f"/v1/plans/{plan}/draft", body)
+
+
+def publish(client, plan):
+    return client.post(f"/v1/plans/{plan}/publish-template", {})
+
+
+def lock(client, verb, record, **fields):
+    if verb == "read":
+        return client.get("locks", resource="sales.invoices", record=record)
+    given = {name: value for name, value in fields.items() if value is not None}
+    return client.lock(verb.replace("_", "-"), record, **given)
+
+
+def list_locks(client):
+    return client.get("locks")
+
+
+def read_rollout(client, rollout):
+    return client.get(f"/v1/rollouts/{rollout}")
+
+
+def start_run(client, key, **body):
+    return client.post("runs", body | {"payload": {"key": key}}, headers={"Idempotency-Key": key})
+
+
+def read_run(client, run):
+    return client.get(f"/v1/runs/{run}")
+
+
+def cancel(client, run):
+    return client.post(f"/v1/runs/{run}/cancel")
