@@ -1,0 +1,72 @@
+"""Each run's ending, held against what was executed, acknowledged, seen and audited."""
+
+from collections import Counter, defaultdict
+
+from tests.faults.checker.promises import Promise, Violation
+
+
+def violations(history):
+    executions = Counter(job.arguments["run_id"] for job in history.of("execute"))
+    entries, items = defaultdict(list), defaultdict(list)
+    for trail in history.trails.values():
+        for entry in reversed(trail):
+            if entry["entity"] == "run" and entry["action"] != "run.cancel_requested":
+                entries[entry["entity_id"]].append(entry["action"])
+    for run in history.runs.values():
+        items[run["parent"]].append(run)
+    for run_id, run in history.runs.items():
+        if executions[run_id] > 1:
+            yield Violation(Promise.AT_MOST_ONCE, f"executed {executions[run_id]} times: {run}")
+        if executions[run_id] and (run["outcome"] == "blocked" or not run["started_at"]):
+            yield Violation(Promise.GATED, f"executed: {run}")
+        if not _adds_up(run, executions[run_id], items[run_id]):
+            yield Violation(Promise.RUN_ENDS, f"executed {executions[run_id]} times: {run}")
+        if entries[run_id] != _entries_owed(run):
+            yield Violation(Promise.AUDITED, f"audited as {entries[run_id]}: {run}")
+    yield from _refusals_hold(history)
+    yield from _replies_hold(history)
+
+
+def _adds_up(run, executions, items):
+    if run["status"] != "completed":
+        return False
+    if not (run["item_count"] and run["started_at"]):
+        # A worker may die between the start and the work, so a failed run was executed once or not at all.
+        return not items and (run["outcome"] != "succeeded" or executions > 0)
+    outcomes = Counter(item["outcome"] for item in items)
+    counts = {outcome: outcomes[outcome] for outcome in ("succeeded", "failed", "blocked")}
+    return len(items) == run["item_count"] and run["summary_counts"] == counts | {"total": len(items)}
+
+
+def _entries_owed(run):
+    ending = (
+        "run.cancelled" if run["decision"] and run["decision"]["reason"] == "cancelled" else f"run.{run['outcome']}"
+    )
+    if run["parent"]:
+        return [] if run["outcome"] == "succeeded" else [ending]
+    return ["run.queued", ending]
+
+
+def _refusals_hold(history):
+    possible = {start.arguments["key"] for start in history.of("start_run") if start.succeeded or start.indeterminate}
+    runs_of_key = defaultdict(set)
+    for job in history.of("execute"):
+        key, run_id = job.arguments["payload"]["key"], job.arguments["run_id"]
+        runs_of_key[key].add(run_id.partition("-")[0])
+        if key not in possible or run_id not in history.runs:
+            yield Violation(Promise.GATED, f"it was never accepted: {job}")
+        if len(runs_of_key[key]) > 1:
+            yield Violation(Promise.AT_MOST_ONCE, f"one idempotency key made the runs {runs_of_key[key]}")
+
+
+def _replies_hold(history):
+    for operation in history.of("start_run", "read_run", "cancel"):
+        if not operation.succeeded:
+            continue
+        seen, final = operation.answer.body, history.runs.get(operation.answer["id"])
+        if final is None:
+            yield Violation(Promise.AUDITED, f"the run is gone: {operation}")
+        elif seen["status"] == "running" and not final["started_at"]:
+            yield Violation(Promise.GATED, f"{operation}, but it ended {final}")
+        elif seen["status"] == "completed" and seen != final:
+            yield Violation(Promise.RUN_ENDS, f"{operation}, but it ended {final}")

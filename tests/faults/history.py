@@ -1,0 +1,62 @@
+"""What the clients asked, when, and what they were told. The checker sees nothing else."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+from tests.support.gateway import Answer
+
+
+@dataclass
+class Operation:
+    """`began` and `ended` order the history. `earliest` and `latest` are the server's clock at those two points."""
+
+    id: str
+    step: str
+    tenant: str | None
+    actor: str | None
+    arguments: dict
+    began: int
+    earliest: int
+    ended: float = math.inf
+    latest: float = math.inf
+    answer: Answer | None = field(default=None, repr=False)
+    # Calls that were sent and never answered by the emulator itself, as under a real timeout.
+    unanswered: int = field(default=0, repr=False)
+
+    def __str__(self):
+        return f"{self!r} -> {self.answer}"
+
+    @property
+    def indeterminate(self):
+        """It may have taken effect or not: a 503, a killed function, or an apply that reports `failed`."""
+        if self.answer is None or self.answer.status == 503:
+            return True
+        return self.step == "apply" and self.succeeded and self.answer["results"][0]["result"] == "failed"
+
+    @property
+    def succeeded(self):
+        return self.answer is not None and self.answer.status < 300
+
+    @property
+    def settled(self):
+        """The point after which none of its writes can land."""
+        return math.inf if self.unanswered else self.ended
+
+
+@dataclass
+class History:
+    # The reference model of each tenant before the first operation.
+    opening: dict
+    operations: list = field(default_factory=list)
+    # Read once all is quiet: each tenant's audit trail, newest first, and every run by its id.
+    trails: dict = field(default_factory=dict)
+    runs: dict = field(default_factory=dict)
+    errors: list = field(default_factory=list)
+    _points: itertools.count = field(default_factory=itertools.count)
+
+    def point(self):
+        return next(self._points)
+
+    def of(self, *steps):
+        return [operation for operation in self.operations if operation.step in steps]

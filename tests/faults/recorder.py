@@ -1,0 +1,91 @@
+"""Calls the handlers, and writes each call into the history."""
+
+import json
+import threading
+from contextlib import suppress
+
+from gatehouse.errors import Unavailable
+from tests.faults.history import Operation
+from tests.faults.injection import Fault
+from tests.support import gateway
+from tests.support.client import Client
+from tests.support.running import Killed
+
+_DUPLICATES = 0.3
+
+
+class Recorder:
+    def __init__(self, system, history, injector):
+        self.system, self.history, self._injector = system, history, injector
+        self._queues = {
+            "run_worker": system.settings.run_queue_url,
+            "rollout_worker": system.settings.rollout_queue_url,
+        }
+        self._waiting, self._receiving = [], threading.Lock()
+
+    def request(self, step, tenant, actor, send, **arguments):
+        """`send(client, **arguments)` makes one request. Its User-Agent names the operation in the audit trail."""
+
+        def make(operation):
+            def through(*request):
+                function, event = gateway.route(*request)
+                event["requestContext"]["http"]["userAgent"] = operation.id
+                return gateway.Answer.of(self.system.invoke(function, event))
+
+            operation.answer = send(Client(through, actor, tenant), **arguments)
+
+        return self._record(step, tenant, actor, arguments, make)
+
+    def sweep(self, function):
+        def make(_operation):
+            # A sweep that cannot read its index fails, and what was due is still due for the next.
+            with suppress(Unavailable):
+                self.system.invoke(function)
+
+        self._record(function, None, None, {}, make)
+
+    def deliver(self):
+        """One waiting message, if there is any. As with SQS, it comes again unless the worker acknowledges it."""
+        if not (message := self._receive()):
+            return False
+        function, body = message
+        unacknowledged = [body]
+
+        def make(_operation):
+            unacknowledged[:] = self.system.deliver(body, function=function)
+
+        self._record(function, None, None, json.loads(body), make)
+        if unacknowledged:
+            self._waiting.append(message)
+        return True
+
+    def execute(self, job):
+        """Stands in for the executor. Its gate must have held between the start of this delivery and now."""
+        delivery, point, now = self._injector.operation, self.history.point(), self.system.clock.now()
+        actor = job["initiator"] or "service"
+        done = Operation(
+            f"x{point}", "execute", job["tenant"], actor, job, delivery.began, delivery.earliest, point, now
+        )
+        self.history.operations.append(done)
+
+    def _receive(self):
+        with self._receiving:
+            if len(self._waiting) < 2:
+                for function, url in self._queues.items():
+                    self._waiting += [(function, body) for body in sorted(self.system.messages(url))]
+            if not self._waiting:
+                return None
+            overtakes = self._waiting[0] != self._waiting[-1] and self._injector.strikes(Fault.REORDERED_MESSAGE, 0.5)
+            place = -1 if overtakes else 0
+            again = self._injector.strikes(Fault.DUPLICATE_MESSAGE, _DUPLICATES)
+            return self._waiting[place] if again else self._waiting.pop(place)
+
+    def _record(self, step, tenant, actor, arguments, make):
+        earliest, began = self.system.clock.now(), self.history.point()
+        operation = Operation(f"op{began}", step, tenant, actor, arguments, began, earliest)
+        self.history.operations.append(operation)
+        self._injector.serving(operation)
+        with suppress(Killed):
+            make(operation)
+        operation.ended, operation.latest = self.history.point(), self.system.clock.now()
+        return operation

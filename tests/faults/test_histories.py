@@ -1,0 +1,56 @@
+from collections import Counter
+
+import pytest
+
+from tests.faults.checker import violations
+from tests.faults.injection import Fault
+from tests.faults.simulation import simulate
+from tests.faults.turns import Free, Seeded
+from tests.model.soak import SOAK, report
+
+pytestmark = [pytest.mark.ministack, pytest.mark.timeout(7200 if SOAK else 300)]
+
+
+def summary(history):
+    requests = [operation for operation in history.operations if operation.actor and operation.step != "execute"]
+    tally = Counter({"operations": len(history.operations) - len(history.of("execute")), "histories": 1})
+    tally.update(f"request: {operation.answer.status if operation.answer else 'killed'}" for operation in requests)
+    tally.update(f"operation: {operation.arguments.get('verb', operation.step)}" for operation in history.operations)
+    tally.update(f"run: {run['outcome']}" for run in history.runs.values())
+    audited = [entry["user_agent"] for trail in history.trails.values() for entry in trail]
+    tally["audit entries"] = len(audited)
+    tally["indeterminate requests that took effect"] = len({r.id for r in requests if r.indeterminate} & set(audited))
+    return tally
+
+
+def explore(emulator, seeds, operations, turns):
+    tally, fired = Counter(), Counter()
+    for seed in seeds:
+        history, faults = simulate(emulator, seed, operations, turns=turns)
+        found = violations(history)
+        assert not found, f"seed {seed}:\n" + "\n".join(f"{promise}: {evidence}" for promise, evidence in found[:5])
+        tally += summary(history)
+        fired += faults
+    faults = Counter({f"fault: {fault}": count for fault, count in fired.items()})
+    report(f"{turns.__name__} turns, seeds {seeds[0]} to {seeds[-1]}", tally + faults)
+    return tally, fired
+
+
+@pytest.mark.parametrize("first_seed", range(0, 95 if SOAK else 1, 5))
+def test_every_promise_holds_under_every_fault(ministack, first_seed):
+    tally, fired = explore(ministack, range(first_seed, first_seed + (5 if SOAK else 1)), 1000, Seeded)
+    assert set(fired) == set(Fault)
+    assert tally["request: 503"] and tally["indeterminate requests that took effect"]
+    assert tally["run: succeeded"] and tally["run: blocked"]
+
+
+def test_every_promise_holds_when_calls_really_overlap(ministack):
+    explore(ministack, range(1000, 1005 if SOAK else 1001), 1000 if SOAK else 200, Free)
+
+
+def test_a_seed_gives_the_same_history_every_time(ministack):
+    def replies():
+        history, fired = simulate(ministack, 1, 100)
+        return [(op.step, op.began, op.ended, op.answer and op.answer.status) for op in history.operations], fired
+
+    assert replies() == replies()

@@ -1,0 +1,85 @@
+"""Single interleavings, spelled out: much happens between a request's decision and its next call."""
+
+import pytest
+
+from tests.support.aws import operation, throttled
+from tests.support.world import BASIC, draft
+
+UPDATES = operation("UpdateItem")
+
+
+def test_a_slow_heartbeat_does_not_shorten_the_lease_that_a_later_one_was_promised(world, clock, tap):
+    world.editor.claim().ok
+
+    def later_heartbeat(_call):
+        clock.advance(10)
+        world.editor.lock("heartbeat", fence=1).ok
+
+    with tap.before(later_heartbeat, UPDATES, times=1):
+        world.editor.lock("heartbeat", fence=1).ok
+    clock.advance(175)
+    assert world.colleague.claim().problem == (409, "lock_held")
+
+
+@pytest.mark.parametrize("verb", ["release", "force-release"])
+def test_a_slow_heartbeat_does_not_undo_a_release_that_came_just_after_the_expiry(world, clock, tap, verb):
+    world.editor.claim().ok
+    clock.advance(179)
+
+    def release(_call):
+        clock.advance(1)
+        reply = world.editor.lock(verb, fence=1) if verb == "release" else world.admin.lock(verb)
+        assert reply.ok["state"] == "free"
+
+    with tap.before(release, UPDATES, times=1):
+        world.editor.lock("heartbeat", fence=1)
+    assert world.service.lock("verify", fence=1).problem == (409, "lock_lost")
+
+
+def test_a_heartbeat_that_is_retried_after_the_expiry_does_not_revive_the_lease(world, clock, tap):
+    world.editor.claim().ok
+    clock.advance(179)
+
+    def expire(call):
+        clock.advance(2)
+        assert world.service.lock("verify", fence=1)["cause"] == "expired"
+        return throttled(call)
+
+    with tap.before(expire, UPDATES, times=1):
+        assert world.editor.lock("heartbeat", fence=1).problem == (409, "lock_lost")
+
+
+def test_a_duplicate_worker_changes_no_tenant_once_its_rollout_has_completed(world, system, tap):
+    rollout = world.apply(1, "reset", "all").ok["rollout"]
+    [message] = system.messages(system.settings.rollout_queue_url)
+
+    def finish_and_save(_call):
+        assert system.deliver(message, function="rollout_worker") == []
+        assert world.operator.get(f"/v1/rollouts/{rollout}").ok["status"] == "completed"
+        world.override("editor", {"sales": []})
+
+    with tap.before(finish_and_save, operation("Query"), times=1):
+        system.deliver(message, function="rollout_worker")
+    assert world.admin.get("roles/editor/permissions").ok["overrides"] == {"sales": []}
+
+
+def test_a_rollout_does_not_complete_without_a_tenant_that_the_index_has_yet_to_show(world, system, clock, tap):
+    rollout = world.apply(world.publish("basic", draft(BASIC[:1])), "merge", "all").ok["rollout"]
+    with tap.after(lambda _call, reply: reply.update(Items=[]), lambda call: "IndexName" in call.params, times=1):
+        system.drain()
+    clock.advance(60)
+    system.invoke("run_sweep")
+    system.drain()
+    assert world.operator.get(f"/v1/rollouts/{rollout}").ok["status"] == "completed"
+    assert world.operator.get("").ok["version"] == 2
+
+
+def test_a_tenant_that_renewed_in_time_is_never_told_that_it_has_lapsed(world, clock, tap):
+    world.subscribe("ACTIVE", paid_until=clock.in_(1))
+
+    def renew(_call, _reply):
+        world.subscribe("ACTIVE", paid_until=clock.in_(days=30))
+        clock.advance(1)
+
+    with tap.after(renew, operation("GetItem"), times=1):
+        assert world.allows("editor", "sales", "edit")

@@ -1,0 +1,164 @@
+"""What the clients do. Few users, roles and records, so that they keep getting in each other's way."""
+
+import itertools
+import threading
+from collections import Counter
+
+from tests.model import wire
+from tests.model.opening import ROLES, VERSIONS
+from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
+from tests.model.reference.runs import TYPES
+
+TENANTS = ["acme", "zeta"]
+RECORDS = ["a", "a#b"]
+LEASE_SECONDS = 10
+
+# How often each method of Workload is chosen.
+ACCESS = Counter(check=14, look=6, change_member=8, change_role=3, save=8)
+LOCKS = Counter(claim=12, use_lease=14, override=3, follow_the_host=2, list_locks=1, sweep_leases=1, wait=6)
+RUNS = Counter(start_run=6, deliver=12, watch_run=3, cancel=1)
+PLATFORM = Counter(subscribe=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=1)
+EVERYTHING = ACCESS + LOCKS + RUNS + PLATFORM
+
+
+class Workload:
+    def __init__(self, recorder, random, mix, tenants):
+        self._recorder, self._random, self._mix, self._tenants = recorder, random, mix, tenants
+        self._clock, self._ticking, self._keys = recorder.system.clock, threading.Lock(), itertools.count()
+        # What clients have learnt from replies, and may be out of date.
+        self._versions, self._leases, self._runs, self._rollouts = Counter(), [], [], []
+
+    def act(self):
+        [name] = self._random.choices(list(self._mix), list(self._mix.values()))
+        getattr(self, name)(self._pick(*self._tenants[:1] * 3, *self._tenants))
+
+    def check(self, tenant):
+        self._send("check", tenant, "service", questions=QUESTIONS)
+
+    def look(self, tenant):
+        if self._pick(True, False):
+            self._send("me", tenant, self._pick(*USERS))
+        else:
+            self._send("read_permissions", tenant, self._admin(), role=self._pick(*ROLES))
+
+    def change_member(self, tenant):
+        user, roles = self._pick(*USERS), self._pick(["admin"], ["admin"], ["editor"], ["reader"], ["editor", "extra"])
+        if self._random.random() < 0.12:
+            self._send("delete_member", tenant, self._admin(), user=user)
+        else:
+            self._send("save_member", tenant, self._admin(), user=user, roles=roles, active=self._random.random() < 0.9)
+
+    def change_role(self, tenant):
+        if self._random.random() < 0.3:
+            self._send("delete_role", tenant, self._admin(), role="extra")
+        else:
+            definition = {"inherits": self._pick("editor", "reader", None), "admin": self._pick(True, False)}
+            self._send("save_role", tenant, self._admin(), role=self._pick("extra", "reader"), **definition)
+
+    def save(self, tenant):
+        role = self._pick(*ROLES[:3])
+        overrides = {name: self._pick(ACTIONS, ACTIONS, ["view"], []) for name in self._random.sample(RESOURCES, 2)}
+        body = {"expected_version": self._versions[tenant, role], "overrides": overrides}
+        saved = self._send("save_permissions", tenant, self._admin(), role=role, **body)
+        if not saved.indeterminate and "version" in saved.answer.body:
+            self._versions[tenant, role] = saved.answer["version"]
+
+    def subscribe(self, tenant):
+        now = self._clock.now()
+        lapsing = {"status": "ACTIVE", "paid_until": now + 2000, "grace_until": now + 5000}
+        event = self._pick(*[{"status": "ACTIVE"}] * 8, lapsing, {"status": "SUSPENDED", "as_of": now - 5000})
+        self._send("subscribe", tenant, "service", **event)
+
+    def configure(self, tenant):
+        on = self._random.random() < 0.85
+        if setting := self._pick("use_plan_templates", "writes_enabled", None):
+            self._send("configure", tenant, "operator", **{setting: on})
+        else:
+            self._send("connect", tenant, "service", valid=on)
+
+    def move(self, tenant):
+        if self._pick(True, False):
+            self._send("change_plan", tenant, "operator", latest=self._pick(VERSIONS[0], *VERSIONS[-1:] * 3))
+        else:
+            self._send("apply", tenant, "operator", **self._target())
+
+    def roll_out(self, _tenant):
+        if (started := self._send("roll_out", None, "operator", **self._target())).succeeded:
+            self._rollouts.append(started.answer["rollout"])
+
+    def watch_rollout(self, _tenant):
+        for rollout in self._rollouts[-1:]:
+            self._send("read_rollout", None, "operator", rollout=rollout)
+
+    def claim(self, tenant):
+        self._lock(
+            "claim", tenant, self._pick(*USERS[:4]), client_id=self._tab(), take_over=self._random.random() < 0.2
+        )
+
+    def use_lease(self, _tenant):
+        if self._leases:
+            tenant, user, lease = self._pick(*self._leases[-3:], self._leases[-1])
+            self._lock(self._pick("heartbeat", "heartbeat", "heartbeat", "release", "verify"), tenant, user, **lease)
+
+    def override(self, tenant):
+        if self._pick(True, False):
+            self._lock("force_release", tenant, self._admin())
+        else:
+            self._lock("force_claim", tenant, self._pick("ana", "ben"), client_id=self._tab())
+
+    def follow_the_host(self, tenant):
+        self._lock(self._pick("retire", *["restore"] * 8, "read", "read"), tenant, "service")
+
+    def list_locks(self, tenant):
+        self._send("list_locks", tenant, "operator")
+
+    def start_run(self, tenant):
+        key, actor = f"key{next(self._keys)}", self._pick(*USERS[:4], "service")
+        body = {"type": self._pick(*TYPES), "items": self._pick(None, None, None, [1, 2, 3])}
+        started = self._send("start_run", tenant, actor, key=key, **body)
+        if started.indeterminate and self._pick(True, False):
+            started = self._send("start_run", tenant, actor, key=key, **body)
+        if started.succeeded:
+            self._runs.append(started.answer["id"])
+
+    def watch_run(self, _tenant):
+        if self._runs:
+            self._send("read_run", None, "operator", run=self._pick(*self._runs[-5:]))
+
+    def cancel(self, _tenant):
+        if self._runs:
+            self._send("cancel", None, "operator", run=self._runs[-1])
+
+    def deliver(self, _tenant):
+        self._recorder.deliver()
+
+    def sweep_leases(self, _tenant):
+        self._recorder.sweep("lock_expiry")
+
+    def sweep(self, _tenant):
+        self._recorder.sweep(self._pick("run_sweep", "grace_transitions"))
+
+    def wait(self, _tenant):
+        with self._ticking:
+            self._clock.advance(60 if self._random.random() < 0.02 else self._pick(1, 1, 2, 4))
+
+    def _send(self, step, tenant, actor, **arguments):
+        return self._recorder.request(step, tenant, actor, getattr(wire, step), **arguments)
+
+    def _lock(self, verb, tenant, actor, **fields):
+        done = self._send("lock", tenant, actor, verb=verb, **{"record": self._pick(*RECORDS)} | fields)
+        if done.succeeded and verb.endswith("claim"):
+            lease = {"record": done.answer["record"], "fence": done.answer["fence"], "client_id": fields["client_id"]}
+            self._leases.append((tenant, actor, lease))
+
+    def _target(self):
+        return {"version": self._pick(*VERSIONS[1:]), "strategy": self._pick("merge", "reset")}
+
+    def _admin(self):
+        return self._pick("operator", "operator", "ana", "ben")
+
+    def _tab(self):
+        return self._pick("left", "right")
+
+    def _pick(self, *choices):
+        return self._random.choice(choices)
