@@ -10,7 +10,7 @@ test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 soak: .venv/dev
-	GATEHOUSE_SOAK=1 $(BIN)/pytest -s tests/model tests/faults
+	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(ARGS)
