@@ -1,7 +1,12 @@
 """A tenant's roles."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
+from pydantic_core import to_json
+
+from gatehouse import settings
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange, check_role_count
 from gatehouse.access.values import Role, listed
@@ -11,6 +16,8 @@ from gatehouse.errors import Invalid, NotFound
 from gatehouse.fields import Flag, Id, Label
 from gatehouse.models import Input, Page, PageQuery, Value
 from gatehouse.storage import cursors, keys
+
+T = TypeVar("T")
 
 
 class RoleInput(Input):
@@ -40,12 +47,24 @@ def read_role(view: TenantView, name: str) -> RoleReply:
 
 
 def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
-    identity = keys.roles(view.head.id)
+    return page_of_roles(view, query, keys.roles(view.head.id), lambda names: (read_role(view, name) for name in names))
+
+
+def page_of_roles(
+    view: TenantView, query: PageQuery, identity: object, describe: Callable[[list[str]], Iterator[T]]
+) -> Page[T]:
+    """The roles by id. `describe` is given the page's names, and is read only as far as the page has room."""
     after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
     names = sorted(name for name in view.roles if name > after)
-    shown = names[: query.limit]
-    cursor = cursors.seal(identity, {"role": shown[-1]}) if len(names) > len(shown) else None
-    return Page(items=[read_role(view, name) for name in shown], next_cursor=cursor)
+    items: list[T] = []
+    size = 0
+    for item in describe(names[: query.limit]):
+        items.append(item)
+        size += len(to_json(item))
+        if size > settings.PAGE_BYTES:
+            break
+    cursor = cursors.seal(identity, {"role": names[len(items) - 1]}) if len(names) > len(items) else None
+    return Page(items=items, next_cursor=cursor)
 
 
 def save_role(visit: Visit, name: str, sent: RoleInput) -> RoleReply:

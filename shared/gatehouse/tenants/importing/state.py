@@ -1,16 +1,16 @@
 """Where the migrated tenants stand."""
 
-from pydantic import Field
-from pydantic_core import to_json
+from collections.abc import Iterator
 
-from gatehouse import settings
-from gatehouse.access import roster
+from pydantic import Field
+
+from gatehouse.access import roles, roster
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
 from gatehouse.errors import NotFound
 from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.runtime import Runtime
-from gatehouse.storage import cursors, keys
+from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.tenants.head import Head
@@ -76,18 +76,11 @@ def list_migrated(runtime: Runtime, query: PageQuery) -> Page[MigratedTenant]:
 
 
 def list_whole_roles(view: TenantView, query: PageQuery) -> Page[ImportedRole]:
-    identity = ["whole", keys.roles(view.head.id)]
-    after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
-    names = sorted(name for name in view.roles if name > after)
-    view.load_grants(view.roles[name] for name in names[: query.limit])
-    items: list[ImportedRole] = []
-    size = 0
-    for name in names:
-        if len(items) == query.limit or size > settings.PAGE_BYTES:
-            return Page(items=items, next_cursor=cursors.seal(identity, {"role": items[-1].id}))
-        items.append(ImportedRole(id=name, role=roster.whole_roles(view, [name])[name]))
-        size += len(to_json(items[-1]))
-    return Page(items=items, next_cursor=None)
+    def whole(names: list[str]) -> Iterator[ImportedRole]:
+        view.load_grants(view.roles[name] for name in names)
+        return (ImportedRole(id=name, role=roster.whole_roles(view, [name])[name]) for name in names)
+
+    return roles.page_of_roles(view, query, ["whole", keys.roles(view.head.id)], whole)
 
 
 def describe(head: Head, now: int) -> MigratedTenant:
