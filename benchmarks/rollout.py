@@ -4,11 +4,11 @@ import time
 from functools import partial
 
 from benchmarks.timing import side_by_side
-from gatehouse.actors import SYSTEM
+from gatehouse.audit.actors import SYSTEM
 from gatehouse.clock import SystemClock
+from gatehouse.provisioning.lifecycle import NewTenant, create_tenant
 from gatehouse.runtime import Runtime
 from gatehouse.settings import Settings
-from gatehouse.tenants.lifecycle import NewTenant, create_tenant
 from tests.support.world import World, draft
 
 

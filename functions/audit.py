@@ -3,7 +3,7 @@
 from gatehouse.access import denials
 from gatehouse.access.admission import ADMINS_READ, admit
 from gatehouse.audit.search import AuditEntry, AuditQuery, search
-from gatehouse.models import Page
+from gatehouse.schema.models import Page
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 

@@ -2,10 +2,10 @@
 
 from gatehouse.access import catalog
 from gatehouse.access.catalog import Module, ModuleInput
-from gatehouse.actors import Actor
-from gatehouse.fields import Id
-from gatehouse.models import Page, PageQuery
+from gatehouse.audit.actors import Actor
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
 
 handler = Api()

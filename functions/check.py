@@ -5,7 +5,7 @@ from typing_extensions import TypedDict
 from gatehouse.access import authzen
 from gatehouse.access.admission import EVERYONE_EXPLAIN, Visit
 from gatehouse.access.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions
-from gatehouse.fields import Id
+from gatehouse.schema.fields import Id
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 

@@ -4,7 +4,7 @@ import os
 from typing import Annotated
 
 from gatehouse.console import files, page
-from gatehouse.fields import printable
+from gatehouse.schema.fields import printable
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call, Reply
 from gatehouse.web.replies import revalidated

@@ -1,7 +1,7 @@
 """An admin takes someone else's lock."""
 
 from gatehouse.access.admission import Use, Visit, audience
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.locks import overrides
 from gatehouse.locks.wire import ForceClaim, LockReply
 from gatehouse.web.api import Api

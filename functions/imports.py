@@ -1,14 +1,14 @@
 """Migration: importing tenants, proving their access, and switching them to plan templates."""
 
-from gatehouse.actors import Actor
-from gatehouse.fields import Id
-from gatehouse.models import Page, PageQuery
+from gatehouse.audit.actors import Actor
+from gatehouse.provisioning.importing import answers, modes, pieces, state
+from gatehouse.provisioning.importing.answers import MemberAccess
+from gatehouse.provisioning.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
+from gatehouse.provisioning.importing.pieces import Piece, Taken
+from gatehouse.provisioning.importing.state import ImportedRole, ImportState, MigratedTenant
 from gatehouse.runtime import Runtime
-from gatehouse.tenants.importing import answers, modes, pieces, state
-from gatehouse.tenants.importing.answers import MemberAccess
-from gatehouse.tenants.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
-from gatehouse.tenants.importing.pieces import Piece, Taken
-from gatehouse.tenants.importing.state import ImportedRole, ImportState, MigratedTenant
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
 
 handler = Api()

@@ -1,6 +1,6 @@
 """Every minute: clear and audit leases that have run out."""
 
-from gatehouse.invocations import ScheduleHandler
+from gatehouse.background.invocations import ScheduleHandler
 from gatehouse.locks import overrides
 from gatehouse.storage.keys import Due
 

@@ -1,11 +1,11 @@
 """Reading locks, verifying a fence, and following the host's soft deletes."""
 
 from gatehouse.access.admission import EVERYONE_READ, STAFF_WRITE, Use, Visit, audience
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.locks import leases, listing, overrides
 from gatehouse.locks.listing import LockQuery
 from gatehouse.locks.wire import Fenced, LockReply, Target
-from gatehouse.models import Page
+from gatehouse.schema.models import Page
 from gatehouse.web.api import Api
 
 handler = Api()

@@ -3,8 +3,8 @@
 from gatehouse.access import me
 from gatehouse.access.admission import MEMBERS_ALWAYS, STAFF_ALWAYS, Visit
 from gatehouse.access.me import Identity, Me, MemberPermissions
-from gatehouse.fields import UserId
-from gatehouse.models import PageQuery
+from gatehouse.schema.fields import UserId
+from gatehouse.schema.models import PageQuery
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call, Reply
 from gatehouse.web.replies import revalidated

@@ -4,8 +4,8 @@ from gatehouse.access import members
 from gatehouse.access.admission import ADMINS_WRITE, STAFF_READ, Visit
 from gatehouse.access.members import MemberInput
 from gatehouse.access.values import Member
-from gatehouse.fields import UserId
-from gatehouse.models import Page, PageQuery
+from gatehouse.schema.fields import UserId
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api
 
 handler = Api()

@@ -3,7 +3,7 @@
 from gatehouse.access import permissions
 from gatehouse.access.admission import ADMINS_WRITE, Visit
 from gatehouse.access.permissions import PermissionsInput, RolePermissions
-from gatehouse.fields import Id
+from gatehouse.schema.fields import Id
 from gatehouse.web.api import Api
 
 handler = Api()

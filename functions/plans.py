@@ -1,14 +1,14 @@
 """Plans, their drafts and versions, and the impact of a change."""
 
-from gatehouse.actors import Actor
-from gatehouse.fields import Id, VersionNumber
-from gatehouse.models import Page, PageQuery
+from gatehouse.audit.actors import Actor
 from gatehouse.plans import drafts, impact, records, rollouts
 from gatehouse.plans.drafts import Draft, DraftInput
 from gatehouse.plans.impact import Impact, ImpactQuery, PreviewQuery
 from gatehouse.plans.records import PlanDetail, PlanSummary, VersionDetail, VersionSummary
 from gatehouse.plans.rollouts import RolloutReply
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id, VersionNumber
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
 
 handler = Api()

@@ -4,9 +4,9 @@ from gatehouse.access import permissions, roles
 from gatehouse.access.admission import ADMINS_READ, ADMINS_WRITE, STAFF_READ, Visit
 from gatehouse.access.permissions import RolePermissions
 from gatehouse.access.roles import RoleInput, RoleReply
-from gatehouse.fields import Id
-from gatehouse.models import Page, PageQuery
 from gatehouse.plans.records import VersionDetail
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api
 
 handler = Api()

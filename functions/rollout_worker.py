@@ -1,6 +1,6 @@
 """The rollout queue's consumer."""
 
-from gatehouse.invocations import QueueHandler
+from gatehouse.background.invocations import QueueHandler
 from gatehouse.plans import rolling
 
 handler = QueueHandler("rollout_id", rolling.advance)

@@ -1,14 +1,14 @@
 """What runs depend on: operation types, connections and schedules."""
 
 from gatehouse.access.admission import ADMINS_READ, ADMINS_WRITE, STAFF_READ, STAFF_WRITE, Visit
-from gatehouse.actors import Actor
-from gatehouse.fields import Id, TypeId
-from gatehouse.models import Page, PageQuery
+from gatehouse.audit.actors import Actor
 from gatehouse.runs import connections, operations, schedules
 from gatehouse.runs.connections import Connection, ConnectionInput
 from gatehouse.runs.schedules import Schedule, ScheduleInput
 from gatehouse.runs.values import OperationInput, OperationType
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id, TypeId
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
 
 handler = Api()

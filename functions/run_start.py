@@ -5,7 +5,6 @@ from typing import Annotated
 from gatehouse.access.admission import (
     Visit,
 )
-from gatehouse.fields import Id, printable
 from gatehouse.runs import (
     dispatch,
     viewing,
@@ -13,6 +12,7 @@ from gatehouse.runs import (
 from gatehouse.runs.dispatch import RunInput
 from gatehouse.runs.values import RunReply
 from gatehouse.runs.viewing import STARTERS
+from gatehouse.schema.fields import Id, printable
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 

@@ -1,6 +1,6 @@
 """Every minute: start scheduled runs, resend stalled runs and rollouts, and fail runs whose worker died."""
 
-from gatehouse.invocations import ScheduleHandler
+from gatehouse.background.invocations import ScheduleHandler
 from gatehouse.plans import rollouts
 from gatehouse.runs import schedules, worker
 from gatehouse.storage.keys import Due

@@ -1,12 +1,12 @@
 """Watching and cancelling runs."""
 
 from gatehouse.access.admission import EVERYONE_READ, MEMBERS_READ, Visit
-from gatehouse.fields import Id
-from gatehouse.models import Page, PageQuery
 from gatehouse.runs import dispatch, notifications, viewing
 from gatehouse.runs.notifications import Notification
 from gatehouse.runs.values import RunReply
 from gatehouse.runs.viewing import VIEWERS, RunQuery
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 

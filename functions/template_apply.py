@@ -1,11 +1,11 @@
 """Applying a version to tenants."""
 
-from gatehouse.actors import Actor
-from gatehouse.fields import Id
+from gatehouse.audit.actors import Actor
 from gatehouse.plans import apply, records, rollouts
 from gatehouse.plans.apply import Applied, ApplyInput, Move
 from gatehouse.plans.rollouts import RolloutStarted
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Reply
 

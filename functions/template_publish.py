@@ -1,10 +1,10 @@
 """Publishing a plan's draft."""
 
-from gatehouse.actors import Actor
-from gatehouse.fields import Id
+from gatehouse.audit.actors import Actor
 from gatehouse.plans import drafts
 from gatehouse.plans.drafts import Published, PublishInput
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id
 from gatehouse.web.api import Api, Callers
 
 handler = Api()

@@ -1,12 +1,13 @@
 """Tenants and their subscriptions."""
 
 from gatehouse.access.admission import OPERATORS, STAFF_ALWAYS, Use, Visit, audience
-from gatehouse.actors import Actor, ActorRole
-from gatehouse.models import Page
+from gatehouse.audit.actors import Actor, ActorRole
+from gatehouse.billing import events
+from gatehouse.billing.events import BillingEvent, BillingResult
+from gatehouse.provisioning import lifecycle
+from gatehouse.provisioning.lifecycle import NewTenant, Tenant, TenantPatch, TenantQuery
 from gatehouse.runtime import Runtime
-from gatehouse.tenants import billing, lifecycle
-from gatehouse.tenants.billing import BillingEvent, BillingResult
-from gatehouse.tenants.lifecycle import NewTenant, Tenant, TenantPatch, TenantQuery
+from gatehouse.schema.models import Page
 from gatehouse.web.api import Api, Callers
 
 handler = Api()
@@ -45,4 +46,4 @@ def delete_tenant(visit: Visit) -> None:
 @handler.route("PUT /v1/tenants/{tenant}/subscription", audience(Use.ALWAYS, ActorRole.SERVICE, ActorRole.OPERATOR))
 def set_subscription(visit: Visit, body: BillingEvent) -> BillingResult:
     """Take in a billing event. One with an older `as_of` than the last changes nothing."""
-    return billing.take_event(visit.runtime, visit.view.head, visit.actor, body)
+    return events.take_event(visit.runtime, visit.view.head, visit.actor, body)

@@ -11,7 +11,7 @@ from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
 from gatehouse.migration import ordering
 from gatehouse.migration.ordering import TenantState
-from gatehouse.tenants.importing.pieces import Billing, Terms
+from gatehouse.provisioning.importing.pieces import Billing, Terms
 from gatehouse.tenants.subscription import Status
 
 PLANS = {"small": {"m1"}, "other": {"m2"}, "large": {"m1", "m2"}}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gatehouse import settings
 from gatehouse.migration import translation
-from gatehouse.tenants.importing import modes
+from gatehouse.provisioning.importing import modes
 from tests.migration.sources import override
 
 

@@ -11,7 +11,7 @@ from gatehouse.access import roster
 from gatehouse.access.change import TenantChange
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import open_tenant
-from gatehouse.actors import SYSTEM
+from gatehouse.audit.actors import SYSTEM
 from tests.support.aws import operation
 from tests.support.running import finish, provider, register, start
 from tests.support.world import BASIC, PRO, draft

@@ -7,7 +7,7 @@ from gatehouse.access import denials
 from gatehouse.access.resolver import membership_step, tenant_step
 from gatehouse.access.values import EDIT, VIEW
 from gatehouse.access.view import TenantView, open_tenant
-from gatehouse.actors import Actor, ActorRole, Caller
+from gatehouse.audit.actors import Actor, ActorRole, Caller
 from gatehouse.runtime import Runtime
 
 

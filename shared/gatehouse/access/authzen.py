@@ -11,9 +11,9 @@ from gatehouse.access import resolver
 from gatehouse.access.admission import Visit
 from gatehouse.access.resolver import Reason, Source, Subject
 from gatehouse.errors import Code, Invalid, Language
-from gatehouse.fields import Lean, Rule, UserId, validator
+from gatehouse.schema.fields import Lean, Rule, UserId, validator
+from gatehouse.schema.validation import invalid_from
 from gatehouse.telemetry import Metric
-from gatehouse.validation import invalid_from
 
 _PEOPLE = ("user", "identity")
 # The decision at which each semantic stops.

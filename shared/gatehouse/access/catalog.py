@@ -8,12 +8,12 @@ from pydantic import Field
 
 from gatehouse import settings
 from gatehouse.access.values import DEFAULT_ACTIONS, Resource, module_of
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.fields import Id, Label, Route
-from gatehouse.models import Actions, Input, Page, PageQuery, Value
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id, Label, Route
+from gatehouse.schema.models import Actions, Input, Page, PageQuery, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.retry import Conflict

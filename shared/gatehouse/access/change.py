@@ -13,7 +13,7 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access.values import Census, Grants, Member, Role, listed
 from gatehouse.access.view import TenantView
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.storage import keys, writes

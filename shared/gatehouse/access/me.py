@@ -5,9 +5,9 @@ from gatehouse.access.admission import Visit
 from gatehouse.access.menu import MenuModule
 from gatehouse.access.resolver import tenant_step
 from gatehouse.access.values import VIEW
-from gatehouse.actors import ActorRole
-from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.audit.actors import ActorRole
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

@@ -11,8 +11,8 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.fields import Flag, Id, Label
-from gatehouse.models import Input, Page, PageQuery
+from gatehouse.schema.fields import Flag, Id, Label
+from gatehouse.schema.models import Input, Page, PageQuery
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 

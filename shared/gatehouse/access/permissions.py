@@ -12,8 +12,8 @@ from gatehouse.access.values import Grants, Role, grants_from, listed
 from gatehouse.access.view import TenantView
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Refused, Text
-from gatehouse.fields import Count
-from gatehouse.models import GrantsInput, Input, Value
+from gatehouse.schema.fields import Count
+from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.tenants.subscription import Standing
 
 

@@ -155,3 +155,8 @@ def permissions(standing: Standing, plan: PlanVersion, subject: Subject | None) 
         for resource in plan.entitled
         if (actions := allowed_actions(standing, plan, subject, resource))
     }
+
+
+def effective(plan: PlanVersion, role: RoleGrants) -> Grants:
+    """What `role_step` grants a holder of the role, for the whole plan at once."""
+    return {name: role.speaks(name)[0].intersection(entry.actions) for name, entry in plan.entitled.items()}

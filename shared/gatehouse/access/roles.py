@@ -13,8 +13,8 @@ from gatehouse.access.values import Role, listed
 from gatehouse.access.view import TenantView, pinned_version
 from gatehouse.audit.entries import Entity, verb_for
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.fields import Flag, Id, Label
-from gatehouse.models import Input, Page, PageQuery, Value
+from gatehouse.schema.fields import Flag, Id, Label
+from gatehouse.schema.models import Input, Page, PageQuery, Value
 from gatehouse.storage import cursors, keys
 
 T = TypeVar("T")

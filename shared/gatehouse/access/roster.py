@@ -15,11 +15,11 @@ from gatehouse.access import denials, members, roles
 from gatehouse.access.change import TenantChange, check_role_count, last_admin
 from gatehouse.access.values import Member, Role, grants_from, listed
 from gatehouse.access.view import TenantView, open_tenant
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
-from gatehouse.fields import Flag, Id, Label
-from gatehouse.models import GrantsInput, Input
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Flag, Id, Label
+from gatehouse.schema.models import GrantsInput, Input
 from gatehouse.storage import keys
 from gatehouse.storage.table import chunks
 from gatehouse.storage.walk import walk

@@ -14,6 +14,7 @@ ADMIN_ROLE = "admin"
 # Resource to actions. Actions are kept by name, so a change to the catalog cannot change a grant's meaning.
 Grants = Mapping[str, frozenset[str]]
 NO_GRANTS: Grants = {}
+NO_ACTIONS: frozenset[str] = frozenset()
 
 
 @lru_cache(maxsize=4096)

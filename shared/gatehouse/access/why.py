@@ -13,8 +13,8 @@ from gatehouse.access.resolver import Decision, Reason, RoleGrants, Source, Subj
 from gatehouse.access.values import NO_GRANTS, VIEW, PlanVersion, by_route
 from gatehouse.access.view import TenantView
 from gatehouse.errors import Invalid, Language, Text
-from gatehouse.fields import Id, ResourceId, Route, UserId
-from gatehouse.models import Input, Value
+from gatehouse.schema.fields import Id, ResourceId, Route, UserId
+from gatehouse.schema.models import Input, Value
 
 
 class WhyQuery(Input):

@@ -4,7 +4,7 @@ import itertools
 import os
 from enum import StrEnum
 
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.clock import rfc3339
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Index

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.audit.entries import INDEX_OF, Entity
 from gatehouse.clock import LAST_INSTANT
 from gatehouse.errors import Invalid
-from gatehouse.fields import Id, UserId, printable
-from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Id, UserId, printable
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

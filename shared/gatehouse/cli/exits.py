@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from gatehouse.cli import output
 from gatehouse.client.errors import BadInput, NoAnswer, Refusal
-from gatehouse.validation import invalid_from
+from gatehouse.schema.validation import invalid_from
 
 _BAD_REQUESTS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 

@@ -5,9 +5,9 @@ import click
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
-from gatehouse.fields import RecordId, Remark, ResourceId
 from gatehouse.locks.wire import ForceReleased, LockReply
-from gatehouse.models import Input
+from gatehouse.schema.fields import RecordId, Remark, ResourceId
+from gatehouse.schema.models import Input
 
 
 class _Release(Input):

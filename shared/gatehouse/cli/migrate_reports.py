@@ -11,7 +11,7 @@ from gatehouse.cli.plan_diff import cells
 from gatehouse.migration.findings import Verified
 from gatehouse.migration.importer import Imported
 from gatehouse.migration.switching import HeldBack
-from gatehouse.tenants.importing.modes import RolledBack, Switched
+from gatehouse.provisioning.importing.modes import RolledBack, Switched
 
 _ROWS_AT_ONCE = 10_000
 _DRY_RUN = "Dry run: nothing was changed."

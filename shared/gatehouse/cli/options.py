@@ -9,7 +9,7 @@ import click
 from gatehouse import settings
 from gatehouse.cli import output
 from gatehouse.client.api import Client
-from gatehouse.fields import Id, validator
+from gatehouse.schema.fields import Id, validator
 
 T = TypeVar("T")
 

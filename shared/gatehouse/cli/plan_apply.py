@@ -13,8 +13,8 @@ from gatehouse.plans.apply import Applied, ApplyInput, Hindrance, Result, Tenant
 from gatehouse.plans.records import PlanSummary
 from gatehouse.plans.rollouts import RolloutReply, RolloutStarted, RolloutStatus
 from gatehouse.plans.rules import Strategy
+from gatehouse.provisioning.lifecycle import Tenant
 from gatehouse.storage.table import chunks
-from gatehouse.tenants.lifecycle import Tenant
 
 _POLL_SECONDS = 1
 

@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.values import grants_from
 from gatehouse.cli import output
 from gatehouse.cli.plan_file import PlanFile
 from gatehouse.client.api import Client
 from gatehouse.migration import publishing
 from gatehouse.plans.impact import Impact, TenantImpact
-from gatehouse.plans.rules import Difference
-from gatehouse.tenants.importing.rules import changes
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from gatehouse.client.errors import BadInput
 from gatehouse.client.text import read_text
-from gatehouse.fields import Id
 from gatehouse.plans.drafts import DraftInput
 from gatehouse.plans.records import VersionDetail
-from gatehouse.validation import invalid_from
+from gatehouse.schema.fields import Id
+from gatehouse.schema.validation import invalid_from
 
 _TAG = "tag:yaml.org,2002:"
 

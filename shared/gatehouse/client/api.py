@@ -11,7 +11,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from gatehouse import settings
 from gatehouse.client.errors import NoAnswer, Refusal
 from gatehouse.clock import Clock
-from gatehouse.models import Page
+from gatehouse.schema.models import Page
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Page[Any])

@@ -11,10 +11,10 @@ from jwt.algorithms import RSAAlgorithm
 
 from gatehouse.clock import SECOND, Clock
 from gatehouse.errors import Language
-from gatehouse.fields import UserId, validator
 from gatehouse.local import sign_in
 from gatehouse.local.codes import Authorization, Codes, FlowError, is_loopback
 from gatehouse.local.emulator import Message, Receive, Send
+from gatehouse.schema.fields import UserId, validator
 
 AUDIENCE = "gatehouse"
 _KEY_ID = "local"

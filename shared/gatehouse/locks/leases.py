@@ -2,7 +2,7 @@
 
 from gatehouse.access.admission import Visit
 from gatehouse.access.values import EDIT
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.clock import SECOND
 from gatehouse.locks import store, wire
 from gatehouse.locks.rules import Lease, Lock

@@ -5,11 +5,11 @@ from pydantic import Field
 from gatehouse.access.admission import Visit
 from gatehouse.access.values import VIEW
 from gatehouse.errors import Invalid
-from gatehouse.fields import RecordId, ResourceId
 from gatehouse.locks import store, wire
 from gatehouse.locks.rules import Record
 from gatehouse.locks.wire import LockReply
-from gatehouse.models import Page, PageQuery
+from gatehouse.schema.fields import RecordId, ResourceId
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

@@ -2,7 +2,7 @@
 
 from gatehouse.access.admission import Visit
 from gatehouse.access.values import EDIT
-from gatehouse.actors import SYSTEM, Actor
+from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.clock import rfc3339
 from gatehouse.errors import Language, Text, Unavailable

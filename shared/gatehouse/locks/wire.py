@@ -6,8 +6,8 @@ from typing_extensions import TypedDict
 
 from gatehouse.clock import rfc3339
 from gatehouse.errors import Code, Gone, Refused, Text
-from gatehouse.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId
 from gatehouse.locks.rules import Cause, Lock, Record, State
+from gatehouse.schema.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId
 
 
 @dataclass

@@ -9,10 +9,10 @@ from pydantic_core import to_json
 
 from gatehouse import settings
 from gatehouse.access.values import Grants, listed
-from gatehouse.fields import Id, validator
 from gatehouse.migration import translation
 from gatehouse.migration.source.values import RoleRow, Source
 from gatehouse.plans.drafts import DraftInput
+from gatehouse.schema.fields import Id, validator
 from gatehouse.storage.item import digest
 
 _NOTHING: frozenset[str] = frozenset()

@@ -12,8 +12,8 @@ from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source
 from gatehouse.migration.targets import Footing
 from gatehouse.plans.drafts import DraftInput
-from gatehouse.tenants.importing.pieces import Piece, Taken
-from gatehouse.tenants.importing.state import ImportState
+from gatehouse.provisioning.importing.pieces import Piece, Taken
+from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
 

@@ -14,7 +14,7 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
-from gatehouse.tenants.importing.pieces import Billing, Piece, Terms
+from gatehouse.provisioning.importing.pieces import Billing, Piece, Terms
 from gatehouse.tenants.subscription import Status
 
 # Half, so that the audit entry can hold a piece's roles in full.

@@ -10,8 +10,8 @@ from gatehouse.errors import Code
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
-from gatehouse.tenants.importing.pieces import Billing, Terms
-from gatehouse.tenants.importing.state import ImportedRole, ImportState, MigratedTenant
+from gatehouse.provisioning.importing.pieces import Billing, Terms
+from gatehouse.provisioning.importing.state import ImportedRole, ImportState, MigratedTenant
 
 
 def chosen(source: Source, named: Sequence[str]) -> list[str]:

@@ -9,8 +9,8 @@ from gatehouse.client.api import Client
 from gatehouse.client.errors import BadInput, Refusal
 from gatehouse.migration import survey
 from gatehouse.migration.progress import Pace
-from gatehouse.tenants.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
-from gatehouse.tenants.importing.state import ImportState
+from gatehouse.provisioning.importing.modes import RollbackInput, RolledBack, Switched, SwitchInput
+from gatehouse.provisioning.importing.state import ImportState
 
 T = TypeVar("T")
 

@@ -10,8 +10,8 @@ from gatehouse.migration import translation
 from gatehouse.migration.defaults import PlanRoles
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.source.values import Source, TenantRow
-from gatehouse.tenants.importing.pieces import Billing, Terms
-from gatehouse.tenants.importing.state import ImportState
+from gatehouse.provisioning.importing.pieces import Billing, Terms
+from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status, Subscription
 
 

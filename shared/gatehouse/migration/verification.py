@@ -15,8 +15,8 @@ from gatehouse.migration.expected import Membership, Right
 from gatehouse.migration.findings import Aspect, Finding, Mismatch, Verified
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
-from gatehouse.tenants.importing.answers import Access, MemberAccess
-from gatehouse.tenants.importing.state import ImportState
+from gatehouse.provisioning.importing.answers import Access, MemberAccess
+from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
 _VERDICTS = {True: "allowed", False: "denied"}

@@ -14,14 +14,14 @@ from gatehouse.access import roster
 from gatehouse.access.change import TenantChange
 from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, open_tenant, pinned_version
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Unavailable
-from gatehouse.fields import Flag, Id, VersionNumber
-from gatehouse.models import Input, Value
 from gatehouse.plans import rules
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Flag, Id, VersionNumber
+from gatehouse.schema.models import Input, Value
 from gatehouse.storage.writes import Write
 from gatehouse.telemetry import logger
 

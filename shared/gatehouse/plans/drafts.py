@@ -9,13 +9,13 @@ from pydantic import Field
 from gatehouse import settings
 from gatehouse.access import catalog
 from gatehouse.access.values import PlanVersion, Resource, grants_from
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
-from gatehouse.fields import Count, Id, Label, ResourceId
-from gatehouse.models import GrantsInput, Input, Value
 from gatehouse.plans.records import Plan, find_plan, stored_plan
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Count, Id, Label, ResourceId
+from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.storage import keys, writes
 
 _NO_DRAFT = Text(

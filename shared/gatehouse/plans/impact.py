@@ -7,13 +7,14 @@ from pydantic import Field
 from pydantic_core import to_json
 
 from gatehouse import settings
+from gatehouse.access.comparison import Difference
 from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, pinned_version
-from gatehouse.fields import matching
-from gatehouse.models import Page, PageQuery, Value
 from gatehouse.plans import drafts, records, rules
-from gatehouse.plans.rules import Difference, Strategy
+from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import matching
+from gatehouse.schema.models import Page, PageQuery, Value
 from gatehouse.storage import cursors, keys
 from gatehouse.storage.walk import Position, steps
 from gatehouse.tenants.store import live_head, plan_totals

@@ -4,11 +4,11 @@ from typing import Self
 
 from gatehouse.access.values import PlanVersion, Resource, listed
 from gatehouse.access.view import find_version, pinned_version
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
-from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

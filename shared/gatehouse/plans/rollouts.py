@@ -9,14 +9,15 @@ from enum import StrEnum
 
 from pydantic import Field
 
-from gatehouse import queues, settings
-from gatehouse.actors import Actor
+from gatehouse import settings
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
+from gatehouse.background import queues
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.plans.apply import Move, TenantResult
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Due
 from gatehouse.storage.paging import page

@@ -1,28 +1,20 @@
 """What moving a tenant to a version does. The preview and the real thing both ask here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 
 from gatehouse.access import resolver
-from gatehouse.access.resolver import RoleGrants, Subject
-from gatehouse.access.values import ADMIN_ROLE, PlanVersion, Role
+from gatehouse.access.comparison import Difference, changes
+from gatehouse.access.resolver import RoleGrants
+from gatehouse.access.values import ADMIN_ROLE, NO_GRANTS, PlanVersion, Role
 from gatehouse.tenants.head import Head, Pin
-from gatehouse.tenants.subscription import Standing
 
 
 class Strategy(StrEnum):
     MERGE = "merge"
     RESET = "reset"
     MANUAL = "manual"
-
-
-@dataclass(frozen=True, slots=True)
-class Difference:
-    role: str
-    resource: str
-    gained: list[str]
-    lost: list[str]
 
 
 def moved(
@@ -49,15 +41,8 @@ def with_plan_roles(roles: Mapping[str, Role], plan_roles: list[str]) -> dict[st
 
 def differences(old: PlanVersion, before: RoleGrants | None, new: PlanVersion, after: RoleGrants) -> list[Difference]:
     """What a holder of the role gains and loses. The tenant's subscription plays no part."""
-    had = resolver.permissions(Standing.FULL, old, Subject((before,))) if before else {}
-    has = resolver.permissions(Standing.FULL, new, Subject((after,)))
-    found = []
-    for resource in sorted({*had, *has}):
-        was, now = had.get(resource, []), has.get(resource, [])
-        gained, lost = [a for a in now if a not in was], [a for a in was if a not in now]
-        if gained or lost:
-            found.append(Difference(after.id, resource, gained, lost))
-    return found
+    had = resolver.effective(old, before) if before else NO_GRANTS
+    return list(changes(after.id, had, resolver.effective(new, after), new, old))
 
 
 def _cleared(role: Role) -> Role:

@@ -14,13 +14,13 @@ from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView, open_tenant
-from gatehouse.actors import Actor, ActorRole
+from gatehouse.audit.actors import Actor, ActorRole
 from gatehouse.errors import Invalid
-from gatehouse.fields import Id, Label, UserId
-from gatehouse.models import Input, Timestamp, Value
 from gatehouse.runs.jobs import Job, WorkFailed
 from gatehouse.runtime import Runtime
-from gatehouse.validation import invalid_from
+from gatehouse.schema.fields import Id, Label, UserId
+from gatehouse.schema.models import Input, Timestamp, Value
+from gatehouse.schema.validation import invalid_from
 
 M = TypeVar("M", bound=BaseModel)
 

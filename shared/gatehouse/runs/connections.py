@@ -7,7 +7,7 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.view import TenantView
 from gatehouse.audit.entries import Entity, verb_for
 from gatehouse.errors import NotFound
-from gatehouse.models import Input, Page, PageQuery, Value
+from gatehouse.schema.models import Input, Page, PageQuery, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 

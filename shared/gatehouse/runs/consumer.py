@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pydantic import JsonValue
 
-from gatehouse.invocations import QueueHandler
+from gatehouse.background.invocations import QueueHandler
 from gatehouse.runs import worker
 from gatehouse.runs.jobs import Execute, Job
 

@@ -10,15 +10,15 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access import denials as access_denials
 from gatehouse.access.admission import Visit
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.clock import SECOND
 from gatehouse.errors import Code, Refused, Text, TooLarge
-from gatehouse.fields import TypeId, between
-from gatehouse.models import Input, Json, JsonObject
 from gatehouse.runs import bulk, denials, gate, lifecycle
 from gatehouse.runs.inquiry import inquire
 from gatehouse.runs.operations import named_operation
 from gatehouse.runs.values import Authority, LeaseReference, OperationType, Outcome, Run, RunStatus
+from gatehouse.schema.fields import TypeId, between
+from gatehouse.schema.models import Input, Json, JsonObject
 from gatehouse.storage import keys, writes
 from gatehouse.storage.item import digest
 from gatehouse.tenants.head import Head

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 from pydantic import JsonValue
 
-from gatehouse import queues, settings
-from gatehouse.actors import SYSTEM, Actor
+from gatehouse import settings
+from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail
+from gatehouse.background import queues
 from gatehouse.runs import notifications
 from gatehouse.runs.values import Denial, Failure, GateDecision, Outcome, Run, RunStatus, SummaryCounts
 from gatehouse.runtime import Runtime

@@ -4,9 +4,9 @@ from gatehouse import settings
 from gatehouse.access.admission import Visit
 from gatehouse.clock import DAY, SECOND
 from gatehouse.errors import Language, Text
-from gatehouse.models import Page, PageQuery, Timestamp, Value
 from gatehouse.runs import denials
 from gatehouse.runs.values import Denial, Outcome, Run, SummaryCounts
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

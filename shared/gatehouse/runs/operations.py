@@ -1,12 +1,12 @@
 """Operation types: what may be run, with which permission, and by what."""
 
 from gatehouse.access import catalog
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.models import Page, PageQuery
 from gatehouse.runs.values import Executor, OperationInput, OperationType
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

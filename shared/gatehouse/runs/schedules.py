@@ -8,16 +8,16 @@ from pydantic import Field, JsonValue
 
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange
-from gatehouse.actors import SYSTEM
+from gatehouse.audit.actors import SYSTEM
 from gatehouse.audit.entries import Entity, verb_for
 from gatehouse.clock import from_datetime, to_datetime
 from gatehouse.errors import Forbidden, Invalid, NotFound
-from gatehouse.fields import TypeId, printable
-from gatehouse.models import Input, JsonObject, Page, PageQuery, Timestamp, Value
 from gatehouse.runs import denials, dispatch, lifecycle
 from gatehouse.runs.operations import named_operation, operation_in
 from gatehouse.runs.values import Denial
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import TypeId, printable
+from gatehouse.schema.models import Input, JsonObject, Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Due, Key, Listing
 from gatehouse.storage.paging import page

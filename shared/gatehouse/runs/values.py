@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, JsonValue
 
-from gatehouse.fields import Count, Flag, Id, RecordId, ResourceId, matching
-from gatehouse.models import Input, Timestamp, Value
+from gatehouse.schema.fields import Count, Flag, Id, RecordId, ResourceId, matching
+from gatehouse.schema.models import Input, Timestamp, Value
 
 
 class Builtin(StrEnum):

@@ -2,13 +2,13 @@
 
 from gatehouse.access.admission import Audience, Use, Visit, admit, audience
 from gatehouse.access.values import VIEW
-from gatehouse.actors import ActorRole, Caller
+from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.errors import NotFound
-from gatehouse.fields import TypeId
-from gatehouse.models import Page, PageQuery
 from gatehouse.runs import bulk, lifecycle
 from gatehouse.runs.values import Authority, Outcome, Run, RunReply, RunStatus
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import TypeId
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored

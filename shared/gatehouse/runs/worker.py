@@ -7,12 +7,12 @@ from pydantic import JsonValue, TypeAdapter
 
 from gatehouse import settings
 from gatehouse.errors import Problem
-from gatehouse.models import Json
 from gatehouse.runs import bulk, lifecycle
 from gatehouse.runs.inquiry import Verdict, inquire
 from gatehouse.runs.jobs import Execute, Job, WorkFailed
 from gatehouse.runs.values import Failure, Run, RunStatus
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Json
 from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
 from gatehouse.telemetry import logger

@@ -6,7 +6,7 @@ from typing import TypeVar
 from pydantic_core import to_json
 
 from gatehouse import settings
-from gatehouse.models import Page, PageQuery
+from gatehouse.schema.models import Page, PageQuery
 from gatehouse.storage import cursors
 from gatehouse.storage.keys import Span
 from gatehouse.storage.table import Stored, Table

@@ -1,1 +1,1 @@
-"""The tenant's head, its subscription and its life cycle."""
+"""The tenant's head and its subscription, which every request reads."""

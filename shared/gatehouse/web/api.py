@@ -14,10 +14,10 @@ from typing import Any, TypeVar
 
 from gatehouse.access import denials
 from gatehouse.access.admission import Audience, admit
-from gatehouse.actors import ActorRole
+from gatehouse.audit.actors import ActorRole
 from gatehouse.errors import Code, NotFound, Problem, Text, Unavailable
-from gatehouse.fields import Id
 from gatehouse.runtime import Runtime, prepare, this_process
+from gatehouse.schema.fields import Id
 from gatehouse.telemetry import Metric, logger
 from gatehouse.web import replies
 from gatehouse.web.call import Call, Reply

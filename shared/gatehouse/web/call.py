@@ -9,11 +9,11 @@ from urllib.parse import parse_qsl, unquote
 from pydantic_core import ValidationError, to_json
 
 from gatehouse import settings
-from gatehouse.actors import Caller
+from gatehouse.audit.actors import Caller
 from gatehouse.errors import Invalid, Language, TooLarge, Unauthenticated
-from gatehouse.fields import UserId, validator
 from gatehouse.runtime import Runtime
-from gatehouse.validation import invalid_from
+from gatehouse.schema.fields import UserId, validator
+from gatehouse.schema.validation import invalid_from
 
 T = TypeVar("T")
 

@@ -10,11 +10,11 @@ from pydantic import ConfigDict, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from gatehouse.access.admission import Audience
-from gatehouse.fields import Id
 from gatehouse.locks.rules import Cause
 from gatehouse.locks.wire import LockReply
-from gatehouse.models import Value
 from gatehouse.runs.values import GateDecision
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Value
 from gatehouse.web.api import Api, Callers, Route
 from gatehouse.web.call import Reply
 

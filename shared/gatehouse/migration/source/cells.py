@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable
 from functools import lru_cache, partial
 
-from gatehouse.fields import ID, Route, UserId, validator
 from gatehouse.migration.source import dates
 from gatehouse.migration.source.mapping import SourceMapping
 from gatehouse.migration.source.schema import Kind
+from gatehouse.schema.fields import ID, Route, UserId, validator
 from gatehouse.tenants.subscription import Status
 
 _LONGEST_LABEL = 200

@@ -1,10 +1,10 @@
 """The flaws that show only once every row is in."""
 
 from gatehouse import settings
-from gatehouse.fields import ResourceId, validator
 from gatehouse.migration.source.report import Report
 from gatehouse.migration.source.schema import Table
 from gatehouse.migration.source.values import Layers, PermissionRow, Source, UserRow, resource_id
+from gatehouse.schema.fields import ResourceId, validator
 
 
 def check(source: Source, report: Report) -> None:

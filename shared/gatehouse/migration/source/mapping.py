@@ -9,10 +9,10 @@ from pydantic import ValidationError
 
 from gatehouse.client.errors import BadInput
 from gatehouse.client.text import read_text
-from gatehouse.fields import printable
 from gatehouse.migration.source.schema import COLUMNS, OPTIONAL, SUBJECT, Column, Table
-from gatehouse.models import Input
-from gatehouse.validation import invalid_from
+from gatehouse.schema.fields import printable
+from gatehouse.schema.models import Input
+from gatehouse.schema.validation import invalid_from
 
 Name = Annotated[str, printable(128)]
 

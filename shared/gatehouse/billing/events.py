@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from pydantic import Field
 
-from gatehouse.actors import SYSTEM, Actor
+from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Invalid
-from gatehouse.fields import Remark
-from gatehouse.models import Input, Timestamp, Value
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Remark
+from gatehouse.schema.models import Input, Timestamp, Value
 from gatehouse.storage.writes import Write
 from gatehouse.tenants.head import Head
 from gatehouse.tenants.store import head_writes

@@ -8,19 +8,19 @@ from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange, check_role_count
 from gatehouse.access.values import ADMIN_ROLE, Member, Role
 from gatehouse.access.view import TenantView
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
+from gatehouse.billing import events
+from gatehouse.billing.events import SubscriptionState
 from gatehouse.errors import Code, Invalid, Refused, Text
-from gatehouse.fields import Flag, Id, Label, UserId
-from gatehouse.models import Input, Page, PageQuery, Timestamp, Value
 from gatehouse.plans import apply, records, rules
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Flag, Id, Label, UserId
+from gatehouse.schema.models import Input, Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.storage.walk import walk
-from gatehouse.tenants import billing
-from gatehouse.tenants.billing import SubscriptionState
 from gatehouse.tenants.head import Head, Pin
 from gatehouse.tenants.store import head_writes, live_head
 from gatehouse.tenants.subscription import Status
@@ -68,7 +68,7 @@ def describe(head: Head, now: int) -> Tenant:
         **_settings(head),
         id=head.id,
         status=status,
-        subscription=billing.describe(head.subscription, status),
+        subscription=events.describe(head.subscription, status),
         has_overrides=head.has_overrides,
         perm_version=head.perm_version,
         created_at=head.created_at,
@@ -126,7 +126,7 @@ def attend(runtime: Runtime, stored: Stored) -> bool:
     """What the schedule does for a tenant that has fallen due."""
     head = Head.from_json(stored.doc)
     if not head.deleted:
-        return billing.record_transitions(runtime, head)
+        return events.record_transitions(runtime, head)
     if head.purged:
         return False
     leftovers = (item.key for item in walk(runtime.table, keys.everything_of(head.id)) if item.key != stored.key)

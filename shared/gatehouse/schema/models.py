@@ -10,7 +10,7 @@ from pydantic_core import PydanticCustomError, core_schema
 
 from gatehouse import settings
 from gatehouse.clock import LAST_INSTANT, from_datetime, rfc3339
-from gatehouse.fields import Id, ResourceId, Rule, printable
+from gatehouse.schema.fields import Id, ResourceId, Rule, printable
 
 T = TypeVar("T")
 

@@ -12,16 +12,16 @@ from gatehouse.access.change import TenantChange, check_role_count
 from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Invalid, Refused, Text
-from gatehouse.fields import Flag, Id, Label, UserId, VersionNumber
-from gatehouse.models import Input, Timestamp, Value
 from gatehouse.plans import records
+from gatehouse.provisioning.importing import state
 from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import Flag, Id, Label, UserId, VersionNumber
+from gatehouse.schema.models import Input, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.tenants.head import Head, Pin
-from gatehouse.tenants.importing import state
 from gatehouse.tenants.subscription import Status, after_event
 
 _SWITCHED = Text(

@@ -8,13 +8,13 @@ from gatehouse.access import roles, roster
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
 from gatehouse.errors import NotFound
-from gatehouse.models import Page, PageQuery, Timestamp, Value
+from gatehouse.provisioning.lifecycle import id_taken
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.tenants.head import Head
-from gatehouse.tenants.lifecycle import id_taken
 from gatehouse.tenants.store import live_head
 from gatehouse.tenants.subscription import Status
 

@@ -3,7 +3,7 @@
 from pydantic_core import ValidationError
 
 from gatehouse.errors import Invalid, Text
-from gatehouse.fields import ID, PRINTABLE
+from gatehouse.schema.fields import ID, PRINTABLE
 
 _LONGEST_FIELD = 200
 

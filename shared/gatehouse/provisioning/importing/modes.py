@@ -7,18 +7,18 @@ from itertools import islice
 
 from pydantic import Field
 
-from gatehouse.access import roster
+from gatehouse.access import resolver, roster
 from gatehouse.access.change import TenantChange
+from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.resolver import RoleGrants
 from gatehouse.access.values import PlanVersion, listed
 from gatehouse.access.view import TenantView, pinned_version
-from gatehouse.actors import Actor
+from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Refused, Text
-from gatehouse.fields import Count, Flag
-from gatehouse.models import Input, Value
-from gatehouse.plans.rules import Difference
-from gatehouse.tenants.importing import rules, state
+from gatehouse.provisioning.importing import rules, state
+from gatehouse.schema.fields import Count, Flag
+from gatehouse.schema.models import Input, Value
 
 _EDITS_LISTED = 10_000
 
@@ -72,12 +72,12 @@ class OtherMode:
         layers = view.layers(self.head, self.plan, name, view.roles[name])
         if not self.head.use_plan_templates:
             return layers
-        had = rules.effective(view.plan, view.role_grants(name))
+        had = resolver.effective(view.plan, view.role_grants(name))
         return replace(layers, overrides=rules.fewest_overrides(had, self.plan, layers))
 
     def changes(self, layers: RoleGrants) -> Iterator[Difference]:
-        had = rules.effective(self._view.plan, self._view.role_grants(layers.id))
-        return rules.changes(layers.id, had, rules.effective(self.plan, layers))
+        had = resolver.effective(self._view.plan, self._view.role_grants(layers.id))
+        return changes(layers.id, had, resolver.effective(self.plan, layers))
 
     def all_roles(self) -> list[RoleGrants]:
         self._view.load_grants(self._view.roles.values())

@@ -7,12 +7,12 @@ from pydantic import Field
 from gatehouse.access import resolver
 from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView
-from gatehouse.models import Page, PageQuery, Value
+from gatehouse.provisioning.importing.modes import OtherMode
+from gatehouse.schema.models import Page, PageQuery, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
-from gatehouse.tenants.importing.modes import OtherMode
 from gatehouse.tenants.subscription import Standing
 
 

@@ -11,11 +11,11 @@ from aws_lambda_powertools.utilities.data_classes.sqs_event import SQSRecord
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
 from gatehouse import settings
+from gatehouse.background.sweeps import Attend, sweep
 from gatehouse.errors import Unavailable
-from gatehouse.fields import Id, validator
 from gatehouse.runtime import Runtime, this_process
+from gatehouse.schema.fields import Id, validator
 from gatehouse.storage.keys import Due
-from gatehouse.sweeps import Attend, sweep
 from gatehouse.telemetry import Metric, logger
 
 

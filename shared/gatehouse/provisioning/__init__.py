@@ -1,0 +1,1 @@
+"""Making, changing, deleting and importing tenants."""
