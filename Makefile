@@ -23,7 +23,7 @@ lint: .venv/dev
 	$(BIN)/cfn-lint template.yaml
 
 format: .venv/dev
-	$(BIN)/ruff check --fix --quiet .
+	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
 
 openapi: .venv/local

@@ -210,7 +210,7 @@ Resources:
         - HasOrigins
         - AllowOrigins: !Split [",", !Ref AllowedOrigins]
           AllowMethods: [GET, POST, PUT, PATCH, DELETE]
-          AllowHeaders: [authorization, content-type, accept-language, idempotency-key, if-none-match, x-request-id]
+          AllowHeaders: [authorization, content-type, accept-language, idempotency-key, if-match, if-none-match, x-request-id]
           ExposeHeaders: [etag, retry-after, x-request-id]
           MaxAge: 7200
         - !Ref AWS::NoValue
@@ -225,6 +225,10 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
               Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG]}}
       Events:
         Evaluate:
           Type: HttpApi
@@ -457,6 +461,9 @@ Resources:
         SaveRole:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/roles/{role}"}
+        UpdateRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/tenants/{tenant}/roles/{role}"}
         DeleteRole:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/roles/{role}"}
@@ -494,6 +501,9 @@ Resources:
         SaveMember:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/members/{user}"}
+        UpdateMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/tenants/{tenant}/members/{user}"}
         DeleteMember:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}"}
@@ -520,6 +530,10 @@ Resources:
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListTenants:
           Type: HttpApi
@@ -539,6 +553,12 @@ Resources:
         SetSubscription:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/subscription"}
+        PlaceHold:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/hold"}
+        LiftHold:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/hold"}
 
   CatalogFunction:
     Type: AWS::Serverless::Function
@@ -840,6 +860,9 @@ Resources:
         ListConnections:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/connections"}
+        ReadConnection:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/connections/{name}"}
         SaveConnection:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/connections/{name}"}

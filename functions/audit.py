@@ -4,6 +4,7 @@ from gatehouse.access import denials
 from gatehouse.access.admission import ADMINS_READ, admit
 from gatehouse.audit.search import AuditEntry, AuditQuery, search
 from gatehouse.schema.models import Page
+from gatehouse.tenants.store import has_existed
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 
@@ -17,4 +18,6 @@ def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
         if query.tenant is None:
             raise denials.operator_required()
         admit(call.runtime, call.caller, query.tenant, ADMINS_READ)
+    elif query.tenant and not has_existed(call.runtime, query.tenant):
+        raise denials.no_such_tenant()
     return search(call.runtime, query)

@@ -2,11 +2,12 @@
 
 from gatehouse.audit.actors import Actor
 from gatehouse.plans import drafts, impact, records, rollouts
-from gatehouse.plans.drafts import Draft, DraftInput
+from gatehouse.plans.drafts import DraftInput, DraftReply
 from gatehouse.plans.impact import Impact, ImpactQuery, PreviewQuery
 from gatehouse.plans.records import PlanDetail, PlanSummary, VersionDetail, VersionSummary
 from gatehouse.plans.rollouts import RolloutReply
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import Precondition
 from gatehouse.schema.fields import Id, VersionNumber
 from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
@@ -33,21 +34,21 @@ def delete_plan(runtime: Runtime, actor: Actor, plan: Id) -> None:
 
 
 @handler.route("GET /v1/plans/{plan}/draft", Callers.OPERATORS)
-def read_draft(runtime: Runtime, plan: Id) -> Draft:
+def read_draft(runtime: Runtime, plan: Id) -> DraftReply:
     """Read the plan's draft."""
     return drafts.read_draft(runtime, plan)
 
 
 @handler.route("PUT /v1/plans/{plan}/draft", Callers.OPERATORS)
-def save_draft(runtime: Runtime, actor: Actor, plan: Id, body: DraftInput) -> Draft:
+def save_draft(runtime: Runtime, actor: Actor, plan: Id, body: DraftInput, expects: Precondition) -> DraftReply:
     """Replace the plan's draft, creating the plan if it is new."""
-    return drafts.save_draft(runtime, actor, plan, body)
+    return drafts.save_draft(runtime, actor, plan, body, expects)
 
 
 @handler.route("DELETE /v1/plans/{plan}/draft", Callers.OPERATORS, 204)
-def discard_draft(runtime: Runtime, actor: Actor, plan: Id) -> None:
+def discard_draft(runtime: Runtime, actor: Actor, plan: Id, expects: Precondition) -> None:
     """Discard the plan's draft."""
-    drafts.discard_draft(runtime, actor, plan)
+    drafts.discard_draft(runtime, actor, plan, expects)
 
 
 @handler.route("GET /v1/plans/{plan}/versions", Callers.OPERATORS)

@@ -1,12 +1,14 @@
 """What runs depend on: operation types, connections and schedules."""
 
-from gatehouse.access.admission import ADMINS_READ, ADMINS_WRITE, STAFF_READ, STAFF_WRITE, Visit
+from gatehouse.access.admission import ADMINS_ALWAYS, ADMINS_NARROW, ADMINS_WRITE, STAFF_ALWAYS, STAFF_NARROW, Visit
 from gatehouse.audit.actors import Actor
 from gatehouse.runs import connections, operations, schedules
-from gatehouse.runs.connections import Connection, ConnectionInput
-from gatehouse.runs.schedules import Schedule, ScheduleInput
-from gatehouse.runs.values import OperationInput, OperationType
+from gatehouse.runs.connections import ConnectionInput, ConnectionReply
+from gatehouse.runs.operations import OperationReply
+from gatehouse.runs.schedules import ScheduleInput, ScheduleReply
+from gatehouse.runs.values import OperationInput
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import Precondition
 from gatehouse.schema.fields import Id, TypeId
 from gatehouse.schema.models import Page, PageQuery
 from gatehouse.web.api import Api, Callers
@@ -15,66 +17,74 @@ handler = Api()
 
 
 @handler.route("GET /v1/operation-types", Callers.OPERATORS)
-def list_operation_types(runtime: Runtime, query: PageQuery) -> Page[OperationType]:
+def list_operation_types(runtime: Runtime, query: PageQuery) -> Page[OperationReply]:
     """List the operation types."""
     return operations.list_operations(runtime, query)
 
 
 @handler.route("GET /v1/operation-types/{type}", Callers.OPERATORS)
-def read_operation_type(runtime: Runtime, type: TypeId) -> OperationType:
+def read_operation_type(runtime: Runtime, type: TypeId) -> OperationReply:
     """Read an operation type."""
     return operations.read_operation(runtime, type)
 
 
 @handler.route("PUT /v1/operation-types/{type}", Callers.OPERATORS)
-def save_operation_type(runtime: Runtime, actor: Actor, type: TypeId, body: OperationInput) -> OperationType:
+def save_operation_type(
+    runtime: Runtime, actor: Actor, type: TypeId, body: OperationInput, expects: Precondition
+) -> OperationReply:
     """Register or replace an operation type. Queued runs are judged by the new one."""
-    return operations.save_operation(runtime, actor, type, body)
+    return operations.save_operation(runtime, actor, type, body, expects)
 
 
 @handler.route("DELETE /v1/operation-types/{type}", Callers.OPERATORS, 204)
-def delete_operation_type(runtime: Runtime, actor: Actor, type: TypeId) -> None:
+def delete_operation_type(runtime: Runtime, actor: Actor, type: TypeId, expects: Precondition) -> None:
     """Delete an operation type. Its queued runs will be blocked."""
-    operations.delete_operation(runtime, actor, type)
+    operations.delete_operation(runtime, actor, type, expects)
 
 
-@handler.route("GET /v1/tenants/{tenant}/connections", STAFF_READ)
-def list_connections(visit: Visit, query: PageQuery) -> Page[Connection]:
+@handler.route("GET /v1/tenants/{tenant}/connections", STAFF_ALWAYS)
+def list_connections(visit: Visit, query: PageQuery) -> Page[ConnectionReply]:
     """List the tenant's connections."""
     return connections.list_connections(visit.view, query)
 
 
-@handler.route("PUT /v1/tenants/{tenant}/connections/{name}", STAFF_WRITE)
-def save_connection(visit: Visit, name: Id, body: ConnectionInput) -> Connection:
+@handler.route("GET /v1/tenants/{tenant}/connections/{name}", STAFF_ALWAYS)
+def read_connection(visit: Visit, name: Id) -> ConnectionReply:
+    """Read a connection."""
+    return connections.read_connection(visit.view, name)
+
+
+@handler.route("PUT /v1/tenants/{tenant}/connections/{name}", STAFF_NARROW)
+def save_connection(visit: Visit, name: Id, body: ConnectionInput, expects: Precondition) -> ConnectionReply:
     """Record whether a connection to a provider works. It holds no credentials."""
-    return connections.save_connection(visit, name, body)
+    return connections.save_connection(visit, name, body, expects)
 
 
-@handler.route("DELETE /v1/tenants/{tenant}/connections/{name}", STAFF_WRITE, 204)
-def delete_connection(visit: Visit, name: Id) -> None:
+@handler.route("DELETE /v1/tenants/{tenant}/connections/{name}", STAFF_NARROW, 204)
+def delete_connection(visit: Visit, name: Id, expects: Precondition) -> None:
     """Forget a connection. Runs that need it will be blocked."""
-    connections.delete_connection(visit, name)
+    connections.delete_connection(visit, name, expects)
 
 
-@handler.route("GET /v1/tenants/{tenant}/schedules", ADMINS_READ)
-def list_schedules(visit: Visit, query: PageQuery) -> Page[Schedule]:
+@handler.route("GET /v1/tenants/{tenant}/schedules", ADMINS_ALWAYS)
+def list_schedules(visit: Visit, query: PageQuery) -> Page[ScheduleReply]:
     """List the tenant's schedules."""
     return schedules.list_schedules(visit, query)
 
 
-@handler.route("GET /v1/tenants/{tenant}/schedules/{name}", ADMINS_READ)
-def read_schedule(visit: Visit, name: Id) -> Schedule:
+@handler.route("GET /v1/tenants/{tenant}/schedules/{name}", ADMINS_ALWAYS)
+def read_schedule(visit: Visit, name: Id) -> ScheduleReply:
     """Read a schedule."""
     return schedules.read_schedule(visit, name)
 
 
 @handler.route("PUT /v1/tenants/{tenant}/schedules/{name}", ADMINS_WRITE)
-def save_schedule(visit: Visit, name: Id, body: ScheduleInput) -> Schedule:
+def save_schedule(visit: Visit, name: Id, body: ScheduleInput, expects: Precondition) -> ScheduleReply:
     """Start a type with `system_allowed` on a cron schedule, under system authority."""
-    return schedules.save_schedule(visit, name, body)
+    return schedules.save_schedule(visit, name, body, expects)
 
 
-@handler.route("DELETE /v1/tenants/{tenant}/schedules/{name}", ADMINS_WRITE, 204)
-def delete_schedule(visit: Visit, name: Id) -> None:
+@handler.route("DELETE /v1/tenants/{tenant}/schedules/{name}", ADMINS_NARROW, 204)
+def delete_schedule(visit: Visit, name: Id, expects: Precondition) -> None:
     """Delete a schedule."""
-    schedules.delete_schedule(visit, name)
+    schedules.delete_schedule(visit, name, expects)

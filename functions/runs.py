@@ -1,6 +1,6 @@
 """Watching and cancelling runs."""
 
-from gatehouse.access.admission import EVERYONE_READ, MEMBERS_READ, Visit
+from gatehouse.access.admission import MEMBERS_ALWAYS, Visit
 from gatehouse.runs import dispatch, notifications, viewing
 from gatehouse.runs.notifications import Notification
 from gatehouse.runs.values import RunReply
@@ -32,13 +32,13 @@ def cancel_run(call: Call, run: Id) -> RunReply:
     return viewing.describe(call.runtime, dispatch.cancel_run(visit, found))
 
 
-@handler.route("GET /v1/tenants/{tenant}/runs", EVERYONE_READ)
+@handler.route("GET /v1/tenants/{tenant}/runs", VIEWERS)
 def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
     """List the runs that the caller may read, newest first."""
     return viewing.list_runs(visit, query)
 
 
-@handler.route("GET /v1/tenants/{tenant}/notifications", MEMBERS_READ)
+@handler.route("GET /v1/tenants/{tenant}/notifications", MEMBERS_ALWAYS)
 def list_notifications(call: Call, visit: Visit, query: PageQuery) -> Page[Notification]:
     """List how the caller's runs ended, newest first."""
     return notifications.list_notifications(visit, query, call.language)

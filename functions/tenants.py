@@ -1,12 +1,14 @@
-"""Tenants and their subscriptions."""
+"""Tenants, their subscriptions and holds."""
 
 from gatehouse.access.admission import OPERATORS, STAFF_ALWAYS, Use, Visit, audience
 from gatehouse.audit.actors import Actor, ActorRole
-from gatehouse.billing import events
+from gatehouse.billing import events, holds
 from gatehouse.billing.events import BillingEvent, BillingResult
+from gatehouse.billing.holds import HoldInput
 from gatehouse.provisioning import lifecycle
 from gatehouse.provisioning.lifecycle import NewTenant, Tenant, TenantPatch, TenantQuery
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import Precondition
 from gatehouse.schema.models import Page
 from gatehouse.web.api import Api, Callers
 
@@ -32,18 +34,30 @@ def read_tenant(visit: Visit) -> Tenant:
 
 
 @handler.route("PATCH /v1/tenants/{tenant}", OPERATORS)
-def update_tenant(visit: Visit, body: TenantPatch) -> Tenant:
+def update_tenant(visit: Visit, body: TenantPatch, expects: Precondition) -> Tenant:
     """Change a tenant. Another plan moves it to that plan's latest version and keeps its overrides."""
-    return lifecycle.update_tenant(visit, body)
+    return lifecycle.update_tenant(visit, body, expects)
 
 
 @handler.route("DELETE /v1/tenants/{tenant}", OPERATORS, 204)
-def delete_tenant(visit: Visit) -> None:
+def delete_tenant(visit: Visit, expects: Precondition) -> None:
     """Delete a tenant for good. Its audit trail stays, and its id cannot be used again."""
-    lifecycle.delete_tenant(visit)
+    lifecycle.delete_tenant(visit, expects)
 
 
 @handler.route("PUT /v1/tenants/{tenant}/subscription", audience(Use.ALWAYS, ActorRole.SERVICE, ActorRole.OPERATOR))
-def set_subscription(visit: Visit, body: BillingEvent) -> BillingResult:
+def set_subscription(visit: Visit, body: BillingEvent, expects: Precondition) -> BillingResult:
     """Take in a billing event. One with an older `as_of` than the last changes nothing."""
-    return events.take_event(visit.runtime, visit.view.head, visit.actor, body)
+    return events.take_event(visit.runtime, visit.view.head, visit.actor, body, expects)
+
+
+@handler.route("PUT /v1/tenants/{tenant}/hold", OPERATORS)
+def place_hold(visit: Visit, body: HoldInput, expects: Precondition) -> Tenant:
+    """Suspend the tenant whatever billing says. Billing events are still recorded."""
+    return lifecycle.describe(holds.place(visit, body, expects), visit.view.now)
+
+
+@handler.route("DELETE /v1/tenants/{tenant}/hold", OPERATORS, 204)
+def lift_hold(visit: Visit, expects: Precondition) -> None:
+    """Give the tenant the status of its subscription again. Without a hold, nothing changes."""
+    holds.lift(visit, expects)

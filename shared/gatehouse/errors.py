@@ -28,6 +28,8 @@ class Code(StrEnum):
     INTERNAL_ERROR = "internal_error"
     ADMIN_REQUIRED = "admin_required"
     OPERATOR_REQUIRED = "operator_required"
+    MEMBER_REQUIRED = "member_required"
+    PRECONDITION_FAILED = "precondition_failed"
     VERSION_CONFLICT = "version_conflict"
     LAST_ADMIN = "last_admin"
     ROLE_IN_USE = "role_in_use"
@@ -90,6 +92,13 @@ class Refused(Problem):
 
 class Gone(Problem):
     status = 410
+
+
+class Stale(Problem):
+    status = 412
+
+    def __init__(self, en: str, es: str) -> None:
+        super().__init__(Code.PRECONDITION_FAILED, Text(en, es))
 
 
 class TooLarge(Problem):

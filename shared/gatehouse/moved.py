@@ -15,6 +15,7 @@ MOVED = {
     "gatehouse.sweeps": "gatehouse.background.sweeps",
     "gatehouse.tenants.billing": "gatehouse.billing.events",
     "gatehouse.tenants.importing": "gatehouse.provisioning.importing",
+    "gatehouse.tenants.importing.rules": "gatehouse.provisioning.templates",
     "gatehouse.tenants.lifecycle": "gatehouse.provisioning.lifecycle",
     "gatehouse.validation": "gatehouse.schema.validation",
 }

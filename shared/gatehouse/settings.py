@@ -58,6 +58,10 @@ LONGEST_RESEND_MILLISECONDS = 3_600_000
 FAN_OUT_STEP = 50
 WRAP_UP_MILLISECONDS = 5_000
 NOTIFICATION_DAYS = 90
+# How much older than its commit an audit entry's time can be: a slow request, and clocks that differ.
+AUDIT_SLACK_MILLISECONDS = 300_000
+# Each list of names in a run's result.
+NAMES_BYTES = 12 * KB
 
 
 @dataclass(frozen=True, slots=True)

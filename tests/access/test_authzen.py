@@ -88,12 +88,13 @@ def test_each_semantic_stops_where_it_should(pdp, semantic, subjects, expected):
     assert decisions(pdp.post(MANY, QUESTION | batch | {"evaluations": [{"subject": s} for s in subjects]})) == expected
 
 
-def test_one_bad_evaluation_fails_alone_but_an_entity_missing_everywhere_fails_the_batch(pdp):
+def test_one_bad_evaluation_fails_alone_even_if_an_entity_is_missing_everywhere(pdp):
     reply = pdp.post(MANY, QUESTION | {"evaluations": [{}, {"resource": {"type": "record"}}]})
     assert decisions(reply) == [True, False]
     assert reply["evaluations"][1]["context"]["error"] == {"status": 400, "message": "resource.id: is required."}
     whole = pdp.post(MANY, {"subject": ALICE, "action": READ, "evaluations": [{"resource": RECORD}, {}]})
-    assert (whole.status, whole["field"]) == (400, "evaluations.1.resource")
+    assert decisions(whole) == [True, False]
+    assert whole["evaluations"][1]["context"]["error"]["message"] == "resource: is required."
 
 
 @pytest.mark.parametrize("extra", [{}, {"evaluations": []}])

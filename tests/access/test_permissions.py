@@ -24,6 +24,7 @@ def test_a_save_raises_both_versions_and_shows_each_source(world):
         },
         "inherited": {"sales": {"actions": EDITING, "source": "default"}},
         "dormant": ["reports"],
+        "etag": world.admin.get("roles/editor")["etag"],
     }
 
 
@@ -150,12 +151,12 @@ def test_changing_a_resources_actions_changes_the_meaning_of_no_stored_grant(wor
 def test_with_templates_off_only_local_permissions_count_and_a_save_writes_them(world):
     world.override("editor", {"sales": ["delete"]})
     world.operator.patch("", {"use_plan_templates": False}).ok
-    assert world.editor.get("me").ok["permissions"] == {}
+    assert world.decide("editor", "sales", "delete") == (True, "granted", "local")
     saved = world.override("editor", {"sales.invoices": ["generate"]})
     assert saved["permissions"]["sales.invoices"] == {"actions": ["generate"], "source": "local"}
     assert world.decide("editor", "sales.invoices", "generate") == (True, "granted", "local")
     world.operator.patch("", {"use_plan_templates": True}).ok
-    assert world.editor.get("me").ok["permissions"] == {"sales": ["delete"], "sales.invoices": EDITING}
+    assert world.editor.get("me").ok["permissions"] == {"sales.invoices": ["generate"]}
 
 
 def test_roles_with_the_same_overrides_stay_independent(world, system):

@@ -120,3 +120,25 @@ def test_following_a_remedy_removes_its_obstacle(world, plan, layers, templates,
         if kind == "change_plan":
             fresh.operator.patch("", {"plan": detail[0]}).ok
             assert "not_in_plan" not in obstacles("admin")
+
+
+@pytest.mark.parametrize(
+    ("question", "code", "nearest"),
+    [
+        ({"resource": "slaes"}, "unknown_resource", "sales"),
+        ({"resource": "Invoices"}, "unknown_resource", "sales.invoices"),
+        ({"route": "/reprots"}, "unknown_resource", "/reports"),
+        ({"resource": "sales", "action": "edti"}, "unknown_action", "edit"),
+        ({"resource": "reports", "action": "Edit"}, "unknown_action", "edit"),
+    ],
+)
+def test_a_name_that_does_not_exist_gets_the_nearest_and_no_remedy(world, question, code, nearest):
+    explained = why(world.reader, **question)
+    [found] = explained["reasons"]
+    assert (found["code"], found["nearest"][0], explained["remedies"]) == (code, nearest, [])
+
+
+def test_an_action_that_only_the_catalog_has_is_not_said_to_be_grantable(world):
+    world.operator.put("/v1/catalog/sales", {"label": "Sales", "actions": ["view", "approve"]}).ok
+    explained = why(world.reader, resource="sales", action="approve")
+    assert "does not offer" in explained["reasons"][0]["message"] and explained["remedies"] == []

@@ -14,7 +14,10 @@ def test_an_entry_says_who_changed_what_from_where(world, clock):
         "at": clock.in_(),
         "actor": "admin",
         "actor_role": "admin",
+        "actor_name": None,
+        "run": None,
         "tenant": "acme",
+        "revision": 6,
         "entity": "permissions",
         "entity_id": "editor",
         "action": "permissions.saved",
@@ -92,3 +95,21 @@ def test_an_admin_reads_their_own_tenants_trail_alone(world):
 
 def test_a_window_that_ends_before_it_starts_is_refused(world, clock):
     assert world.operator.get("/v1/audit", since=clock.in_(1), until=clock.in_())["field"] == "since"
+
+
+def test_an_override_names_its_actor_and_a_version_its_author(world):
+    world.admin.patch("members/admin", {"name": "The admin"}).ok
+    world.editor.claim().ok
+    world.admin.lock("force-release").ok
+    assert world.audit(entity="lock")[0]["actor_name"] == "The admin"
+    versions = [*world.operator.all("/v1/plans/pro/versions"), world.operator.get("/v1/plans/pro/versions/1").ok]
+    assert [version["published_by"] for version in versions] == ["operator"] * 2
+
+
+def test_the_trail_of_one_thing_can_be_read(world):
+    assert [entry["entity_id"] for entry in world.audit(entity="member", entity_id="reader")] == ["reader"]
+
+
+def test_a_list_under_something_that_never_existed_is_not_an_empty_one(world):
+    assert world.operator.get("/v1/audit", tenant="nope").status == 404
+    assert world.operator.get("/v1/plans/nope/rollouts").status == 404

@@ -131,11 +131,12 @@ def test_similar_records_and_other_tenants_have_separate_locks(world):
 def test_claiming_and_beating_need_edit_but_releasing_does_not(world):
     assert world.reader.claim().problem == (403, "role_lacks_permission")
     assert world.editor.claim(resource="reports").problem == (403, "not_in_plan")
-    assert world.operator.claim().problem == world.outsider.claim().problem == (404, "not_found")
+    assert (world.operator.claim().status, world.outsider.claim().status) == (403, 404)
     world.editor.claim().ok
     world.override("editor", {"sales.invoices": []})
     assert world.editor.lock("heartbeat", fence=1).problem == (403, "role_lacks_permission")
-    assert world.editor.lock("verify", fence=1).problem == (403, "role_lacks_permission")
+    assert world.editor.lock("verify", fence=1)["cause"] == "revoked"
+    assert world.reader.lock("verify", fence=1).problem == (403, "role_lacks_permission")
     world.subscribe("SUSPENDED")
     assert world.editor.lock("release", fence=1).ok["state"] == "free"
 

@@ -63,7 +63,7 @@ def test_force_claim_needs_edit_and_force_release_does_not(world):
 
 def test_an_operator_may_release_but_holds_no_lock(world):
     world.editor.claim().ok
-    assert force_claim(world.operator).status == 404
+    assert force_claim(world.operator).status == 403
     assert world.operator.lock("force-release").ok["released"] is True
 
 

@@ -140,3 +140,20 @@ def test_an_edit_made_after_the_report_is_not_dropped(gatehouse, edited, system)
     ran = gatehouse("migrate", "rollback", "-t", 1, "--json")
     assert (ran.code, ran.json["held_back"][0]["code"]) == (1, "version_conflict")
     assert "1" in switched(system)
+
+
+def test_patching_the_flag_is_a_switch_and_patching_it_back_undoes_no_edit(gatehouse, imported, system):
+    for tenant in "23":
+        system.operator.at(tenant).patch("", {"use_plan_templates": True}).ok
+    assert [overrides(system, tenant, "2") for tenant in "23"] == [{"m1.s1": ["view", "create", "edit"]}, {"m1": []}]
+    gatehouse("migrate", "verify", imported).ok
+    override(system, "2", "2", {"m1.s1": []})
+    before = permissions(system, "2", "22")
+    system.operator.at("2").patch("", {"use_plan_templates": False}).ok
+    assert "m1.s1" not in before and permissions(system, "2", "22") == before
+
+
+def test_importing_an_old_export_again_does_not_undo_a_suspension_by_billing(gatehouse, imported, system):
+    system.service.at("1").put("subscription", {"status": "SUSPENDED"}).ok
+    gatehouse("migrate", "import", imported).ok
+    assert system.operator.at("1").get("")["status"] == "SUSPENDED"

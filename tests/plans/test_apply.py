@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
 from tests.support.aws import operation, throttled
+from tests.support.running import Killed, kill
 from tests.support.world import BASIC, PRO, draft
 
 
@@ -43,12 +46,24 @@ def test_a_save_prepared_before_a_reset_cannot_bring_the_overrides_back(world, v
     assert world.admin.put("roles/editor/permissions", stale).problem == (409, "version_conflict")
 
 
-@pytest.mark.parametrize(
-    ("options", "expected"), [({"strategy": "manual"}, "skipped"), ({"strategy": "reset", "dry_run": True}, "applied")]
-)
-def test_manual_and_dry_run_write_nothing(world, system, version, options, expected):
+def test_a_manual_apply_changes_nothing_but_is_audited_once(world, system, version):
     before = system.items()
-    assert results(world.apply(version, **options)) == [expected]
+    assert results(world.apply(version, "manual")) == ["skipped"]
+    assert [key[0] for key, item in system.items().items() if before.get(key) != item] == ["AUDIT#acme"]
+    rollout = world.apply(version, "manual", "all").ok["rollout"]
+    dying = system.tap.before(kill, lambda call: "TransactItems" in call.params and call.mentions("ROLLOUT#"))
+    with dying, pytest.raises(Killed):
+        system.drain()
+    system.deliver(json.dumps({"rollout_id": rollout}), function="rollout_worker")
+    entries = world.audit(action="plan.skipped")
+    assert sorted(entry["after"]["rollout"] or "" for entry in entries) == ["", rollout]
+    assert {(entry["actor"], entry["after"]["offered_version"]) for entry in entries} == {("operator", version)}
+
+
+@pytest.mark.parametrize(("strategy", "expected"), [("manual", "skipped"), ("reset", "applied")])
+def test_a_dry_run_writes_nothing(world, system, version, strategy, expected):
+    before = system.items()
+    assert results(world.apply(version, strategy, dry_run=True)) == [expected]
     assert system.items() == before
 
 

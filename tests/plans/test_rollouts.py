@@ -97,3 +97,16 @@ def test_a_dry_run_of_all_points_to_impact_and_writes_nothing(world, system):
     before = system.items()
     assert "impact" in world.apply(2, tenants="all", dry_run=True)["detail"]
     assert system.items() == before
+
+
+@pytest.mark.parametrize("strategy", ["merge", "reset"])
+def test_a_rollout_does_not_undo_what_was_taken_away_while_it_waited(world, system, clock, strategy):
+    world.apply(2, tenants=["t0"]).ok
+    progress = start(world, strategy=strategy)
+    clock.advance(1)
+    world.apply(1, tenants=["t0"]).ok
+    world.override("editor", {"sales": []})
+    work(system)
+    held_back = [(failure["tenant"], failure["reason"]) for failure in progress()["failures"]]
+    assert held_back == [("acme", "changed_since")] * (strategy == "reset") + [("t0", "changed_since")]
+    assert world.operator.at("t0").get("")["version"] == 1 and not world.allows("editor", "sales", "view")

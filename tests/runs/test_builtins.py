@@ -8,10 +8,18 @@ from tests.support.running import finish, register, start
 ADMIN = {"id": "admin", "roles": ["admin"]}
 
 
+def members(world):
+    return [{name: member[name] for name in member.keys() - {"etag"}} for member in world.operator.all("members")]
+
+
+def counts(run):
+    return [run["result"].get(name) for name in ("created", "updated", "deactivated", "removed")]
+
+
 def access(world):
     roles = world.operator.all("roles")
     overrides = [world.operator.get(f"roles/{role['id']}/permissions").ok["overrides"] for role in roles]
-    return [role | {"version": 0} for role in roles], overrides, world.operator.all("members")
+    return [role | {"version": 0, "etag": ""} for role in roles], overrides, members(world)
 
 
 def stored(system, key):
@@ -28,7 +36,7 @@ def test_a_backup_holds_roles_members_and_overrides_in_a_versioned_format(world,
     backup = stored(system, result["backup"])
     assert (backup["format"], backup["tenant"], result["roles"], result["members"]) == (1, "acme", 3, 4)
     assert backup["roles"]["editor"]["overrides"] == {"sales": []}
-    assert backup["members"] == world.admin.all("members")
+    assert backup["members"] == members(world)
 
 
 @pytest.mark.parametrize("batch", [1, 25])
@@ -43,7 +51,7 @@ def test_a_restore_brings_everything_back_even_when_the_admin_has_changed(world,
     for path in ("members/admin", "roles/admin", "members/reader"):
         world.editor.delete(path).ok
     restored = finish(world, start(world.editor, "restore", payload=backup))
-    assert restored["result"] == {"roles": 3, "created": 2, "updated": 0, "deactivated": 0, "removed": 1}
+    assert (restored["result"]["roles"], counts(restored)) == (3, [2, 0, 0, 1])
     assert access(world) == before
     assert world.audit(action="permissions.restored")[0]["actor"] == "editor"
 
@@ -90,10 +98,10 @@ def test_a_sync_creates_updates_and_deactivates_and_doing_it_again_does_nothing(
         {"id": "reader", "roles": ["editor"]},
         {"id": "new", "roles": []},
     ]
-    assert sync(world, *roster)["result"] == {"created": 1, "updated": 1, "deactivated": 1}
+    assert counts(sync(world, *roster)) == [1, 1, 1, None]
     assert world.decide("colleague", "sales", "view")[1] == "member_inactive"
     assert world.allows("reader", "sales", "edit")
-    assert sync(world, *roster)["result"] == {"created": 0, "updated": 0, "deactivated": 0}
+    assert counts(sync(world, *roster)) == [0, 0, 0, None]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_a_service_starts_only_what_is_allowed_to_the_system_and_an_operator_not
     register(world, "provider", system_allowed=True)
     run = start(world.service).ok
     assert (run["authority"], run["initiator"]) == ("system_authority", None)
-    assert start(world.operator).status == start(world.outsider).status == 404
+    assert (start(world.operator).problem, start(world.outsider).status) == ((403, "member_required"), 404)
 
 
 def test_read_only_grace_lets_only_viewing_work_run(world):
@@ -166,7 +166,7 @@ def test_deleting_a_type_blocks_its_queued_runs(world, jobs):
 def test_a_connection_that_was_never_set_or_was_deleted_is_invalid(world):
     register(world, "provider", requires_connection="erp")
     assert start(world.editor).problem == (403, "provider_connection_invalid")
-    world.admin.put("connections/erp", {"status": "valid"}).ok
-    assert (start(world.editor).status, world.admin.all("connections")) == (202, [{"name": "erp", "status": "valid"}])
+    saved = world.admin.put("connections/erp", {"status": "valid"}).ok
+    assert (start(world.editor).status, saved["status"], world.admin.all("connections")) == (202, "valid", [saved])
     world.admin.delete("connections/erp").ok
     assert start(world.editor).status == 403

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.compatibility import still_says
 from tests.support.running import finish, provider, start
 from tests.support.world import World
 
@@ -25,15 +26,6 @@ def world(system):
     for key, text in SNAPSHOT["objects"].items():
         system.aws.s3.put_object(Bucket=system.settings.backup_bucket, Key=key, Body=text)
     return World(system)
-
-
-def still_says(old, new):
-    """Later releases may add fields to a reply, and reword what is meant for people."""
-    if isinstance(old, dict):
-        return all(name == "message" or (name in new and still_says(value, new[name])) for name, value in old.items())
-    if isinstance(old, list):
-        return len(old) == len(new) and all(map(still_says, old, new))
-    return old == new
 
 
 def test_the_snapshot_has_every_kind_of_item_and_each_way_of_holding_a_document():

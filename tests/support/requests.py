@@ -24,6 +24,9 @@ BODIES = {
     "save_permissions": {"expected_version": 0, "overrides": {"sales": ["view"]}},
     "save_role": {"label": "Spare", "inherits": "reader", "admin": False},
     "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
+    "update_member": {"roles": ["editor"], "active": True},
+    "update_role": {"inherits": "reader"},
+    "place_hold": {"reason": "Abuse"},
     "save_module": {
         "label": "Reports",
         "actions": ["view", "create", "edit"],
@@ -40,7 +43,7 @@ BODIES = {
     "import_piece": {"terms": {"name": "Renamed", "plan": "basic", "version": 1}, "more": False},
     "switch": {"dry_run": False},
     "roll_back": {"dry_run": False},
-    "save_connection": {"status": "invalid"},
+    "save_connection": {"status": "valid"},
     "save_schedule": {"type": "backup", "cron": "0 4 * * *"},
 }
 IMPORTED = {

@@ -101,6 +101,8 @@ def missing(calls):
 
 
 def _partition(request):
+    if "KeyConditionExpression" in request:
+        return request["ExpressionAttributeValues"][":pk"]["S"]
     return (request.get("Item") or request.get("Key") or {}).get("pk", {}).get("S", "")
 
 

@@ -54,6 +54,9 @@ class World:
         version = operator.get(f"roles/{role}").ok["version"]
         return operator.put(f"roles/{role}/permissions", {"expected_version": version, "overrides": overrides}).ok
 
+    def hold(self):
+        return self.operator.put("hold", {"reason": "Abuse"}).ok
+
     def subscribe(self, status, **fields):
         return self.service.put("subscription", {"status": status, **fields}).ok
 

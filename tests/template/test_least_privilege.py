@@ -18,7 +18,8 @@ POLLING = {"sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"}
 
 def use_every_route(world, request):
     order = {"GET": 0, "POST": 1, "PUT": 1, "PATCH": 1, "DELETE": 2}
-    for name in sorted(set(ROUTES) - {"delete_tenant", "retire"}, key=lambda name: order[ROUTES[name].key.split()[0]]):
+    names = [name for name in ROUTES if name not in ("delete_tenant", "retire", "place_hold")]
+    for name in sorted(names, key=lambda name: order[ROUTES[name].key.split()[0]]):
         if "/console" not in ROUTES[name].key:
             for caller in (world.admin, world.operator):
                 caller.request(*request(name))
@@ -35,6 +36,10 @@ def use_access_and_plans(world, system):
     world.admin.delete("roles/temp").ok
     world.operator.patch("/v1/imports/imported", {"roles": {"owner": {"label": "Owner", "admin": True}}}).ok
     world.editor.get("authz/why", resource="reports").ok
+    world.service.evaluate("editor", "route", "view").ok
+    world.add_tenant("toggled")
+    for on in (False, True):
+        world.operator.at("toggled").patch("", {"use_plan_templates": on}).ok
     for filters in ({"entity": "role"}, {"actor": "admin"}, {"action": "role.created"}):
         world.audit(**filters)
     world.operator.all("/v1/tenants", plan="basic")

@@ -25,7 +25,8 @@ def test_a_taken_id_or_an_unpublished_plan_creates_nothing(world, system):
 
 def test_a_patch_changes_only_what_it_names(world):
     before = world.operator.patch("", {"workspace": "eu"}).ok
-    assert world.operator.patch("", {"name": "Acme"}).ok == before | {"name": "Acme"}
+    after = world.operator.patch("", {"name": "Acme"}).ok
+    assert after == before | {"name": "Acme", "etag": after["etag"]}
     assert world.operator.patch("", {"workspace": None}).ok["workspace"] is None
     assert world.operator.patch("", {"name": None})["field"] == "name"
 

@@ -35,8 +35,7 @@ def test_a_suspended_member_gets_the_explanation_and_nothing_else(world):
     me = world.admin.get("me").ok
     assert (me["status"], me["menu"], me["permissions"]) == ("SUSPENDED", [], {})
     assert world.admin.get("authz/why", resource="sales").ok["reason"] == "tenant_suspended"
-    for refused in (world.admin.get("/v1/audit", tenant="acme"), world.admin.get("members/editor/permissions")):
-        assert refused.problem == (403, "tenant_suspended")
+    assert world.admin.get("/v1/audit", tenant="acme").problem == (403, "tenant_suspended")
     assert world.service.get("members/editor/permissions").ok == {"permissions": {}}
     assert world.operator.put("roles/new", {}).status == 200
 
@@ -106,8 +105,10 @@ def test_a_renewal_that_arrives_while_the_schedule_is_suspending_wins(world, sys
     assert raced and status(world) == "ACTIVE"
 
 
-@pytest.mark.parametrize("time", ["2030-01-01", "2030-01-01T00:00:00", "2030-02-30T00:00:00Z", 1900000000, "soon"])
-def test_a_time_must_be_rfc_3339_with_its_offset(world, time):
+@pytest.mark.parametrize(
+    "time", ["2030-01-01", "2030-01-01T00:00:00", "2030-02-30T00:00:00Z", 1900000000000, -1, True, "soon"]
+)
+def test_a_time_must_be_unix_seconds_or_rfc_3339_with_its_offset(world, time):
     refused = world.service.put("subscription", {"status": "ACTIVE", "paid_until": time})
     assert (refused.status, refused["field"]) == (400, "paid_until")
 

@@ -43,10 +43,14 @@ def test_a_bad_body_is_refused_by_name_and_writes_nothing(world, system):
         for raw in MALFORMED:
             assert send(method, url, raw=raw).problem == (400, "invalid_request"), (name, raw)
         assert send(method, url, raw=json.dumps(body).ljust(2**20 + 1)).problem == (413, "payload_too_large"), name
+        first = next(iter(body))
+        assert (
+            send(method, url, raw=json.dumps(body)[:-1] + ", " + json.dumps({first: body[first]})[1:])["field"] == first
+        )
         if name not in LENIENT:
             assert send(method, url, body | {"surprise": 1})["field"] == "surprise", name
         for path, bad in mistyped(body):
-            if not (name == "evaluate_batch" and "." in path):
+            if not (name == "evaluate_batch" and "." in path) and bad.get("paid_until") != 7:
                 refused = send(method, url, bad)
                 assert (refused.status, refused.body.get("field", "")[: len(path)]) == (400, path), (name, bad)
                 assert not refused["detail"].endswith("is not valid."), refused
@@ -85,3 +89,17 @@ def test_a_payload_must_be_plain_json(world, payload):
 
 def test_a_bad_value_is_never_repeated_in_the_reply(world):
     assert "hunter2" not in world.admin.put("members/x", {"roles": "hunter2"}).text
+
+
+def test_a_key_given_twice_is_refused_at_any_depth_and_however_it_is_spelt(world):
+    twice = '{"expected_version": 0, "overrides": {"sales": [], "s\\u0061les": ["view"]}}'
+    assert world.admin.put("roles/reader/permissions", raw=twice)["field"] == "sales"
+
+
+def test_text_that_is_not_utf_8_is_refused_instead_of_garbled(world):
+    body = '{"name": "Muñoz"}'.encode("cp1252")
+    as_the_gateway_gives_it = {"raw": body.decode(errors="replace"), "headers": {"Content-Length": str(len(body))}}
+    for sent in ({"raw": body}, as_the_gateway_gives_it):
+        assert "UTF-8" in world.admin.patch("members/reader", **sent)["detail"]
+    assert "UTF-8" in world.admin.get("members/-?user=Mu%F1oz")["detail"]
+    assert world.admin.patch("members/reader", raw='{"name": "a\ufffd"}').ok["name"] == "a\ufffd"

@@ -33,6 +33,8 @@ ADMITTED = {
             "read_permissions",
             "save_permissions",
             "save_member",
+            "update_member",
+            "update_role",
             "delete_member",
             "read_audit",
             "list_schedules",
@@ -52,6 +54,7 @@ ADMITTED = {
             "read_tenant",
             "read_tenant_plan",
             "list_connections",
+            "read_connection",
             "save_connection",
             "delete_connection",
         ],
@@ -72,6 +75,12 @@ IN_ANY_STATUS = {
     "read_run",
     "list_items",
     "cancel_run",
+    "list_runs",
+    "list_notifications",
+    # What takes access away, and the reads that it needs.
+    *["delete_member", "delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],
+    *["list_members", "read_member", "read_member_permissions", "list_roles", "read_role", "read_permissions"],
+    *["read_tenant_plan", "list_schedules", "read_schedule", "list_connections", "read_connection"],
 }
 
 
@@ -82,7 +91,9 @@ def about_a_tenant(name):
 def expected_refusal(name, caller):
     if caller == "anonymous":
         return 401
-    return 404 if about_a_tenant(name) and caller not in MEMBERS else 403
+    # A service may not see a member's run. Otherwise only those who cannot read the tenant are told 404.
+    hidden = caller in ("outsider", "foreign-admin") or (caller == "service" and "{run}" in ROUTES[name].key)
+    return 404 if about_a_tenant(name) and hidden else 403
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """Who gets into a tenant's routes: 404 for an outsider, 403 for a member who may not."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 
@@ -8,6 +9,7 @@ from gatehouse.access.resolver import membership_step, tenant_step
 from gatehouse.access.values import EDIT, VIEW
 from gatehouse.access.view import TenantView, open_tenant
 from gatehouse.audit.actors import Actor, ActorRole, Caller
+from gatehouse.errors import Problem
 from gatehouse.runtime import Runtime
 
 
@@ -16,6 +18,8 @@ class Use(Enum):
 
     READ = VIEW
     WRITE = EDIT
+    # Taking access away works in every status. The route calls `Visit.require_standing` for anything else.
+    NARROW = "narrow"
     # The route works in every status.
     ALWAYS = "always"
     # The route reports the caller's obstacles itself, an inactive membership included.
@@ -35,13 +39,15 @@ def audience(use: Use, *roles: ActorRole) -> Audience:
 
 ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
 ADMINS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.OPERATOR)
-STAFF_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+ADMINS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.OPERATOR)
+ADMINS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.OPERATOR)
+STAFF_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
 STAFF_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
 STAFF_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
-MEMBERS_READ = audience(Use.READ, ActorRole.MEMBER)
 MEMBERS_WRITE = audience(Use.WRITE, ActorRole.MEMBER)
 MEMBERS_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER)
 EVERYONE_READ = audience(Use.READ, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+EVERYONE_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
 
@@ -71,6 +77,12 @@ class Visit:
     def require(self, resource: str, action: str) -> None:
         denials.enforce(self.view.decide(self.actor.subject, resource, action))
 
+    def require_standing(self, unless: Callable[[], bool]) -> None:
+        """A tenant that may not write can still make a change that only takes access away."""
+        lapse = None if self.actor.role is ActorRole.OPERATOR else tenant_step(self.view.standing, EDIT)
+        if lapse and not unless():
+            denials.enforce(lapse)
+
     def require_may_ask_about(self, user: str) -> None:
         if self.is_plain_member and user != self.actor.subject:
             raise denials.admin_required()
@@ -80,12 +92,13 @@ def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit
     view = open_tenant(runtime, tenant)
     if view is None:
         raise denials.no_such_tenant()
-    role = platform_role(runtime, caller, who) or _member_role(view, caller, who)
-    if role is not ActorRole.OPERATOR and who.use in (Use.READ, Use.WRITE):
+    on_platform = platform_role(runtime, caller, who)
+    actor = caller.acting_as(on_platform) if on_platform else _as_member(view, caller, who)
+    if actor.role is not ActorRole.OPERATOR and who.use in (Use.READ, Use.WRITE):
         denials.enforce(tenant_step(view.standing, who.use.value))
-    if role not in who.roles:
+    if actor.role not in who.roles:
         raise denials.admin_required()
-    return Visit(view, caller.acting_as(role))
+    return Visit(view, actor)
 
 
 def platform_role(runtime: Runtime, caller: Caller, who: Audience) -> ActorRole | None:
@@ -96,12 +109,21 @@ def platform_role(runtime: Runtime, caller: Caller, who: Audience) -> ActorRole 
     return None
 
 
-def _member_role(view: TenantView, caller: Caller, who: Audience) -> ActorRole:
+def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
     subject = view.subject(caller.subject)
     if subject is None:
-        raise denials.no_such_tenant()
+        raise _turned_away(view.runtime, caller, who)
     if who.use is not Use.EXPLAIN:
         denials.enforce(membership_step(subject))
     if ActorRole.ADMIN not in who.roles:
         raise denials.operator_required()
-    return ActorRole.ADMIN if subject.admin else ActorRole.MEMBER
+    return caller.acting_as(ActorRole.ADMIN if subject.admin else ActorRole.MEMBER, subject.name)
+
+
+def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
+    """Only an outsider must not learn that the tenant exists. The platform's own callers can read it."""
+    if platform_role(runtime, caller, EVERYONE_ALWAYS) is None:
+        return denials.no_such_tenant()
+    if ActorRole.MEMBER in who.roles:
+        return denials.member_required()
+    return denials.admin_required() if ActorRole.ADMIN in who.roles else denials.operator_required()

@@ -136,7 +136,7 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
             raise single
         answer = evaluate(visit, single)
         return BatchReply(decision=answer["decision"], context=answer["context"])
-    questions = [_parse(_complete(defaults | sent, number)) for number, sent in enumerate(batch.evaluations)]
+    questions = [_parse(defaults | sent) for sent in batch.evaluations]
     users = {question.subject.id for question in questions if isinstance(question, Evaluation)}
     for user in users:
         visit.require_may_ask_about(user)
@@ -160,18 +160,7 @@ def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str]:
     visit.require_may_ask_about(asked.subject.id)
     subject = visit.view.subject(asked.subject.id) if asked.subject.type in _PEOPLE else None
     by_route = asked.resource.type == "route"
-    return subject, visit.view.plan.routes.get(asked.resource.id, "") if by_route else asked.resource.type
-
-
-def _complete(values: dict[str, object], number: int) -> dict[str, object]:
-    for name in ("subject", "action", "resource"):
-        if name not in values:
-            raise Invalid(
-                f"evaluations.{number}.{name}",
-                "is required, here or at the top level.",
-                "es obligatorio, aquí o en el nivel superior.",
-            )
-    return values
+    return subject, visit.view.resource_at(asked.resource.id) if by_route else asked.resource.type
 
 
 def _parse(values: dict[str, object]) -> Evaluation | Invalid:

@@ -7,18 +7,18 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse import settings
+from gatehouse.access import offer
 from gatehouse.access.values import DEFAULT_ACTIONS, Resource, module_of
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import Id, Label, Route
 from gatehouse.schema.models import Actions, Input, Page, PageQuery, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
-from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
-from gatehouse.storage.walk import walk
 
 
 class ResourceInput(Input):
@@ -46,13 +46,16 @@ class Module(Submodule):
     submodules: list[Submodule]
 
     def resources(self) -> list[Resource]:
-        return [
-            Resource(self.id, self.label, self.route, self.actions),
-            *(Resource(f"{self.id}.{sub.id}", sub.label, sub.route, sub.actions) for sub in self.submodules),
-        ]
+        return list(offer.resources_of(self.model_dump(exclude={"etag"})))
 
 
-def save_module(runtime: Runtime, actor: Actor, name: str, sent: ModuleInput) -> Module:
+class ModuleReply(Module):
+    etag: str
+
+
+def save_module(
+    runtime: Runtime, actor: Actor, name: str, sent: ModuleInput, expects: Precondition = UNCONDITIONAL
+) -> ModuleReply:
     if name == "route":
         raise Invalid(
             "module",
@@ -62,43 +65,28 @@ def save_module(runtime: Runtime, actor: Actor, name: str, sent: ModuleInput) ->
     if len({sub.id for sub in sent.submodules}) < len(sent.submodules):
         raise Invalid("submodules", "two of them have the same id.", "dos de ellos tienen el mismo id.")
     module = Module(**dict(_entry(name, sent)), submodules=[_entry(sub.id, sub) for sub in sent.submodules])
-    _replace(runtime, actor, name, module)
-    return module
+    return _reply(module, _replace(runtime, actor, name, module, expects))
 
 
-def delete_module(runtime: Runtime, actor: Actor, name: str) -> None:
+def delete_module(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
     """Published versions keep their own copy, so no tenant's access changes."""
-    read_module(runtime, name)
-    _replace(runtime, actor, name, None)
+    _replace(runtime, actor, name, None, expects)
 
 
-def read_module(runtime: Runtime, name: str) -> Module:
+def read_module(runtime: Runtime, name: str) -> ModuleReply:
     stored = runtime.table.get(keys.MODULES.key(name))
     if stored is None:
-        raise NotFound(f"The catalog has no module `{name}`.", f"El catálogo no tiene el módulo `{name}`.")
-    return _module(stored)
+        raise _no_such_module(name)
+    return _reply_of(stored)
 
 
-def list_modules(runtime: Runtime, query: PageQuery) -> Page[Module]:
-    return page(runtime.table, keys.MODULES, query, _module)
+def list_modules(runtime: Runtime, query: PageQuery) -> Page[ModuleReply]:
+    return page(runtime.table, keys.MODULES, query, _reply_of)
 
 
 def resources(runtime: Runtime) -> Mapping[str, Resource]:
     """The whole catalog at one revision."""
-
-    def current() -> tuple[str, int]:
-        head = runtime.table.get(keys.CATALOG)
-        return "catalog", head.rev if head else 0
-
-    key = current()
-    found: dict[str, Resource] | None = runtime.cache.get(key)
-    if found is None:
-        modules = list(walk(runtime.table, keys.MODULES))
-        found = {resource.id: resource for stored in modules for resource in _module(stored).resources()}
-        if current() != key:
-            raise Conflict
-        runtime.cache.put(key, found, sum(len(stored.doc) for stored in modules))
-    return found
+    return offer.current(runtime).resources
 
 
 def check_grants(field: str, grants: Mapping[str, Iterable[str]], known: Mapping[str, Resource]) -> None:
@@ -127,18 +115,34 @@ def _module(stored: Stored) -> Module:
     return Module.model_validate_json(stored.doc)
 
 
+def _reply_of(stored: Stored) -> ModuleReply:
+    return _reply(_module(stored), stored.rev)
+
+
+def _reply(module: Module, stamp: int) -> ModuleReply:
+    return ModuleReply(**dict(module), etag=etag(stamp, module))
+
+
+def _no_such_module(name: str) -> NotFound:
+    return NotFound(f"The catalog has no module `{name}`.", f"El catálogo no tiene el módulo `{name}`.")
+
+
 def _entry(name: str, sent: ResourceInput) -> Submodule:
     actions = tuple(dict.fromkeys(sent.actions or DEFAULT_ACTIONS))
     return Submodule(id=name, label=sent.label, route=sent.route, actions=actions)
 
 
-def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None) -> None:
+def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None, expects: Precondition) -> int:
+    """Gives the module's stamp."""
     key = keys.MODULES.key(name)
     head = runtime.table.get(keys.CATALOG)
     stored = runtime.table.get(key)
-    before = _module(stored) if stored else None
+    expects.require(_reply_of(stored).etag if stored else None)
+    before, rev = _module(stored) if stored else None, head.rev if head else 0
     if before == after:
-        return
+        if stored is None:
+            raise _no_such_module(name)
+        return stored.rev
     count = json.loads(head.doc)["resources"] if head else 0
     count += (len(after.resources()) if after else 0) - (len(before.resources()) if before else 0)
     if count > settings.MAX_RESOURCES:
@@ -150,8 +154,9 @@ def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None) ->
     trail = Trail(None, actor, runtime.clock.now())
     runtime.table.commit(
         [
-            writes.replace(keys.CATALOG, {"resources": count}, head.rev if head else 0),
-            writes.put(key, after) if after else writes.delete(key),
+            writes.replace(keys.CATALOG, {"resources": count}, rev),
+            writes.put(key, after, rev=rev + 1) if after else writes.delete(key),
             trail.entry(Entity.CATALOG, name, verb_for(before, after), before, after),
         ]
     )
+    return rev + 1

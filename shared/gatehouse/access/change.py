@@ -17,12 +17,13 @@ from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.storage import keys, writes
+from gatehouse.storage.formats import Document
 from gatehouse.storage.item import digest
 from gatehouse.storage.keys import Key, Listing
 from gatehouse.storage.table import chunks
 from gatehouse.storage.writes import Write
 from gatehouse.tenants.head import Head
-from gatehouse.tenants.store import head_writes
+from gatehouse.tenants.store import head_writes, successor
 
 
 class TenantChange:
@@ -32,8 +33,8 @@ class TenantChange:
         self.view = view
         self.head = view.head
         self.roles = dict(view.roles)
-        self._trail = Trail(view.head.id, actor, view.now)
-        self._rev = view.head.rev + 1
+        self.rev = view.head.rev + 1
+        self._trail = Trail(view.head.id, actor, view.now, self.rev)
         self._grants: dict[str, dict[str, list[str]]] = {}
         self._members: list[tuple[Member | None, Member | None]] = []
         self._writes: list[Write] = []
@@ -55,7 +56,7 @@ class TenantChange:
     def set_item(self, key: Key, document: object, listings: Iterable[Listing] = ()) -> None:
         """Write one of the tenant's items under this change's stamp, or delete it given None."""
         gone = document is None
-        self.include(writes.delete(key) if gone else writes.put(key, document, rev=self._rev, listings=listings))
+        self.include(writes.delete(key) if gone else writes.put(key, document, rev=self.rev, listings=listings))
 
     def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
         self.include(self._trail.entry(entity, entity_id, verb, before, after))
@@ -63,7 +64,7 @@ class TenantChange:
     def include(self, write: Write) -> None:
         self._writes.append(write)
 
-    def commit(self) -> TenantView:
+    def commit(self, by_rollout: bool = False) -> TenantView:
         """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
         view, roles_changed = self.view, self.roles != self.view.roles
         if roles_changed or self._members:
@@ -72,10 +73,11 @@ class TenantChange:
             if self._members:
                 self.set_item(keys.census(self.head.id), census)
         if roles_changed:
-            self.set_item(keys.roles(self.head.id), self.roles)
+            self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes={"stamps": self._stamps()}))
+        if view.head.rev and not by_rollout:
+            self._note_edits(roles_changed)
         head = replace(
-            self.head,
-            rev=self._rev,
+            successor(view.head, self.head),
             perm_version=view.head.perm_version + (roles_changed or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
             has_overrides=any(role.overrides for role in self.roles.values()),
@@ -83,6 +85,19 @@ class TenantChange:
         transaction = [*head_writes(view.head, head), *self._writes]
         view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
         return TenantView(view.runtime, head)
+
+    def _stamps(self) -> dict[str, int]:
+        view = self.view
+        return {
+            name: view.role_stamps[name] if role == view.roles.get(name) else self.rev
+            for name, role in self.roles.items()
+        }
+
+    def _note_edits(self, roles_changed: bool) -> None:
+        if self.head.pin != self.view.head.pin:
+            self.head = replace(self.head, pinned_at=self.view.now)
+        if roles_changed:
+            self.head = replace(self.head, roles_edited_at=self.view.now)
 
     def _grant_writes(self, room: int) -> list[Write]:
         """New grants that do not fit are written ahead, and old ones are left: no role refers to either."""

@@ -1,8 +1,9 @@
 """What is gained and lost between two sets of grants."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from gatehouse.access.resolver import RoleGrants
 from gatehouse.access.values import NO_ACTIONS, Grants, PlanVersion, in_order
 
 
@@ -22,6 +23,20 @@ def changes(
         was, now = had.get(name, NO_ACTIONS), has.get(name, NO_ACTIONS)
         if was != now:
             yield Difference(role, name, _ordered(now - was, name, new), _ordered(was - now, name, old))
+
+
+def widens(before: Iterable[RoleGrants], after: Iterable[RoleGrants]) -> bool:
+    """Whether these roles grant anything that those did not. A dormant grant counts: a plan can wake it."""
+    return not _reach(after) <= _reach(before)
+
+
+def _reach(roles: Iterable[RoleGrants]) -> set[tuple[str, str]]:
+    return {
+        (resource, action)
+        for role in roles
+        for resource in {*role.overrides, *role.defaults, *role.local}
+        for action in role.speaks(resource)[0]
+    }
 
 
 def _ordered(actions: frozenset[str], resource: str, plan: PlanVersion | None) -> list[str]:

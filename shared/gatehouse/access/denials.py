@@ -1,6 +1,6 @@
 """What a denial says to the person who meets it."""
 
-from gatehouse.access.resolver import Decision, Reason
+from gatehouse.access.resolver import HELD, Decision, Reason
 from gatehouse.errors import Code, Forbidden, NotFound, Text
 
 EXPLANATIONS = {
@@ -29,6 +29,14 @@ EXPLANATIONS = {
         "Ningún rol asignado permite esta acción. Un administrador puede concederla.",
     ),
 }
+_ON_HOLD = Text(
+    "The platform has put this tenant on hold. Contact its support.",
+    "La plataforma ha retenido esta organización. Contacta con su soporte.",
+)
+
+
+def explanation(decision: Decision) -> Text:
+    return _ON_HOLD if decision is HELD else EXPLANATIONS[decision.reason]
 
 
 def enforce(decision: Decision | None) -> None:
@@ -36,7 +44,7 @@ def enforce(decision: Decision | None) -> None:
         return
     if decision.reason is Reason.NOT_A_MEMBER:
         raise no_such_tenant()
-    raise Forbidden(decision.reason, EXPLANATIONS[decision.reason], source=decision.source)
+    raise Forbidden(decision.reason, explanation(decision), source=decision.source)
 
 
 def no_such_tenant() -> NotFound:
@@ -50,6 +58,11 @@ def no_such_tenant() -> NotFound:
 def admin_required() -> Forbidden:
     text = Text("Only an admin of this tenant may do this.", "Solo un administrador de la organización puede hacerlo.")
     return Forbidden(Code.ADMIN_REQUIRED, text)
+
+
+def member_required() -> Forbidden:
+    text = Text("Only a member of this tenant may do this.", "Solo un miembro de la organización puede hacerlo.")
+    return Forbidden(Code.MEMBER_REQUIRED, text)
 
 
 def operator_required() -> Forbidden:

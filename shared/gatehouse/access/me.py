@@ -1,10 +1,10 @@
 """What a signed-in person's own screens need."""
 
-from gatehouse.access import denials, members, menu
+from pydantic import Field
+
+from gatehouse.access import members, menu
 from gatehouse.access.admission import Visit
 from gatehouse.access.menu import MenuModule
-from gatehouse.access.resolver import tenant_step
-from gatehouse.access.values import VIEW
 from gatehouse.audit.actors import ActorRole
 from gatehouse.runtime import Runtime
 from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
@@ -22,6 +22,7 @@ class Me(Value):
     tenant_name: str
     roles: list[str]
     status: Status
+    held: bool = Field(description="Suspended by an operator's hold, which renewing does not lift.")
     read_only: bool
     grace_until: Timestamp | None
     admin: bool
@@ -57,6 +58,7 @@ def describe(visit: Visit) -> Me:
         tenant_name=view.head.name,
         roles=[role.id for role in subject.roles],
         status=view.status,
+        held=view.head.hold is not None,
         read_only=view.standing is not Standing.FULL,
         grace_until=None if view.status is Status.ACTIVE else view.head.subscription.grace_until,
         admin=visit.actor.role is ActorRole.ADMIN,
@@ -67,9 +69,6 @@ def describe(visit: Visit) -> Me:
 
 
 def permissions_of(visit: Visit, user: str) -> MemberPermissions:
-    # For a service this is a check, and answers in any status. For an admin it is administration.
-    if visit.actor.role is ActorRole.ADMIN:
-        denials.enforce(tenant_step(visit.view.standing, VIEW))
     if visit.view.subject(user) is None:
         raise members.no_such_member()
     return MemberPermissions(permissions=visit.view.permissions(user))

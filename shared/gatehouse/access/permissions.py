@@ -7,11 +7,13 @@ from pydantic import Field
 from gatehouse.access import catalog, resolver, roles
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange
-from gatehouse.access.resolver import Source, Subject
-from gatehouse.access.values import Grants, Role, grants_from, listed
+from gatehouse.access.comparison import widens
+from gatehouse.access.resolver import RoleGrants, Source, Subject
+from gatehouse.access.values import NO_GRANTS, Grants, Role, grants_from, listed
 from gatehouse.access.view import TenantView
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Refused, Text
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import Count
 from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.tenants.subscription import Standing
@@ -34,15 +36,20 @@ class RolePermissions(Value):
     permissions: dict[str, Setting] = Field(description="Each resource of the plan, whatever the tenant's status.")
     inherited: dict[str, Setting] = Field(description="What each overridden resource of the plan falls back to.")
     dormant: list[str] = Field(description="Overridden resources that the plan does not include.")
+    etag: str = Field(description="The role's.")
 
 
 def read_permissions(view: TenantView, name: str) -> RolePermissions:
     role = roles.find(view, name)
-    return _describe(view, name, role, view.grants(_edited_layer(view, role)), view.head.perm_version)
+    edited = view.grants(_edited_layer(view, role))
+    return _describe(view, name, role, edited, view.head.perm_version, view.role_stamps[name])
 
 
-def save_permissions(visit: Visit, name: str, sent: PermissionsInput) -> RolePermissions:
+def save_permissions(
+    visit: Visit, name: str, sent: PermissionsInput, expects: Precondition = UNCONDITIONAL
+) -> RolePermissions:
     view = visit.view
+    roles.require(view, name, expects)
     role = roles.find(view, name)
     before, after = view.grants(_edited_layer(view, role)), grants_from(sent.overrides)
     _check(view, before, after)
@@ -52,13 +59,14 @@ def save_permissions(visit: Visit, name: str, sent: PermissionsInput) -> RolePer
             f"El rol está ahora en la versión {role.version}. Vuelve a leerlo y aplica de nuevo tus cambios.",
         )
         raise Refused(Code.VERSION_CONFLICT, text, version=role.version)
+    visit.require_standing(unless=lambda: not widens([view.role_grants(name)], [_with(view, name, role, after)]))
     change = TenantChange(view, visit.actor)
     digest = change.keep(after)
     saved = replace(role, overrides=digest) if view.head.use_plan_templates else replace(role, local=digest)
     change.roles[name] = saved = replace(saved, version=role.version + 1)
     change.audit(Entity.PERMISSIONS, name, "saved", listed(before), listed(after))
     # Described first: a read after the commit could fail, and make a save that happened look as if it had not.
-    reply = _describe(view, name, saved, after, view.head.perm_version + 1)
+    reply = _describe(view, name, saved, after, view.head.perm_version + 1, change.rev)
     change.commit()
     return reply
 
@@ -79,12 +87,19 @@ def _check(view: TenantView, before: Grants, after: Grants) -> None:
         catalog.check_grants("overrides", novel, {**view.plan.entitled, **catalog.resources(view.runtime)})
 
 
-def _describe(view: TenantView, name: str, role: Role, edited: Grants, perm_version: int) -> RolePermissions:
-    plan, templates = view.plan, view.head.use_plan_templates
-    beneath = view.layers(view.head, plan, name, replace(role, overrides=None, local=role.local if templates else None))
-    whole = replace(beneath, overrides=edited) if templates else replace(beneath, local=edited)
+def _with(view: TenantView, name: str, role: Role, edited: Grants) -> RoleGrants:
+    """The role's layers, with `edited` in the place of the one that a save writes."""
+    if view.head.use_plan_templates:
+        return replace(view.layers(view.head, view.plan, name, replace(role, overrides=None)), overrides=edited)
+    return RoleGrants(name, NO_GRANTS, NO_GRANTS, edited)
 
-    def setting(layers: resolver.RoleGrants, resource: str) -> Setting:
+
+def _describe(
+    view: TenantView, name: str, role: Role, edited: Grants, perm_version: int, stamp: int
+) -> RolePermissions:
+    plan, whole, beneath = view.plan, _with(view, name, role, edited), _with(view, name, role, NO_GRANTS)
+
+    def setting(layers: RoleGrants, resource: str) -> Setting:
         actions = resolver.allowed_actions(Standing.FULL, plan, Subject((layers,)), resource)
         return Setting(actions=actions, source=layers.setting(resource)[1])
 
@@ -95,4 +110,5 @@ def _describe(view: TenantView, name: str, role: Role, edited: Grants, perm_vers
         permissions={resource: setting(whole, resource) for resource in plan.entitled},
         inherited={resource: setting(beneath, resource) for resource in edited if resource in plan.entitled},
         dormant=sorted(resource for resource in edited if resource not in plan.entitled),
+        etag=etag(stamp, role),
     )

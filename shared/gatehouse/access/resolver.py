@@ -82,6 +82,8 @@ _FULL = Standing.FULL
 NOT_A_MEMBER = Decision(False, Reason.NOT_A_MEMBER, Source.MEMBERSHIP)
 INACTIVE = Decision(False, Reason.MEMBER_INACTIVE, Source.MEMBERSHIP)
 SUSPENDED = Decision(False, Reason.TENANT_SUSPENDED, Source.TENANT)
+# Equal to SUSPENDED, but told apart by identity, because its explanation and its remedy differ.
+HELD = Decision(False, Reason.TENANT_SUSPENDED, Source.TENANT)
 READ_ONLY = Decision(False, Reason.TENANT_READ_ONLY, Source.TENANT)
 NOT_IN_PLAN = Decision(False, Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
 
@@ -123,6 +125,8 @@ def tenant_step(standing: Standing, action: str) -> Decision | None:
         return None
     if standing is Standing.NONE:
         return SUSPENDED
+    if standing is Standing.HELD:
+        return HELD
     return None if action == VIEW else READ_ONLY
 
 

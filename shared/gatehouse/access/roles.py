@@ -4,17 +4,20 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from pydantic import Field
 from pydantic_core import to_json
 
 from gatehouse import settings
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange, check_role_count
+from gatehouse.access.comparison import widens
 from gatehouse.access.values import Role, listed
 from gatehouse.access.view import TenantView, pinned_version
 from gatehouse.audit.entries import Entity, verb_for
 from gatehouse.errors import Invalid, NotFound
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import Flag, Id, Label
-from gatehouse.schema.models import Input, Page, PageQuery, Value
+from gatehouse.schema.models import Input, Page, PageQuery, Patch, Value
 from gatehouse.storage import cursors, keys
 
 T = TypeVar("T")
@@ -25,6 +28,20 @@ class RoleInput(Input):
     inherits: Id | None = None
     admin: Flag = False
 
+    def applied_to(self, role: Role) -> Role:
+        return replace(role, label=self.label or role.label, inherits=self.inherits, admin=self.admin)
+
+
+class RolePatch(Patch):
+    clearable = ("inherits",)
+
+    label: Label | None = None
+    inherits: Id | None = None
+    admin: Flag | None = None
+
+    def applied_to(self, role: Role) -> Role:
+        return replace(role, **self.given())
+
 
 class RoleReply(Value):
     id: str
@@ -34,6 +51,7 @@ class RoleReply(Value):
     version: int
     has_overrides: bool
     members: int
+    etag: str = Field(description="Changes with the role and its permissions, and not with who holds it.")
 
 
 def find(view: TenantView, name: str) -> Role:
@@ -43,7 +61,11 @@ def find(view: TenantView, name: str) -> Role:
 
 
 def read_role(view: TenantView, name: str) -> RoleReply:
-    return _reply(view, name, find(view, name))
+    return _reply(view, name, find(view, name), view.role_stamps[name])
+
+
+def require(view: TenantView, name: str, expects: Precondition) -> None:
+    expects.require(etag(view.role_stamps[name], view.roles[name]) if name in view.roles else None)
 
 
 def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
@@ -67,24 +89,27 @@ def page_of_roles(
     return Page(items=items, next_cursor=cursor)
 
 
-def save_role(visit: Visit, name: str, sent: RoleInput) -> RoleReply:
-    """Replaces the role's definition, and keeps its permissions."""
+def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Precondition = UNCONDITIONAL) -> RoleReply:
+    """Changes the role's definition, and keeps its permissions."""
     view = visit.view
-    before = view.roles.get(name)
-    kept = before or Role(name)
-    if sent.inherits not in (None, kept.inherits):
-        _check_plan_role(view, sent.inherits)
-    after = replace(kept, label=sent.label or kept.label, inherits=sent.inherits, admin=sent.admin)
-    if after != before:
-        change = TenantChange(view, visit.actor)
-        change.roles[name] = after
-        check_role_count(change.roles)
-        change.audit(Entity.ROLE, name, verb_for(before, after), before and definition(before), definition(after))
-        change.commit()
-    return _reply(view, name, after)
+    require(view, name, expects)
+    before = find(view, name) if isinstance(sent, RolePatch) else view.roles.get(name)
+    after = sent.applied_to(before or Role(name))
+    if after.inherits not in (None, before and before.inherits):
+        _check_plan_role(view, after.inherits)
+    if after == before:
+        return read_role(view, name)
+    visit.require_standing(unless=lambda: _only_narrows(view, name, after))
+    change = TenantChange(view, visit.actor)
+    change.roles[name] = after
+    check_role_count(change.roles)
+    change.audit(Entity.ROLE, name, verb_for(before, after), before and definition(before), definition(after))
+    change.commit()
+    return _reply(view, name, after, change.rev)
 
 
-def delete_role(visit: Visit, name: str) -> None:
+def delete_role(visit: Visit, name: str, expects: Precondition = UNCONDITIONAL) -> None:
+    require(visit.view, name, expects)
     change = TenantChange(visit.view, visit.actor)
     drop(change, name)
     change.commit()
@@ -112,7 +137,14 @@ def _check_plan_role(view: TenantView, name: str | None) -> None:
         )
 
 
-def _reply(view: TenantView, name: str, role: Role) -> RoleReply:
+def _only_narrows(view: TenantView, name: str, after: Role) -> bool:
+    before = view.roles.get(name)
+    if before is None or after.admin > before.admin or replace(after, label=before.label) == before:
+        return False
+    return not widens([view.role_grants(name)], [view.layers(view.head, view.plan, name, after)])
+
+
+def _reply(view: TenantView, name: str, role: Role, stamp: int) -> RoleReply:
     return RoleReply(
         id=name,
         label=role.label,
@@ -121,4 +153,5 @@ def _reply(view: TenantView, name: str, role: Role) -> RoleReply:
         version=role.version,
         has_overrides=role.overrides is not None,
         members=view.census.holders.get(name, 0),
+        etag=etag(stamp, role),
     )

@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Annotated, Any, Self
+
+from gatehouse.schema.marks import Noted
 
 VIEW = "view"
 EDIT = "edit"
@@ -50,6 +52,10 @@ class Resource:
     route: str | None
     actions: tuple[str, ...]
 
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{**values, "actions": tuple(values["actions"])})
+
 
 def by_route(resources: Iterable[Resource]) -> dict[str, str]:
     """Where resources share a route, a submodule comes before a module, and then the first listed."""
@@ -70,6 +76,7 @@ class PlanVersion:
     resources: tuple[Resource, ...]
     defaults: Mapping[str, Grants]
     published_at: int | None = None
+    published_by: Annotated[str | None, Noted()] = None
 
     def __post_init__(self) -> None:
         # A submodule counts only together with its module.
@@ -81,13 +88,11 @@ class PlanVersion:
         return by_route(self.resources)
 
     @classmethod
-    def from_json(cls, document: bytes) -> Self:
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
         values = json.loads(document)
-        values["resources"] = tuple(
-            Resource(**entry | {"actions": tuple(entry["actions"])}) for entry in values["resources"]
-        )
+        values["resources"] = tuple(map(Resource.of, values["resources"]))
         values["defaults"] = {role: grants_from(grants) for role, grants in values["defaults"].items()}
-        return cls(**values)
+        return cls(**values, published_by=notes.get("published_by"))
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,9 +8,10 @@ import json
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from gatehouse.access import resolver
+from gatehouse.access import offer, resolver
 from gatehouse.access.resolver import Decision, RoleGrants, Subject
-from gatehouse.access.values import NO_GRANTS, Census, Grants, Member, PlanVersion, Role, grants_from
+from gatehouse.access.routes import Routes
+from gatehouse.access.values import NO_GRANTS, Census, Grants, Member, PlanVersion, Role, by_route, grants_from
 from gatehouse.errors import Unavailable
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
@@ -19,7 +20,6 @@ from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
 from gatehouse.tenants.head import Head, Pin
 from gatehouse.tenants.store import read_head
-from gatehouse.tenants.subscription import standing
 
 
 class TenantView:
@@ -27,8 +27,8 @@ class TenantView:
         self.runtime = runtime
         self.head = head
         self.now = runtime.clock.now()
-        self.status = head.subscription.status_at(self.now)
-        self.standing = standing(self.status, runtime.settings.grace_read_only)
+        self.status = head.status_at(self.now)
+        self.standing = head.standing_at(self.now, runtime.settings.grace_read_only)
         self._cache = runtime.cache
         self._versions = f"{head.id} {head.perm_version} {head.member_version}"
 
@@ -43,19 +43,34 @@ class TenantView:
     def plan(self) -> PlanVersion:
         return pinned_version(self.runtime, self.head.deciding_pin)
 
+    def resource_at(self, address: str) -> str:
+        """Empty if there is none. Beyond an exact match the catalog has a say, for it may hold a closer one."""
+        return self.plan.routes.get(address) or self.routes.find(address) or ""
+
     @cached_property
+    def routes(self) -> Routes:
+        """A resource of the plan keeps the route that it was published with, whatever the catalog says now."""
+        plan, catalog = self.plan, offer.current(self.runtime)
+        key = ("routes", plan.plan, plan.version, catalog.revision)
+        routes: Routes | None = self._cache.get(key)
+        if routes is None:
+            others = by_route(entry for entry in catalog.resources.values() if entry.id not in plan.entitled)
+            routes = Routes({**plan.routes, **{route: others[route] for route in others if route not in plan.routes}})
+            self._cache.put(key, routes, 4 * sum(map(len, routes.exact)))
+        return routes
+
+    @property
     def roles(self) -> Mapping[str, Role]:
-        key = ("roles", self.head.id, self.head.perm_version)
-        roles: dict[str, Role] | None = self._cache.get(key)
-        if roles is None:
-            document = self._document(keys.roles(self.head.id))
-            roles = {name: Role(**values) for name, values in json.loads(document).items()}
-            self._cache.put(key, roles, len(document))
-        return roles
+        return self._stamped_roles[0]
+
+    @property
+    def role_stamps(self) -> Mapping[str, int]:
+        """The revision that last changed each role."""
+        return self._stamped_roles[1]
 
     @cached_property
     def census(self) -> Census:
-        return Census(**json.loads(self._document(keys.census(self.head.id))))
+        return Census(**json.loads(self._item(keys.census(self.head.id)).doc)) if self.head.rev else Census()
 
     def subject(self, user: str) -> Subject | None:
         found: Subject | bool | None = self._cache.get((self._versions, user))
@@ -72,9 +87,12 @@ class TenantView:
             self._cache.put((self._versions, user), self._subject_of(member) if member else False, len(user))
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
+        return {user: Member.from_json(item.doc) if item else None for user, item in self.member_items(users).items()}
+
+    def member_items(self, users: Iterable[str]) -> dict[str, Stored | None]:
         wanted = {user: keys.members(self.head.id).key(user) for user in users}
         found = self.read(wanted.values())
-        return {user: Member.from_json(found[key].doc) if key in found else None for user, key in wanted.items()}
+        return {user: found.get(key) for user, key in wanted.items()}
 
     def role_grants(self, name: str) -> RoleGrants:
         return self.layers(self.head, self.plan, name, self.roles[name])
@@ -115,8 +133,21 @@ class TenantView:
         if read_head(self.runtime, self.head.id) != self.head:
             raise Conflict
 
-    def _document(self, key: Key) -> bytes:
-        return self.read([key])[key].doc if self.head.rev else b"{}"
+    @cached_property
+    def _stamped_roles(self) -> tuple[Mapping[str, Role], Mapping[str, int]]:
+        if not self.head.rev:
+            return {}, {}
+        key = ("roles", self.head.id, self.head.perm_version)
+        found: tuple[dict[str, Role], dict[str, int]] | None = self._cache.get(key)
+        if found is None:
+            stored = self._item(keys.roles(self.head.id))
+            roles = {name: Role(**values) for name, values in json.loads(stored.doc).items()}
+            found = roles, dict.fromkeys(roles, stored.rev) | stored.notes.get("stamps", {})
+            self._cache.put(key, found, len(stored.doc))
+        return found
+
+    def _item(self, key: Key) -> Stored:
+        return self.read([key])[key]
 
     def _subject_of(self, member: Member) -> Subject:
         held = [self.roles[name] for name in member.roles]
@@ -142,7 +173,7 @@ def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
 def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:
     """If the subscription lapsed while the head was being read, a renewal may have come in time: read it again."""
     view = TenantView(runtime, head)
-    if head.subscription.status_at(asked_at) is not view.status:
+    if head.status_at(asked_at) is not view.status:
         raise Conflict
     return view
 
@@ -151,7 +182,7 @@ def find_version(runtime: Runtime, pin: Pin) -> PlanVersion | None:
     key = keys.version(pin.plan, pin.version)
     version: PlanVersion | None = runtime.cache.get(key)
     if version is None and (stored := runtime.table.get(key)):
-        version = PlanVersion.from_json(stored.doc)
+        version = PlanVersion.from_json(stored.doc, stored.notes)
         runtime.cache.put(key, version, len(stored.doc))
     return version
 

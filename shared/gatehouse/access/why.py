@@ -3,17 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from gatehouse.access import catalog, denials, resolver, roles
+from gatehouse.access import denials, resolver, roles
 from gatehouse.access.admission import Visit
+from gatehouse.access.names import Misnamed, Unknown, misnamed
 from gatehouse.access.resolver import Decision, Reason, RoleGrants, Source, Subject
-from gatehouse.access.values import NO_GRANTS, VIEW, PlanVersion, by_route
+from gatehouse.access.values import NO_GRANTS, VIEW, PlanVersion
 from gatehouse.access.view import TenantView
 from gatehouse.errors import Invalid, Language, Text
-from gatehouse.schema.fields import Id, ResourceId, Route, UserId
+from gatehouse.schema.fields import Id, ResourceId, UserId, printable
 from gatehouse.schema.models import Input, Value
 
 
@@ -21,7 +22,7 @@ class WhyQuery(Input):
     user: UserId | None = Field(None, description="The caller, if neither this nor `role` is given.")
     role: Id | None = None
     resource: ResourceId | None = None
-    route: Route | None = None
+    route: Annotated[str, printable(2048)] | None = None
     action: Id = VIEW
 
 
@@ -29,6 +30,7 @@ class RemedyKind(StrEnum):
     ADD_MEMBER = "add_member"
     REACTIVATE_MEMBER = "reactivate_member"
     RENEW = "renew_subscription"
+    LIFT_HOLD = "lift_hold"
     APPLY_VERSION = "apply_version"
     CHANGE_PLAN = "change_plan"
     REMOVE_OVERRIDE = "remove_override"
@@ -37,9 +39,10 @@ class RemedyKind(StrEnum):
 
 
 class Obstacle(Value):
-    code: Reason
+    code: Reason | Unknown
     source: Source
     message: str
+    nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
 
 
 class Remedy(Value):
@@ -77,6 +80,7 @@ _ADVICE = {
     RemedyKind.ADD_MEMBER: Text("Add the user as a member.", "Añade al usuario como miembro."),
     RemedyKind.REACTIVATE_MEMBER: Text("Reactivate the member.", "Reactiva al miembro."),
     RemedyKind.RENEW: Text("Renew the subscription.", "Renueva la suscripción."),
+    RemedyKind.LIFT_HOLD: Text("Have an operator lift the hold.", "Pide a un operador que levante la retención."),
     RemedyKind.APPLY_VERSION: Text(
         "Apply version {version} of the plan `{plan}`, which includes it.",
         "Aplica la versión {version} del plan `{plan}`, que lo incluye.",
@@ -93,6 +97,10 @@ _ADVICE = {
     ),
     RemedyKind.GRANT_ACTION: Text("Grant this action to the role `{role}`.", "Concede esta acción al rol `{role}`."),
 }
+_NOT_OFFERED = Text(
+    "The tenant's version of the plan does not offer this action, so no role can have it.",
+    "La versión del plan de la organización no ofrece esta acción, así que ningún rol puede tenerla.",
+)
 
 
 def explain(
@@ -103,18 +111,25 @@ def explain(
     subject, resource = _subject(visit, query), _resource(view, query)
     question = (view.standing, view.plan, subject, resource, action)
     decision, obstacles = resolver.decide(*question), list(resolver.obstacles(*question))
-    fixes = [_Fix(_STANDING_FIXES[found.reason]) for found in obstacles if found.reason in _STANDING_FIXES]
-    if not _offers(view.plan, resource, action):
-        fixes += _plan_fixes(view, resource, action, on_offer())
-    if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
-        fixes += _role_fixes(view, subject, resource, action)
+    offered = _offers(view.plan, resource, action)
+    latest = [] if offered else on_offer()
+    if not offered and (unknown := misnamed(view, latest, resource, query.route, action)):
+        # Nothing that anyone changes makes a question about no such thing come out allowed.
+        others = (_obstacle(found, language) for found in obstacles if found.reason in _STANDING_FIXES)
+        reasons, fixes = [_unknown(unknown, language), *others], []
+    else:
+        reasons = [_obstacle(found, language, offered or resource not in view.plan.entitled) for found in obstacles]
+        fixes = [_standing_fix(found) for found in obstacles if found.reason in _STANDING_FIXES]
+        fixes += _plan_fixes(view, resource, action, latest)
+        if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
+            fixes += _role_fixes(view, subject, resource, action)
     return Explanation(
         decision=decision.allowed,
         reason=decision.reason,
         source=decision.source,
         resource=resource or None,
         action=action,
-        reasons=[_obstacle(found, language) for found in obstacles],
+        reasons=reasons,
         remedies=[
             Remedy(message=_ADVICE[fix.kind].say(language).format(**fix._asdict()), **fix._asdict()) for fix in fixes
         ],
@@ -136,16 +151,10 @@ def _subject(visit: Visit, query: WhyQuery) -> Subject | None:
 
 def _resource(view: TenantView, query: WhyQuery) -> str:
     if query.route is not None and query.resource is None:
-        return view.plan.routes.get(query.route) or _outside_the_plan(view, query.route)
+        return view.resource_at(query.route)
     if query.resource is not None and query.route is None:
         return query.resource
     raise Invalid("resource", "give either `resource` or `route`.", "indica `resource` o bien `route`.")
-
-
-def _outside_the_plan(view: TenantView, route: str) -> str:
-    """A resource of the plan keeps the route that it was published with, whatever the catalog says now."""
-    others = (entry for entry in catalog.resources(view.runtime).values() if entry.id not in view.plan.entitled)
-    return by_route(others).get(route, "")
 
 
 def _offers(plan: PlanVersion, resource: str, action: str) -> bool:
@@ -178,5 +187,15 @@ def _role_fixes(view: TenantView, subject: Subject, resource: str, action: str) 
         yield from (_Fix(RemedyKind.GRANT_ACTION, role=role.id) for role in subject.roles)
 
 
-def _obstacle(found: Decision, language: Language) -> Obstacle:
-    return Obstacle(code=found.reason, source=found.source, message=denials.EXPLANATIONS[found.reason].say(language))
+def _standing_fix(found: Decision) -> _Fix:
+    return _Fix(RemedyKind.LIFT_HOLD if found is resolver.HELD else _STANDING_FIXES[found.reason])
+
+
+def _obstacle(found: Decision, language: Language, grantable: bool = True) -> Obstacle:
+    hopeless = found.reason is Reason.ROLE_LACKS_PERMISSION and not grantable
+    text = _NOT_OFFERED if hopeless else denials.explanation(found)
+    return Obstacle(code=found.reason, source=found.source, message=text.say(language))
+
+
+def _unknown(found: Misnamed, language: Language) -> Obstacle:
+    return Obstacle(code=found.kind, source=Source.NONE, message=found.text.say(language), nearest=found.nearest)

@@ -20,8 +20,8 @@ class Caller:
     ip: str | None = None
     user_agent: str | None = None
 
-    def acting_as(self, role: ActorRole) -> "Actor":
-        return Actor(self.subject, role, self.ip, self.user_agent)
+    def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
+        return Actor(self.subject, role, self.ip, self.user_agent, name)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +30,9 @@ class Actor:
     role: ActorRole
     ip: str | None = None
     user_agent: str | None = None
+    name: str | None = None
+    # The run that is acting on the subject's behalf.
+    run: str | None = None
 
 
 SYSTEM = Actor("system", ActorRole.SYSTEM)

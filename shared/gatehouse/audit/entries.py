@@ -30,19 +30,24 @@ class Entity(StrEnum):
 class Trail:
     """The entries of one actor at one instant, in a tenant's trail or (None) the platform's."""
 
-    def __init__(self, tenant: str | None, actor: Actor, now: int) -> None:
+    def __init__(self, tenant: str | None, actor: Actor, now: int, revision: int | None = None) -> None:
         self._tenant = tenant
         self._actor = actor
         self._now = now
+        self._revision = revision
 
-    def entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> Write:
-        entry_id = f"{keys.sortable(self._now)}-{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}"
+    def entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object, once: str = "") -> Write:
+        """Entries of one instant with the same `once` are one entry, however often it is written."""
+        entry_id = f"{keys.sortable(self._now)}-{once or f'{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}'}"
         filters = {"entity": entity.value, "actor": self._actor.subject, "action": f"{entity}.{verb}"}
         document = filters | {
             "id": entry_id,
             "at": rfc3339(self._now),
             "actor_role": self._actor.role,
+            "actor_name": self._actor.name,
+            "run": self._actor.run,
             "tenant": self._tenant,
+            "revision": self._revision,
             "entity_id": entity_id,
             "before": before,
             "after": after,

@@ -1,5 +1,6 @@
 """Reading a trail, newest first, through the key or index that fits the filters."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from pydantic import Field
@@ -14,6 +15,7 @@ from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
+from gatehouse.storage.walk import walk
 
 
 class AuditEntry(Value):
@@ -21,7 +23,10 @@ class AuditEntry(Value):
     at: Timestamp
     actor: str
     actor_role: ActorRole
+    actor_name: str | None = Field(None, description="The member's name at the time, if they had one.")
+    run: str | None = Field(None, description="The sync or restore that made the change.")
     tenant: str | None
+    revision: int | None = Field(None, description="Rises with each change to the tenant or its members and roles.")
     entity: Entity
     entity_id: str
     action: str
@@ -34,6 +39,7 @@ class AuditEntry(Value):
 class AuditQuery(PageQuery):
     tenant: Id | None = Field(None, description="Without it, the platform's trail.")
     entity: Entity | None = None
+    entity_id: Annotated[str, printable(512)] | None = None
     actor: UserId | None = None
     action: Annotated[str, printable(100)] | None = Field(None, examples=["permissions.saved"])
     since: Timestamp | None = Field(None, description="Inclusive.")
@@ -53,7 +59,14 @@ def search(runtime: Runtime, query: AuditQuery) -> Page[AuditEntry]:
 
     def pick(stored: Stored) -> AuditEntry | None:
         entry = AuditEntry.model_validate_json(stored.doc)
-        return entry if all(getattr(entry, name) == value for name, value in given.items()) else None
+        matches = all(getattr(entry, name) == value for name, value in given.items())
+        return entry if matches and query.entity_id in (None, entry.entity_id) else None
 
     bounds = (keys.sortable(since), keys.sortable(until + 1))
     return page(runtime.table, span._replace(bounds=bounds), query, pick)
+
+
+def entries_since(runtime: Runtime, tenant: str, since: int) -> Iterator[AuditEntry]:
+    """From the table itself, so none that was acknowledged is missing."""
+    span = keys.audit(tenant)._replace(bounds=(keys.sortable(max(since, 0)), keys.sortable(LAST_INSTANT)))
+    return (AuditEntry.model_validate_json(stored.doc) for stored in walk(runtime.table, span))

@@ -139,10 +139,11 @@ def _accountant() -> Iterator[Request]:
     permissions = f"{tenant}/roles/accountant/permissions"
     yield "PUT", f"{tenant}/roles/accountant", {"label": "Accountant", "inherits": "reader"}
     yield "PATCH", tenant, {"use_plan_templates": False}
-    yield "PUT", permissions, {"expected_version": 0, "overrides": {"settings": ["view"]}}
+    viewed = {resource: ["view"] for resource in _PRO}
+    yield "PUT", permissions, {"expected_version": 1, "overrides": viewed}
     yield "PATCH", tenant, {"use_plan_templates": True}
     overrides = {"sales.invoices": ["view", "create", "edit", "generate"], "inventory.products": []}
-    yield "PUT", permissions, {"expected_version": 1, "overrides": overrides}
+    yield "PUT", permissions, {"expected_version": 3, "overrides": overrides}
 
 
 def _connection(status: str) -> Request:

@@ -5,7 +5,7 @@ import re
 import uuid
 from collections.abc import Mapping
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from gatehouse.web.api import Api
 
@@ -24,6 +24,8 @@ class Router:
     ) -> tuple[str, dict[str, Any]]:
         """The function that serves a request, and the event that it gets."""
         parts = urlsplit(url)
+        # An HTTP API decodes the path before it routes, all but the percent sign itself.
+        parts = parts._replace(path=unquote(parts.path.replace("%25", "%2525")))
         for pattern, key, function in self._routes:
             if match := pattern.fullmatch(f"{method} {parts.path}"):
                 http = {"method": method, "path": parts.path, "sourceIp": "127.0.0.1", "userAgent": "in process"}
@@ -41,6 +43,7 @@ class Router:
                     "rawQueryString": parts.query,
                     "headers": {
                         "content-type": "application/json",
+                        "content-length": str(len(body if isinstance(body, bytes) else body.encode(errors="replace"))),
                         **{k.lower(): v for k, v in (headers or {}).items()},
                     },
                     "pathParameters": match.groupdict(),

@@ -4,9 +4,10 @@ from gatehouse.access.admission import Visit
 from gatehouse.access.values import EDIT
 from gatehouse.audit.actors import ActorRole
 from gatehouse.clock import SECOND
+from gatehouse.errors import Invalid
 from gatehouse.locks import store, wire
 from gatehouse.locks.rules import Lease, Lock
-from gatehouse.locks.wire import Claim, Fenced, LockReply
+from gatehouse.locks.wire import Claim, Fenced, LockReply, Verify
 from gatehouse.storage.retry import Conflict
 from gatehouse.telemetry import Metric
 
@@ -40,13 +41,20 @@ def release(visit: Visit, sent: Fenced) -> LockReply:
     return _reply(visit, lock, sent, lock.active(now) is None, now)
 
 
-def verify(visit: Visit, sent: Fenced) -> LockReply:
-    holder = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
-    if holder:
-        visit.require(sent.resource, EDIT)
+def verify(visit: Visit, sent: Verify) -> LockReply:
+    """A lease is no permission: its holder is authorized again."""
+    caller = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
+    if caller and sent.user not in (None, caller):
+        raise Invalid("user", "must be yourself.", "debes ser tú.")
     lock = store.read(visit.runtime.table, sent.within(visit.tenant))
     now = visit.runtime.clock.now()
-    return _reply(visit, lock, sent, lock.is_current(sent.fence, holder, now, sent.client_id), now)
+    lease = lock.lease if lock.is_current(sent.fence, caller or sent.user, now, sent.client_id) else None
+    if lease and not (decision := visit.view.decide(lease.holder, sent.resource, EDIT)).allowed:
+        visit.runtime.meter.count(Metric.LOCK_LOST)
+        raise wire.revoked(lock, decision, now)
+    if caller:
+        visit.require(sent.resource, EDIT)
+    return _reply(visit, lock, sent, lease is not None, now)
 
 
 def new_lease(visit: Visit, client_id: str) -> Lease:

@@ -22,6 +22,7 @@ _RELEASED = {
 
 def force_release(visit: Visit, sent: ForceRelease, language: Language) -> ForceReleased:
     before, now = _read(visit, sent)
+    _refuse_if_newer(before, sent.fence, now)
     after = rules.force_released(before, now)
     _override(visit, "force_released", before, after, sent.reason, now)
     released = before.active(now) is not None
@@ -31,6 +32,8 @@ def force_release(visit: Visit, sent: ForceRelease, language: Language) -> Force
 def force_claim(visit: Visit, sent: ForceClaim) -> LockReply:
     visit.require(sent.resource, EDIT)
     before, now = _read(visit, sent)
+    if not before.is_current(before.fence, visit.actor.subject, now, sent.client_id):
+        _refuse_if_newer(before, sent.fence, now)
     after = rules.force_claimed(before, leases.new_lease(visit, sent.client_id), now)
     _override(visit, "force_claimed", before, after, sent.reason, now)
     return wire.describe(after, now)
@@ -63,6 +66,12 @@ def tidy(runtime: Runtime, stored: Stored) -> bool:
 
 def _read(visit: Visit, sent: Target) -> tuple[Lock, int]:
     return store.read(visit.runtime.table, sent.within(visit.tenant)), visit.runtime.clock.now()
+
+
+def _refuse_if_newer(lock: Lock, seen: int | None, now: int) -> None:
+    """An override that is late or repeated must not hit whoever has claimed the record since."""
+    if lock.active(now) and seen not in (None, lock.fence):
+        raise wire.held(lock, now)
 
 
 def _override(visit: Visit, verb: str, before: Lock, after: Lock, reason: str | None, now: int) -> None:

@@ -20,6 +20,8 @@ class Cause(StrEnum):
     TAKEN = "taken"
     FORCE_RELEASED = "force_released"
     FORCE_CLAIMED = "force_claimed"
+    # Never stored: the lease is still active, but its holder may no longer edit.
+    REVOKED = "revoked"
 
 
 class Record(NamedTuple):

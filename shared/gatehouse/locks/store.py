@@ -13,7 +13,8 @@ from pynamodb.attributes import BooleanAttribute, JSONAttribute, NumberAttribute
 
 from gatehouse.locks.rules import Cause, Lease, Lock, Record
 from gatehouse.storage import keys, writes
-from gatehouse.storage.item import FORMAT, Item, raw_listings
+from gatehouse.storage.formats import FIRST
+from gatehouse.storage.item import Item, raw_listings
 from gatehouse.storage.keys import Due, Listing
 from gatehouse.storage.table import Stored, Table
 from gatehouse.storage.writes import Write
@@ -76,7 +77,7 @@ def begin(table: Table, record: Record, lease: Lease, take_over: bool) -> tuple[
     """A new lease under the next fence, if no other is active."""
     vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
     values: dict[str, str | int] = {
-        "format": FORMAT,
+        "format": FIRST,
         "holder": lease.holder,
         "name": lease.name,
         "client_id": lease.client_id,
@@ -114,7 +115,7 @@ def swap(lock: Lock) -> Write:
     """Store a lock that was derived from the revision that it carries."""
     item = LockItem(
         *keys.lock(*lock.record),
-        format=FORMAT,
+        format=FIRST,
         rev=lock.rev + 1,
         fence=lock.fence,
         retired=lock.retired or None,

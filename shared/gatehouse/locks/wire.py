@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 from typing_extensions import TypedDict
 
+from gatehouse.access import denials
+from gatehouse.access.resolver import Decision
 from gatehouse.clock import rfc3339
 from gatehouse.errors import Code, Gone, Refused, Text
 from gatehouse.locks.rules import Cause, Lock, Record, State
-from gatehouse.schema.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId
+from gatehouse.schema.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId, UserId
 
 
 @dataclass
@@ -34,14 +36,27 @@ class Fenced(Target):
 
 
 @dataclass
+class Verify(Fenced):
+    """With `user`, the lease must also be that user's."""
+
+    user: UserId | None = None
+
+
+@dataclass
 class ForceRelease(Target):
+    """With `fence`, only that lease is ended: a newer one is a 409 `lock_held`."""
+
     reason: Remark | None = None
+    fence: Count | None = None
 
 
 @dataclass
 class ForceClaim(Target):
+    """With `fence`, only that lease is taken: a newer one is a 409 `lock_held`."""
+
     client_id: ClientId
     reason: Remark | None = None
+    fence: Count | None = None
 
 
 class Holder(TypedDict):
@@ -67,11 +82,11 @@ class ForceReleased(LockReply):
 
 
 _LOST = {
-    Cause.EXPIRED: Text("The lease ran out.", "El plazo del lock se agotó."),
-    Cause.RELEASED: Text("The lease was released.", "El lock fue liberado."),
-    Cause.TAKEN: Text("The lock has passed to another lease.", "El lock ha pasado a otra sesión de edición."),
-    Cause.FORCE_RELEASED: Text("An admin released the lock.", "Un administrador liberó el lock."),
-    Cause.FORCE_CLAIMED: Text("An admin took the lock.", "Un administrador tomó el lock."),
+    Cause.EXPIRED: Text("The lease ran out.", "El plazo del bloqueo se agotó."),
+    Cause.RELEASED: Text("The lease was released.", "El bloqueo fue liberado."),
+    Cause.TAKEN: Text("The lock has passed to another lease.", "El bloqueo ha pasado a otra sesión de edición."),
+    Cause.FORCE_RELEASED: Text("An admin released the lock.", "Un administrador liberó el bloqueo."),
+    Cause.FORCE_CLAIMED: Text("An admin took the lock.", "Un administrador tomó el bloqueo."),
 }
 
 
@@ -105,6 +120,15 @@ def lost(lock: Lock, fence: int, now: int) -> Refused:
         f"{_LOST[cause].es} Vuelve a reclamar el registro antes de guardar.",
     )
     return Refused(Code.LOCK_LOST, text, cause=cause, lock=describe(lock, now), now=rfc3339(now))
+
+
+def revoked(lock: Lock, decision: Decision, now: int) -> Refused:
+    why = denials.explanation(decision)
+    text = Text(
+        f"The lease's holder may no longer edit. {why.en}", f"El titular del bloqueo ya no puede editar. {why.es}"
+    )
+    facts = {"cause": Cause.REVOKED, "reason": decision.reason, "lock": describe(lock, now), "now": rfc3339(now)}
+    return Refused(Code.LOCK_LOST, text, **facts)
 
 
 def refuse_if_retired(lock: Lock, now: int) -> None:

@@ -15,7 +15,7 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, open_tenant, pinned_version
 from gatehouse.audit.actors import Actor
-from gatehouse.audit.entries import Entity
+from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Unavailable
 from gatehouse.plans import rules
 from gatehouse.plans.rules import Strategy
@@ -59,6 +59,7 @@ class Hindrance(StrEnum):
     TOO_MANY_ROLES = "too_many_roles"
     UNAVAILABLE = "unavailable"
     OUT_OF_TIME = "out_of_time"
+    CHANGED_SINCE = "changed_since"
 
 
 class TenantResult(Value):
@@ -79,6 +80,8 @@ class Move:
     strategy: Strategy
     dry_run: bool = False
     rollout: str | None = None
+    # When the rollout was asked for. What was done to a tenant after that is newer knowledge.
+    asked_at: int | None = None
     # Further conditions for each tenant's transaction.
     guards: tuple[Write, ...] = ()
 
@@ -113,6 +116,8 @@ def _apply(view: TenantView, move: Move) -> tuple[Result, Hindrance | None]:
     if view.head.pin.plan != move.target.plan:
         return Result.SKIPPED, Hindrance.OTHER_PLAN
     if move.strategy is Strategy.MANUAL:
+        if not move.dry_run:
+            _record_manual(view, move)
         return Result.SKIPPED, Hindrance.MANUAL
     if move.rollout is not None and view.head.rollout == move.rollout:
         return Result.APPLIED, None
@@ -122,9 +127,32 @@ def _apply(view: TenantView, move: Move) -> tuple[Result, Hindrance | None]:
         return Result.UNCHANGED, None
     if len(change.roles) > settings.MAX_TENANT_ROLES:
         return Result.FAILED, Hindrance.TOO_MANY_ROLES
+    if _overtaken(change, move):
+        return Result.FAILED, Hindrance.CHANGED_SINCE
     if not move.dry_run:
         _commit(change, move)
     return Result.APPLIED, None
+
+
+def _overtaken(change: TenantChange, move: Move) -> bool:
+    """Whether a rollout would give back what someone may have taken away while it was on its way."""
+    view, head = change.view, change.view.head
+    edited_at = max(head.pinned_at, head.roles_edited_at if move.strategy is Strategy.RESET else 0)
+    if move.asked_at is None or edited_at <= move.asked_at:
+        return False
+    plan = pinned_version(view.runtime, change.head.deciding_pin)
+    after = (view.layers(change.head, plan, name, change.roles[name]) for name in view.roles)
+    return any(
+        found.gained for role in after for found in rules.differences(view.plan, view.role_grants(role.id), plan, role)
+    )
+
+
+def _record_manual(view: TenantView, move: Move) -> None:
+    """That the tenant was passed over on purpose. A rollout that comes by twice writes the same entry."""
+    plan, trail = move.target.plan, Trail(view.head.id, move.actor, move.asked_at or view.now)
+    before = {"plan": plan, "version": view.head.pin.version}
+    after = before | {"strategy": move.strategy, "offered_version": move.target.version, "rollout": move.rollout}
+    view.runtime.table.commit([trail.entry(Entity.PLAN, plan, "skipped", before, after, move.rollout or "")])
 
 
 def _commit(change: TenantChange, move: Move) -> None:
@@ -147,4 +175,4 @@ def _commit(change: TenantChange, move: Move) -> None:
     change.audit(Entity.PLAN, move.target.plan, "applied", before, after)
     for guard in move.guards:
         change.include(guard)
-    change.commit()
+    change.commit(by_rollout=move.rollout is not None)

@@ -14,6 +14,7 @@ from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
 from gatehouse.plans.records import Plan, find_plan, stored_plan
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import Count, Id, Label, ResourceId
 from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.storage import keys, writes
@@ -38,6 +39,10 @@ class Draft(Value):
     defaults: dict[str, dict[str, list[str]]]
 
 
+class DraftReply(Draft):
+    etag: str
+
+
 class PublishInput(Input):
     expected_revision: Count | None = Field(None, description="Publish only the draft that was reviewed.")
 
@@ -47,18 +52,18 @@ class Published(Value):
     version: int
 
 
-def save_draft(runtime: Runtime, actor: Actor, name: str, sent: DraftInput) -> Draft:
+def save_draft(
+    runtime: Runtime, actor: Actor, name: str, sent: DraftInput, expects: Precondition = UNCONDITIONAL
+) -> DraftReply:
     plan = stored_plan(runtime, name) or Plan(id=name, label=name)
-    draft = as_draft(plan, sent)
+    before, draft = _as_expected(runtime, name, expects), as_draft(plan, sent)
     _check(draft, catalog.resources(runtime))
-    entry = Trail(None, actor, runtime.clock.now()).entry(
-        Entity.PLAN, name, "draft_saved", _stored(runtime, name), draft
-    )
+    entry = Trail(None, actor, runtime.clock.now()).entry(Entity.PLAN, name, "draft_saved", before, draft)
     label = plan.label if plan.latest_version else draft.label
     runtime.table.commit(
         [plan.updated(has_draft=True, deleted=False, label=label), writes.put(keys.draft(name), draft), entry]
     )
-    return draft
+    return _reply(draft)
 
 
 def as_draft(plan: Plan, sent: DraftInput) -> Draft:
@@ -71,21 +76,25 @@ def as_draft(plan: Plan, sent: DraftInput) -> Draft:
     )
 
 
-def read_draft(runtime: Runtime, name: str) -> Draft:
+def read_draft(runtime: Runtime, name: str) -> DraftReply:
     draft = _stored(runtime, name)
     if draft is None:
         raise NotFound(*_NO_DRAFT)
-    return draft
+    return _reply(draft)
 
 
-def discard_draft(runtime: Runtime, actor: Actor, name: str) -> None:
-    plan, draft = find_plan(runtime, name), read_draft(runtime, name)
+def discard_draft(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
+    plan, draft = stored_plan(runtime, name), _as_expected(runtime, name, expects)
+    if plan is None or draft is None:
+        raise NotFound(*_NO_DRAFT)
     entry = Trail(None, actor, runtime.clock.now()).entry(Entity.PLAN, name, "draft_discarded", draft, None)
     runtime.table.commit([plan.updated(has_draft=False), writes.delete(keys.draft(name)), entry])
 
 
-def publish(runtime: Runtime, actor: Actor, name: str, sent: PublishInput) -> Published:
-    plan, draft = find_plan(runtime, name), _stored(runtime, name)
+def publish(
+    runtime: Runtime, actor: Actor, name: str, sent: PublishInput, expects: Precondition = UNCONDITIONAL
+) -> Published:
+    plan, draft = find_plan(runtime, name), _as_expected(runtime, name, expects)
     if draft is None:
         raise Refused(Code.NO_DRAFT, _NO_DRAFT)
     if sent.expected_revision not in (None, draft.revision):
@@ -95,7 +104,7 @@ def publish(runtime: Runtime, actor: Actor, name: str, sent: PublishInput) -> Pu
         )
         raise Refused(Code.VERSION_CONFLICT, text)
     now = runtime.clock.now()
-    version = replace(next_version(runtime, plan, draft), published_at=now)
+    version = replace(next_version(runtime, plan, draft), published_at=now, published_by=actor.subject)
     before, after = {"version": plan.latest_version}, dict(draft) | {"version": version.version}
     runtime.table.commit(
         [
@@ -135,6 +144,17 @@ def compile_draft(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
 def _stored(runtime: Runtime, name: str) -> Draft | None:
     stored = runtime.table.get(keys.draft(name))
     return Draft.model_validate_json(stored.doc) if stored else None
+
+
+def _as_expected(runtime: Runtime, name: str, expects: Precondition) -> Draft | None:
+    """Read it after the plan, whose revision guards the write."""
+    draft = _stored(runtime, name)
+    expects.require(_reply(draft).etag if draft else None)
+    return draft
+
+
+def _reply(draft: Draft) -> DraftReply:
+    return DraftReply(**dict(draft), etag=etag(draft.revision, draft.plan))
 
 
 def _check(draft: Draft, known: Mapping[str, Resource]) -> None:

@@ -48,6 +48,7 @@ class VersionSummary(Value):
     version: int
     label: str
     published_at: Timestamp | None
+    published_by: str | None = None
 
 
 class VersionDetail(VersionSummary):
@@ -73,11 +74,15 @@ def stored_plan(runtime: Runtime, name: str) -> Plan | None:
 def find_plan(runtime: Runtime, name: str) -> Plan:
     plan = stored_plan(runtime, name)
     if plan is None or plan.deleted:
-        raise NotFound(
-            f"There is no plan `{name}`. Saving a draft creates it.",
-            f"No existe el plan `{name}`. Se crea al guardar un borrador.",
-        )
+        raise no_such_plan(name)
     return plan
+
+
+def no_such_plan(name: str) -> NotFound:
+    return NotFound(
+        f"There is no plan `{name}`. Saving a draft creates it.",
+        f"No existe el plan `{name}`. Se crea al guardar un borrador.",
+    )
 
 
 def read_plan(runtime: Runtime, name: str) -> PlanDetail:
@@ -111,7 +116,12 @@ def read_version(runtime: Runtime, name: str, number: int) -> PlanVersion:
 
 def list_versions(runtime: Runtime, name: str, query: PageQuery) -> Page[VersionSummary]:
     find_plan(runtime, name)
-    return page(runtime.table, keys.versions(name), query, lambda found: _summarise(PlanVersion.from_json(found.doc)))
+    return page(
+        runtime.table,
+        keys.versions(name),
+        query,
+        lambda found: _summarise(PlanVersion.from_json(found.doc, found.notes)),
+    )
 
 
 def latest_version(runtime: Runtime, name: str) -> PlanVersion:
@@ -138,5 +148,9 @@ def _live(stored: Stored) -> PlanSummary | None:
 
 def _summarise(version: PlanVersion) -> VersionSummary:
     return VersionSummary(
-        plan=version.plan, version=version.version, label=version.label, published_at=version.published_at
+        plan=version.plan,
+        version=version.version,
+        label=version.label,
+        published_at=version.published_at,
+        published_by=version.published_by,
     )

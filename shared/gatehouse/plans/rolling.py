@@ -37,7 +37,7 @@ def _stepped(runtime: Runtime, rollout: Rollout, deadline: int) -> Rollout:
         writes.check(keys.rollout(rollout.id), writes.unchanged(rollout.rev)),
     )
     target = pinned_version(runtime, Pin(rollout.plan, rollout.version))
-    move = Move(rollout.actor, target, rollout.strategy, rollout=rollout.id, guards=guards)
+    move = Move(rollout.actor, target, rollout.strategy, rollout=rollout.id, asked_at=rollout.started_at, guards=guards)
     # A slow step checkpoints early, so that the sweep does not take it for a dead one.
     deadline = min(deadline, runtime.clock.now() + settings.ROLLOUT_STALL_MILLISECONDS // 2)
     walked = steps(runtime.table, keys.tenants_on(rollout.plan), rollout.position, settings.ROLLOUT_STEP)

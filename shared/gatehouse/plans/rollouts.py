@@ -14,7 +14,8 @@ from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.background import queues
 from gatehouse.errors import Invalid, NotFound
-from gatehouse.plans.apply import Move, TenantResult
+from gatehouse.plans.apply import Hindrance, Move, TenantResult
+from gatehouse.plans.records import no_such_plan, stored_plan
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
 from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
@@ -66,6 +67,10 @@ class Rollout(RolloutReply):
     due: Timestamp
     rev: int = 0
 
+    @property
+    def least_format(self) -> int:
+        return 2 if any(failure.reason is Hindrance.CHANGED_SINCE for failure in self.failures) else 1
+
     def reply(self) -> RolloutReply:
         return RolloutReply(**dict(self))
 
@@ -111,6 +116,8 @@ def read_rollout(runtime: Runtime, rollout_id: str) -> Rollout:
 
 
 def list_rollouts(runtime: Runtime, plan: str, query: PageQuery) -> Page[RolloutReply]:
+    if stored_plan(runtime, plan) is None:
+        raise no_such_plan(plan)
     return page(
         runtime.table,
         keys.rollouts_of(plan),

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import islice
 
+from pydantic import Field
+
 from gatehouse import settings
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange, check_role_count
@@ -10,19 +12,22 @@ from gatehouse.access.values import ADMIN_ROLE, Member, Role
 from gatehouse.access.view import TenantView
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
-from gatehouse.billing import events
+from gatehouse.billing import events, holds
 from gatehouse.billing.events import SubscriptionState
-from gatehouse.errors import Code, Invalid, Refused, Text
+from gatehouse.billing.holds import HoldState
+from gatehouse.errors import Code, Refused, Text
 from gatehouse.plans import apply, records, rules
+from gatehouse.provisioning import templates
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition
 from gatehouse.schema.fields import Flag, Id, Label, UserId
-from gatehouse.schema.models import Input, Page, PageQuery, Timestamp, Value
+from gatehouse.schema.models import Input, Page, PageQuery, Patch, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.storage.walk import walk
 from gatehouse.tenants.head import Head, Pin
-from gatehouse.tenants.store import head_writes, live_head
+from gatehouse.tenants.store import has_existed, head_in, head_writes, live_head
 from gatehouse.tenants.subscription import Status
 
 
@@ -34,7 +39,9 @@ class NewTenant(Input):
     workspace: Label | None = None
 
 
-class TenantPatch(Input):
+class TenantPatch(Patch):
+    clearable = ("workspace",)
+
     name: Label | None = None
     plan: Id | None = None
     workspace: Label | None = None
@@ -55,29 +62,34 @@ class Tenant(Value):
     workspace: str | None
     status: Status
     subscription: SubscriptionState
+    hold: HoldState | None = Field(
+        description="While there is one, `status` is SUSPENDED whatever the subscription's is."
+    )
     use_plan_templates: bool
     writes_enabled: bool
     has_overrides: bool
     perm_version: int
     created_at: Timestamp
+    etag: str = Field(description="Changes with the tenant and its subscription, and not with its members or roles.")
 
 
 def describe(head: Head, now: int) -> Tenant:
-    status = head.subscription.status_at(now)
     return Tenant(
         **_settings(head),
         id=head.id,
-        status=status,
-        subscription=events.describe(head.subscription, status),
+        status=head.status_at(now),
+        subscription=events.describe(head.subscription, head.subscription.status_at(now)),
+        hold=holds.describe(head.hold),
         has_overrides=head.has_overrides,
         perm_version=head.perm_version,
         created_at=head.created_at,
+        etag=head.etag(now),
     )
 
 
 def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     version = records.latest_version(runtime, sent.plan)
-    if runtime.table.get(keys.head(sent.id)):
+    if has_existed(runtime, sent.id):
         raise id_taken(sent.id)
     head = Head(sent.id, sent.name, Pin(version.plan, version.version), runtime.clock.now(), sent.workspace)
     change = TenantChange(TenantView(runtime, head), actor)
@@ -87,14 +99,14 @@ def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     return describe(change.commit().head, change.view.now)
 
 
-def update_tenant(visit: Visit, sent: TenantPatch) -> Tenant:
-    view, given = visit.view, sent.model_dump(exclude_unset=True)
-    for name, value in given.items():
-        if value is None and name != "workspace":
-            raise Invalid(name, "must not be null. Leave it out to keep it.", "no puede ser null. Omítelo.")
+def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCONDITIONAL) -> Tenant:
+    view, given = visit.view, sent.given()
+    expects.require(view.head.etag(view.now))
     plan = given.pop("plan", view.head.pin.plan)
     change = TenantChange(view, visit.actor)
-    change.head = replace(view.head, **given)
+    if given.pop("use_plan_templates", view.head.use_plan_templates) != view.head.use_plan_templates:
+        (templates.turn_off if view.head.use_plan_templates else templates.turn_on)(change)
+    change.head = replace(change.head, **given)
     if plan != view.head.pin.plan:
         apply.stage(change, records.latest_version(view.runtime, plan), rules.Strategy.MERGE)
         check_role_count(change.roles)
@@ -115,16 +127,18 @@ def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
     return page(runtime.table, keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query, pick)
 
 
-def delete_tenant(visit: Visit) -> None:
+def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:
     """Takes effect at once. The schedule then removes the tenant's members, roles and permissions."""
     head = visit.view.head
-    entry = Trail(head.id, visit.actor, visit.view.now).entry(Entity.TENANT, head.id, "deleted", _settings(head), None)
+    expects.require(head.etag(visit.view.now))
+    trail = Trail(head.id, visit.actor, visit.view.now, head.rev + 1)
+    entry = trail.entry(Entity.TENANT, head.id, "deleted", _settings(head), None)
     visit.runtime.table.commit([*head_writes(head, replace(head, deleted=True, rev=head.rev + 1)), entry])
 
 
 def attend(runtime: Runtime, stored: Stored) -> bool:
     """What the schedule does for a tenant that has fallen due."""
-    head = Head.from_json(stored.doc)
+    head = head_in(stored)
     if not head.deleted:
         return events.record_transitions(runtime, head)
     if head.purged:

@@ -1,14 +1,18 @@
 """The work that Gatehouse does itself: backup, restore and member sync."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
+from functools import cache
+from itertools import accumulate
+from math import inf
 from typing import Literal, TypeVar
 
 from botocore.exceptions import ClientError
 from pydantic import BaseModel, JsonValue, ValidationError
 from pydantic_core import to_json
 
+from gatehouse import settings
 from gatehouse.access import denials, roster
 from gatehouse.access.members import MemberInput
 from gatehouse.access.roster import WholeRole
@@ -16,9 +20,15 @@ from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView, open_tenant
 from gatehouse.audit.actors import Actor, ActorRole
 from gatehouse.errors import Invalid
+from gatehouse.reconciling import losses
+from gatehouse.reconciling.losses import Asked
+from gatehouse.reconciling.rules import Losses
+from gatehouse.reconciling.steps import Reconciled, Reconciliation, Wish
+from gatehouse.runs import lifecycle
 from gatehouse.runs.jobs import Job, WorkFailed
+from gatehouse.runs.values import RESTORE_OPTIONS
 from gatehouse.runtime import Runtime
-from gatehouse.schema.fields import Id, Label, UserId
+from gatehouse.schema.fields import Count, Flag, Id, Label, UserId
 from gatehouse.schema.models import Input, Timestamp, Value
 from gatehouse.schema.validation import invalid_from
 
@@ -31,12 +41,16 @@ class RosterEntry(MemberInput):
 
 class Roster(Input):
     members: list[RosterEntry]
+    dry_run: Flag = False
+    max_deactivated: Count | None = None
 
 
 class RestoreRequest(Value):
     """Other fields are ignored, so that a backup's result serves as it is."""
 
     backup: Label
+    dry_run: Flag = False
+    leave_out_removed: Flag = False
 
 
 class Backup(Value):
@@ -79,19 +93,74 @@ def backup(runtime: Runtime, job: Job) -> JsonValue:
 
 
 def restore(runtime: Runtime, job: Job) -> JsonValue:
-    saved = _fetch(runtime, job, _parse(RestoreRequest, to_json(job.payload), "payload").backup)
-    view, current = runtime.retrying(lambda: _members_now(runtime, job))
-    done = roster.reconcile(view, _actor(job), current, _wanted(saved.members, {}), saved.roles)
-    return {"roles": len(saved.roles), **json.loads(to_json(done))}
+    _refuse_misspelt_options(job.payload)
+    asked = _parse(RestoreRequest, to_json(job.payload), "payload")
+    saved = _fetch(runtime, job, asked.backup)
+
+    def wish(current: Mapping[str, Member]) -> Wish:
+        wanted, lost = _wanted(saved.members, {}), _losses(runtime, job)
+        if asked.leave_out_removed:
+            lost.members.update(user for user in wanted if user not in current or not current[user].active)
+        return Wish(wanted, saved.roles, lost)
+
+    done = Reconciliation(runtime, job.tenant, _actor(job), wish, lambda _: not asked.dry_run).run()
+    restored = {"roles": len(saved.roles), "removed": len(done.removed), "roles_left_out": _first(done.roles_left_out)}
+    return {**restored, **_report(done, asked.dry_run)}
 
 
 def sync(runtime: Runtime, job: Job) -> JsonValue:
     """Members missing from the roster are deactivated, never removed."""
-    listed = _parse(Roster, to_json(job.payload), "payload").members
-    view, current = runtime.retrying(lambda: _members_now(runtime, job))
-    target = {user: replace(member, active=False) for user, member in current.items()} | _wanted(listed, current)
-    done = roster.reconcile(view, _actor(job), current, target)
-    return {"created": done.created, "updated": done.updated, "deactivated": done.deactivated}
+    asked = _parse(Roster, to_json(job.payload), "payload")
+
+    def wish(current: Mapping[str, Member]) -> Wish:
+        unlisted = {user: replace(member, active=False) for user, member in current.items()}
+        return Wish(unlisted | _wanted(asked.members, current), None, Losses(_losses(runtime, job).members))
+
+    def approve(result: Reconciled) -> bool:
+        count, most = len(result.deactivated), asked.max_deactivated
+        if most is not None and count > most:
+            detail = f"The roster would deactivate {count} member(s), and `max_deactivated` is {most}: "
+            raise WorkFailed("too_many_deactivated", detail + ", ".join(result.deactivated))
+        return not asked.dry_run
+
+    return _report(Reconciliation(runtime, job.tenant, _actor(job), wish, approve).run(), asked.dry_run)
+
+
+def _losses(runtime: Runtime, job: Job) -> Losses:
+    @cache
+    def asked(run_id: str) -> Asked:
+        run = lifecycle.load(runtime, run_id)
+        return Asked(run.asked_at or run.queued_at, run.asked_revision) if run else Asked(0)
+
+    def is_older(run_id: str) -> bool:
+        theirs = asked(run_id)
+        return theirs.at <= ours.at and (theirs.revision or 0) <= (ours.revision or inf)
+
+    ours = asked(job.run_id)
+    return losses.since(runtime, job.tenant, ours, is_older)
+
+
+def _report(done: Reconciled, dry_run: bool) -> dict[str, JsonValue]:
+    named = {"gained": done.gained, "lost": done.lost, "left_out": done.left_out}
+    counts = {"created": len(done.created), "updated": len(done.updated), "deactivated": len(done.deactivated)}
+    return {
+        "dry_run": dry_run,
+        **counts,
+        **{name: _first(users) for name, users in named.items()},
+        **{f"{name}_count": len(users) for name, users in named.items()},
+    }
+
+
+def _first(names: Sequence[str]) -> JsonValue:
+    sizes = accumulate(len(to_json(name)) + 1 for name in names)
+    return [name for name, size in zip(names, sizes, strict=True) if size <= settings.NAMES_BYTES]
+
+
+def _refuse_misspelt_options(payload: Mapping[str, JsonValue]) -> None:
+    """Other fields are ignored, and a `dryrun` that was ignored would be a real restore."""
+    for name in sorted(payload.keys() - RestoreRequest.model_fields.keys()):
+        if meant := get_close_matches(name.lower(), RESTORE_OPTIONS, 1):
+            raise Invalid(name[:100], f"is not an option. Did you mean `{meant[0]}`?", f"no existe. ¿Es `{meant[0]}`?")
 
 
 def _fetch(runtime: Runtime, job: Job, key: str) -> Backup:
@@ -118,15 +187,6 @@ def _wanted(entries: list[RosterEntry], current: Mapping[str, Member]) -> dict[s
     return wanted
 
 
-def _members_now(runtime: Runtime, job: Job) -> tuple[TenantView, dict[str, Member]]:
-    view = _open(runtime, job)
-    members = roster.all_members(view)
-    # Read now, while the head that they belong to can still be confirmed.
-    view.load_grants(view.roles.values())
-    view.confirm()
-    return view, members
-
-
 def _parse(shape: type[M], document: bytes, whole: str) -> M:
     try:
         return shape.model_validate_json(document, strict=True)
@@ -143,7 +203,7 @@ def _open(runtime: Runtime, job: Job) -> TenantView:
 
 def _actor(job: Job) -> Actor:
     assert job.initiator is not None
-    return Actor(job.initiator, ActorRole.ADMIN, user_agent=f"run {job.run_id}")
+    return Actor(job.initiator, ActorRole.ADMIN, user_agent=f"run {job.run_id}", run=job.run_id)
 
 
 def _folder(job: Job) -> str:

@@ -57,8 +57,8 @@ MEANINGS = {
     Denial.TENANT_NOT_OPERABLE: Meaning(
         DenialClass.TENANT_NOT_OPERABLE,
         True,
-        "The subscription does not allow this now. Renew it and retry.",
-        "La suscripción no lo permite ahora. Renuévala y reintenta.",
+        "The tenant is suspended or read-only. Retry once it is active again.",
+        "La organización está suspendida o en solo lectura. Reintenta cuando vuelva a estar activa.",
     ),
     Denial.CONNECTION_INVALID: Meaning(
         DenialClass.PREREQUISITE_INVALID,
@@ -76,7 +76,7 @@ MEANINGS = {
         DenialClass.PREREQUISITE_INVALID,
         False,
         "The lease is no longer current. Claim the record and start a new run.",
-        "El lock ya no está vigente. Reclama el registro e inicia otra ejecución.",
+        "El bloqueo ya no está vigente. Reclama el registro e inicia otra ejecución.",
     ),
     Denial.CANCELLED: Meaning(DenialClass.CANCELLED, True, "The run was cancelled.", "La ejecución fue cancelada."),
 }

@@ -16,7 +16,7 @@ from gatehouse.errors import Code, Refused, Text, TooLarge
 from gatehouse.runs import bulk, denials, gate, lifecycle
 from gatehouse.runs.inquiry import inquire
 from gatehouse.runs.operations import named_operation
-from gatehouse.runs.values import Authority, LeaseReference, OperationType, Outcome, Run, RunStatus
+from gatehouse.runs.values import RESTORE_OPTIONS, Authority, LeaseReference, OperationType, Outcome, Run, RunStatus
 from gatehouse.schema.fields import TypeId, between
 from gatehouse.schema.models import Input, Json, JsonObject
 from gatehouse.storage import keys, writes
@@ -32,8 +32,9 @@ class RunInput(Input):
     delay_seconds: Annotated[int, between(0, settings.MAX_DELAY_SECONDS)] = 0
 
 
-def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retry_of: str | None = None) -> Run:
+def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retried: Run | None = None) -> Run:
     runtime, now = visit.runtime, visit.view.now
+    retry_of = retried.id if retried else None
     check_size("payload", sent.payload)
     for number, item in enumerate(sent.items or ()):
         check_size(f"items.{number}", item)
@@ -44,7 +45,9 @@ def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retry_o
         return _replay(earlier, fingerprint)
     # Authority follows from who is calling. No field of the request can select it.
     initiator = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
-    run = new_run(visit.view.head, named_operation(runtime, sent.type), initiator, now)
+    operation = named_operation(runtime, sent.type)
+    run = new_run(visit.view.head, operation, initiator, now)
+    first = retried or run
     run = run.model_copy(
         update={
             "id": run_id or run.id,
@@ -52,6 +55,9 @@ def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retry_o
             "lock": sent.lock,
             "item_count": sent.items and len(sent.items),
             "retry_of": retry_of,
+            "asked_at": first.asked_at or first.queued_at,
+            "asked_revision": first.asked_revision,
+            "has_options": operation.changes_access and any(map(sent.payload.get, RESTORE_OPTIONS)),
             "fingerprint": fingerprint,
             "due": run.due + sent.delay_seconds * SECOND,
         }
@@ -74,6 +80,7 @@ def new_run(head: Head, operation: OperationType, initiator: str | None, now: in
         workspace=head.workspace,
         queue=operation.executor.queue,
         queued_at=now,
+        asked_revision=head.rev,
         due=now + settings.RESEND_MILLISECONDS,
     )
 
@@ -88,7 +95,7 @@ def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
         raise Refused(Code.RUN_NOT_RETRYABLE, text)
     items = bulk.unsuccessful_items(visit.runtime, old) if old.item_count else None
     again = RunInput(type=old.type, payload=old.payload, items=items, lock=old.lock)
-    return start_run(visit, again, idempotency_key, retry_of=old.id)
+    return start_run(visit, again, idempotency_key, old)
 
 
 def cancel_run(visit: Visit, run: Run) -> Run:

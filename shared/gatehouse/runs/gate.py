@@ -31,6 +31,8 @@ class Truth:
     initiator: Subject | None
     connection_valid: bool
     lease_current: bool
+    # The lease's holder may no longer edit its record.
+    lease_revoked: bool = False
 
 
 def judge(run: Run, operation: OperationType | None, truth: Truth | None) -> GateDecision:
@@ -48,6 +50,9 @@ def judge(run: Run, operation: OperationType | None, truth: Truth | None) -> Gat
         inoperable = resolver.tenant_step(truth.standing, action)
         findings[Check.TENANT_OPERABILITY] = Denial.TENANT_NOT_OPERABLE if inoperable else CheckResult.PASSED
         findings[Check.EXECUTION_PREREQUISITES] = _prerequisites(run, operation, truth)
+    # Where the initiator has failed a check already, that is the cause, and the lease is not blamed as well.
+    if truth.lease_revoked and not any(isinstance(found, Denial) for found in findings.values()):
+        findings[Check.EXECUTION_PREREQUISITES] = Denial.LOCK_LOST
     return _decision(findings)
 
 

@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
-from gatehouse.access.view import view_since
+from gatehouse.access import resolver
+from gatehouse.access.values import EDIT
+from gatehouse.access.view import TenantView, view_since
 from gatehouse.locks import store as locks
-from gatehouse.locks.rules import Record
+from gatehouse.locks.rules import Lock, Record
 from gatehouse.runs import connections, gate
 from gatehouse.runs.operations import operation_in
 from gatehouse.runs.values import GateDecision, OperationType, Run
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
 from gatehouse.tenants.store import live_head
+from gatehouse.tenants.subscription import Standing
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,5 +46,14 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
         initiator=view.subject(run.initiator) if run.initiator else None,
         connection_valid=bool(connection and connections.is_valid(view, connection)),
         lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
+        lease_revoked=bool(lock and _is_revoked(view, lock)),
     )
     return Verdict(gate.judge(run, operation, truth), operation, source)
+
+
+def _is_revoked(view: TenantView, lock: Lock) -> bool:
+    """The tenant's status is left out, because it has a check of its own."""
+    if lock.lease is None:
+        return False
+    holder = view.subject(lock.lease.holder)
+    return not resolver.decide(Standing.FULL, view.plan, holder, lock.record.resource, EDIT).allowed

@@ -1,29 +1,33 @@
 """Operation types: what may be run, with which permission, and by what."""
 
+import secrets
+
 from gatehouse.access import catalog
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
 from gatehouse.runs.values import Executor, OperationInput, OperationType
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.models import Page, PageQuery
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 
 
+class OperationReply(OperationType):
+    etag: str
+
+
 def operation_in(stored: Stored | None) -> OperationType | None:
     return OperationType.model_validate_json(stored.doc) if stored else None
 
 
-def read_operation(runtime: Runtime, name: str) -> OperationType:
-    operation = operation_in(runtime.table.get(keys.OPERATION_TYPES.key(name)))
-    if operation is None:
-        raise NotFound(
-            f"There is no operation type `{name}`. An operator can register it.",
-            f"No existe el tipo de operación `{name}`. Un operador puede registrarlo.",
-        )
-    return operation
+def read_operation(runtime: Runtime, name: str) -> OperationReply:
+    stored = runtime.table.get(keys.OPERATION_TYPES.key(name))
+    if stored is None:
+        raise _no_such_type(name)
+    return _reply_of(stored)
 
 
 def named_operation(runtime: Runtime, name: str) -> OperationType:
@@ -34,22 +38,22 @@ def named_operation(runtime: Runtime, name: str) -> OperationType:
         raise Invalid("type", *missing.text) from None
 
 
-def list_operations(runtime: Runtime, query: PageQuery) -> Page[OperationType]:
-    return page(runtime.table, keys.OPERATION_TYPES, query, operation_in)
+def list_operations(runtime: Runtime, query: PageQuery) -> Page[OperationReply]:
+    return page(runtime.table, keys.OPERATION_TYPES, query, _reply_of)
 
 
-def save_operation(runtime: Runtime, actor: Actor, name: str, sent: OperationInput) -> OperationType:
+def save_operation(
+    runtime: Runtime, actor: Actor, name: str, sent: OperationInput, expects: Precondition = UNCONDITIONAL
+) -> OperationReply:
     _check_executor(sent.executor, runtime.settings.executor_prefix)
     catalog.check_grants("resource", {sent.resource: [sent.action]}, catalog.resources(runtime))
     operation = OperationType(id=name, **dict(sent))
-    _replace(runtime, actor, name, operation)
-    return operation
+    return _reply(operation, _replace(runtime, actor, name, operation, expects))
 
 
-def delete_operation(runtime: Runtime, actor: Actor, name: str) -> None:
+def delete_operation(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
     """Runs of this type that are still queued will be blocked."""
-    read_operation(runtime, name)
-    _replace(runtime, actor, name, None)
+    _replace(runtime, actor, name, None, expects)
 
 
 def _check_executor(executor: Executor, prefix: str) -> None:
@@ -68,12 +72,35 @@ def _check_executor(executor: Executor, prefix: str) -> None:
         )
 
 
-def _replace(runtime: Runtime, actor: Actor, name: str, after: OperationType | None) -> None:
+def _no_such_type(name: str) -> NotFound:
+    return NotFound(
+        f"There is no operation type `{name}`. An operator can register it.",
+        f"No existe el tipo de operación `{name}`. Un operador puede registrarlo.",
+    )
+
+
+def _reply_of(stored: Stored) -> OperationReply:
+    return _reply(OperationType.model_validate_json(stored.doc), stored.rev)
+
+
+def _reply(operation: OperationType, stamp: int) -> OperationReply:
+    return OperationReply(**dict(operation), etag=etag(stamp, operation))
+
+
+def _replace(runtime: Runtime, actor: Actor, name: str, after: OperationType | None, expects: Precondition) -> int:
+    """Gives the type's stamp."""
     key = keys.OPERATION_TYPES.key(name)
     stored = runtime.table.get(key)
+    expects.require(_reply_of(stored).etag if stored else None)
     before, rev = operation_in(stored), stored.rev if stored else 0
-    if before != after:
-        verb = f"operation_type_{verb_for(before, after)}"
-        entry = Trail(None, actor, runtime.clock.now()).entry(Entity.CATALOG, name, verb, before, after)
-        write = writes.replace(key, after, rev) if after else writes.delete(key, writes.unchanged(rev))
-        runtime.table.commit([write, entry])
+    if before == after:
+        if stored is None:
+            raise _no_such_type(name)
+        return rev
+    # Revisions start anywhere, so that a type which is made again is not taken for the one that was deleted.
+    stamp, as_read = (rev or secrets.randbits(48)) + 1, writes.unchanged(rev)
+    verb = f"operation_type_{verb_for(before, after)}"
+    entry = Trail(None, actor, runtime.clock.now()).entry(Entity.CATALOG, name, verb, before, after)
+    write = writes.put(key, after, rev=stamp, condition=as_read) if after else writes.delete(key, as_read)
+    runtime.table.commit([write, entry])
+    return stamp

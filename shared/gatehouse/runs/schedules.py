@@ -16,6 +16,7 @@ from gatehouse.runs import denials, dispatch, lifecycle
 from gatehouse.runs.operations import named_operation, operation_in
 from gatehouse.runs.values import Denial
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import TypeId, printable
 from gatehouse.schema.models import Input, JsonObject, Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
@@ -42,7 +43,11 @@ class Schedule(Value):
     next_run_at: Timestamp
 
 
-def save_schedule(visit: Visit, name: str, sent: ScheduleInput) -> Schedule:
+class ScheduleReply(Schedule):
+    etag: str = Field(description="It does not change when the schedule fires.")
+
+
+def save_schedule(visit: Visit, name: str, sent: ScheduleInput, expects: Precondition = UNCONDITIONAL) -> ScheduleReply:
     dispatch.check_size("payload", sent.payload)
     if sent.timezone not in available_timezones():
         raise Invalid(
@@ -54,13 +59,13 @@ def save_schedule(visit: Visit, name: str, sent: ScheduleInput) -> Schedule:
     if not named_operation(visit.runtime, sent.type).open_to_system:
         raise Forbidden(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
     before = _find(visit, name)
+    expects.require(before.etag if before else None)
     if before and all(getattr(before, field) == value for field, value in sent):
         return before
-    _replace(visit, name, before, schedule)
-    return schedule
+    return _reply(schedule, _replace(visit, name, before, schedule))
 
 
-def read_schedule(visit: Visit, name: str) -> Schedule:
+def read_schedule(visit: Visit, name: str) -> ScheduleReply:
     schedule = _find(visit, name)
     if schedule is None:
         raise NotFound(
@@ -69,12 +74,14 @@ def read_schedule(visit: Visit, name: str) -> Schedule:
     return schedule
 
 
-def list_schedules(visit: Visit, query: PageQuery) -> Page[Schedule]:
-    return page(visit.runtime.table, keys.schedules(visit.tenant), query, _schedule)
+def list_schedules(visit: Visit, query: PageQuery) -> Page[ScheduleReply]:
+    return page(visit.runtime.table, keys.schedules(visit.tenant), query, _reply_of)
 
 
-def delete_schedule(visit: Visit, name: str) -> None:
-    _replace(visit, name, read_schedule(visit, name), None)
+def delete_schedule(visit: Visit, name: str, expects: Precondition = UNCONDITIONAL) -> None:
+    before = _find(visit, name)
+    expects.require(before.etag if before else None)
+    _replace(visit, name, before or read_schedule(visit, name), None)
 
 
 def fire(runtime: Runtime, stored: Stored) -> bool:
@@ -120,16 +127,24 @@ def _due(key: Key, schedule: Schedule) -> Listing:
     return keys.due(Due.SCHEDULE, key, schedule.next_run_at)
 
 
-def _find(visit: Visit, name: str) -> Schedule | None:
+def _reply_of(stored: Stored) -> ScheduleReply:
+    return _reply(_schedule(stored), stored.rev)
+
+
+def _reply(schedule: Schedule, stamp: int) -> ScheduleReply:
+    return ScheduleReply(**dict(schedule), etag=etag(stamp, schedule.model_dump(exclude={"next_run_at"})))
+
+
+def _find(visit: Visit, name: str) -> ScheduleReply | None:
     stored = visit.runtime.table.get(keys.schedules(visit.tenant).key(name))
-    return _schedule(stored) if stored else None
+    return _reply_of(stored) if stored else None
 
 
-def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule | None) -> None:
+def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule | None) -> int:
     key = keys.schedules(visit.tenant).key(name)
     change = TenantChange(visit.view, visit.actor)
     change.set_item(key, after, [_due(key, after)] if after else [])
     # A payload may hold anything, so it stays out of the audit trail.
     audited = [schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)]
     change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", *audited)
-    change.commit()
+    return change.commit().head.rev

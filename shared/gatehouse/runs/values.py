@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, JsonValue
 
 from gatehouse.schema.fields import Count, Flag, Id, RecordId, ResourceId, matching
+from gatehouse.schema.marks import Since
 from gatehouse.schema.models import Input, Timestamp, Value
 
 
@@ -14,6 +15,8 @@ class Builtin(StrEnum):
     RESTORE = "access.restore"
     SYNC = "members.sync"
 
+
+RESTORE_OPTIONS = ("dry_run", "leave_out_removed")
 
 AwsName = Annotated[str, matching("^[A-Za-z0-9_-]{1,64}$")]
 
@@ -181,6 +184,11 @@ class Run(RunReply):
     queue: str | None = None
     fingerprint: str | None = None
     fanned_out: int = 0
+    # When the work was first asked for, and the tenant's revision then. A retry keeps them.
+    asked_at: Timestamp | None = None
+    asked_revision: int | None = None
+    # Format 1 code would ignore a restore's options, and take a dry run for a real one.
+    has_options: Annotated[bool, Since(2)] = False
     # When the sweep should look at an unfinished run.
     due: Timestamp
     rev: int = 0

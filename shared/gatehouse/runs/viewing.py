@@ -1,6 +1,6 @@
 """Who may see a run, and the monitoring lists."""
 
-from gatehouse.access.admission import Audience, Use, Visit, admit, audience
+from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience
 from gatehouse.access.values import VIEW
 from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.errors import NotFound
@@ -14,7 +14,7 @@ from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 
 # A run explains why it was blocked, so it can be read whatever the tenant's status.
-VIEWERS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+VIEWERS = EVERYONE_ALWAYS
 # The gate gives its own reasons for an inactive member or a lapsed subscription.
 STARTERS = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE)
 

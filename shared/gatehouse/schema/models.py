@@ -3,13 +3,14 @@
 import json
 import re
 from datetime import datetime
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, JsonValue, WithJsonSchema
-from pydantic_core import PydanticCustomError, core_schema
+from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 
 from gatehouse import settings
-from gatehouse.clock import LAST_INSTANT, from_datetime, rfc3339
+from gatehouse.clock import LAST_INSTANT, SECOND, from_datetime, rfc3339
+from gatehouse.errors import Invalid
 from gatehouse.schema.fields import Id, ResourceId, Rule, printable
 
 T = TypeVar("T")
@@ -21,6 +22,20 @@ class Input(BaseModel):
     """What a caller sends: unknown fields are refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=False)
+
+
+class Patch(Input):
+    """Changes only the fields that are sent."""
+
+    # The fields that null clears.
+    clearable: ClassVar[tuple[str, ...]] = ()
+
+    def given(self) -> dict[str, Any]:
+        sent = {name: value for name, value in self if name in self.model_fields_set}
+        for name, value in sent.items():
+            if value is None and name not in self.clearable:
+                raise Invalid(name, "must not be null. Leave it out to keep it.", "no puede ser null. Omítelo.")
+        return sent
 
 
 class Value(BaseModel):
@@ -39,6 +54,25 @@ def _instant(text: str) -> int:
     return instant
 
 
+def _instant_or_seconds(value: object) -> int:
+    if isinstance(value, str):
+        return _instant(value)
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value * SECOND <= LAST_INSTANT:
+        raise PydanticCustomError("unix_time", "not a time")
+    return round(value * SECOND)
+
+
+def _in_milliseconds(from_json: CoreSchema) -> Rule:
+    """Milliseconds in Python, and RFC 3339 when written as JSON."""
+    return Rule(
+        core_schema.json_or_python_schema(
+            json_schema=from_json,
+            python_schema=core_schema.int_schema(strict=True),
+            serialization=core_schema.plain_serializer_function_ser_schema(rfc3339, when_used="json"),
+        )
+    )
+
+
 def _plain_json(value: JsonValue) -> JsonValue:
     if _depth(value) > settings.MAX_PAYLOAD_DEPTH:
         raise PydanticCustomError("too_deep", "nested too deeply", {"max_depth": settings.MAX_PAYLOAD_DEPTH})
@@ -55,19 +89,18 @@ def _depth(value: JsonValue) -> int:
     return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0
 
 
-_FROM_TEXT = core_schema.no_info_after_validator_function(_instant, core_schema.str_schema())
+_DATE_TIME = {"type": "string", "format": "date-time"}
 
-# Milliseconds in Python, RFC 3339 in JSON.
 Timestamp = Annotated[
     int,
-    Rule(
-        core_schema.json_or_python_schema(
-            json_schema=_FROM_TEXT,
-            python_schema=core_schema.int_schema(strict=True),
-            serialization=core_schema.plain_serializer_function_ser_schema(rfc3339, when_used="json"),
-        )
-    ),
-    WithJsonSchema({"type": "string", "format": "date-time"}),
+    _in_milliseconds(core_schema.no_info_after_validator_function(_instant, core_schema.str_schema())),
+    WithJsonSchema(_DATE_TIME),
+]
+# Billing systems count in Unix seconds.
+BillingTime = Annotated[
+    int,
+    _in_milliseconds(core_schema.no_info_plain_validator_function(_instant_or_seconds)),
+    WithJsonSchema({"anyOf": [_DATE_TIME, {"type": "number", "minimum": 0, "maximum": LAST_INSTANT // SECOND}]}),
 ]
 Json = Annotated[JsonValue, AfterValidator(_plain_json), WithJsonSchema({})]
 JsonObject = Annotated[dict[str, JsonValue], AfterValidator(_plain_json), WithJsonSchema({"type": "object"})]

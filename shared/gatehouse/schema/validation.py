@@ -38,6 +38,10 @@ _FLAWS = {
         "must be an RFC 3339 time from 1970 on, such as 2030-01-31T09:00:00Z.",
         "debe ser una fecha RFC 3339 desde 1970, como 2030-01-31T09:00:00Z.",
     ),
+    "unix_time": Text(
+        "must be an RFC 3339 time, or Unix time in seconds (not milliseconds).",
+        "debe ser una fecha RFC 3339, o tiempo Unix en segundos (no milisegundos).",
+    ),
     "string_pattern_mismatch": Text("must match {pattern}.", "debe cumplir {pattern}."),
 }
 _PATTERNS = {

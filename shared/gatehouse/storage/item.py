@@ -5,14 +5,17 @@ import zlib
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
 from pynamodb.attributes import NumberAttribute, UnicodeAttribute
 from pynamodb.models import Model
 
 from gatehouse.settings import INLINE_DOCUMENT_BYTES, PART_BYTES, PLAIN_DOCUMENT_BYTES
 from gatehouse.storage import keys
+from gatehouse.storage.formats import FIRST, Document
 from gatehouse.storage.keys import Index, Key, Listing
 
-FORMAT = 1
+# The newest that this release reads.
+FORMAT = 2
 
 # An item as DynamoDB's API spells it.
 Raw = dict[str, dict[str, Any]]
@@ -27,6 +30,7 @@ class Item(Model):
     rev = NumberAttribute()
     doc = UnicodeAttribute(null=True)
     parts = UnicodeAttribute(null=True)
+    notes = UnicodeAttribute(null=True)
     ttl = NumberAttribute(null=True)
 
 
@@ -59,18 +63,19 @@ def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
-def encode(key: Key, document: bytes, rev: int, listings: Iterable[Listing], ttl: int | None) -> Encoded:
+def encode(key: Key, document: Document, rev: int, listings: Iterable[Listing], ttl: int | None) -> Encoded:
     """Small documents stay readable, larger ones are compressed, and the largest go into immutable parts."""
-    item = Item(key.pk, key.sk, format=FORMAT, rev=rev, ttl=ttl)
-    if len(document) <= PLAIN_DOCUMENT_BYTES:
-        item.doc = document.decode()
+    notes = to_json(document.notes).decode() if document.notes else None
+    item = Item(key.pk, key.sk, format=document.format, rev=rev, ttl=ttl, notes=notes)
+    if len(document.json) <= PLAIN_DOCUMENT_BYTES:
+        item.doc = document.json.decode()
         return Encoded(item.serialize() | raw_listings(listings))
-    packed = zlib.compress(document)
+    packed = zlib.compress(document.json)
     if len(packed) <= INLINE_DOCUMENT_BYTES:
         return Encoded(item.serialize() | raw_listings(listings) | {"packed": {"B": packed}})
     name = digest(packed)
     parts = tuple(
-        Item(*keys.part(key, name, number), format=FORMAT, rev=0, ttl=ttl).serialize()
+        Item(*keys.part(key, name, number), format=FIRST, rev=0, ttl=ttl).serialize()
         | {"packed": {"B": packed[start : start + PART_BYTES]}}
         for number, start in enumerate(range(0, len(packed), PART_BYTES))
     )

@@ -1,5 +1,6 @@
 """The only module that calls DynamoDB. Every read of the table is strongly consistent."""
 
+import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -44,6 +45,10 @@ class Stored:
 
     def text(self, name: str) -> str:
         return self.raw[name]["S"] if name in self.raw else ""
+
+    @property
+    def notes(self) -> dict[str, Any]:
+        return json.loads(self.text("notes")) if "notes" in self.raw else {}
 
     @cached_property
     def doc(self) -> bytes:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
-from pydantic_core import to_json
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.operand import Path
 from pynamodb.expressions.update import Update
 
-from gatehouse.storage.item import FORMAT, Item, Raw, encode, index_attributes, raw_key
+from gatehouse.storage.formats import FIRST, stored_form
+from gatehouse.storage.item import Item, Raw, encode, index_attributes, raw_key
 from gatehouse.storage.keys import Key, Listing
 
 _RESERVED = re.compile(r"#\w+")
@@ -31,7 +31,7 @@ def put(
     ttl: int | None = None,
     condition: Condition | None = None,
 ) -> Write:
-    item, parts = encode(key, to_json(document), rev, listings, ttl)
+    item, parts = encode(key, stored_form(document), rev, listings, ttl)
     return put_raw(item, condition)._replace(parts=parts)
 
 
@@ -53,7 +53,7 @@ def check(key: Key, condition: Condition) -> Write:
 
 
 def add(key: Key, amounts: Mapping[str, int]) -> Write:
-    change = Update(Item.format.set(FORMAT), *(Path([name]).add(amount) for name, amount in amounts.items()))
+    change = Update(Item.format.set(FIRST), *(Path([name]).add(amount) for name, amount in amounts.items()))
     return Write("Update", {"Key": raw_key(key)} | _expressions(None, change))
 
 

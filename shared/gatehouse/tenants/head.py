@@ -1,16 +1,25 @@
 """The head: the one small item that every request reads and every change to a tenant replaces."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Annotated, Any, Self
 
-from gatehouse.tenants.subscription import Status, Subscription
+from gatehouse.schema.etags import etag
+from gatehouse.schema.marks import Noted, Since
+from gatehouse.tenants.subscription import Heard, Standing, Status, Subscription, standing
 
 
 @dataclass(frozen=True, slots=True)
 class Pin:
     plan: str
     version: int
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    reason: str
+    since: int
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,17 +43,42 @@ class Head:
     perm_version: int = 0
     member_version: int = 0
     rev: int = 0
+    hold: Annotated[Hold | None, Since(2)] = None
+    heard: Annotated[Heard | None, Noted()] = None
+    # The revision that last changed the tenant itself, as opposed to its members or roles.
+    stamp: Annotated[int, Noted()] = 0
+    # When someone last moved the pin, and last changed a role. A rollout is nobody.
+    pinned_at: Annotated[int, Noted()] = 0
+    roles_edited_at: Annotated[int, Noted()] = 0
 
     @property
     def deciding_pin(self) -> Pin:
         """The version whose entitlements count."""
         return self.pin if self.use_plan_templates else self.migrated_pin or self.pin
 
+    def status_at(self, now: int) -> Status:
+        return Status.SUSPENDED if self.hold else self.subscription.status_at(now)
+
+    def standing_at(self, now: int, grace_read_only: bool) -> Standing:
+        return Standing.HELD if self.hold else standing(self.subscription.status_at(now), grace_read_only)
+
+    def own_terms(self) -> object:
+        """What a caller sets on the tenant itself. The recorded status is left out: the sweep moves it."""
+        billing = self.subscription
+        settings = self.name, self.pin, self.workspace, self.use_plan_templates, self.writes_enabled, self.hold
+        return settings, billing.paid_until, billing.grace_until, billing.reason, billing.as_of
+
+    def etag(self, now: int) -> str:
+        return etag(self.stamp, [self.own_terms(), self.subscription.status_at(now)])
+
     @classmethod
-    def from_json(cls, document: bytes) -> Self:
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
         values = json.loads(document)
-        subscription = values["subscription"]
-        values["subscription"] = Subscription(**subscription | {"status": Status(subscription["status"])})
+        values["subscription"] = Subscription.of(values["subscription"])
         values["pin"] = Pin(**values["pin"])
         values["migrated_pin"] = values["migrated_pin"] and Pin(**values["migrated_pin"])
-        return cls(**values)
+        if "hold" in values:
+            values["hold"] = Hold(**values["hold"])
+        values["stamp"] = notes.get("stamp", values["rev"])
+        values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
+        return cls(**values, pinned_at=notes.get("pinned_at", 0), roles_edited_at=notes.get("roles_edited_at", 0))

@@ -1,6 +1,7 @@
 """Reading and replacing a tenant's head, and the per-plan totals that move with it."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys, writes
@@ -18,8 +19,23 @@ def read_head(runtime: Runtime, tenant: str) -> Head | None:
     return live_head(runtime.table.get(keys.head(tenant)))
 
 
+def has_existed(runtime: Runtime, tenant: str) -> bool:
+    return runtime.table.get(keys.head(tenant)) is not None
+
+
+def head_in(stored: Stored) -> Head:
+    return Head.from_json(stored.doc, stored.notes)
+
+
+def successor(before: Head, after: Head) -> Head:
+    """`after`, as the revision that follows `before`."""
+    rev = before.rev + 1
+    unchanged = before.stamp and after.own_terms() == before.own_terms()
+    return replace(after, rev=rev, stamp=before.stamp if unchanged else rev)
+
+
 def live_head(stored: Stored | None) -> Head | None:
-    head = Head.from_json(stored.doc) if stored else None
+    head = head_in(stored) if stored else None
     return None if head is None or head.deleted else head
 
 

@@ -1,9 +1,9 @@
 """ACTIVE, then GRACE, then SUSPENDED: worked out from the clock whenever it is asked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-
-from gatehouse.clock import DAY, LAST_INSTANT
+from typing import Any, Self
 
 
 class Status(StrEnum):
@@ -18,6 +18,8 @@ class Standing(StrEnum):
     FULL = "full"
     READ_ONLY = "read_only"
     NONE = "none"
+    # As NONE, but by an operator's hold, which no payment lifts.
+    HELD = "held"
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,10 @@ class Subscription:
     grace_until: int | None = None
     reason: str | None = None
     as_of: int | None = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{**values, "status": Status(values["status"])})
 
     def next_transition(self) -> tuple[int, Status] | None:
         if self.status is Status.ACTIVE and self.paid_until is not None:
@@ -49,22 +55,23 @@ class Subscription:
         return states[-1].status if states else self.status
 
 
+@dataclass(frozen=True, slots=True)
+class Heard:
+    """What a further event with the same `as_of` is held against."""
+
+    # The latest event that had an `as_of`, as it was sent.
+    event: Subscription | None
+    # The end of grace, if the tenant had lapsed before that `as_of`'s first event.
+    ceiling: int | None = None
+    # Whether an event without `as_of` has come since.
+    overruled: bool = False
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{**values, "event": values["event"] and Subscription.of(values["event"])})
+
+
 def standing(status: Status, grace_read_only: bool) -> Standing:
     if status is Status.SUSPENDED:
         return Standing.NONE
     return Standing.READ_ONLY if status is Status.GRACE and grace_read_only else Standing.FULL
-
-
-def after_event(current: Subscription, event: Subscription, now: int, grace_days: int) -> Subscription:
-    """The subscription once a billing event is taken in. An event with no `as_of` is true as of now."""
-    if event.as_of is not None and current.as_of is not None and event.as_of < current.as_of:
-        return current
-    grace_until = event.grace_until
-    if grace_until is None and event.status is not Status.SUSPENDED:
-        if event.paid_until is not None:
-            grace_until = min(event.paid_until + grace_days * DAY, LAST_INSTANT)
-        elif event.status is Status.GRACE:
-            # One failed payment after another must not stretch the grace period.
-            running = current.status_at(now) is Status.GRACE
-            grace_until = current.grace_until if running else now + grace_days * DAY
-    return replace(event, grace_until=grace_until, as_of=now if event.as_of is None else event.as_of)

@@ -3,7 +3,8 @@
 API Gateway has already matched the route, so dispatch is a look-up of its route key.
 
 A handler's parameters say what it needs: `call`, `runtime`, `visit` (a tenant route's admitted caller),
-`actor` (an operator), `body`, `query`, and any parameter of the path by its name.
+`actor` (an operator), `body`, `query`, `expects` (If-Match and If-None-Match), and any parameter of the path
+by its name. A reply that has an `etag` also gives it as a header.
 """
 
 import time
@@ -13,7 +14,7 @@ from enum import Enum
 from typing import Any, TypeVar
 
 from gatehouse.access import denials
-from gatehouse.access.admission import Audience, admit
+from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, admit, platform_role
 from gatehouse.audit.actors import ActorRole
 from gatehouse.errors import Code, NotFound, Problem, Text, Unavailable
 from gatehouse.runtime import Runtime, prepare, this_process
@@ -103,12 +104,21 @@ class Api:
             raise NotFound("This function has no such route.", "Esta función no tiene esa ruta.")
         # After a lost race the caller is admitted again, so a change never lands on older authority.
         result = call.runtime.retrying(lambda: route.handler(**_arguments(call, route)))
-        return result if isinstance(result, Reply) else Reply(result, route.status)
+        if isinstance(result, Reply):
+            return result
+        tag = getattr(result, "etag", None)
+        return Reply(result, route.status, {"ETag": tag} if tag else {})
 
 
 def _arguments(call: Call, route: Route) -> dict[str, object]:
     """The caller is admitted before anything that they sent is looked at."""
-    known = {"call": call, "runtime": call.runtime} | _admit(call, route.who)
+    try:
+        known = {"call": call, "runtime": call.runtime} | _admit(call, route.who)
+    except NotFound:
+        # To those who can tell a missing tenant from one that is not theirs, it is a thing that is gone.
+        if "expects" in route.parameters and platform_role(call.runtime, call.caller, EVERYONE_ALWAYS):
+            call.precondition.require(None)
+        raise
     arguments = {}
     for name, kind in route.parameters.items():
         if name in known:
@@ -117,6 +127,8 @@ def _arguments(call: Call, route: Route) -> dict[str, object]:
             arguments[name] = call.body(kind)
         elif name == "query":
             arguments[name] = call.query(kind)
+        elif name == "expects":
+            arguments[name] = call.precondition
         else:
             arguments[name] = call.path(name, kind)
     return arguments

@@ -1,10 +1,12 @@
 """One HTTP request, as a handler sees it."""
 
 import base64
+import json
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
-from urllib.parse import parse_qsl, unquote
+from urllib.parse import parse_qsl
 
 from pydantic_core import ValidationError, to_json
 
@@ -12,12 +14,17 @@ from gatehouse import settings
 from gatehouse.audit.actors import Caller
 from gatehouse.errors import Invalid, Language, TooLarge, Unauthenticated
 from gatehouse.runtime import Runtime
+from gatehouse.schema.etags import ANY, Precondition
 from gatehouse.schema.fields import UserId, validator
 from gatehouse.schema.validation import invalid_from
 
 T = TypeVar("T")
 
 _LONGEST_USER_AGENT = 256
+_ETAG = re.compile(r'(W/)?"[^"]*"')
+_BARE_ETAG = re.compile(r"[0-9A-Za-z]+")
+_ONLY_PERCENT_ESCAPED = re.compile(r"([^%]|%25)*")
+_IN_THE_QUERY = "-"
 
 
 @dataclass(frozen=True)
@@ -64,9 +71,12 @@ class Call:
     def base_url(self) -> str:
         return self.runtime.settings.public_url or f"https://{self._context['domainName']}"
 
+    @property
+    def precondition(self) -> Precondition:
+        return Precondition(self._etags("If-Match"), self._etags("If-None-Match"))
+
     def path(self, name: str, kind: Any) -> Any:
-        # The gateway has decoded every escape but that of the percent sign.
-        return _checked(kind, unquote(self.path_values.get(name, "")), name)
+        return _checked(kind, self._user() if name == "user" else self.path_values.get(name, ""), name)
 
     def header(self, name: str, kind: Any) -> Any:
         value = self.headers.get(name.lower())
@@ -74,10 +84,7 @@ class Call:
 
     def query(self, shape: Any) -> Any:
         """A parameter with an empty value counts as left out."""
-        values: dict[str, str] = {}
-        for name, value in parse_qsl(self._event.get("rawQueryString", "")):
-            if values.setdefault(name, value) != value:
-                raise Invalid(name[:100], "is given more than once.", "aparece más de una vez.")
+        values = {name: value for name, value in self._query_values.items() if value}
         try:
             return validator(shape).validate_json(to_json(values))
         except ValidationError as error:
@@ -88,14 +95,84 @@ class Call:
         data = base64.b64decode(text) if self._event.get("isBase64Encoded") else text.encode(errors="surrogatepass")
         if len(data) > settings.MAX_REQUEST_BYTES:
             raise TooLarge("body", settings.MAX_REQUEST_BYTES)
+        if not self._is_utf_8(text, data):
+            raise Invalid("body", "must be encoded as UTF-8.", "debe estar codificado en UTF-8.")
+        data = data.removeprefix(b"\xef\xbb\xbf") or b"{}"
         try:
-            return validator(shape).validate_json(data.removeprefix(b"\xef\xbb\xbf") or b"{}", strict=True)
+            sent = validator(shape).validate_json(data, strict=True)
         except ValidationError as error:
             raise invalid_from(error) from None
+        _WITHOUT_REPEATS.decode(data.decode())
+        return sent
 
     def require_json(self) -> None:
         if self.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
             raise Invalid("Content-Type", "must be application/json.", "debe ser application/json.")
+
+    @cached_property
+    def _query_values(self) -> dict[str, str]:
+        try:
+            pairs = parse_qsl(self._event.get("rawQueryString", ""), keep_blank_values=True, errors="strict")
+        except UnicodeError:
+            raise Invalid("query", "must be percent-encoded UTF-8.", "debe ser UTF-8 con escapes %.") from None
+        values: dict[str, str] = {}
+        for name, value in pairs:
+            if value and values.get(name, "") not in ("", value):
+                raise _repeated(name)
+            values[name] = value or values.get(name, "")
+        return values
+
+    def _user(self) -> str:
+        """The gateway has decoded the path, perhaps leaving `%25`. An id that cannot be told for sure is refused."""
+        given, asked = self.path_values.get("user", ""), self._query_values.get("user")
+        if given == _IN_THE_QUERY and asked is not None:
+            return asked
+        raw = self._event.get("rawPath", "").partition("/members/")[2].partition("/")[0]
+        raw = raw if "%" in raw else given
+        user = raw.replace("%25", "%") if _ONLY_PERCENT_ESCAPED.fullmatch(raw) else raw
+        if given not in (raw, user) or asked not in (None, user):
+            raise Invalid(
+                "user",
+                "is ambiguous. Put `-` in the path, and the id in the query: /members/-?user=ID.",
+                "es ambiguo. Pon `-` en la ruta y el id en la consulta: /members/-?user=ID.",
+            )
+        return user
+
+    def _etags(self, name: str) -> frozenset[str] | None:
+        sent = self.headers.get(name.lower())
+        if sent is None:
+            return None
+        # A shell easily eats the quotes. An empty header is refused, or an unset variable would lift the condition.
+        tags = [f'"{tag}"' if _BARE_ETAG.fullmatch(tag) else tag for tag in map(str.strip, sent.split(","))]
+        if not all(tag == ANY or _ETAG.fullmatch(tag) for tag in tags):
+            raise Invalid(name, "must be an ETag that you read, or `*`.", "debe ser un ETag que hayas leído, o `*`.")
+        return frozenset(tags)
+
+    def _is_utf_8(self, text: str, data: bytes) -> bool:
+        # The gateway puts U+FFFD for each byte that it cannot decode, which changes the body's length.
+        if "\ufffd" in text and self.headers.get("content-length") != str(len(data)):
+            return False
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            return False
+        return True
+
+
+def _repeated(name: str) -> Invalid:
+    return Invalid(name[:100], "is given more than once.", "aparece más de una vez.")
+
+
+def _refuse_repeats(pairs: list[tuple[str, object]]) -> None:
+    """JSON parsers differ on which of two equal keys wins, so whoever checked the body may have read the other."""
+    seen: set[str] = set()
+    for name, _ in pairs:
+        if name in seen:
+            raise _repeated(name)
+        seen.add(name)
+
+
+_WITHOUT_REPEATS = json.JSONDecoder(object_pairs_hook=_refuse_repeats, parse_int=str)
 
 
 def _checked(kind: Any, value: str, name: str) -> Any:

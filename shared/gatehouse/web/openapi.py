@@ -10,10 +10,11 @@ from pydantic import ConfigDict, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from gatehouse.access.admission import Audience
+from gatehouse.access.resolver import Reason
 from gatehouse.locks.rules import Cause
 from gatehouse.locks.wire import LockReply
 from gatehouse.runs.values import GateDecision
-from gatehouse.schema.fields import Id
+from gatehouse.schema.fields import Id, UserId
 from gatehouse.schema.models import Value
 from gatehouse.web.api import Api, Callers, Route
 from gatehouse.web.call import Reply
@@ -21,6 +22,7 @@ from gatehouse.web.call import Reply
 Schema = dict[str, Any]
 
 _SCHEMAS = "#/components/schemas/"
+_ANY_USER = "With `-` in the path, the user's id. Unlike a path, this carries any id."
 
 
 class ProblemDocument(Value):
@@ -37,6 +39,7 @@ class ProblemDocument(Value):
     field: str | None = None
     lock: LockReply | None = None
     cause: Cause | None = None
+    reason: Reason | None = None
     decision: GateDecision | None = None
 
 
@@ -119,7 +122,12 @@ def _parameters(route: Route, schemas: _Schemas) -> list[Schema]:
         }
         for name in re.findall(r"\{(\w+)", route.key)
     ]
-    for name, kind in route.headers.items():
+    if "{user}" in route.key:
+        found.append(
+            {"name": "user", "in": "query", "description": _ANY_USER, "schema": schemas.of(UserId, "validation")}
+        )
+    conditions = dict.fromkeys(["If-Match", "If-None-Match"], str) if "expects" in route.parameters else {}
+    for name, kind in {**conditions, **route.headers}.items():
         found.append({"name": name, "in": "header", "schema": schemas.of(kind, "validation")})
     query = route.parameters.get("query")
     for name, field in query.model_fields.items() if query else ():
@@ -136,6 +144,8 @@ def _response(status: int, shape: Any, schemas: _Schemas) -> Schema:
     if get_origin(shape) is Reply:
         shape = get_args(shape)[0]
     response: Schema = {"description": HTTPStatus(status).phrase}
+    if "etag" in getattr(shape, "model_fields", ()):
+        response["headers"] = {"ETag": {"schema": {"type": "string"}}}
     if shape is bytes:
         response["content"] = {"text/*": {}}
     elif shape is not None:

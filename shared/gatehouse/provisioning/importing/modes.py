@@ -7,25 +7,21 @@ from itertools import islice
 
 from pydantic import Field
 
-from gatehouse.access import resolver, roster
+from gatehouse.access import resolver
 from gatehouse.access.change import TenantChange
 from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.resolver import RoleGrants
-from gatehouse.access.values import PlanVersion, listed
+from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, pinned_version
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Refused, Text
-from gatehouse.provisioning.importing import rules, state
+from gatehouse.provisioning import templates
 from gatehouse.schema.fields import Count, Flag
 from gatehouse.schema.models import Input, Value
 
 _EDITS_LISTED = 10_000
 
-_UNFINISHED = Text(
-    "The tenant's import was interrupted. Import it again first.",
-    "La importación de la organización se interrumpió. Vuelve a importarla primero.",
-)
 _EDITED_AGAIN = Text(
     "The tenant's permissions have changed since they were reviewed. Review the rollback again.",
     "Los permisos de la organización han cambiado desde que se revisaron. Revisa de nuevo la reversión.",
@@ -69,11 +65,9 @@ class OtherMode:
 
     def role_grants(self, name: str) -> RoleGrants:
         view = self._view
-        layers = view.layers(self.head, self.plan, name, view.roles[name])
-        if not self.head.use_plan_templates:
-            return layers
-        had = resolver.effective(view.plan, view.role_grants(name))
-        return replace(layers, overrides=rules.fewest_overrides(had, self.plan, layers))
+        if self.head.use_plan_templates:
+            return templates.turned_on(view, name)
+        return view.layers(self.head, self.plan, name, view.roles[name])
 
     def changes(self, layers: RoleGrants) -> Iterator[Difference]:
         had = resolver.effective(self._view.plan, self._view.role_grants(layers.id))
@@ -87,17 +81,11 @@ class OtherMode:
 def switch(view: TenantView, actor: Actor, sent: SwitchInput) -> Switched:
     if view.head.use_plan_templates:
         return Switched(tenant=view.head.id, changed=False)
-    if state.is_unfinished(view):
-        raise Refused(Code.IMPORT_UNFINISHED, _UNFINISHED)
-    other = OtherMode(view)
-    roles = other.all_roles()
-    # Overrides can make up for any difference between the modes but a missing entitlement.
-    losses = (found for role in roles for found in other.changes(role))
-    if view.head.pin != view.head.migrated_pin and (lost := next(losses, None)):
-        raise _narrower(view.plan, other.plan, lost)
+    change = TenantChange(view, actor)
+    roles = templates.turn_on(change)
     if not sent.dry_run:
-        _commit(TenantChange(view, actor), other, roles, "switched")
-    return Switched(tenant=view.head.id, changed=True, overrides=sum(len(role.overrides) for role in roles))
+        _commit(change, "switched")
+    return Switched(tenant=view.head.id, changed=True, overrides=sum(len(role.overrides) for role in roles.values()))
 
 
 def roll_back(view: TenantView, actor: Actor, sent: RollbackInput) -> RolledBack:
@@ -112,7 +100,9 @@ def roll_back(view: TenantView, actor: Actor, sent: RollbackInput) -> RolledBack
     first = list(islice(edits, _EDITS_LISTED))
     count = len(first) + sum(1 for _ in edits)
     if not sent.dry_run:
-        _commit(TenantChange(view, actor), other, roles, "rolled_back")
+        change = TenantChange(view, actor)
+        templates.stage(change, {role.id: role for role in roles}, "rolled_back")
+        _commit(change, "rolled_back")
     return RolledBack(tenant=tenant, changed=True, perm_version=perm_version, edit_count=count, edits=first)
 
 
@@ -121,24 +111,7 @@ def _dormant(view: TenantView, other: OtherMode, role: str) -> list[Difference]:
     return [Difference(role, resource, [], []) for resource in sorted(outside)]
 
 
-def _commit(change: TenantChange, other: OtherMode, roles: list[RoleGrants], verb: str) -> None:
-    view, on = change.view, other.head.use_plan_templates
-    touched = [role for role in roles if role.overrides or view.roles[role.id].overrides]
-    whole = roster.whole_roles(view, [role.id for role in touched])
-    wanted = {role.id: whole[role.id].model_copy(update={"overrides": listed(role.overrides)}) for role in touched}
-    roster.set_roles(change, wanted, verb)
-    # A save now writes the other layer, so an editor that was open on any role must read it again.
-    change.roles = {name: replace(role, version=view.roles[name].version + 1) for name, role in change.roles.items()}
-    change.head = other.head
-    change.audit(Entity.TENANT, view.head.id, verb, {"use_plan_templates": not on}, {"use_plan_templates": on})
+def _commit(change: TenantChange, verb: str) -> None:
+    on = change.head.use_plan_templates
+    change.audit(Entity.TENANT, change.head.id, verb, {"use_plan_templates": not on}, {"use_plan_templates": on})
     change.commit()
-
-
-def _narrower(arrived: PlanVersion, applied: PlanVersion, lost: Difference) -> Refused:
-    text = Text(
-        f"The role `{lost.role}` would lose `{lost.resource}` under version {applied.version}, which was applied "
-        f"after the import. Apply version {arrived.version} again, then switch.",
-        f"El rol `{lost.role}` perdería `{lost.resource}` con la versión {applied.version}, aplicada tras la "
-        f"importación. Aplica de nuevo la versión {arrived.version} y cambia después.",
-    )
-    return Refused(Code.PLAN_NARROWER, text)

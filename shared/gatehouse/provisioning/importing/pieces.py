@@ -14,16 +14,19 @@ from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
+from gatehouse.billing.rules import settled
 from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.plans import records
 from gatehouse.provisioning.importing import state
+from gatehouse.provisioning.templates import import_is_unfinished
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import Flag, Id, Label, UserId, VersionNumber
 from gatehouse.schema.models import Input, Timestamp, Value
 from gatehouse.storage import keys
 from gatehouse.tenants.head import Head, Pin
-from gatehouse.tenants.subscription import Status, after_event
+from gatehouse.tenants.subscription import Status
 
+_SEVERITY = list(Status)
 _SWITCHED = Text(
     "The tenant is on plan templates now. Roll it back before importing it again.",
     "La organización ya usa las plantillas del plan. Reviértela antes de importarla de nuevo.",
@@ -67,7 +70,7 @@ def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Tak
     changed = any([_set_head(change, piece), _set_roles(change, piece), _set_members(change, piece.members)])
     if not view.head.rev and not change.roles:
         raise Invalid("roles", "a new tenant needs an admin role.", "una organización nueva necesita un rol admin.")
-    if piece.more != state.is_unfinished(view):
+    if piece.more != import_is_unfinished(view):
         change.set_item(keys.unfinished_import(tenant), {} if piece.more else None)
     elif not changed:
         return Taken(changed=False)
@@ -92,10 +95,11 @@ def _set_head(change: TenantChange, piece: Piece) -> bool:
             head = replace(head, pin=pin, migrated_pin=pin)
     if piece.subscription:
         current = head.subscription
-        event = replace(current, **dict(piece.subscription), paid_until=None, as_of=None)
-        updated = after_event(current, event, view.now, view.runtime.settings.grace_days)
-        # An export is not news from billing, whose own events must not be taken for older than it.
-        head = replace(head, subscription=replace(updated, as_of=current.as_of))
+        event = replace(current, **dict(piece.subscription), paid_until=None)
+        updated = settled(current, event, view.now, view.runtime.settings.grace_days)
+        # An export is not news from billing. Once billing has spoken, it cannot give back what billing took.
+        if current.as_of is None or _SEVERITY.index(updated.status) > _SEVERITY.index(current.status_at(view.now)):
+            head = replace(head, subscription=updated)
     if head == view.head:
         return False
     before = state.describe(view.head, view.now) if head.rev else None

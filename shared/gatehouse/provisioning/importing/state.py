@@ -9,6 +9,7 @@ from gatehouse.access.roster import WholeRole
 from gatehouse.access.view import TenantView
 from gatehouse.errors import NotFound
 from gatehouse.provisioning.lifecycle import id_taken
+from gatehouse.provisioning.templates import import_is_unfinished
 from gatehouse.runtime import Runtime
 from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
@@ -59,12 +60,8 @@ def open_migrated(runtime: Runtime, tenant: str) -> TenantView:
     return view
 
 
-def is_unfinished(view: TenantView) -> bool:
-    return bool(view.head.rev and view.read([keys.unfinished_import(view.head.id)]))
-
-
 def read_state(view: TenantView) -> ImportState:
-    return ImportState(**dict(describe(view.head, view.now)), unfinished=is_unfinished(view), now=view.now)
+    return ImportState(**dict(describe(view.head, view.now)), unfinished=import_is_unfinished(view), now=view.now)
 
 
 def list_migrated(runtime: Runtime, query: PageQuery) -> Page[MigratedTenant]:

@@ -1,0 +1,48 @@
+"""What has been taken away from a tenant since some work was asked for, read from its audit trail."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from pydantic_core import to_json
+
+from gatehouse import settings
+from gatehouse.access.values import Member
+from gatehouse.audit.entries import Entity
+from gatehouse.audit.search import AuditEntry, entries_since
+from gatehouse.reconciling import rules
+from gatehouse.reconciling.rules import Losses
+from gatehouse.runtime import Runtime
+
+
+class Asked(NamedTuple):
+    """When, and at which revision of the tenant. Format 1 code recorded no revisions."""
+
+    at: int
+    revision: int | None = None
+
+    def precedes(self, at: int, revision: int | None) -> bool:
+        if self.revision is None or revision is None:
+            return self.at <= at
+        return self.revision < revision
+
+
+def since(runtime: Runtime, tenant: str, asked: Asked, is_older: Callable[[str], bool]) -> Losses:
+    """`is_older` tells of a run whether it was asked for no later. What such a run did is not newer knowledge."""
+    losses = Losses()
+    for entry in entries_since(runtime, tenant, asked.at - settings.AUDIT_SLACK_MILLISECONDS):
+        if asked.precedes(entry.at, entry.revision) and not (entry.run and is_older(entry.run)):
+            if entry.entity is Entity.MEMBER and rules.is_loss(_member(entry.before), _member(entry.after)):
+                losses.members.add(entry.entity_id)
+            losses.roles.update(_roles_in(entry))
+    return losses
+
+
+def _member(side: object) -> Member | None:
+    return Member.from_json(to_json(side)) if side else None
+
+
+def _roles_in(entry: AuditEntry) -> list[str]:
+    before = entry.before if isinstance(entry.before, dict) else {}
+    if entry.entity in (Entity.ROLE, Entity.PERMISSIONS):
+        return list(before) if entry.entity_id == "*" else [entry.entity_id]
+    return list(before.get("roles", ())) if entry.entity is Entity.PLAN else []

@@ -1,0 +1,141 @@
+"""Carrying a sync or a restore out.
+
+Members are unlimited and a transaction is not, so this takes several. Everything is checked before the first; the
+tenant has an active admin after each; and if anyone else changes the tenant in between, the rest is planned anew.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gatehouse import settings
+from gatehouse.access import denials, members, roles, roster
+from gatehouse.access.change import TenantChange, check_role_count, last_admin
+from gatehouse.access.roster import WholeRole
+from gatehouse.access.values import Member
+from gatehouse.access.view import TenantView, open_tenant
+from gatehouse.audit.actors import Actor
+from gatehouse.reconciling import rules
+from gatehouse.reconciling.rules import Losses, Powers, State
+from gatehouse.runtime import Runtime
+from gatehouse.storage.retry import Conflict
+from gatehouse.storage.table import chunks
+
+
+class Wish(NamedTuple):
+    """What the members should be, and the roles if those are to change too."""
+
+    members: Mapping[str, Member]
+    roles: Mapping[str, WholeRole] | None
+    losses: Losses
+
+
+class Reconciled(NamedTuple):
+    created: list[str]
+    updated: list[str]
+    deactivated: list[str]
+    removed: list[str]
+    gained: list[str]
+    lost: list[str]
+    left_out: list[str]
+    roles_left_out: list[str]
+
+
+@dataclass
+class Reconciliation:
+    runtime: Runtime
+    tenant: str
+    actor: Actor
+    # Given the members as they are now.
+    wish: Callable[[Mapping[str, Member]], Wish]
+    # Sees the whole result before anything more is written. It may raise, and says whether to go on.
+    approve: Callable[[Reconciled], bool]
+    # What this has changed so far, as it was before.
+    _former_members: dict[str, Member | None] = field(default_factory=dict)
+    _former_roles: dict[str, Powers] = field(default_factory=dict)
+    _commits: int = 0
+
+    def run(self) -> Reconciled:
+        while (done := self.runtime.retrying(self._attempt)) is None:
+            continue
+        return done
+
+    def _attempt(self) -> Reconciled | None:
+        """None if it got somewhere before it lost a race, so that only fruitless attempts count against it."""
+        commits = self._commits
+        try:
+            return self._plan_and_apply()
+        except Conflict:
+            if self._commits == commits:
+                raise
+            return None
+
+    def _plan_and_apply(self) -> Reconciled:
+        view = open_tenant(self.runtime, self.tenant)
+        if view is None:
+            raise denials.no_such_tenant()
+        view.load_grants(view.roles.values())
+        powers = {name: Powers(view.role_grants(name), role.admin) for name, role in view.roles.items()}
+        current = State(roster.all_members(view), powers)
+        wish = self.wish(current.members)
+        view.confirm()
+        spared = rules.spare(current, _checked(view, wish, powers), wish.losses)
+        check_role_count(spared.state.roles)
+        if not rules.admins(spared.state):
+            raise last_admin()
+        former = {user: member for user, member in {**current.members, **self._former_members}.items() if member}
+        result = _result(view, State(former, powers | self._former_roles), spared)
+        if self.approve(result):
+            wanted_roles = {name: role for name, role in (wish.roles or {}).items() if name not in spared.roles}
+            self._apply(view, current, spared.state, wanted_roles)
+        return result
+
+    def _apply(self, view: TenantView, current: State, target: State, wanted_roles: Mapping[str, WholeRole]) -> None:
+        admins, everyone = rules.admins(target), {*current.members, *target.members}
+        # Admins go first, so that there is one before any is taken away.
+        differing = sorted(
+            (user for user in everyone if current.members.get(user) != target.members.get(user)),
+            key=lambda user: (user not in admins, user),
+        )
+        for number, batch in enumerate(list(chunks(differing, settings.MEMBERS_PER_TRANSACTION)) or [[]]):
+            change = TenantChange(view, self.actor)
+            roles_changed = number == 0 and roster.set_roles(change, wanted_roles, "restored")
+            for user in batch:
+                change.set_member(user, current.members.get(user), target.members.get(user))
+            if batch or roles_changed:
+                view = self._commit(change)
+                self._former_members = {user: current.members.get(user) for user in batch} | self._former_members
+                self._former_roles = self._former_roles or dict(current.roles)
+        for names in chunks(sorted(current.roles.keys() - target.roles.keys()), settings.MEMBERS_PER_TRANSACTION):
+            change = TenantChange(view, self.actor)
+            for name in names:
+                roles.drop(change, name)
+            view = self._commit(change)
+
+    def _commit(self, change: TenantChange) -> TenantView:
+        view = change.commit()
+        self._commits += 1
+        return view
+
+
+def _checked(view: TenantView, wish: Wish, powers: Mapping[str, Powers]) -> State:
+    if wish.roles is not None:
+        powers = {name: Powers(roster.layers_of(view, name, role), role.admin) for name, role in wish.roles.items()}
+    for member in wish.members.values():
+        members.check_roles("members", member, powers)
+    return State(wish.members, powers)
+
+
+def _result(view: TenantView, before: State, spared: rules.Spared) -> Reconciled:
+    was, becomes = before.members, spared.state.members
+    kept = sorted(user for user in was.keys() & becomes.keys() if was[user] != becomes[user])
+    deactivated = [user for user in kept if was[user].active > becomes[user].active]
+    return Reconciled(
+        sorted(becomes.keys() - was.keys()),
+        sorted({*kept} - {*deactivated}),
+        deactivated,
+        sorted(was.keys() - becomes.keys()),
+        *rules.gained_and_lost(view.plan, before, spared.state),
+        spared.members,
+        spared.roles,
+    )

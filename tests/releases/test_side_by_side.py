@@ -1,0 +1,118 @@
+"""This release and the one of format 1 on one table, as during a deploy or after a rollback."""
+
+import importlib
+import json
+
+import pytest
+
+from gatehouse.local import application
+from tests.support.compatibility import still_says
+from tests.support.requests import ROUTES, furnish
+from tests.support.running import finish, read, register, start
+from tests.support.world import PRO, World, draft
+
+pytestmark = pytest.mark.ministack
+
+
+@pytest.fixture
+def contract(released_tree):
+    return json.loads((released_tree / "docs/openapi.json").read_text())
+
+
+def live(world, clock):
+    """Writes every kind of item in every ordinary way, using nothing that format 1 lacks."""
+    for name in ("backup", "sync"):
+        register(world, name, system_allowed=True)
+    world.admin.put("roles/temp", {"inherits": "reader"}).ok
+    world.override("temp", {"sales": []})
+    world.admin.put("members/temp", {"roles": ["temp"], "name": "Temp"}).ok
+    roster = [{"id": member["id"], "roles": member["roles"]} for member in world.admin.all("members")]
+    assert finish(world, start(world.admin, "sync", payload={"members": roster[:-1]}))["outcome"] == "succeeded"
+    for path in ("members/temp", "roles/temp"):
+        world.admin.delete(path).ok
+    world.subscribe("ACTIVE", paid_until=clock.in_(days=30), as_of=clock.in_())
+    world.operator.patch("", {"name": f"Acme at {clock.in_()}"}).ok
+    version = world.publish("basic", draft(PRO))
+    world.apply(version, tenants="all").ok
+    world.system.drain()
+    assert world.operator.get("")["version"] == version
+    world.admin.lock("force-claim", "busy", client_id="tab").ok
+    clock.advance(1)
+
+
+@pytest.mark.parametrize("first", ["old", "new"])
+def test_each_release_goes_on_from_what_the_other_wrote_and_both_give_the_same_answers(
+    old, system, clock, contract, first
+):
+    new = World(system)
+    writers = [old, new] if first == "old" else [new, old]
+    writers[0].build()
+    for writer in (*writers, writers[0]):
+        live(writer, clock)
+    request = furnish(writers[0])
+    assert {item["format"]["N"] for item in system.items().values()} == {"1"}
+    known = {
+        found["get"]["operationId"]
+        for path, found in contract["paths"].items()
+        if "get" in found and "console" not in path
+    }
+    for name in sorted(known):
+        subject = "editor" if name in ("read_me", "list_notifications") else "operator"
+        theirs, ours = (world.system.client(subject).request(*request(name)).ok for world in (old, new))
+        assert still_says(theirs, ours), name
+
+
+def test_a_held_tenant_is_refused_by_the_old_release_and_served_again_afterwards(world, old, system):
+    register(world, "backup")
+    run = start(world.editor, "backup").ok
+    assert old.allows("editor", "sales", "view")
+    world.hold()
+    replies = [
+        old.service.evaluate("editor", "sales", "view"),
+        old.editor.claim(),
+        old.operator.patch("", {"name": "A"}),
+    ]
+    assert [reply.status for reply in replies] == [503] * 3
+    messages = system.messages()
+    assert old.system.deliver(*messages) == messages and read(world, run)["status"] == "queued"
+    world.operator.delete("hold").ok
+    assert old.allows("editor", "sales", "view")
+
+
+def test_the_old_worker_does_not_take_a_dry_run_for_a_restore(world, old, system):
+    for name in ("backup", "restore"):
+        register(world, name)
+    backup = finish(world, start(world.admin, "backup"))["result"]
+    world.admin.delete("members/editor").ok
+    start(world.admin, "restore", payload=backup | {"dry_run": True}).ok
+    messages = system.messages()
+    assert old.system.deliver(*messages) == messages
+    assert world.admin.get("members/editor").status == 404
+
+
+def test_what_the_old_release_changes_is_newer_knowledge_too(world, old, clock):
+    register(world, "sync")
+    paths = ("", "roles/editor", "members/reader", "/v1/catalog/reports")
+    tags = [world.operator.get(path)["etag"] for path in paths]
+    clock.advance(1)
+    queued = start(
+        old.admin, "sync", payload={"members": [{"id": name, "roles": [name]} for name in ("admin", "editor")]}
+    )
+    old.admin.delete("members/editor").ok
+    old.operator.patch("", {"name": "Renamed"}).ok
+    for path, body in zip(paths[1:], ({}, {"roles": []}, {"label": "Renamed"}), strict=True):
+        old.operator.put(path, body).ok
+    assert set(tags).isdisjoint(world.operator.get(path)["etag"] for path in paths)
+    assert finish(world, queued)["result"]["left_out"] == ["editor"]
+
+
+def test_every_released_route_parameter_and_module_is_still_there(released_tree, contract):
+    current = json.loads((application.ROOT / "docs/openapi.json").read_text())["paths"]
+    for path, methods in contract["paths"].items():
+        for method, was in methods.items():
+            names = [{found["name"] for found in one["parameters"]} for one in (was, current[path][method])]
+            assert names[0] <= names[1] and was["operationId"] in ROUTES
+    for file in (released_tree / "shared").glob("gatehouse/**/[a-z]*.py"):
+        name = ".".join(file.relative_to(released_tree / "shared").with_suffix("").parts)
+        module = importlib.import_module(name)
+        assert module is importlib.import_module(module.__name__)
