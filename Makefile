@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev test soak bench lint format openapi install
+.PHONY: dev test test-slow soak bench lint format openapi install
 
 dev: .venv/local
 	@$(BIN)/gatehouse dev $(ARGS)
 
 test: .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
+
+test-slow: .venv/dev
+	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
 
 soak: .venv/dev
 	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model

@@ -23,6 +23,7 @@ def children(pid):
     return [int(child) for child, parent in map(str.split, table.splitlines()) if int(parent) == pid]
 
 
+@pytest.mark.slow
 def test_data_survives_a_clean_restart_and_no_process_is_left(tmp_path):
     def run(kind, **fields):
         path = f"/v1/runs/{start(admin, kind, **fields).ok['id']}"

@@ -47,6 +47,7 @@ def wsgi(system, subject):
 
 @pytest.mark.ministack
 @pytest.mark.timeout(3600)
+@pytest.mark.slow
 def test_no_request_gets_a_server_error_or_a_reply_off_the_schema(world, system):
     # One caller who is an admin and an operator reaches every handler.
     system.configure(operators=frozenset({"operator", "admin"}))
