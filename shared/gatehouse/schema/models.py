@@ -21,7 +21,7 @@ _RFC_3339 = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)
 class Input(BaseModel):
     """What a caller sends: unknown fields are refused."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=False)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
 
 class Patch(Input):
@@ -41,7 +41,8 @@ class Patch(Input):
 class Value(BaseModel):
     """What Gatehouse stores or answers."""
 
-    model_config = ConfigDict(frozen=True, defer_build=True, json_schema_serialization_defaults_required=True)
+    # Never `defer_build`: `to_json` fails on a model that the process has only met inside another.
+    model_config = ConfigDict(frozen=True, json_schema_serialization_defaults_required=True)
 
 
 def _instant(text: str) -> int:

@@ -1,0 +1,24 @@
+"""What only a new process shows: in this one, earlier tests have used every model."""
+
+import subprocess
+import sys
+
+from gatehouse.local.application import ROOT
+
+UNREADY_MODELS = """
+import importlib, pkgutil, pydantic, functions, gatehouse
+
+for package in (functions, gatehouse):
+    for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+        if not module.name.startswith("gatehouse.local."):
+            importlib.import_module(module.name)
+models = [pydantic.BaseModel]
+for model in models:
+    models += model.__subclasses__()
+    if model.__module__.startswith(("functions.", "gatehouse.")) and not model.__pydantic_complete__:
+        print(model)
+"""
+
+
+def test_every_model_of_the_commands_and_handlers_can_be_written_as_json_before_its_first_use():
+    assert subprocess.check_output([sys.executable, "-c", UNREADY_MODELS], cwd=ROOT, text=True) == ""
