@@ -49,6 +49,10 @@ const HINDRANCES = {
   too_many_roles: say("It would have too many roles", "Tendría demasiados roles"),
   unavailable: say("Storage did not answer; apply again", "El almacenamiento no respondió; aplica de nuevo"),
   out_of_time: say("Time ran out; apply again", "Se agotó el tiempo; aplica de nuevo"),
+  changed_since: say(
+    "It was changed after the rollout began, and was left as it is. Review it before applying again",
+    "Cambió después de empezar el despliegue y quedó como estaba. Revísala antes de aplicar de nuevo",
+  ),
 };
 
 /**

@@ -1,6 +1,6 @@
 /** The catalog: the modules and submodules that plans are made of. */
 
-/** @import { Module, Submodule } from "api" */
+/** @import { ModuleReply, Submodule } from "api" */
 /** @import { Visit } from "../routes.js" */
 import { get, send } from "../api.js";
 import { say } from "../language.js";
@@ -16,8 +16,8 @@ const SUBMODULES_SHOWN = 8;
 
 /** @param {Visit} _visit */
 export function render(_visit) {
-  const edit = async (/** @type {Module | undefined} */ module) => (await editModule(module)) && list.reload();
-  const controls = (/** @type {Module} */ module) =>
+  const edit = async (/** @type {ModuleReply | undefined} */ module) => (await editModule(module)) && list.reload();
+  const controls = (/** @type {ModuleReply} */ module) =>
     cluster(
       button(say("Edit", "Editar"), () => edit(module), { kind: "quiet", about: module.label }),
       button(say("Delete", "Eliminar"), async () => (await remove(module)) && list.reload(), {
@@ -25,12 +25,12 @@ export function render(_visit) {
         about: module.label,
       }),
     );
-  const submodules = (/** @type {Module} */ { submodules: entries }) =>
+  const submodules = (/** @type {ModuleReply} */ { submodules: entries }) =>
     cluster(
       entries.slice(0, SUBMODULES_SHOWN).map(({ label }) => badge(label)),
       entries.length > SUBMODULES_SHOWN && `+${entries.length - SUBMODULES_SHOWN}`,
     );
-  /** @type {PagedTable<Module>} */
+  /** @type {PagedTable<ModuleReply>} */
   const list = new PagedTable({
     page: (cursor) => get("catalog", { cursor }),
     columns: [
@@ -85,7 +85,7 @@ function entryFields(entry) {
   };
 }
 
-/** @param {Module} [module] */
+/** @param {ModuleReply} [module] */
 function editModule(module) {
   const own = entryFields(module);
   /** @type {Set<ReturnType<typeof entryFields>>} */ const submodules = new Set();
@@ -131,7 +131,7 @@ function editModule(module) {
   });
 }
 
-/** @param {Module} module */
+/** @param {ModuleReply} module */
 function remove(module) {
   return ask({
     title: say(`Delete the module ${module.label}?`, `¿Eliminar el módulo ${module.label}?`),

@@ -1,6 +1,6 @@
 /** A plan's entitlements and defaults while they are being edited. */
 
-/** @import { DraftInput, Module, Resource } from "api" */
+/** @import { DraftInput, ModuleReply, Resource } from "api" */
 import { moduleOf, sameActions } from "../ui/matrix.js";
 
 export class WorkingDraft {
@@ -70,7 +70,7 @@ export class WorkingDraft {
   }
 }
 
-/** @param {Module[]} modules @returns {Resource[]} */
+/** @param {ModuleReply[]} modules @returns {Resource[]} */
 export function resourcesOf(modules) {
   return modules.flatMap((module) => [
     module,

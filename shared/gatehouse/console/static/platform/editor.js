@@ -1,6 +1,6 @@
 /** Editing a plan's draft, and publishing it. With no draft, editing starts from the latest version. */
 
-/** @import { Draft, DraftInput, PlanDetail, Published, Resource } from "api" */
+/** @import { DraftInput, DraftReply, PlanDetail, Published, Resource } from "api" */
 /** @import { Visit } from "../routes.js" */
 import { all, get, send } from "../api.js";
 import { say } from "../language.js";
@@ -19,7 +19,7 @@ let role = "";
 /** @param {PlanDetail} plan @param {Visit} visit */
 export async function editor(plan, { guard, refresh }) {
   const source = plan.has_draft ? "draft" : plan.latest_version && `versions/${plan.latest_version}`;
-  /** @type {[DraftInput & Partial<Draft>, Resource[]]} */
+  /** @type {[DraftInput & Partial<DraftReply>, Resource[]]} */
   const [stored, catalog] = await Promise.all([
     source ? get(`plans/${plan.id}/${source}`) : { label: plan.label, entitlements: [], defaults: {} },
     all("catalog").then(resourcesOf),

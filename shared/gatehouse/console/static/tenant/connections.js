@@ -1,6 +1,6 @@
 /** Whether each provider connection works: the prerequisite that an admin can fix before retrying a run. */
 
-/** @import { Connection } from "api" */
+/** @import { ConnectionReply } from "api" */
 /** @import { Tenancy } from "../routes.js" */
 import { get, send } from "../api.js";
 import { say } from "../language.js";
@@ -11,7 +11,7 @@ import { ACTIONS, PagedTable } from "../ui/table.js";
 
 /** @param {Tenancy} tenant */
 export function connections(tenant) {
-  const toggle = (/** @type {Connection} */ { name, status }) => {
+  const toggle = (/** @type {ConnectionReply} */ { name, status }) => {
     const flip = async () => {
       await send("PUT", `${tenant.path}/connections/${name}`, { status: status === "valid" ? "invalid" : "valid" });
       await list.reload();
@@ -24,7 +24,7 @@ export function connections(tenant) {
     "Your application reports them as it connects to providers.",
     "Tu aplicación las comunica al conectarse con proveedores.",
   );
-  /** @type {PagedTable<Connection>} */
+  /** @type {PagedTable<ConnectionReply>} */
   const list = new PagedTable({
     page: (cursor) => get(`${tenant.path}/connections`, { cursor }),
     columns: [

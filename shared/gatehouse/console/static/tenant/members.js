@@ -1,6 +1,6 @@
 /** A tenant's members, and the roles that each holds. */
 
-/** @import { Member, RoleReply } from "api" */
+/** @import { MemberReply, RoleReply } from "api" */
 /** @import { Tenancy, TenantVisit } from "../routes.js" */
 import { all, get, send } from "../api.js";
 import { say } from "../language.js";
@@ -18,11 +18,11 @@ export async function render({ tenant, refresh }) {
   const labels = new Map(roles.map(({ id, label }) => [id, label]));
   const disabled = !tenant.writable;
   // A change to one's own membership may change what the console offers.
-  const changed = (/** @type {Member | undefined} */ member) =>
+  const changed = (/** @type {MemberReply | undefined} */ member) =>
     member && member.id === tenant.me?.user ? refresh() : list.reload();
-  const edit = async (/** @type {Member | undefined} */ member) =>
+  const edit = async (/** @type {MemberReply | undefined} */ member) =>
     (await editMember(tenant, roles, member)) && changed(member);
-  const controls = (/** @type {Member} */ member) => {
+  const controls = (/** @type {MemberReply} */ member) => {
     const about = member.name ?? member.id;
     return cluster(
       button(say("Explain", "Explicar"), () => explain(tenant, { user: member.id }), { kind: "quiet", about }),
@@ -34,7 +34,7 @@ export async function render({ tenant, refresh }) {
       }),
     );
   };
-  /** @type {PagedTable<Member>} */
+  /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
     page: (cursor) => get(`${tenant.path}/members`, { cursor }),
     columns: [
@@ -64,7 +64,7 @@ export async function render({ tenant, refresh }) {
 /** @param {Tenancy} tenant @param {string} user */
 const pathOf = (tenant, user) => `${tenant.path}/members/${encodeURIComponent(user)}`;
 
-/** @param {Tenancy} tenant @param {RoleReply[]} roles @param {Member} [member] */
+/** @param {Tenancy} tenant @param {RoleReply[]} roles @param {MemberReply} [member] */
 function editMember(tenant, roles, member) {
   const id = input(member?.id, { required: true, maxlength: 255, readonly: Boolean(member) });
   const name = input(member?.name, { maxlength: 200 });
@@ -102,7 +102,7 @@ function editMember(tenant, roles, member) {
   });
 }
 
-/** @param {Tenancy} tenant @param {Member} member */
+/** @param {Tenancy} tenant @param {MemberReply} member */
 function remove(tenant, member) {
   const name = member.name ?? member.id;
   return ask({
