@@ -1,16 +1,18 @@
 /** Starts the console, and shows the screen that the address names. */
 
 /** @import { Identity } from "api" */
-/** @import { Tenancy, Visit } from "./routes.js" */
+/** @import { Tenancy, Visit } from "./visit.js" */
+import { address, currentPlace } from "./address.js";
 import { get } from "./api.js";
 import { language, say } from "./language.js";
-import { address, currentPlace, enterTenant, PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
+import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
 import { finishSignIn, token } from "./session.js";
 import { Shell, welcome } from "./shell.js";
 import { expired, graceBanner, homeless, missing } from "./standing.js";
 import { ask } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
+import { enterTenant } from "./visit.js";
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 let leaving = new AbortController();

@@ -1,21 +1,10 @@
-/** The screens, their addresses and who is offered each. A screen's module is fetched when it is first opened. */
+/** The screens, and who is offered each. A screen's module is fetched when it is first opened. */
 
-/** @import { Identity, Me, Status } from "api" */
 /** @import { Child } from "./ui/dom.js" */
 /** @import { IconName } from "./ui/icons.js" */
-import { get, queryString } from "./api.js";
+/** @import { Tenancy, TenantVisit, Visit } from "./visit.js" */
 import { say } from "./language.js";
 
-/**
- * The caller's place in a tenant. `me` is null for an operator who is not a member.
- * @typedef {{id: string, name: string, path: string, status: Status, graceUntil: string | null, me: Me | null,
- *   admin: boolean, writable: boolean, shut: boolean}} Tenancy
- *
- * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
- * @typedef {{item: string, query: URLSearchParams, signal: AbortSignal, refresh: () => void,
- *   guard: (unsaved: () => boolean) => void}} Visit
- * @typedef {Visit & {tenant: Tenancy}} TenantVisit
- */
 /**
  * @template V
  * @typedef {{id: string, label: string, icon: IconName, group: string, offered?: (tenant: Tenancy) => boolean,
@@ -134,39 +123,3 @@ export const PLATFORM_SCREENS = [
     load: () => import("./audit/trail.js"),
   },
 ];
-
-/**
- * A tenant's screen or, without a tenant, the platform's.
- * @param {string | null} tenant
- * @param {import("./api.js").Query} query
- */
-export function address(tenant, screen = "", item = "", query = {}) {
-  const parts = [...(tenant ? ["tenants", tenant] : ["platform"]), screen, item];
-  return `#/${parts.filter(Boolean).join("/")}${queryString(query)}`;
-}
-
-/** Only ids are taken from the address, so nothing in it can steer a request to another route. */
-export function currentPlace() {
-  const [, tenant = null, screen = "", item = "", query = ""] =
-    location.hash.match(/^#\/(?:tenants\/([\w-]+)|platform)(?:\/([\w-]+))?(?:\/([\w-]+))?(?:\?(.*))?$/) ?? [];
-  return { tenant, screen, item, query: new URLSearchParams(query), platform: location.hash.startsWith("#/platform") };
-}
-
-/**
- * Read anew for every screen, so that a change of role or subscription shows at once.
- * @param {Identity} identity
- * @param {string} id
- * @returns {Promise<Tenancy>}
- */
-export async function enterTenant(identity, id) {
-  const path = `tenants/${id}`;
-  if (!identity.operator) {
-    /** @type {Me} */ const me = await get(`${path}/me`);
-    const { tenant_name: name, status, grace_until: graceUntil, admin } = me;
-    return { id, name, path, status, graceUntil, me, admin, writable: !me.read_only, shut: status === "SUSPENDED" };
-  }
-  /** @type {import("api").Tenant} */ const { name, status, subscription } = await get(path);
-  // An operator whose own membership is deactivated still administers the tenant.
-  const me = identity.items.some((tenant) => tenant.id === id) ? await get(`${path}/me`).catch(() => null) : null;
-  return { id, name, path, status, graceUntil: subscription.grace_until, me, admin: true, writable: true, shut: false };
-}

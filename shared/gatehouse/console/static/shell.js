@@ -1,10 +1,12 @@
 /** What surrounds every screen: the tenant switcher, the navigation and the account. And the page before sign-in. */
 
 /** @import { Identity } from "api" */
-/** @import { Screen, Tenancy } from "./routes.js" */
+/** @import { Screen } from "./routes.js" */
 /** @import { Child } from "./ui/dom.js" */
+/** @import { Tenancy } from "./visit.js" */
+import { address } from "./address.js";
 import { say, switchLanguage } from "./language.js";
-import { address, PLATFORM } from "./routes.js";
+import { PLATFORM } from "./routes.js";
 import { configured, signIn, signOut } from "./session.js";
 import { button, select } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";

@@ -1,6 +1,6 @@
 /** What the console says when the subscription, or the lack of a tenant, is in the way. */
 
-/** @import { Tenancy } from "./routes.js" */
+/** @import { Tenancy } from "./visit.js" */
 import { say, when } from "./language.js";
 import { button } from "./ui/controls.js";
 import { h } from "./ui/dom.js";

@@ -1,7 +1,7 @@
 /** The audit trail of a tenant, or of the platform. */
 
 /** @import { AuditEntry, Entity } from "api" */
-/** @import { Tenancy, Visit } from "../routes.js" */
+/** @import { Tenancy, Visit } from "../visit.js" */
 /** @import { Difference } from "./differences.js" */
 import { get } from "../api.js";
 import { say, when } from "../language.js";

@@ -1,7 +1,7 @@
 /** The catalog: the modules and submodules that plans are made of. */
 
 /** @import { ModuleReply, Submodule } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
 import { get, send } from "../api.js";
 import { say } from "../language.js";
 import { actionNames, DEFAULT_ACTIONS } from "../terms.js";

@@ -1,10 +1,10 @@
 /** Editing a plan's draft, and publishing it. With no draft, editing starts from the latest version. */
 
 /** @import { DraftInput, DraftReply, PlanDetail, Published, Resource } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { all, get, send } from "../api.js";
 import { say } from "../language.js";
-import { address } from "../routes.js";
 import { button, checkbox, field, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";

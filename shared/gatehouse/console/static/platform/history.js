@@ -1,10 +1,10 @@
 /** A plan's published versions, and its rollouts to all tenants. */
 
 /** @import { PlanDetail, RolloutReply, VersionSummary } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { number, say, when } from "../language.js";
-import { address } from "../routes.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
 import { badge, cluster, empty, named, progress } from "../ui/parts.js";

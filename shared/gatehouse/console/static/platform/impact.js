@@ -1,10 +1,10 @@
 /** Who would gain and lose what under a version, and choosing the tenants to move to it. */
 
 /** @import { Difference, Impact, PlanDetail, Strategy, TenantImpact, VersionSummary } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { counted, number, say } from "../language.js";
-import { address } from "../routes.js";
 import { actionName } from "../terms.js";
 import { button, checkbox, choice, field, select } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";

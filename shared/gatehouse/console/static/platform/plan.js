@@ -1,10 +1,10 @@
 /** One plan, in three tabs. */
 
 /** @import { PlanDetail } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { counted, say } from "../language.js";
-import { address } from "../routes.js";
 import { h } from "../ui/dom.js";
 import { back, badge, cluster, heading } from "../ui/parts.js";
 import { editor } from "./editor.js";

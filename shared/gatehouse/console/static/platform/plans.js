@@ -1,10 +1,10 @@
 /** The plans. */
 
 /** @import { PlanSummary } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { say } from "../language.js";
-import { address } from "../routes.js";
 import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";

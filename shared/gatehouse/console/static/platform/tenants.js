@@ -1,10 +1,10 @@
 /** Every tenant, with its plan and subscription. */
 
 /** @import { PlanSummary, Tenant } from "api" */
-/** @import { Visit } from "../routes.js" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { say, when } from "../language.js";
-import { address } from "../routes.js";
 import { STATUSES } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";

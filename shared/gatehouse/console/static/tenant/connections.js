@@ -1,7 +1,7 @@
 /** Whether each provider connection works: the prerequisite that an admin can fix before retrying a run. */
 
 /** @import { ConnectionReply } from "api" */
-/** @import { Tenancy } from "../routes.js" */
+/** @import { Tenancy } from "../visit.js" */
 import { get, send } from "../api.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";

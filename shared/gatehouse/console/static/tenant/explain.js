@@ -1,7 +1,7 @@
 /** "Explain access": the resolver's checks for one question, and what would remove each obstacle. */
 
 /** @import { Explanation, Source } from "api" */
-/** @import { Tenancy } from "../routes.js" */
+/** @import { Tenancy } from "../visit.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS, SOURCES } from "../terms.js";

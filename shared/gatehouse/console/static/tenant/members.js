@@ -1,7 +1,7 @@
 /** A tenant's members, and the roles that each holds. */
 
 /** @import { MemberReply, RoleReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../routes.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
 import { all, get, send } from "../api.js";
 import { say } from "../language.js";
 import { button, checkbox, choice, field, input } from "../ui/controls.js";

@@ -1,7 +1,7 @@
 /** The menu exactly as the host application gets it for the signed-in member. */
 
 /** @import { MenuEntry, MenuModule } from "api" */
-/** @import { TenantVisit } from "../routes.js" */
+/** @import { TenantVisit } from "../visit.js" */
 import { say } from "../language.js";
 import { actionName } from "../terms.js";
 import { h } from "../ui/dom.js";

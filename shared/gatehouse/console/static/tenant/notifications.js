@@ -1,10 +1,10 @@
 /** How the signed-in member's own runs ended. */
 
 /** @import { Notification } from "api" */
-/** @import { TenantVisit } from "../routes.js" */
+/** @import { TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
-import { address } from "../routes.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
 import { badge, card, empty, heading } from "../ui/parts.js";

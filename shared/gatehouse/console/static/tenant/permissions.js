@@ -1,10 +1,10 @@
 /** The permission matrix of one role. */
 
 /** @import { Resource, RolePermissions, RoleReply, Tenant, VersionDetail } from "api" */
-/** @import { TenantVisit } from "../routes.js" */
+/** @import { TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { ApiError, all, get, send } from "../api.js";
 import { counted, say } from "../language.js";
-import { address } from "../routes.js";
 import { actionNames, SOURCES } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { fill, h, redraw } from "../ui/dom.js";

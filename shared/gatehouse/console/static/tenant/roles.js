@@ -1,10 +1,10 @@
 /** A tenant's roles: what each inherits, and whether it administers. */
 
 /** @import { RoleReply, VersionDetail } from "api" */
-/** @import { Tenancy, TenantVisit } from "../routes.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { all, get, send } from "../api.js";
 import { number, say } from "../language.js";
-import { address } from "../routes.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";

@@ -1,10 +1,10 @@
 /** One run: how it ended, what the gate found, and its items. */
 
 /** @import { RunReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../routes.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { number, say, when } from "../language.js";
-import { address } from "../routes.js";
 import { missing } from "../standing.js";
 import { button } from "../ui/controls.js";
 import { h, redraw } from "../ui/dom.js";

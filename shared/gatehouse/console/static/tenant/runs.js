@@ -1,10 +1,10 @@
 /** A tenant's runs, and starting one. */
 
 /** @import { RunReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../routes.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { say, when } from "../language.js";
-import { address } from "../routes.js";
 import { button, field, input, select, suggestions } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";

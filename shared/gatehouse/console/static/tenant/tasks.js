@@ -1,11 +1,11 @@
 /** A stand-in for a host application, to try the lock widget on. The locks are real; the tasks live in this browser. */
 
 /** @import { LockReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../routes.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
 import { API_URL, get } from "../api.js";
 import { say } from "../language.js";
 import { GatehouseLock } from "../lock.js";
-import { address } from "../routes.js";
 import { token } from "../session.js";
 import { missing } from "../standing.js";
 import { button, field, input } from "../ui/controls.js";

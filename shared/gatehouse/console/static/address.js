@@ -1,0 +1,20 @@
+/** Writing and reading the address of a screen. */
+
+import { queryString } from "./api.js";
+
+/**
+ * A tenant's screen or, without a tenant, the platform's.
+ * @param {string | null} tenant
+ * @param {import("./api.js").Query} query
+ */
+export function address(tenant, screen = "", item = "", query = {}) {
+  const parts = [...(tenant ? ["tenants", tenant] : ["platform"]), screen, item];
+  return `#/${parts.filter(Boolean).join("/")}${queryString(query)}`;
+}
+
+/** Only ids are taken from the address, so nothing in it can steer a request to another route. */
+export function currentPlace() {
+  const [, tenant = null, screen = "", item = "", query = ""] =
+    location.hash.match(/^#\/(?:tenants\/([\w-]+)|platform)(?:\/([\w-]+))?(?:\/([\w-]+))?(?:\?(.*))?$/) ?? [];
+  return { tenant, screen, item, query: new URLSearchParams(query), platform: location.hash.startsWith("#/platform") };
+}

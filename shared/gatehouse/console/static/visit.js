@@ -1,0 +1,34 @@
+/** What a screen is given, and the caller's place in a tenant. */
+
+/** @import { Identity, Me, Status } from "api" */
+import { get } from "./api.js";
+
+/**
+ * The caller's place in a tenant. `me` is null for an operator who is not a member.
+ * @typedef {{id: string, name: string, path: string, status: Status, graceUntil: string | null, me: Me | null,
+ *   admin: boolean, writable: boolean, shut: boolean}} Tenancy
+ *
+ * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
+ * @typedef {{item: string, query: URLSearchParams, signal: AbortSignal, refresh: () => void,
+ *   guard: (unsaved: () => boolean) => void}} Visit
+ * @typedef {Visit & {tenant: Tenancy}} TenantVisit
+ */
+
+/**
+ * Read anew for every screen, so that a change of role or subscription shows at once.
+ * @param {Identity} identity
+ * @param {string} id
+ * @returns {Promise<Tenancy>}
+ */
+export async function enterTenant(identity, id) {
+  const path = `tenants/${id}`;
+  if (!identity.operator) {
+    /** @type {Me} */ const me = await get(`${path}/me`);
+    const { tenant_name: name, status, grace_until: graceUntil, admin } = me;
+    return { id, name, path, status, graceUntil, me, admin, writable: !me.read_only, shut: status === "SUSPENDED" };
+  }
+  /** @type {import("api").Tenant} */ const { name, status, subscription } = await get(path);
+  // An operator whose own membership is deactivated still administers the tenant.
+  const me = identity.items.some((tenant) => tenant.id === id) ? await get(`${path}/me`).catch(() => null) : null;
+  return { id, name, path, status, graceUntil: subscription.grace_until, me, admin: true, writable: true, shut: false };
+}
