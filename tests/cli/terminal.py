@@ -56,6 +56,26 @@ class Terminal:
         env = {"GATEHOUSE_URL": url, "GATEHOUSE_TOKEN": token}
         return Ran(CliRunner().invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options))
 
+    def before(self, method, action):
+        """Someone else acts just before the command's first request with this method."""
+        self._around(method, lambda request, forward: (action(), forward(request))[1])
+
+    def lose_reply(self, method, then=lambda: None):
+        """The first request with this method is carried out and answered with a 503. Someone may act in the pause."""
+        self._around(method, lambda request, forward: (forward(request), then(), httpx.Response(503))[2])
+
+    def _around(self, method, special):
+        usual = self.intercept
+
+        def once(request, forward):
+            if request.method != method:
+                return usual(request, forward)
+            self.intercept = usual
+            with redirect_stdout(io.StringIO()):
+                return special(request, forward)
+
+        self.intercept = once
+
     def _handle(self, request):
         with self._turn:
             self.requests.append(request)
@@ -63,7 +83,10 @@ class Terminal:
 
     def _forward(self, request):
         subject = request.headers["authorization"].removeprefix("Bearer ")
+        conditions = {name: value for name, value in request.headers.items() if name.startswith("if-")}
         # The handlers print their metrics, which are no part of the command's output.
         with redirect_stdout(io.StringIO()):
-            answer = self.system.send(request.method, request.url.raw_path.decode(), subject, request.read())
+            answer = self.system.send(
+                request.method, request.url.raw_path.decode(), subject, request.read(), conditions
+            )
         return httpx.Response(answer.status, text=answer.text)

@@ -151,6 +151,52 @@ def test_billing_events_survive_an_import_and_are_not_outdated_by_it(gatehouse, 
     assert system.operator.at("1").get("").ok["subscription"]["paid_until"] == event["paid_until"]
 
 
+@pytest.mark.parametrize("options", [(), ("--dry-run",)])
+def test_a_status_that_billing_set_is_a_note_and_no_update(gatehouse, imported, system, options):
+    system.service.at("1").put("subscription", {"status": "SUSPENDED"}).ok
+    ran = gatehouse("migrate", "import", imported, *options, "--json").ok
+    assert ran.json["tenants_updated"] == [] and "Tenant 1 keeps its subscription (SUSPENDED)" in ran.err
+
+
+def test_a_stricter_status_is_imported_after_billing_has_spoken(gatehouse, imported, system):
+    system.service.at("1").put("subscription", {"status": "ACTIVE"}).ok
+    imported.edit("tenant", "Norte,1,ACTIVE", "Norte,1,SUSPENDED")
+    assert gatehouse("migrate", "import", imported, "--json").ok.json["tenants_updated"] == ["1"]
+    assert system.operator.at("1").get("").ok["status"] == "SUSPENDED"
+
+
+def test_a_grace_with_no_end_that_has_run_out_is_a_note_and_no_update(gatehouse, export, clock):
+    export.edit("tenant", "2099-01-31 00:00:00", "NULL")
+    gatehouse("migrate", "import", export).ok
+    clock.advance(days=30)
+    ran = gatehouse("migrate", "import", export, "--json").ok
+    assert ran.json["tenants_updated"] == [] and "does not end a suspension" in ran.err
+
+
+@pytest.mark.parametrize("existing", [False, True])
+def test_a_module_saved_during_the_import_is_shown_and_kept(gatehouse, export, system, existing):
+    if existing:
+        system.operator.put("/v1/catalog/m1", {"label": "Old"}).ok
+    theirs = {"label": "Theirs", "submodules": [{"id": "new", "label": "New"}]}
+    gatehouse.before("PUT", lambda: system.operator.put("/v1/catalog/m1", theirs).ok)
+    ran = gatehouse("migrate", "import", export)
+    assert ran.code == 3 and f"operator {'updated' if existing else 'created'} it at" in ran.err
+    assert "added m1.new" in ran.err
+    gatehouse("migrate", "import", export).ok
+    assert system.operator.get("/v1/catalog/m1").ok["submodules"][0]["id"] == "new"
+
+
+def test_a_draft_saved_during_the_import_is_kept(gatehouse, export, world):
+    gatehouse.before("PUT", lambda: world.operator.put("/v1/plans/2/draft", draft(["sales"])).ok)
+    assert gatehouse("migrate", "import", export).code == 3
+    assert world.operator.get("/v1/plans/2/draft").ok["entitlements"] == ["sales"]
+
+
+def test_an_admin_role_that_the_source_lacks_is_pointed_out(gatehouse, export):
+    ran = gatehouse("migrate", "import", export, "--dry-run", "--admin-role", 1, "--admin-role", "name:jfe").ok
+    assert "is `name:jfe`" in ran.err and "is `1`" not in ran.err
+
+
 def test_grace_that_has_run_out_is_suspension(gatehouse, export, system):
     export.edit("tenant", "2099", "2020")
     gatehouse("migrate", "import", export).ok

@@ -9,6 +9,7 @@ from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
 from gatehouse.client.errors import BadInput
 from gatehouse.migration import publishing
+from gatehouse.migration.publication import Publication
 from gatehouse.plans.records import PlanSummary, VersionDetail
 
 
@@ -72,17 +73,27 @@ def diff(client: Client, as_json: bool, file: Path, strategy: str, markdown: boo
 @plan.command()
 @click.argument("file", type=options.FILE)
 @click.option("--replace-draft", is_flag=True, help="Overwrite a different draft that the plan has.")
+@click.option(
+    "--expect-version",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Publish only if the latest version is still N, the one that FILE was pulled from. 0 for a new plan.",
+)
 @on_stack
-def publish(client: Client, as_json: bool, file: Path, replace_draft: bool) -> None:
+def publish(client: Client, as_json: bool, file: Path, replace_draft: bool, expect_version: int | None) -> None:
     """Publish FILE as the next version. No existing tenant changes."""
     wanted = plan_file.read(file)
-    name, latest = wanted.plan, publishing.latest_version(client, wanted.plan)
-    if latest and publishing.is_current(client, wanted, latest):
-        version, published = latest.version, False
-    elif not replace_draft and publishing.has_other_draft(client, name, wanted):
-        raise BadInput(f"Plan {name} has an unpublished draft that differs. Give --replace-draft to overwrite it.")
+    name, publication = wanted.plan, Publication(client, wanted.plan, wanted.draft())
+    if publication.latest and publishing.is_current(client, wanted, publication.latest):
+        version, published = publication.latest.version, False
     else:
-        version, published = publishing.publish(client, name, wanted.draft()), True
+        if expect_version is not None:
+            publication.require_version(expect_version)
+        if not replace_draft and (other := publication.other_draft()):
+            raise BadInput(
+                f"Plan {name} has an unpublished draft that differs: {other}. Give --replace-draft to overwrite it."
+            )
+        version, published = publication.publish(), True
     if as_json:
         output.as_json({"plan": name, "version": version, "published": published})
     elif published:

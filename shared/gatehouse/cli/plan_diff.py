@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from gatehouse.access.comparison import Difference, changes
-from gatehouse.access.values import grants_from
+from gatehouse.access.comparison import Difference
 from gatehouse.cli import output
 from gatehouse.cli.plan_file import PlanFile
 from gatehouse.client.api import Client
-from gatehouse.migration import publishing
+from gatehouse.migration import conflicts, publishing
 from gatehouse.plans.impact import Impact, TenantImpact
 
 
@@ -46,11 +45,7 @@ def compare(client: Client, file: PlanFile, strategy: str) -> PlanDiff:
         entitlements_removed=sorted({*entitlements} - {*file.entitlements}),
         roles_added=sorted(file.defaults.keys() - defaults.keys()),
         roles_removed=sorted(defaults.keys() - file.defaults.keys()),
-        defaults=[
-            change
-            for role in sorted({*defaults, *file.defaults})
-            for change in changes(role, grants_from(defaults.get(role, {})), grants_from(file.defaults.get(role, {})))
-        ],
+        defaults=conflicts.changed_defaults(defaults, file.defaults),
         total_tenants=pages[-1].total_tenants,
         tenants_with_overrides=pages[-1].tenants_with_overrides,
         tenants=_affected(item for page in pages for item in page.items),

@@ -1,9 +1,10 @@
 """Calling a stack's API: typed replies, whole lists, and patience with a 503."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cache
 from http import HTTPStatus
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import httpx
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -26,6 +27,13 @@ class Client:
     def __init__(self, http: httpx.Client, clock: Clock) -> None:
         self._http = http
         self.clock = clock
+        self._conditions: dict[str, str] = {}
+
+    def if_still(self, etag: str | None) -> Self:
+        """A client whose write is refused with a 412 unless the thing has this ETag or, for None, does not exist."""
+        conditional = copy(self)
+        conditional._conditions = {"If-None-Match": "*"} if etag is None else {"If-Match": etag}
+        return conditional
 
     def get(self, shape: type[T], path: str, **query: str | int | None) -> T:
         return self.send(shape, "GET", path, None, **query)
@@ -60,13 +68,13 @@ class Client:
             path,
             params={name: value for name, value in query.items() if value is not None},
             content=body.model_dump_json() if body else None,
-            headers={"Content-Type": "application/json"},
+            headers={"Content-Type": "application/json", **self._conditions},
         )
         reply = self._patiently(request)
         if not reply.is_success:
             raise self._problem(reply)
         try:
-            parsed: T = _adapter(shape).validate_json(reply.content)  # type: ignore[arg-type]
+            parsed: T = _adapter(shape).validate_json(reply.content or b"null")  # type: ignore[arg-type]
         except ValidationError:
             raise self._stranger(reply) from None
         return parsed

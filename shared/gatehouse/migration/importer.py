@@ -1,14 +1,15 @@
 """The import: look at everything first, then write only what differs. Running it again finishes it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gatehouse.client.api import Client
 from gatehouse.client.errors import BadInput
-from gatehouse.migration import defaults, ordering, platform, publishing, survey, targets, translation
+from gatehouse.migration import defaults, ordering, platform, subscriptions, survey, targets, translation
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.progress import Pace
+from gatehouse.migration.publication import Publication
 from gatehouse.migration.source.values import Source
 from gatehouse.migration.targets import Footing
 from gatehouse.plans.drafts import DraftInput
@@ -44,6 +45,7 @@ class Import:
         self._pace = pace
         self._plan_roles = defaults.PlanRoles(source)
         self._done = Imported(dry_run)
+        self._kept: dict[str, str] = {}
 
     def run(self, tenants: Sequence[str]) -> Imported:
         source, done = self._source, self._done
@@ -69,34 +71,36 @@ class Import:
             (done.tenants_updated if states[tenant] else done.tenants_created).append(tenant)
             done.roles_changed += changes.roles
             done.members_changed += changes.members
+        done.notes += [self._kept[tenant] for tenant in pending if tenant in self._kept]
         return done
 
     def _lay_platform(self, drafts: Mapping[str, DraftInput], live: Collection[str]) -> dict[str, Footing]:
         client, done = self._client, self._done
         catalog = platform.merge_catalog(client, translation.modules(self._source))
-        footings = {}
+        footings, publications = {}, []
         for plan, draft in drafts.items():
             if found := platform.find_version(client, catalog, plan, draft, plan in live):
                 footings[plan] = Footing(found.version, set(found.entitlements), found.defaults)
-            elif publishing.has_other_draft(client, plan, draft):
-                raise BadInput(f"Plan {plan} has an unpublished draft. Publish or discard it. Nothing was written.")
+                continue
+            publications.append(Publication(client, plan, draft))
+            if other := publications[-1].other_draft():
+                raise BadInput(
+                    f"Plan {plan} has an unpublished draft: {other}. Publish or discard it. Nothing was written."
+                )
         done.modules_saved = len(catalog.unsaved)
         for module in self._pace.track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
-            platform.save_module(client, module)
-        for plan in self._pace.track([plan for plan in drafts if plan not in footings], "Publishing plans"):
-            done.plans_published[plan] = version = self._publish(plan, drafts[plan])
+            platform.save_module(client, module, catalog.seen.get(module.id))
+        for publication in self._pace.track(publications, "Publishing plans"):
+            plan, version = publication.plan, publication.next_version if done.dry_run else publication.publish()
+            done.plans_published[plan] = version
             footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
         return footings
-
-    def _publish(self, plan: str, draft: DraftInput) -> int:
-        if not self._done.dry_run:
-            return publishing.publish(self._client, plan, draft)
-        latest = publishing.latest_version(self._client, plan)
-        return latest.version + 1 if latest else 1
 
     def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> _Changes | None:
         old = survey.stored(self._client, state) if state else TenantState()
         new = targets.wanted(self._source, tenant, footing, self._plan_roles, state)
+        if state and new.subscription and (note := subscriptions.why_kept(self._client, state, new.subscription)):
+            self._kept[tenant], new = note, replace(new, subscription=None)
         pieces = ordering.pieces(old, new, footing.entitled)
         if not pieces and not (state and state.unfinished):
             return None

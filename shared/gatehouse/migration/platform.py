@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gatehouse import settings
-from gatehouse.access.catalog import Module, ModuleInput, Submodule
+from gatehouse.access.catalog import Module, ModuleInput, ModuleReply, Submodule
 from gatehouse.access.values import Resource
+from gatehouse.audit.entries import Entity
 from gatehouse.client.api import Client
-from gatehouse.client.errors import BadInput
-from gatehouse.migration import publishing
+from gatehouse.client.errors import BadInput, Refusal
+from gatehouse.migration import conflicts, publishing
 from gatehouse.plans.drafts import DraftInput
 from gatehouse.plans.records import PlanSummary, VersionDetail, VersionSummary
 
@@ -19,22 +20,36 @@ class Catalog:
 
     resources: Mapping[str, Resource]
     unsaved: Sequence[Module]
+    seen: Mapping[str, ModuleReply]
 
 
 def merge_catalog(client: Client, wanted: Sequence[Module]) -> Catalog:
     """An import takes nothing out of the catalog: other plans may name it."""
-    stored = {module.id: module for module in client.each(Module, "/v1/catalog")}
+    seen = {module.id: module for module in client.each(ModuleReply, "/v1/catalog")}
+    stored = {name: Module(**dict(module)) for name, module in seen.items()}
     merged = stored | {module.id: _merged(module, stored.get(module.id)) for module in wanted}
     resources = {resource.id: resource for module in merged.values() for resource in module.resources()}
     if len(resources) > settings.MAX_RESOURCES:
         raise BadInput(
             f"The catalog would hold {len(resources):,} resources, and the limit is {settings.MAX_RESOURCES:,}."
         )
-    return Catalog(resources, [module for name, module in merged.items() if module != stored.get(name)])
+    return Catalog(resources, [module for name, module in merged.items() if module != stored.get(name)], seen)
 
 
-def save_module(client: Client, module: Module) -> None:
-    client.send(Module, "PUT", f"/v1/catalog/{module.id}", ModuleInput(**module.model_dump(exclude={"id"})))
+def save_module(client: Client, module: Module, seen: ModuleReply | None) -> None:
+    path, sent = f"/v1/catalog/{module.id}", ModuleInput(**module.model_dump(exclude={"id"}))
+    try:
+        client.if_still(seen.etag if seen else None).send(Module, "PUT", path, sent)
+    except Refusal as refusal:
+        if not conflicts.is_stale(refusal):
+            raise
+        # An attempt that was answered with a 503 may have saved it after all.
+        if (current := client.find(Module, path)) != module:
+            changes = list(conflicts.entry_changes(_resources(seen), _resources(current)))
+            raise conflicts.conflict(
+                f"Module {module.id} has changed since the import read it: "
+                f"{conflicts.last_act(client, Entity.CATALOG, module.id, changes)}. It was left as it is. Import again."
+            ) from None
 
 
 def find_version(client: Client, catalog: Catalog, plan: str, wanted: DraftInput, live: bool) -> VersionDetail | None:
@@ -49,6 +64,10 @@ def find_version(client: Client, catalog: Catalog, plan: str, wanted: DraftInput
                 return version
             oldest = version
     return oldest if live else None
+
+
+def _resources(module: Module | None) -> dict[str, Resource]:
+    return {resource.id: resource for resource in module.resources()} if module else {}
 
 
 def _merged(wanted: Module, stored: Module | None) -> Module:

@@ -1,11 +1,11 @@
-"""Publishing a plan's contents as its next version, through the plan's one draft."""
+"""What a plan has published, and whether some contents are the same as that."""
+
+from itertools import count
 
 from gatehouse.access.catalog import Module
 from gatehouse.access.values import grants_from
 from gatehouse.client.api import Client
-from gatehouse.client.errors import Refusal
-from gatehouse.errors import Code
-from gatehouse.plans.drafts import Draft, DraftInput, Published, PublishInput
+from gatehouse.plans.drafts import Draft, DraftInput
 from gatehouse.plans.records import PlanSummary, VersionDetail
 
 
@@ -27,25 +27,15 @@ def is_current(client: Client, wanted: DraftInput, version: VersionDetail) -> bo
 
 def latest_version(client: Client, plan: str) -> VersionDetail | None:
     summary = client.find(PlanSummary, f"/v1/plans/{plan}")
-    if summary is None or summary.latest_version is None:
-        return None
-    return client.get(VersionDetail, f"/v1/plans/{plan}/versions/{summary.latest_version}")
+    return numbered(client, plan, summary.latest_version or 0) if summary else None
 
 
-def has_other_draft(client: Client, plan: str, wanted: DraftInput) -> bool:
-    """Whether publishing would overwrite someone's unpublished work."""
-    draft = client.find(Draft, f"/v1/plans/{plan}/draft")
-    return draft is not None and not alike(wanted, draft)
+def kept_versions(client: Client, plan: str) -> int:
+    """How many versions a deleted plan has. They come back with its next draft."""
+    if client.find(PlanSummary, f"/v1/plans/{plan}"):
+        return 0
+    return next(kept for kept in count() if numbered(client, plan, kept + 1) is None)
 
 
-def publish(client: Client, plan: str, wanted: DraftInput) -> int:
-    draft = client.send(Draft, "PUT", f"/v1/plans/{plan}/draft", wanted)
-    reviewed = PublishInput(expected_revision=draft.revision)
-    try:
-        return client.send(Published, "POST", f"/v1/plans/{plan}/publish-template", reviewed).version
-    except Refusal as refusal:
-        # An attempt that was answered with a 503 may have published it after all.
-        latest = latest_version(client, plan) if refusal.code == Code.NO_DRAFT else None
-        if latest and alike(wanted, latest):
-            return latest.version
-        raise
+def numbered(client: Client, plan: str, number: int) -> VersionDetail | None:
+    return client.find(VersionDetail, f"/v1/plans/{plan}/versions/{number}") if number else None

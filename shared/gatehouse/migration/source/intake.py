@@ -25,6 +25,7 @@ class Intake:
         self.source = source = Source(report.places[Table.TENANTS])
         self._report = report
         self._admin_roles = {name.casefold() if name.startswith("name:") else name for name in admin_roles}
+        self.unmatched_admin_roles = set(self._admin_roles)
         self._resource_id = cache(resource_id)
         self._targets: dict[Table, tuple[Collection[str], str]] = {
             Table.MODULES: (source.modules, "module"),
@@ -76,6 +77,7 @@ class Intake:
     def _role(self, line: int, role: str, tenant: str | None, name: str | None, global_id: str | None) -> None:
         self._known(Table.ROLES, line, Table.TENANTS, tenant)
         known_as = {role, global_id and f"global:{global_id}", name and f"name:{name.casefold()}"}
+        self.unmatched_admin_roles.difference_update(known_as)
         row = RoleRow(line, name or role, global_id, admin=not known_as.isdisjoint(self._admin_roles))
         self._report.merge(Table.ROLES, self.source.roles.setdefault(tenant, {}), role, row, f"role {role}")
 

@@ -35,6 +35,9 @@ def read_source(
                 report.add(table, reason.line, str(reason))
                 report.leave_out(table)
     intake.source.notes += reader.notes
+    intake.source.notes += [
+        f"No role of the source is `{name}`, which --admin-role names." for name in sorted(intake.unmatched_admin_roles)
+    ]
     checks.check(intake.source, report)
     if flaws := report.flaws():
         raise BadInput(f"The source has {len(flaws):,} problem(s). Nothing was written.", flaws)

@@ -1,0 +1,79 @@
+"""Publishing some contents through the plan's one draft, and only on top of what was seen."""
+
+from gatehouse.audit.entries import Entity
+from gatehouse.client.api import Client
+from gatehouse.client.errors import Refusal
+from gatehouse.migration import conflicts, publishing
+from gatehouse.plans.drafts import DraftInput, DraftReply, Published, PublishInput
+from gatehouse.plans.records import VersionDetail
+
+
+class Publication:
+    def __init__(self, client: Client, plan: str, wanted: DraftInput) -> None:
+        self._client = client
+        self.plan = plan
+        self._wanted = wanted
+        self._path = f"/v1/plans/{plan}/draft"
+        # The draft first: publishing uses it up, so while it is unchanged, so is the latest version.
+        self._draft = client.find(DraftReply, self._path)
+        kept = publishing.kept_versions(client, plan)
+        self.latest = publishing.latest_version(client, plan)
+        self.next_version = max(kept, _number(self.latest)) + 1
+
+    def other_draft(self) -> str | None:
+        """Who did what, if publishing would overwrite someone's unpublished work."""
+        if self._draft is None or publishing.alike(self._wanted, self._draft):
+            return None
+        return self._last_act(self._draft)
+
+    def require_version(self, expected: int) -> None:
+        if expected != _number(self.latest):
+            base = publishing.numbered(self._client, self.plan, expected)
+            since = f": {conflicts.publication(base, self.latest)}" if self.latest else ""
+            raise conflicts.conflict(
+                f"Plan {self.plan} is at version {_number(self.latest)}, not {expected}{since}. Nothing was published."
+            )
+
+    def publish(self) -> int:
+        try:
+            draft = self._own_draft()
+            if _number(publishing.latest_version(self._client, self.plan)) < self.next_version:
+                path = f"/v1/plans/{self.plan}/publish-template"
+                return self._client.if_still(draft.etag).send(Published, "POST", path, PublishInput()).version
+            # "There is no draft" is true again once another has been saved and published.
+            self._client.if_still(draft.etag).send(type(None), "DELETE", self._path, None)
+        except Refusal as refusal:
+            if not conflicts.is_stale(refusal):
+                raise
+        # An attempt that was answered with a 503 may have published it after all.
+        taken = publishing.numbered(self._client, self.plan, self.next_version)
+        if taken and publishing.alike(self._wanted, taken):
+            return taken.version
+        raise conflicts.conflict(
+            f"Plan {self.plan} has changed since it was read: {self._meanwhile(taken)}. Yours was not published."
+        )
+
+    def _own_draft(self) -> DraftReply:
+        seen = self._draft
+        if seen and publishing.alike(self._wanted, seen):
+            return seen
+        try:
+            return self._client.if_still(seen.etag if seen else None).send(DraftReply, "PUT", self._path, self._wanted)
+        except Refusal as refusal:
+            current = self._client.find(DraftReply, self._path) if conflicts.is_stale(refusal) else None
+            if current and publishing.alike(self._wanted, current):
+                return current
+            raise
+
+    def _meanwhile(self, published: VersionDetail | None) -> str:
+        if published:
+            return conflicts.publication(self.latest, published)
+        return self._last_act(self._client.find(DraftReply, self._path))
+
+    def _last_act(self, draft: DraftReply | None) -> str:
+        changes = list(conflicts.plan_changes(self.latest, draft)) if draft else []
+        return conflicts.last_act(self._client, Entity.PLAN, self.plan, changes)
+
+
+def _number(version: VersionDetail | None) -> int:
+    return version.version if version else 0
