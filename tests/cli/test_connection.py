@@ -66,13 +66,19 @@ def test_a_reply_that_is_no_answer_says_so(gatehouse, reply, code, message):
 
 def test_a_force_release_whose_reply_is_lost_is_not_sent_again(gatehouse):
     gatehouse.intercept = lambda *_: httpx.Response(504)
-    assert gatehouse("locks", "force-release", "-t", "acme", "-r", "sales", "--record", 1).code == 4
+    assert gatehouse("locks", "force-release", "-t", "acme", "-r", "sales", "--record", 1, "--fence", 1).code == 4
     assert len(gatehouse.requests) == 1
 
 
 def test_a_refusal_carries_its_code_in_json(gatehouse):
     ran = gatehouse(*LIST, "--json", token="reader")
     assert (ran.code, ran.json["error"]) == (3, "operator_required")
+
+
+@pytest.mark.parametrize("arguments", ["--json plan list", "plna --json", "plan --json", "runs --json", "why --json"])
+def test_a_usage_error_is_json_wherever_it_is_found(gatehouse, arguments):
+    ran = gatehouse(*arguments.split())
+    assert (ran.code, ran.json["error"]) == (2, "bad_input") and ran.json["detail"] in ran.err
 
 
 def test_an_id_cannot_reach_another_path(gatehouse):

@@ -8,6 +8,7 @@ import pytest
 
 from tests.support.running import register, start
 
+RELEASE = ("locks", "force-release", "-t", "acme", "-r", "sales.invoices", "--record", 42)
 WHY = ("why", "--tenant", "acme")
 AUDIT = ("audit", "--tenant", "acme")
 
@@ -29,12 +30,54 @@ def test_a_member_can_ask_why_about_themselves_only(gatehouse):
 def test_a_lock_is_listed_until_it_is_force_released(gatehouse, world):
     world.editor.claim().ok
     assert gatehouse("locks", "list", "-t", "acme").ok.rows[1][:3] == ["sales.invoices", "42", "editor"]
-    release = ("locks", "force-release", "-t", "acme", "-r", "sales.invoices", "--record", 42, "--json")
+    release = (*RELEASE, "--json")
     assert gatehouse(*release, token="reader").code == 3
     assert gatehouse(*release, "--reason", "went home", token="admin").ok.json["released"] is True
     assert gatehouse(*release).ok.json["released"] is False
     assert gatehouse("locks", "list", "-t", "acme", "--json").ok.json == []
     assert "went home" in str(world.audit(entity="lock"))
+
+
+def test_a_force_release_with_an_old_fence_names_the_new_holder_and_leaves_the_lease(gatehouse, world):
+    world.editor.lock("release", fence=world.editor.claim().ok["fence"]).ok
+    world.admin.claim().ok
+    ran = gatehouse(*RELEASE, "--fence", 1)
+    assert ran.code == 3 and "admin claimed the record at" in ran.err and "fence 2, not 1" in ran.err
+    assert gatehouse(*RELEASE, "--fence", 2, "--json").ok.json["released"] is True
+
+
+def test_a_force_release_that_is_sent_again_spares_whoever_claimed_in_the_pause(gatehouse, world):
+    world.editor.claim().ok
+    gatehouse.lose_reply("POST", then=lambda: world.admin.claim().ok)
+    assert gatehouse(*RELEASE, "--json").json["error"] == "lock_held"
+    world.admin.lock("heartbeat", fence=2).ok
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("audit -t nope", 3, "no such tenant"),
+        ("audit -t acme --action saved", 2, "like permissions.saved"),
+        ("runs -t nope", 3, "no such tenant"),
+        ("runs -t acme --type nope", 3, "`nope`"),
+        ("locks list -t nope", 3, "no such tenant"),
+        ("locks list -t acme -r sales.invoice", 3, "The nearest: `sales.invoices`"),
+        ("locks force-release -t acme -r invoices --record 1", 3, "The nearest: `sales.invoices`"),
+        ("plan apply nope --all --dry-run --version 1", 3, "`nope` has no version 1"),
+        ("why -t acme -u editor -r slaes", 1, "The nearest: `sales`"),
+        ("why -t acme -u editor -r sales -a edti", 1, "The nearest: `edit`"),
+    ],
+)
+def test_a_misspelt_name_is_no_empty_success(gatehouse, arguments, code, message):
+    ran = gatehouse(*arguments.split())
+    assert ran.code == code and message in ran.out + ran.err, ran
+
+
+@pytest.mark.parametrize("token", ["operator", "admin"])
+def test_a_name_that_is_right_may_have_nothing_to_list(gatehouse, world, token):
+    register(world, "backup")
+    assert gatehouse("runs", "-t", "acme", "--type", "backup", token=token).ok.out == "No runs match.\n"
+    assert gatehouse("locks", "list", "-t", "acme", "-r", "reports", token=token).ok.out == "No record is locked.\n"
 
 
 def test_users_text_stays_text_in_a_terminal(gatehouse, world):
@@ -77,6 +120,16 @@ def test_a_date_bounds_the_audit_trail_by_its_whole_day(gatehouse, world, clock)
     [entry] = gatehouse(*AUDIT, "--since", day, "--until", day, "--json").ok.json
     assert entry["entity_id"] == "reader"
     assert gatehouse(*AUDIT, "--since", "01/02/2030").code == 2
+
+
+def test_audit_finds_one_things_entries_with_the_actors_name_after_the_first_releases_columns(gatehouse, world):
+    world.operator.patch("members/admin", {"name": "Ana"}).ok
+    world.admin.put("roles/clerk", {"label": "Clerk"}).ok
+    [_, row] = gatehouse(*AUDIT, "--entity-id", "clerk").ok.rows
+    assert row[2:] == ["admin", "admin", "role.created", "clerk", "Ana"]
+    header, row = csv.reader(io.StringIO(gatehouse(*AUDIT, "--entity-id", "clerk", "--csv").ok.out))
+    assert " ".join(header[:12]) == "id at actor actor_role tenant entity entity_id action before after ip user_agent"
+    assert (row[4], header[12], row[12]) == ("acme", "actor_name", "Ana")
 
 
 @pytest.mark.parametrize("user", ["=1+1", "@SUM(1)", " -2+3"])

@@ -5,7 +5,7 @@ import pytest
 from gatehouse import settings
 from gatehouse.cli import plan_file
 from tests.migration.sources import EXAMPLES
-from tests.support.world import PRO, draft
+from tests.support.world import BASIC, PRO, draft
 
 
 @pytest.fixture
@@ -72,22 +72,82 @@ def test_applying_needs_a_choice_of_tenants_and_exits_1_if_one_is_not_moved(gate
     assert gatehouse("plan", "apply", "pro", "-t", "acme").code == 1
 
 
-def test_someones_draft_is_overwritten_only_when_asked(gatehouse, edited, world):
+def test_a_tenant_changed_during_a_rollout_is_explained(gatehouse, world, clock, monkeypatch):
+    def overtake(seconds):
+        if seconds:
+            clock.advance(seconds=seconds)
+            world.override("editor", {"sales": []})
+            world.system.drain()
+
+    monkeypatch.setattr(clock, "sleep", overtake)
+    ran = gatehouse("plan", "apply", "basic", "--all", "--strategy", "reset")
+    assert ran.code == 1 and ["acme", "failed", "changed_since"] in ran.rows
+    assert "after the rollout began" in ran.err
+
+
+def save_theirs(world):
     world.operator.put("/v1/plans/basic/draft", draft(PRO)).ok
-    assert "--replace-draft" in gatehouse("plan", "publish", edited).err
-    assert world.operator.get("/v1/plans/basic/draft").ok["entitlements"] == PRO
+
+
+def plan_state(world):
+    plan = world.operator.get("/v1/plans/basic").ok
+    return plan["latest_version"], plan["has_draft"] and world.operator.get("/v1/plans/basic/draft").ok["entitlements"]
+
+
+def test_someones_draft_is_overwritten_only_when_asked(gatehouse, edited, world):
+    save_theirs(world)
+    ran = gatehouse("plan", "publish", edited)
+    assert "operator saved a draft at" in ran.err and "--replace-draft" in ran.err
+    assert plan_state(world) == (1, PRO)
     gatehouse("plan", "publish", edited, "--replace-draft").ok
 
 
-def test_a_draft_saved_in_between_is_not_published(gatehouse, edited, world):
-    def racing(request, forward):
-        if request.method == "POST":
-            world.operator.put("/v1/plans/basic/draft", draft(PRO)).ok
-        return forward(request)
+@pytest.mark.parametrize("method", ["PUT", "POST"])
+@pytest.mark.parametrize("replacing", [False, True])
+def test_a_draft_saved_in_between_is_shown_and_neither_lost_nor_published(gatehouse, edited, world, method, replacing):
+    text = edited.read_text()
+    if replacing:
+        world.operator.put("/v1/plans/basic/draft", draft(["sales"])).ok
+    gatehouse.before(method, lambda: save_theirs(world))
+    ran = gatehouse("plan", "publish", edited, "--replace-draft", "--json")
+    assert (ran.code, ran.json["error"]) == (3, "version_conflict")
+    assert "operator saved a draft at" in ran.err and "added reports" in ran.err
+    assert (plan_state(world), edited.read_text()) == ((1, PRO), text)
 
-    gatehouse.intercept = racing
-    assert gatehouse("plan", "publish", edited).code == 3
-    assert world.operator.get("/v1/plans/basic").ok["latest_version"] == 1
+
+def test_a_version_published_in_between_is_shown_and_not_published_over(gatehouse, edited, world):
+    gatehouse.before("PUT", lambda: world.publish("basic", draft(BASIC, reader={})))
+    ran = gatehouse("plan", "publish", edited)
+    assert ran.code == 3 and "operator published version 2 at" in ran.err and "reader loses view on sales" in ran.err
+    assert plan_state(world) == (2, False)
+
+
+@pytest.mark.parametrize("method", ["PUT", "POST"])
+def test_a_publish_knows_its_own_attempt_that_was_answered_with_a_503(gatehouse, edited, world, method):
+    gatehouse.lose_reply(method)
+    assert gatehouse("plan", "publish", edited, "--json").ok.json["version"] == 2
+    assert plan_state(world) == (2, False)
+
+
+def test_a_publish_that_is_sent_again_leaves_the_draft_that_was_saved_in_the_pause(gatehouse, edited, world):
+    gatehouse.lose_reply("POST", then=lambda: save_theirs(world))
+    assert gatehouse("plan", "publish", edited, "--json").ok.json["version"] == 2
+    assert plan_state(world) == (2, PRO)
+
+
+def test_a_file_pulled_from_an_older_version_is_refused_if_it_says_which(gatehouse, edited, world):
+    world.publish("basic", draft(["sales"]))
+    ran = gatehouse("plan", "publish", edited, "--expect-version", 1)
+    assert ran.code == 3 and "at version 2, not 1" in ran.err and "removed sales.invoices" in ran.err
+    assert plan_state(world) == (2, False)
+    again = ("plan", "publish", edited, "--expect-version", 2, "--json")
+    assert [gatehouse(*again).ok.json["published"] for _ in range(2)] == [True, False]
+
+
+def test_a_deleted_plan_comes_back_with_its_next_version(gatehouse, file, world):
+    world.operator.delete("/v1/plans/pro").ok
+    file.write_text(file.read_text().replace("plan: basic", "plan: pro"))
+    assert gatehouse("plan", "publish", file, "--expect-version", 0, "--json").ok.json["version"] == 2
 
 
 def test_a_change_in_the_catalog_alone_can_be_published(gatehouse, file, world):

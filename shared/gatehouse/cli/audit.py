@@ -17,6 +17,10 @@ from gatehouse.client.api import Client
 
 # Spreadsheets in East Asian locales take the full-width forms too.
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+# Scripts read these by position, so any other field goes after them.
+_FIRST_COLUMNS = "id,at,actor,actor_role,tenant,entity,entity_id,action,before,after,ip,user_agent"
+_COLUMNS = list(dict.fromkeys([*_FIRST_COLUMNS.split(","), *AuditEntry.model_fields]))
+_ENTITIES = [entity.value for entity in Entity]
 
 
 def _bound(_context: click.Context, option: click.Parameter, text: str | None) -> str | None:
@@ -33,11 +37,19 @@ def _bound(_context: click.Context, option: click.Parameter, text: str | None) -
     return moment.replace(tzinfo=moment.tzinfo or UTC).isoformat()
 
 
+def _action(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
+    entity, _, verb = (name or "").partition(".")
+    if name is not None and not (verb and entity in _ENTITIES):
+        raise click.BadParameter(f"write it like permissions.saved, starting with one of {', '.join(_ENTITIES)}.")
+    return name
+
+
 @click.command()
 @click.option("--tenant", "-t", type=options.an_id, metavar="ID", help="Without it, the platform's trail.")
-@click.option("--entity", type=click.Choice([entity.value for entity in Entity]))
+@click.option("--entity", type=click.Choice(_ENTITIES))
+@click.option("--entity-id", metavar="ID", help="Only what was done to this role, member, plan and so on.")
 @click.option("--actor", metavar="SUBJECT")
-@click.option("--action", metavar="NAME", help="Such as permissions.saved.")
+@click.option("--action", callback=_action, metavar="NAME", help="Such as permissions.saved.")
 @click.option("--since", callback=_bound, metavar="TIME", help="A date or a time, in UTC unless it says otherwise.")
 @click.option("--until", callback=_bound, metavar="TIME", help="Inclusive.")
 @options.limit
@@ -59,18 +71,23 @@ def audit(
     elif as_json:
         output.as_json(entries)
     elif entries:
-        rows = ((output.moment(one.at), one.actor, one.actor_role, one.action, one.entity_id) for one in entries)
-        output.table(["at", "actor", "as", "action", "on"], rows)
+        output.table(["at", "actor", "as", "action", "on", "actor name"], map(_row, entries))
     else:
         output.say("No entries match.")
+
+
+def _row(entry: AuditEntry) -> list[object]:
+    return [output.moment(entry.at), entry.actor, entry.actor_role, entry.action, entry.entity_id, entry.actor_name]
 
 
 def _csv(entries: Iterable[AuditEntry]) -> str:
     text = io.StringIO()
     # Quoted, a cell stays whole where the spreadsheet splits at semicolons.
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
-    writer.writerow(AuditEntry.model_fields)
-    writer.writerows(map(_cell, entry.model_dump(mode="json").values()) for entry in entries)
+    writer.writerow(_COLUMNS)
+    for entry in entries:
+        fields = entry.model_dump(mode="json")
+        writer.writerow(_cell(fields[name]) for name in _COLUMNS)
     return text.getvalue()
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import click
 import httpx
 
-from gatehouse.cli import dev, exits
+from gatehouse.cli import dev, exits, output
 from gatehouse.client.api import Client
-from gatehouse.client.errors import BadInput, NoAnswer
+from gatehouse.client.errors import BadInput
 from gatehouse.clock import SystemClock
 
 _LOOPBACK = {"127.0.0.1", "localhost", "::1"}
@@ -35,7 +35,7 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
             command(client, **options)
 
     for option in (
-        click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+        output.json_option,
         click.option("--token", envvar="GATEHOUSE_TOKEN", show_envvar=True, help="A JWT. Locally, the operator's."),
         click.option("--url", envvar="GATEHOUSE_URL", show_envvar=True, help="By default the running local stack."),
     ):
@@ -45,14 +45,11 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def connect(url: str | None, token: str | None) -> Iterator[Client]:
-    try:
-        address = _address(url or dev.local_url())
-        local = address.host in _LOOPBACK
-        if not token and not local:
-            raise BadInput("A deployed stack needs a token. Give --token, or set GATEHOUSE_TOKEN.")
-        token = (token or dev.local_token(str(address), "operator")).strip().removeprefix("Bearer ")
-    except click.ClickException as error:
-        raise NoAnswer(error.message) from None
+    address = _address(url or dev.local_url())
+    local = address.host in _LOOPBACK
+    if not token and not local:
+        raise BadInput("A deployed stack needs a token. Give --token, or set GATEHOUSE_TOKEN.")
+    token = (token or dev.local_token(str(address), "operator")).strip().removeprefix("Bearer ")
     if not _TOKEN.fullmatch(token):
         raise BadInput("The token has spaces or other characters that no JWT has.")
     headers = {"Authorization": f"Bearer {token}", "User-Agent": f"gatehouse-cli/{version('gatehouse')}"}

@@ -8,6 +8,8 @@ from pathlib import Path
 import click
 import httpx
 
+from gatehouse.cli import exits, output
+from gatehouse.client.errors import BadInput, NoAnswer
 from gatehouse.local import running
 from gatehouse.local.errors import CannotStart
 from gatehouse.local.running import Ready
@@ -42,13 +44,16 @@ def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[
 @click.option(
     "--ready-file", type=click.Path(dir_okay=False, path_type=Path), help="Write the addresses here when ready."
 )
-def dev(port: int | None, empty: bool, data: Path | None, param: dict[str, str], ready_file: Path | None) -> None:
+@output.json_option
+def dev(
+    port: int | None, empty: bool, data: Path | None, param: dict[str, str], ready_file: Path | None, as_json: bool
+) -> None:
     """Run template.yaml on a local emulator until interrupted."""
     try:
         from gatehouse.local import emulator
         from gatehouse.local.stack import local_stack
     except ModuleNotFoundError as missing:
-        raise click.ClickException(f"{missing.name} is missing. Install Gatehouse with its `local` extra.") from None
+        raise _cannot_start(f"{missing.name} is missing. Install Gatehouse with its `local` extra.", as_json) from None
     if ready_file and not ready_file.parent.is_dir():
         raise click.BadParameter(f"{ready_file.parent} is not a folder.", param_hint="--ready-file")
     stop = threading.Event()
@@ -63,23 +68,29 @@ def dev(port: int | None, empty: bool, data: Path | None, param: dict[str, str],
             click.echo(f"Port {DEFAULT_PORT} is busy, so this stack takes a free one.", err=True)
             listener = emulator.listen(0)
         with local_stack(listener, empty, data, param) as ready:
-            _greet(ready, empty)
+            _greet(ready, empty, as_json)
             if ready_file:
                 ready.write(ready_file)
             stop.wait()
     except CannotStart as reason:
-        raise click.ClickException(str(reason)) from None
+        raise _cannot_start(str(reason), as_json) from None
 
 
 @click.command()
 @click.argument("subject")
 @click.option("--url", envvar="GATEHOUSE_URL", help="A local stack's address. By default the newest one running.")
-def token(subject: str, url: str | None) -> None:
+@output.json_option
+def token(subject: str, url: str | None, as_json: bool) -> None:
     """Print a token for SUBJECT from the local stack."""
-    click.echo(local_token(url or local_url(), subject))
+    issued = local_token(url or local_url(), subject)
+    if as_json:
+        output.as_json({"token": issued})
+    else:
+        output.say(issued)
 
 
 @click.command()
+@click.option("--json", is_flag=True, expose_value=False, help="Makes no difference: the document is JSON.")
 def openapi() -> None:
     """Print the OpenAPI document."""
     from gatehouse.local import application
@@ -91,7 +102,7 @@ def openapi() -> None:
 def local_url() -> str:
     ready = running.newest()
     if ready is None:
-        raise click.ClickException("No local stack is running. Start one with `gatehouse dev`, or give --url.")
+        raise NoAnswer("No local stack is running. Start one with `gatehouse dev`, or give --url.")
     return ready.api_url
 
 
@@ -99,16 +110,26 @@ def local_token(url: str, subject: str) -> str:
     try:
         reply = httpx.post(f"{url.rstrip('/')}/issuer/token", json={"sub": subject}, trust_env=False)
         answer = reply.json()
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-        raise click.ClickException(f"No local stack answers at {url}: {error}") from None
-    if not reply.is_success:
-        raise click.ClickException(
-            answer.get("error_description", f"{url} is not a local stack, and issues no tokens.")
-        )
-    return str(answer["access_token"])
+    except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+        raise BadInput(f"--url must be a local stack's address, such as http://127.0.0.1:{DEFAULT_PORT}.") from None
+    except (httpx.HTTPError, ValueError) as error:
+        raise NoAnswer(f"No local stack answers at {url}: {error}") from None
+    match answer:
+        case {"access_token": str(issued)}:
+            return issued
+        case {"error_description": str(flaw)}:
+            raise BadInput(flaw)
+    raise NoAnswer(f"{url} is not a local stack, and issues no tokens.")
 
 
-def _greet(ready: Ready, empty: bool) -> None:
+def _cannot_start(reason: str, as_json: bool) -> click.exceptions.Exit:
+    return exits.stop(exits.Exit.NO, "cannot_start", reason, as_json)
+
+
+def _greet(ready: Ready, empty: bool, as_json: bool) -> None:
+    if as_json:
+        output.as_json(ready)
+        return
     click.echo(f"Console: {ready.api_url}/console")
     click.echo(f"Gatehouse is ready at {ready.api_url} (Ctrl-C stops it)")
     if not empty:

@@ -1,12 +1,14 @@
 """What the exit codes mean, and the one place where an error becomes a message."""
 
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from http import HTTPStatus
 
 import click
-from pydantic import ValidationError
+from pydantic_core import ValidationError
 
 from gatehouse.cli import output
 from gatehouse.client.errors import BadInput, NoAnswer, Refusal
@@ -23,6 +25,8 @@ class Exit(IntEnum):
     REFUSED = 3
     NO_ANSWER = 4
     INTERRUPTED = 130
+    # What a shell reports for any other program whose reader has gone.
+    PIPE_CLOSED = 141
 
 
 def no_if(condition: object) -> None:
@@ -30,27 +34,44 @@ def no_if(condition: object) -> None:
         raise click.exceptions.Exit(Exit.NO)
 
 
-@contextmanager
-def reported(as_json: bool) -> Iterator[None]:
-    try:
-        yield
-    except ValidationError as error:
-        raise _stop(Exit.BAD_INPUT, "bad_input", str(invalid_from(error)), as_json) from None
-    except BadInput as error:
-        for flaw in error.flaws:
-            output.note(str(flaw))
-        raise _stop(Exit.BAD_INPUT, "bad_input", str(error), as_json, flaws=error.flaws) from None
-    except Refusal as error:
-        status = Exit.BAD_INPUT if error.status in _BAD_REQUESTS else Exit.REFUSED
-        raise _stop(status, error.code, str(error), as_json) from None
-    except NoAnswer as error:
-        raise _stop(Exit.NO_ANSWER, "no_answer", str(error), as_json) from None
-    except KeyboardInterrupt:
-        raise _stop(Exit.INTERRUPTED, "interrupted", "Interrupted.", as_json) from None
-
-
-def _stop(status: Exit, code: str, detail: str, as_json: bool, **more: object) -> click.exceptions.Exit:
+def stop(status: Exit, code: str, detail: str, as_json: bool, **more: object) -> click.exceptions.Exit:
     output.note(f"Error: {detail}")
     if as_json:
         output.as_json({"error": code, "detail": detail, **more})
     return click.exceptions.Exit(status)
+
+
+@contextmanager
+def _quiet_on_a_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        # Python flushes both once more as it exits.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise click.exceptions.Exit(Exit.PIPE_CLOSED) from None
+
+
+@contextmanager
+def reported(as_json: bool) -> Iterator[None]:
+    with _quiet_on_a_closed_pipe():
+        try:
+            yield
+        except click.UsageError as error:
+            if not as_json:
+                raise
+            raise stop(Exit.BAD_INPUT, "bad_input", error.format_message(), as_json) from None
+        except ValidationError as error:
+            raise stop(Exit.BAD_INPUT, "bad_input", str(invalid_from(error)), as_json) from None
+        except BadInput as error:
+            for flaw in error.flaws:
+                output.note(str(flaw))
+            raise stop(Exit.BAD_INPUT, "bad_input", str(error), as_json, flaws=error.flaws) from None
+        except Refusal as error:
+            status = Exit.BAD_INPUT if error.status in _BAD_REQUESTS else Exit.REFUSED
+            raise stop(status, error.code, str(error), as_json) from None
+        except NoAnswer as error:
+            raise stop(Exit.NO_ANSWER, "no_answer", str(error), as_json) from None
+        # At a prompt, click turns an interrupt into its own.
+        except (KeyboardInterrupt, click.Abort):
+            raise stop(Exit.INTERRUPTED, "interrupted", "Interrupted.", as_json) from None

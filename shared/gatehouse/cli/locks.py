@@ -1,12 +1,18 @@
 """`gatehouse locks`."""
 
+from http import HTTPStatus
+
 import click
 
+from gatehouse.access.names import Unknown
+from gatehouse.access.why import Explanation
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
+from gatehouse.client.errors import Refusal
+from gatehouse.errors import Code
 from gatehouse.locks.wire import ForceReleased, LockReply
-from gatehouse.schema.fields import RecordId, Remark, ResourceId
+from gatehouse.schema.fields import Count, RecordId, Remark, ResourceId
 from gatehouse.schema.models import Input
 
 
@@ -14,6 +20,7 @@ class _Release(Input):
     resource: ResourceId
     record: RecordId
     reason: Remark | None
+    fence: Count | None
 
 
 @click.group()
@@ -29,6 +36,8 @@ def locks() -> None:
 def list_locks(client: Client, as_json: bool, tenant: str, resource: str | None, limit: int | None) -> None:
     """List the records that are being edited."""
     found = options.listing(client, LockReply, f"/v1/tenants/{tenant}/locks", limit, not as_json, resource=resource)
+    if resource and not found:
+        _require_resource(client, tenant, resource)
     if as_json:
         output.as_json(found)
     elif found:
@@ -42,15 +51,46 @@ def list_locks(client: Client, as_json: bool, tenant: str, resource: str | None,
 @click.option("--resource", "-r", required=True, metavar="ID")
 @click.option("--record", required=True, metavar="ID")
 @click.option("--reason", help="For the audit trail.")
+@click.option("--fence", type=click.IntRange(0), metavar="N", help="Only the lease with this fence, as listed.")
 @on_stack
-def force_release(client: Client, as_json: bool, tenant: str, resource: str, record: str, reason: str | None) -> None:
-    """End whichever lease a record has."""
-    sent = _Release(resource=resource, record=record, reason=reason)
-    reply = client.send(ForceReleased, "POST", f"/v1/tenants/{tenant}/locks/force-release", sent)
+def force_release(
+    client: Client, as_json: bool, tenant: str, resource: str, record: str, reason: str | None, fence: int | None
+) -> None:
+    """End the lease that a record has."""
+    sent = _Release(resource=resource, record=record, reason=reason, fence=fence)
+
+    def current() -> LockReply:
+        return client.get(LockReply, f"/v1/tenants/{tenant}/locks", resource=resource, record=record)
+
+    if fence is None:
+        # Sent again after a 503, it must not end the lease of whoever has claimed the record since.
+        sent = sent.model_copy(update={"fence": current()["fence"]})
+    try:
+        reply = client.send(ForceReleased, "POST", f"/v1/tenants/{tenant}/locks/force-release", sent)
+    except Refusal as refusal:
+        if refusal.code != Code.LOCK_HELD:
+            raise
+        raise Refusal(refusal.status, refusal.code, _claimed_since(current(), sent)) from None
+    if not reply["released"]:
+        _require_resource(client, tenant, resource)
     if as_json:
         output.as_json(reply)
     else:
         output.say(reply["message"])
+
+
+def _claimed_since(lock: LockReply, sent: _Release) -> str:
+    who = (
+        f"{lock['holder']['id']} claimed the record at {lock['locked_at']}" if lock["holder"] else "Someone claimed it"
+    )
+    return f"{who}, under fence {lock['fence']}, not {sent.fence}. That lease was left alone."
+
+
+def _require_resource(client: Client, tenant: str, resource: str) -> None:
+    """A misspelt resource has no locks either. Only an operator may read the catalog, but anyone may ask why."""
+    for obstacle in client.get(Explanation, f"/v1/tenants/{tenant}/authz/why", resource=resource).reasons:
+        if obstacle.code is Unknown.RESOURCE:
+            raise Refusal(HTTPStatus.NOT_FOUND, Code.NOT_FOUND, obstacle.message)
 
 
 def _row(lock: LockReply) -> list[object]:

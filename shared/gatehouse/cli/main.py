@@ -4,6 +4,8 @@ from importlib import import_module
 
 import click
 
+from gatehouse.cli import exits
+
 _MODULE_OF = {
     "dev": "dev",
     "token": "dev",
@@ -19,6 +21,16 @@ _MODULE_OF = {
 
 class _Commands(click.Group):
     """Imports only the command that is run, so that none waits for the others' libraries."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # A usage error, or an early interrupt, comes before any subcommand has read its options.
+        ctx.meta["as_json"] = "--json" in args
+        with exits.reported(ctx.meta["as_json"]):
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with exits.reported(ctx.meta["as_json"]):
+            return super().invoke(ctx)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(_MODULE_OF)

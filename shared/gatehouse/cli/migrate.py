@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from gatehouse.cli import exits, migrate_reports, options, output
+from gatehouse.cli import exits, migrate_reports, options, progress
 from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
 from gatehouse.migration import switching, verification
@@ -26,7 +26,7 @@ _pace = click.option(
     type=click.IntRange(1, 32),
     default=4,
     metavar="N",
-    callback=lambda _context, _option, jobs: Pace(jobs, output.track),
+    callback=lambda _context, _option, jobs: Pace(jobs, progress.track),
     help="How many tenants to work on at once (4 by default).",
 )
 
@@ -46,7 +46,7 @@ def _from_source(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def run(client: Client, source: str, mapping: Path | None, admin_role: Sequence[str], **others: object) -> None:
         names = SourceMapping.read(mapping) if mapping else SourceMapping()
-        command(client, read_source(source, names, admin_role, output.track), **others)
+        command(client, read_source(source, names, admin_role, progress.track), **others)
 
     return run
 
@@ -107,8 +107,8 @@ def rollback(client: Client, as_json: bool, tenants: Sequence[str], dry_run: boo
     reviewed = switching.review_rollback(client, switching.choose(client, tenants), pace)
     if any(found.edit_count for found in reviewed):
         migrate_reports.edits(reviewed, err=as_json)
-        if not dry_run and not yes and sys.stdin.isatty():
-            click.confirm("Drop them and roll back?", abort=True, err=True)
+        if not dry_run and not yes and sys.stdin.isatty() and not click.confirm("Drop them and roll back?", err=True):
+            raise exits.stop(exits.Exit.NO, "declined", "Nothing was rolled back.", as_json)
     held_back = [] if dry_run else switching.roll_back(client, reviewed, pace)
     migrate_reports.rolled_back(reviewed, held_back, dry_run, as_json)
     exits.no_if(held_back)

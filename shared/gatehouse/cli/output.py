@@ -1,25 +1,21 @@
-"""Tables, JSON and progress. Results go to standard output, and everything else to standard error."""
+"""Tables and JSON. Results go to standard output, and everything else to standard error."""
 
 import json
 import re
-import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
 
 import click
 from pydantic_core import to_jsonable_python
 from rich.cells import cell_len
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from gatehouse.client.errors import BadInput
 from gatehouse.clock import to_datetime
 
-T = TypeVar("T")
-
 # Controls, line separators, marks that reorder text, and halves of a character.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def plain(text: str) -> str:
@@ -75,25 +71,6 @@ def moment(instant: int | None) -> str | None:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def progress_bar() -> Progress:
-    """Shown only on a terminal, and cleared when it is done."""
-    return Progress(
-        "{task.description}",
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeRemainingColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        disable=not sys.stderr.isatty(),
-    )
-
-
-def track(items: Sequence[T], label: str) -> Iterator[T]:
-    with progress_bar() as bar:
-        yield from bar.track(items, description=label)
 
 
 def _cell(value: object) -> str:

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 import click
 
 from gatehouse import settings
-from gatehouse.cli import exits, options, output
+from gatehouse.cli import exits, options, output, progress
 from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
 from gatehouse.client.errors import BadInput
 from gatehouse.plans.apply import Applied, ApplyInput, Hindrance, Result, TenantResult
-from gatehouse.plans.records import PlanSummary
+from gatehouse.plans.records import PlanSummary, VersionDetail
 from gatehouse.plans.rollouts import RolloutReply, RolloutStarted, RolloutStatus
 from gatehouse.plans.rules import Strategy
 from gatehouse.provisioning.lifecycle import Tenant
 from gatehouse.storage.table import chunks
 
 _POLL_SECONDS = 1
+_CHANGED_SINCE = (
+    "Note: `changed_since` means that someone changed the tenant after the rollout began, and applying would have "
+    "given one of its roles something back. See what in `gatehouse audit --tenant ID`. To move it anyway, apply "
+    "again with --tenant ID."
+)
 
 version_option = click.option("--version", type=click.IntRange(1), metavar="N", help="By default the latest.")
 
@@ -54,11 +59,16 @@ def apply(
     if everyone and not dry_run:
         rollout = _roll_out(client, name, move, wait=not no_wait)
         (output.as_json if as_json else _show_rollout)(rollout)
+        if any(one.reason is Hindrance.CHANGED_SINCE for one in rollout.failures):
+            output.note(_CHANGED_SINCE)
         exits.no_if(rollout.counts.failed or rollout.status is RolloutStatus.SUPERSEDED)
         return
     named = list(dict.fromkeys(tenants)) or [tenant.id for tenant in client.each(Tenant, "/v1/tenants", plan=name)]
+    if not named:
+        # Nothing will be sent, so nothing else would notice a misspelt plan or version.
+        client.get(VersionDetail, f"/v1/plans/{name}/versions/{version}")
     results: list[TenantResult] = []
-    for batch in output.track(list(chunks(named, settings.MAX_APPLY_TENANTS)), "Applying"):
+    for batch in progress.track(list(chunks(named, settings.MAX_APPLY_TENANTS)), "Applying"):
         sent = move.model_copy(update={"tenants": list(batch)})
         results += client.send(Applied, "POST", f"/v1/plans/{name}/apply-template", sent).results
     if as_json:
@@ -79,12 +89,10 @@ def latest_number(client: Client, plan: str) -> int:
 def _roll_out(client: Client, plan: str, move: ApplyInput, wait: bool) -> RolloutReply:
     started = client.send(RolloutStarted, "POST", f"/v1/plans/{plan}/apply-template", move)
     output.note(f"Rollout {started.rollout} has started. It goes on even if this command is interrupted.")
-    with output.progress_bar() as bar:
+    with progress.bar() as bar:
         task = bar.add_task("Applying")
         while (rollout := client.get(RolloutReply, f"/v1/rollouts/{started.rollout}")).finished_at is None and wait:
-            counts = rollout.counts
-            done = counts.applied + counts.unchanged + counts.skipped + counts.failed
-            bar.update(task, total=counts.total, completed=done)
+            bar.update(task, total=rollout.counts.total, completed=rollout.counts.done)
             client.clock.sleep(_POLL_SECONDS)
     return rollout
 

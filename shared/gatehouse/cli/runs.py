@@ -1,12 +1,14 @@
 """`gatehouse runs`."""
 
 import json
+from http import HTTPStatus
 
 import click
 
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
 from gatehouse.client.api import Client
+from gatehouse.client.errors import Refusal
 from gatehouse.runs.values import Outcome, RunReply, RunStatus
 
 
@@ -28,12 +30,23 @@ def runs(
     if tenant is None:
         raise click.UsageError("Give --tenant, or a run's id.")
     found = options.listing(client, RunReply, f"/v1/tenants/{tenant}/runs", limit, not as_json, **filters)
+    if filters["type"] and not found:
+        _require_type(client, filters["type"])
     if as_json:
         output.as_json(found)
     elif found:
         output.table(["id", "queued", "type", "initiator", "status", "outcome", "reason"], map(_row, found))
     else:
         output.say("No runs match.")
+
+
+def _require_type(client: Client, name: str) -> None:
+    """A misspelt type has no runs either. Only an operator may read the types."""
+    try:
+        client.get(object, f"/v1/operation-types/{name}")
+    except Refusal as refusal:
+        if refusal.status != HTTPStatus.FORBIDDEN:
+            raise
 
 
 def _row(run: RunReply) -> list[object]:
