@@ -1,0 +1,97 @@
+"""Every command as a real process, with and without --json, on each exit code that the manual gives it."""
+
+import re
+
+import click
+import pytest
+
+from gatehouse.cli.main import main
+from gatehouse.local.application import ROOT
+from tests.cli.processes import Shell, scene
+
+
+def on_stack(done, no=None, how=Shell.run):
+    failures = {3: Shell.as_a_stranger, 4: Shell.with_no_stack, 130: Shell.interrupted}
+    cases = {0: (Shell.run, done), 2: (Shell.run, f"{done} --nonsense")}
+    return cases | {code: (way, done) for code, way in failures.items()} | ({1: (how, no)} if no else {})
+
+
+# For each command and exit code: how it is run, and with what.
+CASES = {
+    "dev": {
+        0: (Shell.stopped_once_ready, "--port 0 --empty"),
+        1: (Shell.run, "--port {port}"),
+        2: (Shell.run, "--param nonsense"),
+    },
+    "token": {
+        0: (Shell.run, "ana"),
+        2: (Shell.run, "ana --url nonsense"),
+        4: (Shell.with_no_stack, "ana"),
+        130: (Shell.interrupted, "ana"),
+    },
+    "openapi": {0: (Shell.run, ""), 2: (Shell.run, "nonsense")},
+    "why": on_stack("-t {tenant} -u admin -r {module}", "-t {tenant} --role reader -r {module} -a edit"),
+    "locks list": on_stack("-t {tenant}"),
+    "locks force-release": on_stack("-t {tenant} -r {module} --record freed"),
+    "runs": on_stack("-t acme"),
+    "audit": on_stack("-t {tenant}"),
+    "plan list": on_stack(""),
+    "plan pull": on_stack("{plan}"),
+    "plan diff": on_stack("{folder}/other.yaml", "{folder}/other.yaml --fail-on change"),
+    "plan publish": on_stack("{folder}/next.yaml"),
+    "plan apply": on_stack("{plan} -t {tenant} --version 2", "{plan} -t {absent}"),
+    "migrate import": on_stack("{folder}/source -t {new}"),
+    "migrate verify": on_stack("{folder}/source -t {imported}", "{folder}/source -t {absent}"),
+    "migrate switch": on_stack("-t {unswitched}", "-t {unfinished}"),
+    "migrate rollback": on_stack("-t {switched}", "-t {edited}", Shell.answering_no),
+}
+
+
+def commands(group=main, prefix=""):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        yield from commands(command, f"{prefix}{name} ") if isinstance(command, click.Group) else [prefix + name]
+
+
+@pytest.fixture(scope="module", params=["", "--json"], ids=["plain", "json"])
+def flag(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def shell(stack, tmp_path_factory, flag):
+    with scene(stack, tmp_path_factory.mktemp("cli"), 91 if flag else 90) as made:
+        yield made
+
+
+def test_the_table_has_every_command_with_the_exit_codes_that_the_manual_gives_it():
+    rows = re.findall(r"^\| (`.+`) \| ([\d, ]+) \|$", (ROOT / "docs/cli.md").read_text(), re.MULTILINE)
+    documented = {name: codes for names, codes in rows for name in re.findall("`(.+?)`", names)}
+    assert sorted(CASES) == sorted(commands())
+    assert {name: ", ".join(map(str, sorted(cases))) for name, cases in CASES.items()} == documented
+
+
+@pytest.mark.parametrize(
+    ("command", "code"),
+    [pytest.param(name, code, marks=[pytest.mark.slow] if code else []) for name in CASES for code in CASES[name]],
+)
+def test_a_command_exits_as_documented_and_says_why(shell, flag, command, code):
+    how, arguments = CASES[command][code]
+    ran = how(shell, f"{command} {arguments} {flag}")
+    assert ran.code == code and "Traceback" not in ran.err, ran
+    if flag:
+        assert ran.json and (code < 2 or (ran.json["error"] and ran.json["detail"] in ran.err)), ran
+    elif code < 2:
+        assert ran.out or "Error: " in ran.err, ran
+    else:
+        assert not ran.out and "Error: " in ran.err, ran
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["audit -t {tenant}", *(pytest.param(one, marks=pytest.mark.slow) for one in ("openapi", "plan --help"))],
+)
+def test_a_closed_pipe_ends_a_command_quietly(shell, flag, arguments):
+    ran = shell.into_a_closed_pipe(f"{arguments} {flag}")
+    assert ran.code == 141 and not re.search("Traceback|Exception", ran.err), ran
