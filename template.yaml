@@ -17,7 +17,11 @@ Parameters:
     MinLength: 1
   ServiceSubjects:
     Type: String
-    Description: The token subjects of your backend, separated by commas.
+    Description: The token subjects that may check, but not change who has access, separated by commas.
+    Default: ""
+  BackendSubjects:
+    Type: String
+    Description: The token subjects that may also sign tenants up, manage members and act for users, separated by commas.
     Default: ""
   AllowedOrigins:
     Type: String
@@ -104,6 +108,7 @@ Globals:
         GATEHOUSE_TABLE: !Ref Table
         OPERATOR_SUBJECTS: !Ref OperatorSubjects
         SERVICE_SUBJECTS: !Ref ServiceSubjects
+        BACKEND_SUBJECTS: !Ref BackendSubjects
         LEASE_SECONDS: !Ref LeaseSeconds
         GRACE_DAYS: !Ref GraceDays
         GRACE_MODE: !Ref GraceMode
@@ -507,6 +512,43 @@ Resources:
         DeleteMember:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}"}
+        SearchSubjects:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/search/subject"}
+
+  InvitationsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: invitations.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListInvitations:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/invitations"}
+        ReadInvitation:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/invitations/{invitation}"}
+        Invite:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/invitations"}
+        WithdrawInvitation:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/invitations/{invitation}"}
+        AcceptInvitation:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/invitations/accept"}
 
   TenantsFunction:
     Type: AWS::Serverless::Function
@@ -1097,6 +1139,18 @@ Resources:
             Action: [sqs:GetQueueUrl, sqs:SendMessage]
             Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${ExecutorPrefix}*
 
+  DeciderPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Read-only, for a backend of yours that decides in its own process
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+            Resource: !GetAtt Table.Arn
+            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "PLAN#*"]}}
+
   DeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1222,3 +1276,6 @@ Outputs:
     Value: !Ref Core
   ConsumerPolicyArn:
     Value: !Ref ConsumerPolicy
+  DeciderPolicyArn:
+    Description: For a backend that gives the SDK `table=`.
+    Value: !Ref DeciderPolicy

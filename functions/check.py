@@ -1,22 +1,13 @@
 """Decisions, in the shape of OpenID AuthZEN 1.0. Each tenant is a decision point of its own."""
 
-from typing_extensions import TypedDict
-
 from gatehouse.access import authzen
 from gatehouse.access.admission import EVERYONE_EXPLAIN, Visit
-from gatehouse.access.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions
+from gatehouse.access.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
 from gatehouse.schema.fields import Id
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 
 handler = Api()
-
-
-class Metadata(TypedDict):
-    policy_decision_point: str
-    access_evaluation_endpoint: str
-    access_evaluations_endpoint: str
-    search_action_endpoint: str
 
 
 @handler.route("POST /v1/tenants/{tenant}/access/v1/evaluation", EVERYONE_EXPLAIN)
@@ -49,4 +40,5 @@ def discover(call: Call, tenant: Id) -> Metadata:
         access_evaluation_endpoint=f"{base}/access/v1/evaluation",
         access_evaluations_endpoint=f"{base}/access/v1/evaluations",
         search_action_endpoint=f"{base}/access/v1/search/action",
+        search_subject_endpoint=f"{base}/access/v1/search/subject",
     )

@@ -15,7 +15,7 @@ handler = Api()
 @handler.route("GET /v1/me", Callers.SIGNED_IN)
 def identify(call: Call, query: PageQuery) -> Identity:
     """Say who the caller is, and list their tenants."""
-    return me.identify(call.runtime, call.caller.subject, query)
+    return me.identify(call.runtime, call.caller, query)
 
 
 @handler.route("GET /v1/tenants/{tenant}/me", MEMBERS_ALWAYS, also={304: None})

@@ -1,7 +1,7 @@
 """A tenant's roles, and reading their permissions."""
 
 from gatehouse.access import permissions, roles
-from gatehouse.access.admission import ADMINS_ALWAYS, ADMINS_NARROW, STAFF_ALWAYS, Visit
+from gatehouse.access.admission import ADMINS_ALWAYS, ADMINS_NARROW, MANAGERS_ALWAYS, STAFF_ALWAYS, Visit
 from gatehouse.access.permissions import RolePermissions
 from gatehouse.access.roles import RoleInput, RolePatch, RoleReply
 from gatehouse.plans.records import VersionDetail
@@ -13,13 +13,13 @@ from gatehouse.web.api import Api
 handler = Api()
 
 
-@handler.route("GET /v1/tenants/{tenant}/roles", ADMINS_ALWAYS)
+@handler.route("GET /v1/tenants/{tenant}/roles", MANAGERS_ALWAYS)
 def list_roles(visit: Visit, query: PageQuery) -> Page[RoleReply]:
     """List the tenant's roles."""
     return roles.list_roles(visit.view, query)
 
 
-@handler.route("GET /v1/tenants/{tenant}/roles/{role}", ADMINS_ALWAYS)
+@handler.route("GET /v1/tenants/{tenant}/roles/{role}", MANAGERS_ALWAYS)
 def read_role(visit: Visit, role: Id) -> RoleReply:
     """Read a role."""
     return roles.read_role(visit.view, role)

@@ -1,6 +1,6 @@
 """Tenants, their subscriptions and holds."""
 
-from gatehouse.access.admission import OPERATORS, STAFF_ALWAYS, Use, Visit, audience
+from gatehouse.access.admission import OPERATORS, PROVISIONERS, STAFF_ALWAYS, Use, Visit, audience
 from gatehouse.audit.actors import Actor, ActorRole
 from gatehouse.billing import events, holds
 from gatehouse.billing.events import BillingEvent, BillingResult
@@ -21,7 +21,7 @@ def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
     return lifecycle.list_tenants(runtime, query)
 
 
-@handler.route("POST /v1/tenants", Callers.OPERATORS, 201)
+@handler.route("POST /v1/tenants", Callers.PROVISIONERS, 201)
 def create_tenant(runtime: Runtime, actor: Actor, body: NewTenant) -> Tenant:
     """Create a tenant on the plan's latest version, with its first admin and a role for each plan role."""
     return lifecycle.create_tenant(runtime, actor, body)
@@ -33,9 +33,12 @@ def read_tenant(visit: Visit) -> Tenant:
     return lifecycle.describe(visit.view.head, visit.view.now)
 
 
-@handler.route("PATCH /v1/tenants/{tenant}", OPERATORS)
+@handler.route("PATCH /v1/tenants/{tenant}", PROVISIONERS)
 def update_tenant(visit: Visit, body: TenantPatch, expects: Precondition) -> Tenant:
-    """Change a tenant. Another plan moves it to that plan's latest version and keeps its overrides."""
+    """Change a tenant. Another plan moves it to that plan's latest version and keeps its overrides.
+
+    A backend may change only `name` and `plan`.
+    """
     return lifecycle.update_tenant(visit, body, expects)
 
 

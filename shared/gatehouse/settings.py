@@ -20,6 +20,8 @@ MAX_BULK_ITEMS = 1_000
 MAX_EVALUATIONS = 100
 MAX_APPLY_TENANTS = 100
 MAX_DELAY_SECONDS = 900
+INVITATION_DAYS = 7
+MAX_INVITATION_DAYS = 90
 DEFAULT_PAGE = 50
 MAX_PAGE = 1_000
 
@@ -39,6 +41,8 @@ AUDIT_DETAIL_BYTES = 1 * MB
 CACHE_BYTES = 24 * MB
 SHARDS = 8
 
+# For a process that decides for itself: a Lambda function makes one call at a time.
+CONNECTIONS = 32
 CONNECT_TIMEOUT_SECONDS = 1
 READ_TIMEOUT_SECONDS = 4
 FAULT_ATTEMPTS = 8
@@ -78,6 +82,7 @@ class Settings:
     executor_prefix: str = "gatehouse-executor-"
     run_seconds: int = 60
     public_url: str = ""
+    backends: frozenset[str] = frozenset()
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str]) -> Self:
@@ -95,6 +100,7 @@ class Settings:
             executor_prefix=env.get("EXECUTOR_PREFIX", default.executor_prefix),
             run_seconds=int(env.get("RUN_SECONDS", default.run_seconds)),
             public_url=env.get("PUBLIC_URL", "").rstrip("/"),
+            backends=_subjects(env.get("BACKEND_SUBJECTS", "")),
         )
 
 

@@ -15,6 +15,7 @@ def test_an_entry_says_who_changed_what_from_where(world, clock):
         "actor": "admin",
         "actor_role": "admin",
         "actor_name": None,
+        "via": None,
         "run": None,
         "tenant": "acme",
         "revision": 6,

@@ -1,5 +1,5 @@
 import json
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 
 class Client:
@@ -8,18 +8,21 @@ class Client:
     A path without a leading slash is under the client's tenant.
     """
 
-    def __init__(self, send, subject, tenant="acme"):
-        self._send, self.subject, self.tenant = send, subject, tenant
+    def __init__(self, send, subject, tenant="acme", headers=None):
+        self._send, self.subject, self.tenant, self._headers = send, subject, tenant, headers or {}
 
     def at(self, tenant):
-        return Client(self._send, self.subject, tenant)
+        return Client(self._send, self.subject, tenant, self._headers)
+
+    def acting_for(self, user):
+        return Client(self._send, self.subject, self.tenant, {"Gatehouse-User": quote(user, safe="")})
 
     def request(self, method, path, body=None, headers=None, raw=None, **query):
         url = path if path.startswith("/") else f"/v1/tenants/{self.tenant}/{path}".rstrip("/")
         if query := {name: value for name, value in query.items() if value is not None}:
             url += f"?{urlencode(query)}"
         text = raw if raw is not None else "" if body is None else json.dumps(body)
-        return self._send(method, url, self.subject, text, headers)
+        return self._send(method, url, self.subject, text, self._headers | (headers or {}))
 
     def get(self, path, **options):
         return self.request("GET", path, **options)

@@ -17,6 +17,9 @@ _QUESTION = {
 BODIES = {
     "evaluate": _QUESTION,
     "search_actions": {name: _QUESTION[name] for name in ("subject", "resource")},
+    "search_subjects": _QUESTION | {"subject": {"type": "user"}},
+    "invite": {"roles": ["reader"], "email": "demo@example.test", "expires_in_days": 1},
+    "accept_invitation": {"token": "acme.unknown"},
     "evaluate_batch": _QUESTION | {"evaluations": [{}]},
     **dict.fromkeys(["claim", "force_claim"], _LOCK | {"client_id": "tab"}),
     **dict.fromkeys(["heartbeat", "release", "verify"], _LOCK | {"fence": 1}),
@@ -36,7 +39,7 @@ BODIES = {
     "publish": {"expected_revision": 3},
     "apply_version": {"version": 1, "strategy": "merge", "tenants": ["acme"], "dry_run": False},
     "create_tenant": {"id": "new", "name": "New", "plan": "basic", "admin": "founder"},
-    "update_tenant": {"name": "Acme", "writes_enabled": True},
+    "update_tenant": {"name": "Acme"},
     "set_subscription": {"status": "ACTIVE", "paid_until": "2099-01-01T00:00:00Z"},
     "start_run": {"type": "backup", "payload": {}, "delay_seconds": 0},
     "save_operation_type": {"resource": "sales", "action": "view", "executor": {"builtin": "access.backup"}},
@@ -76,6 +79,7 @@ def furnish(world):
         "type": "backup",
         "path": "lock.js",
         "run": run,
+        "invitation": world.admin.post("invitations", {"roles": []}).ok["id"],
         "rollout": world.apply(1, "manual", "all").ok["rollout"],
     }
 

@@ -58,6 +58,7 @@ class System:
             table=name,
             operators=frozenset({"operator"}),
             services=frozenset({"service"}),
+            backends=frozenset({"backend"}),
             run_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-runs")["QueueUrl"],
             rollout_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-rollouts")["QueueUrl"],
             backup_bucket=name,

@@ -58,8 +58,8 @@ class Grant(NamedTuple):
 
 @cache
 def grants(function):
-    if function == "consumer":
-        documents = [resources()["ConsumerPolicy"]["Properties"]]
+    if function in ("consumer", "decider"):
+        documents = [resources()[f"{function.title()}Policy"]["Properties"]]
     else:
         role = resources()[functions()[function]]["Properties"]["Role"]["Fn::GetAtt"][0]
         documents = resources()[role]["Properties"].get("Policies", [])
@@ -79,6 +79,9 @@ def needs(call):
     if call.operation.startswith("Transact"):
         inner = (next(iter(item.items())) for item in params["TransactItems"])
         return {Grant(f"dynamodb:{kind}Item", "Table", _partition(request)) for kind, request in inner}
+    if call.operation == "BatchGetItem":
+        [batch] = params["RequestItems"].values()
+        return {Grant("dynamodb:BatchGetItem", "Table", key["pk"]["S"]) for key in batch["Keys"]}
     if call.service == "dynamodb":
         index = f"/index/{params['IndexName']}" if "IndexName" in params else ""
         return {Grant(f"dynamodb:{call.operation}", f"Table{index}", _partition(params))}

@@ -26,6 +26,7 @@ class World:
             system.client(subject, tenant)
             for subject in ("operator", "service", "admin", "editor", "colleague", "reader", "outsider")
         )
+        self.backend = system.client("backend", tenant)
 
     def build(self):
         submodules = [{"id": name, "label": name.title(), "route": f"/sales/{name}"} for name in ("invoices", "quotes")]

@@ -37,6 +37,7 @@ def use_access_and_plans(world, system):
     world.operator.patch("/v1/imports/imported", {"roles": {"owner": {"label": "Owner", "admin": True}}}).ok
     world.editor.get("authz/why", resource="reports").ok
     world.service.evaluate("editor", "route", "view").ok
+    world.outsider.post("/v1/invitations/accept", {"token": world.admin.post("invitations", {"roles": []})["token"]}).ok
     world.add_tenant("toggled")
     for on in (False, True):
         world.operator.at("toggled").patch("", {"use_plan_templates": on}).ok

@@ -7,7 +7,7 @@ import pytest
 from tests.support.requests import BODIES, ROUTES, furnish
 
 WITH_BODY = [name for name, route in ROUTES.items() if "body" in route.parameters]
-LENIENT = {"evaluate", "evaluate_batch", "search_actions"}
+LENIENT = {"evaluate", "evaluate_batch", "search_actions", "search_subjects"}
 MALFORMED = ["{", "[]", "null", '"text"', b"\xff\xfe{\x00", '{"a": "\\ud800"}', "[" * 5000, "{} {}", "\ud800"]
 WRONG = {
     str: [7, ["x"], {"a": 1}, True],

@@ -7,13 +7,13 @@ import pytest
 
 from tests.support.requests import ROUTES, furnish
 
-CALLERS = ["anonymous", "outsider", "foreign-admin", "editor", "admin", "service", "operator"]
+CALLERS = ["anonymous", "outsider", "foreign-admin", "editor", "admin", "service", "backend", "operator"]
 MEMBERS, ADMINS = {"editor", "admin"}, {"admin", "operator"}
 
 # A route that is not named here must be the operator's alone.
 ADMITTED = {
     "discover": set(CALLERS),
-    "identify": set(CALLERS) - {"anonymous"},
+    **dict.fromkeys(["identify", "accept_invitation"], set(CALLERS) - {"anonymous"}),
     **dict.fromkeys(
         ["evaluate", "evaluate_batch", "search_actions", "explain", "read_locks", "list_runs"],
         MEMBERS | {"service", "operator"},
@@ -26,16 +26,11 @@ ADMITTED = {
     **dict.fromkeys(
         [
             "force_release",
-            "list_roles",
-            "read_role",
             "save_role",
             "delete_role",
             "read_permissions",
             "save_permissions",
-            "save_member",
-            "update_member",
             "update_role",
-            "delete_member",
             "read_audit",
             "list_schedules",
             "read_schedule",
@@ -54,12 +49,21 @@ ADMITTED = {
             "read_tenant",
             "read_tenant_plan",
             "list_connections",
+            "search_subjects",
             "read_connection",
             "save_connection",
             "delete_connection",
         ],
         ADMINS | {"service"},
     ),
+    **dict.fromkeys(
+        [
+            *["save_member", "update_member", "delete_member", "list_roles", "read_role"],
+            *["invite", "list_invitations", "read_invitation", "withdraw_invitation"],
+        ],
+        ADMINS | {"backend"},
+    ),
+    **{name: {"backend", "operator"} for name in ("create_tenant", "update_tenant")},
     "set_subscription": {"service", "operator"},
 } | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.key}
 IN_ANY_STATUS = {
@@ -78,10 +82,16 @@ IN_ANY_STATUS = {
     "list_runs",
     "list_notifications",
     # What takes access away, and the reads that it needs.
-    *["delete_member", "delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],
+    *["delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
+    *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],
     *["list_members", "read_member", "read_member_permissions", "list_roles", "read_role", "read_permissions"],
     *["read_tenant_plan", "list_schedules", "read_schedule", "list_connections", "read_connection"],
 }
+
+
+def admits(name, caller):
+    callers = ADMITTED.get(name, {"operator"})
+    return caller in callers or (caller == "backend" and "service" in callers)
 
 
 def about_a_tenant(name):
@@ -92,7 +102,9 @@ def expected_refusal(name, caller):
     if caller == "anonymous":
         return 401
     # A service may not see a member's run. Otherwise only those who cannot read the tenant are told 404.
-    hidden = caller in ("outsider", "foreign-admin") or (caller == "service" and "{run}" in ROUTES[name].key)
+    hidden = caller in ("outsider", "foreign-admin") or (
+        caller in ("service", "backend") and "{run}" in ROUTES[name].key
+    )
     return 404 if about_a_tenant(name) and hidden else 403
 
 
@@ -104,9 +116,9 @@ def attempt(world, system, monkeypatch):
     world.add_tenant("globex", admin="foreign-admin")
     request = furnish(world)
 
-    def send(name, caller):
+    def send(name, caller, **options):
         before = system.items()
-        reply = system.client(None if caller == "anonymous" else caller).request(*request(name))
+        reply = system.client(None if caller == "anonymous" else caller).request(*request(name), **options)
         after = system.items()
         if after != before:
             table = {"TableName": system.settings.table}
@@ -125,10 +137,34 @@ def attempt(world, system, monkeypatch):
 def test_each_route_admits_exactly_its_callers(attempt, caller):
     for name in ROUTES:
         reply, wrote = attempt(name, caller)
-        if caller in ADMITTED.get(name, {"operator"}):
-            assert reply.status < 400 or reply["code"] in ("lock_lost", "lock_held"), (name, reply)
+        if admits(name, caller):
+            assert reply.status < 400 or reply["code"] in ("lock_lost", "lock_held", "invitation_invalid"), (
+                name,
+                reply,
+            )
         else:
             assert (reply.status, wrote) == (expected_refusal(name, caller), False), (name, reply)
+
+
+@pytest.mark.ministack
+@pytest.mark.parametrize(
+    ("user", "like"), [("editor", "editor"), ("admin", "admin"), ("operator", "outsider"), ("backend", "outsider")]
+)
+def test_a_backend_acting_for_a_user_has_exactly_that_users_rights_and_never_the_platforms(attempt, user, like):
+    for name in ROUTES:
+        reply, wrote = attempt(name, "backend", headers={"Gatehouse-User": user})
+        if admits(name, like):
+            assert reply.status < 400 or reply.status in (409, 410), (name, reply)
+        else:
+            assert (reply.status, wrote) == (expected_refusal(name, like), False), (name, reply)
+
+
+@pytest.mark.parametrize("caller", ["admin", "service", "operator"])
+def test_nobody_else_may_act_for_a_user(world, system, caller):
+    request = furnish(world)
+    for name in ROUTES:
+        if not admits(name, "anonymous"):
+            assert system.client(caller).acting_for("admin").request(*request(name))["code"] == "backend_required"
 
 
 @pytest.mark.ministack

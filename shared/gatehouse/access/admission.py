@@ -33,8 +33,9 @@ class Audience:
 
 
 def audience(use: Use, *roles: ActorRole) -> Audience:
-    """An admin is a member too, so a route open to members is open to them."""
-    return Audience(frozenset(roles) | ({ActorRole.ADMIN} if ActorRole.MEMBER in roles else set()), use)
+    """An admin is a member too, and a backend a service, so a route open to the one is open to the other."""
+    implied = {ActorRole.MEMBER: ActorRole.ADMIN, ActorRole.SERVICE: ActorRole.BACKEND}
+    return Audience(frozenset(roles) | {implied[role] for role in roles if role in implied}, use)
 
 
 ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
@@ -49,6 +50,10 @@ MEMBERS_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER)
 EVERYONE_READ = audience(Use.READ, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 EVERYONE_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+MANAGERS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+MANAGERS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
 
 
@@ -101,12 +106,21 @@ def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit
     return Visit(view, actor)
 
 
-def platform_role(runtime: Runtime, caller: Caller, who: Audience) -> ActorRole | None:
-    if ActorRole.OPERATOR in who.roles and caller.subject in runtime.settings.operators:
-        return ActorRole.OPERATOR
-    if ActorRole.SERVICE in who.roles and caller.subject in runtime.settings.services:
-        return ActorRole.SERVICE
+def platform_role(runtime: Runtime, caller: Caller, who: Audience = EVERYONE_ALWAYS) -> ActorRole | None:
+    if caller.via is None:
+        settings = runtime.settings
+        for role, subjects in (
+            (ActorRole.OPERATOR, settings.operators),
+            (ActorRole.BACKEND, settings.backends),
+            (ActorRole.SERVICE, settings.services),
+        ):
+            if caller.subject in subjects and role in who.roles:
+                return role
     return None
+
+
+def is_operator(runtime: Runtime, caller: Caller) -> bool:
+    return platform_role(runtime, caller, OPERATORS) is not None
 
 
 def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
@@ -122,7 +136,7 @@ def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
 
 def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
     """Only an outsider must not learn that the tenant exists. The platform's own callers can read it."""
-    if platform_role(runtime, caller, EVERYONE_ALWAYS) is None:
+    if platform_role(runtime, caller) is None:
         return denials.no_such_tenant()
     if ActorRole.MEMBER in who.roles:
         return denials.member_required()

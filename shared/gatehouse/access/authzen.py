@@ -10,12 +10,13 @@ from gatehouse import settings
 from gatehouse.access import resolver
 from gatehouse.access.admission import Visit
 from gatehouse.access.resolver import Reason, Source, Subject
+from gatehouse.access.view import TenantView
 from gatehouse.errors import Code, Invalid, Language
 from gatehouse.schema.fields import Lean, Rule, UserId, validator
 from gatehouse.schema.validation import invalid_from
 from gatehouse.telemetry import Metric
 
-_PEOPLE = ("user", "identity")
+PEOPLE = ("user", "identity")
 # The decision at which each semantic stops.
 _STOP_AT = {"execute_all": None, "deny_on_first_deny": False, "permit_on_first_permit": True}
 _OBJECT = core_schema.dict_schema(core_schema.str_schema())
@@ -117,6 +118,14 @@ class FoundActions(TypedDict):
     results: list[FoundAction]
 
 
+class Metadata(TypedDict):
+    policy_decision_point: str
+    access_evaluation_endpoint: str
+    access_evaluations_endpoint: str
+    search_action_endpoint: str
+    search_subject_endpoint: str
+
+
 def evaluate(visit: Visit, asked: Evaluation) -> Evaluated:
     view = visit.view
     subject, resource = _resolve(visit, asked)
@@ -140,7 +149,7 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
     users = {question.subject.id for question in questions if isinstance(question, Evaluation)}
     for user in users:
         visit.require_may_ask_about(user)
-    visit.view.load_subjects(users)
+    visit.view.subjects(users)
     stop_at = _STOP_AT[(batch.options or BatchOptions()).evaluations_semantic]
     answers: list[Evaluated] = []
     for question in questions:
@@ -156,11 +165,14 @@ def search_actions(visit: Visit, asked: ActionSearch) -> FoundActions:
     return FoundActions(results=[FoundAction(name=action) for action in actions])
 
 
+def resource_of(view: TenantView, asked: AskedResource) -> str:
+    return view.resource_at(asked.id) if asked.type == "route" else asked.type
+
+
 def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str]:
     visit.require_may_ask_about(asked.subject.id)
-    subject = visit.view.subject(asked.subject.id) if asked.subject.type in _PEOPLE else None
-    by_route = asked.resource.type == "route"
-    return subject, visit.view.resource_at(asked.resource.id) if by_route else asked.resource.type
+    subject = visit.view.subject(asked.subject.id) if asked.subject.type in PEOPLE else None
+    return subject, resource_of(visit.view, asked.resource)
 
 
 def _parse(values: dict[str, object]) -> Evaluation | Invalid:

@@ -15,6 +15,7 @@ from gatehouse.access.values import Census, Grants, Member, Role, listed
 from gatehouse.access.view import TenantView
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
+from gatehouse.clock import DAY, SECOND
 from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.storage import keys, writes
 from gatehouse.storage.formats import Document
@@ -51,12 +52,17 @@ class TenantChange:
     def set_member(self, user: str, before: Member | None, after: Member | None) -> None:
         self._members.append((before, after))
         self.set_item(keys.members(self.head.id).key(user), after, [keys.tenants_of(user).listing(self.head.id)])
+        if before and before.exceeds(after):
+            # Its stamp is all that matters: an invitation from before it must not undo this.
+            self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
         self.audit(Entity.MEMBER, user, verb_for(before, after), before, after)
 
-    def set_item(self, key: Key, document: object, listings: Iterable[Listing] = ()) -> None:
+    def set_item(self, key: Key, document: object, listings: Iterable[Listing] = (), ttl: int | None = None) -> None:
         """Write one of the tenant's items under this change's stamp, or delete it given None."""
         gone = document is None
-        self.include(writes.delete(key) if gone else writes.put(key, document, rev=self.rev, listings=listings))
+        self.include(
+            writes.delete(key) if gone else writes.put(key, document, rev=self.rev, listings=listings, ttl=ttl)
+        )
 
     def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
         self.include(self._trail.entry(entity, entity_id, verb, before, after))
@@ -85,6 +91,9 @@ class TenantChange:
         transaction = [*head_writes(view.head, head), *self._writes]
         view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
         return TenantView(view.runtime, head)
+
+    def _after_any_invitation(self) -> int:
+        return (self.view.now + (settings.MAX_INVITATION_DAYS + 1) * DAY) // SECOND
 
     def _stamps(self) -> dict[str, int]:
         view = self.view

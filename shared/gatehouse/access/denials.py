@@ -60,6 +60,14 @@ def admin_required() -> Forbidden:
     return Forbidden(Code.ADMIN_REQUIRED, text)
 
 
+def backend_required() -> Forbidden:
+    text = Text(
+        "Only a subject in the stack's BackendSubjects may send Gatehouse-User.",
+        "Solo un sujeto de BackendSubjects del stack puede enviar Gatehouse-User.",
+    )
+    return Forbidden(Code.BACKEND_REQUIRED, text)
+
+
 def member_required() -> Forbidden:
     text = Text("Only a member of this tenant may do this.", "Solo un miembro de la organización puede hacerlo.")
     return Forbidden(Code.MEMBER_REQUIRED, text)

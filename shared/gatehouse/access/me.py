@@ -3,9 +3,9 @@
 from pydantic import Field
 
 from gatehouse.access import members, menu
-from gatehouse.access.admission import Visit
+from gatehouse.access.admission import Visit, is_operator
 from gatehouse.access.menu import MenuModule
-from gatehouse.audit.actors import ActorRole
+from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.runtime import Runtime
 from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys
@@ -74,10 +74,10 @@ def permissions_of(visit: Visit, user: str) -> MemberPermissions:
     return MemberPermissions(permissions=visit.view.permissions(user))
 
 
-def identify(runtime: Runtime, user: str, query: PageQuery) -> Identity:
+def identify(runtime: Runtime, caller: Caller, query: PageQuery) -> Identity:
     def pick(stored: Stored) -> Membership | None:
         head = read_head(runtime, keys.tenant_in(stored.key))
         return Membership(id=head.id, name=head.name) if head else None
 
-    found = page(runtime.table, keys.tenants_of(user), query, pick)
-    return Identity(**dict(found), user=user, operator=user in runtime.settings.operators)
+    found = page(runtime.table, keys.tenants_of(caller.subject), query, pick)
+    return Identity(**dict(found), user=caller.subject, operator=is_operator(runtime, caller))

@@ -1,6 +1,6 @@
 """A tenant's members."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import asdict, replace
 from typing import Annotated
 
@@ -71,11 +71,11 @@ def save_member(
 ) -> MemberReply:
     before, stamp = _as_expected(visit.view, user, expects)
     after = sent.applied_to(user, before)
-    check_roles("roles", after, visit.view.roles)
+    check_roles("roles", after.roles, visit.view.roles)
     if after == before:
-        return _reply(after, stamp)
+        return reply(after, stamp)
     visit.require_standing(unless=lambda: _only_narrows(visit.view, before, after))
-    return _reply(after, _commit(visit, user, before, after))
+    return reply(after, _commit(visit, user, before, after))
 
 
 def delete_member(visit: Visit, user: str, expects: Precondition = UNCONDITIONAL) -> None:
@@ -85,8 +85,8 @@ def delete_member(visit: Visit, user: str, expects: Precondition = UNCONDITIONAL
     _commit(visit, user, before, None)
 
 
-def check_roles(field: str, member: Member, roles: Container[str]) -> None:
-    for name in member.roles:
+def check_roles(field: str, held: Iterable[str], roles: Container[str]) -> None:
+    for name in held:
         if name not in roles:
             raise Invalid(
                 field,
@@ -120,8 +120,8 @@ def _commit(visit: Visit, user: str, before: Member | None, after: Member | None
 
 
 def _reply_of(stored: Stored) -> MemberReply:
-    return _reply(Member.from_json(stored.doc), stored.rev)
+    return reply(Member.from_json(stored.doc), stored.rev)
 
 
-def _reply(member: Member, stamp: int) -> MemberReply:
+def reply(member: Member, stamp: int) -> MemberReply:
     return MemberReply(**asdict(member), etag=etag(stamp, member))

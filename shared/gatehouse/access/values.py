@@ -119,6 +119,10 @@ class Member:
         values = json.loads(document)
         return cls(**values | {"roles": tuple(values["roles"])})
 
+    def exceeds(self, other: "Member | None") -> bool:
+        """Whether this membership has anything that the other lacks."""
+        return other is None or self.active > other.active or not set(self.roles) <= set(other.roles)
+
 
 @dataclass(frozen=True, slots=True)
 class Census:

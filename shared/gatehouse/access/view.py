@@ -6,7 +6,7 @@ meets a newer stamp has raced with a change, and raises Conflict so that the req
 
 import json
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from typing import Literal
 
 from gatehouse.access import offer, resolver
 from gatehouse.access.resolver import Decision, RoleGrants, Subject
@@ -15,6 +15,7 @@ from gatehouse.access.values import NO_GRANTS, Census, Grants, Member, PlanVersi
 from gatehouse.errors import Unavailable
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
+from gatehouse.storage.cache import lazy
 from gatehouse.storage.keys import Key
 from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
@@ -39,7 +40,7 @@ class TenantView:
     def permissions(self, user: str) -> dict[str, list[str]]:
         return resolver.permissions(self.standing, self.plan, self.subject(user))
 
-    @cached_property
+    @lazy
     def plan(self) -> PlanVersion:
         return pinned_version(self.runtime, self.head.deciding_pin)
 
@@ -47,7 +48,7 @@ class TenantView:
         """Empty if there is none. Beyond an exact match the catalog has a say, for it may hold a closer one."""
         return self.plan.routes.get(address) or self.routes.find(address) or ""
 
-    @cached_property
+    @lazy
     def routes(self) -> Routes:
         """A resource of the plan keeps the route that it was published with, whatever the catalog says now."""
         plan, catalog = self.plan, offer.current(self.runtime)
@@ -68,23 +69,33 @@ class TenantView:
         """The revision that last changed each role."""
         return self._stamped_roles[1]
 
-    @cached_property
+    @lazy
     def census(self) -> Census:
         return Census(**json.loads(self._item(keys.census(self.head.id)).doc)) if self.head.rev else Census()
 
     def subject(self, user: str) -> Subject | None:
-        found: Subject | bool | None = self._cache.get((self._versions, user))
-        if found is None:
-            self.load_subjects([user])
-            found = self._cache.get((self._versions, user))
-        return found if isinstance(found, Subject) else None
+        found = self.known(user)
+        return self.subjects([user])[user] if found is None else found or None
 
-    def load_subjects(self, users: Iterable[str]) -> None:
-        """Fill the cache for many users with one read."""
-        missing = [user for user in users if self._cache.get((self._versions, user)) is None]
-        for user, member in self.members(missing).items():
+    def known(self, user: str) -> Subject | Literal[False] | None:
+        """What can be told with no read: the member, False for an outsider, or None."""
+        found: Subject | Literal[False] | None = self._cache.get((self._versions, user))
+        return found
+
+    def subjects(self, users: Iterable[str]) -> dict[str, Subject | None]:
+        """Many users with one read."""
+        found = {user: self.known(user) for user in users}
+        for user, member in self.members(user for user in found if found[user] is None).items():
             # False remembers an outsider, so that they cost one read too.
-            self._cache.put((self._versions, user), self._subject_of(member) if member else False, len(user))
+            found[user] = self.subject_of(member) if member else False
+            self._cache.put((self._versions, user), found[user], len(user))
+        return {user: subject or None for user, subject in found.items()}
+
+    def subject_of(self, member: Member) -> Subject:
+        held = [self.roles[name] for name in member.roles]
+        self.load_grants(held)
+        admin = member.active and any(role.admin for role in held)
+        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
         return {user: Member.from_json(item.doc) if item else None for user, item in self.member_items(users).items()}
@@ -133,7 +144,7 @@ class TenantView:
         if read_head(self.runtime, self.head.id) != self.head:
             raise Conflict
 
-    @cached_property
+    @lazy
     def _stamped_roles(self) -> tuple[Mapping[str, Role], Mapping[str, int]]:
         if not self.head.rev:
             return {}, {}
@@ -148,12 +159,6 @@ class TenantView:
 
     def _item(self, key: Key) -> Stored:
         return self.read([key])[key]
-
-    def _subject_of(self, member: Member) -> Subject:
-        held = [self.roles[name] for name in member.roles]
-        self.load_grants(held)
-        admin = member.active and any(role.admin for role in held)
-        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
 
     def _keep_grants(self, stored: Stored | None) -> Grants:
         # Grants are stored under their digest and never change, but a later save deletes them.

@@ -7,6 +7,8 @@ from enum import StrEnum
 class ActorRole(StrEnum):
     OPERATOR = "operator"
     SERVICE = "service"
+    # A service that may also change who has access. The trail records it as a service.
+    BACKEND = "backend"
     ADMIN = "admin"
     MEMBER = "member"
     SYSTEM = "system"
@@ -19,9 +21,11 @@ class Caller:
     subject: str
     ip: str | None = None
     user_agent: str | None = None
+    # The backend that is acting for the subject, who then has a member's rights at most.
+    via: str | None = None
 
     def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
-        return Actor(self.subject, role, self.ip, self.user_agent, name)
+        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via)
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +35,13 @@ class Actor:
     ip: str | None = None
     user_agent: str | None = None
     name: str | None = None
+    via: str | None = None
     # The run that is acting on the subject's behalf.
     run: str | None = None
+
+    @property
+    def is_service(self) -> bool:
+        return self.role in (ActorRole.SERVICE, ActorRole.BACKEND)
 
 
 SYSTEM = Actor("system", ActorRole.SYSTEM)

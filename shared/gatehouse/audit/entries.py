@@ -4,7 +4,7 @@ import itertools
 import os
 from enum import StrEnum
 
-from gatehouse.audit.actors import Actor
+from gatehouse.audit.actors import Actor, ActorRole
 from gatehouse.clock import rfc3339
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Index
@@ -43,8 +43,9 @@ class Trail:
         document = filters | {
             "id": entry_id,
             "at": rfc3339(self._now),
-            "actor_role": self._actor.role,
+            "actor_role": ActorRole.SERVICE if self._actor.is_service else self._actor.role,
             "actor_name": self._actor.name,
+            "via": self._actor.via,
             "run": self._actor.run,
             "tenant": self._tenant,
             "revision": self._revision,

@@ -24,6 +24,7 @@ class AuditEntry(Value):
     actor: str
     actor_role: ActorRole
     actor_name: str | None = Field(None, description="The member's name at the time, if they had one.")
+    via: str | None = Field(None, description="The backend that acted for the actor.")
     run: str | None = Field(None, description="The sync or restore that made the change.")
     tenant: str | None
     revision: int | None = Field(None, description="Rises with each change to the tenant or its members and roles.")

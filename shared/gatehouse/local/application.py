@@ -17,7 +17,7 @@ from gatehouse.web.api import Api
 _PACKAGE = Path(gatehouse.__file__).parent
 _IN_WHEEL = _PACKAGE.parent / "gatehouse_app"
 ROOT = _IN_WHEEL if (_IN_WHEEL / "template.yaml").exists() else _PACKAGE.parents[1]
-_NOT_DEPLOYED = {"cli", "client", "local", "migration", "__pycache__"}
+_NOT_DEPLOYED = {"cli", "client", "deciding", "local", "migration", "__pycache__"}
 
 Template = dict[str, Any]
 

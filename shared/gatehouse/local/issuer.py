@@ -1,9 +1,11 @@
 """An OIDC issuer that signs a token for whoever asks. It exists only on the local stack."""
 
+import base64
 import json
+from contextlib import suppress
 from http import HTTPStatus
 from typing import NamedTuple
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote_plus
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import rsa
@@ -61,16 +63,17 @@ class Issuer:
         while more:
             message = await receive()
             body, more = body + message.get("body", b""), message.get("more_body", False)
-        answer = self._answer(scope["method"], scope["path"], _fields(scope["query_string"]), body)
+        sent, query = dict(scope["headers"]), _fields(scope["query_string"])
+        answer = self._answer(scope["method"], scope["path"], query, body, sent.get(b"authorization", b""))
         headers = [(name.encode(), value.encode()) for name, value in answer.headers.items()]
         # A page at localhost is of another origin than the issuer. A page from elsewhere must not read a token.
-        origin = dict(scope["headers"]).get(b"origin", b"")
+        origin = sent.get(b"origin", b"")
         if is_loopback(origin.decode(errors="replace")):
             headers.append((b"access-control-allow-origin", origin))
         await send({"type": "http.response.start", "status": answer.status, "headers": headers})
         await send({"type": "http.response.body", "body": answer.body})
 
-    def _answer(self, method: str, path: str, query: dict[str, str], body: bytes) -> Answer:
+    def _answer(self, method: str, path: str, query: dict[str, str], body: bytes, authorization: bytes) -> Answer:
         match method, path:
             case "GET", "/.well-known/openid-configuration":
                 return as_json(self._metadata())
@@ -81,6 +84,8 @@ class Issuer:
                 return self._authorize(query, _fields(body) if method == "POST" else None)
             case "POST", "/token" if _fields(body).get("grant_type") == "authorization_code":
                 return self._exchange(_fields(body))
+            case "POST", "/token" if _fields(body).get("grant_type") == "client_credentials":
+                return self._for_client(_fields(body), authorization)
             case "POST", "/token":
                 return self._issue(body)
         return as_json({"error": "not_found"}, HTTPStatus.NOT_FOUND)
@@ -92,6 +97,8 @@ class Issuer:
             "authorization_endpoint": f"{self.url}/authorize",
             "token_endpoint": f"{self.url}/token",
             "response_types_supported": ["code"],
+            "grant_types_supported": ["authorization_code", "client_credentials"],
+            "token_endpoint_auth_methods_supported": ["client_secret_basic", "client_secret_post", "none"],
             "code_challenge_methods_supported": ["S256"],
             "subject_types_supported": ["public"],
             "id_token_signing_alg_values_supported": ["RS256"],
@@ -114,6 +121,17 @@ class Issuer:
             return self._bearer(self._codes.redeem(form))
         except FlowError as flaw:
             return _refusal("invalid_grant", flaw)
+
+    def _for_client(self, form: dict[str, str], authorization: bytes) -> Answer:
+        """The client's id becomes the subject. Any secret will do."""
+        client = form.get("client_id")
+        scheme, _, credentials = authorization.partition(b" ")
+        if scheme.lower() == b"basic":
+            with suppress(ValueError):
+                client = unquote_plus(base64.b64decode(credentials).decode().partition(":")[0])
+        if client is None or not validator(UserId).isinstance_python(client):
+            return _refusal("invalid_client", "Send a client_id of 1 to 255 printable characters.")
+        return self._bearer(client)
 
     def _issue(self, body: bytes) -> Answer:
         try:

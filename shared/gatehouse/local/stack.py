@@ -26,6 +26,7 @@ def local_stack(public: socket.socket, empty: bool, data: Path | None, overrides
         "JwtAudience": AUDIENCE,
         "OperatorSubjects": "operator",
         "ServiceSubjects": "service",
+        "BackendSubjects": "backend",
         "ExecutorPrefix": Settings(table="").executor_prefix,
         "ExampleExecutor": "true",
         "ConsoleClientId": "console",

@@ -2,7 +2,6 @@
 
 from gatehouse.access.admission import Visit
 from gatehouse.access.values import EDIT
-from gatehouse.audit.actors import ActorRole
 from gatehouse.clock import SECOND
 from gatehouse.errors import Invalid
 from gatehouse.locks import store, wire
@@ -43,7 +42,7 @@ def release(visit: Visit, sent: Fenced) -> LockReply:
 
 def verify(visit: Visit, sent: Verify) -> LockReply:
     """A lease is no permission: its holder is authorized again."""
-    caller = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
+    caller = None if visit.actor.is_service else visit.actor.subject
     if caller and sent.user not in (None, caller):
         raise Invalid("user", "must be yourself.", "debes ser tú.")
     lock = store.read(visit.runtime.table, sent.within(visit.tenant))

@@ -6,6 +6,7 @@ from itertools import islice
 from pydantic import Field
 
 from gatehouse import settings
+from gatehouse.access import denials
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange, check_role_count
 from gatehouse.access.values import ADMIN_ROLE, Member, Role
@@ -15,20 +16,22 @@ from gatehouse.audit.entries import Entity, Trail
 from gatehouse.billing import events, holds
 from gatehouse.billing.events import SubscriptionState
 from gatehouse.billing.holds import HoldState
+from gatehouse.billing.rules import settled
+from gatehouse.clock import rfc3339_or_none
 from gatehouse.errors import Code, Refused, Text
 from gatehouse.plans import apply, records, rules
 from gatehouse.provisioning import templates
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition
 from gatehouse.schema.fields import Flag, Id, Label, UserId
-from gatehouse.schema.models import Input, Page, PageQuery, Patch, Timestamp, Value
+from gatehouse.schema.models import BillingTime, Input, Page, PageQuery, Patch, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
 from gatehouse.storage.walk import walk
 from gatehouse.tenants.head import Head, Pin
 from gatehouse.tenants.store import has_existed, head_in, head_writes, live_head
-from gatehouse.tenants.subscription import Status
+from gatehouse.tenants.subscription import Status, Subscription
 
 
 class NewTenant(Input):
@@ -37,6 +40,8 @@ class NewTenant(Input):
     plan: Id
     admin: UserId
     workspace: Label | None = None
+    admin_name: Label | None = None
+    paid_until: BillingTime | None = Field(None, description="The end of a trial, which grace then follows.")
 
 
 class TenantPatch(Patch):
@@ -92,15 +97,22 @@ def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     if has_existed(runtime, sent.id):
         raise id_taken(sent.id)
     head = Head(sent.id, sent.name, Pin(version.plan, version.version), runtime.clock.now(), sent.workspace)
-    change = TenantChange(TenantView(runtime, head), actor)
+    # With no `as_of`, so that billing's first event counts, whenever it was stamped.
+    trial = settled(
+        Subscription(), Subscription(paid_until=sent.paid_until), head.created_at, runtime.settings.grace_days
+    )
+    change = TenantChange(TenantView(runtime, replace(head, subscription=trial)), actor)
     change.roles = rules.with_plan_roles({ADMIN_ROLE: Role(ADMIN_ROLE, admin=True)}, list(version.defaults))
-    change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | {"roles": sorted(change.roles)})
-    change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,)))
+    facts = {"roles": sorted(change.roles), "paid_until": rfc3339_or_none(sent.paid_until)}
+    change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | facts)
+    change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name))
     return describe(change.commit().head, change.view.now)
 
 
 def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCONDITIONAL) -> Tenant:
     view, given = visit.view, sent.given()
+    if visit.actor.is_service and given.keys() - {"name", "plan"}:
+        raise denials.operator_required()
     expects.require(view.head.etag(view.now))
     plan = given.pop("plan", view.head.pin.plan)
     change = TenantChange(view, visit.actor)

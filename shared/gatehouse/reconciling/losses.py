@@ -9,7 +9,6 @@ from gatehouse import settings
 from gatehouse.access.values import Member
 from gatehouse.audit.entries import Entity
 from gatehouse.audit.search import AuditEntry, entries_since
-from gatehouse.reconciling import rules
 from gatehouse.reconciling.rules import Losses
 from gatehouse.runtime import Runtime
 
@@ -31,7 +30,8 @@ def since(runtime: Runtime, tenant: str, asked: Asked, is_older: Callable[[str],
     losses = Losses()
     for entry in entries_since(runtime, tenant, asked.at - settings.AUDIT_SLACK_MILLISECONDS):
         if asked.precedes(entry.at, entry.revision) and not (entry.run and is_older(entry.run)):
-            if entry.entity is Entity.MEMBER and rules.is_loss(_member(entry.before), _member(entry.after)):
+            before = _member(entry.before) if entry.entity is Entity.MEMBER else None
+            if before and before.exceeds(_member(entry.after)):
                 losses.members.add(entry.entity_id)
             losses.roles.update(_roles_in(entry))
     return losses

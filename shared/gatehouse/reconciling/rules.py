@@ -45,7 +45,7 @@ def spare(current: State, wanted: State, losses: Losses) -> Spared:
     spared = []
     for user, member in wanted.members.items():
         now = current.members.get(user)
-        if user in losses.members and _adds(member, now):
+        if user in losses.members and member.exceeds(now):
             spared.append(user)
             del members[user]
             if now:
@@ -89,20 +89,12 @@ def gained_and_lost(plan: PlanVersion, before: State, after: State) -> tuple[lis
     return gained, lost
 
 
-def is_loss(before: Member | None, after: Member | None) -> bool:
-    return before is not None and _adds(before, after)
-
-
 def admins(state: State) -> Collection[str]:
     return {user for user, member in state.members.items() if any(state.roles[r].admin for r in _held(member) or ())}
 
 
 def _held(member: Member | None) -> tuple[str, ...] | None:
     return member.roles if member and member.active else None
-
-
-def _adds(member: Member, other: Member | None) -> bool:
-    return other is None or member.active > other.active or not set(member.roles) <= set(other.roles)
 
 
 def _stronger(powers: Powers, other: Powers | None) -> bool:

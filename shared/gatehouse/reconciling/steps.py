@@ -122,7 +122,7 @@ def _checked(view: TenantView, wish: Wish, powers: Mapping[str, Powers]) -> Stat
     if wish.roles is not None:
         powers = {name: Powers(roster.layers_of(view, name, role), role.admin) for name, role in wish.roles.items()}
     for member in wish.members.values():
-        members.check_roles("members", member, powers)
+        members.check_roles("members", member.roles, powers)
     return State(wish.members, powers)
 
 

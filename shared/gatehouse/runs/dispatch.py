@@ -10,7 +10,6 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access import denials as access_denials
 from gatehouse.access.admission import Visit
-from gatehouse.audit.actors import ActorRole
 from gatehouse.clock import SECOND
 from gatehouse.errors import Code, Refused, Text, TooLarge
 from gatehouse.runs import bulk, denials, gate, lifecycle
@@ -44,7 +43,7 @@ def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retried
     if run_id and (earlier := lifecycle.load(runtime, run_id)):
         return _replay(earlier, fingerprint)
     # Authority follows from who is calling. No field of the request can select it.
-    initiator = None if visit.actor.role is ActorRole.SERVICE else visit.actor.subject
+    initiator = None if visit.actor.is_service else visit.actor.subject
     operation = named_operation(runtime, sent.type)
     run = new_run(visit.view.head, operation, initiator, now)
     first = retried or run

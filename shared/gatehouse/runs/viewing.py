@@ -1,6 +1,6 @@
 """Who may see a run, and the monitoring lists."""
 
-from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience
+from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience, is_operator
 from gatehouse.access.values import VIEW
 from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.errors import NotFound
@@ -27,7 +27,7 @@ class RunQuery(PageQuery):
 
 def read_run(runtime: Runtime, caller: Caller, run_id: str) -> Run:
     """An operator may read any run, even of a tenant that is gone."""
-    if caller.subject in runtime.settings.operators:
+    if is_operator(runtime, caller):
         return _load(runtime, run_id)
     return visit_run(runtime, caller, run_id, VIEWERS)[1]
 
@@ -76,7 +76,7 @@ def _matches(run: RunReply, query: RunQuery) -> bool:
 
 
 def _hidden_from_service(visit: Visit, run: Run) -> bool:
-    return visit.actor.role is ActorRole.SERVICE and run.authority is not Authority.SYSTEM
+    return visit.actor.is_service and run.authority is not Authority.SYSTEM
 
 
 def _load(runtime: Runtime, run_id: str) -> Run:

@@ -148,6 +148,14 @@ def members(tenant: str) -> Span:
     return everything_of(tenant)._replace(prefix="U#")
 
 
+def last_loss(tenant: str, user: str) -> Key:
+    return everything_of(tenant).key(f"LOSS#{user}")
+
+
+def invitations(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="INVITATION#")
+
+
 def tenants_of(user: str) -> Span:
     return Span(f"USER#{user}", where=Index.ONE)
 

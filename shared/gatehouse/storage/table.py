@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
 from typing import Any, TypeVar
 
 from botocore.config import Config
@@ -13,6 +12,7 @@ from pynamodb.connection import Connection
 from gatehouse import settings
 from gatehouse.clock import Clock
 from gatehouse.errors import Unavailable
+from gatehouse.storage.cache import lazy
 from gatehouse.storage.item import FORMAT, Raw, index_attributes, key_of, part_keys, raw_key, unpack
 from gatehouse.storage.keys import Key, Span
 from gatehouse.storage.retry import Conflict, fault_attempts, through_faults
@@ -50,7 +50,7 @@ class Stored:
     def notes(self) -> dict[str, Any]:
         return json.loads(self.text("notes")) if "notes" in self.raw else {}
 
-    @cached_property
+    @lazy
     def doc(self) -> bytes:
         if "doc" in self.raw:
             return self.text("doc").encode()
@@ -71,6 +71,7 @@ class Table:
             connect_timeout_seconds=settings.CONNECT_TIMEOUT_SECONDS,
             read_timeout_seconds=settings.READ_TIMEOUT_SECONDS,
             max_retry_attempts=0,
+            max_pool_connections=settings.CONNECTIONS,
         )
         self.name = name
         self.clock = clock

@@ -3,8 +3,8 @@
 API Gateway has already matched the route, so dispatch is a look-up of its route key.
 
 A handler's parameters say what it needs: `call`, `runtime`, `visit` (a tenant route's admitted caller),
-`actor` (an operator), `body`, `query`, `expects` (If-Match and If-None-Match), and any parameter of the path
-by its name. A reply that has an `etag` also gives it as a header.
+`actor` (an operator or a backend), `body`, `query`, `expects` (If-Match and If-None-Match), and any parameter
+of the path by its name. A reply that has an `etag` also gives it as a header.
 """
 
 import time
@@ -14,8 +14,7 @@ from enum import Enum
 from typing import Any, TypeVar
 
 from gatehouse.access import denials
-from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, admit, platform_role
-from gatehouse.audit.actors import ActorRole
+from gatehouse.access.admission import OPERATORS, PROVISIONERS, Audience, admit, platform_role
 from gatehouse.errors import Code, NotFound, Problem, Text, Unavailable
 from gatehouse.runtime import Runtime, prepare, this_process
 from gatehouse.schema.fields import Id
@@ -39,6 +38,7 @@ class Callers(Enum):
     # The handler decides, from what the request names.
     SIGNED_IN = "signed in"
     OPERATORS = "operators"
+    PROVISIONERS = "backends and operators"
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def _arguments(call: Call, route: Route) -> dict[str, object]:
         known = {"call": call, "runtime": call.runtime} | _admit(call, route.who)
     except NotFound:
         # To those who can tell a missing tenant from one that is not theirs, it is a thing that is gone.
-        if "expects" in route.parameters and platform_role(call.runtime, call.caller, EVERYONE_ALWAYS):
+        if "expects" in route.parameters and platform_role(call.runtime, call.caller):
             call.precondition.require(None)
         raise
     arguments = {}
@@ -142,9 +142,10 @@ def _admit(call: Call, who: Audience | Callers) -> dict[str, object]:
         return {"visit": admit(call.runtime, caller, call.path("tenant", Id), who)}
     if who is Callers.SIGNED_IN:
         return {}
-    if caller.subject not in call.runtime.settings.operators:
+    role = platform_role(call.runtime, caller, OPERATORS if who is Callers.OPERATORS else PROVISIONERS)
+    if role is None:
         raise denials.operator_required()
-    return {"actor": caller.acting_as(ActorRole.OPERATOR)}
+    return {"actor": caller.acting_as(role)}
 
 
 def _as_problem(runtime: Runtime, error: Exception) -> Problem:

@@ -3,14 +3,16 @@
 import base64
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, TypeVar
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote
 
 from pydantic_core import ValidationError, to_json
 
 from gatehouse import settings
+from gatehouse.access import denials
 from gatehouse.audit.actors import Caller
 from gatehouse.errors import Invalid, Language, TooLarge, Unauthenticated
 from gatehouse.runtime import Runtime
@@ -20,10 +22,14 @@ from gatehouse.schema.validation import invalid_from
 
 T = TypeVar("T")
 
+ACTING_FOR = "Gatehouse-User"
+
 _LONGEST_USER_AGENT = 256
 _ETAG = re.compile(r'(W/)?"[^"]*"')
 _BARE_ETAG = re.compile(r"[0-9A-Za-z]+")
 _ONLY_PERCENT_ESCAPED = re.compile(r"([^%]|%25)*")
+# The gateway joins repeated headers with a comma, so that too must be escaped.
+_PERCENT_ENCODED = re.compile(r"([!-$&-+\--~]|%[0-9A-Fa-f]{2})*")
 _IN_THE_QUERY = "-"
 
 
@@ -53,7 +59,13 @@ class Call:
         if not validator(UserId).isinstance_python(claims.get("sub")):
             raise Unauthenticated
         http = self._context.get("http", {})
-        return Caller(claims["sub"], http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None)
+        origin = http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None
+        user = self.headers.get(ACTING_FOR.lower())
+        if user is None:
+            return Caller(claims["sub"], *origin)
+        if claims["sub"] not in self.runtime.settings.backends:
+            raise denials.backend_required()
+        return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
 
     @cached_property
     def language(self) -> Language:
@@ -157,6 +169,13 @@ class Call:
         except UnicodeDecodeError:
             return False
         return True
+
+
+def _percent_decoded(user: str) -> str:
+    with suppress(UnicodeError):
+        if _PERCENT_ENCODED.fullmatch(user):
+            return unquote(user, errors="strict")
+    raise Invalid(ACTING_FOR, "must be one percent-encoded user id.", "debe ser un id de usuario con escapes %.")
 
 
 def _repeated(name: str) -> Invalid:

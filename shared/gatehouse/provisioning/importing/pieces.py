@@ -129,7 +129,7 @@ def _set_members(change: TenantChange, wanted: Mapping[str, MemberInput | None])
     for user, sent in wanted.items():
         after = sent.applied_to(user, stored[user]) if sent else None
         if after:
-            members.check_roles("members", after, change.roles)
+            members.check_roles("members", after.roles, change.roles)
         if after != stored[user]:
             change.set_member(user, stored[user], after)
             changed = True

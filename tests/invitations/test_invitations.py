@@ -1,0 +1,101 @@
+import json
+
+import pytest
+
+from tests.support.world import at_once
+
+INVALID = (410, "invitation_invalid")
+
+
+def invite(client, **fields):
+    return client.post("invitations", {"roles": ["editor"]} | fields).ok
+
+
+def accept(client, invitation):
+    return client.post("/v1/invitations/accept", {"token": invitation["token"]})
+
+
+def test_an_invitation_makes_one_member_and_its_token_is_kept_nowhere(world, system, clock, logs):
+    invitation = invite(world.admin, email="demo@example.test", name="Newcomer")
+    assert invitation["expires_at"] == clock.in_(days=7)
+    assert world.admin.all("invitations") == [{name: invitation[name] for name in invitation.keys() - {"token"}}]
+    stored = json.dumps(list(system.items().values()), default=str)
+    accepted = accept(world.outsider, invitation).ok
+    assert accepted == {"tenant": "acme", "member": world.admin.get("members/outsider").ok}
+    assert accepted["member"]["name"] == "Newcomer" and world.allows("outsider", "sales", "edit")
+    assert (accept(system.client("second"), invitation).problem, world.admin.all("invitations")) == (INVALID, [])
+    assert invitation["token"].partition(".")[2] not in stored + json.dumps([logs(), world.audit()])
+    actions = [entry["action"] for entry in world.audit()[:3]]
+    assert actions == ["member.created", "tenant.invitation_accepted", "tenant.invitation_created"]
+
+
+@pytest.mark.parametrize(
+    "void",
+    [
+        lambda world, made: world.admin.delete(f"invitations/{made['id']}").ok,
+        lambda world, _: world.system.clock.advance(days=7),
+        lambda world, _: world.admin.delete("members/colleague").ok,
+        lambda world, _: world.admin.patch("members/colleague", {"active": False}).ok,
+        lambda world, _: world.admin.patch("members/colleague", {"roles": ["editor"]}).ok,
+        lambda world, _: world.admin.delete("roles/temp").ok,
+        lambda world, _: world.operator.delete("").ok,
+    ],
+    ids=["withdrawn", "expired", "author removed", "author inactive", "author demoted", "role gone", "tenant gone"],
+)
+def test_an_invitation_is_authorized_again_when_it_is_accepted(world, system, void):
+    world.admin.put("roles/temp", {}).ok
+    world.admin.patch("members/colleague", {"roles": ["admin"]}).ok
+    invitation = invite(world.backend.acting_for("colleague"), roles=["temp"])
+    void(world, invitation)
+    before = system.items()
+    assert (accept(world.outsider, invitation).problem, system.items()) == (INVALID, before)
+
+
+@pytest.mark.parametrize("taken", [None, {"active": False}, {"roles": ["reader"]}])
+def test_an_older_invitation_does_not_give_back_what_was_taken_away_but_a_newer_one_does(world, taken):
+    older = invite(world.backend)
+    (world.admin.patch("members/editor", taken) if taken else world.admin.delete("members/editor")).ok
+    assert accept(world.editor, older).problem == INVALID
+    assert not world.allows("editor", "sales", "edit")
+    accept(world.editor, invite(world.backend)).ok
+    assert world.allows("editor", "sales", "edit")
+
+
+def test_a_member_gains_its_roles_and_one_who_was_deactivated_gets_only_those(world):
+    world.admin.patch("members/colleague", {"roles": ["admin"], "active": False}).ok
+    joined = [accept(who, invite(world.admin, name="Other"))["member"] for who in (world.reader, world.colleague)]
+    assert [(m["roles"], m["name"]) for m in joined] == [
+        (["reader", "editor"], "The reader"),
+        (["editor"], "The colleague"),
+    ]
+
+
+def test_it_waits_while_the_tenant_cannot_grow_and_can_still_be_withdrawn(world):
+    kept, withdrawn = invite(world.admin), invite(world.admin)
+    world.subscribe("GRACE")
+    assert accept(world.outsider, kept).problem == (403, "tenant_read_only")
+    world.admin.delete(f"invitations/{withdrawn['id']}").ok
+    world.subscribe("ACTIVE")
+    assert [accept(world.outsider, one).status for one in (kept, withdrawn)] == [200, 410]
+
+
+def test_a_backend_accepts_for_a_user_and_never_for_itself(world):
+    invitation = invite(world.backend)
+    assert accept(world.backend, invitation)["field"] == "Gatehouse-User"
+    assert accept(world.backend.acting_for("ana"), invitation).ok["member"]["id"] == "ana"
+
+
+def test_a_token_is_good_in_its_own_tenant_alone_and_its_id_is_no_token(world):
+    world.add_tenant("globex")
+    made = invite(world.admin)
+    for token in (made["token"].replace("acme", "globex", 1), made["id"], f"acme.{made['id']}", "a#b.c", "."):
+        assert accept(world.outsider, {"token": token}).problem == INVALID
+    assert world.admin.post("invitations", {"roles": ["ghost"]})["field"] == "roles"
+
+
+@pytest.mark.ministack
+def test_of_eight_who_race_for_one_invitation_one_joins(world, system):
+    invitation = invite(world.admin)
+    replies = at_once(*(lambda n=n: accept(system.client(f"racer{n}"), invitation) for n in range(8)))
+    assert sorted(reply.status for reply in replies) == [200] + [410] * 7
+    assert len(world.admin.all("members")) == 5
