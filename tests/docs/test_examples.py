@@ -7,8 +7,10 @@ import sqlite3
 import subprocess
 from pathlib import Path
 
+import httpx
 import pytest
 
+from gatehouse.client import Gatehouse, LockLost
 from gatehouse.local import application
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.stack import GATEHOUSE, Stack
@@ -57,24 +59,29 @@ def test_the_shell_examples_give_the_replies_shown(demo, page):
     assert compared
 
 
-def test_the_backend_example_asks_and_the_fence_example_stops_a_late_write(demo):
-    backend, fence = python_of("backend.md"), python_of("locks.md")
-    db = sqlite3.connect(":memory:")
+def test_the_sdk_example_runs(demo, monkeypatch):
+    monkeypatch.setenv("GATEHOUSE_URL", demo.url)
+    monkeypatch.setenv("GATEHOUSE_TOKEN", demo.token("backend"))
+    assert python_of("sdk.md")["lock"].fence == 1
+
+
+def test_the_fence_example_stops_a_late_write(demo):
+    fence, db = python_of("locks.md"), sqlite3.connect(":memory:")
     db.execute("CREATE TABLE tasks AS SELECT 'acme' tenant, 9 id, '' title, 0 fence")
 
     def take_over_after_verify(_reply):
         taken = demo.client("demo-admin").lock("force-claim", "9", "tasks", client_id="tab").ok
         fence["open_task"](db, "acme", 9, taken["fence"])
 
-    with backend["connect"](demo.url, demo.token("service")) as gatehouse:
-        assert [backend["may"](gatehouse, "acme", "demo-reader", a, "tasks") for a in ("view", "edit")] == [True, False]
+    with httpx.Client(trust_env=False) as http:
+        gh = Gatehouse(demo.url, demo.token("service"), http=http)
         held = demo.client("demo-editor-1").claim("9", resource="tasks").ok["fence"]
-        fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-1", "in time")
-        with pytest.raises(fence["LockLost"]):
-            fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-2", "not the holder")
-        gatehouse.event_hooks = {"response": [take_over_after_verify]}
-        with pytest.raises(fence["LockLost"]):
-            fence["save_task"](db, gatehouse, "acme", 9, held, "demo-editor-1", "too late")
+        fence["save_task"](db, gh, "acme", 9, held, "demo-editor-1", "in time")
+        with pytest.raises(LockLost):
+            fence["save_task"](db, gh, "acme", 9, held, "demo-editor-2", "not the holder")
+        http.event_hooks = {"response": [take_over_after_verify]}
+        with pytest.raises(fence["Overtaken"]):
+            fence["save_task"](db, gh, "acme", 9, held, "demo-editor-1", "too late")
     assert db.execute("SELECT title FROM tasks").fetchall() == [("in time",)]
 
 

@@ -1,7 +1,10 @@
-"""Why a command stops."""
+"""Why a call or a command stops."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+from gatehouse.errors import Problem, Unavailable
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -24,14 +27,102 @@ class BadInput(Exception):
         self.flaws = flaws
 
 
-class Refusal(Exception):
-    """The stack answered with a problem."""
+class GatehouseError(Exception):
+    """A call did not succeed."""
 
-    def __init__(self, status: int, code: str, detail: str) -> None:
+
+class NoAnswer(GatehouseError):
+    """The stack could not be reached, or stayed unavailable. It is never a "no", and a write may have happened."""
+
+    status = 503
+    code = "unavailable"
+
+
+class Refusal(GatehouseError):
+    """The stack answered with a problem. `problem` is its whole document."""
+
+    def __init__(self, status: int, code: str, detail: str, problem: Mapping[str, Any] | None = None) -> None:
         super().__init__(detail)
         self.status = status
         self.code = code
+        self.detail = detail
+        self.problem = problem or {"status": status, "code": code, "detail": detail}
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Task queues pickle what their work raises."""
+        return type(self), (self.status, self.code, self.detail, self.problem)
 
 
-class NoAnswer(Exception):
-    """The stack could not be reached, or stayed unavailable."""
+class InvalidRequest(Refusal):
+    """400 or 413."""
+
+
+class Unauthenticated(Refusal):
+    """401: the stack or the issuer did not accept the credentials."""
+
+
+class Forbidden(Refusal):
+    """403. `code` is the reason."""
+
+
+class NotFound(Refusal):
+    """404: there is no such thing, or the user is not a member of the tenant."""
+
+
+class Conflict(Refusal):
+    """409."""
+
+
+class LockHeld(Conflict):
+    """Someone else is editing the record. `problem["lock"]` says who."""
+
+
+class LockLost(Conflict):
+    """The lease no longer counts. `problem["cause"]` says why."""
+
+
+class Gone(Refusal):
+    """410."""
+
+
+class RecordRetired(Gone):
+    """The record was deleted."""
+
+
+class InvitationInvalid(Gone):
+    """The invitation cannot be accepted, now or later."""
+
+
+class PreconditionFailed(Refusal):
+    """412: the thing has changed since it was read. After a retry, that may have been by this very call."""
+
+
+_BY_CODE: dict[str, type[Refusal]] = {
+    "lock_held": LockHeld,
+    "lock_lost": LockLost,
+    "record_retired": RecordRetired,
+    "invitation_invalid": InvitationInvalid,
+    "unauthenticated": Unauthenticated,
+}
+_BY_STATUS: dict[int, type[Refusal]] = {
+    400: InvalidRequest,
+    401: Unauthenticated,
+    403: Forbidden,
+    404: NotFound,
+    409: Conflict,
+    410: Gone,
+    412: PreconditionFailed,
+    413: InvalidRequest,
+}
+
+
+def refusal(status: int, code: str, detail: str, problem: Mapping[str, Any] | None = None) -> Refusal:
+    return (_BY_CODE.get(code) or _BY_STATUS.get(status, Refusal))(status, code, detail, problem)
+
+
+def raised_here(problem: Problem) -> GatehouseError:
+    """What the stack would have answered, for a problem that was found in this process."""
+    if isinstance(problem, Unavailable):
+        return NoAnswer(f"No answer from the table ({problem.cause}).")
+    facts = {"status": problem.status, "code": problem.code.value, "detail": problem.text.en}
+    return refusal(problem.status, problem.code.value, problem.text.en, facts | problem.extra)

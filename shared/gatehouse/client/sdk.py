@@ -1,0 +1,184 @@
+"""The two clients. Every call is described once, in `calls/`; they differ only in how they wait."""
+
+import copy
+import os
+from collections.abc import Coroutine, Iterable, Mapping
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any, ClassVar, Generic, Self, TypeVar
+from urllib.parse import quote
+
+import httpx
+from botocore.exceptions import BotoCoreError
+
+from gatehouse.client import addresses, checks
+from gatehouse.client.calls.decisions import DecisionCalls
+from gatehouse.client.calls.imports import ImportCalls
+from gatehouse.client.calls.locks import LockCalls
+from gatehouse.client.calls.people import PeopleCalls
+from gatehouse.client.calls.plans import PlanCalls
+from gatehouse.client.calls.runs import RunCalls
+from gatehouse.client.calls.tenants import TenantCalls
+from gatehouse.client.checks import Decision, Unanswered
+from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
+from gatehouse.client.describing import AwaitingSide, BlockingSide
+from gatehouse.client.errors import raised_here
+from gatehouse.client.steps import Awaiting, Blocking
+from gatehouse.client.wire import Wire
+from gatehouse.clock import Clock, SystemClock
+from gatehouse.deciding.decider import Decider
+from gatehouse.errors import Invalid, Problem
+from gatehouse.runtime import Runtime
+from gatehouse.schema.fields import UserId, validator
+from gatehouse.settings import Settings
+
+H = TypeVar("H", httpx.Client, httpx.AsyncClient)
+
+_VARIABLES = ("token", "issuer", "client_id", "client_secret", "audience", "scope", "table")
+
+
+class _Client(DecisionCalls, ImportCalls, LockCalls, PeopleCalls, PlanCalls, RunCalls, TenantCalls, Generic[H]):
+    _http_class: ClassVar[Any]
+
+    def __init__(
+        self,
+        url: str,
+        token: Token | None = None,
+        *,
+        issuer: str | None = None,
+        client_id: str | None = None,
+        client_secret: str | None = None,
+        audience: str | None = None,
+        scope: str | None = None,
+        table: str | Decider | None = None,
+        http: H | None = None,
+        timeout: float = 35,
+        retries: int = 2,
+        clock: Clock | None = None,
+    ) -> None:
+        """Give `token`, or `issuer`, `client_id` and `client_secret`. With `table`, checks are decided here."""
+        address = addresses.checked(url, "url", any_scheme=http is not None)
+        if (token is None) != bool(issuer and client_id and client_secret):
+            raise ValueError("Give either `token`, or all of `issuer`, `client_id` and `client_secret`.")
+        self.clock = clock or SystemClock()
+        self._decider = self._decider_on(table) if isinstance(table, str) else table
+        self._owns_http = http is None
+        # A proxy from the environment cannot reach this machine's loopback.
+        self._http: H = http or self._http_class(
+            timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
+            trust_env=address.host not in addresses.LOOPBACK,
+            headers={"User-Agent": f"gatehouse-python/{version('gatehouse')}"},
+        )
+        credentials: Credentials = Given(token or "")
+        if issuer and client_id and client_secret:
+            form = {name: value for name, value in (("audience", audience), ("scope", scope)) if value}
+            issuer = str(addresses.checked(issuer, "issuer", any_scheme=http is not None))
+            credentials = ClientCredentials(self._http, self.clock, issuer, (client_id, client_secret), form)
+        self._wire = Wire(self._http, str(address).rstrip("/"), credentials, retries)
+        self._start(clock)
+
+    @classmethod
+    def from_env(cls, environment: Mapping[str, str] = os.environ, **options: Any) -> Self:
+        """From GATEHOUSE_URL, and GATEHOUSE_ with any other argument's name in capitals, such as GATEHOUSE_TABLE."""
+        url = options.pop("url", None) or environment.get("GATEHOUSE_URL")
+        if not url:
+            raise ValueError("Set GATEHOUSE_URL to the API's address.")
+        variables = {name: environment.get(f"GATEHOUSE_{name.upper()}") for name in _VARIABLES}
+        found: dict[str, Any] = {name: value for name, value in variables.items() if value}
+        if not {"token", "client_secret"} & {*found, *options}:
+            raise ValueError(
+                "Set GATEHOUSE_TOKEN, or GATEHOUSE_ISSUER, GATEHOUSE_CLIENT_ID and GATEHOUSE_CLIENT_SECRET."
+            )
+        return cls(url, **found | options)
+
+    def as_user(self, user: str) -> Self:
+        """A backend's client whose requests are this user's, with exactly their rights. It shares the connections."""
+        if not validator(UserId).isinstance_python(user):
+            raise raised_here(Invalid("user", "must be a string of 1 to 255 printable characters.", ""))
+        acting = copy.copy(self)
+        acting._wire = replace(self._wire, headers={**self._wire.headers, "Gatehouse-User": quote(user, safe="")})
+        # The table would answer a member about anyone.
+        acting._decider, acting._owns_http = None, False
+        return acting
+
+    def _start(self, clock: Clock | None) -> None:
+        raise NotImplementedError
+
+    def _decider_on(self, table: str) -> Decider:
+        try:
+            return Decider(Runtime(Settings(table), self.clock))
+        except BotoCoreError as error:
+            raise ValueError(f"`table` needs the usual AWS settings: {error}") from None
+
+
+class Gatehouse(_Client[httpx.Client], BlockingSide):
+    """Make one, and share it between threads."""
+
+    _http_class = httpx.Client
+
+    def check(self, tenant: str, user: str, action: str, resource: str) -> Decision:
+        """May this user do this, here, right now? It raises if there is no answer."""
+        return self.check_many(tenant, [(user, action, resource)])[0]
+
+    def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
+        """Up to 100 of (user, action, resource), against one state of the tenant."""
+        asked = checks.checked(tenant, questions)
+        try:
+            if asked and self._decider and (decisions := self._decider.decide(tenant, asked)):
+                return checks.translated(decisions)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
+
+    def close(self) -> None:
+        if self._decider:
+            self._decider.close()
+        if self._owns_http:
+            self._http.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _start(self, clock: Clock | None) -> None:
+        self._driver = Blocking(self._http, self.clock)
+
+
+class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
+    """Make one, and share it between the tasks of an event loop."""
+
+    _http_class = httpx.AsyncClient
+
+    def check(self, tenant: str, user: str, action: str, resource: str) -> Coroutine[Any, Any, Decision]:
+        """May this user do this, here, right now? It raises if there is no answer."""
+        return Unanswered(self._check(tenant, (user, action, resource)))
+
+    async def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
+        """Up to 100 of (user, action, resource), against one state of the tenant."""
+        asked = checks.checked(tenant, questions)
+        try:
+            if asked and self._decider and (decisions := await self._decider.decide_async(tenant, asked)):
+                return checks.translated(decisions)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
+
+    async def aclose(self) -> None:
+        if self._decider:
+            self._decider.close()
+        if self._owns_http:
+            await self._http.aclose()
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self.aclose()
+
+    async def _check(self, tenant: str, question: tuple[str, str, str]) -> Decision:
+        return (await self.check_many(tenant, [question]))[0]
+
+    def _start(self, clock: Clock | None) -> None:
+        self._driver = Awaiting(self._http, clock)

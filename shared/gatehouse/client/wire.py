@@ -1,0 +1,117 @@
+"""One request to the stack: its token, its retries, and its reply as a value or an exception."""
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from http import HTTPStatus
+from typing import Any
+
+import httpx
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+
+from gatehouse.client import errors
+from gatehouse.client.credentials import Credentials
+from gatehouse.client.errors import GatehouseError, NoAnswer
+from gatehouse.client.steps import Pause, Steps
+
+_FIRST_PAUSE_SECONDS = 0.25
+_LONGEST_PAUSE_SECONDS = 8
+# The request may have been carried out.
+_UNKNOWN = {HTTPStatus.BAD_GATEWAY, HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.GATEWAY_TIMEOUT}
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    method: str
+    path: str
+    query: Mapping[str, str | int] = field(default_factory=dict)
+    body: bytes | None = None
+    headers: Mapping[str, str] = field(default_factory=dict)
+    # Whether doing it twice is the same as doing it once.
+    repeatable: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Wire:
+    http: httpx.Client | httpx.AsyncClient
+    url: str
+    credentials: Credentials | None
+    retries: int
+    headers: Mapping[str, str] = field(default_factory=dict)
+
+    def exchange(self, request: Request, shape: Any) -> Steps[Any]:
+        """`shape` is the reply's type, or None if it has no body."""
+        in_doubt = False
+        for attempt in range(self.retries + 1):
+            if attempt:
+                longest = min(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1), _LONGEST_PAUSE_SECONDS)
+                yield Pause(longest * random.uniform(0.75, 1))
+            reply = yield from self._authorized(request)
+            if isinstance(reply, httpx.Response) and reply.status_code not in {*_UNKNOWN, HTTPStatus.TOO_MANY_REQUESTS}:
+                if in_doubt and request.method == "DELETE" and reply.status_code == HTTPStatus.NOT_FOUND:
+                    return None
+                return self._read(reply, shape)
+            unreachable = isinstance(reply, httpx.ConnectError | httpx.ConnectTimeout)
+            in_doubt |= not unreachable and getattr(reply, "status_code", None) != HTTPStatus.TOO_MANY_REQUESTS
+            if (in_doubt and not request.repeatable) or (unreachable and attempt):
+                break
+        cause = f"{reply.status_code} {reply.reason_phrase}" if isinstance(reply, httpx.Response) else str(reply)
+        raise NoAnswer(f"No answer from {self.url} ({cause or type(reply).__name__}). Check the address, or try again.")
+
+    def _authorized(self, request: Request) -> Steps[httpx.Response | httpx.RequestError]:
+        """A token that is turned down is replaced once, if there is another to be had."""
+        token = (yield from self.credentials.token(None)) if self.credentials else None
+        reply: httpx.Response | httpx.RequestError = yield self._built(request, token)
+        if self.credentials and getattr(reply, "status_code", None) == HTTPStatus.UNAUTHORIZED:
+            fresh = yield from self.credentials.token(token)
+            if fresh != token:
+                reply = yield self._built(request, fresh)
+        return reply
+
+    def _built(self, request: Request, token: str | None) -> httpx.Request:
+        bearer = {"Authorization": f"Bearer {token}"} if token else {}
+        headers = {"Content-Type": "application/json", **bearer, **self.headers, **request.headers}
+        url = self.url + request.path
+        return self.http.build_request(request.method, url, params=request.query, content=request.body, headers=headers)
+
+    def _read(self, reply: httpx.Response, shape: Any) -> Any:
+        if not reply.is_success:
+            raise self._problem(reply)
+        try:
+            if shape is None and reply.status_code == HTTPStatus.NO_CONTENT:
+                return None
+            return _adapter(shape).validate_json(reply.content)
+        except ValidationError:
+            raise self._stranger(reply) from None
+
+    def _problem(self, reply: httpx.Response) -> GatehouseError:
+        try:
+            problem = _Problem.model_validate_json(reply.content)
+        except ValidationError:
+            if reply.status_code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
+                detail = "The stack did not accept the token. It may have expired, or be for another issuer."
+                return errors.refusal(reply.status_code, "unauthenticated", detail)
+            return self._stranger(reply)
+        if reply.is_server_error:
+            return NoAnswer(f"{problem.detail} ({problem.request_id})")
+        return errors.refusal(reply.status_code, problem.code, problem.detail, problem.model_dump())
+
+    def _stranger(self, reply: httpx.Response) -> NoAnswer:
+        return NoAnswer(
+            f"{self.url} gave a reply ({reply.status_code}) that is not from this release of Gatehouse. "
+            "Check the address."
+        )
+
+
+class _Problem(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    code: str
+    detail: str
+    request_id: str
+
+
+@cache
+def _adapter(shape: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(shape)

@@ -1,0 +1,82 @@
+"""Answers from the table itself. Each rests on one state of the tenant, read after the question was asked."""
+
+import asyncio
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from gatehouse import settings
+from gatehouse.access import denials, resolver
+from gatehouse.access.resolver import Decision
+from gatehouse.access.view import TenantView, open_tenant
+from gatehouse.deciding.sharing import SharedByTasks, SharedByThreads
+from gatehouse.errors import Unavailable
+from gatehouse.runtime import Runtime
+from gatehouse.storage.retry import Conflict
+
+# Each is a user, an action and a resource.
+Questions = Sequence[tuple[str, str, str]]
+
+
+class Decider:
+    """Gives None where the answer turns on the stack's GraceMode, which only the stack knows."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        assert runtime.settings.grace_read_only
+        self._runtime = runtime
+        # Apart, so that slow cache fills cannot hold up the heads.
+        self._readers, self._fillers = (ThreadPoolExecutor(settings.CONNECTIONS // 2, "gatehouse") for _ in range(2))
+        self._for_threads = SharedByThreads(self._open)
+        self._for_tasks = SharedByTasks(self._open, self._readers)
+
+    def decide(self, tenant: str, questions: Questions) -> list[Decision] | None:
+        return self._runtime.retrying(lambda: _certain(_after_filling(self._for_threads.read(tenant), questions)))
+
+    async def decide_async(self, tenant: str, questions: Questions) -> list[Decision] | None:
+        for _ in range(settings.CONFLICT_ATTEMPTS):
+            try:
+                view = await self._for_tasks.read(tenant)
+                decisions = _from_memory(view, questions)
+                if decisions is None:
+                    loop = asyncio.get_running_loop()
+                    decisions = await loop.run_in_executor(self._fillers, _after_filling, view, questions)
+            except Conflict:
+                continue
+            return _certain(decisions)
+        raise Unavailable("too many concurrent changes")
+
+    def close(self) -> None:
+        for threads in (self._readers, self._fillers):
+            threads.shutdown(wait=False)
+        self._runtime.table.client.close()
+
+    def _open(self, tenant: str) -> TenantView:
+        view = open_tenant(self._runtime, tenant)
+        if view is None:
+            raise denials.no_such_tenant()
+        # Every question needs it, and `_from_memory` must not read.
+        view.plan  # noqa: B018
+        return view
+
+
+def _from_memory(view: TenantView, questions: Questions) -> list[Decision] | None:
+    decisions = []
+    for user, action, resource in questions:
+        subject = view.known(user)
+        if subject is None:
+            return None
+        decisions.append(resolver.decide(view.standing, view.plan, subject or None, resource, action))
+    return decisions
+
+
+def _after_filling(view: TenantView, questions: Questions) -> list[Decision]:
+    subjects = view.subjects(user for user, _, _ in questions)
+    return [
+        resolver.decide(view.standing, view.plan, subjects[u], resource, action) for u, action, resource in questions
+    ]
+
+
+def _certain(decisions: list[Decision]) -> list[Decision] | None:
+    for decision in decisions:
+        if decision is resolver.READ_ONLY:
+            return None
+    return decisions
