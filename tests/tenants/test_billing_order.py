@@ -67,6 +67,22 @@ def test_a_tie_is_settled_by_what_was_sent_and_not_by_what_the_sweep_has_recorde
     assert world.subscribe("ACTIVE", as_of=as_of)["status"] == "ACTIVE"
 
 
+def test_a_failed_charge_that_is_tied_with_another_and_comes_late_gives_no_new_grace(world, clock):
+    as_of = clock.in_()
+    first = world.subscribe("GRACE", as_of=as_of)
+    clock.advance(days=8)
+    late = world.subscribe("GRACE", as_of=as_of, reason="Card declined")
+    assert (late["status"], late["grace_until"]) == ("SUSPENDED", first["grace_until"])
+
+
+def test_a_tied_event_that_changes_only_the_status_changes_the_etag_for_good(world, clock):
+    terms = {"paid_until": clock.in_(60), "as_of": clock.in_()}
+    seen = world.subscribe("GRACE", **terms)["etag"]
+    world.subscribe("ACTIVE", **terms)
+    clock.advance(60)
+    assert world.operator.put("subscription", {"status": "ACTIVE"}, headers={"If-Match": seen}).status == 412
+
+
 def test_a_payment_in_the_second_of_an_untimed_event_is_taken_but_a_repeat_of_an_earlier_one_is_not(world, clock):
     second = clock.now() // 1000
     clock.advance(0.7)

@@ -24,8 +24,9 @@ def after_event(head: Head, event: Subscription, now: int, grace_days: int) -> H
     if last and _rank(event) <= _rank(last):
         return head if event == last and not heard.overruled else None
     tied = last is not None and last.as_of == event.as_of and not heard.overruled
-    ceiling = heard.ceiling if tied else _ceiling(current, now)
-    return replace(head, subscription=_with_grace(event, ceiling, now, grace_days), heard=Heard(event, ceiling))
+    # The winner of a tie counts as if it had come first, or being late would earn it more grace.
+    ceiling, at = (heard.ceiling, heard.at or now) if tied else (_ceiling(current, now), now)
+    return replace(head, subscription=_with_grace(event, ceiling, at, grace_days), heard=Heard(event, ceiling, at=at))
 
 
 def settled(current: Subscription, event: Subscription, now: int, grace_days: int) -> Subscription:

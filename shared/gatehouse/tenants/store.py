@@ -30,7 +30,7 @@ def head_in(stored: Stored) -> Head:
 def successor(before: Head, after: Head) -> Head:
     """`after`, as the revision that follows `before`."""
     rev = before.rev + 1
-    unchanged = before.stamp and after.own_terms() == before.own_terms()
+    unchanged = before.stamp and (after.own_terms(), after.heard) == (before.own_terms(), before.heard)
     return replace(after, rev=rev, stamp=before.stamp if unchanged else rev)
 
 

@@ -65,6 +65,8 @@ class Heard:
     ceiling: int | None = None
     # Whether an event without `as_of` has come since.
     overruled: bool = False
+    # When that `as_of`'s first event arrived.
+    at: int | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
