@@ -31,3 +31,12 @@ def test_a_dormant_denial_outlasts_a_round_trip_and_old_defaults_do_not(world):
     world.apply(world.publish("basic", draft(PRO, editor={}))).ok
     assert set(world.reader.get("me")["permissions"]) == {*BASIC, "sales.quotes"}
     assert world.editor.get("me")["permissions"] == {}
+
+
+def test_a_dormant_override_that_was_taken_away_while_the_templates_were_off_stays_away(world):
+    world.override("reader", {"reports": ["edit"]})
+    toggle(world, False)
+    world.override("reader", {"sales": ["view"]})
+    toggle(world, True)
+    world.operator.patch("", {"plan": "pro"}).ok
+    assert not world.allows("reader", "reports", "edit")

@@ -54,9 +54,11 @@ def turned_on(view: TenantView, name: str) -> RoleGrants:
     layers = view.layers(replace(view.head, use_plan_templates=True), plan, name, view.roles[name])
     had = resolver.effective(view.plan, view.role_grants(name))
     overridden = resolver.effective(plan, layers)
-    # An override from before the templates were turned off stays if it is dormant, or still says the same.
+    # An override from before the templates were turned off stays, even a dormant one, only if it still says the same.
     kept = {
-        r: actions for r, actions in layers.overrides.items() if overridden.get(r) in (None, had.get(r, NO_ACTIONS))
+        r: actions
+        for r, actions in layers.overrides.items()
+        if actions == layers.local.get(r, NO_ACTIONS) and overridden.get(r) in (None, had.get(r, NO_ACTIONS))
     }
     layers = replace(layers, overrides={**fewest_overrides(had, plan, layers), **kept})
     if view.head.migrated_pin:
