@@ -39,6 +39,11 @@ class Operation:
         return self.answer is not None and self.answer.status < 300
 
     @property
+    def revoked(self):
+        """A `verify` that found the lease active, and its holder without the permission."""
+        return self.answer.status == 409 and self.answer.body.get("cause") == "revoked"
+
+    @property
     def settled(self):
         """The point after which none of its writes can land."""
         return math.inf if self.unanswered else self.ended

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from gatehouse.runs import worker
+from gatehouse.schema.etags import Precondition
 from tests.faults.checker import violations
 from tests.faults.checker.promises import Promise
 from tests.faults.mutations import mutated, without_bump, without_condition, without_member_audit, without_request_token
@@ -55,3 +56,8 @@ def test_the_checker_objects_to_a_worker_that_trusts_the_decision_made_at_dispat
 
     monkeypatch.setattr(worker, "inquire", trusting)
     assert_caught(ministack, "the worker's gate", RUNS + Counter(change_member=3, save=2), Promise.GATED)
+
+
+def test_the_checker_objects_to_a_write_that_ignores_its_etag(ministack, monkeypatch):
+    monkeypatch.setattr(Precondition, "require", lambda *_: None)
+    assert_caught(ministack, "If-Match", Counter(change_member=1, edit_what_was_seen=3), Promise.SERIAL_CHANGES)

@@ -41,6 +41,7 @@ def test_every_promise_holds_under_every_fault(ministack, first_seed):
     tally, fired = explore(ministack, range(first_seed, first_seed + (5 if SOAK else 1)), 1000, Seeded)
     assert set(fired) == set(Fault)
     assert tally["request: 503"] and tally["indeterminate requests that took effect"]
+    assert tally["request: 412"] and tally["operation: set_hold"]
     assert tally["run: succeeded"] and tally["run: blocked"]
 
 

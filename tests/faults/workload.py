@@ -7,17 +7,19 @@ from collections import Counter
 from tests.model import wire
 from tests.model.opening import ROLES, VERSIONS
 from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
+from tests.model.reference.changes import TENANT, subject_of
 from tests.model.reference.runs import TYPES
 
 TENANTS = ["acme", "zeta"]
 RECORDS = ["a", "a#b"]
 LEASE_SECONDS = 10
+_TEXTS = {"member": "name", "role": "label", "tenant": "reason"}
 
 # How often each method of Workload is chosen.
-ACCESS = Counter(check=14, look=6, change_member=8, change_role=3, save=8)
+ACCESS = Counter(check=14, look=6, change_member=8, change_role=3, save=8, edit_what_was_seen=6)
 LOCKS = Counter(claim=12, use_lease=14, override=3, follow_the_host=2, list_locks=1, sweep_leases=1, wait=6)
 RUNS = Counter(start_run=6, deliver=12, watch_run=3, cancel=1)
-PLATFORM = Counter(subscribe=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=1)
+PLATFORM = Counter(subscribe=2, hold=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=1)
 EVERYTHING = ACCESS + LOCKS + RUNS + PLATFORM
 
 
@@ -27,6 +29,7 @@ class Workload:
         self._clock, self._ticking, self._keys = recorder.system.clock, threading.Lock(), itertools.count()
         # What clients have learnt from replies, and may be out of date.
         self._versions, self._leases, self._runs, self._rollouts = Counter(), [], [], []
+        self._seen = []
 
     def act(self):
         [name] = self._random.choices(list(self._mix), list(self._mix.values()))
@@ -46,14 +49,14 @@ class Workload:
         if self._random.random() < 0.12:
             self._send("delete_member", tenant, self._admin(), user=user)
         else:
-            self._send("save_member", tenant, self._admin(), user=user, roles=roles, active=self._random.random() < 0.9)
+            self._change("save_member", tenant, user=user, roles=roles, active=self._random.random() < 0.9)
 
     def change_role(self, tenant):
         if self._random.random() < 0.3:
             self._send("delete_role", tenant, self._admin(), role="extra")
         else:
             definition = {"inherits": self._pick("editor", "reader", None), "admin": self._pick(True, False)}
-            self._send("save_role", tenant, self._admin(), role=self._pick("extra", "reader"), **definition)
+            self._change("save_role", tenant, role=self._pick("extra", "reader"), **definition)
 
     def save(self, tenant):
         role = self._pick(*ROLES[:3])
@@ -63,11 +66,35 @@ class Workload:
         if not saved.indeterminate and "version" in saved.answer.body:
             self._versions[tenant, role] = saved.answer["version"]
 
+    def edit_what_was_seen(self, _tenant):
+        """Several clients may send the same ETag, and one may send it again."""
+        if not self._seen:
+            return
+        tenant, (kind, *name), seen = self._pick(*self._seen[-3:])
+        if kind == "member":
+            fields = self._pick({}, {"active": True}, {"active": False}, {"roles": ["admin"]})
+            self._change("patch_member", tenant, user=name[0], seen=seen, **fields)
+        elif kind == "role":
+            self._change("patch_role", tenant, role=name[0], seen=seen)
+        elif self._pick(True, False):
+            self._change("subscribe", tenant, status="ACTIVE", seen=seen)
+        else:
+            self._send("set_hold", tenant, "operator", reason=None, seen=seen)
+
+    def hold(self, tenant):
+        if self._random.random() < 0.15:
+            self._change("set_hold", tenant)
+        else:
+            self._send("set_hold", tenant, "operator", reason=None)
+
     def subscribe(self, tenant):
         now = self._clock.now()
         lapsing = {"status": "ACTIVE", "paid_until": now + 2000, "grace_until": now + 5000}
-        event = self._pick(*[{"status": "ACTIVE"}] * 8, lapsing, {"status": "SUSPENDED", "as_of": now - 5000})
-        self._send("subscribe", tenant, "service", **event)
+        if self._random.random() < 0.3:
+            status = self._pick("ACTIVE", "ACTIVE", "GRACE", "SUSPENDED")
+            self._send("subscribe", tenant, "service", status=status, as_of=now - self._pick(0, 5000))
+        else:
+            self._change("subscribe", tenant, **self._pick(*[{"status": "ACTIVE"}] * 8, lapsing))
 
     def configure(self, tenant):
         on = self._random.random() < 0.85
@@ -144,6 +171,14 @@ class Workload:
 
     def _send(self, step, tenant, actor, **arguments):
         return self._recorder.request(step, tenant, actor, getattr(wire, step), **arguments)
+
+    def _change(self, step, tenant, **arguments):
+        """A new text makes it a change, and so its ETag names a place in the trail."""
+        thing = subject_of(arguments)
+        text = {_TEXTS[thing[0]]: f"text {next(self._keys)}"}
+        done = self._send(step, tenant, "operator" if thing == TENANT else self._admin(), **arguments, **text)
+        if done.succeeded:
+            self._seen.append((tenant, thing, done.answer["etag"]))
 
     def _lock(self, verb, tenant, actor, **fields):
         done = self._send("lock", tenant, actor, verb=verb, **{"record": self._pick(*RECORDS)} | fields)

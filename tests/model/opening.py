@@ -33,7 +33,7 @@ def open_tenant(system, name):
     operator.post("/v1/tenants", {"id": name, "name": name, "plan": "pro", "admin": "ana"}).ok
     for user, role in _STAFF.items():
         wire.save_member(operator, user, roles=[role], active=True).ok
-        tenant.save_member(0, "operator", user, [role], True)
+        tenant.save_member(0, "operator", user, roles=[role])
     wire.connect(operator, True).ok
     tenant.connected, tenant.trail = True, (*tenant.trail, "tenant.connection_created")
     return tenant

@@ -9,6 +9,8 @@ from hypothesis.stateful import run_state_machine_as_test
 from gatehouse.locks.rules import Lock
 from gatehouse.plans import rules as plan_rules
 from tests.model.machine.access import AccessRules
+from tests.model.machine.billing import BillingRules
+from tests.model.machine.forms import FormRules
 from tests.model.machine.locks import LockRules
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.runs import RunRules
@@ -17,7 +19,7 @@ from tests.model.soak import SOAK, hushed, report
 pytestmark = [pytest.mark.ministack, pytest.mark.timeout(3600 if SOAK else 300)]
 
 
-class Everything(AccessRules, PlanRules, RunRules):
+class Everything(AccessRules, BillingRules, FormRules, PlanRules, RunRules):
     pass
 
 

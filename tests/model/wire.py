@@ -1,11 +1,9 @@
 """The request that goes with each step of the reference model, under the same name and arguments."""
 
-import itertools
+from datetime import datetime
 
 from gatehouse.clock import rfc3339
-
-# Two events that differ in nothing would count as one.
-_events = itertools.count()
+from tests.model.reference.changes import ABSENT
 
 
 def check(client, questions):
@@ -28,29 +26,43 @@ def list_members(client):
     return client.get("members")
 
 
-def save_member(client, user, **body):
-    return client.put(f"members/{user}", body)
+def save_member(client, user, seen=None, **body):
+    return client.put(f"members/{user}", body, headers=_condition(seen))
 
 
-def delete_member(client, user):
-    return client.delete(f"members/{user}")
+def patch_member(client, user, seen=None, **body):
+    return client.patch(f"members/{user}", body, headers=_condition(seen))
 
 
-def save_role(client, role, **body):
-    return client.put(f"roles/{role}", body)
+def delete_member(client, user, seen=None):
+    return client.delete(f"members/{user}", headers=_condition(seen))
+
+
+def save_role(client, role, seen=None, **body):
+    return client.put(f"roles/{role}", body, headers=_condition(seen))
+
+
+def patch_role(client, role, seen=None, **body):
+    return client.patch(f"roles/{role}", body, headers=_condition(seen))
 
 
 def delete_role(client, role):
     return client.delete(f"roles/{role}")
 
 
-def save_permissions(client, role, **body):
-    return client.put(f"roles/{role}/permissions", body)
+def save_permissions(client, role, seen=None, **body):
+    return client.put(f"roles/{role}/permissions", body, headers=_condition(seen))
 
 
-def subscribe(client, status, **instants):
-    times = {name: rfc3339(instant) for name, instant in instants.items() if instant is not None}
-    return client.put("subscription", {"status": status, "reason": f"event {next(_events)}", **times})
+def subscribe(client, seen=None, **event):
+    body = {name: rfc3339(value) if isinstance(value, int) else value for name, value in event.items() if value}
+    return client.put("subscription", body, headers=_condition(seen))
+
+
+def set_hold(client, reason, seen=None):
+    if reason:
+        return client.put("hold", {"reason": reason}, headers=_condition(seen))
+    return client.delete("hold", headers=_condition(seen))
 
 
 def configure(client, **settings):
@@ -107,3 +119,12 @@ def read_run(client, run):
 
 def cancel(client, run):
     return client.post(f"/v1/runs/{run}/cancel")
+
+
+def instant(text):
+    return text and round(datetime.fromisoformat(text).timestamp() * 1000)
+
+
+def _condition(seen):
+    """Here `seen` is the ETag itself."""
+    return {"If-None-Match": "*"} if seen == ABSENT else seen and {"If-Match": seen}

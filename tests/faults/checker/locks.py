@@ -5,8 +5,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from tests.faults.checker.promises import Promise, Violation
-from tests.faults.checker.timeline import instant
 from tests.faults.history import Operation
+from tests.model.wire import instant
 
 
 class Sighting(NamedTuple):
@@ -61,7 +61,7 @@ def _one_owner_for_each_fence(seen):
             owner = tabs.setdefault(by.arguments.get("fence", fence), _tab(by))
             if owner != _tab(by) or by.arguments.get("fence", fence) != fence:
                 yield Violation(Promise.ONE_HOLDER, f"the lease is not this tab's: {by}")
-        elif sighting.holder and by.arguments.get("fence") == fence and tabs.get(fence) == _tab(by):
+        elif sighting.holder and by.arguments.get("fence") == fence and tabs.get(fence) == _tab(by) and not by.revoked:
             yield Violation(Promise.LEASE_KEPT, f"the holder of an active lease was refused: {by}")
 
 

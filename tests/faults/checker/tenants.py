@@ -20,7 +20,7 @@ def violations(history):
         timeline = Timeline(history, name)
         yield from timeline.violations
         unaudited = [operation for operation in _answers(history, name) if operation.id not in timeline.audited]
-        yield from _place(unaudited, timeline.states)
+        yield from _place(unaudited, timeline)
 
 
 def _answers(history, name):
@@ -50,33 +50,36 @@ def _blockings(history, name):
             yield replace(whole, step="block", actor=run["initiator"] or "service", arguments=facts)
 
 
-def _place(operations, states):
+def _place(operations, timeline):
     """Give each answer the oldest state that explains it, which leaves the most room for those that follow."""
+    states = timeline.states
     beginnings = [state.began for state in states]
     floor, known = 0, sorted((state.settled, number) for number, state in enumerate(states))
     for operation in sorted(operations, key=lambda operation: operation.began):
         while known and known[0][0] < operation.began:
             floor = max(floor, heapq.heappop(known)[1])
         possible = range(floor, bisect_right(beginnings, operation.ended))
-        fitting = next((number for number in possible if _explains(states, number, operation)), None)
+        fitting = next((number for number in possible if _explains(timeline, number, operation)), None)
         if fitting is None:
             yield Violation(_promise_of(operation), f"none of the states {possible} explains {operation}")
         else:
             heapq.heappush(known, (operation.ended, fitting))
 
 
-def _explains(states, number, operation):
-    tenant = states[number].tenant
+def _explains(timeline, number, operation):
+    states, tenant = timeline.states, timeline.states[number].tenant
     first = max(operation.earliest, states[number].earliest)
     last = min(operation.latest, states[number + 1].latest if number + 1 < len(states) else math.inf)
-    instants = {first, last, tenant.subscription.paid_until or first}
-    return any(_agrees(copy(tenant), now, operation) for now in instants if first <= now <= last)
+    instants = {first, last, tenant.subscription.terms.paid_until or first}
+    return any(_agrees(timeline, copy(tenant), now, operation) for now in instants if first <= now <= last)
 
 
-def _agrees(tenant, now, operation):
+def _agrees(timeline, tenant, now, operation):
     step, actor, arguments, answer = operation.step, operation.actor, operation.arguments, operation.answer
     if step in ("execute", "block"):
         return Run(arguments["type"], actor).denial(tenant, now) == arguments.get("reason")
+    if step == "lock" and operation.revoked:
+        return not differences(predict(authorize, tenant, now, actor, "verify", holder=actor), answer)
     if step == "lock":
         refusal = answer.problem if answer.status in (403, 404) else None
         return predict(authorize, tenant, now, actor, arguments["verb"])["problem"] == refusal
@@ -86,7 +89,7 @@ def _agrees(tenant, now, operation):
             return actor not in tenant.members
         return not differences(predict(Run(arguments["type"], actor).dispatch, tenant, now), answer)
     trail = tenant.trail
-    return not differences(predict(getattr(tenant, step), now, actor, **arguments), answer) and tenant.trail == trail
+    return not differences(timeline.predict(tenant, now, operation), answer) and tenant.trail == trail
 
 
 def _promise_of(operation):

@@ -6,13 +6,15 @@ and every reply in the history then has to agree with it.
 
 import math
 from copy import copy
-from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple
 
 from tests.faults.checker.promises import Promise, Violation
 from tests.model.opening import tenant_changes
+from tests.model.reference.changes import subject_of
 from tests.model.reference.replies import differences, predict
 from tests.model.reference.tenant import Tenant
+from tests.model.wire import instant
 
 
 class State(NamedTuple):
@@ -25,30 +27,35 @@ class State(NamedTuple):
     latest: float = -math.inf
 
 
-def instant(text):
-    return round(datetime.fromisoformat(text).timestamp() * 1000)
-
-
 class Timeline:
     def __init__(self, history, name):
         self.states, self.violations, self.audited = [State(history.opening[name])], [], set()
-        self._history = history
+        # The model's tag for each ETag that a change was answered with.
+        self._history, self._tags = history, {}
         operations = {operation.id: operation for operation in history.operations}
-        for entry in tenant_changes(history.trails[name]):
-            if operation := operations.get(entry["user_agent"]):
-                self._replay(operation, entry)
+        for author, entries in groupby(tenant_changes(history.trails[name]), lambda entry: entry["user_agent"]):
+            if operation := operations.get(author):
+                self._replay(operation, list(entries))
 
-    def _replay(self, operation, entry):
-        before = self.states[-1]
+    def predict(self, tenant, now, operation):
+        step, arguments = operation.step, dict(operation.arguments)
+        if seen := arguments.get("seen"):
+            arguments["seen"] = self._tags.get(seen, seen)
+        if step == "roll_out":
+            # It began no later than this, so what is newer still it must have left alone.
+            step, arguments["began"] = "apply", operation.latest
+        return predict(getattr(tenant, step), now, operation.actor, **arguments)
+
+    def _replay(self, operation, entries):
+        before, now, actions = self.states[-1], instant(entries[0]["at"]), tuple(entry["action"] for entry in entries)
         tenant, rollout = copy(before.tenant), operation.step == "roll_out"
-        step = getattr(tenant, "apply" if rollout else operation.step)
-        predicted = predict(step, instant(entry["at"]), operation.actor, **operation.arguments)
+        predicted = self.predict(tenant, now, operation)
+        if etag := operation.succeeded and (operation.answer.body or {}).get("etag"):
+            self._tags.setdefault(etag, tenant.tag(now, subject_of(operation.arguments)))
         settled, latest = self._end_of(operation)
         flaws = {
             "was made twice": operation.id in self.audited,
-            f"is audited as {entry['action']}, but the model says {predicted}": (
-                tenant.trail != (*before.tenant.trail, entry["action"])
-            ),
+            f"is audited as {actions}, but the model says {predicted}": tenant.trail != before.tenant.trail + actions,
             f"should have been answered {predicted}": (
                 not (rollout or operation.indeterminate) and differences(predicted, operation.answer)
             ),

@@ -1,5 +1,6 @@
 """The handlers and the reference model side by side, and what must hold after every step."""
 
+import itertools
 from collections import Counter
 
 from hypothesis import strategies as st
@@ -13,8 +14,16 @@ from tests.support.system import System
 TENANTS = ["acme", "zeta"]
 # Most steps go to one tenant, so that they build on each other. The other shows that nothing leaks.
 tenants = st.sampled_from(["acme"] * 4 + ["zeta"])
-users = st.sampled_from(USERS)
+users = st.sampled_from(["cai", "ben", *USERS])
+roles = st.sampled_from(["editor", *opening.ROLES])
+admins = st.sampled_from(["ana", "operator"] * 3 + ["ben", "cai", "eli", "service"])
+operators = st.sampled_from(["operator"] * 8 + ["service", "ana"])
+picks = st.integers(0, 5)
 grants = st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([ACTIONS, [], ["view"], ["edit"]]))
+
+
+def recent(things, back):
+    return things[-1 - back % len(things)]
 
 
 class SideBySide(RuleBasedStateMachine):
@@ -23,6 +32,7 @@ class SideBySide(RuleBasedStateMachine):
         self.system, self.tally = System(emulator), tally
         opening.open_platform(self.system)
         self.tenants = {name: opening.open_tenant(self.system, name) for name in TENANTS}
+        self._texts = itertools.count()
         tally["histories"] += 1
 
     @property
@@ -34,9 +44,17 @@ class SideBySide(RuleBasedStateMachine):
         self.tally["replies compared"] += 1
         self.tally[f"{step}: {predicted['problem'][1] if predicted['problem'] else 'ok'}"] += 1
 
-    def both(self, step, tenant, actor, **arguments):
-        predicted = predict(getattr(self.tenants[tenant], step), self.now, actor, **arguments)
-        self.compare(step, predicted, getattr(wire, step)(self.system.client(actor, tenant), **arguments))
+    def both(self, step, tenant, actor, seen=None, **arguments):
+        """A conditional write has `seen`: the model's tag and the product's ETag."""
+        tag, etag = ({"seen": side} for side in seen) if seen else ({}, {})
+        predicted = predict(getattr(self.tenants[tenant], step), self.now, actor, **arguments, **tag)
+        answer = getattr(wire, step)(self.system.client(actor, tenant), **arguments, **etag)
+        self.compare(step, predicted, answer)
+        return answer
+
+    def novel(self):
+        """A name or a reason that differs from all before it."""
+        return f"text {next(self._texts)}"
 
     def audit(self, tenant, **filters):
         return self.system.operator.all("/v1/audit", tenant=tenant, limit=1000, **filters)
@@ -53,8 +71,10 @@ class SideBySide(RuleBasedStateMachine):
 
     @rule(tenant=tenants)
     def read_the_trail(self, tenant):
-        actions = tuple(entry["action"] for entry in opening.tenant_changes(self.audit(tenant)))
-        assert actions == self.tenants[tenant].trail, "the audit trail disagrees with the model"
+        actions = [entry["action"] for entry in opening.tenant_changes(self.audit(tenant))]
+        # A manual rollout's entry is dated at its start, so those have no fixed place.
+        found, owed = (sorted(trail, key="plan.skipped".__eq__) for trail in (actions, self.tenants[tenant].trail))
+        assert found == owed, "the audit trail disagrees with the model"
 
     def teardown(self):
         self.system.close()

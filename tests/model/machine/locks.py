@@ -7,8 +7,8 @@ from hypothesis.stateful import precondition, rule
 
 from gatehouse.clock import rfc3339
 from tests.model import wire
-from tests.model.machine.base import SideBySide, tenants, users
-from tests.model.reference.locks import Lock, authorize
+from tests.model.machine.base import SideBySide, recent, tenants, users
+from tests.model.reference.locks import Lock, perform
 from tests.model.reference.replies import predict
 
 records = st.sampled_from(["a", "a", "a#b"])
@@ -23,19 +23,14 @@ class LockRules(SideBySide):
 
     def on_lock(self, verb, tenant, record, actor, **fields):
         lock = self.locks[tenant, record]
-
-        def step():
-            authorize(self.tenants[tenant], self.now, actor, verb)
-            return getattr(lock, verb)(self.now, actor, **fields)
-
-        predicted = predict(step)
+        predicted = predict(perform, self.tenants[tenant], lock, self.now, actor, verb, **fields)
         if predicted.get("state") == "held":
             predicted["expires_at"] = rfc3339(lock.expires_at)
             if (lease := (tenant, record, lock.holder, lock.tab, lock.fence)) not in self.leases:
                 self.leases.append(lease)
         self.compare(verb, predicted, wire.lock(self.system.client(actor, tenant), verb, record, **fields))
 
-    @rule(tenant=tenants, record=records, user=users, tab=tabs, take_over=st.booleans())
+    @rule(tenant=tenants, record=records, user=users | st.just("operator"), tab=tabs, take_over=st.booleans())
     def claim(self, tenant, record, user, tab, take_over):
         self.on_lock("claim", tenant, record, user, client_id=tab, take_over=take_over)
 
@@ -46,9 +41,15 @@ class LockRules(SideBySide):
         slip=st.sampled_from([None, None, "no tab", "other tab", "other user"]),
     )
     def use_a_lease(self, verb, back, slip):
-        tenant, record, user, tab, fence = self.leases[-1 - back % len(self.leases)]
+        tenant, record, user, tab, fence = recent(self.leases, back)
         tab = {"no tab": None, "other tab": "third"}.get(slip, tab)
         self.on_lock(verb, tenant, record, "dee" if slip == "other user" else user, fence=fence, client_id=tab)
+
+    @precondition(lambda self: self.leases)
+    @rule(back=st.sampled_from([0, 0, 1]), user=st.none() | users)
+    def verify_for_the_backend(self, back, user):
+        tenant, record, _, _, fence = recent(self.leases, back)
+        self.on_lock("verify", tenant, record, "service", fence=fence, client_id=None, user=user)
 
     @precondition(lambda self: self.leases)
     @rule(margin=st.sampled_from([0, 1]))
@@ -57,7 +58,9 @@ class LockRules(SideBySide):
         self.system.clock.advance(max(0, lock.expires_at - margin - self.now) / 1000)
         self.use_a_lease("heartbeat", 0, None)
 
-    @rule(tenant=tenants, record=records, actor=st.sampled_from(["ana", "ben", "cai"]), tab=st.none() | tabs)
+    @rule(
+        tenant=tenants, record=records, actor=st.sampled_from(["ana", "ben", "cai", "operator"]), tab=st.none() | tabs
+    )
     def override(self, tenant, record, actor, tab):
         if tab:
             self.on_lock("force_claim", tenant, record, actor, client_id=tab)

@@ -7,12 +7,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
 from tests.model import opening, wire
-from tests.model.machine.base import SideBySide, grants, tenants
+from tests.model.machine.base import SideBySide, grants, picks, recent, tenants
 from tests.model.reference.access import RESOURCES, Version
 
 plans = st.sampled_from(["pro", "basic"])
 strategies = st.sampled_from(["merge", "reset", "merge", "manual"])
-picks = st.integers(0, 5)
 
 
 class PlanRules(SideBySide):
@@ -20,9 +19,6 @@ class PlanRules(SideBySide):
         super().__init__(*arguments)
         self.versions = {plan: [v for v in opening.VERSIONS if v.plan == plan] for plan in ("basic", "pro")}
         self.drafts, self.rollouts, self.newest_rollout = {}, [], {}
-
-    def version(self, plan, back):
-        return self.versions[plan][-1 - back % len(self.versions[plan])]
 
     @rule(
         plan=plans,
@@ -46,7 +42,8 @@ class PlanRules(SideBySide):
 
     @rule(tenant=tenants, plan=plans, back=picks, strategy=strategies, dry_run=st.sampled_from([False, False, True]))
     def apply(self, tenant, plan, back, strategy, dry_run):
-        self.both("apply", tenant, "operator", version=self.version(plan, back), strategy=strategy, dry_run=dry_run)
+        version = recent(self.versions[plan], back)
+        self.both("apply", tenant, "operator", version=version, strategy=strategy, dry_run=dry_run)
 
     @rule(tenant=tenants, plan=plans)
     def change_plan(self, tenant, plan):
@@ -54,24 +51,29 @@ class PlanRules(SideBySide):
 
     @rule(plan=plans, back=picks, strategy=strategies)
     def start_rollout(self, plan, back, strategy):
-        version = self.version(plan, back)
+        version = recent(self.versions[plan], back)
         rollout = wire.roll_out(self.system.operator, version, strategy).ok["rollout"]
-        self.rollouts.append((rollout, version, strategy))
+        self.rollouts.append((rollout, version, strategy, self.now))
+        # What follows is later, also by the clock.
+        self.time_passes(0.001)
         if strategy != "manual":
             self.newest_rollout[plan] = rollout
 
     @precondition(lambda self: self.rollouts)
     @rule(pick=picks)
     def deliver_rollout_twice(self, pick):
-        rollout, version, strategy = self.rollouts.pop(pick % len(self.rollouts))
+        rollout, version, strategy, began = self.rollouts.pop(pick % len(self.rollouts))
         message = json.dumps({"rollout_id": rollout})
         assert self.system.deliver(message, message, function="rollout_worker") == []
         # A superseded rollout changes nothing, which the decisions and the trail go on to show.
         if strategy == "manual" or self.newest_rollout[version.plan] == rollout:
             on_plan = [tenant for tenant in self.tenants.values() if tenant.pinned.plan == version.plan]
-            results = Counter(t.apply(self.now, "operator", version, strategy)["results.result"][0] for t in on_plan)
+            replies = [tenant.apply(self.now, "operator", version, strategy, began=began) for tenant in on_plan]
+            results = Counter(reply["results.result"][0] for reply in replies)
             counts = {name: results[name] for name in ("applied", "unchanged", "skipped", "failed")}
             predicted = {"problem": None, "status": "completed", "counts": counts | {"total": len(on_plan)}}
+            predicted["failures.reason"] = ["changed_since"] * results["failed"]
+            self.tally["rollout: changed_since"] += results["failed"]
             self.compare("rollout", predicted, self.system.operator.get(f"/v1/rollouts/{rollout}"))
 
     @rule(plan=plans)

@@ -5,7 +5,7 @@ import json
 from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
-from tests.model.machine.base import tenants, users
+from tests.model.machine.base import picks, tenants, users
 from tests.model.machine.locks import LockRules
 from tests.model.reference.locks import RESOURCE
 from tests.model.reference.replies import predict
@@ -13,7 +13,6 @@ from tests.model.reference.runs import TYPES, Run
 from tests.support.running import provider
 
 types = st.sampled_from(sorted(TYPES))
-picks = st.integers(0, 7)
 
 
 class RunRules(LockRules):
@@ -31,16 +30,22 @@ class RunRules(LockRules):
             self.runs[answer["id"]] = tenant, run
             self.messages += [(sent[0], answer["id"], run)]
 
-    @rule(tenant=tenants, actor=users | st.just("service"), kind=types, items=st.sampled_from([0, 0, 2]))
+    @rule(
+        tenant=tenants,
+        actor=users | st.sampled_from(["service", "service", "operator"]),
+        kind=types,
+        items=st.sampled_from([0, 0, 2]),
+    )
     def start_run(self, tenant, actor, kind, items):
         run = Run(kind, actor, self.tenants[tenant].workspace, item_count=items)
         self.dispatch(tenant, run, items=list(range(items)) or None)
 
     @precondition(lambda self: self.leases)
-    @rule(kind=types)
-    def start_run_under_a_lease(self, kind):
+    @rule(kind=types, by_service=st.booleans())
+    def start_run_under_a_lease(self, kind, by_service):
         tenant, record, user, _, fence = self.leases[-1]
-        run = Run(kind, user, self.tenants[tenant].workspace, (self.locks[tenant, record], fence))
+        actor = "service" if by_service else user
+        run = Run(kind, actor, self.tenants[tenant].workspace, (self.locks[tenant, record], fence))
         self.dispatch(tenant, run, lock={"resource": RESOURCE, "record": record, "fence": fence})
 
     @precondition(lambda self: self.messages)

@@ -10,6 +10,8 @@ ACTIONS = ["view", "edit"]
 USERS = ["ana", "ben", "cai", "dee", "eli"]
 QUESTIONS = [(user, resource, action) for user in USERS for resource in RESOURCES for action in ACTIONS]
 SOURCES = ["override", "default", "local", "none"]
+PLATFORM = ("operator", "service")
+ADMINS = ("admin", "operator")
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,14 @@ class Role:
     version: int = 0
     overrides: dict = field(default_factory=dict)
     local: dict = field(default_factory=dict)
+    label: str | None = None
 
 
 @dataclass(frozen=True)
 class Member:
     roles: list
     active: bool = True
+    name: str | None = None
 
 
 @dataclass
@@ -46,25 +50,29 @@ class Access:
     roles: dict
     members: dict
     subscription: Subscription = field(default_factory=Subscription)
+    hold: str | None = None
     use_plan_templates: bool = True
     workspace: str | None = None
     writes_enabled: bool = True
     connected: bool = False
 
     def decide(self, now, user, resource, action):
-        """The reason and its source."""
+        """The reason and its source. With no time, the tenant's status is left out."""
         if user not in self.members:
             return "not_a_member", "membership"
         if not self.members[user].active:
             return "member_inactive", "membership"
-        if lapse := self.lapse(now, action):
+        if lapse := now is not None and self.lapse(now, action):
             return lapse, "tenant"
         if not self.pinned.includes(resource):
             return "not_in_plan", "entitlement"
         return self.roles_say(user, resource, action)
 
+    def status(self, now):
+        return "SUSPENDED" if self.hold else self.subscription.status(now)
+
     def lapse(self, now, action):
-        status = self.subscription.status(now)
+        status = self.status(now)
         if status == "SUSPENDED":
             return "tenant_suspended"
         return "tenant_read_only" if status == "GRACE" and action != "view" else None
@@ -78,18 +86,21 @@ class Access:
     def is_admin(self, user):
         return self.members[user].active and any(self.roles[name].admin for name in self.members[user].roles)
 
-    def admit(self, now, actor, action=None, admin=False):
-        """`action` is what the route counts as for the subscription; None works in any status."""
-        if actor == "operator":
-            return
-        if actor != "service" and actor not in self.members:
-            raise Refusal(404, "not_found")
-        if actor != "service" and not self.members[actor].active:
+    def admit(self, now, actor, open_to, action=None):
+        """`action` is what the route counts as for the tenant's status; None works in any."""
+        least = next((kind for kind in ("member", "admin") if kind in open_to), "operator")
+        if actor not in PLATFORM and not self.member(actor).active:
             raise Refusal(403, "member_inactive")
-        if lapse := action and self.lapse(now, action):
-            raise Refusal(403, lapse)
-        if admin and not self.is_admin(actor):
+        if actor not in open_to and (actor in PLATFORM or least == "operator"):
+            raise Refusal(403, f"{least}_required")
+        if action:
+            self.require_standing(now, actor, action)
+        if actor not in PLATFORM and least == "admin" and not self.is_admin(actor):
             raise Refusal(403, "admin_required")
+
+    def require_standing(self, now, actor, action="edit"):
+        if lapse := actor != "operator" and self.lapse(now, action):
+            raise Refusal(403, lapse)
 
     def check(self, now, _actor, questions):
         reasons, sources = zip(*(self.decide(now, *question) for question in questions), strict=True)
@@ -100,20 +111,21 @@ class Access:
         }
 
     def me(self, now, actor):
-        self.admit(now, actor)
+        self.admit(now, actor, ["member"])
         allowed = {
             resource: [action for action in ACTIONS if self.decide(now, actor, resource, action)[0] == "granted"]
             for resource in RESOURCES
         }
         return {
-            "status": self.subscription.status(now),
+            "status": self.status(now),
+            "held": bool(self.hold),
             "admin": self.is_admin(actor),
             "roles": self.members[actor].roles,
             "permissions": {resource: actions for resource, actions in allowed.items() if actions},
         }
 
     def read_permissions(self, now, actor, role):
-        self.admit(now, actor, "view", admin=True)
+        self.admit(now, actor, ADMINS)
         found = self.role(role)
         return {"version": found.version, "overrides": found.overrides if self.use_plan_templates else found.local}
 
@@ -122,8 +134,19 @@ class Access:
         return {
             "items.id": users,
             "items.roles": [self.members[user].roles for user in users],
+            "items.name": [self.members[user].name for user in users],
             "items.active": [self.members[user].active for user in users],
         }
+
+    def powers(self, *roles):
+        """All that these roles grant, including what is dormant."""
+        granted = {(name, action) for role in roles for name in RESOURCES for action in self._setting(role, name)[0]}
+        return granted | {"administer" for role in roles if role.admin}
+
+    def member(self, user):
+        if user not in self.members:
+            raise Refusal(404, "not_found")
+        return self.members[user]
 
     def role(self, name):
         if name not in self.roles:

@@ -1,23 +1,69 @@
-from dataclasses import dataclass
+"""A subscription, and what an event makes of it however late, tied or repeated it is."""
+
+from dataclasses import dataclass, replace
 
 GRACE = 7 * 86_400_000
+_NEVER = float("inf")
+
+
+@dataclass(frozen=True)
+class Event:
+    status: str = "ACTIVE"
+    paid_until: int | None = None
+    grace_until: int | None = None
+    as_of: int | None = None
+    reason: str | None = None
+
+    @property
+    def precedence(self):
+        strength = ["GRACE", "ACTIVE", "SUSPENDED"].index(self.status)
+        return self.as_of, strength, self.paid_until or _NEVER, -(self.grace_until or _NEVER), self.reason or ""
 
 
 @dataclass(frozen=True)
 class Subscription:
-    stated: str = "ACTIVE"
-    paid_until: int | None = None
-    grace_until: int | None = None
-    as_of: int = 0
+    # The event that counts, with its defaults filled in.
+    terms: Event = Event(as_of=0)
+    by_hand: bool = False
+    # The foremost event that had an `as_of`, as it was sent.
+    stamped: Event | None = None
+    # The terms that the first event of this `as_of` met, and when. One that wins the tie takes its place.
+    met: tuple | None = None
 
     def status(self, now):
-        if self.stated == "ACTIVE" and (self.paid_until is None or now < self.paid_until):
-            return "ACTIVE"
-        return "GRACE" if self.stated != "SUSPENDED" and now < self.grace_until else "SUSPENDED"
+        return _status(self.terms, now)
 
-    def after(self, now, status, paid_until, grace_until, as_of):
-        if grace_until is None and paid_until is not None:
-            grace_until = paid_until + GRACE
-        if grace_until is None and status == "GRACE":
-            grace_until = self.grace_until if self.status(now) == "GRACE" else now + GRACE
-        return Subscription(status, paid_until, grace_until, now if as_of is None else as_of)
+    def after(self, now, event):
+        """None if the event is ignored."""
+        if event.as_of is None:
+            stamped = self.stamped if self.stamped and self.stamped.as_of <= now else None
+            return Subscription(_filled(replace(event, as_of=now), self.terms, now), True, stamped)
+        if event == self.stamped:
+            return None if self.by_hand else self
+        same_second = self.by_hand and event.as_of == self.terms.as_of // 1000 * 1000
+        if event.as_of < self.terms.as_of and not same_second:
+            return None
+        if self.stamped and event.precedence < self.stamped.precedence:
+            return None
+        met = self.met if self.met and event.as_of == self.terms.as_of else (self.terms, now)
+        return Subscription(_filled(event, *met), False, event, met)
+
+
+def _status(terms, now):
+    if terms.status == "ACTIVE" and now < (terms.paid_until or _NEVER):
+        return "ACTIVE"
+    return "GRACE" if terms.status != "SUSPENDED" and now < terms.grace_until else "SUSPENDED"
+
+
+def _filled(event, before, now):
+    if event.grace_until or event.status == "SUSPENDED":
+        return event
+    ends = [event.paid_until + GRACE] if event.paid_until else []
+    if event.status == "ACTIVE":
+        return replace(event, grace_until=min(ends, default=None))
+    # A failed payment neither stretches a grace period nor reopens a suspended tenant.
+    if _status(before, now) != "ACTIVE":
+        ends.append(before.grace_until or now)
+    if _status(before, now) == "SUSPENDED":
+        ends.append(now)
+    return replace(event, grace_until=min(ends, default=now + GRACE))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from tests.model.reference.access import ADMINS, PLATFORM
 from tests.model.reference.replies import Refusal
 
 RESOURCE = "sales.invoices"
@@ -9,12 +10,39 @@ LEASE = 180_000
 REMEMBERED = 5
 
 
-def authorize(tenant, now, actor, verb):
-    tenant.admit(now, actor, {"release": None, "read": "view"}.get(verb, "edit"), admin=verb.startswith("force"))
-    if verb in ("claim", "heartbeat", "verify", "force_claim") and actor != "service":
-        reason, _ = tenant.decide(now, actor, RESOURCE, "edit")
-        if reason != "granted":
-            raise Refusal(403, reason)
+# Who may use each verb, and what it counts as for the tenant's status.
+_VERBS = {
+    "read": (["member", *PLATFORM], "view"),
+    "claim": (["member"], "edit"),
+    "heartbeat": (["member"], "edit"),
+    "release": (["member"], None),
+    "verify": (["member", "service"], None),
+    "force_release": (ADMINS, None),
+    "force_claim": (["admin"], "edit"),
+    "retire": (["admin", *PLATFORM], None),
+    "restore": (["admin", *PLATFORM], "edit"),
+}
+
+
+def authorize(tenant, now, actor, verb, holder=None):
+    """`holder` is whose lease a `verify` has named, if it is the active one."""
+    tenant.admit(now, actor, *_VERBS[verb])
+    if reason := holder and obstacle(tenant, now, holder):
+        raise Refusal(409, "lock_lost", {"cause": "revoked", "reason": reason})
+    needs_edit = verb in ("claim", "heartbeat", "verify", "force_claim") and actor != "service"
+    if reason := needs_edit and obstacle(tenant, now, actor):
+        raise Refusal(403, reason)
+
+
+def obstacle(tenant, now, user):
+    reason, _ = tenant.decide(now, user, RESOURCE, "edit")
+    return None if reason == "granted" else reason
+
+
+def perform(tenant, lock, now, actor, verb, **fields):
+    named = verb == "verify" and lock.is_current(now, actor, **fields)
+    authorize(tenant, now, actor, verb, named and lock.holder)
+    return getattr(lock, verb)(now, actor, **fields)
 
 
 @dataclass
@@ -48,12 +76,15 @@ class Lock:
         self.verify(now, actor, fence, client_id)
         return self._grant(now, actor, self.tab)
 
-    def verify(self, now, actor, fence, client_id):
+    def is_current(self, now, actor, fence, client_id=None, user=None):
+        named = (user or actor) in (self.holder, "service") and client_id in (None, self.tab)
+        return bool(self.held_by(now)) and fence == self.fence and named
+
+    def verify(self, now, actor, fence, client_id, user=None):
         self._refuse_if_retired()
-        holder = self.held_by(now)
-        if holder and fence == self.fence and actor in (holder, "service") and client_id in (None, self.tab):
+        if self.is_current(now, actor, fence, client_id, user):
             return self.read(now)
-        cause = "taken" if holder or fence != self.fence else "released" if self.released else "expired"
+        cause = "taken" if self.held_by(now) or fence != self.fence else "released" if self.released else "expired"
         raise Refusal(409, "lock_lost", {"cause": self.overridden.get(fence, cause), "lock.fence": self.fence})
 
     def release(self, now, actor, fence, client_id):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from tests.model.reference.locks import obstacle
 from tests.model.reference.replies import Refusal
 
 TYPES = {
@@ -44,13 +45,15 @@ class Run:
             "tenant_not_operable": tenant.lapse(now, needs["action"]),
             "provider_connection_invalid": needs.get("requires_connection") and not tenant.connected,
             "write_gate_blocked": needs.get("requires_writes") and not tenant.writes_enabled,
-            "lock_lost": self.lease and not self._lease_stands(now),
+            "lock_lost": self.lease and not self._lease_stands(tenant, now),
         }
         return next((reason for reason, applies in obstacles.items() if applies), None)
 
     def dispatch(self, tenant, now):
-        if self.actor != "service" and self.actor not in tenant.members:
-            raise Refusal(404, "not_found")
+        if self.actor == "operator":
+            raise Refusal(403, "member_required")
+        if self.actor != "service":
+            tenant.member(self.actor)
         if reason := self.denial(tenant, now):
             raise Refusal(403, reason)
         return {"status": "queued", "authority": "system_authority" if self.actor == "service" else "actor_bound"}
@@ -88,6 +91,6 @@ class Run:
         outcome = "succeeded" if not blocked else "partially_succeeded" if succeeded else "blocked"
         return {"status": "completed", "outcome": outcome, "summary_counts": counts}
 
-    def _lease_stands(self, now):
+    def _lease_stands(self, tenant, now):
         lock, fence = self.lease
-        return lock.fence == fence and lock.held_by(now) and self.actor in (lock.holder, "service")
+        return lock.is_current(now, self.actor, fence) and not obstacle(tenant, None, lock.holder)

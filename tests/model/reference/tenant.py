@@ -1,87 +1,92 @@
-"""Every change to a tenant. Each takes the time and the actor, and leaves the audit action that it owes."""
+"""What the platform does to a tenant. Each step takes the time and the actor, and leaves the audit actions it owes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from tests.model.reference.access import Access, Member, Role
+from tests.model.reference.access import ADMINS, PLATFORM, RESOURCES, Member, Role
+from tests.model.reference.billing import Event
+from tests.model.reference.changes import TENANT
 from tests.model.reference.replies import Refusal
+from tests.model.reference.staff import Staff
 
 
-@dataclass
-class Tenant(Access):
-    trail: tuple = ()
-
+class Tenant(Staff):
     @classmethod
     def new(cls, version, admin):
         roles = {name: Role(name) for name in version.defaults}
         roles["admin"] = Role("admin" if "admin" in roles else None, admin=True)
         return cls(version, roles, {admin: Member(["admin"])}, trail=("tenant.created", "member.created"))
 
-    def save_member(self, now, actor, user, roles, active):
-        self.admit(now, actor, "edit", admin=True)
-        if not set(roles) <= set(self.roles):
+    def subscribe(self, now, actor, seen=None, **fields):
+        self.admit(now, actor, PLATFORM)
+        event = Event(**fields)
+        if event.paid_until and event.grace_until and event.grace_until < event.paid_until:
             raise Refusal(400, "invalid_request")
-        verb = "updated" if user in self.members else "created"
-        self._become(f"member.{verb}", members=self.members | {user: Member(roles, active)})
+        self._require(now, TENANT, seen)
+        if after := self.subscription.after(now, event):
+            self._become(now, "tenant.subscription_set", subscription=after)
+        return {"ignored": not after, "status": self.subscription.status(now), "held": bool(self.hold)}
 
-    def delete_member(self, now, actor, user):
-        self.admit(now, actor, "edit", admin=True)
-        if user not in self.members:
-            raise Refusal(404, "not_found")
-        self._become("member.deleted", members=_without(self.members, user))
+    def set_hold(self, now, actor, reason, seen=None):
+        self.admit(now, actor, ["operator"])
+        self._require(now, TENANT, seen)
+        self._become(now, "tenant.hold_placed" if reason else "tenant.hold_lifted", hold=reason)
+        return reason and {"status": "SUSPENDED", "subscription.status": self.subscription.status(now)}
 
-    def save_role(self, now, actor, role, inherits, admin):
-        self.admit(now, actor, "edit", admin=True)
-        before = self.roles.get(role, Role())
-        if inherits not in (None, before.inherits, *self.pinned.defaults):
-            raise Refusal(400, "invalid_request")
-        verb = "updated" if role in self.roles else "created"
-        self._become(f"role.{verb}", roles=self.roles | {role: replace(before, inherits=inherits, admin=admin)})
-
-    def delete_role(self, now, actor, role):
-        self.admit(now, actor, "edit", admin=True)
-        self.role(role)
-        if any(role in member.roles for member in self.members.values()):
-            raise Refusal(409, "role_in_use")
-        self._become("role.deleted", roles=_without(self.roles, role))
-
-    def save_permissions(self, now, actor, role, expected_version, overrides):
-        self.admit(now, actor, "edit", admin=True)
-        if self.role(role).version != expected_version:
-            raise Refusal(409, "version_conflict", {"version": self.roles[role].version})
-        layer = {"overrides" if self.use_plan_templates else "local": overrides}
-        saved = replace(self.roles[role], version=expected_version + 1, **layer)
-        self._become("permissions.saved", roles=self.roles | {role: saved})
-        return {"version": saved.version, "overrides": overrides}
-
-    def subscribe(self, now, _actor, status, paid_until=None, grace_until=None, as_of=None):
-        ignored = as_of is not None and as_of < self.subscription.as_of
-        if not ignored:
-            self.subscription = self.subscription.after(now, status, paid_until, grace_until, as_of)
-            self.trail += ("tenant.subscription_set",)
-        return {"ignored": ignored, "status": self.subscription.status(now)}
-
-    def configure(self, _now, _actor, **settings):
-        self._become("tenant.updated", **settings)
+    def configure(self, now, actor, **settings):
+        self.admit(now, actor, ["operator"])
+        roles, actions = self.roles, []
+        if settings.get("use_plan_templates", self.use_plan_templates) != self.use_plan_templates:
+            turn, verb = (self._localized, "localized") if self.use_plan_templates else (self._switched, "switched")
+            turned = {name: turn(role) for name, role in roles.items()}
+            actions = [f"permissions.{verb}"] * (turned != roles)
+            roles = {name: replace(role, version=role.version + 1) for name, role in turned.items()}
+        self._become(now, *actions, "tenant.updated", roles=roles, **settings)
         return settings
 
     def connect(self, now, actor, valid):
-        self.admit(now, actor, "edit")
-        self._become("tenant.connection_updated", connected=valid)
+        self.admit(now, actor, [*ADMINS, "service"], "edit" if valid else None)
+        self._become(now, "tenant.connection_updated", connected=valid)
 
-    def change_plan(self, _now, _actor, latest):
+    def change_plan(self, now, _actor, latest):
         if latest.plan != self.pinned.plan:
-            self._become("tenant.updated", pinned=latest, roles=self._roles_under(latest))
+            self._become(now, "tenant.updated", pinned=latest, roles=self._roles_under(latest))
         return {"plan": self.pinned.plan, "version": self.pinned.number}
 
-    def apply(self, _now, _actor, version, strategy, dry_run=False):
-        if version.plan != self.pinned.plan or strategy == "manual":
-            return {"results.result": ["skipped"]}
+    def apply(self, now, _actor, version, strategy, dry_run=False, began=None):
+        """`began` is when the rollout did, if this is part of one."""
+        if version.plan != self.pinned.plan:
+            return _result("skipped", "other_plan")
+        if strategy == "manual":
+            self.trail += ("plan.skipped",) * (not dry_run)
+            return _result("skipped", "manual")
         after = {"pinned": version, "roles": self._roles_under(version)}
         if strategy == "reset":
             cleared = {name: _cleared(role) for name, role in after["roles"].items()}
             after |= {"roles": cleared, "use_plan_templates": True}
-        changed = (replace(self) if dry_run else self)._become("plan.applied", **after)
-        return {"results.result": ["applied" if changed else "unchanged"]}
+        newer_work = began and (self.moved_at > began or (strategy == "reset" and self.roles_edited_at > began))
+        if newer_work and any(replace(self, **after)._usable(name) - self._usable(name) for name in self.roles):
+            return _result("failed", "changed_since")
+        changed = (replace(self) if dry_run else self)._become(now, "plan.applied", **after)
+        return _result("applied" if changed else "unchanged")
+
+    def _usable(self, name):
+        return {power for power in self.powers(self.roles[name]) if self.pinned.includes(power[0])}
+
+    def _localized(self, role):
+        has = {name: self._setting(role, name)[0] for name in RESOURCES}
+        return replace(role, local={name: has[name] for name in has if has[name] or name in role.local})
+
+    def _switched(self, role):
+        had, defaults = (
+            {name: role.local.get(name, []) for name in RESOURCES},
+            self.pinned.defaults.get(role.inherits, {}),
+        )
+        needed = [name for name in defaults if self.pinned.includes(name) and defaults[name] != had[name]]
+        still_true = [name for name in role.overrides if role.overrides[name] == had[name]]
+        overrides = {name: had[name] for name in (*needed, *still_true)}
+        return replace(
+            role, overrides=overrides, local={r: had[r] for r in role.local if r not in overrides | defaults}
+        )
 
     def _roles_under(self, version):
         roles = dict(self.roles)
@@ -92,19 +97,10 @@ class Tenant(Access):
                 roles[name] = replace(roles[name], inherits=name)
         return roles
 
-    def _become(self, action, **values):
-        after = replace(self, **values)
-        if after == self:
-            return False
-        if not any(map(after.is_admin, after.members)):
-            raise Refusal(409, "last_admin")
-        vars(self).update(values, trail=(*self.trail, action))
-        return True
 
-
-def _without(mapping, key):
-    return {name: value for name, value in mapping.items() if name != key}
+def _result(result, reason=None):
+    return {"results.result": [result], "results.reason": [reason]}
 
 
 def _cleared(role):
-    return Role(role.inherits, role.admin, role.version + bool(role.overrides or role.local))
+    return replace(role, version=role.version + bool(role.overrides or role.local), overrides={}, local={})

@@ -1,0 +1,59 @@
+"""Billing events that are new, late, tied and repeated; changes by hand; and holds."""
+
+from hypothesis import strategies as st
+from hypothesis.stateful import precondition, rule
+
+from tests.model.machine.base import SideBySide, operators, picks, recent, tenants
+
+DAY = 86_400_000
+statuses = st.sampled_from(["ACTIVE"] * 3 + ["GRACE", "GRACE", "SUSPENDED"])
+# From now to `paid_until`, and from there to `grace_until`.
+paid_spans = st.sampled_from([None, None, 60_000, DAY, 0, -DAY])
+grace_spans = st.sampled_from([None, None, 0, DAY])
+
+
+class BillingRules(SideBySide):
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.events = []
+
+    def terms(self, status, paid=None, grace=None):
+        return {
+            "status": status,
+            "paid_until": None if paid is None else self.now + paid,
+            "grace_until": None if grace is None else self.now + (paid or 0) + grace,
+        }
+
+    def send_event(self, tenant, event):
+        self.both("subscribe", tenant, "service", **event)
+
+    @rule(tenant=tenants, status=statuses, paid=paid_spans, grace=grace_spans, age=st.sampled_from([0, 0, 1000, DAY]))
+    def bill(self, tenant, status, paid=None, grace=None, age=0):
+        """Stamped in whole seconds, so that many are tied."""
+        self.events.append((tenant, self.terms(status, paid, grace) | {"as_of": self.now // 1000 * 1000 - age}))
+        self.send_event(*self.events[-1])
+
+    @precondition(lambda self: self.events)
+    @rule(back=picks, change=st.sampled_from([{}, {}, {"reason": "Again"}, {"status": "ACTIVE"}, {"paid_until": None}]))
+    def bill_again(self, back, change):
+        """A repeat or, with a change, an event that is tied with an old one."""
+        tenant, event = recent(self.events, back)
+        self.send_event(tenant, event | change)
+
+    @rule(tenant=tenants, actor=operators, status=statuses, paid=paid_spans, grace=grace_spans)
+    def subscribe_by_hand(self, tenant, actor, status, paid=None, grace=None):
+        self.both("subscribe", tenant, actor, reason=self.novel(), **self.terms(status, paid, grace))
+
+    @rule(tenant=tenants, status=statuses)
+    def repair_a_stamp_in_the_future(self, tenant, status):
+        self.time_passes(1)
+        self.send_event(tenant, {"status": "SUSPENDED", "as_of": self.now + 999 * DAY})
+        self.subscribe_by_hand(tenant, "operator", status)
+
+    @rule(tenant=tenants, actor=operators, reason=st.sampled_from([None, None, "Abuse"]))
+    def set_hold(self, tenant, actor, reason):
+        self.both("set_hold", tenant, actor, reason=reason)
+
+    @rule()
+    def record_lapses(self):
+        self.system.invoke("grace_transitions")

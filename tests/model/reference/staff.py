@@ -1,0 +1,85 @@
+"""Changes to members, roles and permissions. `seen` is the tag that a conditional write was sent with."""
+
+from dataclasses import replace
+
+from tests.model.reference.access import ADMINS, Member, Role
+from tests.model.reference.changes import Changing
+from tests.model.reference.replies import Refusal
+
+
+class Staff(Changing):
+    def save_member(self, now, actor, user, seen=None, **fields):
+        self._begin(now, actor, ("member", user), seen)
+        self._set_member(now, actor, user, replace(self.members.get(user, Member([])), **{"active": True} | fields))
+
+    def patch_member(self, now, actor, user, seen=None, **fields):
+        self._begin(now, actor, ("member", user), seen)
+        self._set_member(now, actor, user, replace(self.member(user), **fields))
+
+    def delete_member(self, now, actor, user, seen=None):
+        self._begin(now, actor, ("member", user), seen)
+        self.member(user)
+        self._become(now, "member.deleted", members=_without(self.members, user))
+
+    def save_role(self, now, actor, role, seen=None, **fields):
+        self._begin(now, actor, ("role", role), seen)
+        self._set_role(now, actor, role, replace(self.roles.get(role, Role()), **fields))
+
+    def patch_role(self, now, actor, role, seen=None, **fields):
+        self._begin(now, actor, ("role", role), seen)
+        self._set_role(now, actor, role, replace(self.role(role), **fields))
+
+    def delete_role(self, now, actor, role):
+        self.admit(now, actor, ADMINS)
+        self.role(role)
+        if any(role in member.roles for member in self.members.values()):
+            raise Refusal(409, "role_in_use")
+        self._become(now, "role.deleted", roles=_without(self.roles, role))
+
+    def save_permissions(self, now, actor, role, expected_version, overrides, seen=None):
+        self._begin(now, actor, ("role", role), seen)
+        before = self.role(role)
+        if before.version != expected_version:
+            raise Refusal(409, "version_conflict", {"version": before.version})
+        layer = {"overrides" if self.use_plan_templates else "local": overrides}
+        saved = replace(before, version=expected_version + 1, **layer)
+        if self._widens([before], [saved]):
+            self.require_standing(now, actor)
+        self._become(now, "permissions.saved", roles=self.roles | {role: saved})
+        return {"version": saved.version, "overrides": overrides}
+
+    def _begin(self, now, actor, thing, seen):
+        self.admit(now, actor, ADMINS)
+        self._require(now, thing, seen)
+
+    def _set_member(self, now, actor, user, after):
+        before = self.members.get(user)
+        if not set(after.roles) <= set(self.roles):
+            raise Refusal(400, "invalid_request")
+        if (
+            not before
+            or after.active > before.active
+            or _merely("name", before, after)
+            or self._widens(map(self.role, before.roles), map(self.role, after.roles))
+        ):
+            self.require_standing(now, actor)
+        self._become(now, f"member.{'updated' if before else 'created'}", members=self.members | {user: after})
+
+    def _set_role(self, now, actor, name, after):
+        before = self.roles.get(name)
+        if after.inherits not in (None, before and before.inherits, *self.pinned.defaults):
+            raise Refusal(400, "invalid_request")
+        if not before or _merely("label", before, after) or self._widens([before], [after]):
+            self.require_standing(now, actor)
+        self._become(now, f"role.{'updated' if before else 'created'}", roles=self.roles | {name: after})
+
+    def _widens(self, before, after):
+        return bool(self.powers(*after) - self.powers(*before))
+
+
+def _merely(name, before, after):
+    return [key for key, value in vars(after).items() if value != getattr(before, key)] == [name]
+
+
+def _without(mapping, key):
+    return {name: value for name, value in mapping.items() if name != key}
