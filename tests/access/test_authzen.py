@@ -130,4 +130,5 @@ def test_discovery_needs_no_token_and_names_the_tenants_endpoints(system):
         "access_evaluation_endpoint": f"{base}/{ONE}",
         "access_evaluations_endpoint": f"{base}/{MANY}",
         "search_action_endpoint": f"{base}/{SEARCH}",
+        "search_subject_endpoint": f"{base}/access/v1/search/subject",
     }
