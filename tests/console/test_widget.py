@@ -164,8 +164,51 @@ def test_force_release_asks_first_and_takes_no_second_press(windows, tenant):
 
     holder.clock.fast_forward(BEAT)
     expect(banner(holder)).to_contain_text("Lock perdido Un administrador lo liberó.")
-    button(holder, "Reintentar claim").click()
+    button(holder, "Reintentar reclamo").click()
     expect_phase(holder, "held")
+
+
+@pytest.mark.parametrize("override", ["Force release", "Force claim"])
+def test_an_override_spares_whoever_claimed_while_its_dialog_was_open(windows, tenant, override):
+    fence = tenant.editor.claim("demo-1", resource="tasks").ok["fence"]
+    admin = windows.form(tenant.admin, "waiting")
+    button(admin, override).click()
+    admin.get_by_label("Reason").fill("Month end")
+    tenant.editor.lock("release", "demo-1", "tasks", fence=fence).ok
+    tenant.colleague.claim("demo-1", resource="tasks").ok
+    assert requests_during(admin, BEAT) == 1
+
+    button(dialog(admin), override).click()
+
+    expect(admin.locator(".toasts")).to_have_text("The colleague has claimed it since. Nothing was changed.")
+    assert tenant.lock()["holder"]["name"] == "The colleague"
+    button(admin, override).click()
+    expect(dialog(admin)).to_contain_text("The colleague will no longer")
+    expect(admin.get_by_label("Reason")).to_have_value("Month end")
+    button(dialog(admin), override).click()
+    expect(banner(admin)).not_to_contain_text("The colleague")
+
+
+def test_in_grace_an_admin_can_release_a_lock_and_not_claim_it(windows, tenant):
+    tenant.editor.claim("demo-1", resource="tasks").ok
+    tenant.subscribe("GRACE")
+    admin = windows.form(tenant.admin, "denied", language="es")
+    expect(banner(admin).get_by_role("button")).to_have_text(["Forzar liberación"])
+
+    button(admin, "Forzar liberación").click()
+    button(dialog(admin), "Forzar liberación").click()
+
+    expect(admin.locator(".toasts")).to_have_text("Bloqueo liberado.")
+
+
+def test_a_holder_who_may_no_longer_edit_fails_verify_and_lets_go(windows, tenant):
+    page = windows.form(tenant.editor, "held")
+    tenant.admin.patch(f"members/{tenant.editor.subject}", {"roles": ["reader"]}).ok
+
+    assert page.evaluate("document.querySelector('gatehouse-lock').client.verify()") is False
+
+    expect(banner(page)).to_contain_text("Lock lost You may no longer edit this record. What you typed is kept.")
+    eventually(lambda: tenant.lock()["state"] == "free")
 
 
 def test_losing_the_permission_ends_the_lease_and_says_why(windows, tenant):

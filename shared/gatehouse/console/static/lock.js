@@ -111,15 +111,21 @@ export class LockClient extends EventTarget {
     return this.#acquire("claim", { take_over: takeOver });
   }
 
-  forceClaim(reason = "") {
-    return this.#acquire("force-claim", { reason: reason || null });
+  /** `fence` names the lease that the user was shown. A newer one is left alone, and the override is refused. */
+  forceClaim(reason = "", fence = this.lock?.fence) {
+    return this.#acquire("force-claim", { reason: reason || null, fence });
   }
 
   /** Resolves to whether there was a lease to end. */
-  forceRelease(reason = "") {
+  forceRelease(reason = "", fence = this.lock?.fence) {
     return this.#act(async () => {
-      this.lock = await this.#post("force-release", { reason: reason || null });
-      return this.lock.released === true;
+      try {
+        this.lock = await this.#post("force-release", { reason: reason || null, fence });
+        return this.lock.released === true;
+      } catch (error) {
+        if (error instanceof Refusal && error.problem.lock) this.#saw(error.problem.lock);
+        throw error;
+      }
     });
   }
 
@@ -229,14 +235,16 @@ export class LockClient extends EventTarget {
   /** @param {Problem} problem */
   #refused(problem) {
     this.#turn += 1;
-    this.lock = problem.lock ?? (this.phase === "held" ? null : this.lock);
+    // A revoked lease still stands, and would keep others out until it ran out.
+    const revoked = problem.cause === "revoked";
+    this.lock = revoked ? null : (problem.lock ?? (this.phase === "held" ? null : this.lock));
     this.reconnecting = false;
     if (problem.code === "lock_held") {
       // Whoever lost the lock keeps seeing why, until they have it back.
       if (this.phase !== "lost") this.phase = "waiting";
     } else {
       this.problem = problem;
-      if (problem.code === "lock_lost") this.phase = "lost";
+      if (problem.code === "lock_lost" && !revoked) this.phase = "lost";
       else if (problem.code === "record_retired") this.phase = "retired";
       else this.#letGo(this.#fence ? "lost" : "denied");
     }
@@ -257,7 +265,7 @@ export class LockClient extends EventTarget {
   async #identify() {
     const me = await this.#request("me");
     const mayEdit = me.permissions[this.#options.resource]?.includes?.("edit") === true;
-    return { user: me.user, admin: me.admin && !me.read_only, mayEdit };
+    return { user: me.user, admin: me.admin, mayEdit };
   }
 
   #lease() {
@@ -325,25 +333,27 @@ const WORDS = {
   denied: ["Read-only", "Solo lectura"],
   retired: ["This record was deleted", "Este registro fue eliminado"],
   expired: ["The lease ran out while you were away.", "El plazo se agotó durante tu ausencia."],
-  released: ["The lease was released.", "El lock fue liberado."],
+  released: ["The lease was released.", "El bloqueo fue liberado."],
   taken: ["It passed to another tab or person.", "Pasó a otra pestaña o persona."],
   force_released: ["An admin released it.", "Un administrador lo liberó."],
   force_claimed: ["An admin took it.", "Un administrador lo tomó."],
+  revoked: ["You may no longer edit this record.", "Ya no puedes editar este registro."],
   claim: ["Start editing", "Empezar a editar"],
-  retry: ["Retry claim", "Reintentar claim"],
+  retry: ["Retry claim", "Reintentar reclamo"],
   takeOver: ["Edit here instead", "Editar aquí"],
   forceRelease: ["Force release", "Forzar liberación"],
-  forceClaim: ["Force claim", "Forzar claim"],
+  forceClaim: ["Force claim", "Forzar reclamo"],
   warning: [
     "{} will no longer be able to save. This is recorded in the audit trail.",
     "{} ya no podrá guardar. Quedará registrado en la auditoría.",
   ],
   reason: ["Reason (optional)", "Motivo (opcional)"],
   cancel: ["Cancel", "Cancelar"],
-  claimed: ["The lock is yours.", "El lock es tuyo."],
-  stillHeld: ["{} still holds the lock.", "{} todavía tiene el lock."],
-  freed: ["Lock released.", "Lock liberado."],
-  nothingToFree: ["No lock to release.", "No hay lock que liberar."],
+  claimed: ["The lock is yours.", "El bloqueo es tuyo."],
+  stillHeld: ["{} still holds the lock.", "{} todavía tiene el bloqueo."],
+  overtaken: ["{} has claimed it since. Nothing was changed.", "{} lo ha reclamado entretanto. No se cambió nada."],
+  freed: ["Lock released.", "Bloqueo liberado."],
+  nothingToFree: ["No lock to release.", "No hay ningún bloqueo que liberar."],
   noAnswer: ["Gatehouse did not answer. Try again.", "Gatehouse no respondió. Inténtalo de nuevo."],
 };
 /** @typedef {keyof typeof WORDS} Word */
@@ -410,6 +420,7 @@ export class GatehouseLock extends HTMLElement {
   #toasts = make("div", { className: "toasts", role: "status" });
   #root = this.attachShadow({ mode: "open" });
   #restarting = false;
+  /** The reason typed for an override that did not go through. */ #reason = "";
   /** @type {Phase | undefined} */ #announced;
 
   constructor() {
@@ -467,6 +478,7 @@ export class GatehouseLock extends HTMLElement {
     this.#restarting = false;
     this.client?.stop();
     this.client = null;
+    this.#reason = "";
     const [api, tenant, resource, record] = GatehouseLock.observedAttributes.map((name) => this.getAttribute(name));
     if (!(this.isConnected && this.#token && tenant && resource && record)) return;
     const token = () => this.#token?.() ?? "";
@@ -569,18 +581,22 @@ export class GatehouseLock extends HTMLElement {
   /** @param {Word} choice */
   async #choose(choice) {
     const client = this.client;
-    const reason = choice.startsWith("force") ? await this.#confirm(choice) : "";
+    // The lock is still watched while the dialog is open, and may pass to someone whom the dialog does not name.
+    const [forced, fence] = [choice.startsWith("force"), client?.lock?.fence];
+    const reason = forced ? await this.#confirm(choice) : "";
     if (reason === null || !client || client !== this.client) return;
+    this.#reason = "";
     try {
       if (choice === "forceRelease")
-        this.#toast(this.#say((await client.forceRelease(reason)) ? "freed" : "nothingToFree"));
+        this.#toast(this.#say((await client.forceRelease(reason, fence)) ? "freed" : "nothingToFree"));
       else {
-        await (choice === "forceClaim" ? client.forceClaim(reason) : client.claim({ takeOver: choice === "takeOver" }));
+        await (forced ? client.forceClaim(reason, fence) : client.claim({ takeOver: choice === "takeOver" }));
         this.#toast(this.#say("claimed"));
       }
     } catch (error) {
+      this.#reason = reason;
       const holder = error instanceof Refusal && error.problem.lock?.holder;
-      if (holder) this.#toast(this.#say("stillHeld", holder.name));
+      if (holder) this.#toast(this.#say(forced ? "overtaken" : "stillHeld", holder.name));
       else this.#toast(error instanceof Refusal ? error.message : this.#say("noAnswer"));
     }
     // The button that had the focus was disabled, and may be gone.
@@ -593,7 +609,7 @@ export class GatehouseLock extends HTMLElement {
    * @returns {Promise<string | null>}
    */
   #confirm(choice) {
-    const reason = make("input", { maxLength: 500 });
+    const reason = make("input", { maxLength: 500, value: this.#reason });
     const cancel = make("button", { type: "button", onclick: () => dialog.close() }, this.#say("cancel"));
     const form = make(
       "form",
