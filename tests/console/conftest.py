@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.console.host import Host
 from tests.console.tenancy import Tenancy
-from tests.console.windows import PATIENCE_MS, Windows
+from tests.console.windows import DESKTOP, PATIENCE_MS, PHONE, Windows
 from tests.support.stack import Stack
 
 AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
@@ -56,7 +56,10 @@ def site(browser, host, tmp_path_factory):
 
 @pytest.fixture
 def tenant(site):
-    return Tenancy(site, f"t{next(_numbers)}")
+    made = Tenancy(site, f"t{next(_numbers)}")
+    yield made
+    # So that the next test's tenant is on the first page of the operator's list.
+    made.operator.delete("")
 
 
 @pytest.fixture
@@ -65,3 +68,21 @@ def windows(browser, site, host):
     yield opened
     opened.close()
     assert opened.faults == []
+
+
+@pytest.fixture
+def inspect(axe):
+    """Gives a function that checks what is on the screen now."""
+
+    def check(page):
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(axe)
+        found = page.evaluate("axe.run({ resultTypes: ['violations'], preload: false }).then(r => r.violations)")
+        serious = [flaw for flaw in found if flaw["impact"] in ("serious", "critical")]
+        assert [(flaw["id"], flaw["nodes"][0]["html"]) for flaw in serious] == [], page.url
+        page.set_viewport_size(PHONE)
+        boxes = "[...document.querySelectorAll('html, dialog, .table')]"
+        assert page.evaluate(f"{boxes}.every(box => box.scrollWidth <= box.clientWidth)"), page.url
+        page.set_viewport_size(DESKTOP)
+
+    return check

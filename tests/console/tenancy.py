@@ -16,5 +16,12 @@ class Tenancy(World):
     def lock(self, record="demo-1"):
         return self.operator.get("locks", resource="tasks", record=record).ok
 
+    def member(self, user):
+        return self.operator.get("members/-", user=user)
+
+    def second_admin(self):
+        self.operator.patch(f"members/{self.colleague.subject}", {"roles": ["admin"]}).ok
+        return self.colleague
+
     def overrides(self, role):
         return self.operator.get(f"roles/{role}/permissions").ok["overrides"]

@@ -1,33 +1,14 @@
 """What must hold on every screen: accessible, usable at phone width, and names stay text."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
-from tests.console.windows import DESKTOP, PHONE, button, dialog, expect_phase, go, row, settle
+from tests.console.windows import PHONE, button, dialog, expect_phase, go, row, settle
 from tests.support.world import World, draft
 
 MARKUP = '<img src=x onerror="alert(1)">'
 ACME = ["menu", "tasks", "notifications", "members", "roles", "permissions/accountant", "locks", "runs"]
 PLATFORM = ["tenants", "catalog", "plans", "plans/pro", "plans/pro?tab=impact", "plans/pro?tab=history"]
-
-
-@pytest.fixture
-def inspect(axe):
-    """Gives a function that checks what is on the screen now."""
-
-    def check(page):
-        if not page.evaluate("'axe' in window"):
-            page.evaluate(axe)
-        found = page.evaluate("axe.run({ resultTypes: ['violations'], preload: false }).then(r => r.violations)")
-        serious = [flaw for flaw in found if flaw["impact"] in ("serious", "critical")]
-        assert [(flaw["id"], flaw["nodes"][0]["html"]) for flaw in serious] == [], page.url
-        page.set_viewport_size(PHONE)
-        boxes = "[...document.querySelectorAll('html, dialog, .table')]"
-        assert page.evaluate(f"{boxes}.every(box => box.scrollWidth <= box.clientWidth)"), page.url
-        page.set_viewport_size(DESKTOP)
-
-    return check
 
 
 def test_a_tenants_screens_pass_axe_and_fit_a_phone(inspect, windows, site):

@@ -4,12 +4,20 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.console.windows import button, dialog, expect_phase, go, row, settle, unavailable
+from tests.console.windows import (
+    KEPT,
+    button,
+    conflict,
+    dialog,
+    expect_phase,
+    go,
+    row,
+    settle,
+    shows,
+    tick,
+    unavailable,
+)
 from tests.support.stack import eventually
-
-
-def tick(page, action, resource):
-    return page.get_by_role("checkbox", name=re.compile(rf"^{action}: .*\({re.escape(resource)}\)$"))
 
 
 def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, tenant):
@@ -79,17 +87,17 @@ def test_a_conflict_shows_their_changes_and_keeps_mine_and_the_dormant_ones(wind
     page = windows.console(tenant.admin, "permissions/reader")
     expect(row(page, "reports.forecast")).to_contain_text("Dormant")
     tick(page, "View", "tasks").uncheck()
-    tenant.override("reader", {"reports.forecast": ["view"], "sales": ["edit"], "tasks": ["delete"]})
+    tenant.override("reader", {"reports.forecast": ["view"], "sales": ["edit"], "tasks": ["view", "delete"]})
 
     button(page, "Save changes").click()
 
-    notice = page.locator(".notice")
-    expect(row(notice, "sales").locator("td")).to_have_text(["sales", "No override", "Edit", "Theirs is kept"])
-    expect(row(notice, "tasks").locator("td")).to_have_text(["tasks", "No override", "Delete", "No actions"])
+    shows(page, "sales", "View (Plan default)", "Edit (Tenant override)", KEPT)
+    shows(page, "tasks", "View (Plan default)", "View, Delete (Tenant override)", "Delete (Tenant override)")
+    expect(tick(page, "View", "tasks")).not_to_be_checked()
     expect(tick(page, "Edit", "sales")).to_be_checked()
     button(page, "Save changes").click()
-    expect(notice).to_have_count(0)
-    assert tenant.overrides("reader") == {"reports.forecast": ["view"], "sales": ["edit"], "tasks": []}
+    expect(conflict(page)).to_have_count(0)
+    assert tenant.overrides("reader") == {"reports.forecast": ["view"], "sales": ["edit"], "tasks": ["delete"]}
 
 
 def test_unsaved_edits_survive_a_failed_save_and_a_stray_click(windows, tenant):
@@ -195,9 +203,10 @@ def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windo
     expect(button(page, "Add member")).to_be_disabled()
 
     tenant.subscribe("SUSPENDED", paid_until="2020-01-01T00:00:00Z")
-    page.get_by_role("link", name="Roles").click()
+    page.get_by_role("link", name="Audit").click()
     expect(page.locator("h1")).to_have_text("Subscription expired")
-    expect(page.get_by_role("navigation").get_by_role("link")).to_have_count(0)
+    offered = ["Notifications", "Members", "Roles", "Permissions", "Runs"]
+    expect(page.get_by_role("navigation").get_by_role("link")).to_have_text(offered)
 
     operator = windows.console(tenant.operator, "/platform/tenants")
     button(operator, f"Subscription: {tenant.tenant}").click()
@@ -205,7 +214,7 @@ def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windo
     button(operator, "Save").click()
     expect(operator.locator("#toasts")).to_contain_text("Subscription saved: Active.")
     button(page, "Check again").click()
-    expect(button(page, "Add role")).to_be_enabled()
+    expect(page.locator("h1")).to_have_text("Audit")
 
 
 def test_a_list_says_when_it_failed_and_reads_past_an_empty_page(windows, tenant):

@@ -1,6 +1,7 @@
 """Browser windows that note every script error, policy violation and request to a third party."""
 
 import json
+import re
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
@@ -10,6 +11,7 @@ from playwright.sync_api import expect
 PATIENCE_MS = 45_000
 DESKTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 360, "height": 740}
+KEPT = "Theirs is kept"
 
 
 class Windows:
@@ -88,6 +90,33 @@ def dialog(page):
 
 def row(scope, text):
     return scope.locator("tbody tr", has_text=text)
+
+
+def tick(page, action, resource):
+    return page.get_by_role("checkbox", name=re.compile(rf"^{action}: .*\({re.escape(resource)}\)$"))
+
+
+def conflict(page):
+    return page.locator(".notice.warning[role=alert]")
+
+
+def shows(page, *cells):
+    """A line of the conflict's table: the field, before, now and, in a form, what saving again would store."""
+    line = conflict(page).locator("tr", has=page.get_by_role("cell", name=cells[0], exact=True))
+    expect(line.locator("td")).to_have_text(list(cells))
+
+
+def confirm(page, name="Save"):
+    """Presses a dialog's button, and expects that to go through."""
+    button(dialog(page), name).click()
+    expect(dialog(page)).to_have_count(0)
+
+
+def refused(page, name, *texts):
+    """Presses a dialog's button, and expects a conflict that says all of this."""
+    button(dialog(page), name).click()
+    for text in texts:
+        expect(conflict(page)).to_contain_text(text)
 
 
 def expect_phase(page, phase):

@@ -9,6 +9,8 @@ export const API_URL = new URL(".", location.href).href;
 const TIMEOUT_MS = 35_000;
 const LARGEST_PAGE = 1000;
 
+/** @type {WeakMap<object, string>} */ const answeredAt = new WeakMap();
+
 export class ApiError extends Error {
   /** @param {number} status 0 if no answer came. @param {Partial<import("api").ProblemDocument>} problem */
   constructor(status, problem) {
@@ -31,7 +33,9 @@ export class ApiError extends Error {
  */
 export function queryString(query) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
-  return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
+  const pairs = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
+  // Not every gateway reads a + as a space, and a user id may hold either.
+  return pairs && `?${pairs.replaceAll("+", "%20")}`;
 }
 
 /**
@@ -52,9 +56,29 @@ export async function send(method, path, body, headers) {
   }).catch(() => null);
   if (reply?.status === 204) return null;
   const answer = await reply?.json().catch(() => null);
-  if (reply?.ok && answer) return answer;
+  if (reply?.ok && answer) return dated(answer, new Date(reply.headers.get("date") ?? "").toJSON());
   throw new ApiError(reply?.status ?? 0, answer ?? {});
 }
+
+/** @param {{items?: object[]}} answer @param {string | null} instant */
+function dated(answer, instant) {
+  if (instant) for (const thing of [answer, ...(answer.items ?? [])]) answeredAt.set(thing, instant);
+  return answer;
+}
+
+/**
+ * When a reply, or an item of a list, was read: by the server's clock, to the second.
+ * @param {object} thing
+ */
+export const readAt = (thing) => answeredAt.get(thing);
+
+/**
+ * A 404 becomes null. Any other failure stays one, since it does not say that the thing is missing.
+ * @template T
+ * @param {Promise<T>} reading
+ */
+export const orNull = (reading) =>
+  reading.catch((error) => (error instanceof ApiError && error.status === 404 ? null : Promise.reject(error)));
 
 /** @param {string} path @param {Query} query */
 export const get = (path, query = {}) => send("GET", path + queryString(query));

@@ -8,7 +8,7 @@ import { language, say } from "./language.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
 import { finishSignIn, token } from "./session.js";
 import { Shell, welcome } from "./shell.js";
-import { expired, graceBanner, homeless, missing } from "./standing.js";
+import { homeless, missing, shutOut, statusBanner } from "./standing.js";
 import { ask } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
@@ -47,7 +47,7 @@ async function show(shell) {
     const content = await (tenant
       ? tenantScreen(shell, tenant, place.screen, visit)
       : platformScreen(shell, place.screen, visit));
-    if (!signal.aborted) shell.show(tenant && graceBanner(tenant), content);
+    if (!signal.aborted) shell.show(content);
   } catch (error) {
     if (!signal.aborted) shell.show(failure(error, visit.refresh, "h1"));
   }
@@ -55,11 +55,16 @@ async function show(shell) {
 
 /** @param {Shell} shell @param {Tenancy} tenant @param {string} name @param {Visit} visit */
 async function tenantScreen(shell, tenant, name, visit) {
-  const offered = tenant.shut ? [] : TENANT_SCREENS.filter((screen) => screen.offered?.(tenant) ?? true);
-  const screen = name ? offered.find(({ id }) => id === name) : offered[0];
+  const offered = TENANT_SCREENS.filter(
+    (screen) => (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut),
+  );
+  const screen = offered.find(({ id }) => (name ? id === name : !tenant.shut));
   shell.navigation(tenant, offered, screen?.id);
-  if (tenant.shut) return expired(tenant, visit.refresh);
-  return screen ? (await screen.load(visit.item)).render({ ...visit, tenant }) : missing();
+  if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
+  return [
+    statusBanner(tenant),
+    screen ? await (await screen.load(visit.item)).render({ ...visit, tenant }) : missing(),
+  ];
 }
 
 /** @param {Shell} shell @param {string} name @param {Visit} visit */

@@ -8,7 +8,7 @@ import { say } from "./language.js";
 /**
  * @template V
  * @typedef {{id: string, label: string, icon: IconName, group: string, offered?: (tenant: Tenancy) => boolean,
- *   load: (item: string) => Promise<{render: (visit: V) => Child | Promise<Child>}>}} Screen
+ *   whileShut?: boolean, load: (item: string) => Promise<{render: (visit: V) => Child | Promise<Child>}>}} Screen
  */
 
 const WORK = say("Your work", "Tu trabajo");
@@ -42,6 +42,7 @@ export const TENANT_SCREENS = [
     icon: "bell",
     group: WORK,
     offered: forMembers,
+    whileShut: true,
     load: () => import("./tenant/notifications.js"),
   },
   {
@@ -50,6 +51,7 @@ export const TENANT_SCREENS = [
     icon: "person",
     group: ADMINISTRATION,
     offered: forAdmins,
+    whileShut: true,
     load: () => import("./tenant/members.js"),
   },
   {
@@ -58,6 +60,7 @@ export const TENANT_SCREENS = [
     icon: "shield",
     group: ADMINISTRATION,
     offered: forAdmins,
+    whileShut: true,
     load: () => import("./tenant/roles.js"),
   },
   {
@@ -66,11 +69,12 @@ export const TENANT_SCREENS = [
     icon: "sliders",
     group: ADMINISTRATION,
     offered: forAdmins,
+    whileShut: true,
     load: () => import("./tenant/permissions.js"),
   },
   {
     id: "locks",
-    label: say("Locks", "Locks"),
+    label: say("Locks", "Bloqueos"),
     icon: "lock",
     group: say("Activity", "Actividad"),
     load: () => import("./tenant/locks.js"),
@@ -80,6 +84,7 @@ export const TENANT_SCREENS = [
     label: say("Runs", "Ejecuciones"),
     icon: "play",
     group: say("Activity", "Actividad"),
+    whileShut: true,
     load: (run) => (run ? import("./tenant/run.js") : import("./tenant/runs.js")),
   },
   {

@@ -27,7 +27,7 @@ function languageButton() {
 export function welcome(error) {
   const unset = say(
     "Sign-in is not set up. Deploy the stack with the ConsoleClientId parameter.",
-    "El inicio de sesión no está configurado. Despliega el stack con el parámetro ConsoleClientId.",
+    "El inicio de sesión no está configurado. Despliega la pila con el parámetro ConsoleClientId.",
   );
   const pitch = say(
     "Decide who may do what, see who is editing, and follow every run.",

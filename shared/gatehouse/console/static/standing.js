@@ -1,4 +1,4 @@
-/** What the console says when the subscription, or the lack of a tenant, is in the way. */
+/** What the console says when the subscription, a hold or the lack of a tenant is in the way. */
 
 /** @import { Tenancy } from "./visit.js" */
 import { say, when } from "./language.js";
@@ -6,36 +6,69 @@ import { button } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
 import { empty, notice } from "./ui/parts.js";
 
+const ON_HOLD = say("This tenant is on hold", "Esta organización está retenida");
+const EXPIRED = say("Subscription expired", "Suscripción vencida");
+const STILL_POSSIBLE = say(
+  "You can still take access away, in Members, Roles and Permissions.",
+  "Aún puedes retirar acceso en Miembros, Roles y Permisos.",
+);
+
+/** @param {(string | false | undefined)[]} parts */
+const sentences = (...parts) => parts.filter(Boolean).join(" ");
+
 /** @param {Tenancy} tenant */
-export function graceBanner({ status, graceUntil, writable, shut }) {
-  if (status === "ACTIVE" || shut) return null;
+const holdReason = ({ hold }) => hold?.reason && say(`Reason: “${hold.reason}”.`, `Motivo: «${hold.reason}».`);
+
+/** @param {Tenancy} tenant */
+export function statusBanner(tenant) {
+  const { status, graceUntil, admin, writable, shut, hold } = tenant;
+  if (status === "ACTIVE") return null;
+  if (shut) return notice("bad", hold ? ON_HOLD : EXPIRED, wayBack(tenant));
   if (status === "SUSPENDED") {
     const text = say(
       "Its members are shut out. You are here as an operator.",
       "Sus miembros no tienen acceso. Estás aquí como operador.",
     );
-    return notice("bad", say("This tenant is suspended", "Esta organización está suspendida"), text);
+    const title = hold ? ON_HOLD : say("This tenant is suspended", "Esta organización está suspendida");
+    return notice("bad", title, sentences(holdReason(tenant), text));
   }
   const until = when(graceUntil);
+  const text = sentences(
+    !writable && say("Everything is read-only for now.", "Por ahora todo es de solo lectura."),
+    say(`Renew it by ${until} to keep access.`, `Renuévala antes del ${until} para conservar el acceso.`),
+    !writable && admin && STILL_POSSIBLE,
+  );
   return notice(
     "warning",
     say("The subscription is in its grace period", "La suscripción está en periodo de gracia"),
-    !writable && say("Everything is read-only for now. ", "Por ahora todo es de solo lectura. "),
-    say(`Renew it by ${until} to keep access.`, `Renuévala antes del ${until} para conservar el acceso.`),
+    text,
   );
 }
 
 /** @param {Tenancy} tenant @param {() => void} refresh */
-export function expired({ name, admin }, refresh) {
+export function shutOut(tenant, refresh) {
   const paused = say(
-    `Access to ${name} is paused. Its members, roles and permissions are kept, and return with the renewal.`,
-    `El acceso a ${name} está en pausa. Sus miembros, roles y permisos se conservan y vuelven con la renovación.`,
+    `Access to ${tenant.name} is paused. Its members, roles and permissions are kept.`,
+    `El acceso a ${tenant.name} está en pausa. Sus miembros, roles y permisos se conservan.`,
   );
-  const next = admin
+  const again = button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" });
+  const text = sentences(paused, wayBack(tenant));
+  return whole(tenant.hold ? empty("shield", ON_HOLD, text, again, "h1") : empty("clock", EXPIRED, text, again, "h1"));
+}
+
+/**
+ * Paying does not lift a hold, so nobody under one is told to.
+ * @param {Tenancy} tenant
+ */
+function wayBack(tenant) {
+  const renew = tenant.admin
     ? say("Contact your provider to renew.", "Contacta con tu proveedor para renovar.")
     : say("Ask an admin to renew.", "Pide a un administrador que la renueve.");
-  const again = button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" });
-  return whole(empty("clock", say("Subscription expired", "Suscripción vencida"), `${paused} ${next}`, again, "h1"));
+  const lift = say(
+    "Only your provider can lift the hold. Contact its support.",
+    "Solo tu proveedor puede levantar la retención. Contacta con su soporte.",
+  );
+  return sentences(holdReason(tenant), tenant.hold ? lift : renew, tenant.admin && STILL_POSSIBLE);
 }
 
 /** @param {string} user */

@@ -21,8 +21,31 @@ export const DEFAULT_ACTIONS = [...ACTIONS.keys()];
  */
 export const actionName = (action) => ACTIONS.get(action) ?? action;
 
+/**
+ * The default actions in their usual order, then the others by id.
+ * @param {string[]} actions
+ */
+export const inOrder = (actions) => [
+  ...DEFAULT_ACTIONS.filter((action) => actions.includes(action)),
+  ...actions.filter((action) => !ACTIONS.has(action)).sort(),
+];
+
 /** @param {string[]} actions */
-export const actionNames = (actions) => actions.map(actionName).join(", ") || say("No actions", "Ninguna acción");
+export const actionNames = (actions) =>
+  inOrder(actions).map(actionName).join(", ") || say("No actions", "Ninguna acción");
+
+/** @param {boolean} value */
+export const yesOrNo = (value) => (value ? say("Yes", "Sí") : "No");
+
+export const USER_HINT = say(
+  "The subject (sub) of their sign-in token.",
+  "El identificador (sub) de su credencial de acceso.",
+);
+
+export const ONLY_NARROWING = say(
+  "For now, only changes that take access away can be saved.",
+  "Por ahora solo se pueden guardar cambios que retiran acceso.",
+);
 
 /** @type {Record<Source, [string, Tone]>} */
 export const SOURCES = {
@@ -41,3 +64,6 @@ export const STATUSES = {
   GRACE: [say("Grace", "En gracia"), "warning"],
   SUSPENDED: [say("Suspended", "Suspendida"), "bad"],
 };
+
+/** @type {[string, Tone]} */
+export const HELD = [say("On hold", "Retenida"), "bad"];

@@ -4,9 +4,10 @@
 import { get } from "./api.js";
 
 /**
- * The caller's place in a tenant. `me` is null for an operator who is not a member.
+ * The caller's place in a tenant. `me` is null for an operator who is not a member. Unless it is `writable`, access can
+ * only be taken away; `shut` means suspended. Only an admin gets the reason for a hold.
  * @typedef {{id: string, name: string, path: string, status: Status, graceUntil: string | null, me: Me | null,
- *   admin: boolean, writable: boolean, shut: boolean}} Tenancy
+ *   admin: boolean, writable: boolean, shut: boolean, hold: {reason?: string} | null}} Tenancy
  *
  * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
  * @typedef {{item: string, query: URLSearchParams, signal: AbortSignal, refresh: () => void,
@@ -25,10 +26,23 @@ export async function enterTenant(identity, id) {
   if (!identity.operator) {
     /** @type {Me} */ const me = await get(`${path}/me`);
     const { tenant_name: name, status, grace_until: graceUntil, admin } = me;
-    return { id, name, path, status, graceUntil, me, admin, writable: !me.read_only, shut: status === "SUSPENDED" };
+    const hold = me.held ? (admin ? (await get(path)).hold : {}) : null;
+    const [writable, shut] = [!me.read_only, status === "SUSPENDED"];
+    return { id, name, path, status, graceUntil, me, admin, writable, shut, hold };
   }
-  /** @type {import("api").Tenant} */ const { name, status, subscription } = await get(path);
+  /** @type {import("api").Tenant} */ const { name, status, subscription, hold } = await get(path);
   // An operator whose own membership is deactivated still administers the tenant.
   const me = identity.items.some((tenant) => tenant.id === id) ? await get(`${path}/me`).catch(() => null) : null;
-  return { id, name, path, status, graceUntil: subscription.grace_until, me, admin: true, writable: true, shut: false };
+  return {
+    id,
+    name,
+    path,
+    status,
+    graceUntil: subscription.grace_until,
+    me,
+    admin: true,
+    writable: true,
+    shut: false,
+    hold,
+  };
 }

@@ -3,14 +3,16 @@
 /** @import { AuditEntry, Entity } from "api" */
 /** @import { Tenancy, Visit } from "../visit.js" */
 /** @import { Difference } from "./differences.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
-import { button, field, input, instantIn, instantInput, select } from "../ui/controls.js";
+import { button, field, input, instantIn, instantInput, select, suggestions } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { card, empty, facts, heading, named } from "../ui/parts.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
 import { differences } from "./differences.js";
+import { actorName, EVENTS, eventName } from "./events.js";
 
 /** @type {Record<Entity, string>} */
 const ENTITIES = {
@@ -20,7 +22,7 @@ const ENTITIES = {
   tenant: say("Tenant", "Organización"),
   plan: "Plan",
   catalog: say("Catalog", "Catálogo"),
-  lock: "Lock",
+  lock: say("Lock", "Bloqueo"),
   run: say("Run", "Ejecución"),
 };
 const ACTOR_ROLES = {
@@ -54,13 +56,13 @@ export function render({ tenant }) {
   const list = new PagedTable({
     page: (cursor) => get("audit", { tenant: tenant?.id, cursor, ...applied }),
     columns: [
-      [say("Action", "Acción"), (entry) => h("code", {}, entry.action), "nowrap"],
+      [say("Action", "Acción"), (entry) => named(eventName(entry.action), entry.action)],
       [
         say("Subject", "Sobre"),
         (entry) =>
           named(entry.entity === "run" ? entry.entity_id.slice(0, 8) : entry.entity_id, ENTITIES[entry.entity]),
       ],
-      [say("Actor", "Autor"), (entry) => named(entry.actor, ACTOR_ROLES[entry.actor_role])],
+      [say("Actor", "Autor"), (entry) => named(actorName(entry), actorDetail(entry))],
       [say("When", "Cuándo"), ({ at }) => when(at), "nowrap"],
       [
         ACTIONS,
@@ -85,6 +87,7 @@ export function render({ tenant }) {
     field(say("Kind", "Tipo"), entity),
     field(say("Actor", "Autor"), actor),
     field(say("Action", "Acción"), action),
+    suggestions(action, [...EVENTS]),
     field(say("From", "Desde"), since),
     field(say("To", "Hasta"), until),
     h("button", { class: "button" }, say("Filter", "Filtrar")),
@@ -101,6 +104,15 @@ export function render({ tenant }) {
   return [heading(say("Audit", "Auditoría"), lead), card(filters, list.element)];
 }
 
+/**
+ * The filter takes the id, so it stays on show beside a name.
+ * @param {AuditEntry} entry
+ */
+function actorDetail(entry) {
+  const role = ACTOR_ROLES[entry.actor_role];
+  return actorName(entry) === entry.actor ? role : `${role} · ${entry.actor}`;
+}
+
 /** @param {AuditEntry} entry */
 function inspect(entry) {
   /** @type {PagedTable<Difference>} */
@@ -115,16 +127,18 @@ function inspect(entry) {
   });
   const about = facts([
     [ENTITIES[entry.entity], entry.entity_id],
-    [say("Actor", "Autor"), `${entry.actor} (${ACTOR_ROLES[entry.actor_role]})`],
+    [say("Actor", "Autor"), `${actorName(entry)} (${actorDetail(entry)})`],
+    [ENTITIES.run, entry.run && h("a", { href: address(entry.tenant, "runs", entry.run) }, entry.run.slice(0, 8))],
     [say("When", "Cuándo"), `${when(entry.at)} (${entry.at})`],
     [say("From", "Origen"), [entry.ip, entry.user_agent].filter(Boolean).join(" · ") || null],
   ]);
-  tell(entry.action, about, changes.element);
+  tell(eventName(entry.action), about, changes.element);
 }
 
 /** @param {"del" | "ins"} tag @param {unknown} content */
 function value(tag, content) {
   if (content == null) return "—";
+  if (typeof content === "boolean") return h(tag, {}, content ? say("true", "sí") : say("false", "no"));
   const words = Array.isArray(content) && content.every((part) => typeof part === "string");
   return h(
     tag,

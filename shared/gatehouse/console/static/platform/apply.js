@@ -5,7 +5,7 @@ import { get, send } from "../api.js";
 import { counted, number, say } from "../language.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { messageOf, poll } from "../ui/feedback.js";
+import { Conflict, messageOf, poll } from "../ui/feedback.js";
 import { facts, notice, progress } from "../ui/parts.js";
 import { table } from "../ui/table.js";
 
@@ -58,9 +58,10 @@ const HINDRANCES = {
 /**
  * Resolves to whether anything was sent, once the work has ended or its dialog is closed.
  * @param {Move} move
+ * @param {() => Promise<string[]>} outdated Reads the preview again, and names the tenants whose row was no longer true.
  * @param {AbortSignal} signal
  */
-export async function apply(move, signal) {
+export async function apply(move, outdated, signal) {
   const { plan, version, strategy, tenants, count } = move;
   const whom = counted(count, say("tenant", "organización"), say("tenants", "organizaciones"));
   const { name, effect } = STRATEGIES[strategy];
@@ -74,6 +75,8 @@ export async function apply(move, signal) {
     confirm: say("Apply", "Aplicar"),
     danger: strategy === "reset",
     submit: async () => {
+      const names = (await outdated()).join(", ");
+      if (names) throw stalePreview(names);
       if (tenants === "all")
         ({ rollout } = await send("POST", `plans/${plan.id}/apply-template`, { version, strategy, tenants }));
     },
@@ -99,6 +102,17 @@ export async function apply(move, signal) {
     });
   }
   return true;
+}
+
+/** @param {string} names */
+function stalePreview(names) {
+  return new Conflict(
+    say("The preview was out of date", "La vista previa estaba desactualizada"),
+    say(
+      `Nothing was applied. These have changed since: ${names}. Cancel to see what they would now gain and lose, or apply anyway.`,
+      `No se aplicó nada. Estas han cambiado entretanto: ${names}. Cancela para ver qué ganarían y perderían ahora, o aplica de todos modos.`,
+    ),
+  );
 }
 
 /** @param {Progress} state */

@@ -1,16 +1,15 @@
 /** The catalog: the modules and submodules that plans are made of. */
 
-/** @import { ModuleReply, Submodule } from "api" */
+/** @import { ModuleReply } from "api" */
 /** @import { Visit } from "../visit.js" */
-import { get, send } from "../api.js";
+import { get } from "../api.js";
 import { say } from "../language.js";
-import { actionNames, DEFAULT_ACTIONS } from "../terms.js";
-import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
-import { ask } from "../ui/dialog.js";
+import { actionNames } from "../terms.js";
+import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { toast } from "../ui/feedback.js";
 import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { deleteModule, editModule } from "./module-forms.js";
 
 const SUBMODULES_SHOWN = 8;
 
@@ -20,7 +19,7 @@ export function render(_visit) {
   const controls = (/** @type {ModuleReply} */ module) =>
     cluster(
       button(say("Edit", "Editar"), () => edit(module), { kind: "quiet", about: module.label }),
-      button(say("Delete", "Eliminar"), async () => (await remove(module)) && list.reload(), {
+      button(say("Delete", "Eliminar"), async () => (await deleteModule(module)) && list.reload(), {
         kind: "quiet",
         about: module.label,
       }),
@@ -53,101 +52,4 @@ export function render(_visit) {
   );
   const add = button(say("Add module", "Añadir módulo"), () => edit(undefined), { kind: "primary", icon: "plus" });
   return [heading(say("Catalog", "Catálogo"), lead, add), card(list.element)];
-}
-
-/**
- * The fields that a module and a submodule share.
- * @param {Submodule} [entry]
- */
-function entryFields(entry) {
-  const [id, route] = [idInput(entry?.id), input(entry?.route, { maxlength: 255 })];
-  const label = input(entry?.label, { required: true, maxlength: 200 });
-  const actions = input((entry?.actions ?? DEFAULT_ACTIONS).join(" "), { required: true });
-  return {
-    id,
-    fields: (/** @type {boolean} */ hints) => [
-      field("Id", id, hints ? ID_HINT : undefined),
-      field(say("Name", "Nombre"), label),
-      field(say("Route", "Ruta"), route),
-      field(
-        ACTIONS,
-        actions,
-        hints
-          ? say("Separated by spaces. view is the one that reads.", "Separadas por espacios. view es la de lectura.")
-          : undefined,
-      ),
-    ],
-    value: () => ({
-      label: label.value.trim(),
-      route: route.value.trim() || null,
-      actions: actions.value.split(/[\s,]+/).filter(Boolean),
-    }),
-  };
-}
-
-/** @param {ModuleReply} [module] */
-function editModule(module) {
-  const own = entryFields(module);
-  /** @type {Set<ReturnType<typeof entryFields>>} */ const submodules = new Set();
-  const rows = h("div", { class: "stack tight" });
-  const addRow = (/** @type {Submodule | undefined} */ entry) => {
-    const fields = entryFields(entry);
-    const drop = () => {
-      submodules.delete(fields);
-      row.remove();
-      more.focus();
-    };
-    const row = h(
-      "div",
-      { class: "toolbar" },
-      fields.fields(false),
-      button(say("Remove", "Quitar"), drop, { kind: "quiet", about: entry?.label }),
-    );
-    submodules.add(fields);
-    rows.append(row);
-    return fields.id;
-  };
-  const more = button(say("Add submodule", "Añadir submódulo"), () => addRow(undefined).focus(), { icon: "plus" });
-  for (const entry of module?.submodules ?? []) addRow(entry);
-  return ask({
-    title: module ? say("Edit module", "Editar módulo") : say("Add module", "Añadir módulo"),
-    wide: true,
-    body: [
-      h("div", { class: "columns" }, own.fields(true)),
-      h("h3", {}, say("Submodules", "Submódulos")),
-      rows,
-      h("div", {}, more),
-    ],
-    submit: async () => {
-      const path = `catalog/${own.id.value}`;
-      if (!module && (await get(path).catch(() => null)))
-        throw new Error(say("A module has that id already.", "Ya hay un módulo con ese id."));
-      await send("PUT", path, {
-        ...own.value(),
-        submodules: [...submodules].map(({ id, value }) => ({ id: id.value, ...value() })),
-      });
-      toast(say("Module saved.", "Módulo guardado."));
-    },
-  });
-}
-
-/** @param {ModuleReply} module */
-function remove(module) {
-  return ask({
-    title: say(`Delete the module ${module.label}?`, `¿Eliminar el módulo ${module.label}?`),
-    body: h(
-      "p",
-      {},
-      say(
-        "Published versions keep their copy of it. New drafts cannot include it.",
-        "Las versiones publicadas conservan su copia. Los nuevos borradores no podrán incluirlo.",
-      ),
-    ),
-    confirm: say("Delete", "Eliminar"),
-    danger: true,
-    submit: async () => {
-      await send("DELETE", `catalog/${module.id}`);
-      toast(say("Module deleted.", "Módulo eliminado."));
-    },
-  });
 }

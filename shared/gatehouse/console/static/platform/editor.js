@@ -1,34 +1,39 @@
-/** Editing a plan's draft, and publishing it. With no draft, editing starts from the latest version. */
+/** Editing a plan's draft. With no draft, editing starts from the latest version. */
 
-/** @import { DraftInput, DraftReply, PlanDetail, Published, Resource } from "api" */
+/** @import { PlanDetail, Resource } from "api" */
 /** @import { Visit } from "../visit.js" */
-import { address } from "../address.js";
-import { all, get, send } from "../api.js";
+/** @import { Values } from "./draft-record.js" */
+import { all } from "../api.js";
+import { Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
 import { button, checkbox, field, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";
-import { toast } from "../ui/feedback.js";
+import { showingConflict, toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
 import { notice } from "../ui/parts.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
+import { draftOf, readDraft } from "./draft-record.js";
+import { deleteDraft, publish } from "./publishing.js";
 
 /** The plan role on show, which stays the same across a save. */
 let role = "";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export async function editor(plan, { guard, refresh }) {
-  const source = plan.has_draft ? "draft" : plan.latest_version && `versions/${plan.latest_version}`;
-  /** @type {[DraftInput & Partial<DraftReply>, Resource[]]} */
-  const [stored, catalog] = await Promise.all([
-    source ? get(`plans/${plan.id}/${source}`) : { label: plan.label, entitlements: [], defaults: {} },
-    all("catalog").then(resourcesOf),
-  ]);
-  const [saved, draft] = [new WorkingDraft(stored), new WorkingDraft(stored)];
+  const readCatalog = () => all("catalog").then(resourcesOf);
+  let [stored, catalog] = await Promise.all([readDraft(plan.id), readCatalog()]);
+  // Someone else's draft may name resources that are newer than this page.
+  const read = async () => {
+    catalog = await readCatalog();
+    return readDraft(plan.id);
+  };
+  const watched = new Watched({ ...draftOf(plan.id), read }, stored);
+  let [saved, draft] = [new WorkingDraft(stored), new WorkingDraft(stored)];
   const pruned = draft.prune(catalog);
   let unsaved = false;
   guard(() => unsaved);
-  const [roles, bar] = [h("div", { class: "toolbar" }), h("div", { class: "save-bar" })];
+  const [conflict, roles, bar] = [h("div"), h("div", { class: "toolbar" }), h("div", { class: "save-bar" })];
   const label = input(draft.label, { maxlength: 200 });
   label.addEventListener("input", () => edit(() => Object.assign(draft, { label: label.value })));
   drawRoles();
@@ -108,21 +113,41 @@ export async function editor(plan, { guard, refresh }) {
     });
   }
 
+  /** @param {Values} merged */
+  function continueFrom(merged) {
+    [saved, draft] = [new WorkingDraft(watched.seen), new WorkingDraft(merged)];
+    draft.prune(catalog);
+    label.value = draft.label;
+    drawRoles();
+    matrix.refilter();
+  }
+
+  async function store() {
+    await watched.write("PUT", draft.request(), { form: { get: () => draft.request(), set: continueFrom } });
+    toast(say("Draft saved.", "Borrador guardado."));
+    refresh();
+  }
+
+  async function save() {
+    // A save ends by loading the page again, which would drop whatever was edited while it was on its way.
+    label.readOnly = matrix.element.inert = true;
+    try {
+      await showingConflict(conflict, store);
+    } finally {
+      label.readOnly = matrix.element.inert = false;
+    }
+  }
+
   function drawBar() {
-    const save = async () => {
-      await send("PUT", `plans/${plan.id}/draft`, draft.request());
-      toast(say("Draft saved.", "Borrador guardado."));
-      refresh();
-    };
-    const editing = (unsaved || (pruned && plan.has_draft)) && [
+    const editing = (unsaved || (pruned && Boolean(stored.etag))) && [
       h("span", {}, say("Unsaved changes", "Cambios sin guardar")),
       button(say("Discard", "Descartar"), refresh),
       button(say("Save draft", "Guardar borrador"), save, { kind: "primary" }),
     ];
-    const publishing = plan.has_draft && [
+    const publishing = Boolean(stored.etag) && [
       h("span", {}, say("The draft is saved", "El borrador está guardado")),
-      button(say("Delete draft", "Eliminar borrador"), async () => (await deleteDraft(plan)) && refresh()),
-      button(say("Publish", "Publicar"), () => publish(plan, stored.revision), { kind: "primary" }),
+      button(say("Delete draft", "Eliminar borrador"), async () => (await deleteDraft(plan, stored)) && refresh()),
+      button(say("Publish", "Publicar"), async () => (await publish(plan, stored)) && refresh(), { kind: "primary" }),
     ];
     redraw(bar, editing || publishing);
   }
@@ -133,6 +158,7 @@ export async function editor(plan, { guard, refresh }) {
     "Se omitirán en el próximo borrador que guardes.",
   );
   return [
+    conflict,
     pruned &&
       notice(
         "warning",
@@ -146,36 +172,4 @@ export async function editor(plan, { guard, refresh }) {
     matrix.element,
     bar,
   ];
-}
-
-/** @param {PlanDetail} plan @param {number} [revision] The one on the screen. */
-function publish(plan, revision) {
-  const next = (plan.latest_version ?? 0) + 1;
-  const effect = say(
-    "New tenants will get it. No existing tenant changes until you apply it.",
-    "Las nuevas organizaciones la recibirán. Ninguna existente cambia hasta que la apliques.",
-  );
-  return ask({
-    title: say(`Publish version ${next} of ${plan.label}?`, `¿Publicar la versión ${next} de ${plan.label}?`),
-    body: h("p", {}, effect),
-    confirm: say("Publish", "Publicar"),
-    submit: async () => {
-      /** @type {Published} */ const { version } = await send("POST", `plans/${plan.id}/publish-template`, {
-        expected_revision: revision,
-      });
-      toast(say(`Version ${version} published.`, `Versión ${version} publicada.`));
-      location.assign(address(null, "plans", plan.id, { tab: "impact", version }));
-    },
-  });
-}
-
-/** @param {PlanDetail} plan */
-function deleteDraft(plan) {
-  return ask({
-    title: say("Delete the draft?", "¿Eliminar el borrador?"),
-    body: h("p", {}, say("The published versions stay as they are.", "Las versiones publicadas no cambian.")),
-    confirm: say("Delete draft", "Eliminar borrador"),
-    danger: true,
-    submit: () => send("DELETE", `plans/${plan.id}/draft`),
-  });
 }

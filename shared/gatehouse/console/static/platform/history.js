@@ -28,6 +28,7 @@ export function history(plan, { signal }) {
     columns: [
       [VERSION, ({ version, label }) => named(`${VERSION} ${version}`, label)],
       [say("Published", "Publicada"), (version) => when(version.published_at)],
+      [say("By", "Por"), (version) => version.published_by ?? "—"],
       [ACTIONS, impact, "controls"],
     ],
     empty: () =>

@@ -4,6 +4,7 @@
 /** @import { Visit } from "../visit.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
+import { same } from "../conflicts/merge.js";
 import { counted, number, say } from "../language.js";
 import { actionName } from "../terms.js";
 import { button, checkbox, choice, field, select } from "../ui/controls.js";
@@ -80,7 +81,15 @@ export async function impact(plan, { query, signal }) {
   /** @param {string[] | "all"} tenants */
   async function move(tenants) {
     const count = tenants === "all" ? total : tenants.length;
-    if (!(await apply({ plan, version: Number(version.value), strategy: picked(), tenants, count }, signal))) return;
+    // An apply takes no condition, so it would undo what someone did to a tenant after this page showed it.
+    const outdated = async () => {
+      const seen = new Map(list.rows.map((row) => [row.tenant, row]));
+      await list.refresh();
+      const moved = list.rows.filter(({ tenant }) => tenants === "all" || tenants.includes(tenant));
+      return moved.filter((row) => !same(row, seen.get(row.tenant))).map(({ name }) => name);
+    };
+    const wanted = { plan, version: Number(version.value), strategy: picked(), tenants, count };
+    if (!(await apply(wanted, outdated, signal))) return;
     chosen.clear();
     survey();
   }

@@ -3,13 +3,15 @@
 /** @import { PlanSummary } from "api" */
 /** @import { Visit } from "../visit.js" */
 import { address } from "../address.js";
-import { get, send } from "../api.js";
+import { get } from "../api.js";
+import { create } from "../conflicts/watched.js";
 import { say } from "../language.js";
 import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
-import { ask } from "../ui/dialog.js";
+import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, card, empty, heading, named } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { draftOf } from "./draft-record.js";
 
 /** @param {Visit} _visit */
 export function render(_visit) {
@@ -38,23 +40,21 @@ export function render(_visit) {
     "What each plan includes, and what its roles may do by default. Publishing changes no tenant.",
     "Qué incluye cada plan y qué pueden hacer sus roles por defecto. Publicar no cambia ninguna organización.",
   );
-  const add = button(say("Add plan", "Añadir plan"), createPlan, { kind: "primary", icon: "plus" });
+  const add = button(say("Add plan", "Añadir plan"), async () => (await createPlan()) && list.reload(), {
+    kind: "primary",
+    icon: "plus",
+  });
   return [heading(say("Plans", "Planes"), lead, add), card(list.element)];
 }
 
 function createPlan() {
   const [id, label] = [idInput(), input("", { required: true, maxlength: 200 })];
-  return ask({
+  return attempt({
     title: say("Add plan", "Añadir plan"),
     body: [field("Id", id, ID_HINT), field(say("Name", "Nombre"), label)],
     submit: async () => {
-      if (await get(`plans/${id.value}`).catch(() => null))
-        throw new Error(say("A plan has that id already.", "Ya hay un plan con ese id."));
-      await send("PUT", `plans/${id.value}/draft`, {
-        label: label.value.trim(),
-        entitlements: [],
-        defaults: { admin: {} },
-      });
+      const first = { label: label.value.trim(), entitlements: [], defaults: { admin: {} } };
+      await create(draftOf(id.value), first, say("A plan has that id already", "Ya hay un plan con ese id"));
       location.assign(address(null, "plans", id.value));
     },
   });

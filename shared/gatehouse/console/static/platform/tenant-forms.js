@@ -2,11 +2,17 @@
 
 /** @import { BillingResult, Tenant } from "api" */
 import { send } from "../api.js";
+import { flag, formOf, instant, option, text } from "../conflicts/form.js";
+import { changedFields } from "../conflicts/merge.js";
 import { say } from "../language.js";
-import { STATUSES } from "../terms.js";
-import { checkbox, choice, field, ID_HINT, idInput, input, instantIn, instantInput, select } from "../ui/controls.js";
-import { ask } from "../ui/dialog.js";
+import { HELD, STATUSES, USER_HINT } from "../terms.js";
+import { button, checkbox, choice, field, ID_HINT, idInput, input, instantInput, select } from "../ui/controls.js";
+import { attempt } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
+import { notice } from "../ui/parts.js";
+import { placeHold } from "./holds.js";
+import { NAMES, watchTenant } from "./tenant-record.js";
 
 /** @type {[string, string][]} */
 export const STATUS_CHOICES = Object.entries(STATUSES).map(([value, [label]]) => [value, label]);
@@ -15,17 +21,13 @@ export const STATUS_CHOICES = Object.entries(STATUSES).map(([value, [label]]) =>
 export function createTenant(plans) {
   const [id, plan] = [idInput(), select(plans)];
   const [name, admin] = [200, 255].map((maxlength) => input("", { required: true, maxlength }));
-  return ask({
+  return attempt({
     title: say("Add tenant", "Añadir organización"),
     body: [
       field("Id", id, ID_HINT),
-      field(say("Name", "Nombre"), name),
+      field(NAMES.name, name),
       field("Plan", plan),
-      field(
-        say("First admin", "Primer administrador"),
-        admin,
-        say("The subject (sub) of their sign-in token.", "El subject (sub) de su token de acceso."),
-      ),
+      field(say("First admin", "Primer administrador"), admin, USER_HINT),
     ],
     submit: async () => {
       await send("POST", "tenants", {
@@ -41,12 +43,19 @@ export function createTenant(plans) {
 
 /** @param {Tenant} tenant @param {[string, string][]} plans */
 export function editTenant(tenant, plans) {
-  const [name, plan] = [input(tenant.name, { required: true, maxlength: 200 }), select(plans, tenant.plan)];
-  const [templates, writes] = [checkbox(tenant.use_plan_templates), checkbox(tenant.writes_enabled)];
-  return ask({
+  const watched = watchTenant(tenant);
+  const [name, plan] = [input("", { required: true, maxlength: 200 }), select(plans)];
+  const [templates, writes] = [checkbox(false), checkbox(false)];
+  const form = formOf(watched.values, {
+    name: text(name),
+    plan: option(plan),
+    use_plan_templates: flag(templates),
+    writes_enabled: flag(writes),
+  });
+  return attempt({
     title: say(`Edit ${tenant.name}`, `Editar ${tenant.name}`),
     body: [
-      field(say("Name", "Nombre"), name),
+      field(NAMES.name, name),
       field(
         "Plan",
         plan,
@@ -55,61 +64,100 @@ export function editTenant(tenant, plans) {
           "Otro plan aplica su última versión de inmediato y conserva las excepciones.",
         ),
       ),
-      choice(templates, say("Use the plan's templates", "Usar las plantillas del plan")),
-      choice(writes, say("Allow runs that write", "Permitir ejecuciones que escriben")),
+      choice(templates, NAMES.templates),
+      choice(writes, NAMES.writes),
     ],
     submit: async () => {
-      const form = {
-        name: name.value.trim(),
-        plan: plan.value,
-        use_plan_templates: templates.checked,
-        writes_enabled: writes.checked,
-      };
-      const changed = Object.entries(form).filter(
-        ([key, value]) => value !== tenant[/** @type {keyof Tenant} */ (key)],
-      );
-      await send("PATCH", `tenants/${tenant.id}`, Object.fromEntries(changed));
+      await watched.patch(form);
       toast(say("Tenant saved.", "Organización guardada."));
     },
   });
 }
 
 /** @param {Tenant} tenant */
-export function editSubscription({ id, name, status: current, subscription }) {
-  const [paid, grace] = [instantInput(subscription.paid_until), instantInput(subscription.grace_until)];
-  const reason = input(subscription.reason, { maxlength: 500 });
+export async function editSubscription(tenant) {
+  const watched = watchTenant(tenant);
+  const [paid, grace, reason, advice] = [instantInput(), instantInput(), input("", { maxlength: 500 }), h("div")];
   // The old dates belong to the old status: kept, they would suspend a tenant that was just reactivated.
-  const status = select(STATUS_CHOICES, current, () => {
+  const status = select(STATUS_CHOICES, null, () => {
     paid.value = grace.value = reason.value = "";
+    advise();
   });
   paid.addEventListener("input", () => {
     grace.value = "";
   });
-  return ask({
-    title: say(`Subscription of ${name}`, `Suscripción de ${name}`),
+  const form = formOf(watched.values, {
+    status: option(status),
+    paid_until: instant(paid),
+    grace_until: instant(grace),
+    reason: text(reason),
+  });
+  let holdInstead = false;
+  const advise = () =>
+    fill(
+      advice,
+      watched.seen.hold
+        ? heldAnyway()
+        : status.value === "SUSPENDED" &&
+            undoneByPayment(() => {
+              holdInstead = true;
+              advice.closest("dialog")?.close();
+            }),
+    );
+  advise();
+  const submitted = await attempt({
+    title: say(`Subscription of ${tenant.name}`, `Suscripción de ${tenant.name}`),
     body: [
       field(say("Status", "Estado"), status),
+      advice,
+      field(NAMES.paid, paid, say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.")),
       field(
-        say("Paid until", "Pagada hasta"),
-        paid,
-        say("Leave it empty for no end.", "Déjalo vacío si no tiene fin."),
-      ),
-      field(
-        say("Grace until", "Gracia hasta"),
+        NAMES.grace,
         grace,
-        say("Leave it empty for the usual grace period.", "Déjalo vacío para el periodo de gracia habitual."),
+        say(
+          "Leave it empty for the usual grace period. To put a suspended tenant back in grace, give a date.",
+          "Déjalo vacío para el periodo de gracia habitual. Para devolver a la gracia una organización suspendida, indica una fecha.",
+        ),
       ),
       field(say("Reason (optional)", "Motivo (opcional)"), reason),
     ],
     submit: async () => {
-      const event = {
-        status: status.value,
-        paid_until: instantIn(paid),
-        grace_until: instantIn(grace),
-        reason: reason.value.trim() || null,
-      };
-      /** @type {BillingResult} */ const result = await send("PUT", `tenants/${id}/subscription`, event);
-      toast(`${say("Subscription saved", "Suscripción guardada")}: ${STATUSES[result.status][0]}.`);
+      // An event counts as of now, so even one that changes nothing would outrank billing's that are on their way.
+      if (!Object.keys(changedFields(watched.values, form.get())).length) return;
+      /** @type {BillingResult | null} */
+      const result = await watched
+        .write("PUT", form.get(), { form, path: `tenants/${tenant.id}/subscription` })
+        .finally(advise);
+      const [saved] = STATUSES[(result ?? watched.values).status];
+      const held = watched.seen.hold ? ` ${say("The hold stays.", "La retención sigue.")}` : "";
+      toast(`${say("Subscription saved", "Suscripción guardada")}: ${saved}.${held}`);
     },
   });
+  return (holdInstead && (await placeHold(watched.seen, reason.value))) || submitted;
+}
+
+function heldAnyway() {
+  const text = say(
+    "The tenant stays suspended until the hold is lifted, whatever you save here.",
+    "La organización sigue suspendida hasta que se levante la retención, guardes lo que guardes aquí.",
+  );
+  return notice("info", HELD[0], text);
+}
+
+/** @param {() => void} holdInstead */
+function undoneByPayment(holdInstead) {
+  const text = say(
+    "For abuse, or any other reason of your own, place a hold: it outlasts billing.",
+    "Por un abuso, o por cualquier otro motivo tuyo, retén la organización: la facturación no lo deshace.",
+  );
+  return notice(
+    "warning",
+    say("The next payment undoes this suspension", "El próximo pago deshace esta suspensión"),
+    h(
+      "div",
+      { class: "stack tight" },
+      h("p", {}, text),
+      h("p", {}, button(say("Place a hold instead", "Mejor retenerla"), holdInstead)),
+    ),
+  );
 }

@@ -5,11 +5,12 @@
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { say, when } from "../language.js";
-import { STATUSES } from "../terms.js";
+import { HELD, STATUSES } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { badge, card, cluster, empty, heading, named, toolbar } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { createTenant, editSubscription, editTenant, STATUS_CHOICES } from "./tenant-forms.js";
 
 /** @param {Visit} _visit */
@@ -29,6 +30,11 @@ export async function render(_visit) {
         say("Subscription", "Suscripción"),
         thenReload(() => editSubscription(tenant)),
         { kind: "quiet", about: tenant.name },
+      ),
+      button(
+        tenant.hold ? LIFT_HOLD : PLACE_HOLD,
+        thenReload(() => (tenant.hold ? liftHold(tenant) : placeHold(tenant))),
+        { kind: "quiet", about: tenant.name, key: `hold ${tenant.id}` },
       ),
       button(
         say("Edit", "Editar"),
@@ -51,10 +57,7 @@ export async function render(_visit) {
         "Plan",
         (tenant) => named(labels.get(tenant.plan) ?? tenant.plan, `${say("Version", "Versión")} ${tenant.version}`),
       ],
-      [
-        say("Subscription", "Suscripción"),
-        (tenant) => cluster(badge(...STATUSES[tenant.status]), h("small", {}, term(tenant))),
-      ],
+      [say("Status", "Estado"), standing],
       [say("Notes", "Notas"), marks],
       [ACTIONS, controls, "controls"],
     ],
@@ -73,6 +76,14 @@ export async function render(_visit) {
     ),
     card(toolbar(field("Plan", plan), field(say("Status", "Estado"), status)), list.element),
   ];
+}
+
+/** @param {Tenant} tenant */
+function standing(tenant) {
+  const { hold, status, subscription } = tenant;
+  if (!hold) return cluster(badge(...STATUSES[status]), h("small", {}, term(tenant)));
+  const billing = `${say("Subscription", "Suscripción")}: ${STATUSES[subscription.status][0]}`;
+  return cluster(badge(...HELD), h("small", {}, `${hold.reason} · ${billing}`));
 }
 
 /** @param {Tenant} tenant */

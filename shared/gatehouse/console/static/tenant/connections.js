@@ -1,24 +1,45 @@
 /** Whether each provider connection works: the prerequisite that an admin can fix before retrying a run. */
 
 /** @import { ConnectionReply } from "api" */
+/** @import { Thing } from "../conflicts/watched.js" */
 /** @import { Tenancy } from "../visit.js" */
-import { get, send } from "../api.js";
+import { get } from "../api.js";
+import { Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
+import { showingConflict } from "../ui/feedback.js";
 import { badge, empty } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 
+const STATUSES = { valid: say("Valid", "Válida"), invalid: say("Invalid", "No válida") };
+
+/** @param {Tenancy} tenant @param {string} name @returns {Thing<ConnectionReply, Pick<ConnectionReply, "status">>} */
+const connectionOf = (tenant, name) => ({
+  path: `${tenant.path}/connections/${name}`,
+  trail: { tenant: tenant.id, id: name, actions: ["tenant.connection_"] },
+  values: ({ status }) => ({ status }),
+  describe: ({ status }) => [[name, STATUSES[status]]],
+});
+
 /** @param {Tenancy} tenant */
 export function connections(tenant) {
-  const toggle = (/** @type {ConnectionReply} */ { name, status }) => {
+  const conflict = h("div");
+  const toggle = (/** @type {ConnectionReply} */ connection) => {
+    const { name, status } = connection;
     const flip = async () => {
-      await send("PUT", `${tenant.path}/connections/${name}`, { status: status === "valid" ? "invalid" : "valid" });
+      const watched = new Watched(connectionOf(tenant, name), connection);
+      await showingConflict(conflict, () => watched.write("PUT", { status: status === "valid" ? "invalid" : "valid" }));
       await list.reload();
     };
     const label =
       status === "valid" ? say("Mark invalid", "Marcar como no válida") : say("Mark valid", "Marcar como válida");
-    return button(label, flip, { kind: "quiet", about: name, key: name, disabled: !tenant.writable });
+    return button(label, flip, {
+      kind: "quiet",
+      about: name,
+      key: name,
+      disabled: !tenant.writable && status === "invalid",
+    });
   };
   const hint = say(
     "Your application reports them as it connects to providers.",
@@ -29,19 +50,11 @@ export function connections(tenant) {
     page: (cursor) => get(`${tenant.path}/connections`, { cursor }),
     columns: [
       [say("Connection", "Conexión"), ({ name }) => h("strong", {}, name)],
-      [
-        say("Status", "Estado"),
-        ({ status }) =>
-          status === "valid" ? badge(say("Valid", "Válida"), "good") : badge(say("Invalid", "No válida"), "bad"),
-      ],
+      [say("Status", "Estado"), ({ status }) => badge(STATUSES[status], status === "valid" ? "good" : "bad")],
       [ACTIONS, toggle, "controls"],
     ],
     empty: () => empty("globe", say("No connections", "No hay conexiones"), hint),
   });
-  return h(
-    "section",
-    { class: "card" },
-    h("h2", {}, say("Provider connections", "Conexiones con proveedores")),
-    list.element,
-  );
+  const title = h("h2", {}, say("Provider connections", "Conexiones con proveedores"));
+  return h("div", { class: "stack" }, conflict, h("section", { class: "card" }, title, list.element));
 }

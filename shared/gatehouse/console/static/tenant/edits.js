@@ -1,7 +1,11 @@
 /** Unsaved changes to one role's overrides, kept apart from the saved state so that they survive a conflict. */
 
-/** @import { RolePermissions, Setting, Source } from "api" */
+/** @import { Setting } from "api" */
+/** @import { Permissions } from "./role-record.js" */
+import { inOrder } from "../terms.js";
 import { sameActions } from "../ui/matrix.js";
+
+/** @typedef {Setting & {overridden: boolean}} Row */
 
 export class Edits {
   /**
@@ -10,13 +14,11 @@ export class Edits {
    */
   changes = new Map();
   /** @type {Map<string, string[]>} */ #overrides;
-  #layer;
 
-  /** @param {RolePermissions} saved @param {Source} layer The layer that a save writes. */
-  constructor(saved, layer) {
+  /** @param {Permissions} saved */
+  constructor(saved) {
     this.saved = saved;
     this.#overrides = new Map(Object.entries(saved.overrides));
-    this.#layer = layer;
   }
 
   /** @param {string} resource */
@@ -31,7 +33,7 @@ export class Edits {
    */
   setting(resource) {
     const actions = this.override(resource);
-    return actions ? { actions, source: this.#layer } : this.#inherited(resource);
+    return actions ? { actions, source: this.saved.layer } : this.#inherited(resource);
   }
 
   /**
@@ -55,17 +57,42 @@ export class Edits {
   }
 
   /**
-   * Puts the edits on top of a newer save, and says what that save changed.
-   * @param {RolePermissions} newer
+   * Every box as it shows, inherited or not, so that a merge can go box by box.
+   * @returns {Record<string, Row>}
    */
-  rebase(newer) {
-    const [before, after] = [this.#overrides, new Map(Object.entries(newer.overrides))];
-    this.saved = newer;
-    this.#overrides = after;
-    for (const [resource, actions] of [...this.changes]) this.#change(resource, actions);
-    return [...new Set([...before.keys(), ...after.keys()])]
-      .map((resource) => ({ resource, before: before.get(resource), after: after.get(resource) }))
-      .filter((change) => !sameActions(change.before, change.after));
+  rows() {
+    const dormant = this.saved.dormant.filter((resource) => this.override(resource));
+    const rows = [...Object.keys(this.saved.permissions), ...dormant].map((resource) => {
+      const { actions, source } = this.setting(resource);
+      return [resource, { actions: inOrder(actions), source, overridden: this.override(resource) !== undefined }];
+    });
+    return Object.fromEntries(rows);
+  }
+
+  /**
+   * The edits that would make those rows of what is saved.
+   * @param {Permissions} saved
+   * @param {Record<string, Partial<Row>>} rows
+   */
+  static toward(saved, rows) {
+    const [edits, wanted] = [new Edits(saved), new Map(Object.entries(rows))];
+    for (const resource of [...Object.keys(saved.permissions), ...saved.dormant]) {
+      const row = wanted.get(resource);
+      const actions = row?.actions ?? [];
+      const inherits = !row?.overridden && sameActions(actions, edits.#inherited(resource).actions);
+      edits.#change(resource, inherits ? undefined : actions);
+    }
+    return edits;
+  }
+
+  /**
+   * Whether the role has all of these actions as it is saved.
+   * @param {string} resource
+   * @param {string[]} actions Those that a reset would leave, unless given.
+   */
+  had(resource, actions = this.#inherited(resource).actions) {
+    const saved = this.#overrides.get(resource) ?? this.#inherited(resource).actions;
+    return actions.every((action) => saved.includes(action));
   }
 
   /** @param {string} resource @param {string[] | undefined} actions */

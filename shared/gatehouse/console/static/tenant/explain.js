@@ -1,6 +1,6 @@
 /** "Explain access": the resolver's checks for one question, and what would remove each obstacle. */
 
-/** @import { Explanation, Source } from "api" */
+/** @import { Explanation, Obstacle, Source } from "api" */
 /** @import { Tenancy } from "../visit.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
@@ -9,7 +9,7 @@ import { button, field, input, select, suggestions } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
-import { chain, notice } from "../ui/parts.js";
+import { chain, cluster, notice } from "../ui/parts.js";
 
 /** @typedef {{user?: string, role?: string}} Subject */
 
@@ -50,6 +50,11 @@ export async function explain(tenant, { user = tenant.me?.user, role } = {}) {
     ),
     h("div", {}, proceed),
   );
+  const askInstead = (/** @type {Obstacle} */ { code }, /** @type {string} */ name) => {
+    (code === "unknown_action" ? action : resource).value = name;
+    proceed.focus();
+    form.requestSubmit();
+  };
   let turn = 0;
   form.addEventListener("input", () => {
     turn += 1;
@@ -64,7 +69,7 @@ export async function explain(tenant, { user = tenant.me?.user, role } = {}) {
       action: action.value.trim(),
     };
     const shown = await get(`${tenant.path}/authz/why`, query).then(
-      (found) => describe(found, "role" in query),
+      (found) => misnamed(found, askInstead) ?? describe(found, "role" in query, tenant.hold !== null),
       (error) => notice("bad", messageOf(error)),
     );
     if (asked === turn) fill(answer, shown);
@@ -82,8 +87,31 @@ async function knownResources(tenant) {
   return Object.entries(tenant.me?.permissions ?? {}).map(([id, actions]) => ({ id, actions }));
 }
 
-/** @param {Explanation} found @param {boolean} aboutRole */
-function describe(found, aboutRole) {
+/**
+ * No check explains a question about something that does not exist.
+ * @param {Explanation} found
+ * @param {(obstacle: Obstacle, name: string) => void} askInstead
+ */
+function misnamed({ reasons, resource, action }, askInstead) {
+  const unknown = reasons.find(({ code }) => code === "unknown_resource" || code === "unknown_action");
+  if (!unknown) return null;
+  const noResource = resource
+    ? say(`There is no resource “${resource}”`, `No existe el recurso «${resource}»`)
+    : say("No resource has this route", "Ningún recurso tiene esta ruta");
+  const noAction = say(`${resource} has no action “${action}”`, `${resource} no tiene la acción «${action}»`);
+  const nearest = (unknown.nearest ?? []).map((name) => button(name, () => askInstead(unknown, name)));
+  return notice(
+    "warning",
+    unknown.code === "unknown_action" ? noAction : noResource,
+    nearest.length
+      ? cluster(say("The nearest:", "Lo más parecido:"), nearest)
+      : say("Check the name.", "Revisa el nombre."),
+    reasons.filter((other) => other !== unknown).map(({ message }) => h("p", {}, message)),
+  );
+}
+
+/** @param {Explanation} found @param {boolean} aboutRole @param {boolean} held */
+function describe(found, aboutRole, held) {
   const obstacle = (/** @type {Source[]} */ ...sources) => found.reasons.find(({ source }) => sources.includes(source));
   /** @param {string} name @param {string} fine @param {Source} source */
   const step = (name, fine, source) => ({ name, passed: !obstacle(source), note: obstacle(source)?.message ?? fine });
@@ -97,7 +125,11 @@ function describe(found, aboutRole) {
       ...step(say("Membership", "Membresía"), say("An active member.", "Es un miembro activo."), "membership"),
       ...(aboutRole && skipped),
     },
-    step(say("Subscription", "Suscripción"), say("It allows this action.", "Permite esta acción."), "tenant"),
+    step(
+      held ? say("Hold", "Retención") : say("Subscription", "Suscripción"),
+      say("It allows this action.", "Permite esta acción."),
+      "tenant",
+    ),
     step("Plan", say("It includes this resource.", "Incluye este recurso."), "entitlement"),
     {
       name: say("Role", "Rol"),

@@ -3,12 +3,12 @@
 /** @import { LockReply } from "api" */
 /** @import { Tenancy, TenantVisit } from "../visit.js" */
 import { address } from "../address.js";
-import { get, send } from "../api.js";
+import { ApiError, get, send } from "../api.js";
 import { say, when } from "../language.js";
 import { button, field, input } from "../ui/controls.js";
-import { ask } from "../ui/dialog.js";
-import { h } from "../ui/dom.js";
-import { poll, toast } from "../ui/feedback.js";
+import { attempt } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { Conflict, poll, toast } from "../ui/feedback.js";
 import { card, cluster, empty, heading, named } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 
@@ -18,7 +18,7 @@ const REFRESH_MS = 5_000;
 export function render({ tenant, signal }) {
   const controls = (/** @type {LockReply} */ lock) => {
     const release = async () => (await forceRelease(tenant, lock)) && list.reload();
-    const overridable = tenant.admin && tenant.writable && lock.holder?.id !== tenant.me?.user;
+    const overridable = tenant.admin && lock.holder?.id !== tenant.me?.user;
     // A claim belongs to the tab that edits, so Force claim is on the record's own page.
     const isDemoTask = lock.resource === "tasks" && /^demo-\d$/.test(lock.record) && tenant.me?.permissions.tasks;
     return cluster(
@@ -39,7 +39,7 @@ export function render({ tenant, signal }) {
       [say("Holder", "Titular"), ({ holder }) => named(holder?.name, holder?.name !== holder?.id && holder?.id)],
       [say("Since", "Desde"), (lock) => when(lock.locked_at), "nowrap"],
       [say("Lease ends", "Vence"), (lock) => when(lock.expires_at), "nowrap"],
-      ["Fence", ({ fence }) => fence],
+      [say("Fence", "N.º de bloqueo"), ({ fence }) => fence],
       [ACTIONS, controls, "controls"],
     ],
     empty: () => empty("lock", say("Nobody is editing anything", "Nadie está editando nada"), hint),
@@ -49,29 +49,48 @@ export function render({ tenant, signal }) {
     "Who is editing which record. The list keeps itself up to date.",
     "Quién está editando cada registro. La lista se actualiza sola.",
   );
-  return [heading(say("Active locks", "Locks activos"), lead), card(list.element)];
+  return [heading(say("Active locks", "Bloqueos activos"), lead), card(list.element)];
 }
 
 /** @param {Tenancy} tenant @param {LockReply} lock */
-function forceRelease(tenant, { resource, record, holder }) {
-  const reason = input("", { maxlength: 500 });
-  const warning = say(
-    `${holder?.name} will no longer be able to save ${record}. This is recorded in the audit trail.`,
-    `${holder?.name} ya no podrá guardar ${record}. Quedará registrado en la auditoría.`,
-  );
-  return ask({
+function forceRelease(tenant, lock) {
+  const { resource, record } = lock;
+  const [reason, warning] = [input("", { maxlength: 500 }), h("p")];
+  let fence = 0;
+  // The lease that is ended is always the one that the dialog names.
+  const aimAt = (/** @type {LockReply} */ { holder, fence: seen }) => {
+    fence = seen;
+    const text = say(
+      `${holder?.name} will no longer be able to save ${record}. This is recorded in the audit trail.`,
+      `${holder?.name} ya no podrá guardar ${record}. Quedará registrado en la auditoría.`,
+    );
+    fill(warning, text);
+  };
+  const overtaken = (/** @type {unknown} */ error) => {
+    if (!(error instanceof ApiError && error.problem.code === "lock_held")) throw error;
+    const { lock: newer } = /** @type {{lock: LockReply}} */ (error.problem);
+    aimAt(newer);
+    throw new Conflict(
+      say(`${newer.holder?.name} has claimed it since`, `${newer.holder?.name} lo ha reclamado entretanto`),
+      say(
+        "Nothing was released. Confirm again to end this newer lock.",
+        "No se liberó nada. Confirma de nuevo para liberar este nuevo bloqueo.",
+      ),
+    );
+  };
+  aimAt(lock);
+  return attempt({
     title: say("Force release", "Forzar liberación"),
-    body: [h("p", {}, warning), field(say("Reason (optional)", "Motivo (opcional)"), reason)],
+    body: [warning, field(say("Reason (optional)", "Motivo (opcional)"), reason)],
     confirm: say("Force release", "Forzar liberación"),
     danger: true,
     submit: async () => {
-      const { released } = await send("POST", `${tenant.path}/locks/force-release`, {
-        resource,
-        record,
-        reason: reason.value.trim() || null,
-      });
+      const body = { resource, record, fence, reason: reason.value.trim() || null };
+      const { released } = await send("POST", `${tenant.path}/locks/force-release`, body).catch(overtaken);
       toast(
-        released ? say("Lock released.", "Lock liberado.") : say("No lock to release.", "No hay lock que liberar."),
+        released
+          ? say("Lock released.", "Bloqueo liberado.")
+          : say("No lock to release.", "No hay ningún bloqueo que liberar."),
       );
     },
   });

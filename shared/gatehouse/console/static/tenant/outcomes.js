@@ -1,6 +1,6 @@
 /** How runs and the gate's findings are worded. Blocked and failed never share a word or a colour. */
 
-/** @import { Check, Denial, Outcome, RunReply } from "api" */
+/** @import { Check, Denial, Failure, Outcome, RunReply } from "api" */
 /** @import { Tone } from "../ui/parts.js" */
 import { say } from "../language.js";
 import { badge } from "../ui/parts.js";
@@ -19,7 +19,7 @@ export const CHECKS = [
   ["workspace_scope", say("Workspace", "Espacio de trabajo")],
   ["tenant_scope", say("Initiator's membership", "Membresía de quien la inició")],
   ["capability", say("Plan and permission", "Plan y permiso")],
-  ["tenant_operability", say("Subscription", "Suscripción")],
+  ["tenant_operability", say("Tenant's status", "Estado de la organización")],
   ["execution_prerequisites", say("Prerequisites", "Requisitos previos")],
 ];
 
@@ -32,12 +32,32 @@ export const DENIALS = {
   not_in_plan: say("Not included in the plan", "No está incluida en el plan"),
   missing_capability: say("The initiator lacks the permission", "Quien la inició no tiene el permiso"),
   system_not_allowed: say("The system may not start this type", "El sistema no puede iniciar este tipo"),
-  tenant_not_operable: say("The subscription did not allow it", "La suscripción no lo permitía"),
+  tenant_not_operable: say(
+    "The tenant was suspended or read-only",
+    "La organización estaba suspendida o en solo lectura",
+  ),
   provider_connection_invalid: say("The provider connection was invalid", "La conexión con el proveedor no era válida"),
   write_gate_blocked: say("Writes were switched off", "Las escrituras estaban desactivadas"),
-  lock_lost: say("Its lease had ended", "Su lock ya no estaba vigente"),
+  lock_lost: say("Its lease had ended", "Su bloqueo ya no estaba vigente"),
   cancelled: say("It was cancelled", "Fue cancelada"),
 };
+
+/** A failure's detail is stored in English, so Gatehouse's own codes are worded here. */
+const FAILURES_IN_SPANISH = new Map([
+  ["invalid_request", "Los datos de la ejecución no son válidos."],
+  ["last_admin", "La organización se quedaría sin un administrador activo."],
+  ["too_many_deactivated", "La lista desactivaría a más miembros de los permitidos."],
+  ["foreign_backup", "Esa copia de seguridad no es de esta organización."],
+  ["backup_not_found", "Esa copia de seguridad no existe."],
+  ["worker_died", "El proceso se detuvo antes de terminar. Puede que una parte esté hecha."],
+  ["executor_error", "El trabajo produjo un error."],
+  ["executor_timeout", "La función no respondió a tiempo. Puede que el trabajo esté hecho."],
+  ["executor_unreachable", "No se pudo llamar a la función."],
+  ["executor_changed", "El tipo pasó a una cola después del envío. Reinténtala."],
+]);
+
+/** @param {Failure} failure */
+export const failureText = ({ code, detail }) => say(detail, FAILURES_IN_SPANISH.get(code) ?? detail);
 
 /** @param {RunReply} run */
 export function outcomeBadge({ status, outcome }) {
@@ -56,7 +76,7 @@ export function remark({ decision, failure, item_count, summary_counts }) {
       `${summary_counts.succeeded} of ${item_count} items succeeded`,
       `${summary_counts.succeeded} de ${item_count} elementos correctos`,
     );
-  return failure?.detail;
+  return failure && failureText(failure);
 }
 
 /** @param {RunReply} run */

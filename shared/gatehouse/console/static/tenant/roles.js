@@ -3,22 +3,24 @@
 /** @import { RoleReply, VersionDetail } from "api" */
 /** @import { Tenancy, TenantVisit } from "../visit.js" */
 import { address } from "../address.js";
-import { all, get, send } from "../api.js";
+import { all, get } from "../api.js";
+import { flag, formOf, option, text } from "../conflicts/form.js";
+import { create, Watched } from "../conflicts/watched.js";
 import { number, say } from "../language.js";
+import { ONLY_NARROWING } from "../terms.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, select } from "../ui/controls.js";
-import { ask } from "../ui/dialog.js";
+import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { badge, card, cluster, heading, named } from "../ui/parts.js";
 import { ACTIONS, table } from "../ui/table.js";
+import { ADMIN, NAME, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, refresh }) {
   /** @type {[RoleReply[], VersionDetail]} */
   const [roles, plan] = await Promise.all([all(`${tenant.path}/roles`), get(`${tenant.path}/plan`)]);
-  const disabled = !tenant.writable;
-  const edit = async (/** @type {RoleReply | undefined} */ role) =>
-    (await editRole(tenant, plan, roles, role)) && refresh();
+  const edit = async (/** @type {RoleReply | undefined} */ role) => (await editRole(tenant, plan, role)) && refresh();
   const controls = (/** @type {RoleReply} */ role) => {
     const [about, permissions] = [role.label, say("Permissions", "Permisos")];
     return cluster(
@@ -31,20 +33,23 @@ export async function render({ tenant, refresh }) {
         },
         permissions,
       ),
-      button(say("Edit", "Editar"), () => edit(role), { kind: "quiet", about, disabled }),
+      button(say("Edit", "Editar"), () => edit(role), { kind: "quiet", about }),
       button(say("Delete", "Eliminar"), async () => (await remove(tenant, role)) && refresh(), {
         kind: "quiet",
         about,
-        disabled,
       }),
     );
   };
   const marks = (/** @type {RoleReply} */ role) =>
     cluster(
-      role.admin && badge(say("Admin", "Administrador"), "good"),
+      role.admin && badge(ADMIN, "good"),
       role.has_overrides && badge(say("Has overrides", "Con excepciones"), "info"),
     );
-  const add = button(say("Add role", "Añadir rol"), () => edit(undefined), { kind: "primary", icon: "plus", disabled });
+  const add = button(say("Add role", "Añadir rol"), () => edit(undefined), {
+    kind: "primary",
+    icon: "plus",
+    disabled: !tenant.writable,
+  });
   const lead = say(
     `A role may inherit its defaults from the plan: ${plan.label}, version ${plan.version}.`,
     `Un rol puede heredar sus permisos del plan: ${plan.label}, versión ${plan.version}.`,
@@ -62,34 +67,37 @@ export async function render({ tenant, refresh }) {
   return [heading("Roles", lead, add), card(list)];
 }
 
-/** @param {Tenancy} tenant @param {VersionDetail} plan @param {RoleReply[]} roles @param {RoleReply} [role] */
-function editRole(tenant, plan, roles, role) {
+/** @param {Tenancy} tenant @param {VersionDetail} plan @param {RoleReply} [role] */
+function editRole(tenant, plan, role) {
+  const watched = role && new Watched(roleOf(tenant, role.id), role);
   const id = idInput(role?.id);
-  const label = input(role?.label, { maxlength: 200 });
-  // A plan role that the plan has since dropped is still offered to the role that inherits it.
-  const parents = new Set([...Object.keys(plan.defaults), ...(role?.inherits ? [role.inherits] : [])]);
-  /** @type {[string, string][]} */ const choices = [...parents].map((name) => [name, name]);
-  const inherits = select([["", say("Nothing", "Nada")], ...choices], role?.inherits);
-  const admin = checkbox(role?.admin ?? false);
-  return ask({
+  const label = input("", { maxlength: 200, required: Boolean(role), readonly: !tenant.writable });
+  /** @type {[string, string][]} */ const choices = Object.keys(plan.defaults).map((name) => [name, name]);
+  const inherits = select([["", say("Nothing", "Nada")], ...choices]);
+  const admin = checkbox(false, undefined, { disabled: !(tenant.writable || role?.admin) });
+  const form = formOf(watched?.values ?? { label: null, inherits: null, admin: false }, {
+    label: text(label),
+    inherits: option(inherits),
+    admin: flag(admin),
+  });
+  const taken = say("A role has that id already", "Ya hay un rol con ese id");
+  return attempt({
     title: role ? say("Edit role", "Editar rol") : say("Add role", "Añadir rol"),
     body: [
+      !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
       field("Id", id, ID_HINT),
-      field(say("Name", "Nombre"), label),
+      field(NAME, label),
       field(say("Inherits the plan role", "Hereda del rol del plan"), inherits),
       choice(
         admin,
         say(
           "Admin: manages members, roles, permissions and locks",
-          "Administrador: gestiona miembros, roles, permisos y locks",
+          "Administrador: gestiona miembros, roles, permisos y bloqueos",
         ),
       ),
     ],
     submit: async () => {
-      if (!role && roles.some((other) => other.id === id.value))
-        throw new Error(say("A role has that id already.", "Ya hay un rol con ese id."));
-      const body = { label: label.value.trim() || null, inherits: inherits.value || null, admin: admin.checked };
-      await send("PUT", `${tenant.path}/roles/${id.value}`, body);
+      await (watched?.patch(form) ?? create(roleOf(tenant, id.value), form.get(), taken));
       toast(say("Role saved.", "Rol guardado."));
     },
   });
@@ -97,13 +105,14 @@ function editRole(tenant, plan, roles, role) {
 
 /** @param {Tenancy} tenant @param {RoleReply} role */
 function remove(tenant, role) {
-  return ask({
+  const watched = new Watched(roleOf(tenant, role.id), role);
+  return attempt({
     title: say(`Delete the role ${role.label}?`, `¿Eliminar el rol ${role.label}?`),
     body: h("p", {}, say("Its overrides go with it.", "Sus excepciones se eliminan con él.")),
     confirm: say("Delete", "Eliminar"),
     danger: true,
     submit: async () => {
-      await send("DELETE", `${tenant.path}/roles/${role.id}`);
+      await watched.write("DELETE");
       toast(say("Role deleted.", "Rol eliminado."));
     },
   });

@@ -11,7 +11,8 @@ import { h, redraw } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
 import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/parts.js";
 import { PagedTable } from "../ui/table.js";
-import { CHECKS, DENIALS, outcomeBadge, remark, starter } from "./outcomes.js";
+import { CHECKS, DENIALS, failureText, outcomeBadge, remark, starter } from "./outcomes.js";
+import { isReconciled, reconciled } from "./reconciled.js";
 
 const REFRESH_MS = 1_500;
 const RESULTS = {
@@ -62,7 +63,7 @@ function controls(tenant, run, refresh) {
     tenant.me &&
       run.status === "completed" &&
       run.outcome !== "succeeded" &&
-      button(say("Retry", "Reintentar"), retry, { kind: "primary" }),
+      button(say("Retry", "Reintentar"), retry, { kind: "primary", disabled: tenant.shut }),
     stoppable &&
       (tenant.admin || run.initiator === tenant.me?.user) &&
       button(say("Cancel run", "Cancelar ejecución"), cancel, { key: "cancel" }),
@@ -71,8 +72,13 @@ function controls(tenant, run, refresh) {
 
 /** @param {RunReply} run */
 function ending({ decision, failure }) {
-  if (failure)
-    return notice("bad", say("The work started, and broke", "El trabajo empezó y tuvo un error"), failure.detail);
+  if (failure) {
+    const text = failureText(failure);
+    const original =
+      text !== failure.detail &&
+      h("details", {}, h("summary", {}, "Mensaje original"), h("p", { lang: "en" }, failure.detail));
+    return notice("bad", say("The work started, and broke", "El trabajo empezó y tuvo un error"), text, original);
+  }
   if (!decision?.reason) return null;
   const advice = decision.retryable
     ? say(
@@ -128,7 +134,11 @@ function details(run) {
       panel(say("The gate's checks", "Comprobaciones del control"), again, chain(checks)),
       panel(say("Details", "Detalles"), about),
     ),
-    run.result != null && panel(say("Result", "Resultado"), h("pre", {}, JSON.stringify(run.result, null, 2))),
+    run.result != null &&
+      panel(
+        say("Result", "Resultado"),
+        isReconciled(run.result) ? reconciled(run.result) : h("pre", {}, JSON.stringify(run.result, null, 2)),
+      ),
   ];
 }
 

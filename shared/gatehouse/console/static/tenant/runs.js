@@ -61,7 +61,12 @@ export function render({ tenant, signal }) {
     heading(
       say("Runs", "Ejecuciones"),
       lead,
-      tenant.me && button(say("Start a run", "Iniciar ejecución"), start, { kind: "primary", icon: "plus" }),
+      tenant.me &&
+        button(say("Start a run", "Iniciar ejecución"), start, {
+          kind: "primary",
+          icon: "plus",
+          disabled: tenant.shut,
+        }),
     ),
     card(toolbar(field(say("Outcome", "Resultado"), outcome), field(say("Type", "Tipo"), type)), list.element),
     tenant.admin && connections(tenant),

@@ -54,7 +54,7 @@ function overview({ tenant, signal }) {
     columns: [
       [say("Task", "Tarea"), ({ id, title }) => named(h("a", { href: address(tenant.id, "tasks", id) }, title), id)],
       [
-        "Lock",
+        say("Lock", "Bloqueo"),
         ({ editor }) =>
           editor
             ? badge(say(`${editor} is editing`, `${editor} está editando`), "warning")
@@ -66,7 +66,7 @@ function overview({ tenant, signal }) {
   poll(signal, REFRESH_MS, () => list.refresh());
   const lead = say(
     "A demo of the lock widget, as your own application would use it.",
-    "Una demostración del widget de locks, tal como lo usaría tu aplicación.",
+    "Una demostración del componente de bloqueos, tal como lo usaría tu aplicación.",
   );
   const steps = say(
     "Open a task here. In a second window, sign in as someone else and open the same task. An admin can then take it over.",
@@ -96,7 +96,7 @@ function editor({ tenant, item: id, guard }) {
       const current = await lock.client?.verify().catch(() => null);
       if (!current)
         throw new Error(
-          say("Not saved: the lock could not be confirmed.", "No se guardó: no se pudo confirmar el lock."),
+          say("Not saved: the lock could not be confirmed.", "No se guardó: no se pudo confirmar el bloqueo."),
         );
       saved = { id, title: title.value, notes: notes.value };
       localStorage.setItem(storageKey(tenant, id), JSON.stringify(saved));

@@ -108,9 +108,14 @@ export function suggestions(control, values) {
  */
 export const instantIn = (control) => (control.value ? new Date(control.value).toISOString() : null);
 
-/** @param {string | null} [instant] */
-export function instantInput(instant) {
-  const date = instant ? new Date(instant) : null;
-  const local = date && new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
-  return input(local, { type: "datetime-local", max: "9999-12-31T23:59" });
+/**
+ * An RFC 3339 time as a datetime-local input shows it.
+ * @param {string | null} instant
+ */
+export function localTime(instant) {
+  if (!instant) return "";
+  const date = new Date(instant);
+  return new Date(date.getTime() - date.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
 }
+
+export const instantInput = () => input("", { type: "datetime-local", max: "9999-12-31T23:59" });

@@ -3,7 +3,7 @@
 /** @import { Child } from "./dom.js" */
 import { say } from "../language.js";
 import { fill, h } from "./dom.js";
-import { messageOf } from "./feedback.js";
+import { Conflict, messageOf } from "./feedback.js";
 import { notice } from "./parts.js";
 
 /** @param {string} title @param {Child} content @param {boolean} [wide] */
@@ -38,7 +38,7 @@ export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wid
   const proceed = h("button", { class: `button ${danger ? "danger" : "primary"}` }, confirm);
   const form = h("form", { class: "stack" }, body, problem, h("div", { class: "actions" }, cancel, proceed));
   const dialog = open(title, form, wide);
-  dialog.addEventListener("cancel", (event) => proceed.disabled && event.preventDefault());
+  dialog.addEventListener("cancel", (event) => cancel.disabled && event.preventDefault());
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     proceed.disabled = cancel.disabled = true;
@@ -46,10 +46,26 @@ export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wid
       await submit?.();
       dialog.close("done");
     } catch (error) {
+      cancel.disabled = false;
+      proceed.disabled = error instanceof Conflict && error.final;
+      if (error instanceof Conflict) return error.showIn(problem);
       fill(problem, notice("bad", messageOf(error)));
-      proceed.disabled = cancel.disabled = false;
       proceed.focus();
     }
   });
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "done")));
+}
+
+/**
+ * Like `ask`, but resolves to whether it was submitted at all: after a failure too, the screen may be out of date.
+ * @param {Parameters<typeof ask>[0]} options
+ */
+export async function attempt(options) {
+  let submitted = false;
+  const submit = () => {
+    submitted = true;
+    return options.submit?.();
+  };
+  await ask({ ...options, submit });
+  return submitted;
 }

@@ -1,15 +1,53 @@
 /** Loading, failure and success, as every screen shows them. */
 
+/** @import { Child } from "./dom.js" */
 import { ApiError } from "../api.js";
 import { say } from "../language.js";
 import { signIn } from "../session.js";
-import { h } from "./dom.js";
-import { empty } from "./parts.js";
+import { fill, h } from "./dom.js";
+import { empty, notice } from "./parts.js";
 
 const TOAST_MS = 6_000;
 
 /** @param {unknown} error */
 export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/** Someone else got there first. If it is `final`, trying again cannot help. */
+export class Conflict extends Error {
+  /** @param {string} title @param {Child} details */
+  constructor(title, details, { final = false } = {}) {
+    super(title);
+    this.details = details;
+    this.final = final;
+  }
+
+  /**
+   * It takes the focus, so that a second press of Enter does not go ahead with it unread.
+   * @param {HTMLElement} place
+   */
+  showIn(place) {
+    const element = Object.assign(notice("warning", this.message, this.details), { role: "alert", tabIndex: -1 });
+    fill(place, element);
+    element.focus({ preventScroll: true });
+    // By then its table has been drawn.
+    requestAnimationFrame(() => element.scrollIntoView());
+  }
+}
+
+/**
+ * Runs a write that has no dialog to show its conflict in.
+ * @param {HTMLElement} place
+ * @param {() => Promise<unknown>} write
+ */
+export async function showingConflict(place, write) {
+  try {
+    await write();
+    fill(place);
+  } catch (error) {
+    if (!(error instanceof Conflict)) throw error;
+    error.showIn(place);
+  }
+}
 
 /** @param {string} text @param {"good" | "bad"} tone */
 export function toast(text, tone = "good") {

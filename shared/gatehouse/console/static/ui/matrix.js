@@ -17,7 +17,7 @@ const PAGE = 50;
  * @property {() => Resource[]} resources
  * @property {(resource: Resource) => string[]} granted
  * @property {(resource: Resource, actions: string[]) => void} grant
- * @property {(resource: Resource) => boolean} editable
+ * @property {(resource: Resource, action: string) => boolean} editable
  * @property {(resource: Resource) => boolean} changed
  * @property {[label: string, keep: (resource: Resource) => boolean][]} filters
  * @property {Child} controls Placed before the search box.
@@ -108,7 +108,7 @@ export class Matrix {
       "aria-label": `${actionName(action)}: ${row.label} (${row.id})`,
       "data-key": `${row.id} ${action}`,
     };
-    return checkbox(granted(row).includes(action), toggle, { ...names, disabled: !editable(row) });
+    return checkbox(granted(row).includes(action), toggle, { ...names, disabled: !editable(row, action) });
   }
 
   /** @param {number} shown */

@@ -1,0 +1,70 @@
+/** A plan's draft as its forms watch it. With no draft, the latest version stands in for it, and has no ETag. */
+
+/** @import { DraftInput, DraftReply, PlanDetail } from "api" */
+/** @import { Line } from "../conflicts/report.js" */
+/** @import { Thing } from "../conflicts/watched.js" */
+import { get, orNull } from "../api.js";
+import { say } from "../language.js";
+import { actionNames, yesOrNo } from "../terms.js";
+
+/**
+ * @typedef {DraftInput & Partial<DraftReply> & {latest: number | null}} Stored
+ * @typedef {DraftInput & {latest?: number | null, drafted?: boolean}} Values
+ */
+
+/** @param {string} id @returns {Promise<Stored>} */
+export async function readDraft(id) {
+  /** @type {PlanDetail} */ const {
+    label,
+    has_draft: drafted,
+    latest_version: latest = null,
+  } = await get(`plans/${id}`);
+  const stored =
+    (drafted && (await orNull(get(`plans/${id}/draft`)))) || (latest && (await get(`plans/${id}/versions/${latest}`)));
+  return Object.assign(stored || { label, entitlements: [], defaults: {} }, { latest });
+}
+
+/** @param {string} plan @returns {Thing<Stored, Values>} */
+export const draftOf = (plan) => ({
+  path: `plans/${plan}/draft`,
+  trail: { id: plan, actions: ["plan.draft_", "plan.published", "plan.deleted"] },
+  read: () => readDraft(plan),
+  // "There is no draft" is true again once someone else has saved one and published it.
+  outgrowsEtag: (seen) => !seen?.etag,
+  values: ({ label, entitlements, defaults, latest, etag }) => ({
+    label,
+    entitlements,
+    defaults,
+    latest,
+    drafted: Boolean(etag),
+  }),
+  describe,
+});
+
+/**
+ * For publishing and deleting, where no version can stand in.
+ * @param {string} plan
+ * @returns {Thing<Stored, Values>}
+ */
+export const savedDraftOf = (plan) => ({
+  ...draftOf(plan),
+  read: () => readDraft(plan).then((stored) => (stored.etag ? stored : null)),
+  whenGone: say("The draft was published or deleted", "El borrador se publicó o se eliminó"),
+});
+
+/** @param {Values} values @returns {Line[]} */
+function describe({ label, entitlements, defaults, latest, drafted = false }) {
+  /** @type {Line[]} */
+  const lines = [
+    [say("Plan name", "Nombre del plan"), label ?? null],
+    [say("Latest version", "Última versión"), latest ? String(latest) : null],
+    [say("Unpublished draft", "Borrador sin publicar"), yesOrNo(drafted)],
+  ];
+  for (const resource of entitlements) lines.push([resource, say("In the plan", "En el plan")]);
+  for (const [role, grants] of Object.entries(defaults)) {
+    lines.push([`${say("Role", "Rol")} ${role}`, say("In the plan", "En el plan")]);
+    for (const [resource, actions] of Object.entries(grants))
+      lines.push([`${role} › ${resource}`, actionNames(actions)]);
+  }
+  return lines;
+}

@@ -1,0 +1,61 @@
+/** A role, and its permissions, as their forms watch them. The two share one ETag. */
+
+/** @import { RolePermissions, RoleReply, Source, Tenant, VersionDetail } from "api" */
+/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Tenancy } from "../visit.js" */
+/** @import { Row } from "./edits.js" */
+import { get } from "../api.js";
+import { say } from "../language.js";
+import { actionNames, SOURCES, yesOrNo } from "../terms.js";
+import { Edits } from "./edits.js";
+
+/**
+ * @typedef {{label: string | null, inherits: string | null, admin: boolean, version?: number}} Values
+ * @typedef {RolePermissions & {plan: VersionDetail, layer: Source}} Permissions `layer` is the one that a save writes.
+ */
+
+export const [NAME, ADMIN] = [say("Name", "Nombre"), say("Admin", "Administrador")];
+
+/** @param {Tenancy} tenant @param {string} id */
+const trailOf = (tenant, id) => ({ tenant: tenant.id, id, actions: ["role.", "permissions."] });
+
+/** @param {Tenancy} tenant @param {string} id @returns {Thing<RoleReply, Values>} */
+export const roleOf = (tenant, id) => ({
+  path: `${tenant.path}/roles/${id}`,
+  trail: trailOf(tenant, id),
+  values: ({ label, inherits, admin, version }) => ({ label, inherits, admin, version }),
+  describe: ({ label, inherits, admin, version }) => [
+    [NAME, label],
+    [say("Inherits", "Hereda de"), inherits],
+    [ADMIN, yesOrNo(admin)],
+    [say("Permissions", "Permisos"), `${say("Version", "Versión")} ${version}`],
+  ],
+});
+
+/** @param {Tenancy} tenant @param {string} role @returns {Promise<Permissions>} */
+export async function readPermissions(tenant, role) {
+  /** @type {[RolePermissions, VersionDetail, Tenant]} */
+  const [saved, plan, settings] = await Promise.all([
+    get(`${tenant.path}/roles/${role}/permissions`),
+    get(`${tenant.path}/plan`),
+    get(tenant.path),
+  ]);
+  /** @type {Source} */ const layer = settings.use_plan_templates ? "override" : "local";
+  return Object.assign(saved, { plan, layer });
+}
+
+/** @param {Tenancy} tenant @param {string} role @returns {Thing<Permissions, {rows: Record<string, Row>}>} */
+export const permissionsOf = (tenant, role) => ({
+  path: `${tenant.path}/roles/${role}/permissions`,
+  trail: trailOf(tenant, role),
+  read: () => readPermissions(tenant, role),
+  // An edited row is saved whole, so it would bring back a default that a newer version of the plan took away.
+  outgrowsEtag: () => true,
+  values: (saved) => ({ rows: new Edits(saved).rows() }),
+  describe: ({ rows }) =>
+    Object.entries(rows).map(([resource, { actions, source }]) => [
+      resource,
+      `${actionNames(actions)} (${SOURCES[source][0]})`,
+    ]),
+  whenGone: say("This role was deleted", "Este rol se eliminó"),
+});
