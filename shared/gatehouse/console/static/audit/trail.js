@@ -28,6 +28,7 @@ const ENTITIES = {
 const ACTOR_ROLES = {
   operator: say("Operator", "Operador"),
   service: say("Service", "Servicio"),
+  backend: say("Backend", "Servidor de la aplicación"),
   admin: say("Admin", "Administrador"),
   member: say("Member", "Miembro"),
   system: say("System", "Sistema"),
