@@ -1,7 +1,7 @@
 """What one warm function keeps between invocations."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar
 
@@ -19,14 +19,17 @@ T = TypeVar("T")
 
 
 class Runtime:
-    def __init__(self, settings: Settings, clock: Clock, endpoint: str | None = None) -> None:
+    def __init__(
+        self, settings: Settings, clock: Clock, endpoint: str | None = None, clients: Mapping[str, Any] | None = None
+    ) -> None:
+        """`clients`, by service, stand in for botocore's."""
+        self._clients = dict(clients or {})
         self.settings = settings
         self.clock = clock
-        self.table = Table(settings.table, clock, endpoint)
+        self.table = Table(settings.table, clock, endpoint, self._clients.get("dynamodb"))
         self.cache = Cache(limits.CACHE_BYTES)
         self.meter = Meter()
         self._endpoint = endpoint
-        self._clients: dict[str, Any] = {}
 
     def retrying(self, attempt: Callable[[], T]) -> T:
         """Run a read-decide-write step again, from its first read, whenever another writer got in between."""

@@ -12,15 +12,12 @@ import pytest
 
 from gatehouse.client import Gatehouse, LockLost
 from gatehouse.local import application
+from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.stack import GATEHOUSE, Stack
 
 ROOT = application.ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
 def python_of(page):

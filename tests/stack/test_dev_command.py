@@ -3,13 +3,12 @@ import signal
 import socket
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
-from gatehouse.local import application
 from tests.support.running import start
 from tests.support.stack import GATEHOUSE, Stack, eventually
+from tests.support.wheel import unpacked_wheel
 
 
 def refused(*arguments):
@@ -70,12 +69,8 @@ def test_damaged_data_is_reported_and_left_alone(tmp_path):
 
 
 def test_the_wheel_carries_all_that_the_local_stack_needs(tmp_path, monkeypatch):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=application.ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path / "site")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    monkeypatch.setenv("PYTHONPATH", str(unpacked_wheel(tmp_path)))
     where = [sys.executable, "-c", "from gatehouse.local.application import ROOT; print(ROOT)"]
     assert subprocess.check_output(where, text=True).startswith(str(tmp_path))
     with Stack(tmp_path, "--empty") as installed:

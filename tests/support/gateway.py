@@ -15,7 +15,8 @@ HANDLERS = {
     for module in pkgutil.iter_modules(functions.__path__)
 }
 APIS = {name: handler for name, handler in HANDLERS.items() if isinstance(handler, Api)}
-route = Router(APIS).route
+ROUTER = Router(APIS)
+route = ROUTER.route
 
 
 class Answer:

@@ -6,8 +6,8 @@ import inspect
 import httpx
 
 from gatehouse.client import AsyncGatehouse, Gatehouse
-
-URL = "https://api.example.test"
+from gatehouse.local.transport import URL, Transport
+from tests.support import gateway
 
 
 class Line:
@@ -16,6 +16,7 @@ class Line:
     def __init__(self, system):
         self.system, self.requests = system, []
         self.intercept = lambda request, forward: forward(request)
+        self._forward = Transport(gateway.ROUTER, system.invoke).handle_request
         self.transport = httpx.MockTransport(self._handle)
 
     def blocking(self, token="backend", **options):
@@ -28,11 +29,6 @@ class Line:
     def _handle(self, request):
         self.requests.append(request)
         return self.intercept(request, self._forward)
-
-    def _forward(self, request):
-        subject, path = request.headers["authorization"].removeprefix("Bearer "), request.url.raw_path.decode()
-        answer = self.system.send(request.method, path, subject, request.read(), dict(request.headers))
-        return httpx.Response(answer.status, text=answer.text)
 
 
 class Awaited:

@@ -9,18 +9,16 @@ from types import SimpleNamespace
 import boto3
 
 from gatehouse import settings as limits
-from gatehouse.local import application
 from gatehouse.runtime import Runtime
 from gatehouse.settings import Settings
 from gatehouse.storage.cache import Cache
 from gatehouse.storage.table import chunks
 from gatehouse.telemetry import Meter
+from gatehouse.testing import wiring
 from tests.support import gateway
 from tests.support.aws import Tap
 from tests.support.client import Client
 from tests.support.clock import FakeClock
-
-_TABLE = application.template()["Resources"]["Table"]["Properties"]
 
 
 class Emulator:
@@ -51,8 +49,7 @@ class System:
     def __init__(self, emulator, clock=None):
         name = f"test-{uuid.uuid4().hex[:12]}"
         self.aws, self.tap, self.clock = emulator, emulator.tap, clock or FakeClock()
-        shape = ("AttributeDefinitions", "KeySchema", "GlobalSecondaryIndexes", "BillingMode")
-        emulator.dynamodb.create_table(TableName=name, **{part: _TABLE[part] for part in shape})
+        emulator.dynamodb.create_table(TableName=name, **wiring.table_shape())
         emulator.s3.create_bucket(Bucket=name)
         self.settings = Settings(
             table=name,

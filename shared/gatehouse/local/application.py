@@ -17,12 +17,13 @@ from gatehouse.web.api import Api
 _PACKAGE = Path(gatehouse.__file__).parent
 _IN_WHEEL = _PACKAGE.parent / "gatehouse_app"
 ROOT = _IN_WHEEL if (_IN_WHEEL / "template.yaml").exists() else _PACKAGE.parents[1]
-_NOT_DEPLOYED = {"cli", "client", "deciding", "local", "migration", "__pycache__"}
+_NOT_DEPLOYED = {"cli", "client", "deciding", "local", "migration", "platform_file", "testing", "__pycache__"}
 
 Template = dict[str, Any]
 
 
-class _Loader(yaml.SafeLoader):
+# The C parser, where PyYAML has it, is ten times as fast.
+class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
     """Reads CloudFormation's short forms, such as !Ref."""
 
 
@@ -48,14 +49,17 @@ def template() -> Template:
 
 def apis() -> dict[str, Api]:
     """The HTTP handlers, by the name of their module."""
+    return {name: handler for name, handler in handlers().items() if isinstance(handler, Api)}
+
+
+def handlers() -> dict[str, Any]:
     found = {}
     for path in sorted((ROOT / "functions").glob("[a-z]*.py")):
         spec = importlib.util.spec_from_file_location(f"gatehouse_function_{path.stem}", path)
         assert spec is not None and spec.loader is not None
         module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-        if isinstance(module.handler, Api):
-            found[path.stem] = module.handler
+        found[path.stem] = module.handler
     return found
 
 

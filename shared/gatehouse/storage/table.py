@@ -64,7 +64,12 @@ class Stored:
 
 
 class Table:
-    def __init__(self, name: str, clock: Clock, endpoint: str | None = None) -> None:
+    def __init__(self, name: str, clock: Clock, endpoint: str | None = None, client: Any = None) -> None:
+        self.name = name
+        self.clock = clock
+        self.client: Any = client or self._connect(endpoint)
+
+    def _connect(self, endpoint: str | None) -> Any:
         # Retries are made here instead, where the clock is injected and transaction conflicts count too.
         connection = Connection(
             host=endpoint,
@@ -73,12 +78,10 @@ class Table:
             max_retry_attempts=0,
             max_pool_connections=settings.CONNECTIONS,
         )
-        self.name = name
-        self.clock = clock
         self.session = connection.session
         # Left to itself botocore builds its User-Agent twice a call, which is a tenth of the call's CPU time.
         self.session.set_default_client_config(Config(user_agent="gatehouse"))
-        self.client: Any = connection.client
+        return connection.client
 
     def get(self, key: Key) -> Stored | None:
         raw = self._call("get_item", TableName=self.name, Key=raw_key(key), ConsistentRead=True).get("Item")

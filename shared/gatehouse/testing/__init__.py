@@ -1,0 +1,16 @@
+"""The real handlers in an application's own tests. pytest imports this on every run, so it loads nothing itself."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from gatehouse.testing.sandbox import Sandbox
+
+__all__ = ["Sandbox"]
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from gatehouse.testing.sandbox import Sandbox
+
+    return Sandbox

@@ -1,0 +1,48 @@
+"""The pytest plugin. Gatehouse is imported only when a test asks for the fixture."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from gatehouse.testing.sandbox import Sandbox
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addini("gatehouse_config", "The platform's YAML file, from the root directory.", default="gatehouse.yaml")
+
+
+@pytest.fixture
+def gatehouse_config(pytestconfig: pytest.Config) -> Path | None:
+    """The platform's YAML file. Override it to choose another, or None for an empty stack."""
+    return pytestconfig.rootpath / str(pytestconfig.getini("gatehouse_config"))
+
+
+@pytest.fixture
+def gatehouse_parameters() -> Mapping[str, object]:
+    """Override it to set stack parameters, such as {"GraceMode": "full"}."""
+    return {}
+
+
+@pytest.fixture
+def gatehouse(gatehouse_config: Path | None, gatehouse_parameters: Mapping[str, object]) -> Iterator["Sandbox"]:
+    """A Gatehouse of this test's own, in process, set up from the platform's YAML file."""
+    from gatehouse.client.errors import BadInput
+
+    try:
+        from gatehouse.testing.sandbox import Sandbox
+
+        sandbox = Sandbox(gatehouse_config, gatehouse_parameters)
+    except ModuleNotFoundError as missing:
+        raise _failure(f"{missing.name} is missing. Install Gatehouse with its `testing` extra.") from None
+    except BadInput as error:
+        hint = "The setting or fixture `gatehouse_config` chooses the file."
+        raise _failure(*error.flaws, error, hint) from None
+    with sandbox:
+        yield sandbox
+
+
+def _failure(*lines: object) -> BaseException:
+    return pytest.fail.Exception("\n".join(map(str, lines)), pytrace=False)

@@ -1,0 +1,7 @@
+import re
+
+from gatehouse.local.application import ROOT
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)

@@ -1,0 +1,146 @@
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import httpx
+import pytest
+
+from gatehouse.client import LockHeld, LockLost, NotFound
+from gatehouse.runs.consumer import gated
+from gatehouse.testing import Sandbox
+
+CONFIG = Path(__file__).with_name("gatehouse.yaml")
+
+
+def signed_up(**parameters):
+    made = Sandbox(CONFIG, parameters)
+    made.backend.create_tenant("acme", name="Acme", plan="team", admin="ana")
+    made.backend.save_member("acme", "bo", roles=["editor"])
+    return made
+
+
+@pytest.fixture
+def sandbox():
+    with signed_up() as made:
+        yield made
+
+
+def test_two_sandboxes_share_nothing(sandbox):
+    with Sandbox(CONFIG) as other, pytest.raises(NotFound):
+        other.backend.check("acme", "ana", "edit", "notes")
+    assert sandbox.backend.check("acme", "ana", "edit", "notes")
+
+
+def test_a_lease_runs_out_when_the_test_moves_the_clock(sandbox):
+    lock = sandbox.client("ana").claim("acme", "notes", "1", client_id="tab")
+    sandbox.clock.advance(minutes=2)
+    with pytest.raises(LockHeld):
+        sandbox.client("bo").claim("acme", "notes", "1", client_id="tab")
+    sandbox.clock.advance(minutes=1)
+    with pytest.raises(LockLost):
+        sandbox.backend.verify("acme", "notes", "1", fence=lock.fence)
+    sandbox.settle()
+    assert next(sandbox.operator.read_audit("acme")).action == "lock.expired"
+
+
+def test_requests_keep_their_order_though_the_test_leaves_the_clock_alone(sandbox):
+    for status in ("SUSPENDED", "ACTIVE"):
+        sandbox.operator.set_subscription("acme", status, as_of=sandbox.clock.in_())
+    assert sandbox.backend.check("acme", "ana", "edit", "notes")
+
+
+@pytest.mark.parametrize(("mode", "allowed"), [("read_only", False), ("full", True)])
+def test_checks_on_the_table_follow_the_clock_and_the_parameters(mode, allowed):
+    with signed_up(GraceMode=mode) as sandbox:
+        sandbox.client(table=sandbox.table).close()
+        blocking, awaiting = sandbox.client(table=sandbox.table), sandbox.async_client(table=sandbox.table)
+        sandbox.operator.set_subscription("acme", "GRACE", grace_until=sandbox.clock.in_(days=1))
+        assert blocking.check("acme", "bo", "edit", "notes").allowed is allowed
+        assert asyncio.run(awaiting.check("acme", "bo", "view", "notes"))
+        sandbox.clock.advance(days=2)
+        assert not asyncio.run(awaiting.check("acme", "bo", "view", "notes"))
+
+
+@pytest.mark.parametrize("parameters", [{"Grace": "full"}, {"GraceMode": "ful"}])
+def test_a_misspelt_parameter_is_refused(parameters):
+    with pytest.raises(ValueError, match="GraceMode"):
+        Sandbox(None, parameters)
+
+
+def test_runs_wait_for_settle_and_for_their_delay_and_pass_the_gate_then(sandbox):
+    sandbox.executors["gatehouse-executor-export"] = lambda job, _context: {"by": job["initiator"]}
+    sandbox.executors["gatehouse-executor-print"] = gated(lambda job: job.item)
+    ana = sandbox.client("ana")
+    runs = [
+        ana.start_run("acme", "notes.export"),
+        ana.start_run("acme", "notes.print", items=list(range(60))),
+        sandbox.client("bo").start_run("acme", "notes.export", delay_seconds=60),
+    ]
+    sandbox.settle()
+    assert [ana.read_run(run.id).outcome for run in runs] == ["succeeded", "succeeded", "pending"]
+    assert ana.read_run(runs[0].id).result == {"by": "ana"}
+    ana.delete_member("acme", "bo")
+    sandbox.clock.advance(60)
+    sandbox.settle()
+    assert ana.read_run(runs[2].id).outcome == "blocked"
+
+
+def test_an_executor_that_is_missing_or_raises_fails_its_run_and_a_queue_with_no_consumer_waits(sandbox, caplog):
+    def ending(kind):
+        run = sandbox.client("ana").start_run("acme", kind)
+        sandbox.clock.advance(hours=2)
+        sandbox.settle()
+        run = sandbox.operator.read_run(run.id)
+        return run.failure.code if run.failure else run.status
+
+    assert [ending("notes.export"), ending("notes.print")] == ["executor_unreachable", "queued"]
+    sandbox.executors["gatehouse-executor-export"] = lambda job, _context: job["typo"]
+    assert ending("notes.export") == "executor_error"
+    assert "KeyError: 'typo'" in caplog.text
+
+
+def test_a_scheduled_backup_can_be_restored(sandbox):
+    ana = sandbox.client("ana")
+    ana.save_schedule("acme", "nightly", type="access.backup", cron="0 3 * * *")
+    sandbox.clock.advance(days=1)
+    sandbox.settle()
+    [backup] = ana.list_runs("acme")
+    ana.save_role("acme", "later")
+    sandbox.operator.update_tenant("acme", writes_enabled=True)
+    restore = ana.start_run("acme", "access.restore", payload={"backup": backup.result["backup"]})
+    sandbox.settle()
+    assert ana.read_run(restore.id).outcome == "succeeded"
+    assert "later" not in [role.id for role in ana.list_roles("acme")]
+
+
+def test_a_rollout_of_a_large_plan_runs_to_its_end(sandbox):
+    operator, parts = sandbox.operator, [{"id": f"p{n}", "label": f"Part {n}"} for n in range(200)]
+    operator.save_module("big", label="Big", submodules=parts)
+    operator.save_draft("team", entitlements=["big", *(f"big.{part['id']}" for part in parts)], defaults={})
+    rollout = operator.apply_version("team", operator.publish("team").version, strategy="merge", tenants="all")
+    assert sandbox.backend.check("acme", "bo", "edit", "notes")
+    sandbox.settle()
+    assert operator.read_rollout(rollout.rollout).finished_at
+    assert sandbox.backend.check("acme", "bo", "edit", "notes").reason == "not_in_plan"
+
+
+def test_many_threads_may_write_to_one_tenant_and_check_on_the_table(sandbox):
+    client = sandbox.client(table=sandbox.table)
+
+    def join(number):
+        client.save_member("acme", f"user-{number}", roles=["editor"])
+        return client.check("acme", f"user-{number}", "edit", "notes")
+
+    with ThreadPoolExecutor(16) as threads:
+        assert all(threads.map(join, range(64)))
+
+
+def test_the_transport_takes_any_subject_and_answers_as_the_gateway(sandbox, capsys):
+    sandbox.backend.save_member("acme", "auth0|José 100%", roles=["editor"])
+    http = httpx.Client(transport=sandbox.transport, base_url=sandbox.url)
+    signed_in = {"Authorization": f"Bearer {sandbox.token('auth0|José 100%')}"}
+    me = http.get("/v1/tenants/acme/me", headers=signed_in)
+    assert (me.status_code, "etag" in me.headers) == (200, True)
+    assert [http.get(path).status_code for path in ("/v1/tenants/acme/me", "/nowhere")] == [401, 404]
+    sandbox.backend.check("acme", "bo", "edit", "notes")
+    assert capsys.readouterr().out == ""
