@@ -601,6 +601,65 @@ Resources:
         LiftHold:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/hold"}
+        TakeStripeEvent:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/subscription/stripe"}
+
+  AddOnsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: addons.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListAddOns:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/addons"}
+        ReadAddOn:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/addons/{name}"}
+        SaveAddOn:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/addons/{name}"}
+        DeleteAddOn:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/addons/{name}"}
+
+  UsageFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: usage.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["USAGE#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["USAGE#*"]}}
+      Events:
+        ListUsage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/usage"}
+        Consume:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/usage/{limit}"}
 
   CatalogFunction:
     Type: AWS::Serverless::Function
@@ -684,6 +743,9 @@ Resources:
         PreviewImpact:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/plans/{plan}/impact"}
+        PreviewPlanChange:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/impact"}
         ListRollouts:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/plans/{plan}/rollouts"}
@@ -941,7 +1003,7 @@ Resources:
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
-              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "TOTALS#*"]}}
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "TOTALS#*", "USAGE#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
               Resource: !GetAtt Table.Arn
@@ -1134,7 +1196,7 @@ Resources:
           - Effect: Allow
             Action: dynamodb:UpdateItem
             Resource: !GetAtt Table.Arn
-            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*"]}}
+            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "USAGE#*"]}}
           - Effect: Allow
             Action: [sqs:GetQueueUrl, sqs:SendMessage]
             Resource: !Sub arn:${AWS::Partition}:sqs:${AWS::Region}:${AWS::AccountId}:${ExecutorPrefix}*

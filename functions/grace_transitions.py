@@ -1,4 +1,4 @@
-"""Every minute: record subscriptions that have lapsed, and empty deleted tenants."""
+"""Every minute: record the subscriptions, add-ons and roles that have run out, and empty deleted tenants."""
 
 from gatehouse.background.invocations import ScheduleHandler
 from gatehouse.provisioning import lifecycle

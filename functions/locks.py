@@ -1,6 +1,6 @@
 """Reading locks, verifying a fence, and following the host's soft deletes."""
 
-from gatehouse.access.admission import EVERYONE_READ, STAFF_NARROW, STAFF_WRITE, Use, Visit, audience
+from gatehouse.access.admission import EVERYONE_ALWAYS, STAFF_ALWAYS, STAFF_NARROW, Use, Visit, audience
 from gatehouse.audit.actors import ActorRole
 from gatehouse.locks import leases, listing, overrides
 from gatehouse.locks.listing import LockQuery
@@ -11,7 +11,7 @@ from gatehouse.web.api import Api
 handler = Api()
 
 
-@handler.route("GET /v1/tenants/{tenant}/locks", EVERYONE_READ)
+@handler.route("GET /v1/tenants/{tenant}/locks", EVERYONE_ALWAYS)
 def read_locks(visit: Visit, query: LockQuery) -> LockReply | Page[LockReply]:
     """Read one lock or, without `record`, list the active ones. A member needs `view`."""
     return listing.find(visit, query)
@@ -32,7 +32,7 @@ def retire(visit: Visit, body: Target) -> LockReply:
     return overrides.retire(visit, body)
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/restore", STAFF_WRITE)
+@handler.route("POST /v1/tenants/{tenant}/locks/restore", STAFF_ALWAYS)
 def restore(visit: Visit, body: Target) -> LockReply:
     """Let a retired record be locked again. Its fence goes on from where it was."""
     return overrides.restore(visit, body)

@@ -20,7 +20,7 @@ def identify(call: Call, query: PageQuery) -> Identity:
 
 @handler.route("GET /v1/tenants/{tenant}/me", MEMBERS_ALWAYS, also={304: None})
 def read_me(call: Call, visit: Visit) -> Reply[Me]:
-    """Read the caller's status, menu and permissions, with an ETag. Both are empty while suspended."""
+    """Read the caller's status, menu and permissions, with an ETag. While suspended, only what is always available."""
     return revalidated(call, me.describe(visit))
 
 

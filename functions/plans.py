@@ -1,9 +1,10 @@
 """Plans, their drafts and versions, and the impact of a change."""
 
+from gatehouse.access.admission import PROVISIONERS, Visit
 from gatehouse.audit.actors import Actor
 from gatehouse.plans import drafts, impact, records, rollouts
 from gatehouse.plans.drafts import DraftInput, DraftReply
-from gatehouse.plans.impact import Impact, ImpactQuery, PreviewQuery
+from gatehouse.plans.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
 from gatehouse.plans.records import PlanDetail, PlanSummary, VersionDetail, VersionSummary
 from gatehouse.plans.rollouts import RolloutReply
 from gatehouse.runtime import Runtime
@@ -73,6 +74,12 @@ def read_impact(runtime: Runtime, plan: Id, query: ImpactQuery) -> Impact:
 def preview_impact(runtime: Runtime, plan: Id, query: PreviewQuery, body: DraftInput) -> Impact:
     """Show the impact of a draft without saving it."""
     return impact.of_proposal(runtime, plan, body, query)
+
+
+@handler.route("GET /v1/tenants/{tenant}/impact", PROVISIONERS)
+def preview_plan_change(visit: Visit, query: MoveQuery) -> Page[TenantImpact]:
+    """Show what moving the tenant to another plan would gain it, lose it, and leave it over."""
+    return impact.of_move(visit.view, query)
 
 
 @handler.route("GET /v1/plans/{plan}/rollouts", Callers.OPERATORS)

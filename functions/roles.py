@@ -51,5 +51,5 @@ def read_permissions(visit: Visit, role: Id) -> RolePermissions:
 
 @handler.route("GET /v1/tenants/{tenant}/plan", STAFF_ALWAYS)
 def read_tenant_plan(visit: Visit) -> VersionDetail:
-    """Read the version that decides for this tenant, with its resources and plan roles."""
+    """Read the version that decides for this tenant, with its add-ons' resources, defaults and limits."""
     return VersionDetail.of(visit.view.plan)

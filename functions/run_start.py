@@ -1,7 +1,5 @@
 """Starting runs, anew or again."""
 
-from typing import Annotated
-
 from gatehouse.access.admission import (
     Visit,
 )
@@ -12,12 +10,11 @@ from gatehouse.runs import (
 from gatehouse.runs.dispatch import RunInput
 from gatehouse.runs.values import RunReply
 from gatehouse.runs.viewing import STARTERS
-from gatehouse.schema.fields import Id, printable
+from gatehouse.schema.fields import Id, IdempotencyKey
 from gatehouse.web.api import Api, Callers
 from gatehouse.web.call import Call
 
 handler = Api()
-IdempotencyKey = Annotated[str, printable(255)]
 _HEADERS = {"Idempotency-Key": IdempotencyKey}
 
 

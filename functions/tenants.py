@@ -5,6 +5,8 @@ from gatehouse.audit.actors import Actor, ActorRole
 from gatehouse.billing import events, holds
 from gatehouse.billing.events import BillingEvent, BillingResult
 from gatehouse.billing.holds import HoldInput
+from gatehouse.billing.stripe import events as stripe
+from gatehouse.billing.stripe.events import StripeEvent
 from gatehouse.provisioning import lifecycle
 from gatehouse.provisioning.lifecycle import NewTenant, Tenant, TenantPatch, TenantQuery
 from gatehouse.runtime import Runtime
@@ -51,7 +53,13 @@ def delete_tenant(visit: Visit, expects: Precondition) -> None:
 @handler.route("PUT /v1/tenants/{tenant}/subscription", audience(Use.ALWAYS, ActorRole.SERVICE, ActorRole.OPERATOR))
 def set_subscription(visit: Visit, body: BillingEvent, expects: Precondition) -> BillingResult:
     """Take in a billing event. One with an older `as_of` than the last changes nothing."""
-    return events.take_event(visit.runtime, visit.view.head, visit.actor, body, expects)
+    return events.take_event(visit, body, expects)
+
+
+@handler.route("POST /v1/tenants/{tenant}/subscription/stripe", PROVISIONERS)
+def take_stripe_event(visit: Visit, body: StripeEvent) -> BillingResult:
+    """Set the status and the plan from a Stripe event. Their order and any repeats make no difference."""
+    return stripe.take_event(visit, body)
 
 
 @handler.route("PUT /v1/tenants/{tenant}/hold", OPERATORS)

@@ -45,6 +45,7 @@ class Code(StrEnum):
     LOCK_LOST = "lock_lost"
     RECORD_RETIRED = "record_retired"
     INVITATION_INVALID = "invitation_invalid"
+    LIMIT_REACHED = "limit_reached"
     IDEMPOTENCY_CONFLICT = "idempotency_conflict"
     RUN_NOT_RETRYABLE = "run_not_retryable"
     RUN_NOT_CANCELLABLE = "run_not_cancellable"
@@ -90,6 +91,15 @@ class NotFound(Problem):
 
 class Refused(Problem):
     status = 409
+
+
+class KeyReused(Refused):
+    def __init__(self) -> None:
+        text = Text(
+            "This Idempotency-Key was used for a different request. Use a new key.",
+            "Esta Idempotency-Key ya se usó con otra petición. Usa una clave nueva.",
+        )
+        super().__init__(Code.IDEMPOTENCY_CONFLICT, text)
 
 
 class Gone(Problem):

@@ -20,6 +20,10 @@ MAX_BULK_ITEMS = 1_000
 MAX_EVALUATIONS = 100
 MAX_APPLY_TENANTS = 100
 MAX_DELAY_SECONDS = 900
+MAX_LIMITS = 50
+MAX_CONSUMED_LIMITS = 10
+MAX_AMOUNT = 10**15
+MAX_ADDONS = 20
 INVITATION_DAYS = 7
 MAX_INVITATION_DAYS = 90
 DEFAULT_PAGE = 50
@@ -37,8 +41,12 @@ INLINE_DOCUMENT_BYTES = 36 * KB
 PART_BYTES = 350 * KB
 TRANSACTION_ITEMS = 100
 MEMBERS_PER_TRANSACTION = 25
+# Each may take four items: the member, a loss, and two audit entries.
+RECONCILED_PER_TRANSACTION = 20
 AUDIT_DETAIL_BYTES = 1 * MB
 CACHE_BYTES = 24 * MB
+# What a resource is taken to cost the cache, in a version that add-ons have extended.
+RESOURCE_BYTES = 200
 SHARDS = 8
 
 # For a process that decides for itself: a Lambda function makes one call at a time.
@@ -62,6 +70,12 @@ LONGEST_RESEND_MILLISECONDS = 3_600_000
 FAN_OUT_STEP = 50
 WRAP_UP_MILLISECONDS = 5_000
 NOTIFICATION_DAYS = 90
+# How long a period's counter outlasts it, and how long an idempotency key of the usage route is remembered.
+USAGE_DAYS = 35
+# Stripe tries to deliver an event for three days, so a renewal can be that late.
+RENEWAL_LEEWAY_DAYS = 3
+STRIPE_SUBSCRIPTIONS = 20
+STRIPE_EVENTS = 50
 # How much older than its commit an audit entry's time can be: a slow request, and clocks that differ.
 AUDIT_SLACK_MILLISECONDS = 300_000
 # Each list of names in a run's result.

@@ -50,7 +50,7 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         _, url, body = request(name)
         path, _, query = url.partition("?")
         given = re.fullmatch(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", route.key.split()[1]), path).groupdict()
-        roles = getattr(route.who, "roles", ["admin" if name == "retry_run" else "operator"])
+        roles = getattr(route.who, "roles", [{"retry_run": "admin", "consume": "service"}.get(name, "operator")])
         caller = "editor" if "member" in roles else "operator" if "operator" in roles else min(roles)
         try:
             result = getattr(connect(str(caller)), METHODS[name])(**given, **dict(parse_qsl(query)), **body or {})

@@ -62,12 +62,16 @@ def test_every_answer_is_the_stacks_in_every_status_and_only_grace_asks_the_stac
     world, line, connect, table, read_only
 ):
     world.system.configure(grace_read_only=read_only)
+    clock = world.system.clock
     here, there = connect(table=table), connect()
     for change, asks in (
         (lambda: world.override("editor", {"sales": []}), 0),
         (lambda: world.admin.patch("members/reader", {"active": False}), 0),
+        (lambda: world.operator.put("addons/a", {"entitlements": ["reports"], "until": clock.in_(1)}), 0),
+        (lambda: world.admin.patch("members/editor", {"roles_until": {"editor": clock.in_(1)}}), 0),
+        (lambda: clock.advance(1), 0),
         (lambda: world.subscribe("GRACE"), 1),
-        (lambda: world.system.clock.advance(days=7), 0),
+        (lambda: clock.advance(days=7), 0),
         (lambda: world.subscribe("ACTIVE"), 0),
         (world.hold, 0),
     ):

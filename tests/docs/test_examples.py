@@ -41,7 +41,9 @@ def demo(tmp_path_factory):
         yield running
 
 
-@pytest.mark.parametrize("page", ["backend.md", "decisions.md", "plans.md", "billing.md", "locks.md", "runs.md"])
+@pytest.mark.parametrize(
+    "page", ["backend.md", "decisions.md", "plans.md", "limits.md", "billing.md", "locks.md", "runs.md"]
+)
 def test_the_shell_examples_give_the_replies_shown(demo, page):
     [(_, function)] = blocks("local.md")
     path = f"{Path(GATEHOUSE).parent}{os.pathsep}{os.environ['PATH']}"

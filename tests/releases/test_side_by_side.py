@@ -49,7 +49,7 @@ def test_each_release_goes_on_from_what_the_other_wrote_and_both_give_the_same_a
     writers[0].build()
     for writer in (*writers, writers[0]):
         live(writer, clock)
-    request = furnish(writers[0])
+    request = furnish(new)
     assert {item["format"]["N"] for item in system.items().values()} == {"1"}
     known = {
         found["get"]["operationId"]
@@ -116,3 +116,30 @@ def test_every_released_route_parameter_and_module_is_still_there(released_tree,
         name = ".".join(file.relative_to(released_tree / "shared").with_suffix("").parts)
         module = importlib.import_module(name)
         assert module is importlib.import_module(module.__name__)
+
+
+NOVELTIES = {
+    "limit": lambda world: world.move_to(limits={"seats": {"max": 9}}),
+    "withheld": lambda world: world.move_to(withheld={"sales": ["edit"]}),
+    "add-on": lambda world: world.operator.put("addons/extra", {"until": world.system.clock.in_(1)}).ok,
+    "expiry": lambda world: (
+        world.admin.patch("members/editor", {"roles_until": {"editor": world.system.clock.in_(1)}}).ok
+    ),
+}
+
+
+@pytest.mark.parametrize("novelty", NOVELTIES)
+def test_the_old_release_refuses_what_it_would_misread_and_its_sweep_goes_on(world, old, clock, novelty):
+    NOVELTIES[novelty](world)
+    world.add_tenant("plain", "pro")
+    world.service.at("plain").put("subscription", {"status": "GRACE"}).ok
+    clock.advance(days=8)
+    assert old.service.evaluate("editor", "sales", "edit").status == 503
+    assert old.system.invoke("grace_transitions") == {"tenant": 1}
+
+
+def test_seats_are_counted_afresh_after_the_old_release_has_changed_a_member(world, old):
+    old.admin.put("members/fifth", {"roles": []}).ok
+    world.move_to(limits={"seats": {"max": 6}})
+    assert world.usage() == {"seats": (5, 6)}
+    assert [world.admin.put(f"members/{user}", {"roles": []}).status for user in "ab"] == [200, 409]

@@ -9,7 +9,10 @@ ADMIN = {"id": "admin", "roles": ["admin"]}
 
 
 def members(world):
-    return [{name: member[name] for name in member.keys() - {"etag"}} for member in world.operator.all("members")]
+    return [
+        {name: member[name] for name in member.keys() - {"etag", "roles_until"}}
+        for member in world.operator.all("members")
+    ]
 
 
 def counts(run):
@@ -41,7 +44,7 @@ def test_a_backup_holds_roles_members_and_overrides_in_a_versioned_format(world,
 
 @pytest.mark.parametrize("batch", [1, 25])
 def test_a_restore_brings_everything_back_even_when_the_admin_has_changed(world, monkeypatch, batch):
-    monkeypatch.setattr(settings, "MEMBERS_PER_TRANSACTION", batch)
+    monkeypatch.setattr(settings, "RECONCILED_PER_TRANSACTION", batch)
     world.override("editor", {"sales": []})
     before, backup = access(world), finish(world, start(world.admin, "backup"))["result"]
     world.admin.put("roles/editor", {"admin": True, "inherits": "editor"}).ok

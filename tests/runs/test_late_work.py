@@ -49,7 +49,7 @@ def test_a_removal_between_two_of_its_transactions_stands(world, queue, tap, mon
     def remove(*_):
         world.admin.delete("members/editor").ok
 
-    monkeypatch.setattr(settings, "MEMBERS_PER_TRANSACTION", 1)
+    monkeypatch.setattr(settings, "RECONCILED_PER_TRANSACTION", 1)
     for user in ("colleague", "editor", "reader"):
         world.admin.patch(f"members/{user}", {"roles": []}).ok
     with tap.after(remove, lambda call: call.operation == "TransactWriteItems" and call.mentions("U#colleague"), 1):

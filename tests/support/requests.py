@@ -29,6 +29,9 @@ BODIES = {
     "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
     "update_member": {"roles": ["editor"], "active": True},
     "update_role": {"inherits": "reader"},
+    "consume": {"amount": 1},
+    "save_addon": {"entitlements": ["sales.quotes"]},
+    "take_stripe_event": {"event": {"type": "invoice.paid"}, "plans": {"price_1": "pro"}},
     "place_hold": {"reason": "Abuse"},
     "save_module": {
         "label": "Reports",
@@ -54,7 +57,7 @@ IMPORTED = {
     "roles": {"owner": {"label": "Owner", "admin": True, "local": {"sales": ["view"]}}},
     "members": {"founder": {"roles": ["owner"]}},
 }
-QUERIES = {"explain": "?resource=sales&user=editor", "read_audit": "?tenant=acme"}
+QUERIES = {"explain": "?resource=sales&user=editor", "read_audit": "?tenant=acme", "preview_plan_change": "?plan=pro"}
 
 
 def furnish(world):
@@ -65,6 +68,7 @@ def furnish(world):
     world.admin.put("connections/nightly", {"status": "valid"}).ok
     world.admin.put("schedules/nightly", {"type": "backup", "cron": "0 3 * * *"}).ok
     world.operator.patch("/v1/imports/imported", IMPORTED).ok
+    world.operator.put("addons/nightly", {"until": 1}).ok
     world.editor.claim().ok
     run = start(world.editor, "backup").ok["id"]
     world.editor.post(f"/v1/runs/{run}/cancel").ok
@@ -79,6 +83,7 @@ def furnish(world):
         "type": "backup",
         "path": "lock.js",
         "run": run,
+        "limit": "exports",
         "invitation": world.admin.post("invitations", {"roles": []}).ok["id"],
         "rollout": world.apply(1, "manual", "all").ok["rollout"],
     }

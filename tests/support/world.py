@@ -50,6 +50,13 @@ class World:
         body = {"version": version, "strategy": strategy, "tenants": tenants or [self.tenant], **more}
         return self.operator.post(f"/v1/plans/{plan}/apply-template", body)
 
+    def move_to(self, resources=BASIC, **terms):
+        """Publish a version of the tenant's plan, and apply it."""
+        return self.apply(self.publish("basic", draft(resources) | terms)).ok
+
+    def usage(self):
+        return {found["limit"]: (found["used"], found["max"]) for found in self.service.all("usage")}
+
     def override(self, role, overrides, tenant=None):
         operator = self.operator.at(tenant or self.tenant)
         version = operator.get(f"roles/{role}").ok["version"]

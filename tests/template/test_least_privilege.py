@@ -58,7 +58,9 @@ def use_runs(world, system, tap):
     world.override("editor", {"sales": []})
     finish(world, start(world.admin, "restore", payload=backup))
     queue = system.aws.sqs.create_queue(QueueName=f"{FUNCTION}-{system.settings.table}")["QueueUrl"]
-    register(world, "own", executor={"queue": queue.rpartition("/")[2]})
+    register(world, "own", executor={"queue": queue.rpartition("/")[2]}, consumes={"exports": 1})
+    register(world, "provider", consumes={"exports": 1})
+    world.service.post("usage/exports", {"amount": 1}, headers={"Idempotency-Key": "k"}).ok
     start(world.editor, "own", items=[1]).ok
     while bodies := system.messages(queue):
         system.deliver(*bodies, function="consumer", handler=gated(lambda _job: None))

@@ -106,3 +106,19 @@ def test_a_hold_outlasts_billing_which_is_still_recorded(world, clock):
     assert world.allows("editor", "sales", "edit")
     actions = [entry["action"] for entry in world.audit(entity="tenant")]
     assert actions[:3] == ["tenant.hold_lifted", "tenant.subscription_set", "tenant.hold_placed"]
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+def test_a_plan_goes_with_its_event_and_a_tie_gives_one_plan(world, order):
+    tied = [{"status": "GRACE", "plan": "basic"}, {"status": "ACTIVE", "plan": "pro"}, {"status": "SUSPENDED"}]
+    for number in order:
+        world.backend.put("subscription", tied[number] | {"as_of": 20}).ok
+    late = world.backend.put("subscription", {"status": "ACTIVE", "plan": "basic", "as_of": 10}).ok
+    assert (late["ignored"], late["status"], late["plan"]) == (True, "SUSPENDED", "pro")
+
+
+def test_a_plan_that_cannot_be_set_leaves_the_status_too(world):
+    event = {"status": "SUSPENDED", "plan": "ghost"}
+    assert world.backend.put("subscription", event)["field"] == "plan"
+    assert world.service.put("subscription", event | {"plan": "pro"}).problem == (403, "backend_required")
+    assert world.operator.get("")["status"] == "ACTIVE"

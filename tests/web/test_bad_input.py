@@ -9,6 +9,7 @@ from tests.support.requests import BODIES, ROUTES, furnish
 WITH_BODY = [name for name, route in ROUTES.items() if "body" in route.parameters]
 LENIENT = {"evaluate", "evaluate_batch", "search_actions", "search_subjects"}
 MALFORMED = ["{", "[]", "null", '"text"', b"\xff\xfe{\x00", '{"a": "\\ud800"}', "[" * 5000, "{} {}", "\ud800"]
+FINE = [("paid_until", 7), ("amount", -1)]
 WRONG = {
     str: [7, ["x"], {"a": 1}, True],
     int: ["1", 1.5, True, -1, 10**40],
@@ -19,6 +20,8 @@ WRONG = {
 
 
 def caller(world, name):
+    if name == "consume":
+        return world.service
     return world.operator if "operator" in getattr(ROUTES[name].who, "roles", ["operator"]) else world.admin
 
 
@@ -50,7 +53,11 @@ def test_a_bad_body_is_refused_by_name_and_writes_nothing(world, system):
         if name not in LENIENT:
             assert send(method, url, body | {"surprise": 1})["field"] == "surprise", name
         for path, bad in mistyped(body):
-            if not (name == "evaluate_batch" and "." in path) and bad.get("paid_until") != 7:
+            if (
+                not (name == "evaluate_batch" and "." in path)
+                and (path, bad.get(path)) not in FINE
+                and path != "event.type"
+            ):
                 refused = send(method, url, bad)
                 assert (refused.status, refused.body.get("field", "")[: len(path)]) == (400, path), (name, bad)
                 assert not refused["detail"].endswith("is not valid."), refused

@@ -15,7 +15,7 @@ ADMITTED = {
     "discover": set(CALLERS),
     **dict.fromkeys(["identify", "accept_invitation"], set(CALLERS) - {"anonymous"}),
     **dict.fromkeys(
-        ["evaluate", "evaluate_batch", "search_actions", "explain", "read_locks", "list_runs"],
+        ["evaluate", "evaluate_batch", "search_actions", "explain", "read_locks", "list_runs", "list_usage"],
         MEMBERS | {"service", "operator"},
     ),
     **dict.fromkeys(["claim", "heartbeat", "release", "read_me", "list_notifications"], MEMBERS),
@@ -50,6 +50,8 @@ ADMITTED = {
             "read_tenant_plan",
             "list_connections",
             "search_subjects",
+            "list_addons",
+            "read_addon",
             "read_connection",
             "save_connection",
             "delete_connection",
@@ -63,7 +65,18 @@ ADMITTED = {
         ],
         ADMINS | {"backend"},
     ),
-    **{name: {"backend", "operator"} for name in ("create_tenant", "update_tenant")},
+    **{
+        name: {"backend", "operator"}
+        for name in (
+            "create_tenant",
+            "update_tenant",
+            "save_addon",
+            "delete_addon",
+            "take_stripe_event",
+            "preview_plan_change",
+        )
+    },
+    "consume": {"service"},
     "set_subscription": {"service", "operator"},
 } | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.key}
 IN_ANY_STATUS = {
@@ -80,7 +93,7 @@ IN_ANY_STATUS = {
     "list_items",
     "cancel_run",
     "list_runs",
-    "list_notifications",
+    *["list_notifications", "list_usage", "list_addons", "read_addon"],
     # What takes access away, and the reads that it needs.
     *["delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
     *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],

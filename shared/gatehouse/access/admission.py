@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from gatehouse.access import denials
-from gatehouse.access.resolver import membership_step, tenant_step
+from gatehouse.access.resolver import membership_step, status_step, tenant_step
 from gatehouse.access.values import EDIT, VIEW
 from gatehouse.access.view import TenantView, open_tenant
 from gatehouse.audit.actors import Actor, ActorRole, Caller
@@ -43,11 +43,8 @@ ADMINS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.OPERATOR)
 ADMINS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.OPERATOR)
 ADMINS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.OPERATOR)
 STAFF_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
-STAFF_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
 STAFF_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
-MEMBERS_WRITE = audience(Use.WRITE, ActorRole.MEMBER)
 MEMBERS_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER)
-EVERYONE_READ = audience(Use.READ, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 EVERYONE_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
 MANAGERS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
@@ -88,16 +85,24 @@ class Visit:
         if lapse and not unless():
             denials.enforce(lapse)
 
+    def require_status(self, resource: str, action: str) -> None:
+        """As `Use.READ` and `Use.WRITE` do, for a route about one resource, which may be always available."""
+        if self.actor.role is not ActorRole.OPERATOR:
+            denials.enforce(status_step(self.view.standing, self.view.plan, resource, action))
+
     def require_may_ask_about(self, user: str) -> None:
         if self.is_plain_member and user != self.actor.subject:
             raise denials.admin_required()
 
 
 def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
-    view = open_tenant(runtime, tenant)
+    return admit_to(open_tenant(runtime, tenant), caller, who)
+
+
+def admit_to(view: TenantView | None, caller: Caller, who: Audience) -> Visit:
     if view is None:
         raise denials.no_such_tenant()
-    on_platform = platform_role(runtime, caller, who)
+    on_platform = platform_role(view.runtime, caller, who)
     actor = caller.acting_as(on_platform) if on_platform else _as_member(view, caller, who)
     if actor.role is not ActorRole.OPERATOR and who.use in (Use.READ, Use.WRITE):
         denials.enforce(tenant_step(view.standing, who.use.value))

@@ -14,7 +14,8 @@ from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
-from gatehouse.schema.fields import Id, Label, Route
+from gatehouse.schema.fields import Flag, Id, Label, Route
+from gatehouse.schema.marks import Since
 from gatehouse.schema.models import Actions, Input, Page, PageQuery, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
@@ -25,6 +26,7 @@ class ResourceInput(Input):
     label: Label
     route: Route | None = None
     actions: Annotated[Actions, Field(min_length=1)] | None = None
+    always_available: Flag = Field(False, description="Grace and suspension do not bind it. A hold does.")
 
 
 class SubmoduleInput(ResourceInput):
@@ -40,6 +42,7 @@ class Submodule(Value):
     label: str
     route: str | None
     actions: tuple[str, ...]
+    always_available: Annotated[bool, Since(2)] = False
 
 
 class Module(Submodule):
@@ -129,7 +132,9 @@ def _no_such_module(name: str) -> NotFound:
 
 def _entry(name: str, sent: ResourceInput) -> Submodule:
     actions = tuple(dict.fromkeys(sent.actions or DEFAULT_ACTIONS))
-    return Submodule(id=name, label=sent.label, route=sent.route, actions=actions)
+    return Submodule(
+        id=name, label=sent.label, route=sent.route, actions=actions, always_available=sent.always_available
+    )
 
 
 def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None, expects: Precondition) -> int:

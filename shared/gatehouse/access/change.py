@@ -11,16 +11,16 @@ from dataclasses import replace
 from pydantic_core import to_json
 
 from gatehouse import settings
-from gatehouse.access.values import Census, Grants, Member, Role, listed
+from gatehouse.access.values import SEATS, Census, Grants, Member, Role, listed
 from gatehouse.access.view import TenantView
-from gatehouse.audit.actors import Actor
+from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.clock import DAY, SECOND
 from gatehouse.errors import Code, Invalid, Refused, Text
 from gatehouse.storage import keys, writes
 from gatehouse.storage.formats import Document
 from gatehouse.storage.item import digest
-from gatehouse.storage.keys import Key, Listing
+from gatehouse.storage.keys import Due, Key, Listing
 from gatehouse.storage.table import chunks
 from gatehouse.storage.writes import Write
 from gatehouse.tenants.head import Head
@@ -39,6 +39,10 @@ class TenantChange:
         self._grants: dict[str, dict[str, list[str]]] = {}
         self._members: list[tuple[Member | None, Member | None]] = []
         self._writes: list[Write] = []
+        self._lapses: list[Write] = []
+        # How many seats this change may fill even past the plan's limit.
+        self.seats_granted: float = 0
+        self.addons_changed = False
 
     def keep(self, grants: Grants) -> str | None:
         """Store a set of grants, and give the digest by which a role refers to it."""
@@ -49,13 +53,22 @@ class TenantChange:
         self._grants[name] = document
         return name
 
-    def set_member(self, user: str, before: Member | None, after: Member | None) -> None:
-        self._members.append((before, after))
-        self.set_item(keys.members(self.head.id).key(user), after, [keys.tenants_of(user).listing(self.head.id)])
-        if before and before.exceeds(after):
+    def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
+        now, key = self.view.now, keys.members(self.head.id).key(user)
+        before, after = stored and stored.at(now), after and after.at(now)
+        self._members.append((stored, after))
+        due = [keys.due(Due.TENANT, key, min(after.roles_until.values()))] if after and after.roles_until else []
+        self.set_item(key, after, [keys.tenants_of(user).listing(self.head.id), *due])
+        if stored and before and stored != before:
+            self._lapses.append(
+                self.system_entry(Entity.MEMBER, user, "role_expired", stored.described(), before.described())
+            )
+        if stored and stored.exceeds(after):
             # Its stamp is all that matters: an invitation from before it must not undo this.
             self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
-        self.audit(Entity.MEMBER, user, verb_for(before, after), before, after)
+        if after != before:
+            sides = before and before.described(), after and after.described()
+            self.audit(Entity.MEMBER, user, verb_for(before, after), *sides)
 
     def set_item(self, key: Key, document: object, listings: Iterable[Listing] = (), ttl: int | None = None) -> None:
         """Write one of the tenant's items under this change's stamp, or delete it given None."""
@@ -67,6 +80,10 @@ class TenantChange:
     def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
         self.include(self._trail.entry(entity, entity_id, verb, before, after))
 
+    def system_entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> Write:
+        """Of something that the clock has made true."""
+        return Trail(self.head.id, SYSTEM, self.view.now, self.rev).entry(entity, entity_id, verb, before, after)
+
     def include(self, write: Write) -> None:
         self._writes.append(write)
 
@@ -77,20 +94,32 @@ class TenantChange:
             census = _recount(view.census, self._members)
             _check_rules(self.roles, census)
             if self._members:
-                self.set_item(keys.census(self.head.id), census)
+                self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
         if roles_changed:
             self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes={"stamps": self._stamps()}))
         if view.head.rev and not by_rollout:
             self._note_edits(roles_changed)
         head = replace(
             successor(view.head, self.head),
-            perm_version=view.head.perm_version + (roles_changed or _terms(self.head) != _terms(view.head)),
+            perm_version=view.head.perm_version
+            + (roles_changed or self.addons_changed or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
             has_overrides=any(role.overrides for role in self.roles.values()),
         )
         transaction = [*head_writes(view.head, head), *self._writes]
+        # In a full transaction a lapse gets no entry of its own. Only an import can fill one.
+        transaction += self._lapses[: settings.TRANSACTION_ITEMS - len(transaction)]
         view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
         return TenantView(view.runtime, head)
+
+    def _seats(self) -> int:
+        """The count after this change. While no limit needs it, one that is missing stays so."""
+        view = self.view
+        growth = sum(bool(after and after.active) - bool(before and before.active) for before, after in self._members)
+        if view.head.rev and growth > 0:
+            require_seats(view, growth, self.seats_granted)
+        known = view.census.seats or not view.head.rev or (growth > 0 and SEATS in view.plan.limits)
+        return view.seats + growth if known else 0
 
     def _after_any_invitation(self) -> int:
         return (self.view.now + (settings.MAX_INVITATION_DAYS + 1) * DAY) // SECOND
@@ -118,6 +147,17 @@ class TenantChange:
         return (puts + deletes)[:room]
 
 
+def require_seats(view: TenantView, growth: int, granted: float = 0) -> None:
+    """A tenant that a downgrade has left over its limit loses nobody, and cannot grow."""
+    most = view.plan.limit(SEATS).max
+    if most is not None and growth > 0 and view.seats + growth > max(most, granted):
+        text = Text(
+            f"The plan has {most} seat(s), and {view.seats} are taken. Deactivate a member, or get more seats.",
+            f"El plan tiene {most} plaza(s) y hay {view.seats} ocupadas. Desactiva a un miembro o amplía las plazas.",
+        )
+        raise Refused(Code.LIMIT_REACHED, text, limit=SEATS, used=view.seats, max=most, resets_at=None)
+
+
 def check_role_count(roles: Mapping[str, object]) -> None:
     if len(roles) > settings.MAX_TENANT_ROLES:
         raise Invalid(
@@ -129,8 +169,8 @@ def check_role_count(roles: Mapping[str, object]) -> None:
 
 def last_admin() -> Refused:
     text = Text(
-        "The tenant would be left without an active admin. Make another member an admin first.",
-        "La organización se quedaría sin un administrador activo. Nombra primero a otro administrador.",
+        "The tenant would be left without an active admin whose role does not expire. Make another one first.",
+        "La organización se quedaría sin un administrador activo cuyo rol no caduque. Nombra primero a otro.",
     )
     return Refused(Code.LAST_ADMIN, text)
 
@@ -149,7 +189,7 @@ def _recount(census: Census, changes: Iterable[tuple[Member | None, Member | Non
         for member, sign in ((before, -1), (after, 1)):
             if member:
                 holders.update(dict.fromkeys(member.roles, sign))
-                active.update(dict.fromkeys(member.roles, sign * member.active))
+                active.update(dict.fromkeys(member.lasting_roles, sign * member.active))
     return Census(dict(+holders), dict(+active))
 
 

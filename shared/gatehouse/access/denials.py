@@ -21,8 +21,8 @@ EXPLANATIONS = {
         "La suscripción está en periodo de gracia, que es de solo lectura. Renuévala para hacer cambios.",
     ),
     Reason.NOT_IN_PLAN: Text(
-        "The tenant's plan does not include this resource. Move to a plan that does.",
-        "El plan de la organización no incluye este recurso. Cambia a un plan que lo incluya.",
+        "The tenant's plan does not include this. Move to a plan that does.",
+        "El plan de la organización no incluye esto. Cambia a un plan que lo incluya.",
     ),
     Reason.ROLE_LACKS_PERMISSION: Text(
         "No role held allows this action. An admin can grant it.",
@@ -62,8 +62,8 @@ def admin_required() -> Forbidden:
 
 def backend_required() -> Forbidden:
     text = Text(
-        "Only a subject in the stack's BackendSubjects may send Gatehouse-User.",
-        "Solo un sujeto de BackendSubjects del stack puede enviar Gatehouse-User.",
+        "Only a subject in the stack's BackendSubjects may act for a user or change a plan.",
+        "Solo un sujeto de BackendSubjects del stack puede actuar por un usuario o cambiar un plan.",
     )
     return Forbidden(Code.BACKEND_REQUIRED, text)
 

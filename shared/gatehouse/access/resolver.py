@@ -91,12 +91,12 @@ NOT_IN_PLAN = Decision(False, Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
 def decide(standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, action: str) -> Decision:
     """The first step that applies decides."""
     # Most questions pass the first three steps, and calling them would take a fifth of the time.
-    if subject and subject.active and standing is _FULL and resource in plan.entitled:
+    if subject and subject.active and standing is _FULL and resource in plan.included_whole:
         return role_step(plan, subject.roles, resource, action)
     return (
         membership_step(subject)
-        or tenant_step(standing, action)
-        or entitlement_step(plan, resource)
+        or status_step(standing, plan, resource, action)
+        or entitlement_step(plan, resource, action)
         or role_step(plan, subject.roles if subject else (), resource, action)
     )
 
@@ -107,8 +107,8 @@ def obstacles(
     """Every step that denies, in the order that `decide` takes them."""
     steps = (
         membership_step(subject),
-        tenant_step(standing, action),
-        entitlement_step(plan, resource),
+        status_step(standing, plan, resource, action),
+        entitlement_step(plan, resource, action),
         role_step(plan, subject.roles, resource, action) if subject else None,
     )
     return (step for step in steps if step and not step.allowed)
@@ -130,8 +130,14 @@ def tenant_step(standing: Standing, action: str) -> Decision | None:
     return None if action == VIEW else READ_ONLY
 
 
-def entitlement_step(plan: PlanVersion, resource: str) -> Decision | None:
-    return None if resource in plan.entitled else NOT_IN_PLAN
+def status_step(standing: Standing, plan: PlanVersion, resource: str, action: str) -> Decision | None:
+    """`tenant_step`, for one resource."""
+    entry = plan.included.get(resource)
+    return None if entry and entry.always_available and standing is not Standing.HELD else tenant_step(standing, action)
+
+
+def entitlement_step(plan: PlanVersion, resource: str, action: str) -> Decision | None:
+    return None if resource in plan.included and action not in plan.withheld.get(resource, ()) else NOT_IN_PLAN
 
 
 def role_step(plan: PlanVersion, roles: tuple[RoleGrants, ...], resource: str, action: str) -> Decision:
@@ -139,7 +145,7 @@ def role_step(plan: PlanVersion, roles: tuple[RoleGrants, ...], resource: str, a
     best = _WORST
     for role in roles:
         actions, rank = role.speaks(resource)
-        if action not in actions or ((entry := plan.entitled.get(resource)) and action not in entry.actions):
+        if action not in actions or ((entry := plan.included.get(resource)) and action not in entry.actions):
             rank += _REFUSED
         if rank < best:
             best = rank
@@ -162,5 +168,5 @@ def permissions(standing: Standing, plan: PlanVersion, subject: Subject | None) 
 
 
 def effective(plan: PlanVersion, role: RoleGrants) -> Grants:
-    """What `role_step` grants a holder of the role, for the whole plan at once."""
+    """What `decide` grants a holder of the role, for the whole plan at once."""
     return {name: role.speaks(name)[0].intersection(entry.actions) for name, entry in plan.entitled.items()}

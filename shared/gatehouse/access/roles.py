@@ -96,7 +96,7 @@ def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Pre
     before = find(view, name) if isinstance(sent, RolePatch) else view.roles.get(name)
     after = sent.applied_to(before or Role(name))
     if after.inherits not in (None, before and before.inherits):
-        _check_plan_role(view, after.inherits)
+        check_plan_role(view, after.inherits, "inherits")
     if after == before:
         return read_role(view, name)
     visit.require_standing(unless=lambda: _only_narrows(view, name, after))
@@ -126,12 +126,12 @@ def definition(role: Role) -> dict[str, object]:
     return {"label": role.label, "inherits": role.inherits, "admin": role.admin}
 
 
-def _check_plan_role(view: TenantView, name: str | None) -> None:
+def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
     plan_roles = pinned_version(view.runtime, view.head.pin).defaults
     if name not in plan_roles:
         known = ", ".join(sorted(plan_roles)) or "-"
         raise Invalid(
-            "inherits",
+            field,
             f"the tenant's plan has no role `{name}`. Its roles are: {known}.",
             f"el plan de la organización no tiene el rol `{name}`. Sus roles son: {known}.",
         )

@@ -8,7 +8,7 @@ from gatehouse import settings
 from gatehouse.access.change import TenantChange
 from gatehouse.access.resolver import RoleGrants
 from gatehouse.access.values import NO_GRANTS, Member, Role, grants_from, listed
-from gatehouse.access.view import TenantView
+from gatehouse.access.view import TenantView, member_in
 from gatehouse.audit.entries import Entity
 from gatehouse.schema.fields import Flag, Id, Label
 from gatehouse.schema.models import GrantsInput, Input
@@ -34,7 +34,7 @@ def layers_of(view: TenantView, name: str, role: WholeRole) -> RoleGrants:
 
 
 def all_members(view: TenantView) -> dict[str, Member]:
-    found = (Member.from_json(stored.doc) for stored in walk(view.runtime.table, keys.members(view.head.id)))
+    found = (member_in(stored) for stored in walk(view.runtime.table, keys.members(view.head.id)))
     return {member.id: member for member in found}
 
 

@@ -2,16 +2,20 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property, lru_cache
+from math import inf
 from typing import Annotated, Any, Self
 
-from gatehouse.schema.marks import Noted
+from gatehouse.clock import rfc3339
+from gatehouse.schema.marks import Noted, Since
 
 VIEW = "view"
 EDIT = "edit"
 DEFAULT_ACTIONS = (VIEW, "create", EDIT, "delete", "deactivate", "generate")
 ADMIN_ROLE = "admin"
+SEATS = "seats"
 
 # Resource to actions. Actions are kept by name, so a change to the catalog cannot change a grant's meaning.
 Grants = Mapping[str, frozenset[str]]
@@ -51,6 +55,8 @@ class Resource:
     label: str
     route: str | None
     actions: tuple[str, ...]
+    # Grace and suspension do not bind it. A hold does.
+    always_available: Annotated[bool, Since(2)] = False
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
@@ -66,6 +72,17 @@ def by_route(resources: Iterable[Resource]) -> dict[str, str]:
     return routes
 
 
+class Period(StrEnum):
+    DAY = "day"
+    MONTH = "month"
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    max: int | None = None
+    per: Period | None = None
+
+
 @dataclass
 class PlanVersion:
     """A published version. It never changes, and carries its own copy of the catalog entries that it names."""
@@ -77,11 +94,24 @@ class PlanVersion:
     defaults: Mapping[str, Grants]
     published_at: int | None = None
     published_by: Annotated[str | None, Noted()] = None
+    limits: Annotated[Mapping[str, Limit], Since(2)] = field(default_factory=dict)
+    withheld: Annotated[Grants, Since(2)] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # A submodule counts only together with its module.
         named = {resource.id for resource in self.resources}
-        self.entitled = {resource.id: resource for resource in self.resources if module_of(resource.id) in named}
+        self.included = {resource.id: resource for resource in self.resources if module_of(resource.id) in named}
+        self.included_whole = self.included.keys() - self.withheld.keys()
+        # As `included`, with only the actions that can be granted.
+        self.entitled = {
+            name: entry
+            if name in self.included_whole
+            else replace(entry, actions=tuple(a for a in entry.actions if a not in self.withheld[name]))
+            for name, entry in self.included.items()
+        }
+
+    def limit(self, name: str) -> Limit:
+        return self.limits.get(name) or Limit()
 
     @cached_property
     def routes(self) -> Mapping[str, str]:
@@ -92,6 +122,9 @@ class PlanVersion:
         values = json.loads(document)
         values["resources"] = tuple(map(Resource.of, values["resources"]))
         values["defaults"] = {role: grants_from(grants) for role, grants in values["defaults"].items()}
+        values["withheld"] = grants_from(values.get("withheld", {}))
+        limits = values.get("limits", {}).items()
+        values["limits"] = {name: Limit(terms["max"], terms["per"] and Period(terms["per"])) for name, terms in limits}
         return cls(**values, published_by=notes.get("published_by"))
 
 
@@ -113,15 +146,44 @@ class Member:
     roles: tuple[str, ...]
     name: str | None = None
     active: bool = True
+    roles_until: Annotated[Mapping[str, int], Since(2)] = field(default_factory=dict)
+    # When former roles ran out, so that a denial can say so.
+    expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False)
 
     @classmethod
-    def from_json(cls, document: bytes) -> Self:
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
         values = json.loads(document)
-        return cls(**values | {"roles": tuple(values["roles"])})
+        return cls(**values | {"roles": tuple(values["roles"])}, expired=notes.get("expired", {}))
+
+    @property
+    def lasting_roles(self) -> list[str]:
+        return [name for name in self.roles if name not in self.roles_until]
+
+    def at(self, now: int) -> Self:
+        """Without the roles that have run out, whether or not the sweep has recorded that."""
+        over = {name: until for name, until in self.roles_until.items() if until <= now}
+        if not over:
+            return self
+        return replace(self.holding(name for name in self.roles if name not in over), expired={**self.expired, **over})
+
+    def holding(self, roles: Iterable[str]) -> Self:
+        """Those that the member holds already keep their expiry."""
+        held = tuple(dict.fromkeys(roles))
+        return replace(
+            self, roles=held, roles_until={name: at for name, at in self.roles_until.items() if name in held}
+        )
 
     def exceeds(self, other: "Member | None") -> bool:
         """Whether this membership has anything that the other lacks."""
-        return other is None or self.active > other.active or not set(self.roles) <= set(other.roles)
+        if other is None or self.active > other.active or not set(self.roles) <= set(other.roles):
+            return True
+        return any(self.roles_until.get(name, inf) > other.roles_until.get(name, inf) for name in self.roles)
+
+    def described(self) -> dict[str, object]:
+        """As the API spells it."""
+        until = {name: rfc3339(at) for name, at in self.roles_until.items()}
+        facts = {"id": self.id, "roles": self.roles, "name": self.name, "active": self.active}
+        return facts | ({"roles_until": until} if until else {})
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,4 +191,7 @@ class Census:
     """How many members hold each role, so that no rule has to read them all."""
 
     holders: Mapping[str, int] = field(default_factory=dict)
+    # Only those who hold it for good: an admin whose role will expire cannot be the last one.
     active: Mapping[str, int] = field(default_factory=dict)
+    # The active members. 0 if they have not been counted, for a tenant always has one.
+    seats: Annotated[int, Noted()] = 0

@@ -6,9 +6,13 @@ meets a newer stamp has raced with a change, and raises Conflict so that the req
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from math import inf
 from typing import Literal
 
+from gatehouse import settings
 from gatehouse.access import offer, resolver
+from gatehouse.access.addons import AddOn, addons_in, extended
 from gatehouse.access.resolver import Decision, RoleGrants, Subject
 from gatehouse.access.routes import Routes
 from gatehouse.access.values import NO_GRANTS, Census, Grants, Member, PlanVersion, Role, by_route, grants_from
@@ -19,19 +23,34 @@ from gatehouse.storage.cache import lazy
 from gatehouse.storage.keys import Key
 from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
+from gatehouse.storage.walk import walk
 from gatehouse.tenants.head import Head, Pin
 from gatehouse.tenants.store import read_head
 
 
+@dataclass(frozen=True, slots=True)
+class _Expiring:
+    """The cache's entry for a member whose roles depend on the time. Being falsy keeps it off the quickest path."""
+
+    subject: Subject
+    until: Mapping[str, int]
+    admin_roles: frozenset[str]
+
+    def __bool__(self) -> bool:
+        return False
+
+
 class TenantView:
-    def __init__(self, runtime: Runtime, head: Head) -> None:
+    def __init__(self, runtime: Runtime, head: Head, asked_at: int | None = None) -> None:
         self.runtime = runtime
         self.head = head
         self.now = runtime.clock.now()
         self.status = head.status_at(self.now)
         self.standing = head.standing_at(self.now, runtime.settings.grace_read_only)
         self._cache = runtime.cache
-        self._versions = f"{head.id} {head.perm_version} {head.member_version}"
+        self._asked_at = self.now if asked_at is None else asked_at
+        self._addons = " ".join(head.addons_at(self.now)) if head.addons else ""
+        self._versions = f"{head.id} {head.perm_version} {head.member_version} {self._addons}"
 
     def decide(self, user: str, resource: str, action: str) -> Decision:
         subject = self._cache.get((self._versions, user)) or self.subject(user)
@@ -42,7 +61,28 @@ class TenantView:
 
     @lazy
     def plan(self) -> PlanVersion:
-        return pinned_version(self.runtime, self.head.deciding_pin)
+        return self.plan_at(self.head.deciding_pin)
+
+    def plan_at(self, pin: Pin) -> PlanVersion:
+        """A version as this tenant has it or would have it, with its add-ons."""
+        if not self._addons:
+            return pinned_version(self.runtime, pin)
+        key = ("extended", self.head.id, self.head.perm_version, self._addons, pin)
+        plan: PlanVersion | None = self._cache.get(key)
+        if plan is None:
+            plan = self.with_addons(pinned_version(self.runtime, pin))
+            self._cache.put(key, plan, settings.RESOURCE_BYTES * len(plan.resources))
+        return plan
+
+    def with_addons(self, version: PlanVersion) -> PlanVersion:
+        return extended(version, [self.addons[name] for name in self._addons.split()]) if self._addons else version
+
+    @lazy
+    def addons(self) -> Mapping[str, AddOn]:
+        """Those that have run out too."""
+        key = keys.addons(self.head.id)
+        stored = self.read([key]).get(key)
+        return addons_in(stored.doc) if stored else {}
 
     def resource_at(self, address: str) -> str:
         """Empty if there is none. Beyond an exact match the catalog has a say, for it may hold a closer one."""
@@ -52,7 +92,7 @@ class TenantView:
     def routes(self) -> Routes:
         """A resource of the plan keeps the route that it was published with, whatever the catalog says now."""
         plan, catalog = self.plan, offer.current(self.runtime)
-        key = ("routes", plan.plan, plan.version, catalog.revision)
+        key = ("routes", plan.plan, plan.version, catalog.revision, self._addons and self._versions)
         routes: Routes | None = self._cache.get(key)
         if routes is None:
             others = by_route(entry for entry in catalog.resources.values() if entry.id not in plan.entitled)
@@ -71,7 +111,21 @@ class TenantView:
 
     @lazy
     def census(self) -> Census:
-        return Census(**json.loads(self._item(keys.census(self.head.id)).doc)) if self.head.rev else Census()
+        if not self.head.rev:
+            return Census()
+        stored = self._item(keys.census(self.head.id))
+        return Census(**json.loads(stored.doc), seats=stored.notes.get("seats", 0))
+
+    @lazy
+    def seats(self) -> int:
+        """Format 1 code keeps no count, so the members are counted if it was the last to change one."""
+        key = ("seats", self.head.id, self.head.member_version)
+        count: int | None = self.census.seats or self._cache.get(key) if self.head.rev else 0
+        if count is None:
+            count = sum(member_in(stored).active for stored in walk(self.runtime.table, keys.members(self.head.id)))
+            self.confirm()
+            self._cache.put(key, count)
+        return count
 
     def subject(self, user: str) -> Subject | None:
         found = self.known(user)
@@ -79,26 +133,29 @@ class TenantView:
 
     def known(self, user: str) -> Subject | Literal[False] | None:
         """What can be told with no read: the member, False for an outsider, or None."""
-        found: Subject | Literal[False] | None = self._cache.get((self._versions, user))
-        return found
+        found: Subject | _Expiring | Literal[False] | None = self._cache.get((self._versions, user))
+        return self._as_of_now(found) if isinstance(found, _Expiring) else found
 
     def subjects(self, users: Iterable[str]) -> dict[str, Subject | None]:
         """Many users with one read."""
         found = {user: self.known(user) for user in users}
         for user, member in self.members(user for user in found if found[user] is None).items():
             # False remembers an outsider, so that they cost one read too.
-            found[user] = self.subject_of(member) if member else False
-            self._cache.put((self._versions, user), found[user], len(user))
+            entry: Subject | _Expiring | Literal[False] = self._entry_for(member) if member else False
+            self._cache.put((self._versions, user), entry, len(user))
+            found[user] = self._as_of_now(entry) if isinstance(entry, _Expiring) else entry
         return {user: subject or None for user, subject in found.items()}
 
     def subject_of(self, member: Member) -> Subject:
+        member = member.at(self.now)
         held = [self.roles[name] for name in member.roles]
         self.load_grants(held)
         admin = member.active and any(role.admin for role in held)
         return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
-        return {user: Member.from_json(item.doc) if item else None for user, item in self.member_items(users).items()}
+        """As they are stored, perhaps with roles that have run out."""
+        return {user: member_in(item) if item else None for user, item in self.member_items(users).items()}
 
     def member_items(self, users: Iterable[str]) -> dict[str, Stored | None]:
         wanted = {user: keys.members(self.head.id).key(user) for user in users}
@@ -160,6 +217,22 @@ class TenantView:
     def _item(self, key: Key) -> Stored:
         return self.read([key])[key]
 
+    def _entry_for(self, member: Member) -> "Subject | _Expiring":
+        subject = self.subject_of(member)
+        if not member.roles_until:
+            return subject
+        return _Expiring(
+            subject, member.roles_until, frozenset(name for name in member.roles if self.roles[name].admin)
+        )
+
+    def _as_of_now(self, entry: "_Expiring") -> Subject:
+        # As with a subscription: an extension may have come in time, while the head was being read.
+        if any(self._asked_at < until <= self.now for until in entry.until.values()):
+            raise Conflict
+        held = tuple(role for role in entry.subject.roles if entry.until.get(role.id, inf) > self.now)
+        admin = entry.subject.active and any(role.id in entry.admin_roles for role in held)
+        return replace(entry.subject, roles=held, admin=admin)
+
     def _keep_grants(self, stored: Stored | None) -> Grants:
         # Grants are stored under their digest and never change, but a later save deletes them.
         if stored is None:
@@ -169,6 +242,10 @@ class TenantView:
         return grants
 
 
+def member_in(stored: Stored) -> Member:
+    return Member.from_json(stored.doc, stored.notes)
+
+
 def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
     asked_at = runtime.clock.now()
     head = read_head(runtime, tenant)
@@ -176,9 +253,11 @@ def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
 
 
 def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:
-    """If the subscription lapsed while the head was being read, a renewal may have come in time: read it again."""
-    view = TenantView(runtime, head)
-    if head.status_at(asked_at) is not view.status:
+    """If something lapsed while the head was being read, a renewal may have come in time: read it again."""
+    view = TenantView(runtime, head, asked_at)
+    if head.status_at(asked_at) is not view.status or (
+        head.addons and head.addons_at(asked_at) != head.addons_at(view.now)
+    ):
         raise Conflict
     return view
 

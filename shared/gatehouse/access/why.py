@@ -1,18 +1,18 @@
 """Why someone may or may not: every obstacle at once, and only remedies that would remove one."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from enum import StrEnum
-from typing import Annotated, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Annotated
 
 from pydantic import Field
 
-from gatehouse.access import denials, resolver, roles
+from gatehouse.access import denials, remedies, resolver, roles
 from gatehouse.access.admission import Visit
 from gatehouse.access.names import Misnamed, Unknown, misnamed
-from gatehouse.access.resolver import Decision, Reason, RoleGrants, Source, Subject
-from gatehouse.access.values import NO_GRANTS, VIEW, PlanVersion
+from gatehouse.access.remedies import Fix, Remedy
+from gatehouse.access.resolver import Decision, Reason, Source, Subject
+from gatehouse.access.values import VIEW, PlanVersion
 from gatehouse.access.view import TenantView
+from gatehouse.clock import rfc3339
 from gatehouse.errors import Invalid, Language, Text
 from gatehouse.schema.fields import Id, ResourceId, UserId, printable
 from gatehouse.schema.models import Input, Value
@@ -26,31 +26,11 @@ class WhyQuery(Input):
     action: Id = VIEW
 
 
-class RemedyKind(StrEnum):
-    ADD_MEMBER = "add_member"
-    REACTIVATE_MEMBER = "reactivate_member"
-    RENEW = "renew_subscription"
-    LIFT_HOLD = "lift_hold"
-    APPLY_VERSION = "apply_version"
-    CHANGE_PLAN = "change_plan"
-    REMOVE_OVERRIDE = "remove_override"
-    ASSIGN_ROLE = "assign_role"
-    GRANT_ACTION = "grant_action"
-
-
 class Obstacle(Value):
     code: Reason | Unknown
     source: Source
     message: str
     nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
-
-
-class Remedy(Value):
-    kind: RemedyKind
-    message: str
-    plan: str | None = None
-    version: int | None = None
-    role: str | None = None
 
 
 class Explanation(Value):
@@ -63,40 +43,10 @@ class Explanation(Value):
     remedies: list[Remedy]
 
 
-class _Fix(NamedTuple):
-    kind: RemedyKind
-    plan: str | None = None
-    version: int | None = None
-    role: str | None = None
-
-
-_STANDING_FIXES = {
-    Reason.NOT_A_MEMBER: RemedyKind.ADD_MEMBER,
-    Reason.MEMBER_INACTIVE: RemedyKind.REACTIVATE_MEMBER,
-    Reason.TENANT_SUSPENDED: RemedyKind.RENEW,
-    Reason.TENANT_READ_ONLY: RemedyKind.RENEW,
-}
-_ADVICE = {
-    RemedyKind.ADD_MEMBER: Text("Add the user as a member.", "Añade al usuario como miembro."),
-    RemedyKind.REACTIVATE_MEMBER: Text("Reactivate the member.", "Reactiva al miembro."),
-    RemedyKind.RENEW: Text("Renew the subscription.", "Renueva la suscripción."),
-    RemedyKind.LIFT_HOLD: Text("Have an operator lift the hold.", "Pide a un operador que levante la retención."),
-    RemedyKind.APPLY_VERSION: Text(
-        "Apply version {version} of the plan `{plan}`, which includes it.",
-        "Aplica la versión {version} del plan `{plan}`, que lo incluye.",
-    ),
-    RemedyKind.CHANGE_PLAN: Text(
-        "Move to the plan `{plan}`, which includes it.", "Cambia al plan `{plan}`, que lo incluye."
-    ),
-    RemedyKind.REMOVE_OVERRIDE: Text(
-        "Remove the override on the role `{role}`: without it the role has this action.",
-        "Quita la excepción del rol `{role}`: sin ella el rol tiene esta acción.",
-    ),
-    RemedyKind.ASSIGN_ROLE: Text(
-        "Assign the role `{role}`, which has this action.", "Asigna el rol `{role}`, que tiene esta acción."
-    ),
-    RemedyKind.GRANT_ACTION: Text("Grant this action to the role `{role}`.", "Concede esta acción al rol `{role}`."),
-}
+_WITHHELD = Text(
+    "The tenant's plan includes this resource, but withholds this action.",
+    "El plan de la organización incluye este recurso, pero no esta acción.",
+)
 _NOT_OFFERED = Text(
     "The tenant's version of the plan does not offer this action, so no role can have it.",
     "La versión del plan de la organización no ofrece esta acción, así que ningún rol puede tenerla.",
@@ -111,18 +61,23 @@ def explain(
     subject, resource = _subject(visit, query), _resource(view, query)
     question = (view.standing, view.plan, subject, resource, action)
     decision, obstacles = resolver.decide(*question), list(resolver.obstacles(*question))
-    offered = _offers(view.plan, resource, action)
+    offered = remedies.offers(view.plan, resource, action)
     latest = [] if offered else on_offer()
+    standing = [found for found in obstacles if found.reason in remedies.STANDING_FIXES]
+    fixes: list[Fix] = []
     if not offered and (unknown := misnamed(view, latest, resource, query.route, action)):
         # Nothing that anyone changes makes a question about no such thing come out allowed.
-        others = (_obstacle(found, language) for found in obstacles if found.reason in _STANDING_FIXES)
-        reasons, fixes = [_unknown(unknown, language), *others], []
+        reasons = [
+            _unknown(unknown, language),
+            *(_obstacle(one, denials.explanation(one), language) for one in standing),
+        ]
     else:
-        reasons = [_obstacle(found, language, offered or resource not in view.plan.entitled) for found in obstacles]
-        fixes = [_standing_fix(found) for found in obstacles if found.reason in _STANDING_FIXES]
-        fixes += _plan_fixes(view, resource, action, latest)
+        user = None if query.role else query.user or visit.actor.subject
+        reasons = [_obstacle(found, _cause(view, found, user, resource, action), language) for found in obstacles]
+        fixes += (fix for found in standing for fix in remedies.for_standing(view, found))
+        fixes += [] if offered else remedies.for_plan(view, resource, action, latest)
         if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
-            fixes += _role_fixes(view, subject, resource, action)
+            fixes += remedies.for_roles(view, subject, resource, action)
     return Explanation(
         decision=decision.allowed,
         reason=decision.reason,
@@ -130,9 +85,7 @@ def explain(
         resource=resource or None,
         action=action,
         reasons=reasons,
-        remedies=[
-            Remedy(message=_ADVICE[fix.kind].say(language).format(**fix._asdict()), **fix._asdict()) for fix in fixes
-        ],
+        remedies=[fix.say(language) for fix in fixes],
     )
 
 
@@ -157,43 +110,28 @@ def _resource(view: TenantView, query: WhyQuery) -> str:
     raise Invalid("resource", "give either `resource` or `route`.", "indica `resource` o bien `route`.")
 
 
-def _offers(plan: PlanVersion, resource: str, action: str) -> bool:
-    return resource in plan.entitled and action in plan.entitled[resource].actions
+def _cause(view: TenantView, found: Decision, user: str | None, resource: str, action: str) -> Text:
+    """The usual explanation, unless there is a more exact one."""
+    entry = view.plan.included.get(resource)
+    if found.reason is Reason.NOT_IN_PLAN and entry:
+        return _WITHHELD
+    if found.reason is Reason.ROLE_LACKS_PERMISSION:
+        if entry and action not in entry.actions:
+            return _NOT_OFFERED
+        member = view.members([user])[user] if user else None
+        for name, at in (member.at(view.now).expired if member else {}).items():
+            if (
+                name in view.roles
+                and resolver.role_step(view.plan, (view.role_grants(name),), resource, action).allowed
+            ):
+                return Text(
+                    f"The role `{name}`, which allows this, expired at {rfc3339(at)}.",
+                    f"El rol `{name}`, que lo permite, caducó el {rfc3339(at)}.",
+                )
+    return denials.explanation(found)
 
 
-def _plan_fixes(view: TenantView, resource: str, action: str, latest: Sequence[PlanVersion]) -> Iterator[_Fix]:
-    head = view.head
-    for version in sorted(latest, key=lambda version: version.plan != head.pin.plan):
-        if not _offers(version, resource, action):
-            continue
-        if version.plan != head.pin.plan:
-            yield _Fix(RemedyKind.CHANGE_PLAN, version.plan, version.version)
-        elif head.use_plan_templates or head.migrated_pin is None:
-            yield _Fix(RemedyKind.APPLY_VERSION, version.plan, version.version)
-
-
-def _role_fixes(view: TenantView, subject: Subject, resource: str, action: str) -> Iterator[_Fix]:
-    def grants(role: RoleGrants) -> bool:
-        return resolver.role_step(view.plan, (role,), resource, action).allowed
-
-    for role in subject.roles:
-        if grants(replace(role, overrides=NO_GRANTS)):
-            yield _Fix(RemedyKind.REMOVE_OVERRIDE, role=role.id)
-    view.load_grants(view.roles.values())
-    for name in sorted(view.roles):
-        if grants(view.role_grants(name)):
-            yield _Fix(RemedyKind.ASSIGN_ROLE, role=name)
-    if _offers(view.plan, resource, action):
-        yield from (_Fix(RemedyKind.GRANT_ACTION, role=role.id) for role in subject.roles)
-
-
-def _standing_fix(found: Decision) -> _Fix:
-    return _Fix(RemedyKind.LIFT_HOLD if found is resolver.HELD else _STANDING_FIXES[found.reason])
-
-
-def _obstacle(found: Decision, language: Language, grantable: bool = True) -> Obstacle:
-    hopeless = found.reason is Reason.ROLE_LACKS_PERMISSION and not grantable
-    text = _NOT_OFFERED if hopeless else denials.explanation(found)
+def _obstacle(found: Decision, text: Text, language: Language) -> Obstacle:
     return Obstacle(code=found.reason, source=found.source, message=text.say(language))
 
 

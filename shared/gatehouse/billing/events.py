@@ -1,21 +1,23 @@
 """Taking in billing events, and recording the transitions that the clock has already made true."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import pairwise
 
 from pydantic import Field
 
-from gatehouse.audit.actors import SYSTEM, Actor
-from gatehouse.audit.entries import Entity, Trail
+from gatehouse.access import denials
+from gatehouse.access.admission import Visit
+from gatehouse.access.change import TenantChange
+from gatehouse.access.view import TenantView
+from gatehouse.audit.actors import ActorRole
+from gatehouse.audit.entries import Entity
 from gatehouse.billing import rules
 from gatehouse.errors import Invalid
-from gatehouse.runtime import Runtime
+from gatehouse.plans import apply
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition
-from gatehouse.schema.fields import Remark
+from gatehouse.schema.fields import Id, Remark
 from gatehouse.schema.models import BillingTime, Input, Timestamp, Value
 from gatehouse.tenants.head import Head
-from gatehouse.tenants.store import head_writes, successor
 from gatehouse.tenants.subscription import Status, Subscription
 
 _VERBS = {Status.GRACE: "grace_started", Status.SUSPENDED: "suspended"}
@@ -27,6 +29,7 @@ class BillingEvent(Input):
     grace_until: BillingTime | None = None
     reason: Remark | None = None
     as_of: BillingTime | None = Field(None, description="When the billing system saw this. Defaults to now.")
+    plan: Id | None = Field(None, description="Moves the tenant too, unless the event is ignored. Not for a service.")
 
 
 class SubscriptionState(Value):
@@ -38,13 +41,10 @@ class SubscriptionState(Value):
 
 
 class BillingResult(SubscriptionState):
+    plan: str
     ignored: bool = Field(description="True if an event that outranks this one had already arrived.")
     held: bool = Field(description="True if a hold keeps the tenant suspended, whatever `status` says.")
     etag: str = Field(description="The tenant's.")
-
-
-# Who, the audit entry's verb, and the subscription before and after.
-_Step = tuple[Actor, str, SubscriptionState, SubscriptionState]
 
 
 def describe(subscription: Subscription, status: Status) -> SubscriptionState:
@@ -57,43 +57,47 @@ def describe(subscription: Subscription, status: Status) -> SubscriptionState:
     )
 
 
-def take_event(
-    runtime: Runtime, head: Head, actor: Actor, event: BillingEvent, expects: Precondition = UNCONDITIONAL
-) -> BillingResult:
-    if event.paid_until is not None and event.grace_until is not None and event.grace_until < event.paid_until:
+def take_event(visit: Visit, sent: BillingEvent, expects: Precondition = UNCONDITIONAL) -> BillingResult:
+    view = visit.view
+    if sent.paid_until is not None and sent.grace_until is not None and sent.grace_until < sent.paid_until:
         raise Invalid("grace_until", "must not be before `paid_until`.", "no puede ser anterior a `paid_until`.")
-    now = runtime.clock.now()
-    expects.require(head.etag(now))
-    after = rules.after_event(head, Subscription(**dict(event)), now, runtime.settings.grace_days)
-    if after and after != head:
-        was, becomes = head.subscription, after.subscription
-        states = describe(was, was.status_at(now)), describe(becomes, becomes.status)
+    if sent.plan and visit.actor.role is ActorRole.SERVICE:
+        raise denials.backend_required()
+    expects.require(view.head.etag(view.now))
+    event = Subscription(sent.status, sent.paid_until, sent.grace_until, sent.reason, sent.as_of)
+    after = rules.after_event(view.head, event, view.now, view.runtime.settings.grace_days)
+    planned = rules.after_plan(after or view.head, event, sent.plan) if sent.plan else None
+    change = TenantChange(view, visit.actor)
+    stage(change, planned or after or view.head, sent.plan if planned else None)
+    return result(change.commit() if change.head != view.head else view, ignored=not (after or planned))
+
+
+def stage(change: TenantChange, head: Head, plan: str | None) -> None:
+    """The head's subscription and the plan, under one audit entry."""
+    view, was = change.view, change.view.head
+    if head.subscription != was.subscription:
         # A lapse that the schedule has not reached yet still happened.
-        head = _store(runtime, head, after, [*_transitions(head, now), (actor, "subscription_set", *states)])
+        record_transitions(change)
+    change.head = head
+    apply.change_plan(change, plan or was.pin.plan)
+    if (head.subscription, change.head.pin) != (was.subscription, was.pin):
+        sides = [
+            describe(side.subscription, side.subscription.status_at(view.now)).model_dump(mode="json")
+            | (asdict(side.pin) if change.head.pin != was.pin else {})
+            for side in (was, change.head)
+        ]
+        change.audit(Entity.TENANT, was.id, "subscription_set", *sides)
+
+
+def result(view: TenantView, ignored: bool) -> BillingResult:
+    head, now = view.head, view.now
     state = describe(head.subscription, head.subscription.status_at(now))
-    return BillingResult(**dict(state), ignored=after is None, held=head.hold is not None, etag=head.etag(now))
+    return BillingResult(**dict(state), plan=head.pin.plan, ignored=ignored, held=bool(head.hold), etag=head.etag(now))
 
 
-def record_transitions(runtime: Runtime, head: Head) -> bool:
-    now = runtime.clock.now()
-    states = head.subscription.advanced(now)
-    if states:
-        _store(runtime, head, replace(head, subscription=states[-1]), _transitions(head, now))
-    return bool(states)
-
-
-def _transitions(head: Head, now: int) -> list[_Step]:
-    return [
-        (SYSTEM, _VERBS[new.status], describe(old, old.status), describe(new, new.status))
-        for old, new in pairwise([head.subscription, *head.subscription.advanced(now)])
-    ]
-
-
-def _store(runtime: Runtime, before: Head, after: Head, steps: Sequence[_Step]) -> Head:
-    head, now = successor(before, after), runtime.clock.now()
-    entries = [
-        Trail(head.id, actor, now, head.rev).entry(Entity.TENANT, head.id, verb, was, becomes)
-        for actor, verb, was, becomes in steps
-    ]
-    runtime.table.commit([*head_writes(before, head), *entries])
-    return head
+def record_transitions(change: TenantChange) -> None:
+    recorded = change.view.head.subscription
+    for old, new in pairwise([recorded, *recorded.advanced(change.view.now)]):
+        sides = describe(old, old.status), describe(new, new.status)
+        change.include(change.system_entry(Entity.TENANT, change.head.id, _VERBS[new.status], *sides))
+        change.head = replace(change.head, subscription=new)

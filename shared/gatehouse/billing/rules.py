@@ -26,7 +26,20 @@ def after_event(head: Head, event: Subscription, now: int, grace_days: int) -> H
     tied = last is not None and last.as_of == event.as_of and not heard.overruled
     # The winner of a tie counts as if it had come first, or being late would earn it more grace.
     ceiling, at = (heard.ceiling, heard.at or now) if tied else (_ceiling(current, now), now)
-    return replace(head, subscription=_with_grace(event, ceiling, at, grace_days), heard=Heard(event, ceiling, at=at))
+    heard = replace(heard, event=event, at=at) if tied else Heard(event, ceiling, at=at)
+    return replace(head, subscription=_with_grace(event, ceiling, at, grace_days), heard=heard)
+
+
+def after_plan(head: Head, event: Subscription, plan: str) -> Head | None:
+    """For a head that has met the event: None unless its plan counts. In a tie, the highest that names one decides."""
+    heard = head.heard
+    if event.as_of is None:
+        return head
+    if heard is None or heard.overruled or heard.event is None or heard.event.as_of != event.as_of:
+        return None
+    if heard.planner and (_rank(event), plan) <= (_rank(heard.planner), heard.plan):
+        return None
+    return replace(head, heard=replace(heard, planner=event, plan=plan))
 
 
 def settled(current: Subscription, event: Subscription, now: int, grace_days: int) -> Subscription:

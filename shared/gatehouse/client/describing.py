@@ -200,9 +200,14 @@ def _text(name: str, value: object) -> str:
 
 def _json(body: object) -> bytes:
     try:
-        return to_json(body)
-    except PydanticSerializationError as error:
+        return to_json(body, fallback=_as_dict)
+    except (PydanticSerializationError, TypeError, ValueError) as error:
         raise raised_here(Invalid("body", f"is not JSON ({error}).", "")) from None
+
+
+def _as_dict(value: Any) -> object:
+    """Stripe's objects, and mappings that are not dicts."""
+    return value.to_dict() if hasattr(value, "to_dict") else dict(value)
 
 
 def _refuse(name: str, flaw: str) -> str:

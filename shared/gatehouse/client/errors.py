@@ -81,6 +81,10 @@ class LockLost(Conflict):
     """The lease no longer counts. `problem["cause"]` says why."""
 
 
+class LimitReached(Conflict):
+    """A seat or a quota has run out. `problem` has the `limit`, `used`, `max` and `resets_at`."""
+
+
 class Gone(Refusal):
     """410."""
 
@@ -100,6 +104,7 @@ class PreconditionFailed(Refusal):
 _BY_CODE: dict[str, type[Refusal]] = {
     "lock_held": LockHeld,
     "lock_lost": LockLost,
+    "limit_reached": LimitReached,
     "record_retired": RecordRetired,
     "invitation_invalid": InvitationInvalid,
     "unauthenticated": Unauthenticated,
@@ -117,7 +122,11 @@ _BY_STATUS: dict[int, type[Refusal]] = {
 
 
 def refusal(status: int, code: str, detail: str, problem: Mapping[str, Any] | None = None) -> Refusal:
-    return (_BY_CODE.get(code) or _BY_STATUS.get(status, Refusal))(status, code, detail, problem)
+    kind = _BY_STATUS.get(status, Refusal)
+    # The run gate's 403 has reasons of the same names.
+    if code in _BY_CODE and (issubclass(_BY_CODE[code], kind) or code == "unauthenticated"):
+        kind = _BY_CODE[code]
+    return kind(status, code, detail, problem)
 
 
 def raised_here(problem: Problem) -> GatehouseError:

@@ -14,6 +14,7 @@ from botocore.exceptions import BotoCoreError
 from gatehouse.client import addresses, checks
 from gatehouse.client.calls.decisions import DecisionCalls
 from gatehouse.client.calls.imports import ImportCalls
+from gatehouse.client.calls.limits import LimitCalls
 from gatehouse.client.calls.locks import LockCalls
 from gatehouse.client.calls.people import PeopleCalls
 from gatehouse.client.calls.plans import PlanCalls
@@ -37,7 +38,9 @@ H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 _VARIABLES = ("token", "issuer", "client_id", "client_secret", "audience", "scope", "table")
 
 
-class _Client(DecisionCalls, ImportCalls, LockCalls, PeopleCalls, PlanCalls, RunCalls, TenantCalls, Generic[H]):
+class _Client(
+    DecisionCalls, ImportCalls, LimitCalls, LockCalls, PeopleCalls, PlanCalls, RunCalls, TenantCalls, Generic[H]
+):
     _http_class: ClassVar[Any]
 
     def __init__(

@@ -9,7 +9,7 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.members import MemberReply
 from gatehouse.access.resolver import tenant_step
 from gatehouse.access.values import EDIT, Member
-from gatehouse.access.view import TenantView, open_tenant
+from gatehouse.access.view import TenantView, member_in, open_tenant
 from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.errors import Code, Gone, Invalid, Text
 from gatehouse.invitations import inviting, rules
@@ -44,9 +44,10 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     invitation = inviting.open_in(view, offer)
     if offer is None or invitation is None:
         raise _invalid(Void.UNKNOWN)
-    before = Member.from_json(held.doc) if held else None
+    stored = member_in(held) if held else None
+    before = stored and stored.at(view.now)
     after = rules.joined(invitation, user, before)
-    if loss and loss.rev > offer.rev and after.exceeds(before):
+    if ((loss and loss.rev > offer.rev) or stored != before) and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
     _authorize(view, invitation)
     _check(runtime, caller, after)
@@ -54,7 +55,7 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     inviting.close(change, invitation, "accepted")
     stamp = held.rev if held and after == before else change.rev
     if after != before:
-        change.set_member(user, before, after)
+        change.set_member(user, stored, after)
     change.commit()
     return Accepted(tenant=tenant, member=members.reply(after, stamp))
 

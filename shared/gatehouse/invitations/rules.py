@@ -43,4 +43,9 @@ class Void(Enum):
 def joined(invitation: Invitation, user: str, before: Member | None) -> Member:
     """An active member gains its roles. One who was deactivated gets those alone, and not their old ones back."""
     kept = before.roles if before and before.active else ()
-    return Member(user, tuple(dict.fromkeys(kept + invitation.roles)), (before and before.name) or invitation.name)
+    until = {
+        name: at for name, at in (before.roles_until if before else {}).items() if name in {*kept} - {*invitation.roles}
+    }
+    return Member(
+        user, tuple(dict.fromkeys(kept + invitation.roles)), (before and before.name) or invitation.name, True, until
+    )

@@ -23,6 +23,7 @@ class LockQuery(PageQuery):
 def find(visit: Visit, query: LockQuery) -> LockReply | Page[LockReply]:
     """A member sees the locks of what they may view. Whoever may override locks sees them all."""
     runtime = visit.runtime
+    visit.require_status(query.resource or "", VIEW)
     if query.resource and visit.is_plain_member:
         visit.require(query.resource, VIEW)
     if query.record is not None:

@@ -45,6 +45,7 @@ def retire(visit: Visit, sent: Target) -> LockReply:
 
 
 def restore(visit: Visit, sent: Target) -> LockReply:
+    visit.require_status(sent.resource, EDIT)
     before, now = _read(visit, sent)
     return _store_audited(visit, "restored", before, rules.restored(before), now)
 

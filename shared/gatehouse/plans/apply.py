@@ -11,13 +11,13 @@ from pydantic_core import core_schema
 
 from gatehouse import settings
 from gatehouse.access import roster
-from gatehouse.access.change import TenantChange
+from gatehouse.access.change import TenantChange, check_role_count
 from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, open_tenant, pinned_version
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Unavailable
-from gatehouse.plans import rules
+from gatehouse.plans import records, rules
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import Flag, Id, VersionNumber
@@ -112,6 +112,15 @@ def stage(change: TenantChange, target: PlanVersion, strategy: Strategy) -> None
     change.head, change.roles = rules.moved(change.head, change.roles, pinned, target, strategy)
 
 
+def change_plan(change: TenantChange, plan: str) -> None:
+    """To another plan's latest version, keeping the overrides."""
+    if plan != change.head.pin.plan:
+        stage(change, records.latest_version(change.view.runtime, plan), Strategy.MERGE)
+        check_role_count(change.roles)
+        # The old plan's migrated tables must not outlive it.
+        change.head = replace(change.head, migrated_pin=change.head.migrated_pin and change.head.pin)
+
+
 def _apply(view: TenantView, move: Move) -> tuple[Result, Hindrance | None]:
     if view.head.pin.plan != move.target.plan:
         return Result.SKIPPED, Hindrance.OTHER_PLAN
@@ -140,7 +149,7 @@ def _overtaken(change: TenantChange, move: Move) -> bool:
     edited_at = max(head.pinned_at, head.roles_edited_at if move.strategy is Strategy.RESET else 0)
     if move.asked_at is None or edited_at <= move.asked_at:
         return False
-    plan = pinned_version(view.runtime, change.head.deciding_pin)
+    plan = view.plan_at(change.head.deciding_pin)
     after = (view.layers(change.head, plan, name, change.roles[name]) for name in view.roles)
     return any(
         found.gained for role in after for found in rules.differences(view.plan, view.role_grants(role.id), plan, role)

@@ -8,14 +8,15 @@ from pydantic import Field
 
 from gatehouse import settings
 from gatehouse.access import catalog
-from gatehouse.access.values import PlanVersion, Resource, grants_from
+from gatehouse.access.values import SEATS, Limit, PlanVersion, Resource, grants_from
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
-from gatehouse.plans.records import Plan, find_plan, stored_plan
+from gatehouse.plans.records import LimitTerms, Plan, find_plan, stored_plan
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import Count, Id, Label, ResourceId
+from gatehouse.schema.marks import Since
 from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.storage import keys, writes
 
@@ -29,6 +30,8 @@ class DraftInput(Input):
     label: Label | None = None
     entitlements: Annotated[list[ResourceId], Field(max_length=settings.MAX_RESOURCES)]
     defaults: Annotated[dict[Id, GrantsInput], Field(max_length=settings.MAX_PLAN_ROLES)]
+    limits: Annotated[dict[Id, LimitTerms], Field(max_length=settings.MAX_LIMITS)] = {}
+    withheld: GrantsInput = Field({}, description="Actions of included resources that no role can have.")
 
 
 class Draft(Value):
@@ -37,6 +40,8 @@ class Draft(Value):
     label: str
     entitlements: list[str]
     defaults: dict[str, dict[str, list[str]]]
+    limits: Annotated[dict[str, LimitTerms], Since(2)] = {}
+    withheld: Annotated[dict[str, list[str]], Since(2)] = {}
 
 
 class DraftReply(Draft):
@@ -73,6 +78,8 @@ def as_draft(plan: Plan, sent: DraftInput) -> Draft:
         label=sent.label or plan.label,
         entitlements=list(dict.fromkeys(sent.entitlements)),
         defaults=sent.defaults,
+        limits=sent.limits,
+        withheld={resource: actions for resource, actions in sent.withheld.items() if actions},
     )
 
 
@@ -138,6 +145,8 @@ def compile_draft(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
         label=draft.label,
         resources=tuple(known[name] for name in draft.entitlements),
         defaults={role: grants_from(grants) for role, grants in draft.defaults.items()},
+        limits={name: Limit(terms.max, terms.per) for name, terms in draft.limits.items()},
+        withheld=grants_from(draft.withheld),
     )
 
 
@@ -161,3 +170,8 @@ def _check(draft: Draft, known: Mapping[str, Resource]) -> None:
     catalog.check_grants("entitlements", dict.fromkeys(draft.entitlements, ()), known)
     for role, grants in draft.defaults.items():
         catalog.check_grants(f"defaults.{role}", grants, known)
+    catalog.check_grants("withheld", draft.withheld, known)
+    for name in sorted(draft.withheld.keys() - {*draft.entitlements}):
+        raise Invalid("withheld", f"`{name}` is not among the entitlements.", f"`{name}` no está incluido en el plan.")
+    if (seats := draft.limits.get(SEATS)) and (seats.per or seats.max == 0):
+        raise Invalid("limits.seats", "must be at least 1, with no `per`.", "debe ser al menos 1, y sin `per`.")

@@ -1,6 +1,7 @@
 """Who would gain and lose what. Totals come from counters and tenants come a page at a time."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -8,15 +9,17 @@ from pydantic_core import to_json
 
 from gatehouse import settings
 from gatehouse.access.comparison import Difference
-from gatehouse.access.values import PlanVersion
+from gatehouse.access.values import Period, PlanVersion, Role
 from gatehouse.access.view import TenantView, pinned_version
+from gatehouse.limits import counters
 from gatehouse.plans import drafts, records, rules
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
-from gatehouse.schema.fields import matching
+from gatehouse.schema.fields import Id, matching
 from gatehouse.schema.models import Page, PageQuery, Value
 from gatehouse.storage import cursors, keys
 from gatehouse.storage.walk import Position, steps
+from gatehouse.tenants.head import Head
 from gatehouse.tenants.store import live_head, plan_totals
 
 
@@ -31,6 +34,19 @@ class ImpactQuery(PreviewQuery):
     )
 
 
+class MoveQuery(PageQuery):
+    plan: Id
+
+
+class LoweredLimit(Value):
+    limit: str
+    was: int | None
+    max: int
+    per: Period | None
+    used: int
+    over: bool = Field(description="The tenant uses more than that. It would lose nothing, and could not grow.")
+
+
 class TenantImpact(Value):
     tenant: str
     name: str
@@ -40,6 +56,7 @@ class TenantImpact(Value):
     has_local_permissions: bool
     new_roles: list[str]
     changes: list[Difference] = Field(description="If they outgrow a page, the tenant continues on the next.")
+    lowered_limits: list[LoweredLimit] = []
 
 
 class Impact(Page[TenantImpact]):
@@ -61,6 +78,13 @@ def of_proposal(runtime: Runtime, name: str, proposal: drafts.DraftInput, query:
     """The impact of a draft that is not saved, such as one in a pull request."""
     plan = records.stored_plan(runtime, name) or records.Plan(id=name, label=name)
     return _Survey(runtime, drafts.compile_draft(runtime, plan, drafts.as_draft(plan, proposal)), query).page()
+
+
+def of_move(view: TenantView, query: MoveQuery) -> Page[TenantImpact]:
+    """What changing this tenant's plan would do. To the plan that it is on, that is nothing."""
+    runtime, stays = view.runtime, query.plan == view.head.pin.plan
+    target = pinned_version(runtime, view.head.pin) if stays else records.latest_version(runtime, query.plan)
+    return _Survey(runtime, target, PreviewQuery(cursor=query.cursor)).one(view)
 
 
 class _Survey:
@@ -85,6 +109,11 @@ class _Survey:
             total_tenants=tenants,
             tenants_with_overrides=with_overrides,
         )
+
+    def one(self, view: TenantView) -> Page[TenantImpact]:
+        identity = [*self._identity, view.head.id]
+        item, last = self._tenant(view, (cursors.unseal(identity, self._query.cursor) or {}).get("role", ""))
+        return Page(items=[item], next_cursor=last and cursors.seal(identity, {"role": last}))
 
     def _fill(self, items: list[TenantImpact], position: Position) -> Position | None:
         """Where the next page starts: after a tenant, and perhaps some roles into the next."""
@@ -123,14 +152,19 @@ class _Survey:
             has_local_permissions=any(role.local for role in view.roles.values()),
             new_roles=new_roles,
             changes=changes,
+            lowered_limits=[] if after_role else _lowered(view, self._outcome(view)[2]),
         )
         self._size += len(to_json(item.roles_with_overrides))
         return item, stopped_after
 
-    def _roles(self, view: TenantView, after_role: str) -> Iterator[tuple[str, list[Difference], int]]:
+    def _outcome(self, view: TenantView) -> tuple[Head, dict[str, Role], PlanVersion]:
         pinned = pinned_version(self._runtime, view.head.pin)
         head, roles = rules.moved(view.head, view.roles, pinned, self._target, Strategy(self._query.strategy))
-        plan = self._target if head.use_plan_templates or head.migrated_pin is None else view.plan
+        takes_effect = head.use_plan_templates or head.migrated_pin is None or pinned.plan != self._target.plan
+        return head, roles, view.with_addons(self._target) if takes_effect else view.plan
+
+    def _roles(self, view: TenantView, after_role: str) -> Iterator[tuple[str, list[Difference], int]]:
+        head, roles, plan = self._outcome(view)
         view.load_grants(view.roles.values())
         for name in sorted(name for name in roles if name > after_role):
             old = view.roles.get(name)
@@ -138,6 +172,7 @@ class _Survey:
                 view.head.deciding_pin,
                 view.head.use_plan_templates,
                 plan.version,
+                view.head.id if view.head.addons else None,
                 name,
                 old,
                 roles[name],
@@ -150,3 +185,16 @@ class _Survey:
 
     def _spent(self) -> bool:
         return self._size > settings.PAGE_BYTES or self._runtime.clock.now() > self._deadline
+
+
+def _lowered(view: TenantView, plan: PlanVersion) -> list[LoweredLimit]:
+    """A limit whose period changes counts too: its count is another one."""
+    lowered = []
+    for name, limit in sorted(plan.limits.items()):
+        was = view.plan.limit(name)
+        if limit.max is not None and (limit.max < (inf if was.max is None else was.max) or limit.per != was.per):
+            used = counters.read(view, {name: limit})[0].used
+            lowered.append(
+                LoweredLimit(limit=name, was=was.max, max=limit.max, per=limit.per, used=used, over=used > limit.max)
+            )
+    return lowered

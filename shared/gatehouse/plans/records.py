@@ -2,13 +2,16 @@
 
 from typing import Self
 
-from gatehouse.access.values import PlanVersion, Resource, listed
+from pydantic import Field
+
+from gatehouse.access.values import Period, PlanVersion, Resource, listed
 from gatehouse.access.view import find_version, pinned_version
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
 from gatehouse.runtime import Runtime
-from gatehouse.schema.models import Page, PageQuery, Timestamp, Value
+from gatehouse.schema.fields import Amount
+from gatehouse.schema.models import Input, Page, PageQuery, Timestamp, Value
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
@@ -43,6 +46,11 @@ class Plan(PlanSummary):
         return writes.replace(keys.PLANS.key(self.id), after, self.rev)
 
 
+class LimitTerms(Input):
+    max: Amount | None = Field(description="Null counts without a limit.")
+    per: Period | None = Field(None, description="In UTC. Without it the count stands until it is given back.")
+
+
 class VersionSummary(Value):
     plan: str
     version: int
@@ -55,6 +63,8 @@ class VersionDetail(VersionSummary):
     entitlements: list[str]
     defaults: dict[str, dict[str, list[str]]]
     resources: list[Resource]
+    limits: dict[str, LimitTerms] = {}
+    withheld: dict[str, list[str]] = {}
 
     @classmethod
     def of(cls, version: PlanVersion) -> Self:
@@ -63,6 +73,8 @@ class VersionDetail(VersionSummary):
             entitlements=[resource.id for resource in version.resources],
             defaults={role: listed(grants) for role, grants in version.defaults.items()},
             resources=list(version.resources),
+            limits={name: LimitTerms(max=limit.max, per=limit.per) for name, limit in version.limits.items()},
+            withheld=listed(version.withheld),
         )
 
 

@@ -6,14 +6,14 @@ from itertools import islice
 from pydantic import Field
 
 from gatehouse import settings
-from gatehouse.access import denials
+from gatehouse.access import denials, members
 from gatehouse.access.admission import Visit
-from gatehouse.access.change import TenantChange, check_role_count
+from gatehouse.access.change import TenantChange
 from gatehouse.access.values import ADMIN_ROLE, Member, Role
-from gatehouse.access.view import TenantView
-from gatehouse.audit.actors import Actor
+from gatehouse.access.view import TenantView, member_in, open_tenant
+from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail
-from gatehouse.billing import events, holds
+from gatehouse.billing import addons, events, holds
 from gatehouse.billing.events import SubscriptionState
 from gatehouse.billing.holds import HoldState
 from gatehouse.billing.rules import settled
@@ -119,11 +119,7 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
     if given.pop("use_plan_templates", view.head.use_plan_templates) != view.head.use_plan_templates:
         (templates.turn_off if view.head.use_plan_templates else templates.turn_on)(change)
     change.head = replace(change.head, **given)
-    if plan != view.head.pin.plan:
-        apply.stage(change, records.latest_version(view.runtime, plan), rules.Strategy.MERGE)
-        check_role_count(change.roles)
-        # The old plan's migrated tables must not outlive it.
-        change.head = replace(change.head, migrated_pin=change.head.migrated_pin and change.head.pin)
+    apply.change_plan(change, plan)
     if change.head != view.head:
         change.audit(Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head))
         view = change.commit()
@@ -149,10 +145,17 @@ def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:
 
 
 def attend(runtime: Runtime, stored: Stored) -> bool:
-    """What the schedule does for a tenant that has fallen due."""
+    """What the schedule does for a tenant, or a member of one, that has fallen due."""
+    tenant = keys.tenant_in(stored.key)
+    if stored.key != keys.head(tenant):
+        view = open_tenant(runtime, tenant)
+        return view is not None and members.record_expiries(view, member_in(stored).id)
     head = head_in(stored)
     if not head.deleted:
-        return events.record_transitions(runtime, head)
+        change = TenantChange(TenantView(runtime, head), SYSTEM)
+        events.record_transitions(change)
+        addons.record_expiries(change)
+        return change.head != head and bool(change.commit())
     if head.purged:
         return False
     leftovers = (item.key for item in walk(runtime.table, keys.everything_of(head.id)) if item.key != stored.key)

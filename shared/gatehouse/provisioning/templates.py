@@ -8,7 +8,7 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.resolver import RoleGrants
 from gatehouse.access.values import NO_ACTIONS, NO_GRANTS, Grants, PlanVersion, listed
-from gatehouse.access.view import TenantView, pinned_version
+from gatehouse.access.view import TenantView
 from gatehouse.errors import Code, Refused, Text
 from gatehouse.storage import keys
 
@@ -24,7 +24,7 @@ def turn_on(change: TenantChange) -> dict[str, RoleGrants]:
     if import_is_unfinished(view):
         raise Refused(Code.IMPORT_UNFINISHED, _UNFINISHED)
     view.load_grants(view.roles.values())
-    plan, roles = pinned_version(view.runtime, view.head.pin), {name: turned_on(view, name) for name in view.roles}
+    plan, roles = view.plan_at(view.head.pin), {name: turned_on(view, name) for name in view.roles}
     # Overrides can make up for any difference between the modes but a missing entitlement.
     if view.head.pin != view.head.deciding_pin:
         for name in sorted(roles):
@@ -50,7 +50,7 @@ def turn_off(change: TenantChange) -> None:
 
 def turned_on(view: TenantView, name: str) -> RoleGrants:
     """A role of a tenant whose templates are off, as turning them on would leave it."""
-    plan = pinned_version(view.runtime, view.head.pin)
+    plan = view.plan_at(view.head.pin)
     layers = view.layers(replace(view.head, use_plan_templates=True), plan, name, view.roles[name])
     had = resolver.effective(view.plan, view.role_grants(name))
     overridden = resolver.effective(plan, layers)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pydantic_core import to_json
 
 from gatehouse import settings
+from gatehouse.access.members import MemberState
 from gatehouse.access.values import Member
 from gatehouse.audit.entries import Entity
 from gatehouse.audit.search import AuditEntry, entries_since
@@ -38,7 +39,7 @@ def since(runtime: Runtime, tenant: str, asked: Asked, is_older: Callable[[str],
 
 
 def _member(side: object) -> Member | None:
-    return Member.from_json(to_json(side)) if side else None
+    return Member(**dict(MemberState.model_validate_json(to_json(side)))) if side else None
 
 
 def _roles_in(entry: AuditEntry) -> list[str]:

@@ -52,7 +52,7 @@ def spare(current: State, wanted: State, losses: Losses) -> Spared:
                 members[user] = replace(now, active=now.active and member.active)
         elif deleted.intersection(member.roles):
             spared.append(user)
-            members[user] = replace(member, roles=tuple(name for name in member.roles if name not in deleted))
+            members[user] = member.holding(name for name in member.roles if name not in deleted)
     still_held = {name for user in spared if user in current.members for name in members[user].roles}
     kept = {name: current.roles[name] for name in {*spared_roles, *(still_held - roles.keys())} & current.roles.keys()}
     roles = {name: powers for name, powers in roles.items() if name not in deleted} | kept
@@ -90,7 +90,13 @@ def gained_and_lost(plan: PlanVersion, before: State, after: State) -> tuple[lis
 
 
 def admins(state: State) -> Collection[str]:
-    return {user for user, member in state.members.items() if any(state.roles[r].admin for r in _held(member) or ())}
+    """Those who will still be admins however long one waits."""
+    active = (member for member in state.members.values() if member.active)
+    return {member.id for member in active if any(state.roles[name].admin for name in member.lasting_roles)}
+
+
+def seats(members: Mapping[str, Member]) -> int:
+    return sum(member.active for member in members.values())
 
 
 def _held(member: Member | None) -> tuple[str, ...] | None:

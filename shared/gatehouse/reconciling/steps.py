@@ -6,11 +6,12 @@ tenant has an active admin after each; and if anyone else changes the tenant in 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
 from gatehouse import settings
 from gatehouse.access import denials, members, roles, roster
-from gatehouse.access.change import TenantChange, check_role_count, last_admin
+from gatehouse.access.change import TenantChange, check_role_count, last_admin, require_seats
 from gatehouse.access.roster import WholeRole
 from gatehouse.access.values import Member
 from gatehouse.access.view import TenantView, open_tenant
@@ -76,7 +77,8 @@ class Reconciliation:
             raise denials.no_such_tenant()
         view.load_grants(view.roles.values())
         powers = {name: Powers(view.role_grants(name), role.admin) for name, role in view.roles.items()}
-        current = State(roster.all_members(view), powers)
+        stored = roster.all_members(view)
+        current = State({user: member.at(view.now) for user, member in stored.items()}, powers)
         wish = self.wish(current.members)
         view.confirm()
         spared = rules.spare(current, _checked(view, wish, powers), wish.losses)
@@ -84,24 +86,36 @@ class Reconciliation:
         if not rules.admins(spared.state):
             raise last_admin()
         former = {user: member for user, member in {**current.members, **self._former_members}.items() if member}
+        growth = rules.seats(spared.state.members) - rules.seats(current.members)
+        require_seats(view, growth, rules.seats(former))
         result = _result(view, State(former, powers | self._former_roles), spared)
         if self.approve(result):
             wanted_roles = {name: role for name, role in (wish.roles or {}).items() if name not in spared.roles}
-            self._apply(view, current, spared.state, wanted_roles)
+            self._apply(view, stored, current, spared.state, wanted_roles)
         return result
 
-    def _apply(self, view: TenantView, current: State, target: State, wanted_roles: Mapping[str, WholeRole]) -> None:
-        admins, everyone = rules.admins(target), {*current.members, *target.members}
-        # Admins go first, so that there is one before any is taken away.
+    def _apply(
+        self,
+        view: TenantView,
+        stored: Mapping[str, Member],
+        current: State,
+        target: State,
+        wanted_roles: Mapping[str, WholeRole],
+    ) -> None:
+        anchor, everyone = min(rules.admins(target)), {*current.members, *target.members}
+        seated = {user for user, member in target.members.items() if member.active}
+        # An admin goes first, so that there is one before any is taken away. Then seats are freed, and then filled.
         differing = sorted(
             (user for user in everyone if current.members.get(user) != target.members.get(user)),
-            key=lambda user: (user not in admins, user),
+            key=lambda user: (user != anchor, user in seated, user),
         )
-        for number, batch in enumerate(list(chunks(differing, settings.MEMBERS_PER_TRANSACTION)) or [[]]):
+        for number, batch in enumerate(list(chunks(differing, settings.RECONCILED_PER_TRANSACTION)) or [[]]):
             change = TenantChange(view, self.actor)
+            # The whole has been held against the limit.
+            change.seats_granted = inf
             roles_changed = number == 0 and roster.set_roles(change, wanted_roles, "restored")
             for user in batch:
-                change.set_member(user, current.members.get(user), target.members.get(user))
+                change.set_member(user, stored.get(user), target.members.get(user))
             if batch or roles_changed:
                 view = self._commit(change)
                 self._former_members = {user: current.members.get(user) for user in batch} | self._former_members
@@ -123,7 +137,7 @@ def _checked(view: TenantView, wish: Wish, powers: Mapping[str, Powers]) -> Stat
         powers = {name: Powers(roster.layers_of(view, name, role), role.admin) for name, role in wish.roles.items()}
     for member in wish.members.values():
         members.check_roles("members", member.roles, powers)
-    return State(wish.members, powers)
+    return State({user: member.at(view.now) for user, member in wish.members.items()}, powers)
 
 
 def _result(view: TenantView, before: State, spared: rules.Spared) -> Reconciled:

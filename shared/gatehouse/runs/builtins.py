@@ -31,6 +31,7 @@ from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import Count, Flag, Id, Label, UserId
 from gatehouse.schema.models import Input, Timestamp, Value
 from gatehouse.schema.validation import invalid_from
+from gatehouse.storage.formats import stored_form
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -66,7 +67,9 @@ class Backup(Value):
 def backup(runtime: Runtime, job: Job) -> JsonValue:
     def capture() -> Backup:
         view = _open(runtime, job)
-        members = [RosterEntry.model_validate_json(to_json(member)) for member in roster.all_members(view).values()]
+        members = [
+            RosterEntry.model_validate_json(to_json(member.described())) for member in roster.all_members(view).values()
+        ]
         roles = roster.whole_roles(view, sorted(view.roles))
         view.confirm()
         plan, version = view.head.pin.plan, view.head.pin.version
@@ -82,7 +85,7 @@ def backup(runtime: Runtime, job: Job) -> JsonValue:
 
     captured, key = runtime.retrying(capture), f"{_folder(job)}{job.run_id}.json"
     runtime.client("s3").put_object(
-        Bucket=runtime.settings.backup_bucket, Key=key, Body=to_json(captured), ContentType="application/json"
+        Bucket=runtime.settings.backup_bucket, Key=key, Body=stored_form(captured).json, ContentType="application/json"
     )
     return {
         "backup": key,
@@ -98,7 +101,7 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
     saved = _fetch(runtime, job, asked.backup)
 
     def wish(current: Mapping[str, Member]) -> Wish:
-        wanted, lost = _wanted(saved.members, {}), _losses(runtime, job)
+        wanted, lost = _wanted(saved.members, {}), _losses(runtime, job, current)
         if asked.leave_out_removed:
             lost.members.update(user for user in wanted if user not in current or not current[user].active)
         return Wish(wanted, saved.roles, lost)
@@ -114,7 +117,7 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
 
     def wish(current: Mapping[str, Member]) -> Wish:
         unlisted = {user: replace(member, active=False) for user, member in current.items()}
-        return Wish(unlisted | _wanted(asked.members, current), None, Losses(_losses(runtime, job).members))
+        return Wish(unlisted | _wanted(asked.members, current), None, Losses(_losses(runtime, job, current).members))
 
     def approve(result: Reconciled) -> bool:
         count, most = len(result.deactivated), asked.max_deactivated
@@ -126,7 +129,7 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
     return _report(Reconciliation(runtime, job.tenant, _actor(job), wish, approve).run(), asked.dry_run)
 
 
-def _losses(runtime: Runtime, job: Job) -> Losses:
+def _losses(runtime: Runtime, job: Job, current: Mapping[str, Member]) -> Losses:
     @cache
     def asked(run_id: str) -> Asked:
         run = lifecycle.load(runtime, run_id)
@@ -137,7 +140,10 @@ def _losses(runtime: Runtime, job: Job) -> Losses:
         return theirs.at <= ours.at and (theirs.revision or 0) <= (ours.revision or inf)
 
     ours = asked(job.run_id)
-    return losses.since(runtime, job.tenant, ours, is_older)
+    lost = losses.since(runtime, job.tenant, ours, is_older)
+    # The sweep may not have recorded these yet.
+    lost.members.update(user for user, member in current.items() if any(at > ours.at for at in member.expired.values()))
+    return lost
 
 
 def _report(done: Reconciled, dry_run: bool) -> dict[str, JsonValue]:
@@ -181,7 +187,7 @@ def _fetch(runtime: Runtime, job: Job, key: str) -> Backup:
 
 
 def _wanted(entries: list[RosterEntry], current: Mapping[str, Member]) -> dict[str, Member]:
-    wanted = {entry.id: entry.applied_to(entry.id, current.get(entry.id)) for entry in entries}
+    wanted = {entry.id: entry.listed_over(entry.id, current.get(entry.id)) for entry in entries}
     if len(wanted) < len(entries):
         raise Invalid("members", "lists a user twice.", "incluye a un usuario dos veces.")
     return wanted

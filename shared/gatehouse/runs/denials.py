@@ -78,6 +78,12 @@ MEANINGS = {
         "The lease is no longer current. Claim the record and start a new run.",
         "El bloqueo ya no está vigente. Reclama el registro e inicia otra ejecución.",
     ),
+    Denial.LIMIT_REACHED: Meaning(
+        DenialClass.PREREQUISITE_INVALID,
+        True,
+        "A limit of the plan is used up. Retry once it has reset or been raised.",
+        "Se ha agotado un límite del plan. Reintenta cuando se renueve o se amplíe.",
+    ),
     Denial.CANCELLED: Meaning(DenialClass.CANCELLED, True, "The run was cancelled.", "La ejecución fue cancelada."),
 }
 

@@ -11,7 +11,7 @@ from gatehouse import settings
 from gatehouse.access import denials as access_denials
 from gatehouse.access.admission import Visit
 from gatehouse.clock import SECOND
-from gatehouse.errors import Code, Refused, Text, TooLarge
+from gatehouse.errors import Code, KeyReused, Refused, Text, TooLarge
 from gatehouse.runs import bulk, denials, gate, lifecycle
 from gatehouse.runs.inquiry import inquire
 from gatehouse.runs.operations import named_operation
@@ -121,9 +121,5 @@ def check_size(field: str, value: object) -> None:
 
 def _replay(earlier: Run, fingerprint: str) -> Run:
     if earlier.fingerprint != fingerprint:
-        text = Text(
-            "This Idempotency-Key was used for a different request. Use a new key.",
-            "Esta Idempotency-Key ya se usó con otra petición. Usa una clave nueva.",
-        )
-        raise Refused(Code.IDEMPOTENCY_CONFLICT, text)
+        raise KeyReused
     return earlier

@@ -33,6 +33,7 @@ class Truth:
     lease_current: bool
     # The lease's holder may no longer edit its record.
     lease_revoked: bool = False
+    within_limits: bool = True
 
 
 def judge(run: Run, operation: OperationType | None, truth: Truth | None) -> GateDecision:
@@ -46,8 +47,9 @@ def judge(run: Run, operation: OperationType | None, truth: Truth | None) -> Gat
         Check.CAPABILITY: _capability(run, operation, truth),
     }
     if operation:
-        action = EDIT if operation.changes_access else operation.action
-        inoperable = resolver.tenant_step(truth.standing, action)
+        inoperable = resolver.status_step(truth.standing, truth.plan, operation.resource, operation.action)
+        if operation.changes_access:
+            inoperable = resolver.tenant_step(truth.standing, EDIT)
         findings[Check.TENANT_OPERABILITY] = Denial.TENANT_NOT_OPERABLE if inoperable else CheckResult.PASSED
         findings[Check.EXECUTION_PREREQUISITES] = _prerequisites(run, operation, truth)
     # Where the initiator has failed a check already, that is the cause, and the lease is not blamed as well.
@@ -69,7 +71,7 @@ def _tenant_scope(run: Run, truth: Truth) -> _Finding:
 
 
 def _capability(run: Run, operation: OperationType | None, truth: Truth) -> _Finding:
-    if operation and resolver.entitlement_step(truth.plan, operation.resource):
+    if operation and resolver.entitlement_step(truth.plan, operation.resource, operation.action):
         return Denial.NOT_IN_PLAN
     if run.authority is Authority.SYSTEM:
         return CheckResult.PASSED if operation and operation.open_to_system else Denial.SYSTEM_NOT_ALLOWED
@@ -88,7 +90,9 @@ def _prerequisites(run: Run, operation: OperationType, truth: Truth) -> _Finding
         return Denial.WRITE_GATE_BLOCKED
     if run.lock and not truth.lease_current:
         return Denial.LOCK_LOST
-    any_needed = operation.requires_connection or operation.behind_write_gate or run.lock
+    if not truth.within_limits:
+        return Denial.LIMIT_REACHED
+    any_needed = operation.requires_connection or operation.behind_write_gate or run.lock or operation.consumes
     return CheckResult.PASSED if any_needed else CheckResult.NOT_APPLICABLE
 
 

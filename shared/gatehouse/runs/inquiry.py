@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gatehouse.access import resolver
 from gatehouse.access.values import EDIT
 from gatehouse.access.view import TenantView, view_since
+from gatehouse.limits import counters
 from gatehouse.locks import store as locks
 from gatehouse.locks.rules import Lock, Record
 from gatehouse.runs import connections, gate
@@ -12,6 +13,7 @@ from gatehouse.runs.operations import operation_in
 from gatehouse.runs.values import GateDecision, OperationType, Run
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
+from gatehouse.storage.writes import Write
 from gatehouse.tenants.store import live_head
 from gatehouse.tenants.subscription import Standing
 
@@ -22,6 +24,8 @@ class Verdict:
     operation: OperationType | None
     # An item's payload is kept once, on its bulk run.
     source: Run
+    # For the transaction that starts the run.
+    consumption: tuple[Write, ...] = ()
 
 
 def inquire(runtime: Runtime, run: Run) -> Verdict:
@@ -39,6 +43,8 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     view = view_since(runtime, head, asked_at)
     lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
     connection = operation.requires_connection if operation else None
+    amounts = operation.consumes if operation else {}
+    used = counters.read(view, {name: view.plan.limit(name) for name in amounts})
     truth = gate.Truth(
         head=head,
         standing=view.standing,
@@ -47,8 +53,11 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
         connection_valid=bool(connection and connections.is_valid(view, connection)),
         lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
         lease_revoked=bool(lock and _is_revoked(view, lock)),
+        within_limits=all(usage.admits(amounts[usage.limit]) for usage in used),
     )
-    return Verdict(gate.judge(run, operation, truth), operation, source)
+    # A bulk run consumes through its items.
+    consumption = () if run.item_count else tuple(counters.move(view, *pair) for pair in amounts.items())
+    return Verdict(gate.judge(run, operation, truth), operation, source, consumption)
 
 
 def _is_revoked(view: TenantView, lock: Lock) -> bool:

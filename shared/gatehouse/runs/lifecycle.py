@@ -41,7 +41,7 @@ def send(runtime: Runtime, runs: Sequence[Run], delay_seconds: int = 0) -> None:
     queues.wake(runtime, queue, [{"run_id": run.id} for run in runs], delay_seconds)
 
 
-def start(runtime: Runtime, run: Run, decision: GateDecision, due: int) -> Run:
+def start(runtime: Runtime, run: Run, decision: GateDecision, due: int, consumption: Sequence[Write] = ()) -> Run:
     assert decision.allowed
     changes = {
         "status": RunStatus.RUNNING,
@@ -49,7 +49,7 @@ def start(runtime: Runtime, run: Run, decision: GateDecision, due: int) -> Run:
         "started_at": runtime.clock.now(),
         "due": due,
     }
-    return _store(runtime, run.model_copy(update=changes))
+    return _store(runtime, run.model_copy(update=changes), consumption)
 
 
 def add_items(runtime: Runtime, bulk: Run, items: Sequence[Run]) -> Run:

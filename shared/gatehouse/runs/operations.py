@@ -3,6 +3,7 @@
 import secrets
 
 from gatehouse.access import catalog
+from gatehouse.access.values import SEATS
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
@@ -46,6 +47,10 @@ def save_operation(
     runtime: Runtime, actor: Actor, name: str, sent: OperationInput, expects: Precondition = UNCONDITIONAL
 ) -> OperationReply:
     _check_executor(sent.executor, runtime.settings.executor_prefix)
+    if SEATS in sent.consumes:
+        raise Invalid(
+            "consumes", "seats are counted as members change.", "las plazas se cuentan al cambiar los miembros."
+        )
     catalog.check_grants("resource", {sent.resource: [sent.action]}, catalog.resources(runtime))
     operation = OperationType(id=name, **dict(sent))
     return _reply(operation, _replace(runtime, actor, name, operation, expects))

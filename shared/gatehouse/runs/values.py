@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, JsonValue
 
-from gatehouse.schema.fields import Count, Flag, Id, RecordId, ResourceId, matching
+from gatehouse import settings
+from gatehouse.schema.fields import Count, Flag, Id, RecordId, ResourceId, between, matching
 from gatehouse.schema.marks import Since
 from gatehouse.schema.models import Input, Timestamp, Value
 
@@ -36,6 +37,9 @@ class OperationInput(Input):
     system_allowed: Flag = False
     requires_connection: Id | None = Field(None, description="The name of a connection that must be valid.")
     requires_writes: Flag = False
+    consumes: Annotated[dict[Id, Annotated[int, between(1, settings.MAX_AMOUNT)]], Since(2)] = Field(
+        {}, max_length=settings.MAX_CONSUMED_LIMITS, description="Counted as a run, or each item of one, starts."
+    )
 
 
 class OperationType(OperationInput):
@@ -100,7 +104,12 @@ class Denial(StrEnum):
     CONNECTION_INVALID = "provider_connection_invalid"
     WRITE_GATE_BLOCKED = "write_gate_blocked"
     LOCK_LOST = "lock_lost"
+    LIMIT_REACHED = "limit_reached"
     CANCELLED = "cancelled"
+
+    @property
+    def least_format(self) -> int:
+        return 2 if self is Denial.LIMIT_REACHED else 1
 
 
 class DenialClass(StrEnum):

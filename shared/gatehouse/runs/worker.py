@@ -51,7 +51,7 @@ def _begin(runtime: Runtime, run_id: str, deadline: int) -> tuple[Run, Verdict |
         if not verdict.decision.allowed:
             return lifecycle.block(runtime, run, verdict.decision), None
         due = runtime.clock.now() + settings.RESEND_MILLISECONDS if run.item_count else deadline
-        run = lifecycle.start(runtime, run, verdict.decision, due + settings.WRAP_UP_MILLISECONDS)
+        run = lifecycle.start(runtime, run, verdict.decision, due + settings.WRAP_UP_MILLISECONDS, verdict.consumption)
         if not run.item_count:
             return run, verdict
     if run.item_count and run.status is RunStatus.RUNNING:

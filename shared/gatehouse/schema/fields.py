@@ -11,6 +11,8 @@ from typing import Annotated, Any, ClassVar, get_args, get_origin
 
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
+from gatehouse.settings import MAX_AMOUNT
+
 ID = "[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 PRINTABLE = r"^[^\x00-\x1f\x7f-\x9f]*$"
 
@@ -43,10 +45,12 @@ TypeId = Annotated[str, matching("^[A-Za-z0-9][A-Za-z0-9_.-]{0,127}$")]
 UserId = Annotated[str, printable(255)]
 RecordId = Annotated[str, printable(255)]
 ClientId = Annotated[str, printable(128)]
+IdempotencyKey = Annotated[str, printable(255)]
 Label = Annotated[str, printable(200)]
 Route = Annotated[str, printable(255)]
 Remark = Annotated[str, Rule(core_schema.str_schema(max_length=500, strict=True))]
 Count = Annotated[int, between(0, 2**53 - 1)]
+Amount = Annotated[int, between(0, MAX_AMOUNT)]
 VersionNumber = Annotated[int, between(1, 10**9)]
 Flag = Annotated[bool, Rule(core_schema.bool_schema(strict=True))]
 Instant = Annotated[str, Rule(core_schema.str_schema(metadata={"pydantic_js_updates": {"format": "date-time"}}))]

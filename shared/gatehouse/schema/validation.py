@@ -53,12 +53,12 @@ _PATTERNS = {
 }
 
 
-def invalid_from(error: ValidationError, whole: str = "body") -> Invalid:
+def invalid_from(error: ValidationError, whole: str = "body", prefix: str = "") -> Invalid:
     """The first flaw. The value itself is never repeated: it might be a secret."""
     flaws = error.errors(include_url=False, include_input=False)
     # A misspelt field shows as both unknown and missing, and the misspelling is the cause.
     flaw = next((flaw for flaw in flaws if flaw["type"] == "extra_forbidden"), flaws[0])
     context = flaw.get("ctx", {})
     text = _PATTERNS.get(context.get("pattern", "")) or _FLAWS.get(flaw["type"], _OTHER)
-    field = ".".join(str(step) for step in flaw["loc"] if step != "[key]")[:_LONGEST_FIELD] or whole
-    return Invalid(field, text.en.format(**context), text.es.format(**context))
+    field = ".".join(str(step) for step in flaw["loc"] if step != "[key]")[:_LONGEST_FIELD]
+    return Invalid(prefix + field if field else whole, text.en.format(**context), text.es.format(**context))

@@ -2,7 +2,7 @@
 
 import dataclasses
 from functools import cache
-from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
+from typing import Any, NamedTuple, get_args, get_type_hints
 
 from pydantic_core import to_json
 
@@ -21,21 +21,37 @@ def stored_form(value: object) -> Document:
     """A value whose contents, and not a field, are too new for older code says so in `least_format`."""
     if isinstance(value, Document):
         return value
-    marks = _marks(type(value))  # type: ignore[arg-type]
-    given = {name: mark for name, mark in marks.items() if getattr(value, name)}
-    needed = {name: mark.format for name, mark in given.items() if isinstance(mark, Since)}
-    return Document(
-        to_json(value, exclude=marks.keys() - needed.keys() or None),
-        max([getattr(value, "least_format", FIRST), *needed.values()]),
-        {name: getattr(value, name) for name in given.keys() - needed.keys()},
-    )
+    left_out, needed = _survey(value)
+    noted = (name for name, mark in _fields(type(value)).items() if isinstance(mark, Noted))  # type: ignore[arg-type]
+    notes = {name: getattr(value, name) for name in noted if getattr(value, name)}
+    return Document(to_json(value, exclude=left_out or None), needed, notes)
+
+
+def _survey(value: object) -> tuple[dict[Any, Any], int]:
+    """What to leave out of a value, in pydantic's notation, and the format that the rest needs."""
+    left_out: dict[Any, Any] = {}
+    needed = getattr(value, "least_format", FIRST)
+    inner: list[tuple[object, object]] = list(enumerate(value)) if isinstance(value, list | tuple) else []
+    for name, mark in _fields(type(value)).items():  # type: ignore[arg-type]
+        if mark is None:
+            inner.append((name, getattr(value, name)))
+        elif isinstance(mark, Since) and getattr(value, name):
+            needed = max(needed, mark.format)
+        else:
+            left_out[name] = True
+    for place, part in inner:
+        within, needs = _survey(part)
+        left_out |= {place: within} if within else {}
+        needed = max(needed, needs)
+    return left_out, needed
 
 
 @cache
-def _marks(shape: Any) -> dict[str, Since | Noted]:
+def _fields(shape: Any) -> dict[str, Since | Noted | None]:
+    """The fields of a dataclass or a model, each with its mark."""
     if dataclasses.is_dataclass(shape):
         hints = get_type_hints(shape, include_extras=True)
-        extras = {name: get_args(hint)[1:] for name, hint in hints.items() if get_origin(hint)}
+        extras = {field.name: get_args(hints[field.name])[1:] for field in dataclasses.fields(shape)}
     else:
         extras = {name: field.metadata for name, field in getattr(shape, "model_fields", {}).items()}
-    return {name: mark for name, found in extras.items() for mark in found if isinstance(mark, Since | Noted)}
+    return {name: next((m for m in found if isinstance(m, Since | Noted)), None) for name, found in extras.items()}

@@ -65,6 +65,7 @@ def digest(data: bytes) -> str:
 
 def encode(key: Key, document: Document, rev: int, listings: Iterable[Listing], ttl: int | None) -> Encoded:
     """Small documents stay readable, larger ones are compressed, and the largest go into immutable parts."""
+    listings = map(keys.hidden_from_format_1, listings) if document.format > FIRST else listings
     notes = to_json(document.notes).decode() if document.notes else None
     item = Item(key.pk, key.sk, format=document.format, rev=rev, ttl=ttl, notes=notes)
     if len(document.json) <= PLAIN_DOCUMENT_BYTES:

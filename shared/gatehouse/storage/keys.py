@@ -11,6 +11,7 @@ from gatehouse.settings import SHARDS
 
 # A sort key holds 1,024 bytes and a character takes up to four.
 _SORTABLE_CHARACTERS = 200
+_NEWER = "#2"
 
 
 class Key(NamedTuple):
@@ -74,7 +75,13 @@ def due(kind: Due, key: Key, at: int) -> Listing:
 
 
 def due_by(kind: Due, now: int) -> list[Span]:
-    return [Span(f"DUE#{kind}#{n}", bounds=(sortable(0), sortable(now)), where=Index.TWO) for n in range(SHARDS)]
+    partitions = (f"DUE#{kind}#{n}{suffix}" for n in range(SHARDS) for suffix in ("", _NEWER))
+    return [Span(pk, bounds=(sortable(0), sortable(now)), where=Index.TWO) for pk in partitions]
+
+
+def hidden_from_format_1(listing: Listing) -> Listing:
+    """A sweep of format 1 code would stop at the first item that it cannot read."""
+    return listing._replace(pk=listing.pk + _NEWER) if listing.pk.startswith("DUE#") else listing
 
 
 def part(owner: Key, digest: str, number: int) -> Key:
@@ -146,6 +153,22 @@ def grants(tenant: str, digest: str) -> Key:
 
 def members(tenant: str) -> Span:
     return everything_of(tenant)._replace(prefix="U#")
+
+
+def addons(tenant: str) -> Key:
+    return everything_of(tenant).key("ADDONS")
+
+
+def stripe(tenant: str) -> Key:
+    return everything_of(tenant).key("STRIPE")
+
+
+def counters(tenant: str, period: str) -> Span:
+    return Span(f"USAGE#{tenant}", f"{period}#")
+
+
+def receipt(tenant: str, digest: str) -> Key:
+    return Key(f"USAGE#{tenant}#{digest}", "RECEIPT")
 
 
 def last_loss(tenant: str, user: str) -> Key:

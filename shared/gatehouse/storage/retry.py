@@ -50,8 +50,11 @@ def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
     raise Unavailable("too many concurrent changes")
 
 
-def through_faults(call: Callable[[], T], clock: Clock) -> T:
-    """The call's result; its own error if a condition failed; otherwise Unavailable."""
+def through_faults(call: Callable[[], T], clock: Clock, repeatable: bool = True) -> T:
+    """The call's result; its own error if a condition failed; otherwise Unavailable.
+
+    A call that is not repeatable is made again only if it is known to have done nothing.
+    """
     cause = ""
     for _ in fault_attempts(clock):
         try:
@@ -64,6 +67,8 @@ def through_faults(call: Callable[[], T], clock: Clock) -> T:
                 raise Unavailable(str(error)) from error
         except BotoCoreError as error:
             cause = type(error).__name__
+        if not repeatable and cause not in _PASSING:
+            break
     raise Unavailable(cause)
 
 

@@ -124,11 +124,15 @@ class Table:
         )
         return reply["Items"], reply.get("LastEvaluatedKey")
 
-    def update(self, attempt: Callable[[], Write], returns: str = "ALL_NEW") -> tuple[bool, Stored | None]:
+    def update(
+        self, attempt: Callable[[], Write], returns: str = "ALL_NEW", repeatable: bool = True
+    ) -> tuple[bool, Stored | None]:
         """One conditional UpdateItem, built for each attempt. Gives what `returns` asks for or, refused, the item."""
         options = {"TableName": self.name, "ReturnValues": returns, "ReturnValuesOnConditionCheckFailure": "ALL_OLD"}
         try:
-            reply = through_faults(lambda: self.client.update_item(**options, **attempt().request), self.clock)
+            reply = through_faults(
+                lambda: self.client.update_item(**options, **attempt().request), self.clock, repeatable
+            )
         except ClientError as refusal:
             raw = refusal.response.get("Item")
             return False, Stored(self, raw) if raw else None

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.operand import Path
-from pynamodb.expressions.update import Update
+from pynamodb.expressions.update import Action, Update
 
 from gatehouse.storage.formats import FIRST, stored_form
 from gatehouse.storage.item import Item, Raw, encode, index_attributes, raw_key
@@ -53,8 +53,11 @@ def check(key: Key, condition: Condition) -> Write:
 
 
 def add(key: Key, amounts: Mapping[str, int]) -> Write:
-    change = Update(Item.format.set(FIRST), *(Path([name]).add(amount) for name, amount in amounts.items()))
-    return Write("Update", {"Key": raw_key(key)} | _expressions(None, change))
+    return update(key, (Path([name]).add(amount) for name, amount in amounts.items()))
+
+
+def update(key: Key, actions: Iterable[Action], condition: Condition | None = None) -> Write:
+    return Write("Update", {"Key": raw_key(key)} | _expressions(condition, Update(Item.format.set(FIRST), *actions)))
 
 
 def spelled_update(key: Key, change: str, condition: str, values: Mapping[str, str | int]) -> Write:

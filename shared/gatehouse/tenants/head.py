@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 from gatehouse.schema.etags import etag
@@ -44,6 +44,8 @@ class Head:
     member_version: int = 0
     rev: int = 0
     hold: Annotated[Hold | None, Since(2)] = None
+    # Until when each add-on lasts. The sweep takes out those that have run out.
+    addons: Annotated[Mapping[str, int | None], Since(2)] = field(default_factory=dict)
     heard: Annotated[Heard | None, Noted()] = None
     # The revision that last changed the tenant itself, as opposed to its members or roles.
     stamp: Annotated[int, Noted()] = 0
@@ -61,6 +63,9 @@ class Head:
 
     def standing_at(self, now: int, grace_read_only: bool) -> Standing:
         return Standing.HELD if self.hold else standing(self.subscription.status_at(now), grace_read_only)
+
+    def addons_at(self, now: int) -> list[str]:
+        return [name for name, until in self.addons.items() if until is None or now < until]
 
     def own_terms(self) -> object:
         """What a caller sets on the tenant itself. The recorded status is left out: the sweep moves it."""

@@ -67,6 +67,7 @@ def _listings(head: Head) -> list[Listing]:
     if head.deleted:
         return [] if head.purged else [keys.due(Due.TENANT, key, 0)]
     listings = [keys.TENANTS.listing(head.id), keys.tenants_on(head.pin.plan).listing(head.id)]
-    if transition := head.subscription.next_transition():
-        listings.append(keys.due(Due.TENANT, key, transition[0]))
+    transition = head.subscription.next_transition()
+    if times := [at for at in (transition and transition[0], *head.addons.values()) if at is not None]:
+        listings.append(keys.due(Due.TENANT, key, min(times)))
     return listings

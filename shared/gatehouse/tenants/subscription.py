@@ -65,12 +65,16 @@ class Heard:
     ceiling: int | None = None
     # Whether an event without `as_of` has come since.
     overruled: bool = False
+    # Of that `as_of`'s events, the highest that named a plan, and the plan.
+    planner: Subscription | None = None
+    plan: str = ""
     # When that `as_of`'s first event arrived.
     at: int | None = None
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        return cls(**{**values, "event": values["event"] and Subscription.of(values["event"])})
+        events = {name: Subscription.of(values[name]) for name in ("event", "planner") if values.get(name)}
+        return cls(**{**values, **events})
 
 
 def standing(status: Status, grace_read_only: bool) -> Standing:

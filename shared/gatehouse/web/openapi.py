@@ -14,7 +14,7 @@ from gatehouse.access.resolver import Reason
 from gatehouse.locks.rules import Cause
 from gatehouse.locks.wire import LockReply
 from gatehouse.runs.values import GateDecision
-from gatehouse.schema.fields import Id, UserId
+from gatehouse.schema.fields import Id, Instant, UserId
 from gatehouse.schema.models import Value
 from gatehouse.web.api import Api, Callers, Route
 from gatehouse.web.call import Reply
@@ -40,6 +40,10 @@ class ProblemDocument(Value):
     lock: LockReply | None = None
     cause: Cause | None = None
     reason: Reason | None = None
+    limit: str | None = None
+    used: int | None = None
+    max: int | None = None
+    resets_at: Instant | None = None
     decision: GateDecision | None = None
 
 

@@ -1,13 +1,13 @@
 """Members, invitations, roles and permissions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Unpack
 
 from gatehouse.access.me import Identity, Me, MemberPermissions
 from gatehouse.access.members import MemberReply
 from gatehouse.access.permissions import RolePermissions
 from gatehouse.access.roles import RoleReply
-from gatehouse.client.describing import Conditions, Grants, call, listing
+from gatehouse.client.describing import Conditions, Grants, Time, call, listing
 from gatehouse.invitations.accepting import Accepted
 from gatehouse.invitations.inviting import Invited
 from gatehouse.invitations.rules import InvitationReply
@@ -39,6 +39,7 @@ class PeopleCalls:
         roles: Sequence[str],
         name: str | None = ...,
         active: bool = True,
+        roles_until: Mapping[str, Time] = ...,
         **conditions: Unpack[Conditions],
     ) -> MemberReply:
         """Add or replace a member, who becomes active unless `active` says otherwise."""
@@ -52,6 +53,7 @@ class PeopleCalls:
         roles: Sequence[str] = ...,
         name: str | None = ...,
         active: bool = ...,
+        roles_until: Mapping[str, Time] = ...,
         **conditions: Unpack[Conditions],
     ) -> MemberReply:
         """Change only what is given."""

@@ -8,7 +8,7 @@ from gatehouse.client.describing import Conditions, Grants, call, listing
 from gatehouse.plans.apply import Applied
 from gatehouse.plans.drafts import DraftReply, Published
 from gatehouse.plans.impact import Impact
-from gatehouse.plans.records import PlanDetail, PlanSummary, VersionDetail, VersionSummary
+from gatehouse.plans.records import LimitTerms, PlanDetail, PlanSummary, VersionDetail, VersionSummary
 from gatehouse.plans.rollouts import RolloutReply, RolloutStarted
 
 
@@ -29,6 +29,7 @@ class PlanCalls:
         label: str,
         route: str | None = None,
         actions: Sequence[str] | None = None,
+        always_available: bool = False,
         submodules: Sequence[Mapping[str, object]] = (),
         **conditions: Unpack[Conditions],
     ) -> ModuleReply:
@@ -62,6 +63,8 @@ class PlanCalls:
         entitlements: Sequence[str],
         defaults: Mapping[str, Grants],
         label: str | None = None,
+        limits: Mapping[str, Mapping[str, object] | LimitTerms] = ...,
+        withheld: Grants = ...,
         **conditions: Unpack[Conditions],
     ) -> DraftReply:
         """Replace a plan's draft, creating the plan if it is new."""
@@ -98,6 +101,8 @@ class PlanCalls:
         entitlements: Sequence[str],
         defaults: Mapping[str, Grants],
         label: str | None = None,
+        limits: Mapping[str, Mapping[str, object] | LimitTerms] = ...,
+        withheld: Grants = ...,
         strategy: str = "merge",
         limit: int = ...,
     ) -> Iterator[Impact]:

@@ -87,6 +87,7 @@ class RunCalls:
         system_allowed: bool = False,
         requires_connection: str | None = None,
         requires_writes: bool = False,
+        consumes: Mapping[str, int] = ...,
         **conditions: Unpack[Conditions],
     ) -> OperationReply:
         """Register or replace an operation type."""

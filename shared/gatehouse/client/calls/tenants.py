@@ -1,11 +1,12 @@
 """Tenants, subscriptions and holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Unpack
 
 from gatehouse.audit.search import AuditEntry
 from gatehouse.billing.events import BillingResult
 from gatehouse.client.describing import Conditions, Time, call, listing
+from gatehouse.plans.impact import TenantImpact
 from gatehouse.plans.records import VersionDetail
 from gatehouse.provisioning.lifecycle import Tenant
 
@@ -65,9 +66,20 @@ class TenantCalls:
         grace_until: Time | float | None = None,
         reason: str | None = None,
         as_of: Time | float | None = None,
+        plan: str | None = None,
         **conditions: Unpack[Conditions],
     ) -> BillingResult:
         """Pass on a billing event. A number is Unix time in seconds."""
+
+    @call("POST /v1/tenants/{tenant}/subscription/stripe", repeatable=True)
+    def take_stripe_event(
+        self, tenant: str, event: object, *, plans: Mapping[str, str], fallback_plan: str | None = None
+    ) -> BillingResult:
+        """Pass on a Stripe event whose signature you have verified: the `stripe` library's object, or its JSON."""
+
+    @listing("GET /v1/tenants/{tenant}/impact")
+    def preview_plan_change(self, tenant: str, plan: str, *, limit: int = ...) -> Iterator[TenantImpact]:
+        """What another plan would gain and lose a tenant. It comes in several parts only if it is very large."""
 
     @call("PUT /v1/tenants/{tenant}/hold")
     def place_hold(self, tenant: str, reason: str, **conditions: Unpack[Conditions]) -> Tenant:

@@ -5,8 +5,7 @@ from dataclasses import replace
 from pydantic import Field
 
 from gatehouse.access import resolver
-from gatehouse.access.values import Member
-from gatehouse.access.view import TenantView
+from gatehouse.access.view import TenantView, member_in
 from gatehouse.provisioning.importing.modes import OtherMode
 from gatehouse.schema.models import Page, PageQuery, Value
 from gatehouse.storage import keys
@@ -36,7 +35,7 @@ def list_access(view: TenantView, query: PageQuery) -> Page[MemberAccess]:
     firsts: dict[object, str] = {}
 
     def pick(stored: Stored) -> MemberAccess:
-        member = Member.from_json(stored.doc)
+        member = member_in(stored).at(view.now)
         like = firsts.setdefault((member.roles, member.active), member.id)
         return MemberAccess(user=member.id, like=like, access=_access(view, other, like) if like == member.id else None)
 

@@ -12,7 +12,7 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.resolver import RoleGrants
 from gatehouse.access.values import PlanVersion
-from gatehouse.access.view import TenantView, pinned_version
+from gatehouse.access.view import TenantView
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
 from gatehouse.errors import Code, Refused, Text
@@ -61,7 +61,7 @@ class OtherMode:
 
     @cached_property
     def plan(self) -> PlanVersion:
-        return pinned_version(self._view.runtime, self.head.deciding_pin)
+        return self._view.plan_at(self.head.deciding_pin)
 
     def role_grants(self, name: str) -> RoleGrants:
         view = self._view

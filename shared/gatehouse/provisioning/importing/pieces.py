@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import inf
 from typing import Annotated
 
 from pydantic import Field
@@ -60,6 +61,7 @@ class Piece(Input):
 
 class Taken(Value):
     changed: bool
+    excess_seats: int = Field(0, description="Active members beyond the plan's seats. An import leaves nobody out.")
 
 
 def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Taken:
@@ -67,15 +69,15 @@ def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Tak
     if view.head.use_plan_templates:
         raise Refused(Code.ALREADY_SWITCHED, _SWITCHED)
     change = TenantChange(view, actor)
+    change.seats_granted = inf
     changed = any([_set_head(change, piece), _set_roles(change, piece), _set_members(change, piece.members)])
     if not view.head.rev and not change.roles:
         raise Invalid("roles", "a new tenant needs an admin role.", "una organización nueva necesita un rol admin.")
     if piece.more != import_is_unfinished(view):
         change.set_item(keys.unfinished_import(tenant), {} if piece.more else None)
     elif not changed:
-        return Taken(changed=False)
-    change.commit()
-    return Taken(changed=changed)
+        return Taken(changed=False, excess_seats=state.excess_seats(view))
+    return Taken(changed=changed, excess_seats=state.excess_seats(change.commit()))
 
 
 def _unmade(runtime: Runtime, tenant: str, terms: Terms | None) -> TenantView:
@@ -127,7 +129,7 @@ def _set_members(change: TenantChange, wanted: Mapping[str, MemberInput | None])
     changed = False
     stored = change.view.members(wanted) if change.view.head.rev else dict.fromkeys(wanted)
     for user, sent in wanted.items():
-        after = sent.applied_to(user, stored[user]) if sent else None
+        after = sent.listed_over(user, stored[user]) if sent else None
         if after:
             members.check_roles("members", after.roles, change.roles)
         if after != stored[user]:

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gatehouse.access import roles, roster
 from gatehouse.access.roster import WholeRole
+from gatehouse.access.values import SEATS
 from gatehouse.access.view import TenantView
 from gatehouse.errors import NotFound
 from gatehouse.provisioning.lifecycle import id_taken
@@ -33,6 +34,7 @@ class MigratedTenant(Value):
 class ImportState(MigratedTenant):
     unfinished: bool = Field(description="True if the last piece said that more would follow.")
     now: Timestamp
+    excess_seats: int = Field(0, description="Active members beyond the plan's seats. An import leaves nobody out.")
 
 
 class ImportedRole(Value):
@@ -60,8 +62,18 @@ def open_migrated(runtime: Runtime, tenant: str) -> TenantView:
     return view
 
 
+def excess_seats(view: TenantView) -> int:
+    most = view.plan.limit(SEATS).max
+    return 0 if most is None else max(view.seats - most, 0)
+
+
 def read_state(view: TenantView) -> ImportState:
-    return ImportState(**dict(describe(view.head, view.now)), unfinished=import_is_unfinished(view), now=view.now)
+    return ImportState(
+        **dict(describe(view.head, view.now)),
+        unfinished=import_is_unfinished(view),
+        now=view.now,
+        excess_seats=excess_seats(view),
+    )
 
 
 def list_migrated(runtime: Runtime, query: PageQuery) -> Page[MigratedTenant]:

@@ -1,0 +1,1 @@
+"""Stripe's subscription events, as a tenant's status and plan."""

@@ -1,0 +1,69 @@
+"""Taking in a Stripe event: the ledger, the status and the plan, in one transaction."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse import settings
+from gatehouse.access.admission import Visit
+from gatehouse.access.change import TenantChange
+from gatehouse.access.view import TenantView
+from gatehouse.billing import events
+from gatehouse.billing.events import BillingResult
+from gatehouse.billing.stripe import reading, rules
+from gatehouse.billing.stripe.reading import Name
+from gatehouse.billing.stripe.rules import Ledger
+from gatehouse.clock import SECOND
+from gatehouse.errors import Invalid
+from gatehouse.schema.fields import Id
+from gatehouse.schema.models import Input, JsonObject
+from gatehouse.storage import keys
+from gatehouse.tenants.subscription import Status
+
+
+class StripeEvent(Input):
+    event: JsonObject = Field(description="As Stripe sent it. You have verified its signature.")
+    plans: Annotated[dict[Name, Id], Field(max_length=settings.MAX_PAGE)] = Field(
+        description="By price id or lookup key."
+    )
+    fallback_plan: Id | None = Field(None, description="Where a tenant goes once all its subscriptions are cancelled.")
+
+
+def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
+    view, news = visit.view, reading.read(sent.event, sent.plans)
+    if news is None:
+        return events.result(view, ignored=True)
+    before = _ledger(view)
+    # A subscription that is known can lose its access whatever its price has become.
+    if news.sighting.plan is None and (news.sighting.phase.is_paid or news.subscription not in before.subscriptions):
+        prices = ", ".join(f"`{price}`" for price in news.prices)
+        raise Invalid("plans", f"has no plan for the price {prices}.", f"no tiene plan para el precio {prices}.")
+    ledger = rules.with_sighting(before, news.subscription, news.created, news.sighting)
+    record = ledger.subscriptions.get(news.subscription)
+    is_latest = record is not None and rules.history(record)[-1] == news.sighting
+    grace_days = view.runtime.settings.grace_days
+    outcome = rules.outcome(ledger, grace_days, sent.fallback_plan)
+    overruled = (outcome.subscription.as_of or 0) < ledger.since
+    if ledger == before:
+        return events.result(view, ignored=overruled or not is_latest)
+    change = TenantChange(view, visit.actor)
+    if not overruled:
+        # An event that changes nothing must not undo a move that an operator has made since.
+        was = rules.outcome(before, grace_days, sent.fallback_plan).plan if before.subscriptions else before.plan
+        plan = outcome.plan if outcome.plan != was or (is_latest and news.sighting.phase.is_paid) else None
+        events.stage(change, replace(view.head, subscription=outcome.subscription, heard=None), plan)
+    change.set_item(keys.stripe(visit.tenant), ledger.model_copy(update={"as_of": change.head.subscription.as_of}))
+    ignored = overruled or not (is_latest or change.head.own_terms() != view.head.own_terms())
+    return events.result(change.commit(), ignored)
+
+
+def _ledger(view: TenantView) -> Ledger:
+    key, current = keys.stripe(view.head.id), view.head.subscription
+    stored = view.read([key]).get(key)
+    ledger = Ledger.model_validate_json(stored.doc) if stored else Ledger(plan=view.head.pin.plan)
+    if stored and ledger.as_of == current.as_of:
+        return ledger
+    since = min(current.as_of or 0, view.now)
+    ceiling = 0 if current.status is Status.SUSPENDED else current.grace_until
+    return ledger.model_copy(update={"since": since - since % SECOND, "ceiling": ceiling, "plan": view.head.pin.plan})

@@ -1,0 +1,1 @@
+"""Quotas and standing counts. Seats are counted where members change."""
