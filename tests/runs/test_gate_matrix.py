@@ -67,6 +67,12 @@ DENIALS = {
         "execution_prerequisites",
         lambda w: w.operator.patch("", {"writes_enabled": False}).ok,
     ),
+    "limit_reached": (
+        "prerequisite_invalid",
+        True,
+        "execution_prerequisites",
+        lambda w: w.move_to(limits={"jobs": {"max": 0}}),
+    ),
     "lock_lost": ("prerequisite_invalid", False, "execution_prerequisites", lambda w: w.admin.lock("force-release").ok),
 }
 NEED_AN_INITIATOR = {"initiator_missing", "initiator_inactive", "missing_capability", "lock_lost"}
@@ -93,7 +99,7 @@ def dispatch(world, name, jobs):
         needs["executor"] = {"queue": f"{FUNCTION}-{system.settings.table}"}
         queue = system.aws.sqs.create_queue(QueueName=needs["executor"]["queue"])["QueueUrl"]
         worker = {"function": "consumer", "handler": gated(jobs.append)}
-    register(world, family.type, **needs)
+    register(world, family.type, consumes={"jobs": 1}, **needs)
     world.service.put("connections/erp", {"status": "valid"}).ok
     if family.system:
         world.admin.put("schedules/nightly", {"type": family.type, "cron": "0 3 * * *"}).ok
