@@ -12,6 +12,8 @@ from click.testing import CliRunner
 
 from gatehouse.cli import connection
 from gatehouse.cli.main import main
+from gatehouse.local.transport import Transport
+from tests.support import gateway
 
 URL = "http://127.0.0.1:1"
 
@@ -46,6 +48,7 @@ class Terminal:
     def __init__(self, system, monkeypatch):
         self.system, self.requests = system, []
         self.intercept = lambda request, forward: forward(request)
+        self._transport = Transport(gateway.ROUTER, system.invoke)
         # moto serves one request at a time.
         self._turn = threading.Lock()
         monkeypatch.setattr(httpx.HTTPTransport, "handle_request", lambda _, request: self._handle(request))
@@ -82,11 +85,6 @@ class Terminal:
             return self.intercept(request, self._forward)
 
     def _forward(self, request):
-        subject = request.headers["authorization"].removeprefix("Bearer ")
-        conditions = {name: value for name, value in request.headers.items() if name.startswith("if-")}
         # The handlers print their metrics, which are no part of the command's output.
         with redirect_stdout(io.StringIO()):
-            answer = self.system.send(
-                request.method, request.url.raw_path.decode(), subject, request.read(), conditions
-            )
-        return httpx.Response(answer.status, text=answer.text)
+            return self._transport.handle_request(request)

@@ -22,3 +22,8 @@ for model in models:
 
 def test_every_model_of_the_commands_and_handlers_can_be_written_as_json_before_its_first_use():
     assert subprocess.check_output([sys.executable, "-c", UNREADY_MODELS], cwd=ROOT, text=True) == ""
+
+
+def test_dev_and_token_start_without_the_sdk():
+    script = "import sys, gatehouse.cli.main, gatehouse.cli.dev; print({'pydantic', 'botocore'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

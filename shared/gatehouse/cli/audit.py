@@ -13,7 +13,7 @@ from gatehouse.audit.entries import Entity
 from gatehouse.audit.search import AuditEntry
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 
 # Spreadsheets in East Asian locales take the full-width forms too.
 _FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
@@ -57,12 +57,12 @@ def _action(_context: click.Context, _option: click.Parameter, name: str | None)
 @click.option("--output", "-o", "file", type=options.FILE, help="Write the CSV here, marked as UTF-8 for Excel.")
 @on_stack
 def audit(
-    client: Client, as_json: bool, as_csv: bool, file: Path | None, limit: int | None, **filters: str | None
+    client: Gatehouse, as_json: bool, as_csv: bool, file: Path | None, limit: int | None, **filters: str | None
 ) -> None:
     """List who changed what, newest first."""
     if as_json and (as_csv or file):
         raise click.UsageError("--json cannot go with --csv or --output.")
-    entries = options.listing(client, AuditEntry, "/v1/audit", limit, not (as_json or as_csv or file), **filters)
+    entries = options.listing(client.read_audit, limit, not (as_json or as_csv or file), **filters)
     if file:
         output.write_file(file, _csv(entries), "utf-8-sig")
         output.note(f"Wrote {output.counted(len(entries), 'row')} to {file}.")

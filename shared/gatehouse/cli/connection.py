@@ -13,14 +13,19 @@ import click
 import httpx
 
 from gatehouse.cli import dev, exits, output
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse, addresses
 from gatehouse.client.errors import BadInput
 from gatehouse.clock import SystemClock
 
-_LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 # Just over the API's own 30 seconds.
 _TIMEOUT = httpx.Timeout(35, connect=10)
 _TOKEN = re.compile(r"[\x21-\x7e]+")
+
+
+class _Patient(Gatehouse):
+    def __init__(self, url: str, token: str, **options: Any) -> None:
+        super().__init__(url, token, **options)
+        self._wire = self._wire.patient()
 
 
 def on_stack(command: Callable[..., None]) -> Callable[..., None]:
@@ -44,26 +49,21 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def connect(url: str | None, token: str | None) -> Iterator[Client]:
+def connect(url: str | None, token: str | None) -> Iterator[Gatehouse]:
     address = _address(url or dev.local_url())
-    local = address.host in _LOOPBACK
+    local = address.host in addresses.LOOPBACK
     if not token and not local:
         raise BadInput("A deployed stack needs a token. Give --token, or set GATEHOUSE_TOKEN.")
     token = (token or dev.local_token(str(address), "operator")).strip().removeprefix("Bearer ")
     if not _TOKEN.fullmatch(token):
         raise BadInput("The token has spaces or other characters that no JWT has.")
-    headers = {"Authorization": f"Bearer {token}", "User-Agent": f"gatehouse-cli/{version('gatehouse')}"}
-    with httpx.Client(base_url=address, headers=headers, timeout=_TIMEOUT, trust_env=not local) as http:
-        yield Client(http, SystemClock())
+    headers = {"User-Agent": f"gatehouse-cli/{version('gatehouse')}"}
+    with httpx.Client(headers=headers, timeout=_TIMEOUT, trust_env=not local) as http:
+        yield _Patient(str(address), token, http=http, clock=SystemClock())
 
 
 def _address(url: str) -> httpx.URL:
     try:
-        address = httpx.URL(url.strip())
-    except httpx.InvalidURL:
-        address = httpx.URL()
-    if address.scheme not in ("http", "https") or not address.host or address.userinfo or address.query:
-        raise BadInput("--url must be the API's address alone, such as https://api.example.com.")
-    if address.scheme == "http" and address.host not in _LOOPBACK:
-        raise BadInput("--url must start with https://, or the token would travel in the clear.")
-    return address
+        return addresses.checked(url, "--url")
+    except ValueError as flaw:
+        raise BadInput(str(flaw)) from None

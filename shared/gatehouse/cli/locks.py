@@ -5,13 +5,13 @@ from http import HTTPStatus
 import click
 
 from gatehouse.access.names import Unknown
-from gatehouse.access.why import Explanation
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
-from gatehouse.client.errors import Refusal
+from gatehouse.client import Gatehouse
+from gatehouse.client.calls.locks import Lock
+from gatehouse.client.errors import LockHeld, Refusal
+from gatehouse.clock import rfc3339_or_none
 from gatehouse.errors import Code
-from gatehouse.locks.wire import ForceReleased, LockReply
 from gatehouse.schema.fields import Count, RecordId, Remark, ResourceId
 from gatehouse.schema.models import Input
 
@@ -33,9 +33,9 @@ def locks() -> None:
 @click.option("--resource", "-r", metavar="ID", help="Only this resource's.")
 @options.limit
 @on_stack
-def list_locks(client: Client, as_json: bool, tenant: str, resource: str | None, limit: int | None) -> None:
+def list_locks(client: Gatehouse, as_json: bool, tenant: str, resource: str | None, limit: int | None) -> None:
     """List the records that are being edited."""
-    found = options.listing(client, LockReply, f"/v1/tenants/{tenant}/locks", limit, not as_json, resource=resource)
+    found = options.listing(client.list_locks, limit, not as_json, tenant=tenant, resource=resource)
     if resource and not found:
         _require_resource(client, tenant, resource)
     if as_json:
@@ -54,46 +54,43 @@ def list_locks(client: Client, as_json: bool, tenant: str, resource: str | None,
 @click.option("--fence", type=click.IntRange(0), metavar="N", help="Only the lease with this fence, as listed.")
 @on_stack
 def force_release(
-    client: Client, as_json: bool, tenant: str, resource: str, record: str, reason: str | None, fence: int | None
+    client: Gatehouse, as_json: bool, tenant: str, resource: str, record: str, reason: str | None, fence: int | None
 ) -> None:
     """End the lease that a record has."""
     sent = _Release(resource=resource, record=record, reason=reason, fence=fence)
-
-    def current() -> LockReply:
-        return client.get(LockReply, f"/v1/tenants/{tenant}/locks", resource=resource, record=record)
-
     if fence is None:
         # Sent again after a 503, it must not end the lease of whoever has claimed the record since.
-        sent = sent.model_copy(update={"fence": current()["fence"]})
+        sent = sent.model_copy(update={"fence": client.read_lock(tenant, resource, record).fence})
     try:
-        reply = client.send(ForceReleased, "POST", f"/v1/tenants/{tenant}/locks/force-release", sent)
-    except Refusal as refusal:
-        if refusal.code != Code.LOCK_HELD:
-            raise
-        raise Refusal(refusal.status, refusal.code, _claimed_since(current(), sent)) from None
-    if not reply["released"]:
+        reply = client.force_release(tenant, **dict(sent))
+    except LockHeld as held:
+        raise Refusal(
+            held.status, held.code, _claimed_since(client.read_lock(tenant, resource, record), sent)
+        ) from None
+    if not reply.released:
         _require_resource(client, tenant, resource)
     if as_json:
         output.as_json(reply)
     else:
-        output.say(reply["message"])
+        output.say(reply.message)
 
 
-def _claimed_since(lock: LockReply, sent: _Release) -> str:
+def _claimed_since(lock: Lock, sent: _Release) -> str:
     who = (
-        f"{lock['holder']['id']} claimed the record at {lock['locked_at']}" if lock["holder"] else "Someone claimed it"
+        f"{lock.holder.id} claimed the record at {rfc3339_or_none(lock.locked_at)}"
+        if lock.holder
+        else "Someone claimed it"
     )
-    return f"{who}, under fence {lock['fence']}, not {sent.fence}. That lease was left alone."
+    return f"{who}, under fence {lock.fence}, not {sent.fence}. That lease was left alone."
 
 
-def _require_resource(client: Client, tenant: str, resource: str) -> None:
+def _require_resource(client: Gatehouse, tenant: str, resource: str) -> None:
     """A misspelt resource has no locks either. Only an operator may read the catalog, but anyone may ask why."""
-    for obstacle in client.get(Explanation, f"/v1/tenants/{tenant}/authz/why", resource=resource).reasons:
+    for obstacle in client.explain(tenant, resource=resource).reasons:
         if obstacle.code is Unknown.RESOURCE:
             raise Refusal(HTTPStatus.NOT_FOUND, Code.NOT_FOUND, obstacle.message)
 
 
-def _row(lock: LockReply) -> list[object]:
-    holder = [lock["holder"]["id"], lock["holder"]["name"]] if lock["holder"] else [None, None]
-    times = [text and f"{text[:10]} {text[11:19]}Z" for text in (lock["locked_at"], lock["expires_at"])]
-    return [lock["resource"], lock["record"], *holder, lock["fence"], *times]
+def _row(lock: Lock) -> list[object]:
+    holder = [lock.holder.id, lock.holder.name] if lock.holder else [None, None]
+    return [lock.resource, lock.record, *holder, lock.fence, *map(output.moment, (lock.locked_at, lock.expires_at))]

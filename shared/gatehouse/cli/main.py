@@ -1,6 +1,9 @@
 """The `gatehouse` command and its subcommands."""
 
+import gc
+import sys
 from importlib import import_module
+from types import ModuleType
 
 import click
 
@@ -17,6 +20,18 @@ _MODULE_OF = {
     "plan": "plan",
     "migrate": "migrate",
 }
+
+
+def _imported(name: str) -> ModuleType:
+    """The models that an import builds last as long as the process. Looking for garbage in them only delays it."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            import_module(name)
+        finally:
+            gc.freeze()
+            gc.enable()
+    return sys.modules[name]
 
 
 class _Commands(click.Group):
@@ -38,7 +53,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULE_OF:
             return None
-        command: click.Command = getattr(import_module(f"gatehouse.cli.{_MODULE_OF[cmd_name]}"), cmd_name)
+        command: click.Command = getattr(_imported(f"gatehouse.cli.{_MODULE_OF[cmd_name]}"), cmd_name)
         return command
 
 

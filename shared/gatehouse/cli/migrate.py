@@ -9,7 +9,7 @@ import click
 
 from gatehouse.cli import exits, migrate_reports, options, progress
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.migration import switching, verification
 from gatehouse.migration.importer import Import
 from gatehouse.migration.progress import Pace
@@ -44,7 +44,7 @@ def _from_source(command: Callable[..., None]) -> Callable[..., None]:
         help="The admin role: an id_rol (1 by default), global:ID or name:NAME. May be repeated.",
     )
     @wraps(command)
-    def run(client: Client, source: str, mapping: Path | None, admin_role: Sequence[str], **others: object) -> None:
+    def run(client: Gatehouse, source: str, mapping: Path | None, admin_role: Sequence[str], **others: object) -> None:
         names = SourceMapping.read(mapping) if mapping else SourceMapping()
         command(client, read_source(source, names, admin_role, progress.track), **others)
 
@@ -66,7 +66,9 @@ def migrate() -> None:
 @_pace
 @on_stack
 @_from_source
-def import_(client: Client, source: Source, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace) -> None:
+def import_(
+    client: Gatehouse, source: Source, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace
+) -> None:
     """Bring in SOURCE, with plan templates off."""
     migrate_reports.imported(Import(client, source, dry_run, pace).run(tenants), as_json)
 
@@ -77,7 +79,7 @@ def import_(client: Client, source: Source, as_json: bool, tenants: Sequence[str
 @_pace
 @on_stack
 @_from_source
-def verify(client: Client, source: Source, as_json: bool, tenants: Sequence[str], pace: Pace) -> None:
+def verify(client: Gatehouse, source: Source, as_json: bool, tenants: Sequence[str], pace: Pace) -> None:
     """Compare everyone's access with SOURCE. Exits 1 on any difference."""
     done = verification.verify(client, source, tenants, pace)
     migrate_reports.verified(done, as_json)
@@ -89,7 +91,7 @@ def verify(client: Client, source: Source, as_json: bool, tenants: Sequence[str]
 @options.dry_run
 @_pace
 @on_stack
-def switch(client: Client, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace) -> None:
+def switch(client: Gatehouse, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace) -> None:
     """Turn plan templates on, keeping each role as it is."""
     done, held_back = switching.switch(client, switching.choose(client, tenants), dry_run, pace)
     migrate_reports.switched(done, held_back, dry_run, as_json)
@@ -102,7 +104,7 @@ def switch(client: Client, as_json: bool, tenants: Sequence[str], dry_run: bool,
 @click.option("--yes", "-y", is_flag=True, help="At a terminal, drop the edits without asking.")
 @_pace
 @on_stack
-def rollback(client: Client, as_json: bool, tenants: Sequence[str], dry_run: bool, yes: bool, pace: Pace) -> None:
+def rollback(client: Gatehouse, as_json: bool, tenants: Sequence[str], dry_run: bool, yes: bool, pace: Pace) -> None:
     """Turn plan templates off, first listing the edits that this drops."""
     reviewed = switching.review_rollback(client, switching.choose(client, tenants), pace)
     if any(found.edit_count for found in reviewed):

@@ -1,5 +1,6 @@
 """Kinds of option that several commands share."""
 
+from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -8,7 +9,6 @@ import click
 
 from gatehouse import settings
 from gatehouse.cli import output
-from gatehouse.client.api import Client
 from gatehouse.schema.fields import Id, validator
 
 T = TypeVar("T")
@@ -33,13 +33,12 @@ limit = click.option(
 )
 
 
-def listing(
-    client: Client, shape: type[T], path: str, most: int | None, for_table: bool, **filters: str | None
-) -> list[T]:
+def listing(each: Callable[..., Iterator[T]], most: int | None, for_table: bool, **filters: str | None) -> list[T]:
     """A list as far as --limit goes. Says so if that leaves any out."""
     most = most or (settings.DEFAULT_PAGE if for_table else None)
     wanted = most and most + 1
-    found = list(islice(client.each(shape, path, limit=wanted and min(wanted, settings.MAX_PAGE), **filters), wanted))
+    given = {name: value for name, value in filters.items() if value}
+    found = list(islice(each(limit=min(wanted or settings.MAX_PAGE, settings.MAX_PAGE), **given), wanted))
     if len(found) == wanted:
         output.note(f"These are the first {most:,}. Raise --limit for more.")
     return found[:most]

@@ -6,11 +6,10 @@ import click
 
 from gatehouse.cli import exits, options, output, plan_apply, plan_diff, plan_file
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput
 from gatehouse.migration import publishing
 from gatehouse.migration.publication import Publication
-from gatehouse.plans.records import PlanSummary, VersionDetail
 
 
 @click.group(commands=[plan_apply.apply])
@@ -20,9 +19,9 @@ def plan() -> None:
 
 @plan.command("list")
 @on_stack
-def list_plans(client: Client, as_json: bool) -> None:
+def list_plans(client: Gatehouse, as_json: bool) -> None:
     """List the plans."""
-    found = list(client.each(PlanSummary, "/v1/plans"))
+    found = list(client.list_plans())
     if as_json:
         output.as_json(found)
     elif found:
@@ -37,10 +36,10 @@ def list_plans(client: Client, as_json: bool) -> None:
 @plan_apply.version_option
 @click.option("--output", "-o", "file", type=options.FILE, help="Write the YAML here.")
 @on_stack
-def pull(client: Client, as_json: bool, name: str, version: int | None, file: Path | None) -> None:
+def pull(client: Gatehouse, as_json: bool, name: str, version: int | None, file: Path | None) -> None:
     """Print a published version as YAML."""
     number = version or plan_apply.latest_number(client, name)
-    found = client.get(VersionDetail, f"/v1/plans/{name}/versions/{number}")
+    found = client.read_version(name, number)
     if file:
         output.write_file(file, plan_file.text_of(found))
         output.note(f"Wrote version {number} of plan {name} to {file}.")
@@ -60,7 +59,7 @@ def pull(client: Client, as_json: bool, name: str, version: int | None, file: Pa
     help="Exit 1 if the file differs from the latest version, or if any tenant's role would lose an action.",
 )
 @on_stack
-def diff(client: Client, as_json: bool, file: Path, strategy: str, markdown: bool, fail_on: str | None) -> None:
+def diff(client: Gatehouse, as_json: bool, file: Path, strategy: str, markdown: bool, fail_on: str | None) -> None:
     """Show what FILE would change, and for whom. Nothing is saved."""
     found = plan_diff.compare(client, plan_file.read(file), strategy)
     if as_json:
@@ -80,7 +79,7 @@ def diff(client: Client, as_json: bool, file: Path, strategy: str, markdown: boo
     help="Publish only if the latest version is still N, the one that FILE was pulled from. 0 for a new plan.",
 )
 @on_stack
-def publish(client: Client, as_json: bool, file: Path, replace_draft: bool, expect_version: int | None) -> None:
+def publish(client: Gatehouse, as_json: bool, file: Path, replace_draft: bool, expect_version: int | None) -> None:
     """Publish FILE as the next version. No existing tenant changes."""
     wanted = plan_file.read(file)
     name, publication = wanted.plan, Publication(client, wanted.plan, wanted.draft())

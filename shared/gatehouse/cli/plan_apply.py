@@ -7,13 +7,11 @@ import click
 from gatehouse import settings
 from gatehouse.cli import exits, options, output, progress
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput
-from gatehouse.plans.apply import Applied, ApplyInput, Hindrance, Result, TenantResult
-from gatehouse.plans.records import PlanSummary, VersionDetail
+from gatehouse.plans.apply import Applied, Hindrance, Result, TenantResult
 from gatehouse.plans.rollouts import RolloutReply, RolloutStarted, RolloutStatus
 from gatehouse.plans.rules import Strategy
-from gatehouse.provisioning.lifecycle import Tenant
 from gatehouse.storage.table import chunks
 
 _POLL_SECONDS = 1
@@ -41,7 +39,7 @@ version_option = click.option("--version", type=click.IntRange(1), metavar="N", 
 @click.option("--no-wait", is_flag=True, help="Start the rollout, and do not wait for it to end.")
 @on_stack
 def apply(
-    client: Client,
+    client: Gatehouse,
     as_json: bool,
     name: str,
     version: int | None,
@@ -55,22 +53,22 @@ def apply(
     if everyone == bool(tenants):
         raise click.UsageError("Give either --tenant or --all.")
     version = version or latest_number(client, name)
-    move = ApplyInput(version=version, strategy=Strategy(strategy), tenants="all", dry_run=dry_run)
     if everyone and not dry_run:
-        rollout = _roll_out(client, name, move, wait=not no_wait)
+        rollout = _roll_out(client, name, version, strategy, wait=not no_wait)
         (output.as_json if as_json else _show_rollout)(rollout)
         if any(one.reason is Hindrance.CHANGED_SINCE for one in rollout.failures):
             output.note(_CHANGED_SINCE)
         exits.no_if(rollout.counts.failed or rollout.status is RolloutStatus.SUPERSEDED)
         return
-    named = list(dict.fromkeys(tenants)) or [tenant.id for tenant in client.each(Tenant, "/v1/tenants", plan=name)]
+    named = list(dict.fromkeys(tenants)) or [tenant.id for tenant in client.list_tenants(plan=name)]
     if not named:
         # Nothing will be sent, so nothing else would notice a misspelt plan or version.
-        client.get(VersionDetail, f"/v1/plans/{name}/versions/{version}")
+        client.read_version(name, version)
     results: list[TenantResult] = []
     for batch in progress.track(list(chunks(named, settings.MAX_APPLY_TENANTS)), "Applying"):
-        sent = move.model_copy(update={"tenants": list(batch)})
-        results += client.send(Applied, "POST", f"/v1/plans/{name}/apply-template", sent).results
+        applied = client.apply_version(name, version, strategy=strategy, tenants=batch, dry_run=dry_run)
+        assert isinstance(applied, Applied)
+        results += applied.results
     if as_json:
         output.as_json(Applied(results=results, dry_run=dry_run))
     else:
@@ -79,19 +77,20 @@ def apply(
     exits.no_if(any(one.result is Result.FAILED or one.reason is Hindrance.OTHER_PLAN for one in results))
 
 
-def latest_number(client: Client, plan: str) -> int:
-    number = client.get(PlanSummary, f"/v1/plans/{plan}").latest_version
+def latest_number(client: Gatehouse, plan: str) -> int:
+    number = client.read_plan(plan).latest_version
     if number is None:
         raise BadInput(f"Plan {plan} has no published version yet.")
     return number
 
 
-def _roll_out(client: Client, plan: str, move: ApplyInput, wait: bool) -> RolloutReply:
-    started = client.send(RolloutStarted, "POST", f"/v1/plans/{plan}/apply-template", move)
+def _roll_out(client: Gatehouse, plan: str, version: int, strategy: str, wait: bool) -> RolloutReply:
+    started = client.apply_version(plan, version, strategy=strategy, tenants="all")
+    assert isinstance(started, RolloutStarted)
     output.note(f"Rollout {started.rollout} has started. It goes on even if this command is interrupted.")
     with progress.bar() as bar:
         task = bar.add_task("Applying")
-        while (rollout := client.get(RolloutReply, f"/v1/rollouts/{started.rollout}")).finished_at is None and wait:
+        while (rollout := client.read_rollout(started.rollout)).finished_at is None and wait:
             bar.update(task, total=rollout.counts.total, completed=rollout.counts.done)
             client.clock.sleep(_POLL_SECONDS)
     return rollout

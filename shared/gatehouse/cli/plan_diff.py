@@ -1,14 +1,16 @@
 """What a plan's file would change: in the plan itself, and for each tenant that took it."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gatehouse.access.comparison import Difference
 from gatehouse.cli import output
 from gatehouse.cli.plan_file import PlanFile
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.migration import conflicts, publishing
-from gatehouse.plans.impact import Impact, TenantImpact
+from gatehouse.migration.edits import Edit
+from gatehouse.plans.impact import TenantImpact
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +24,8 @@ class PlanDiff:
     roles_added: list[str]
     roles_removed: list[str]
     defaults: list[Difference]
+    # Whatever else a draft has, such as its limits.
+    other: list[Edit]
     total_tenants: int
     tenants_with_overrides: int
     # Only those that would gain or lose something.
@@ -32,8 +36,8 @@ class PlanDiff:
         return any(change.lost for tenant in self.tenants for change in tenant.changes)
 
 
-def compare(client: Client, file: PlanFile, strategy: str) -> PlanDiff:
-    pages = list(client.pages(Impact, "POST", f"/v1/plans/{file.plan}/impact", file.draft(), strategy=strategy))
+def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
+    pages = list(client.preview_impact(file.plan, **dict(file.draft()), strategy=strategy))
     latest = publishing.latest_version(client, file.plan)
     entitlements, defaults = (latest.entitlements, latest.defaults) if latest else ([], {})
     return PlanDiff(
@@ -46,6 +50,7 @@ def compare(client: Client, file: PlanFile, strategy: str) -> PlanDiff:
         roles_added=sorted(file.defaults.keys() - defaults.keys()),
         roles_removed=sorted(defaults.keys() - file.defaults.keys()),
         defaults=conflicts.changed_defaults(defaults, file.defaults),
+        other=conflicts.other_terms(latest, publishing.as_saved(file, file.plan)),
         total_tenants=pages[-1].total_tenants,
         tenants_with_overrides=pages[-1].tenants_with_overrides,
         tenants=_affected(item for page in pages for item in page.items),
@@ -70,6 +75,9 @@ def show(diff: PlanDiff, markdown: bool) -> None:
     if diff.defaults:
         output.say()
         table(["plan role", "resource", "gains", "loses"], map(cells, diff.defaults))
+    if diff.other:
+        output.say()
+        table(["field", "before", "after"], map(edit_cells, diff.other))
     output.say()
     output.say(
         f"Applied with {diff.strategy}, it changes access in {len(diff.tenants):,} of "
@@ -85,6 +93,20 @@ def cells(change: Difference) -> tuple[object, ...]:
     return change.role, change.resource, change.gained, change.lost
 
 
+def edit_cells(edit: Edit) -> tuple[str, str, str]:
+    """Of two lists, only what the other lacks, unless the order is all that differs."""
+    before, after = edit.before, edit.after
+    if isinstance(before, list) and isinstance(after, list) and set(before) != set(after):
+        before, after = [one for one in before if one not in after], [one for one in after if one not in before]
+    return edit.field, _spelled(before), _spelled(after)
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(value) or "-"
+    return "-" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
 def _affected(items: Iterable[TenantImpact]) -> list[TenantImpact]:
     """A tenant with many changes continues on the next page."""
     whole: dict[str, TenantImpact] = {}
@@ -96,7 +118,7 @@ def _affected(items: Iterable[TenantImpact]) -> list[TenantImpact]:
 
 
 def _markdown_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """The cells are all ids, which cannot hold a backtick or a bar."""
+    """The cells are ids and numbers, which cannot hold a backtick or a bar."""
     output.say(f"| {' | '.join(headings)} |")
     output.say("|---" * len(headings) + "|")
     for row in rows:

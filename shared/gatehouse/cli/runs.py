@@ -1,14 +1,14 @@
 """`gatehouse runs`."""
 
 import json
-from http import HTTPStatus
+from contextlib import suppress
 
 import click
 
 from gatehouse.cli import options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
-from gatehouse.client.errors import Refusal
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import Forbidden
 from gatehouse.runs.values import Outcome, RunReply, RunStatus
 
 
@@ -21,15 +21,15 @@ from gatehouse.runs.values import Outcome, RunReply, RunStatus
 @options.limit
 @on_stack
 def runs(
-    client: Client, as_json: bool, run: str | None, tenant: str | None, limit: int | None, **filters: str | None
+    client: Gatehouse, as_json: bool, run: str | None, tenant: str | None, limit: int | None, **filters: str | None
 ) -> None:
     """List a tenant's runs, newest first, or show one RUN."""
     if run:
-        (output.as_json if as_json else _show)(client.get(RunReply, f"/v1/runs/{run}"))
+        (output.as_json if as_json else _show)(client.read_run(run))
         return
     if tenant is None:
         raise click.UsageError("Give --tenant, or a run's id.")
-    found = options.listing(client, RunReply, f"/v1/tenants/{tenant}/runs", limit, not as_json, **filters)
+    found = options.listing(client.list_runs, limit, not as_json, tenant=tenant, **filters)
     if filters["type"] and not found:
         _require_type(client, filters["type"])
     if as_json:
@@ -40,13 +40,10 @@ def runs(
         output.say("No runs match.")
 
 
-def _require_type(client: Client, name: str) -> None:
+def _require_type(client: Gatehouse, name: str) -> None:
     """A misspelt type has no runs either. Only an operator may read the types."""
-    try:
-        client.get(object, f"/v1/operation-types/{name}")
-    except Refusal as refusal:
-        if refusal.status != HTTPStatus.FORBIDDEN:
-            raise
+    with suppress(Forbidden):
+        client.read_operation_type(name)
 
 
 def _row(run: RunReply) -> list[object]:

@@ -6,7 +6,7 @@ from gatehouse.access.values import VIEW
 from gatehouse.access.why import Explanation
 from gatehouse.cli import exits, options, output
 from gatehouse.cli.connection import on_stack
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 
 
 @click.command()
@@ -17,14 +17,14 @@ from gatehouse.client.api import Client
 @click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
 @click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
 @on_stack
-def why(client: Client, as_json: bool, tenant: str, **question: str | None) -> None:
+def why(client: Gatehouse, as_json: bool, tenant: str, action: str, **question: str | None) -> None:
     """Explain why someone may or may not. Exits 1 if they may not."""
     if bool(question["resource"]) == bool(question["route"]):
         raise click.UsageError("Give either --resource or --route.")
     # An empty variable in a script must not turn into a question about the caller.
-    if "" in question.values():
+    if "" in (action, *question.values()):
         raise click.UsageError("An option's value is empty.")
-    answer = client.get(Explanation, f"/v1/tenants/{tenant}/authz/why", **question)
+    answer = client.explain(tenant, action=action, **question)
     if as_json:
         output.as_json(answer)
     else:

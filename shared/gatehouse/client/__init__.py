@@ -1,6 +1,8 @@
 """The SDK: `Gatehouse` and `AsyncGatehouse`, and what their calls raise."""
 
-from gatehouse.client.checks import Decision
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from gatehouse.client.errors import (
     Conflict,
     Forbidden,
@@ -18,8 +20,11 @@ from gatehouse.client.errors import (
     Refusal,
     Unauthenticated,
 )
-from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 from gatehouse.clock import to_datetime
+
+if TYPE_CHECKING:
+    from gatehouse.client.checks import Decision
+    from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 
 __all__ = [
     "AsyncGatehouse",
@@ -42,3 +47,13 @@ __all__ = [
     "Unauthenticated",
     "to_datetime",
 ]
+
+
+# Hidden from type checkers, which would take it to mean that any name exists.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The clients import every reply's model, which whoever wants only an error need not wait for."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("gatehouse.client.sdk"), name)

@@ -155,7 +155,7 @@ def _send(route: Route, wire: Wire, /, *arguments: object, **named: object) -> S
 def _page(route: Route, wire: Wire, cursor: str | None, /, *arguments: object, **named: object) -> Steps[Any]:
     [item] = get_args(route.shape)
     whole = issubclass(item, Page)
-    request = route.request(arguments, named, cursor=cursor, limit=settings.MAX_PAGE)
+    request = route.request(arguments, named, cursor=cursor or None, limit=settings.MAX_PAGE)
     page = yield from wire.exchange(request, item if whole else Page[item])  # type: ignore[valid-type]
     return [page] if whole else page.items, page.next_cursor
 
@@ -164,7 +164,7 @@ def _each(page: Callable[[str | None], Any]) -> Iterator[object]:
     """An empty page is not the end of a list; only a null cursor is."""
     items, cursor = page(None)
     yield from items
-    while cursor:
+    while cursor is not None:
         items, cursor = page(cursor)
         yield from items
 
@@ -175,7 +175,7 @@ async def _each_awaited(page: Callable[[str | None], Any]) -> AsyncIterator[obje
         items, cursor = await page(cursor)
         for item in items:
             yield item
-        if not cursor:
+        if cursor is None:
             return
 
 

@@ -2,10 +2,10 @@
 
 import random
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from http import HTTPStatus
-from typing import Any
+from typing import Any, Self
 
 import httpx
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
@@ -17,6 +17,9 @@ from gatehouse.client.steps import Pause, Steps
 
 _FIRST_PAUSE_SECONDS = 0.25
 _LONGEST_PAUSE_SECONDS = 8
+# About 15 seconds of pauses.
+_PATIENT_RETRIES = 6
+_BUSY = {HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.TOO_MANY_REQUESTS}
 # The request may have been carried out.
 _UNKNOWN = {HTTPStatus.BAD_GATEWAY, HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.GATEWAY_TIMEOUT}
 
@@ -39,6 +42,11 @@ class Wire:
     credentials: Credentials | None
     retries: int
     headers: Mapping[str, str] = field(default_factory=dict)
+    outlasts_503: bool = False
+
+    def patient(self) -> Self:
+        """For the commands, which look for themselves whether a POST that met a 503 was carried out."""
+        return replace(self, retries=_PATIENT_RETRIES, outlasts_503=True)
 
     def exchange(self, request: Request, shape: Any) -> Steps[Any]:
         """`shape` is the reply's type, or None if it has no body."""
@@ -46,18 +54,23 @@ class Wire:
         for attempt in range(self.retries + 1):
             if attempt:
                 longest = min(_FIRST_PAUSE_SECONDS * 2 ** (attempt - 1), _LONGEST_PAUSE_SECONDS)
-                yield Pause(longest * random.uniform(0.75, 1))
+                yield Pause(longest * random.uniform(0.9, 1.1))
             reply = yield from self._authorized(request)
-            if isinstance(reply, httpx.Response) and reply.status_code not in {*_UNKNOWN, HTTPStatus.TOO_MANY_REQUESTS}:
+            if isinstance(reply, httpx.Response) and reply.status_code not in _BUSY | _UNKNOWN:
                 if in_doubt and request.method == "DELETE" and reply.status_code == HTTPStatus.NOT_FOUND:
                     return None
                 return self._read(reply, shape)
             unreachable = isinstance(reply, httpx.ConnectError | httpx.ConnectTimeout)
             in_doubt |= not unreachable and getattr(reply, "status_code", None) != HTTPStatus.TOO_MANY_REQUESTS
-            if (in_doubt and not request.repeatable) or (unreachable and attempt):
+            if (in_doubt and not self._may_repeat(request, reply)) or (unreachable and attempt):
                 break
         cause = f"{reply.status_code} {reply.reason_phrase}" if isinstance(reply, httpx.Response) else str(reply)
         raise NoAnswer(f"No answer from {self.url} ({cause or type(reply).__name__}). Check the address, or try again.")
+
+    def _may_repeat(self, request: Request, reply: httpx.Response | httpx.RequestError) -> bool:
+        if not self.outlasts_503:
+            return request.repeatable
+        return request.method != "POST" or getattr(reply, "status_code", None) in _BUSY
 
     def _authorized(self, request: Request) -> Steps[httpx.Response | httpx.RequestError]:
         """A token that is turned down is replaced once, if there is another to be had."""
@@ -79,9 +92,9 @@ class Wire:
         if not reply.is_success:
             raise self._problem(reply)
         try:
-            if shape is None and reply.status_code == HTTPStatus.NO_CONTENT:
-                return None
-            return _adapter(shape).validate_json(reply.content)
+            return _adapter(shape).validate_json(
+                b"null" if reply.status_code == HTTPStatus.NO_CONTENT else reply.content
+            )
         except ValidationError:
             raise self._stranger(reply) from None
 

@@ -6,11 +6,13 @@ from http import HTTPStatus
 from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.values import grants_from
 from gatehouse.audit.entries import Entity
-from gatehouse.audit.search import AuditEntry
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
+from gatehouse.client.describing import Conditions
 from gatehouse.client.errors import Refusal
 from gatehouse.clock import rfc3339
 from gatehouse.errors import Code
+from gatehouse.migration import publishing
+from gatehouse.migration.edits import Edit
 from gatehouse.plans.drafts import Draft
 from gatehouse.plans.records import VersionDetail
 
@@ -23,14 +25,15 @@ def conflict(detail: str) -> Refusal:
     return Refusal(HTTPStatus.CONFLICT, Code.VERSION_CONFLICT, detail)
 
 
-def is_stale(refusal: Refusal) -> bool:
-    return refusal.status == HTTPStatus.PRECONDITION_FAILED
+def if_still(etag: str | None) -> Conditions:
+    """The write is refused unless the thing has this ETag or, for None, does not exist."""
+    return {"if_none_match": "*"} if etag is None else {"if_match": etag}
 
 
-def last_act(client: Client, entity: Entity, name: str, what: Sequence[str]) -> str:
+def last_act(client: Gatehouse, entity: Entity, name: str, what: Sequence[str]) -> str:
     """Such as "ana saved a draft at 2030-01-31T09:00:00.000Z (added reports)"."""
     # A filter by entity would go through an index, which may not have the entry yet.
-    entries = client.each(AuditEntry, "/v1/audit", entity_id=name, limit=1)
+    entries = client.read_audit(entity_id=name, limit=1)
     last = next((one for one in entries if one.entity is entity and one.action != "plan.rollout_started"), None)
     if last is None:
         return f"someone changed it{_listed(what)}"
@@ -62,6 +65,13 @@ def plan_changes(before: Draft | VersionDetail | None, after: Draft | VersionDet
         for verb, actions in (("gains", change.gained), ("loses", change.lost)):
             if actions:
                 yield f"{change.role} {verb} {', '.join(actions)} on {change.resource}"
+    yield from (f"changed {edit.field}" for edit in other_terms(before, after))
+
+
+def other_terms(before: Draft | VersionDetail | None, after: Draft | VersionDetail) -> list[Edit]:
+    """The differences that have no words of their own."""
+    worded = ("label", "entitlements", "defaults")
+    return [edit for edit in publishing.differences(before, after) if edit.field.partition(".")[0] not in worded]
 
 
 def entry_changes(before: Mapping[str, object], after: Mapping[str, object]) -> Iterator[str]:

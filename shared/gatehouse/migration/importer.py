@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput
 from gatehouse.migration import defaults, ordering, platform, subscriptions, survey, targets, translation
 from gatehouse.migration.ordering import TenantState
@@ -13,7 +13,7 @@ from gatehouse.migration.publication import Publication
 from gatehouse.migration.source.values import Source
 from gatehouse.migration.targets import Footing
 from gatehouse.plans.drafts import DraftInput
-from gatehouse.provisioning.importing.pieces import Piece, Taken
+from gatehouse.provisioning.importing.pieces import Piece
 from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
@@ -39,7 +39,7 @@ class _Changes(NamedTuple):
 
 
 class Import:
-    def __init__(self, client: Client, source: Source, dry_run: bool, pace: Pace) -> None:
+    def __init__(self, client: Gatehouse, source: Source, dry_run: bool, pace: Pace) -> None:
         self._client = client
         self._source = source
         self._pace = pace
@@ -107,7 +107,7 @@ class Import:
         if not self._done.dry_run:
             # An empty piece tells the stack that nothing more is coming.
             for piece in pieces or [Piece()]:
-                self._client.send(Taken, "PATCH", f"/v1/imports/{tenant}", piece)
+                self._client.import_piece(tenant, **dict(piece))
         return _Changes(_differing(old.roles, new.roles), _differing(old.members, new.members))
 
 

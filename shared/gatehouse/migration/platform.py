@@ -7,11 +7,12 @@ from gatehouse import settings
 from gatehouse.access.catalog import Module, ModuleInput, ModuleReply, Submodule
 from gatehouse.access.values import Resource
 from gatehouse.audit.entries import Entity
-from gatehouse.client.api import Client
-from gatehouse.client.errors import BadInput, Refusal
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput, PreconditionFailed
 from gatehouse.migration import conflicts, publishing
+from gatehouse.migration.lookup import find
 from gatehouse.plans.drafts import DraftInput
-from gatehouse.plans.records import PlanSummary, VersionDetail, VersionSummary
+from gatehouse.plans.records import VersionDetail
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,9 +24,9 @@ class Catalog:
     seen: Mapping[str, ModuleReply]
 
 
-def merge_catalog(client: Client, wanted: Sequence[Module]) -> Catalog:
+def merge_catalog(client: Gatehouse, wanted: Sequence[Module]) -> Catalog:
     """An import takes nothing out of the catalog: other plans may name it."""
-    seen = {module.id: module for module in client.each(ModuleReply, "/v1/catalog")}
+    seen = {module.id: module for module in client.list_modules()}
     stored = {name: Module(**dict(module)) for name, module in seen.items()}
     merged = stored | {module.id: _merged(module, stored.get(module.id)) for module in wanted}
     resources = {resource.id: resource for module in merged.values() for resource in module.resources()}
@@ -36,15 +37,14 @@ def merge_catalog(client: Client, wanted: Sequence[Module]) -> Catalog:
     return Catalog(resources, [module for name, module in merged.items() if module != stored.get(name)], seen)
 
 
-def save_module(client: Client, module: Module, seen: ModuleReply | None) -> None:
-    path, sent = f"/v1/catalog/{module.id}", ModuleInput(**module.model_dump(exclude={"id"}))
+def save_module(client: Gatehouse, module: Module, seen: ModuleReply | None) -> None:
+    sent = dict(ModuleInput(**module.model_dump(exclude={"id"})))
     try:
-        client.if_still(seen.etag if seen else None).send(Module, "PUT", path, sent)
-    except Refusal as refusal:
-        if not conflicts.is_stale(refusal):
-            raise
+        client.save_module(module.id, **sent, **conflicts.if_still(seen.etag if seen else None))
+    except PreconditionFailed:
         # An attempt that was answered with a 503 may have saved it after all.
-        if (current := client.find(Module, path)) != module:
+        current = find(client.read_module, module.id)
+        if current is None or current.resources() != module.resources():
             changes = list(conflicts.entry_changes(_resources(seen), _resources(current)))
             raise conflicts.conflict(
                 f"Module {module.id} has changed since the import read it: "
@@ -52,13 +52,15 @@ def save_module(client: Client, module: Module, seen: ModuleReply | None) -> Non
             ) from None
 
 
-def find_version(client: Client, catalog: Catalog, plan: str, wanted: DraftInput, live: bool) -> VersionDetail | None:
+def find_version(
+    client: Gatehouse, catalog: Catalog, plan: str, wanted: DraftInput, live: bool
+) -> VersionDetail | None:
     """A published version that will do. Once a plan is `live`, its defaults are no longer the source's to revise."""
-    if client.find(PlanSummary, f"/v1/plans/{plan}") is None:
+    if find(client.read_plan, plan) is None:
         return None
     resources, oldest = [catalog.resources[name] for name in wanted.entitlements], None
-    for summary in client.each(VersionSummary, f"/v1/plans/{plan}/versions"):
-        version = client.get(VersionDetail, f"/v1/plans/{plan}/versions/{summary.version}")
+    for summary in client.list_versions(plan):
+        version = client.read_version(plan, summary.version)
         if version.resources == resources:
             if publishing.alike(wanted, version):
                 return version
@@ -79,4 +81,6 @@ def _merged(wanted: Module, stored: Module | None) -> Module:
 
 
 def _with_actions_of(stored: Submodule, wanted: Submodule) -> Submodule:
-    return wanted.model_copy(update={"actions": tuple(dict.fromkeys(stored.actions + wanted.actions))})
+    """What a source cannot say, such as `always_available`, stays as it is stored."""
+    actions = tuple(dict.fromkeys(stored.actions + wanted.actions))
+    return stored.model_copy(update={"label": wanted.label, "route": wanted.route, "actions": actions})

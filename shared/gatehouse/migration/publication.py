@@ -1,21 +1,23 @@
 """Publishing some contents through the plan's one draft, and only on top of what was seen."""
 
+from contextlib import suppress
+
 from gatehouse.audit.entries import Entity
-from gatehouse.client.api import Client
-from gatehouse.client.errors import Refusal
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import PreconditionFailed
 from gatehouse.migration import conflicts, publishing
-from gatehouse.plans.drafts import DraftInput, DraftReply, Published, PublishInput
+from gatehouse.migration.lookup import find
+from gatehouse.plans.drafts import DraftInput, DraftReply
 from gatehouse.plans.records import VersionDetail
 
 
 class Publication:
-    def __init__(self, client: Client, plan: str, wanted: DraftInput) -> None:
+    def __init__(self, client: Gatehouse, plan: str, wanted: DraftInput) -> None:
         self._client = client
         self.plan = plan
         self._wanted = wanted
-        self._path = f"/v1/plans/{plan}/draft"
         # The draft first: publishing uses it up, so while it is unchanged, so is the latest version.
-        self._draft = client.find(DraftReply, self._path)
+        self._draft = find(client.read_draft, plan)
         kept = publishing.kept_versions(client, plan)
         self.latest = publishing.latest_version(client, plan)
         self.next_version = max(kept, _number(self.latest)) + 1
@@ -35,16 +37,12 @@ class Publication:
             )
 
     def publish(self) -> int:
-        try:
+        with suppress(PreconditionFailed):
             draft = self._own_draft()
             if _number(publishing.latest_version(self._client, self.plan)) < self.next_version:
-                path = f"/v1/plans/{self.plan}/publish-template"
-                return self._client.if_still(draft.etag).send(Published, "POST", path, PublishInput()).version
+                return self._client.publish(self.plan, if_match=draft.etag).version
             # "There is no draft" is true again once another has been saved and published.
-            self._client.if_still(draft.etag).send(type(None), "DELETE", self._path, None)
-        except Refusal as refusal:
-            if not conflicts.is_stale(refusal):
-                raise
+            self._client.discard_draft(self.plan, if_match=draft.etag)
         # An attempt that was answered with a 503 may have published it after all.
         taken = publishing.numbered(self._client, self.plan, self.next_version)
         if taken and publishing.alike(self._wanted, taken):
@@ -58,9 +56,11 @@ class Publication:
         if seen and publishing.alike(self._wanted, seen):
             return seen
         try:
-            return self._client.if_still(seen.etag if seen else None).send(DraftReply, "PUT", self._path, self._wanted)
-        except Refusal as refusal:
-            current = self._client.find(DraftReply, self._path) if conflicts.is_stale(refusal) else None
+            return self._client.save_draft(
+                self.plan, **dict(self._wanted), **conflicts.if_still(seen.etag if seen else None)
+            )
+        except PreconditionFailed:
+            current = find(self._client.read_draft, self.plan)
             if current and publishing.alike(self._wanted, current):
                 return current
             raise
@@ -68,7 +68,7 @@ class Publication:
     def _meanwhile(self, published: VersionDetail | None) -> str:
         if published:
             return conflicts.publication(self.latest, published)
-        return self._last_act(self._client.find(DraftReply, self._path))
+        return self._last_act(find(self._client.read_draft, self.plan))
 
     def _last_act(self, draft: DraftReply | None) -> str:
         changes = list(conflicts.plan_changes(self.latest, draft)) if draft else []

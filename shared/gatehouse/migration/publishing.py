@@ -1,41 +1,65 @@
 """What a plan has published, and whether some contents are the same as that."""
 
+from collections.abc import Mapping
 from itertools import count
 
-from gatehouse.access.catalog import Module
-from gatehouse.access.values import grants_from
-from gatehouse.client.api import Client
-from gatehouse.plans.drafts import Draft, DraftInput
-from gatehouse.plans.records import PlanSummary, VersionDetail
+from gatehouse.access.values import Resource, in_order
+from gatehouse.client import Gatehouse
+from gatehouse.migration.edits import Edit, edits
+from gatehouse.migration.lookup import find
+from gatehouse.plans.drafts import Draft, DraftInput, as_draft
+from gatehouse.plans.records import Plan, VersionDetail
 
 
 def alike(wanted: DraftInput, other: Draft | VersionDetail) -> bool:
-    """The order of entitlements counts, because it is the order of the menu."""
-    return (
-        wanted.label in (None, other.label)
-        and list(dict.fromkeys(wanted.entitlements)) == other.entitlements
-        and {role: grants_from(grants) for role, grants in wanted.defaults.items()}
-        == {role: grants_from(grants) for role, grants in other.defaults.items()}
-    )
+    return not differences(other, as_saved(wanted, other.plan, other.label))
 
 
-def is_current(client: Client, wanted: DraftInput, version: VersionDetail) -> bool:
-    """Whether publishing would change nothing. A version copies from the catalog, which may have moved on."""
-    known = {entry.id: entry for module in client.each(Module, "/v1/catalog") for entry in module.resources()}
-    return alike(wanted, version) and all(known.get(entry.id) == entry for entry in version.resources)
+def as_saved(wanted: DraftInput, plan: str, label: str | None = None) -> Draft:
+    """`label` is the one that the plan has now."""
+    return as_draft(Plan(id=plan, label=label or plan), wanted)
 
 
-def latest_version(client: Client, plan: str) -> VersionDetail | None:
-    summary = client.find(PlanSummary, f"/v1/plans/{plan}")
+def differences(before: Draft | VersionDetail | None, after: Draft | VersionDetail) -> list[Edit]:
+    """In all that a draft's route takes. The order of entitlements counts, because it is the order of the menu."""
+    new = _terms(after)
+    return list(edits(_terms(before) if before else {name: {} for name in new if isinstance(new[name], dict)}, new))
+
+
+def is_current(client: Gatehouse, wanted: DraftInput, version: VersionDetail) -> bool:
+    """Whether publishing would change nothing."""
+    known = {entry.id: entry for module in client.list_modules() for entry in module.resources()}
+    return alike(wanted, version) and not outdated(version, known)
+
+
+def outdated(version: VersionDetail, known: Mapping[str, Resource]) -> list[str]:
+    """A version copies from the catalog, which may have moved on."""
+    return [entry.id for entry in version.resources if known.get(entry.id) != entry]
+
+
+def latest_version(client: Gatehouse, plan: str) -> VersionDetail | None:
+    summary = find(client.read_plan, plan)
     return numbered(client, plan, summary.latest_version or 0) if summary else None
 
 
-def kept_versions(client: Client, plan: str) -> int:
+def kept_versions(client: Gatehouse, plan: str) -> int:
     """How many versions a deleted plan has. They come back with its next draft."""
-    if client.find(PlanSummary, f"/v1/plans/{plan}"):
+    if find(client.read_plan, plan):
         return 0
     return next(kept for kept in count() if numbered(client, plan, kept + 1) is None)
 
 
-def numbered(client: Client, plan: str, number: int) -> VersionDetail | None:
-    return client.find(VersionDetail, f"/v1/plans/{plan}/versions/{number}") if number else None
+def numbered(client: Gatehouse, plan: str, number: int) -> VersionDetail | None:
+    return find(client.read_version, plan, number) if number else None
+
+
+def _terms(plan: Draft | VersionDetail) -> dict[str, object]:
+    fields = plan.model_dump(mode="json", include=set(DraftInput.model_fields))
+    return {name: _sets_in_order(value) if isinstance(value, dict) else value for name, value in fields.items()}
+
+
+def _sets_in_order(value: object) -> object:
+    """A list inside a mapping is a set of actions."""
+    if isinstance(value, dict):
+        return {name: _sets_in_order(inner) for name, inner in value.items()}
+    return in_order(value) if isinstance(value, list) else value

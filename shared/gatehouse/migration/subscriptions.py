@@ -1,20 +1,19 @@
 """When the stack keeps a tenant's subscription, whatever the source says."""
 
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.provisioning.importing.pieces import Billing
 from gatehouse.provisioning.importing.state import ImportState
-from gatehouse.provisioning.lifecycle import Tenant
 from gatehouse.tenants.subscription import Status
 
 _SEVERITY = list(Status)
 
 
-def why_kept(client: Client, state: ImportState, wanted: Billing) -> str | None:
+def why_kept(client: Gatehouse, state: ImportState, wanted: Billing) -> str | None:
     """A note, if sending `wanted` would change nothing. Worked out here, so that a dry run says the same."""
     if _SEVERITY.index(wanted.status) > _SEVERITY.index(state.status):
         return None
     kept = f"Tenant {state.id} keeps its subscription ({state.status}), which is not the source's"
-    if client.get(Tenant, f"/v1/tenants/{state.id}").subscription.as_of is not None:
+    if client.read_tenant(state.id).subscription.as_of is not None:
         return f"{kept}: once billing has sent an event, an import can only make the status stricter."
     if wanted == Billing(status=Status.GRACE):
         return f"{kept}: a grace without a `grace_until` does not end a suspension."

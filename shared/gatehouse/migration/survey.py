@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from gatehouse.access.members import MemberInput
-from gatehouse.access.values import Member
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, Flaw, Refusal
 from gatehouse.errors import Code
+from gatehouse.migration.lookup import find
 from gatehouse.migration.ordering import TenantState
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
 from gatehouse.provisioning.importing.pieces import Billing, Terms
-from gatehouse.provisioning.importing.state import ImportedRole, ImportState, MigratedTenant
+from gatehouse.provisioning.importing.state import ImportState, MigratedTenant
 
 
 def chosen(source: Source, named: Sequence[str]) -> list[str]:
@@ -21,13 +21,13 @@ def chosen(source: Source, named: Sequence[str]) -> list[str]:
     return sorted({*named} or source.tenants, key=naturally)
 
 
-def states(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -> dict[str, ImportState | None]:
+def states(client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace) -> dict[str, ImportState | None]:
     """None for a tenant that is not imported yet."""
     flaws = []
 
     def look(tenant: str) -> ImportState | None:
         try:
-            return client.find(ImportState, f"/v1/imports/{tenant}")
+            return find(client.read_import, tenant)
         except Refusal as refusal:
             if refusal.code != Code.TENANT_EXISTS:
                 raise
@@ -41,18 +41,18 @@ def states(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -
     return found
 
 
-def stored(client: Client, state: ImportState) -> TenantState:
-    members = client.each(Member, f"/v1/tenants/{state.id}/members")
+def stored(client: Gatehouse, state: ImportState) -> TenantState:
+    members = client.list_members(state.id)
     return TenantState(
         Terms(name=state.name, plan=state.plan, version=state.version),
         Billing(status=state.status, grace_until=state.grace_until),
-        {found.id: found.role for found in client.each(ImportedRole, f"/v1/imports/{state.id}/roles")},
+        {found.id: found.role for found in client.list_imported_roles(state.id)},
         {m.id: MemberInput(roles=list(m.roles), name=m.name, active=m.active) for m in members},
     )
 
 
-def migrated(client: Client) -> list[MigratedTenant]:
-    return sorted(client.each(MigratedTenant, "/v1/imports"), key=lambda tenant: naturally(tenant.id))
+def migrated(client: Gatehouse) -> list[MigratedTenant]:
+    return sorted(client.list_imports(), key=lambda tenant: naturally(tenant.id))
 
 
 def stray_notes(tenants: Sequence[MigratedTenant], source: Source) -> list[str]:

@@ -6,16 +6,17 @@ from functools import partial
 from itertools import chain
 
 from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.client.api import Client
+from gatehouse.client import Gatehouse
 from gatehouse.client.errors import Refusal
 from gatehouse.clock import rfc3339_or_none
 from gatehouse.errors import Code
 from gatehouse.migration import expected, survey
 from gatehouse.migration.expected import Membership, Right
 from gatehouse.migration.findings import Aspect, Finding, Mismatch, Verified
+from gatehouse.migration.lookup import find
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.values import Source, naturally
-from gatehouse.provisioning.importing.answers import Access, MemberAccess
+from gatehouse.provisioning.importing.answers import Access
 from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
@@ -23,7 +24,7 @@ _VERDICTS = {True: "allowed", False: "denied"}
 _MODES = (Aspect.TEMPLATES_OFF, Aspect.TEMPLATES_ON)
 
 
-def verify(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -> Verified:
+def verify(client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace) -> Verified:
     chosen, strays = survey.chosen(source, tenants), survey.stray_notes(survey.migrated(client), source)
     findings = list(chain(*pace.each(partial(_compare_tenant, client, source), chosen, "Comparing tenants")))
     users = sum(len(found.users) for found in findings)
@@ -31,16 +32,16 @@ def verify(client: Client, source: Source, tenants: Sequence[str], pace: Pace) -
     return Verified(users * each, len(chosen), users, [*source.notes, *strays], findings)
 
 
-def _compare_tenant(client: Client, source: Source, tenant: str) -> list[Finding]:
+def _compare_tenant(client: Gatehouse, source: Source, tenant: str) -> list[Finding]:
     state = _state(client, tenant)
     if state is None:
         return [Finding([Mismatch(tenant, Aspect.TENANT, "present", "not imported")])]
     return [Finding(list(_compare_subscription(source, state))), *_compare_users(client, source, tenant)]
 
 
-def _state(client: Client, tenant: str) -> ImportState | None:
+def _state(client: Gatehouse, tenant: str) -> ImportState | None:
     try:
-        return client.find(ImportState, f"/v1/imports/{tenant}")
+        return find(client.read_import, tenant)
     except Refusal as refusal:
         if refusal.code != Code.TENANT_EXISTS:
             raise
@@ -56,10 +57,10 @@ def _compare_subscription(source: Source, state: ImportState) -> Iterator[Mismat
         yield Mismatch(state.id, Aspect.GRACE_UNTIL, *map(rfc3339_or_none, (row.grace_until, state.grace_until)))
 
 
-def _compare_users(client: Client, source: Source, tenant: str) -> Iterator[Finding]:
+def _compare_users(client: Gatehouse, source: Source, tenant: str) -> Iterator[Finding]:
     rows, like = source.users[tenant], {}
     answers: dict[str | None, Access | None] = {None: None}
-    for member in client.each(MemberAccess, f"/v1/imports/{tenant}/access"):
+    for member in client.list_access(tenant):
         like[member.user] = member.like
         answers.setdefault(member.like, member.access)
     alike: defaultdict[object, list[str]] = defaultdict(list)

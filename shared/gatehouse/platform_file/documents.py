@@ -88,9 +88,23 @@ def parsed(model: type[M], value: object) -> M:
         raise invalid_from(error) from None
 
 
+def body_of(model: type[BaseModel], reply: BaseModel) -> dict[str, Any]:
+    """The shortest body that would save what a reply shows."""
+    return model.model_validate(reply, from_attributes=True).model_dump(mode="json", exclude_defaults=True)
+
+
 def text_of(document: object) -> str:
-    """A tuple goes on one line."""
-    return yaml.dump(document, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)
+    return yaml.dump(_laid_out(document), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)
+
+
+def _laid_out(value: object, field: str = "") -> object:
+    """One line for each resource, so that a pull request shows exactly what changed. A tuple goes on one line."""
+    if isinstance(value, dict):
+        pairs = sorted(value.items()) if field == "defaults" else value.items()
+        return {name: _laid_out(inner, name) for name, inner in pairs}
+    if isinstance(value, list) and field != "entitlements":
+        return tuple(value) if all(isinstance(item, str) for item in value) else list(map(_laid_out, value))
+    return value
 
 
 def _retyped(value: object, path: tuple[int | str, ...]) -> object:

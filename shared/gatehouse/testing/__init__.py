@@ -8,9 +8,12 @@ if TYPE_CHECKING:
 __all__ = ["Sandbox"]
 
 
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from gatehouse.testing.sandbox import Sandbox
+# Hidden from type checkers, which would take it to mean that any name exists.
+if not TYPE_CHECKING:
 
-    return Sandbox
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from gatehouse.testing.sandbox import Sandbox
+
+        return Sandbox

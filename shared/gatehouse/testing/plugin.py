@@ -10,7 +10,9 @@ if TYPE_CHECKING:
     from gatehouse.testing.sandbox import Sandbox
 
 
-def pytest_addoption(parser: pytest.Parser) -> None:
+def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
+    # pytest recompiles every module of a package that has a plugin, which would slow even an import of the SDK.
+    getattr(pluginmanager.rewrite_hook, "_must_rewrite", set()).discard("gatehouse")
     parser.addini("gatehouse_config", "The platform's YAML file, from the root directory.", default="gatehouse.yaml")
 
 

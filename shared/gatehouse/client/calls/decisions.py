@@ -12,10 +12,12 @@ from gatehouse.client.wire import Wire
 Entity = Mapping[str, object]
 
 
-def _holders(wire: Wire, cursor: str | None, tenant: str, action: str, resource: str) -> Steps[tuple[list[str], str]]:
+def _holders(
+    wire: Wire, cursor: str | None, tenant: str, action: str, resource: str
+) -> Steps[tuple[list[str], str | None]]:
     asked = {"subject": {"type": "user"}, "action": {"name": action}, "resource": {"type": resource, "id": "-"}}
     found = yield from DecisionCalls.search_subjects.steps(wire, tenant, **asked, page={"token": cursor})
-    return [subject["id"] for subject in found["results"]], found["page"]["next_token"]
+    return [subject["id"] for subject in found["results"]], found["page"]["next_token"] or None
 
 
 class DecisionCalls:
