@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from tests.support.aws import operation, reply_lost, throttled
@@ -23,6 +25,61 @@ def test_force_release_frees_the_lock_and_the_holder_hears_why_even_after_a_new_
     assert world.editor.lock("heartbeat", fence=1)["cause"] == "force_released"
     assert world.colleague.claim().ok["fence"] == 2
     assert world.editor.lock("heartbeat", fence=1)["cause"] == "force_released"
+
+
+@pytest.mark.parametrize("override", ["force-release", "force-claim"])
+def test_the_former_holder_and_their_backend_hear_who_and_why_and_a_colleague_does_not(world, override):
+    world.operator.patch("members/admin", {"name": "Ana Núñez"}).ok
+    world.editor.claim().ok
+    tab = {"client_id": "admin-tab"} if override == "force-claim" else {}
+    world.admin.lock(override, reason='Cierre de "año"', **tab).ok
+    world.colleague.claim()
+
+    told = [world.editor.lock(verb, fence=1) for verb in ("heartbeat", "verify", "release")]
+    told += [world.service.lock("verify", fence=1), world.service.lock("verify", fence=1, user="editor")]
+    untold = [world.colleague.lock("heartbeat", fence=1), world.service.lock("verify", fence=1, user="colleague")]
+
+    assert [reply["overrider"] for reply in told] == [
+        {"id": "admin", "name": "Ana Núñez", "reason": 'Cierre de "año"'}
+    ] * 5
+    assert not any("overrider" in reply.text for reply in untold)
+
+
+def test_an_override_that_ends_nothing_leaves_the_first_ones_reason(world):
+    world.editor.claim().ok
+    world.operator.lock("force-release").ok
+    force_claim(world.admin, reason="it was free").ok
+    assert world.editor.lock("heartbeat", fence=1)["overrider"] == {"id": "operator", "name": None, "reason": None}
+
+
+def test_older_reasons_make_way_for_a_long_one_and_their_causes_stay(world, system):
+    def end_a_lease(reason):
+        world.editor.claim().ok
+        world.admin.lock("force-release", reason=reason).ok
+
+    end_a_lease("first")
+    end_a_lease("second")
+    assert world.editor.lock("heartbeat", fence=1)["overrider"]["reason"] == "first"
+    end_a_lease("ñ" * 500)
+
+    oldest, newest = (world.editor.lock("heartbeat", fence=fence) for fence in (1, 3))
+    assert (oldest["cause"], "overrider" in oldest.text) == ("force_released", False)
+    assert newest["overrider"]["reason"] == "ñ" * 500
+    # As the first release reads it.
+    overridden = system.items()["LOCK#acme#sales.invoices#42", "LOCK"]["overridden"]["S"]
+    assert json.loads(overridden) == dict.fromkeys("123", "force_released")
+
+
+def test_a_heartbeat_that_tells_of_an_override_makes_no_more_calls_than_any_other(world, tap):
+    world.editor.claim().ok
+    world.editor.lock("heartbeat", fence=1).ok
+    with tap.recording() as kept:
+        world.editor.lock("heartbeat", fence=1).ok
+    world.admin.lock("force-release", reason="month end").ok
+    world.editor.get("me").ok
+    with tap.recording() as lost:
+        assert world.editor.lock("heartbeat", fence=1)["overrider"]["reason"] == "month end"
+    assert [call.operation for call in lost] == [call.operation for call in kept]
 
 
 def test_force_release_with_no_active_lock_says_so_and_is_audited(world):

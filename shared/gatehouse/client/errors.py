@@ -78,7 +78,7 @@ class LockHeld(Conflict):
 
 
 class LockLost(Conflict):
-    """The lease no longer counts. `problem["cause"]` says why."""
+    """The lease no longer counts. `problem["cause"]` says why, and `problem.get("overrider")` who ended it."""
 
 
 class LimitReached(Conflict):

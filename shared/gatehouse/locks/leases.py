@@ -31,13 +31,13 @@ def claim(visit: Visit, sent: Claim) -> LockReply:
 def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
     visit.require(sent.resource, EDIT)
     extended, lock, now = _extend(visit, sent, sent.fence)
-    return _reply(visit, lock, sent, extended, now)
+    return _reply(visit, lock, sent.fence, visit.actor.subject, extended, now)
 
 
 def release(visit: Visit, sent: Fenced) -> LockReply:
     lock = store.end(visit.runtime.table, sent.within(visit.tenant), sent.fence, visit.actor.subject, sent.client_id)
     now = visit.runtime.clock.now()
-    return _reply(visit, lock, sent, lock.active(now) is None, now)
+    return _reply(visit, lock, sent.fence, visit.actor.subject, lock.active(now) is None, now)
 
 
 def verify(visit: Visit, sent: Verify) -> LockReply:
@@ -53,7 +53,7 @@ def verify(visit: Visit, sent: Verify) -> LockReply:
         raise wire.revoked(lock, decision, now)
     if caller:
         visit.require(sent.resource, EDIT)
-    return _reply(visit, lock, sent, lease is not None, now)
+    return _reply(visit, lock, sent.fence, caller or sent.user, lease is not None, now)
 
 
 def new_lease(visit: Visit, client_id: str) -> Lease:
@@ -73,9 +73,9 @@ def _extend(visit: Visit, sent: Claim | Fenced, fence: int) -> tuple[bool, Lock,
     return lock.is_current(fence, visit.actor.subject, now, sent.client_id), lock, now
 
 
-def _reply(visit: Visit, lock: Lock, sent: Fenced, succeeded: bool, now: int) -> LockReply:
+def _reply(visit: Visit, lock: Lock, fence: int, holder: str | None, succeeded: bool, now: int) -> LockReply:
     wire.refuse_if_retired(lock, now)
     if not succeeded:
         visit.runtime.meter.count(Metric.LOCK_LOST)
-        raise wire.lost(lock, sent.fence, now)
+        raise wire.lost(lock, fence, holder, now)
     return wire.describe(lock, now)

@@ -7,7 +7,7 @@ from gatehouse.audit.entries import Entity, Trail
 from gatehouse.clock import rfc3339
 from gatehouse.errors import Language, Text, Unavailable
 from gatehouse.locks import leases, rules, store, wire
-from gatehouse.locks.rules import Lease, Lock
+from gatehouse.locks.rules import Lease, Lock, Note
 from gatehouse.locks.wire import ForceClaim, ForceRelease, ForceReleased, LockReply, Target
 from gatehouse.runtime import Runtime
 from gatehouse.storage.table import Stored
@@ -79,6 +79,9 @@ def _override(visit: Visit, verb: str, before: Lock, after: Lock, reason: str | 
     """The audit is best effort: an admin must be able to free a record even when it cannot be written."""
     runtime = visit.runtime
     wire.refuse_if_retired(before, now)
+    if before.lease and before.fence in after.overridden.keys() - before.overridden.keys():
+        note = Note(before.lease.holder, visit.actor.subject, visit.actor.name, reason)
+        after = rules.noted(after, before.fence, note)
     if after != before:
         runtime.table.commit([store.swap(after)])
     was, becomes = _facts(before, before.active(now)), _facts(after, after.active(now)) | {"reason": reason}

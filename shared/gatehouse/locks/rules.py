@@ -43,6 +43,15 @@ class Lease:
         return self.holder == holder and client_id in (None, self.client_id)
 
 
+class Note(NamedTuple):
+    """What an admin who ends a lease leaves for its holder."""
+
+    holder: str
+    admin: str
+    name: str | None
+    reason: str | None
+
+
 @dataclass(frozen=True, slots=True)
 class Lock:
     record: Record
@@ -54,6 +63,8 @@ class Lock:
     ended: Cause | None = None
     # By fence, the latest leases that an admin ended, so that their holders hear why even after new claims.
     overridden: Mapping[int, Cause] = field(default_factory=dict)
+    # By fence, who ended those leases and why. Any may be missing.
+    notes: Mapping[int, Note] = field(default_factory=dict)
     rev: int = 0
 
     def active(self, now: int) -> Lease | None:
@@ -76,6 +87,11 @@ class Lock:
             return Cause.TAKEN
         return self.ended or Cause.EXPIRED
 
+    def note_for(self, fence: int, holder: str | None) -> Note | None:
+        """A reason may be about the holder, so a colleague who sends their fence does not get it."""
+        note = self.notes.get(fence)
+        return note if note and holder in (None, note.holder) else None
+
 
 def force_released(lock: Lock, now: int) -> Lock:
     """A lease that has run out is cleared too, or a heartbeat still on its way could bring it back."""
@@ -90,6 +106,11 @@ def force_claimed(lock: Lock, wanted: Lease, now: int) -> Lock:
         return replace(lock, lease=replace(wanted, locked_at=lease.locked_at))
     vacated = _overridden(lock, Cause.FORCE_CLAIMED) if lease else lock
     return replace(vacated, fence=lock.fence + 1, lease=wanted, ended=None)
+
+
+def noted(lock: Lock, fence: int, note: Note) -> Lock:
+    notes = {**lock.notes, fence: note}
+    return replace(lock, notes={ended: notes[ended] for ended in lock.overridden if ended in notes})
 
 
 def retired(lock: Lock, now: int) -> Lock:

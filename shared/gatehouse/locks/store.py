@@ -11,7 +11,8 @@ from dataclasses import asdict
 
 from pynamodb.attributes import BooleanAttribute, JSONAttribute, NumberAttribute, UnicodeAttribute
 
-from gatehouse.locks.rules import Cause, Lease, Lock, Record
+from gatehouse.locks.rules import Cause, Lease, Lock, Note, Record
+from gatehouse.settings import LOCK_NOTES_BYTES
 from gatehouse.storage import keys, writes
 from gatehouse.storage.formats import FIRST
 from gatehouse.storage.item import Item, raw_listings
@@ -49,6 +50,8 @@ class LockItem(Item):
     retired = BooleanAttribute(null=True)
     ended = UnicodeAttribute(null=True)
     overridden = JSONAttribute(null=True)
+    # Apart from `overridden`, whose shape the first release must still be able to read.
+    overriders = UnicodeAttribute(null=True)
 
 
 def read(table: Table, record: Record) -> Lock:
@@ -61,6 +64,7 @@ def lock_or_free(record: Record, stored: Stored | None) -> Lock:
 
 def lock_in(stored: Stored) -> Lock:
     holder, ended, overridden = stored.text("holder"), stored.text("ended"), stored.text("overridden")
+    notes = stored.text("overriders")
     times = map(stored.number, ("locked_at", "heartbeat_at", "expires_at"))
     return Lock(
         record=Record(*keys.record_in(stored.key)),
@@ -69,6 +73,7 @@ def lock_in(stored: Stored) -> Lock:
         retired="retired" in stored.raw,
         ended=Cause(ended) if ended else None,
         overridden={int(fence): Cause(cause) for fence, cause in json.loads(overridden).items()} if overridden else {},
+        notes={fence: Note(*note) for fence, *note in json.loads(notes)} if notes else {},
         rev=stored.rev,
     )
 
@@ -121,10 +126,21 @@ def swap(lock: Lock) -> Write:
         retired=lock.retired or None,
         ended=lock.ended and lock.ended.value,
         overridden=dict(lock.overridden) or None,
+        overriders=_packed(lock.notes) if lock.notes else None,
         **(asdict(lock.lease) if lock.lease else {}),
     )
     listings = _listings(lock.record, lock.lease) if lock.lease else []
     return writes.put_raw(item.serialize() | raw_listings(listings), writes.unchanged(lock.rev))
+
+
+def _packed(notes: Mapping[int, Note]) -> str:
+    """The newest note, and as many older ones as fit: every heartbeat pays for the size of the whole item."""
+    rows = [(fence, *note) for fence, note in sorted(notes.items())]
+    while True:
+        packed = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
+        if len(rows) == 1 or len(packed.encode()) <= LOCK_NOTES_BYTES:
+            return packed
+        del rows[0]
 
 
 def _by_holder(

@@ -64,6 +64,14 @@ class Holder(TypedDict):
     name: str
 
 
+class Overrider(TypedDict):
+    """The admin or operator who ended a lease, and the reason that they gave."""
+
+    id: str
+    name: str | None
+    reason: str | None
+
+
 class LockReply(TypedDict):
     resource: str
     record: str
@@ -113,13 +121,17 @@ def held(lock: Lock, now: int) -> Refused:
     return Refused(Code.LOCK_HELD, text, lock=describe(lock, now), now=rfc3339(now))
 
 
-def lost(lock: Lock, fence: int, now: int) -> Refused:
+def lost(lock: Lock, fence: int, holder: str | None, now: int) -> Refused:
+    """`holder` is whose lease it is said to have been. Only a service may leave that open."""
     cause = lock.why_lost(fence, now)
     text = Text(
         f"{_LOST[cause].en} Claim the record again before saving.",
         f"{_LOST[cause].es} Vuelve a reclamar el registro antes de guardar.",
     )
-    return Refused(Code.LOCK_LOST, text, cause=cause, lock=describe(lock, now), now=rfc3339(now))
+    facts: dict[str, object] = {"cause": cause, "lock": describe(lock, now), "now": rfc3339(now)}
+    if note := lock.note_for(fence, holder):
+        facts["overrider"] = Overrider(id=note.admin, name=note.name, reason=note.reason)
+    return Refused(Code.LOCK_LOST, text, **facts)
 
 
 def revoked(lock: Lock, decision: Decision, now: int) -> Refused:

@@ -12,7 +12,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 from gatehouse.access.admission import Audience
 from gatehouse.access.resolver import Reason
 from gatehouse.locks.rules import Cause
-from gatehouse.locks.wire import LockReply
+from gatehouse.locks.wire import LockReply, Overrider
 from gatehouse.runs.values import GateDecision
 from gatehouse.schema.fields import Id, Instant, UserId
 from gatehouse.schema.models import Value
@@ -39,6 +39,7 @@ class ProblemDocument(Value):
     field: str | None = None
     lock: LockReply | None = None
     cause: Cause | None = None
+    overrider: Overrider | None = None
     reason: Reason | None = None
     limit: str | None = None
     used: int | None = None
