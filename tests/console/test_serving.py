@@ -7,6 +7,7 @@ import re
 import pytest
 
 from gatehouse.console import files
+from gatehouse.console.joining import joined
 
 
 @pytest.fixture
@@ -50,8 +51,20 @@ def test_the_widget_has_a_lasting_address_that_any_origin_revalidates(anyone):
 
     assert reply.headers["Content-Type"].startswith("text/javascript")
     assert reply.headers["Access-Control-Allow-Origin"] == "*"
-    assert not re.search(r"^import\b", reply.text, re.MULTILINE)
+    assert re.findall(r"^(?:import|export)\b.*", reply.text, re.MULTILINE) == [
+        "export { GatehouseLock, LockClient, Refusal };"
+    ]
     assert anyone.get("/console/lock.js", headers={"If-None-Match": reply.headers["ETag"]}).status == 304
+
+
+def test_a_module_that_two_others_import_is_joined_once_and_ahead_of_both():
+    sources = {
+        "a.js": b'import { b } from "./in/b.js";\nimport {\n  c,\n} from "./c.js";\nexport { b, c };',
+        "in/b.js": b'import { c } from "../c.js";\nexport const b = c;',
+        "c.js": b"export const c = 1;",
+    }
+
+    assert joined("a.js", sources) == b"const c = 1;\nconst b = c;\nexport { b, c };"
 
 
 @pytest.mark.parametrize("path", ["{}/../files.py", "{}/%2e%2e/page.html", "{}/ui", "older/main.js", "main.js"])

@@ -33,7 +33,7 @@ def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, ten
     expect_phase(admin, "held")
     editor.clock.fast_forward(10_000)
 
-    expect(editor.locator(".banner")).to_contain_text("Lock lost An admin took it. Held by The admin")
+    expect(editor.locator(".banner")).to_contain_text("Lock lost The admin took it. Reason: “Month end”. Held by")
     expect(editor.get_by_label("Notes")).to_have_value("half a thought")
     expect(editor.get_by_label("Notes")).not_to_be_editable()
     button(editor, "Retry claim").click()

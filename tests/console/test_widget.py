@@ -163,7 +163,7 @@ def test_force_release_asks_first_and_takes_no_second_press(windows, tenant):
     expect(admin.locator(".toasts")).to_have_text("Lock released.")
 
     holder.clock.fast_forward(BEAT)
-    expect(banner(holder)).to_contain_text("Lock perdido Un administrador lo liberó.")
+    expect(banner(holder)).to_contain_text("Lock perdido The admin lo liberó. Lo que escribiste")
     button(holder, "Reintentar reclamo").click()
     expect_phase(holder, "held")
 

@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from gatehouse.console.joining import joined
 from gatehouse.errors import NotFound
 from gatehouse.storage.item import digest
 
@@ -41,4 +42,5 @@ def _file(name: str, headers: dict[str, str]) -> File:
 @cache
 def _contents() -> dict[str, bytes]:
     paths = sorted(path for path in FOLDER.rglob("*") if path.suffix in _TYPES)
-    return {path.relative_to(FOLDER).as_posix(): path.read_bytes() for path in paths}
+    sources = {path.relative_to(FOLDER).as_posix(): path.read_bytes() for path in paths}
+    return sources | {_WIDGET: joined(_WIDGET, sources)}
