@@ -91,9 +91,11 @@ def scene(stack, folder, number):
     for name, actions in (("next", "view"), ("other", "edit")):
         text = f"{{plan: {plan}, entitlements: [{module}], defaults: {{clerk: {{{module}: [{actions}]}}}}}}"
         (folder / f"{name}.yaml").write_text(text)
+    for name in ("platform", "unpushed"):
+        (folder / f"{name}.yaml").write_text(f"catalog: {{{name}-{number}: {{label: Demo}}}}")
     with ExitStack() as after:
         made = [f"tenants/{name}" for name in (tenant, *tenants.values())]
-        for path in (f"catalog/{module}", f"plans/{plan}", f"plans/{number}", *made):
+        for path in (f"catalog/{module}", f"catalog/platform-{number}", f"plans/{plan}", f"plans/{number}", *made):
             after.callback(world.operator.delete, f"/v1/{path}")
         present = "".join(f" -t {{{role}}}" for role in roles if role not in ("new", "absent"))
         shell.run(f"migrate import {{folder}}/source --jobs 1{present}").ok

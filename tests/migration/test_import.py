@@ -138,10 +138,11 @@ def test_importing_after_a_switch_leaves_the_switched_tenant_and_its_plans_defau
 
 def test_importing_again_keeps_what_was_added_to_the_catalog(gatehouse, imported, system):
     extra = {"label": "Reportes", "actions": ["export"], "submodules": [{"id": "new", "label": "New"}]}
-    system.operator.put("/v1/catalog/m3", extra).ok
+    system.operator.put("/v1/catalog/m3", extra | {"always_available": True}).ok
     gatehouse("migrate", "import", imported).ok
     module = system.operator.get("/v1/catalog/m3").ok
     assert ({"export", "view"} <= {*module["actions"]}, module["submodules"][0]["id"]) == (True, "new")
+    assert module["always_available"]
 
 
 def test_billing_events_survive_an_import_and_are_not_outdated_by_it(gatehouse, imported, system, clock):

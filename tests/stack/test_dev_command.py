@@ -49,6 +49,21 @@ def test_data_survives_a_clean_restart_and_no_process_is_left(tmp_path):
         assert second.client(None).get("me", headers={"authorization": f"Bearer {token}"}).status == 200
 
 
+def test_a_platform_file_replaces_the_demo_data_and_is_safe_to_repeat(tmp_path):
+    config = tmp_path / "gatehouse.yaml"
+    config.write_text("{catalog: {notes: {label: Notes}}, plans: {team: {entitlements: [notes], defaults: {}}}}")
+    arguments = ("--config", config, "--data", tmp_path / "data")
+    with Stack(tmp_path, *arguments) as first:
+        first.client("backend").post("/v1/tenants", {"id": "own", "name": "Own", "plan": "team", "admin": "ana"}).ok
+        assert "demo" not in first.output and '"level"' not in first.output
+    with Stack(tmp_path, *arguments) as second:
+        operator = second.client("operator")
+        assert [(plan["id"], plan["latest_version"]) for plan in operator.all("/v1/plans")] == [("team", 1)]
+        assert [tenant["id"] for tenant in operator.all("/v1/tenants")] == ["own"]
+    config.write_text("catalog:\n  notes: {lable: Notes}")
+    assert "gatehouse.yaml:2: catalog.notes.lable" in refused("dev", "--port", "0", *arguments)
+
+
 def test_a_busy_port_gets_a_clear_message():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])

@@ -59,6 +59,11 @@ class ModuleReply(Module):
 def save_module(
     runtime: Runtime, actor: Actor, name: str, sent: ModuleInput, expects: Precondition = UNCONDITIONAL
 ) -> ModuleReply:
+    module = as_module(name, sent)
+    return _reply(module, _replace(runtime, actor, name, module, expects))
+
+
+def as_module(name: str, sent: ModuleInput) -> Module:
     if name == "route":
         raise Invalid(
             "module",
@@ -67,8 +72,7 @@ def save_module(
         )
     if len({sub.id for sub in sent.submodules}) < len(sent.submodules):
         raise Invalid("submodules", "two of them have the same id.", "dos de ellos tienen el mismo id.")
-    module = Module(**dict(_entry(name, sent)), submodules=[_entry(sub.id, sub) for sub in sent.submodules])
-    return _reply(module, _replace(runtime, actor, name, module, expects))
+    return Module(**dict(_entry(name, sent)), submodules=[_entry(sub.id, sub) for sub in sent.submodules])
 
 
 def delete_module(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:

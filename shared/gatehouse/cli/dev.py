@@ -3,7 +3,10 @@
 import json
 import signal
 import threading
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 import click
 import httpx
@@ -13,6 +16,9 @@ from gatehouse.client.errors import BadInput, NoAnswer
 from gatehouse.local import running
 from gatehouse.local.errors import CannotStart
 from gatehouse.local.running import Ready
+
+if TYPE_CHECKING:
+    from gatehouse.runtime import Runtime
 
 DEFAULT_PORT = 8787
 
@@ -39,6 +45,11 @@ def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[
     "--port", type=click.IntRange(0, 65535), help=f"{DEFAULT_PORT} by default, or a free one if that is busy."
 )
 @click.option("--empty", is_flag=True, help="Start without the demo data.")
+@click.option(
+    "--config",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Start with this platform file pushed, and without the demo data.",
+)
 @click.option("--data", type=click.Path(file_okay=False, path_type=Path), help="Keep the data here across restarts.")
 @click.option("--param", multiple=True, metavar="NAME=VALUE", callback=_parameters, help="Set a stack parameter.")
 @click.option(
@@ -46,7 +57,13 @@ def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[
 )
 @output.json_option
 def dev(
-    port: int | None, empty: bool, data: Path | None, param: dict[str, str], ready_file: Path | None, as_json: bool
+    port: int | None,
+    empty: bool,
+    config: Path | None,
+    data: Path | None,
+    param: dict[str, str],
+    ready_file: Path | None,
+    as_json: bool,
 ) -> None:
     """Run template.yaml on a local emulator until interrupted."""
     try:
@@ -56,6 +73,7 @@ def dev(
         raise _cannot_start(f"{missing.name} is missing. Install Gatehouse with its `local` extra.", as_json) from None
     if ready_file and not ready_file.parent.is_dir():
         raise click.BadParameter(f"{ready_file.parent} is not a folder.", param_hint="--ready-file")
+    set_up, empty = (_pushing(config), True) if config else (None, empty)
     stop = threading.Event()
     for signum in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(signum, lambda *_: stop.set())
@@ -67,7 +85,7 @@ def dev(
                 raise
             click.echo(f"Port {DEFAULT_PORT} is busy, so this stack takes a free one.", err=True)
             listener = emulator.listen(0)
-        with local_stack(listener, empty, data, param) as ready:
+        with local_stack(listener, empty, data, param, set_up) as ready:
             _greet(ready, empty, as_json)
             if ready_file:
                 ready.write(ready_file)
@@ -120,6 +138,22 @@ def local_token(url: str, subject: str) -> str:
         case {"error_description": str(flaw)}:
             raise BadInput(flaw)
     raise NoAnswer(f"{url} is not a local stack, and issues no tokens.")
+
+
+def _pushing(path: Path) -> Callable[["Runtime"], None]:
+    """The file is read now, so that a mistake in it does not wait for the stack."""
+    from gatehouse.client import Gatehouse
+    from gatehouse.local import transport
+    from gatehouse.platform_file import pushing, reading
+
+    file = reading.read(path)
+
+    def set_up(runtime: "Runtime") -> None:
+        [operator] = runtime.settings.operators
+        with httpx.Client(transport=transport.on_storage_of(runtime)) as http:
+            pushing.push(Gatehouse(transport.URL, quote(operator), http=http), file)
+
+    return set_up
 
 
 def _cannot_start(reason: str, as_json: bool) -> click.exceptions.Exit:

@@ -18,6 +18,7 @@ _MODULE_OF = {
     "runs": "runs",
     "audit": "audit",
     "plan": "plan",
+    "config": "config",
     "migrate": "migrate",
 }
 

@@ -1,7 +1,7 @@
 """The whole local stack, from an empty emulator to ready."""
 
 import socket
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,7 +17,14 @@ from gatehouse.settings import Settings
 
 
 @contextmanager
-def local_stack(public: socket.socket, empty: bool, data: Path | None, overrides: Mapping[str, str]) -> Iterator[Ready]:
+def local_stack(
+    public: socket.socket,
+    empty: bool,
+    data: Path | None,
+    overrides: Mapping[str, str],
+    set_up: Callable[[Runtime], None] | None = None,
+) -> Iterator[Ready]:
+    """`set_up` is given the stack's storage, with one operator, before anyone else can find the stack."""
     clock, private = SystemClock(), emulator.listen(0)
     api_url, endpoint = emulator.url_of(public), emulator.url_of(private)
     folder = DataFolder(data) if data else None
@@ -41,9 +48,11 @@ def local_stack(public: socket.socket, empty: bool, data: Path | None, overrides
         front.api_id, outputs = deployment.api_id, deployment.outputs
         storage = (endpoint, outputs["TableName"], outputs["BackupBucket"])
         resumed = folder is not None and folder.load(*storage)
+        operators = frozenset({_first(parameters["OperatorSubjects"])})
+        settings = Settings(outputs["TableName"], operators, executor_prefix=parameters["ExecutorPrefix"])
+        if set_up:
+            set_up(Runtime(settings, clock, endpoint))
         if not (empty or resumed):
-            operators = frozenset({_first(parameters["OperatorSubjects"])})
-            settings = Settings(outputs["TableName"], operators, executor_prefix=parameters["ExecutorPrefix"])
             demo.seed(Runtime(settings, clock, endpoint))
         ready = Ready(api_url, issuer.url, endpoint, outputs["TableName"], outputs["RunQueueUrl"], outputs["RunWorker"])
         try:

@@ -8,7 +8,10 @@ from urllib.parse import unquote
 
 import httpx
 
+from gatehouse.local import application
 from gatehouse.local.direct import Router
+from gatehouse.runtime import Runtime
+from gatehouse.telemetry import logger
 from gatehouse.web.replies import Response
 
 URL = "https://api.example.test"
@@ -32,3 +35,10 @@ class Transport(httpx.MockTransport):
         reply = self._invoke(function, event)
         body = base64.b64decode(reply["body"]) if reply["isBase64Encoded"] else reply["body"].encode()
         return httpx.Response(reply["statusCode"], headers=reply["headers"], content=body)
+
+
+def on_storage_of(runtime: Runtime) -> Transport:
+    """For filling a local stack without waiting for its functions to start."""
+    apis = application.apis()
+    logger.setLevel("WARNING")
+    return Transport(Router(apis), lambda function, event: apis[function](event, None, runtime))

@@ -37,7 +37,7 @@ def last_act(client: Gatehouse, entity: Entity, name: str, what: Sequence[str]) 
     last = next((one for one in entries if one.entity is entity and one.action != "plan.rollout_started"), None)
     if last is None:
         return f"someone changed it{_listed(what)}"
-    verb = last.action.partition(".")[2]
+    verb = last.action.partition(".")[2].removeprefix("operation_type_")
     did = f"{verb.removeprefix('draft_')} {'a draft' if verb.startswith('draft_') else 'it'}"
     return f"{last.actor} {did} at {rfc3339(last.at)}{_listed(what)}"
 

@@ -62,7 +62,7 @@ def save_draft(
 ) -> DraftReply:
     plan = stored_plan(runtime, name) or Plan(id=name, label=name)
     before, draft = _as_expected(runtime, name, expects), as_draft(plan, sent)
-    _check(draft, catalog.resources(runtime))
+    check_draft(draft, catalog.resources(runtime))
     entry = Trail(None, actor, runtime.clock.now()).entry(Entity.PLAN, name, "draft_saved", before, draft)
     label = plan.label if plan.latest_version else draft.label
     runtime.table.commit(
@@ -138,7 +138,7 @@ def next_version(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
 
 def compile_draft(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:
     known = catalog.resources(runtime)
-    _check(draft, known)
+    check_draft(draft, known)
     return PlanVersion(
         plan=plan.id,
         version=(plan.latest_version or 0) + 1,
@@ -166,7 +166,7 @@ def _reply(draft: Draft) -> DraftReply:
     return DraftReply(**dict(draft), etag=etag(draft.revision, draft.plan))
 
 
-def _check(draft: Draft, known: Mapping[str, Resource]) -> None:
+def check_draft(draft: Draft, known: Mapping[str, Resource]) -> None:
     catalog.check_grants("entitlements", dict.fromkeys(draft.entitlements, ()), known)
     for role, grants in draft.defaults.items():
         catalog.check_grants(f"defaults.{role}", grants, known)

@@ -90,7 +90,8 @@ def parsed(model: type[M], value: object) -> M:
 
 def body_of(model: type[BaseModel], reply: BaseModel) -> dict[str, Any]:
     """The shortest body that would save what a reply shows."""
-    return model.model_validate(reply, from_attributes=True).model_dump(mode="json", exclude_defaults=True)
+    body = model.model_validate(reply, from_attributes=True)
+    return body.model_dump(mode="json", include=set(model.model_fields), exclude_defaults=True)
 
 
 def text_of(document: object) -> str:

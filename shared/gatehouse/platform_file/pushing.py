@@ -1,28 +1,131 @@
-"""Making a stack match the file."""
+"""Making a stack match the file: look at everything first, then write only what differs, on top of what was seen."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from http import HTTPStatus
+from typing import Any
 
-from gatehouse.client import Gatehouse, InvalidRequest
-from gatehouse.errors import Invalid
+from gatehouse.audit.entries import Entity
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput, InvalidRequest, PreconditionFailed, Refusal
+from gatehouse.errors import Code, Invalid
+from gatehouse.migration import conflicts
+from gatehouse.migration.lookup import find
+from gatehouse.migration.publication import Publication
+from gatehouse.platform_file import pulling
+from gatehouse.platform_file.comparing import EDITS_OF, Action, Change, Comparison, compare
 from gatehouse.platform_file.reading import PlatformFile, flawed
 
+_NO_ETAG = '"none"'
 
-def push(client: Gatehouse, file: PlatformFile) -> None:
-    @contextmanager
-    def located(place: str) -> Iterator[None]:
+
+def push(
+    client: Gatehouse,
+    file: PlatformFile,
+    prune: bool = False,
+    replace_draft: bool = False,
+    report: Callable[[Change], None] = lambda _: None,
+) -> Comparison:
+    """`report` hears of each change once it is made. After a failure, pushing again finishes the rest."""
+    work = _Push(client, file, replace_draft)
+    found = compare(file, work.held, prune)
+    # Modules that shrink go first, so that the catalog is never over its limit on the way.
+    changes = sorted(found.changes, key=work.growth)
+    for change in changes:
+        work.prepare(change)
+    done = []
+    for change in changes:
+        done.append(work.make(change))
+        report(done[-1])
+    return replace(found, changes=done)
+
+
+class _Push:
+    def __init__(self, client: Gatehouse, file: PlatformFile, replace_draft: bool) -> None:
+        self._client = client
+        self._file = file
+        self._replace_draft = replace_draft
+        self.held = pulling.pull(client)
+        self._publications: dict[str, Publication] = {}
+
+    def growth(self, change: Change) -> int:
+        """Of a module that shrinks; otherwise 0."""
+        if (change.section, change.action) != ("catalog", Action.UPDATE):
+            return 0
+        return min(0, len(self._file.catalog[change.id].submodules) - len(self.held.catalog[change.id].submodules))
+
+    def prepare(self, change: Change) -> None:
+        """Finds what only the stack knows against a change, and writes nothing."""
+        if change.section == "plans":
+            (self._prepare_withdrawal if change.action is Action.DELETE else self._prepare_publication)(change.id)
+        elif change.section == "operation_types" and change.action is not Action.DELETE:
+            self._check_executor(change)
+
+    def make(self, change: Change) -> Change:
+        client = self._client
+        if change.section == "catalog":
+            self._write(change, client.read_module, client.save_module, client.delete_module)
+        elif change.section == "operation_types":
+            self._write(change, client.read_operation_type, client.save_operation_type, client.delete_operation_type)
+        elif change.action is Action.DELETE:
+            # The route takes no condition, so this is as near as one can come.
+            self._prepare_withdrawal(change.id)
+            client.delete_plan(change.id)
+        else:
+            return replace(change, version=self._publications[change.id].publish())
+        return change
+
+    def _prepare_publication(self, plan: str) -> None:
+        publication = self._publications[plan] = Publication(self._client, plan, self._file.plans[plan])
+        publication.require_version(self.held.plans[plan].version if plan in self.held.plans else 0)
+        if not self._replace_draft and (other := publication.other_draft()):
+            raise _draft_in_the_way(plan, other)
+
+    def _prepare_withdrawal(self, plan: str) -> None:
+        found = self._client.read_plan(plan)
+        if found.total_tenants:
+            detail = f"Plan {plan} cannot be pruned: {found.total_tenants:,} tenant(s) are on it. Move them first."
+            raise Refusal(HTTPStatus.CONFLICT, Code.PLAN_IN_USE, detail)
+        if found.latest_version != self.held.plans[plan].version:
+            raise self._changed_since(f"plans.{plan}", Entity.PLAN, plan)
+        if found.has_draft and not self._replace_draft:
+            raise _draft_in_the_way(plan, conflicts.last_act(self._client, Entity.PLAN, plan, []))
+
+    def _check_executor(self, change: Change) -> None:
+        """No route tells the stack's ExecutorPrefix, but a write is validated before its condition fails."""
+        body = self._file.operation_types[change.id]
+        if not (body.executor.function or body.executor.queue):
+            return
         try:
-            yield
+            with suppress(PreconditionFailed):
+                self._client.save_operation_type(change.id, **dict(body), if_match=_NO_ETAG)
         except InvalidRequest as refusal:
-            field, _, cause = refusal.detail.partition(": ")
-            raise flawed(file.document.path, [file.document.flaw(Invalid(field, cause, ""), place)]) from None
+            # Any other is about the catalog, which is still to be written.
+            if refusal.problem.get("field") == "executor":
+                flaw = Invalid("executor", refusal.detail.removeprefix("executor: "), "")
+                raise flawed(self._file.document.path, [self._file.document.flaw(flaw, change.place)]) from None
 
-    for name, module in file.catalog.items():
-        with located(f"catalog.{name}"):
-            client.save_module(name, **dict(module))
-    for name, plan in file.plans.items():
-        with located(f"plans.{name}"):
-            client.publish(name, if_match=client.save_draft(name, **dict(plan)).etag)
-    for name, operation in file.operation_types.items():
-        with located(f"operation_types.{name}"):
-            client.save_operation_type(name, **dict(operation))
+    def _write(
+        self, change: Change, read: Callable[[str], Any], save: Callable[..., object], delete: Callable[..., object]
+    ) -> None:
+        seen, body = (getattr(side, change.section).get(change.id) for side in (self.held, self._file))
+        conditions, edits_of = conflicts.if_still(seen and seen.etag), EDITS_OF[change.section]
+        try:
+            save(change.id, **dict(body), **conditions) if body else delete(change.id, **conditions)
+        except PreconditionFailed:
+            # An attempt that was answered with a 503 may have done it after all.
+            current = find(read, change.id)
+            if edits_of(current, body) if current and body else current or body:
+                raise self._changed_since(change.place, Entity.CATALOG, change.id) from None
+
+    def _changed_since(self, place: str, entity: Entity, name: str) -> Refusal:
+        act = conflicts.last_act(self._client, entity, name, [])
+        return conflicts.conflict(f"{place} has changed since it was read: {act}. It was left as it is.")
+
+
+def _draft_in_the_way(plan: str, whose: str) -> BadInput:
+    return BadInput(
+        f"Plan {plan} has an unpublished draft that would be lost: {whose}. "
+        "Publish or discard it, or push with --replace-draft."
+    )

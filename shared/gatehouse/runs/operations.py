@@ -1,9 +1,10 @@
 """Operation types: what may be run, with which permission, and by what."""
 
 import secrets
+from collections.abc import Mapping
 
 from gatehouse.access import catalog
-from gatehouse.access.values import SEATS
+from gatehouse.access.values import SEATS, Resource
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail, verb_for
 from gatehouse.errors import Invalid, NotFound
@@ -46,14 +47,18 @@ def list_operations(runtime: Runtime, query: PageQuery) -> Page[OperationReply]:
 def save_operation(
     runtime: Runtime, actor: Actor, name: str, sent: OperationInput, expects: Precondition = UNCONDITIONAL
 ) -> OperationReply:
-    _check_executor(sent.executor, runtime.settings.executor_prefix)
+    check_operation(sent, catalog.resources(runtime), runtime.settings.executor_prefix)
+    operation = OperationType(id=name, **dict(sent))
+    return _reply(operation, _replace(runtime, actor, name, operation, expects))
+
+
+def check_operation(sent: OperationInput, known: Mapping[str, Resource], prefix: str) -> None:
+    _check_executor(sent.executor, prefix)
     if SEATS in sent.consumes:
         raise Invalid(
             "consumes", "seats are counted as members change.", "las plazas se cuentan al cambiar los miembros."
         )
-    catalog.check_grants("resource", {sent.resource: [sent.action]}, catalog.resources(runtime))
-    operation = OperationType(id=name, **dict(sent))
-    return _reply(operation, _replace(runtime, actor, name, operation, expects))
+    catalog.check_grants("resource", {sent.resource: [sent.action]}, known)
 
 
 def delete_operation(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
