@@ -75,6 +75,11 @@ Parameters:
     Type: String
     Description: The origin of the issuer's token endpoint, if it is not the issuer's own (Cognito's domain).
     Default: ""
+  EventBusName:
+    Type: String
+    Description: The name of an event bus of yours, in this account and region. By default the stack makes its own.
+    Default: ""
+    AllowedPattern: "[A-Za-z0-9._-]{0,256}"
   AlarmTopicArn:
     Type: String
     Description: An SNS topic to tell when an alarm goes off.
@@ -91,6 +96,7 @@ Mappings:
 Conditions:
   HasOrigins: !Not [!Equals [!Ref AllowedOrigins, ""]]
   HasAlarmTopic: !Not [!Equals [!Ref AlarmTopicArn, ""]]
+  WithOwnBus: !Equals [!Ref EventBusName, ""]
   WithExampleExecutor: !Equals [!Ref ExampleExecutor, "true"]
 
 Globals:
@@ -138,6 +144,7 @@ Resources:
     Properties:
       BillingMode: PAY_PER_REQUEST
       PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+      StreamSpecification: {StreamViewType: NEW_IMAGE}
       TimeToLiveSpecification: {AttributeName: ttl, Enabled: true}
       AttributeDefinitions:
         - {AttributeName: pk, AttributeType: S}
@@ -190,6 +197,12 @@ Resources:
     Properties:
       SqsManagedSseEnabled: true
       MessageRetentionPeriod: 1209600
+
+  Bus:
+    Type: AWS::Events::EventBus
+    Condition: WithOwnBus
+    Properties:
+      Name: !Ref AWS::StackName
 
   Logs:
     Type: AWS::Logs::LogGroup
@@ -883,7 +896,7 @@ Resources:
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
-              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "AUDIT#*"]}}
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: !GetAtt RunQueue.Arn
@@ -930,6 +943,34 @@ Resources:
         ListNotifications:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/notifications"}
+
+  RunExternalFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: run_external.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "USAGE#*"]}}
+      Events:
+        BeginRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/start"}
+        ReportProgress:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/progress"}
+        FinishRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/finish"}
 
   RunSetupFunction:
     Type: AWS::Serverless::Function
@@ -1072,6 +1113,41 @@ Resources:
       BatchSize: 1
       FunctionResponseTypes: [ReportBatchItemFailures]
       ScalingConfig: {MaximumConcurrency: 4}
+
+  EventForwarderFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: event_forwarder.handler
+      Timeout: 120
+      Environment:
+        Variables:
+          EVENT_BUS: !If [WithOwnBus, !Ref Bus, !Ref EventBusName]
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:BatchGetItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["AUDIT#*"]}}
+            - Effect: Allow
+              Action: events:PutEvents
+              Resource: !Sub
+                - arn:${AWS::Partition}:events:${AWS::Region}:${AWS::AccountId}:event-bus/${Name}
+                - Name: !If [WithOwnBus, !Ref Bus, !Ref EventBusName]
+            - Effect: Allow
+              Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator, dynamodb:ListStreams]
+              Resource: !GetAtt Table.StreamArn
+
+  # The filter is applied before any invocation, so heartbeats and counters cost none.
+  EventForwarderTrigger:
+    Type: AWS::Lambda::EventSourceMapping
+    Properties:
+      FunctionName: !Ref EventForwarderFunction
+      EventSourceArn: !GetAtt Table.StreamArn
+      StartingPosition: TRIM_HORIZON
+      BatchSize: 100
+      FilterCriteria:
+        Filters:
+          - Pattern: '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"pk": {"S": [{"prefix": "AUDIT#"}]}, "sk": {"S": [{"prefix": "AT#"}]}}}}'
 
   LockExpiryFunction:
     Type: AWS::Serverless::Function
@@ -1303,6 +1379,66 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
 
+  SendFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A message could not be sent to a queue, perhaps one that does not exist.
+      Namespace: Gatehouse
+      MetricName: SendFailures
+      Dimensions: [{Name: service, Value: gatehouse}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  EventLagAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Events are over ten minutes behind. The stream keeps them for a day.
+      Namespace: AWS/Lambda
+      MetricName: IteratorAge
+      Dimensions: [{Name: FunctionName, Value: !Ref EventForwarderFunction}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 600000
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  EventErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Events cannot be put on the bus.
+      Namespace: AWS/Lambda
+      MetricName: Errors
+      Dimensions: [{Name: FunctionName, Value: !Ref EventForwarderFunction}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 2
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  EventFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: An audit entry could not be made an event, and was passed over.
+      Namespace: Gatehouse
+      MetricName: EventFailures
+      Dimensions: [{Name: service, Value: gatehouse}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      Threshold: 0
+      ComparisonOperator: GreaterThanThreshold
+      TreatMissingData: notBreaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
   RunSweepErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -1331,6 +1467,8 @@ Outputs:
     Value: !Ref RunQueue
   DeadLetterQueueUrl:
     Value: !Ref DeadLetters
+  EventBusName:
+    Value: !If [WithOwnBus, !Ref Bus, !Ref EventBusName]
   RunWorker:
     Value: !Ref RunWorkerFunction
   LayerArn:

@@ -3,4 +3,4 @@
 from gatehouse.runs import executors
 from gatehouse.runs.consumer import run_consumer
 
-handler = run_consumer(executors.execute)
+handler = run_consumer(executors.execute, executors.serves)

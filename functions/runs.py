@@ -27,7 +27,7 @@ def list_items(call: Call, run: Id, query: RunQuery) -> Page[RunReply]:
 
 @handler.route("POST /v1/runs/{run}/cancel", Callers.SIGNED_IN)
 def cancel_run(call: Call, run: Id) -> RunReply:
-    """Cancel a queued run, or a bulk run's remaining items. They end blocked, with the reason `cancelled`."""
+    """Cancel a queued run, a bulk run's remaining items, or a job that reports. They end blocked, as `cancelled`."""
     visit, found = viewing.visit_run(call.runtime, call.caller, run, VIEWERS)
     return viewing.describe(call.runtime, dispatch.cancel_run(visit, found))
 

@@ -47,6 +47,11 @@ class Code(StrEnum):
     INVITATION_INVALID = "invitation_invalid"
     LIMIT_REACHED = "limit_reached"
     IDEMPOTENCY_CONFLICT = "idempotency_conflict"
+    ALREADY_RETRIED = "already_retried"
+    RUN_BLOCKED = "run_blocked"
+    RUN_TAKEN = "run_taken"
+    RUN_NOT_READY = "run_not_ready"
+    SERVICE_REQUIRED = "service_required"
     RUN_NOT_RETRYABLE = "run_not_retryable"
     RUN_NOT_CANCELLABLE = "run_not_cancellable"
 

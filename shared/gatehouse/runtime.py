@@ -36,7 +36,7 @@ class Runtime:
         return until_no_conflict(attempt, self.clock)
 
     def client(self, service: str) -> Any:
-        """A client for SQS, S3 or Lambda, made on first use."""
+        """A client for SQS, S3, Lambda or EventBridge, made on first use."""
         if service not in self._clients:
             # An executor may take a run's whole time, and must not be invoked twice.
             invokes = service == "lambda"

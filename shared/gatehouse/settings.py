@@ -53,12 +53,14 @@ SHARDS = 8
 CONNECTIONS = 32
 CONNECT_TIMEOUT_SECONDS = 1
 READ_TIMEOUT_SECONDS = 4
-FAULT_ATTEMPTS = 8
+# Enough for their pauses alone to fill the time below.
+FAULT_ATTEMPTS = 15
 FAULT_MILLISECONDS = 8_000
 CONFLICT_ATTEMPTS = 40
 CONFLICT_MILLISECONDS = 15_000
 BACKOFF_FIRST_SECONDS = 0.01
 BACKOFF_CAP_SECONDS = 0.4
+FAULT_BACKOFF_CAP_SECONDS = 2
 
 REMEMBERED_OVERRIDES = 5
 LOCK_NOTES_BYTES = 400
@@ -68,6 +70,19 @@ ROLLOUT_FAILURES_LISTED = 100
 APPLY_MILLISECONDS = 20_000
 RESEND_MILLISECONDS = 60_000
 LONGEST_RESEND_MILLISECONDS = 3_600_000
+# How long a run may wait for an external worker, or for an executor that will not start.
+START_WITHIN_MILLISECONDS = 86_400_000
+REQUEUE_MILLISECONDS = 10_000
+INVOKE_ATTEMPTS = 3
+SILENCE_SECONDS = 300
+MAX_SILENCE_SECONDS = 86_400
+# A job may call `progress` in a tight loop, and one with nothing new to say still passes the gate this often.
+REPORT_MILLISECONDS = 1_000
+IDLE_REPORT_MILLISECONDS = 10_000
+# Four of the largest fit one PutEvents, and any fits a target that takes 256 KB.
+EVENT_BYTES = 240 * KB
+EVENTS_AT_ONCE = 10
+EVENT_BATCH_BYTES = 980 * KB
 FAN_OUT_STEP = 50
 WRAP_UP_MILLISECONDS = 5_000
 NOTIFICATION_DAYS = 90
@@ -98,6 +113,7 @@ class Settings:
     run_seconds: int = 60
     public_url: str = ""
     backends: frozenset[str] = frozenset()
+    event_bus: str = ""
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str]) -> Self:
@@ -116,6 +132,7 @@ class Settings:
             run_seconds=int(env.get("RUN_SECONDS", default.run_seconds)),
             public_url=env.get("PUBLIC_URL", "").rstrip("/"),
             backends=_subjects(env.get("BACKEND_SUBJECTS", "")),
+            event_bus=env.get("EVENT_BUS", ""),
         )
 
 

@@ -22,6 +22,8 @@ class Metric(StrEnum):
     RUN_BLOCKED = "RunsBlocked"
     RUN_FAILED = "RunsFailed"
     RUN_RESENT = "RunsResent"
+    SEND_FAILED = "SendFailures"
+    EVENT_FAILED = "EventFailures"
     UNAVAILABLE = "Unavailable"
     INTERNAL_ERROR = "InternalErrors"
 

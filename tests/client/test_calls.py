@@ -13,7 +13,7 @@ from gatehouse import client
 from gatehouse.client import Gatehouse
 from gatehouse.client.calls.locks import Lock
 from gatehouse.locks.wire import LockReply
-from tests.support.requests import ROUTES, furnish
+from tests.support.requests import ROUTES, WORKERS, furnish
 
 SERVED = {name: route for name, route in ROUTES.items() if "/console" not in route.key}
 METHODS = {name: "list_locks" if name == "read_locks" else name for name in SERVED}
@@ -50,7 +50,11 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         _, url, body = request(name)
         path, _, query = url.partition("?")
         given = re.fullmatch(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", route.key.split()[1]), path).groupdict()
-        roles = getattr(route.who, "roles", [{"retry_run": "admin", "consume": "service"}.get(name, "operator")])
+        roles = getattr(
+            route.who,
+            "roles",
+            [{"retry_run": "admin", **dict.fromkeys(["consume", *WORKERS], "service")}.get(name, "operator")],
+        )
         caller = "editor" if "member" in roles else "operator" if "operator" in roles else min(roles)
         try:
             result = getattr(connect(str(caller)), METHODS[name])(**given, **dict(parse_qsl(query)), **body or {})

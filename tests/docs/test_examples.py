@@ -87,9 +87,9 @@ def test_the_fence_example_stops_a_late_write(demo):
 def test_the_consumer_example_runs_only_what_is_still_authorized(world, system):
     name = f"{FUNCTION}-{system.settings.table}"
     queue = system.aws.sqs.create_queue(QueueName=name)["QueueUrl"]
-    register(world, "export", executor={"queue": name})
+    register(world, "monthly", executor={"queue": name})
     requests = [(world.editor, {"month": "05"}), (world.editor, {}), (world.colleague, {"month": "05"})]
-    runs = [start(who, "export", payload=payload).ok for who, payload in requests]
+    runs = [start(who, "monthly", payload=payload).ok for who, payload in requests]
     world.admin.delete("members/colleague").ok
     system.deliver(*system.messages(queue), function="consumer", handler=python_of("runs.md")["handler"])
     assert [read(world, run)["outcome"] for run in runs] == ["succeeded", "failed", "blocked"]

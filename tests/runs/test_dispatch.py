@@ -18,7 +18,7 @@ def test_a_run_denied_at_dispatch_is_a_403_with_the_decision_and_nothing_is_queu
         "tenant_operability": "passed",
         "execution_prerequisites": "not_applicable",
     }
-    assert (system.items(), system.messages()) == (before, [])
+    assert ([pk for pk, _ in system.items().keys() - before.keys()], system.messages()) == (["AUDIT#acme"], [])
 
 
 def test_the_message_carries_the_run_id_alone(world, system):
@@ -76,7 +76,7 @@ def test_a_retry_is_a_new_run_judged_afresh_under_the_callers_authority(world, j
     again = finish(world, world.colleague.post(retry))
     assert (again["outcome"], again["initiator"], again["retry_of"]) == ("succeeded", "colleague", blocked["id"])
     assert [job["payload"] for job in jobs] == [{"n": 1}]
-    assert read(world, blocked) == blocked
+    assert read(world, blocked) == blocked | {"retried_by": again["id"]}
     assert world.colleague.post(f"/v1/runs/{again['id']}/retry").problem == (409, "run_not_retryable")
 
 

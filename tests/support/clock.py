@@ -17,7 +17,7 @@ class FakeClock:
 
     def sleep(self, seconds):
         if self._pauses:
-            time.sleep(seconds)
+            time.sleep(min(seconds, 0.2))
 
     def advance(self, seconds=0, days=0):
         self._now += round((seconds + days * 86_400) * 1000)

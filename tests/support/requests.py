@@ -29,6 +29,9 @@ BODIES = {
     "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
     "update_member": {"roles": ["editor"], "active": True},
     "update_role": {"inherits": "reader"},
+    "begin_run": {"worker": "w"},
+    "report_progress": {"worker": "w", "done": 1, "message": "Half"},
+    "finish_run": {"worker": "w", "failure": {"code": "no_stock", "detail": "Nothing left."}},
     "consume": {"amount": 1},
     "save_addon": {"entitlements": ["sales.quotes"]},
     "take_stripe_event": {"event": {"type": "invoice.paid"}, "plans": {"price_1": "pro"}},
@@ -52,6 +55,7 @@ BODIES = {
     "save_connection": {"status": "valid"},
     "save_schedule": {"type": "backup", "cron": "0 4 * * *"},
 }
+WORKERS = {"begin_run", "report_progress", "finish_run"}
 IMPORTED = {
     "terms": {"name": "Imported", "plan": "basic", "version": 1},
     "roles": {"owner": {"label": "Owner", "admin": True, "local": {"sales": ["view"]}}},
@@ -72,6 +76,9 @@ def furnish(world):
     world.editor.claim().ok
     run = start(world.editor, "backup").ok["id"]
     world.editor.post(f"/v1/runs/{run}/cancel").ok
+    register(world, "export")
+    started = start(world.editor, "export").ok["id"]
+    world.service.post(f"/v1/runs/{started}/start", {"worker": "w"}).ok
     values = {
         "tenant": world.tenant,
         "module": "reports",
@@ -90,6 +97,7 @@ def furnish(world):
 
     def request(name):
         method, path = ROUTES[name].key.replace("imports/{tenant}", "imports/imported").split()
+        path = path.replace("{run}", started) if name in WORKERS else path
         return (
             method,
             re.sub(r"\{(\w+)\+?\}", lambda found: values[found[1]], path) + QUERIES.get(name, ""),

@@ -13,6 +13,7 @@ TYPES = {
     "backup": {"executor": {"builtin": "access.backup"}},
     "restore": {"executor": {"builtin": "access.restore"}},
     "sync": {"executor": {"builtin": "members.sync"}},
+    "export": {"executor": {"external": True}, "timeout_seconds": 30},
     "provider": {"executor": {"function": FUNCTION}},
 }
 

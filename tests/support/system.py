@@ -1,6 +1,8 @@
 """The real handlers, called in process, on a table, queues and bucket of their own."""
 
+import base64
 import copy
+import json
 import threading
 import uuid
 from dataclasses import replace
@@ -27,7 +29,7 @@ class Emulator:
     def __init__(self, endpoint=None):
         self.tap = Tap()
         self.runtime = Runtime(Settings("unused"), FakeClock(), endpoint)
-        for client in (self.runtime.table.client, *map(self.runtime.client, ("sqs", "s3", "lambda"))):
+        for client in (self.runtime.table.client, *map(self.runtime.client, ("sqs", "s3", "lambda", "events"))):
             self.tap.attach(client)
         self.dynamodb, self.sqs, self.s3 = (
             boto3.client(service, endpoint_url=endpoint) for service in ("dynamodb", "sqs", "s3")
@@ -59,6 +61,7 @@ class System:
             run_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-runs")["QueueUrl"],
             rollout_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-rollouts")["QueueUrl"],
             backup_bucket=name,
+            event_bus="default",
         )
         self._runtimes = {}
         self.operator, self.service = self.client("operator"), self.client("service")
@@ -121,6 +124,12 @@ class System:
         for batch in chunks(items, 25):
             puts = [{"PutRequest": {"Item": item}} for item in batch]
             self.aws.dynamodb.batch_write_item(RequestItems={self.settings.table: puts})
+
+    def stream(self):
+        """The event that the forwarder would get for every audit entry so far."""
+        entries = [item for (pk, sk), item in sorted(self.items().items()) if pk[:6] + sk[:3] == "AUDIT#AT#"]
+        images = json.loads(json.dumps(entries, default=lambda data: base64.b64encode(data).decode()))
+        return {"Records": [{"eventName": "INSERT", "dynamodb": {"NewImage": image}} for image in images]}
 
     def items(self):
         """Everything in the table, by key."""

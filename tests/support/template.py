@@ -89,6 +89,8 @@ def needs(call):
         queue = params.get("QueueName") or params["QueueUrl"].rpartition("/")[2]
         own = {"runs": "RunQueue", "rollouts": "RolloutQueue"}.get(queue.rpartition("-")[2], f"sqs:{queue}")
         return {Grant(f"sqs:{call.operation.removesuffix('Batch')}", own)}
+    if call.service == "events":
+        return {Grant("events:PutEvents", "Bus")}
     if call.service == "s3":
         return {Grant(f"s3:{call.operation}", f"Backups/{params['Key']}")}
     return {Grant(f"lambda:{call.operation}Function", f"lambda:function:{params['FunctionName']}")}
@@ -116,6 +118,8 @@ def _listed(value):
 def _name(resource):
     if "Fn::GetAtt" in resource:
         return resource["Fn::GetAtt"][0]
+    if isinstance(resource["Fn::Sub"], list):
+        return "Bus"
     text = resource["Fn::Sub"].replace("${ExecutorPrefix}", "gatehouse-executor-")
     text = text.removeprefix("arn:${AWS::Partition}:").replace("${AWS::Region}:${AWS::AccountId}:", "")
     return re.sub(r"\$\{(\w+)\.Arn\}", r"\1", text)

@@ -14,6 +14,7 @@ from tests.support.world import PRO, draft
 
 # Lambda's own poller uses these, on the function's behalf.
 POLLING = {"sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"}
+POLLING |= {f"dynamodb:{name}" for name in ("DescribeStream", "GetRecords", "GetShardIterator", "ListStreams")}
 
 
 def use_every_route(world, request):
@@ -75,6 +76,19 @@ def use_runs(world, system, tap):
     world.apply(1, tenants="all").ok
 
 
+def use_external_runs_and_events(world, system):
+    register(world, "export", consumes={"exports": 1})
+    lapsing, single, bulk = (start(world.editor, "export", **more).ok["id"] for more in ({}, {}, {"items": [1]}))
+    system.drain()
+    for run in (lapsing, single, f"{bulk}-0000"):
+        world.service.post(f"/v1/runs/{run}/start", {"worker": "w"}).ok
+    for run in (single, f"{bulk}-0000"):
+        world.service.post(f"/v1/runs/{run}/finish", {"worker": "w"}).ok
+    system.clock.advance(30)
+    world.editor.post(f"/v1/runs/{lapsing}/retry").ok
+    system.invoke("event_forwarder", system.stream())
+
+
 def use_the_schedules(world, system):
     world.editor.claim("left-open").ok
     world.service.lock("retire", "deleted").ok
@@ -91,6 +105,7 @@ def test_every_grant_in_the_template_is_used(world, system, tap):
         request = furnish(world)
         use_access_and_plans(world, system)
         use_every_route(world, request)
+        use_external_runs_and_events(world, system)
         use_runs(world, system, tap)
         use_the_schedules(world, system)
     needed = {(call.function, need) for call in calls for need in template.needs(call)}

@@ -44,7 +44,7 @@ def test_the_queues_follow_lambdas_advice():
         assert worker["Visibility"] >= 6 * worker["Timeout"] > 12 * int(seconds)
     rollouts = resources["RolloutQueue"]["Properties"]["VisibilityTimeout"]
     assert rollouts >= 6 * resources["RolloutWorkerFunction"]["Properties"]["Timeout"]
-    for trigger in template.of_type("AWS::Lambda::EventSourceMapping").values():
+    for trigger in (resources[name]["Properties"] for name in ("RunWorkerTrigger", "RolloutWorkerTrigger")):
         queue = resources[trigger["EventSourceArn"]["Fn::GetAtt"][0]]["Properties"]
         assert trigger["FunctionResponseTypes"] == ["ReportBatchItemFailures"]
         assert queue["RedrivePolicy"]["maxReceiveCount"] >= 5

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.requests import BODIES, ROUTES, furnish
+from tests.support.requests import BODIES, ROUTES, WORKERS, furnish
 
 WITH_BODY = [name for name, route in ROUTES.items() if "body" in route.parameters]
 LENIENT = {"evaluate", "evaluate_batch", "search_actions", "search_subjects"}
@@ -20,7 +20,7 @@ WRONG = {
 
 
 def caller(world, name):
-    if name == "consume":
+    if name in ("consume", *WORKERS):
         return world.service
     return world.operator if "operator" in getattr(ROUTES[name].who, "roles", ["operator"]) else world.admin
 

@@ -5,7 +5,7 @@ Who should get in is written out here by hand, apart from the routes' own declar
 
 import pytest
 
-from tests.support.requests import ROUTES, furnish
+from tests.support.requests import ROUTES, WORKERS, furnish
 
 CALLERS = ["anonymous", "outsider", "foreign-admin", "editor", "admin", "service", "backend", "operator"]
 MEMBERS, ADMINS = {"editor", "admin"}, {"admin", "operator"}
@@ -76,7 +76,7 @@ ADMITTED = {
             "preview_plan_change",
         )
     },
-    "consume": {"service"},
+    **{name: {"service"} for name in ("consume", *WORKERS)},
     "set_subscription": {"service", "operator"},
 } | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.key}
 IN_ANY_STATUS = {

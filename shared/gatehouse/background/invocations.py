@@ -1,4 +1,4 @@
-"""The Lambda handlers that are not HTTP: queue consumers and schedules."""
+"""The Lambda handlers that are not HTTP: queue and stream consumers, and schedules."""
 
 import json
 from collections.abc import Callable, Iterator, Mapping
@@ -45,6 +45,22 @@ class QueueHandler:
 
             processor = BatchProcessor(EventType.SQS, raise_on_entire_batch_failure=False)
             return process_partial_response(event, handle, processor, context)
+
+
+class StreamHandler:
+    def __init__(self, handle: Callable[[Runtime, list[dict[str, Any]]], None]) -> None:
+        self._handle = handle
+
+    def __call__(self, event: dict[str, Any], context: LambdaContext, runtime: Runtime | None = None) -> None:
+        runtime = runtime or this_process()
+        with _invocation(runtime, context):
+            try:
+                self._handle(runtime, event["Records"])
+            except Unavailable as fault:
+                runtime.meter.count(Metric.UNAVAILABLE)
+                logger.warning("records will be delivered again", cause=fault.cause)
+                raise
+            logger.info("forwarded", records=len(event["Records"]))
 
 
 class ScheduleHandler:

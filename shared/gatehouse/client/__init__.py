@@ -18,9 +18,12 @@ from gatehouse.client.errors import (
     PreconditionFailed,
     RecordRetired,
     Refusal,
+    RunBlocked,
+    RunTaken,
     Unauthenticated,
 )
 from gatehouse.clock import to_datetime
+from gatehouse.runs.jobs import Job, Stopped, WorkFailed
 
 if TYPE_CHECKING:
     from gatehouse.client.checks import Decision
@@ -36,6 +39,7 @@ __all__ = [
     "Gone",
     "InvalidRequest",
     "InvitationInvalid",
+    "Job",
     "LimitReached",
     "LockHeld",
     "LockLost",
@@ -44,7 +48,11 @@ __all__ = [
     "PreconditionFailed",
     "RecordRetired",
     "Refusal",
+    "RunBlocked",
+    "RunTaken",
+    "Stopped",
     "Unauthenticated",
+    "WorkFailed",
     "to_datetime",
 ]
 

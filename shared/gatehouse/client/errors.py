@@ -85,6 +85,14 @@ class LimitReached(Conflict):
     """A seat or a quota has run out. `problem` has the `limit`, `used`, `max` and `resets_at`."""
 
 
+class RunBlocked(Conflict):
+    """The gate did not let the run start. `problem["decision"]` says why."""
+
+
+class RunTaken(Conflict):
+    """Another worker has the run, or it has ended."""
+
+
 class Gone(Refusal):
     """410."""
 
@@ -104,6 +112,8 @@ class PreconditionFailed(Refusal):
 _BY_CODE: dict[str, type[Refusal]] = {
     "lock_held": LockHeld,
     "lock_lost": LockLost,
+    "run_blocked": RunBlocked,
+    "run_taken": RunTaken,
     "limit_reached": LimitReached,
     "record_retired": RecordRetired,
     "invitation_invalid": InvitationInvalid,

@@ -2,8 +2,9 @@
 
 import copy
 import os
-from collections.abc import Coroutine, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
 from dataclasses import replace
+from functools import wraps
 from importlib.metadata import version
 from typing import Any, ClassVar, Generic, Self, TypeVar
 from urllib.parse import quote
@@ -11,7 +12,7 @@ from urllib.parse import quote
 import httpx
 from botocore.exceptions import BotoCoreError
 
-from gatehouse.client import addresses, checks
+from gatehouse.client import addresses, checks, working
 from gatehouse.client.calls.decisions import DecisionCalls
 from gatehouse.client.calls.imports import ImportCalls
 from gatehouse.client.calls.limits import LimitCalls
@@ -29,12 +30,16 @@ from gatehouse.client.wire import Wire
 from gatehouse.clock import Clock, SystemClock
 from gatehouse.deciding.decider import Decider
 from gatehouse.errors import Invalid, Problem
+from gatehouse.runs.jobs import Job
+from gatehouse.runs.values import RunReply
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import UserId, validator
 from gatehouse.settings import Settings
 
 H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 
+# Task queues know a task by these.
+_NAMES = ("__module__", "__name__", "__qualname__", "__doc__")
 _VARIABLES = ("token", "issuer", "client_id", "client_secret", "audience", "scope", "table")
 
 
@@ -133,6 +138,15 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
             raise raised_here(problem) from None
         return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
+    def gated(self, work: Callable[[Job], object]) -> Callable[[str], RunReply | None]:
+        """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
+
+        @wraps(work, _NAMES)
+        def task(run_id: str) -> RunReply | None:
+            return working.work_blocking(self._driver, self._wire, self.clock, work, run_id)
+
+        return task
+
     def close(self) -> None:
         if self._decider:
             self._decider.close()
@@ -167,6 +181,15 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
         except Problem as problem:
             raise raised_here(problem) from None
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
+
+    def gated(self, work: Callable[[Job], Awaitable[object]]) -> Callable[[str], Coroutine[Any, Any, RunReply | None]]:
+        """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
+
+        @wraps(work, _NAMES)
+        async def task(run_id: str) -> RunReply | None:
+            return await working.work_awaiting(self._driver, self._wire, self.clock, work, run_id)
+
+        return task
 
     async def aclose(self) -> None:
         if self._decider:

@@ -16,6 +16,7 @@ class Ready:
     table: str
     run_queue_url: str
     run_worker: str
+    event_bus: str = ""
 
     def write(self, path: Path) -> None:
         """Whoever waits for the file never sees half of it."""

@@ -54,7 +54,15 @@ def local_stack(
             set_up(Runtime(settings, clock, endpoint))
         if not (empty or resumed):
             demo.seed(Runtime(settings, clock, endpoint))
-        ready = Ready(api_url, issuer.url, endpoint, outputs["TableName"], outputs["RunQueueUrl"], outputs["RunWorker"])
+        ready = Ready(
+            api_url,
+            issuer.url,
+            endpoint,
+            outputs["TableName"],
+            outputs["RunQueueUrl"],
+            outputs["RunWorker"],
+            outputs["EventBusName"],
+        )
         try:
             with running.announced(ready):
                 yield ready

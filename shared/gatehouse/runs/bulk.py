@@ -1,6 +1,7 @@
 """A bulk run fans out into one run for each item, and completes when the last of them has."""
 
 import json
+from functools import partial
 
 from pydantic import JsonValue
 
@@ -44,11 +45,23 @@ def items(runtime: Runtime, bulk: Run) -> list[JsonValue]:
     return found
 
 
-def unsuccessful_items(runtime: Runtime, bulk: Run) -> list[JsonValue]:
+def unsuccessful_items(runtime: Runtime, bulk: Run) -> dict[int, JsonValue]:
+    """By their position."""
     found = runtime.table.get_many(keys.run(_item_id(bulk, number)) for number in range(bulk.fanned_out))
     runs = (Run.model_validate_json(stored.doc) for stored in found.values())
     succeeded = {run.id for run in runs if run.outcome is Outcome.SUCCEEDED}
-    return [item for number, item in enumerate(items(runtime, bulk)) if _item_id(bulk, number) not in succeeded]
+    numbered = enumerate(items(runtime, bulk))
+    return {_position(bulk, number): item for number, item in numbered if _item_id(bulk, number) not in succeeded}
+
+
+def settle_around(runtime: Runtime, run: Run) -> None:
+    """The bulk run that this is, or is an item of."""
+    if bulk_id := run.id if run.item_count else run.parent:
+        runtime.retrying(partial(settle, runtime, bulk_id))
+
+
+def _position(bulk: Run, number: int) -> int:
+    return bulk.positions[number] if bulk.positions else number
 
 
 def _item_id(bulk: Run, number: int) -> str:
@@ -57,12 +70,13 @@ def _item_id(bulk: Run, number: int) -> str:
 
 def _item_run(bulk: Run, number: int, item: JsonValue, now: int) -> Run:
     inherited = {"tenant", "type", "authority", "initiator", "resource", "workspace", "lock", "queue"}
-    inherited |= {"asked_at", "asked_revision", "has_options"}
+    inherited |= {"asked_at", "asked_revision", "has_options", "external"}
     return Run(
         **{name: getattr(bulk, name) for name in inherited},
         id=_item_id(bulk, number),
         parent=bulk.id,
         item=item,
+        position=_position(bulk, number),
         queued_at=now,
         due=now + settings.RESEND_MILLISECONDS,
     )

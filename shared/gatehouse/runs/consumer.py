@@ -1,22 +1,24 @@
 """The gate and the life cycle around a function of your own."""
 
 from collections.abc import Callable
-
-from pydantic import JsonValue
+from functools import partial
 
 from gatehouse.background.invocations import QueueHandler
 from gatehouse.runs import worker
-from gatehouse.runs.jobs import Execute, Job
+from gatehouse.runs.jobs import Execute, Job, storable
+from gatehouse.runs.values import OperationType
 
 
-def gated(work: Callable[[Job], JsonValue]) -> QueueHandler:
+def gated(work: Callable[[Job], object]) -> QueueHandler:
     """Turn `work` into the Lambda handler of an SQS queue that an operation type names as its executor.
 
     `work` is called once for each run that is still authorized. What it returns becomes the run's result;
     if it raises, the run has failed.
     """
-    return run_consumer(lambda _runtime, _operation, job: work(job))
+    return run_consumer(
+        lambda _runtime, _operation, job: storable(work(job)), lambda operation: not operation.executor.external
+    )
 
 
-def run_consumer(execute: Execute) -> QueueHandler:
-    return QueueHandler("run_id", lambda runtime, run_id, deadline: worker.deliver(runtime, run_id, deadline, execute))
+def run_consumer(execute: Execute, serves: Callable[[OperationType], bool] = lambda _: True) -> QueueHandler:
+    return QueueHandler("run_id", partial(worker.deliver, execute=execute, serves=serves))

@@ -10,16 +10,18 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access import denials as access_denials
 from gatehouse.access.admission import Visit
-from gatehouse.clock import SECOND
+from gatehouse.clock import DAY, SECOND
 from gatehouse.errors import Code, KeyReused, Refused, Text, TooLarge
-from gatehouse.runs import bulk, denials, gate, lifecycle
+from gatehouse.runs import bulk, denials, gate, lifecycle, reports
 from gatehouse.runs.inquiry import inquire
 from gatehouse.runs.operations import named_operation
 from gatehouse.runs.values import RESTORE_OPTIONS, Authority, LeaseReference, OperationType, Outcome, Run, RunStatus
+from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import TypeId, between
 from gatehouse.schema.models import Input, Json, JsonObject
 from gatehouse.storage import keys, writes
 from gatehouse.storage.item import digest
+from gatehouse.storage.writes import Write
 from gatehouse.tenants.head import Head
 
 
@@ -31,7 +33,13 @@ class RunInput(Input):
     delay_seconds: Annotated[int, between(0, settings.MAX_DELAY_SECONDS)] = 0
 
 
-def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retried: Run | None = None) -> Run:
+def start_run(
+    visit: Visit,
+    sent: RunInput,
+    idempotency_key: str | None,
+    retried: Run | None = None,
+    positions: list[int] | None = None,
+) -> Run:
     runtime, now = visit.runtime, visit.view.now
     retry_of = retried.id if retried else None
     check_size("payload", sent.payload)
@@ -44,72 +52,89 @@ def start_run(visit: Visit, sent: RunInput, idempotency_key: str | None, retried
         return _replay(earlier, fingerprint)
     # Authority follows from who is calling. No field of the request can select it.
     initiator = None if visit.actor.is_service else visit.actor.subject
+    if retried and retried.retried_by:
+        text = Text(
+            "The run has been retried already. Retry that one.", "La ejecución ya se reintentó. Reintenta aquella."
+        )
+        raise Refused(Code.ALREADY_RETRIED, text, retried_by=retried.retried_by)
     operation = named_operation(runtime, sent.type)
-    run = new_run(visit.view.head, operation, initiator, now)
-    first = retried or run
-    run = run.model_copy(
-        update={
-            "id": run_id or run.id,
-            "payload": sent.payload,
-            "lock": sent.lock,
-            "item_count": sent.items and len(sent.items),
-            "retry_of": retry_of,
-            "asked_at": first.asked_at or first.queued_at,
-            "asked_revision": first.asked_revision,
-            "has_options": operation.changes_access and any(map(sent.payload.get, RESTORE_OPTIONS)),
-            "fingerprint": fingerprint,
-            "due": run.due + sent.delay_seconds * SECOND,
-        }
+    run = new_run(visit.view.head, sent.type, operation, initiator, now)
+    first, delay = retried or run, sent.delay_seconds * SECOND
+    run = run.but(
+        id=run_id or run.id,
+        payload=sent.payload,
+        lock=sent.lock,
+        item_count=sent.items and len(sent.items),
+        positions=positions,
+        retry_of=retry_of,
+        asked_at=first.asked_at or first.queued_at,
+        asked_revision=first.asked_revision,
+        has_options=operation.changes_access and any(map(sent.payload.get, RESTORE_OPTIONS)),
+        fingerprint=fingerprint,
+        not_before=now + delay,
+        due=run.due + delay,
     )
-    decision = inquire(runtime, run).decision
+    others = [writes.put(keys.run_items(run.id), sent.items)] if sent.items else []
+    others += [lifecycle.mark_retried(retried, run)] if retried else []
+    twin, marker = _unfinished_twin(runtime, run, sent) if operation.reuse_unfinished else (None, [])
+    # A twin may have used up the limit that this request would not touch.
+    decision = inquire(runtime, run.but(status=RunStatus.RUNNING) if twin and not retried else run).decision
+    run = run.but(decision=decision)
+    if not decision.allowed:
+        lifecycle.record_refusal(runtime, run, visit.actor)
     denials.enforce(decision)
-    items = [writes.put(keys.run_items(run.id), sent.items)] if sent.items else []
-    run = run.model_copy(update={"decision": decision})
-    return lifecycle.enqueue(runtime, run, visit.actor, items, sent.delay_seconds)
+    return (
+        twin
+        if twin and not retried
+        else lifecycle.enqueue(runtime, run, visit.actor, others + marker, sent.delay_seconds)
+    )
 
 
-def new_run(head: Head, operation: OperationType, initiator: str | None, now: int) -> Run:
+def new_run(head: Head, name: str, operation: OperationType | None, initiator: str | None, now: int) -> Run:
     return Run(
         id=os.urandom(16).hex(),
         tenant=head.id,
-        type=operation.id,
+        type=name,
         authority=Authority.ACTOR_BOUND if initiator else Authority.SYSTEM,
         initiator=initiator,
-        resource=operation.resource,
+        resource=operation.resource if operation else "",
         workspace=head.workspace,
-        queue=operation.executor.queue,
         queued_at=now,
         asked_revision=head.rev,
         due=now + settings.RESEND_MILLISECONDS,
-    )
+    ).but(**lifecycle.destination(operation))
 
 
 def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
     """The same work, or the items that did not succeed, judged afresh under the caller's authority."""
+    _refuse_service(visit, old)
+    old = reports.record_lapse(visit.runtime, old) if old.parent is None else old
     if old.parent or old.outcome in (Outcome.PENDING, Outcome.SUCCEEDED):
         text = Text(
             "Only a whole run that has ended without full success can be retried.",
             "Solo se puede reintentar una ejecución completa que haya terminado sin éxito total.",
         )
         raise Refused(Code.RUN_NOT_RETRYABLE, text)
-    items = bulk.unsuccessful_items(visit.runtime, old) if old.item_count else None
-    again = RunInput(type=old.type, payload=old.payload, items=items, lock=old.lock)
-    return start_run(visit, again, idempotency_key, old)
+    items = bulk.unsuccessful_items(visit.runtime, old) if old.item_count else {}
+    again = RunInput(type=old.type, payload=old.payload, items=list(items.values()) or None, lock=old.lock)
+    return start_run(visit, again, idempotency_key, old, list(items) or None)
 
 
 def cancel_run(visit: Visit, run: Run) -> Run:
-    """A queued run ends at once. A running bulk run starts no further items."""
+    """A queued run ends at once. A bulk run starts no further items, and a job hears at its next report."""
+    _refuse_service(visit, run)
     if visit.is_plain_member and run.initiator != visit.actor.subject:
         raise access_denials.admin_required()
     if run.cancelled_by:
         return run
-    if run.parent is None and run.status is RunStatus.QUEUED:
+    status = reports.as_of(run, visit.view.now).status
+    if run.parent is None and status is RunStatus.QUEUED:
         return lifecycle.block(visit.runtime, run, gate.cancelled(), visit.actor)
-    if run.item_count and run.status is RunStatus.RUNNING:
-        return lifecycle.stop_items(visit.runtime, run, visit.actor)
+    if run.parent is None and status is RunStatus.RUNNING and (run.item_count or run.worker or run.progress):
+        return lifecycle.ask_to_stop(visit.runtime, run, visit.actor)
     text = Text(
-        "Only a queued run, or a bulk run under way, can be cancelled.",
-        "Solo se puede cancelar una ejecución en cola o una masiva en curso.",
+        "Only a queued run, a bulk run under way, or a run that reports its progress can be cancelled.",
+        "Solo se puede cancelar una ejecución en cola, una masiva en curso o una que informe de su progreso.",
     )
     raise Refused(Code.RUN_NOT_CANCELLABLE, text)
 
@@ -117,6 +142,24 @@ def cancel_run(visit: Visit, run: Run) -> Run:
 def check_size(field: str, value: object) -> None:
     if len(to_json(value)) > settings.MAX_PAYLOAD_BYTES:
         raise TooLarge(field, settings.MAX_PAYLOAD_BYTES)
+
+
+def _unfinished_twin(runtime: Runtime, run: Run, sent: RunInput) -> tuple[Run | None, list[Write]]:
+    """The caller's latest run of the same work if it is unfinished, and the write that makes this one the latest."""
+    work = [run.tenant, run.initiator, sent.model_dump(exclude={"delay_seconds"})]
+    key = keys.latest_like(digest(json.dumps(work, sort_keys=True).encode()))
+    stored = runtime.table.get(key)
+    twin = lifecycle.load(runtime, json.loads(stored.doc)) if stored else None
+    if twin and (twin.cancelled_by or reports.as_of(twin, run.queued_at).status is RunStatus.COMPLETED):
+        twin = None
+    rev, ttl = stored.rev if stored else 0, (run.queued_at + settings.USAGE_DAYS * DAY) // SECOND
+    return twin, [writes.put(key, run.id, rev=rev + 1, ttl=ttl, condition=writes.unchanged(rev))]
+
+
+def _refuse_service(visit: Visit, run: Run) -> None:
+    """A service sees a member's external run in order to work on it, and no more."""
+    if visit.actor.is_service and run.initiator:
+        raise access_denials.member_required()
 
 
 def _replay(earlier: Run, fingerprint: str) -> Run:

@@ -10,9 +10,10 @@ from gatehouse.locks import store as locks
 from gatehouse.locks.rules import Lock, Record
 from gatehouse.runs import connections, gate
 from gatehouse.runs.operations import operation_in
-from gatehouse.runs.values import GateDecision, OperationType, Run
+from gatehouse.runs.values import GateDecision, OperationType, Run, RunStatus, Schedule
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
+from gatehouse.storage.table import Stored
 from gatehouse.storage.writes import Write
 from gatehouse.tenants.store import live_head
 from gatehouse.tenants.subscription import Standing
@@ -26,24 +27,29 @@ class Verdict:
     source: Run
     # For the transaction that starts the run.
     consumption: tuple[Write, ...] = ()
+    refund: tuple[Write, ...] = ()
 
 
 def inquire(runtime: Runtime, run: Run) -> Verdict:
     record = Record(run.tenant, run.lock.resource, run.lock.record) if run.lock else None
     head_key, type_key = keys.head(run.tenant), keys.OPERATION_TYPES.key(run.type)
     optional = [keys.lock(*record) if record else None, keys.run(run.parent) if run.parent else None]
+    schedule_key = keys.schedules(run.tenant).key(run.schedule) if run.schedule else None
     asked_at = runtime.clock.now()
-    found = runtime.table.snapshot([head_key, type_key, *filter(None, optional)])
+    found = runtime.table.snapshot([head_key, type_key, *filter(None, [*optional, schedule_key])])
     head, operation = live_head(found.get(head_key)), operation_in(found.get(type_key))
     source = Run.model_validate_json(found[keys.run(run.parent)].doc) if run.parent else run
     if source.cancelled_by:
         return Verdict(gate.cancelled(), operation, source)
     if head is None:
         return Verdict(gate.judge(run, operation, None), operation, source)
+    if schedule_key and not _still_scheduled(run, found.get(schedule_key)):
+        return Verdict(gate.cancelled(), operation, source)
     view = view_since(runtime, head, asked_at)
     lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
     connection = operation.requires_connection if operation else None
-    amounts = operation.consumes if operation else {}
+    # A run that is under way has paid already.
+    amounts = operation.consumes if operation and run.status is RunStatus.QUEUED else {}
     used = counters.read(view, {name: view.plan.limit(name) for name in amounts})
     truth = gate.Truth(
         head=head,
@@ -56,8 +62,17 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
         within_limits=all(usage.admits(amounts[usage.limit]) for usage in used),
     )
     # A bulk run consumes through its items.
-    consumption = () if run.item_count else tuple(counters.move(view, *pair) for pair in amounts.items())
-    return Verdict(gate.judge(run, operation, truth), operation, source, consumption)
+    due = {} if run.item_count else amounts
+    consumption, refund = (tuple(counters.move(view, name, sign * due[name]) for name in due) for sign in (1, -1))
+    return Verdict(gate.judge(run, operation, truth), operation, source, consumption, refund)
+
+
+def _still_scheduled(run: Run, stored: Stored | None) -> bool:
+    """A schedule that was made anew under the same name is another one."""
+    if stored is None:
+        return False
+    schedule = Schedule.model_validate_json(stored.doc)
+    return schedule.last_run == run.id or (schedule.created_at or 0) < run.queued_at
 
 
 def _is_revoked(view: TenantView, lock: Lock) -> bool:

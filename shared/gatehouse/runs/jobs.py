@@ -1,16 +1,26 @@
-"""What an executor is given, and how it says that it could not do the work."""
+"""What an executor is given, how it reports, and how it says that it could not do the work."""
 
+import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from datetime import date, time
+from decimal import Decimal
+from uuid import UUID
 
-from pydantic import JsonValue
+from pydantic import JsonValue, TypeAdapter
 
-from gatehouse.runs.values import Authority, Failure, OperationType
+from gatehouse import settings
+from gatehouse.errors import Problem
+from gatehouse.runs.values import Authority, Failure, OperationType, Progress, Run
 from gatehouse.runtime import Runtime
+from gatehouse.schema.models import Json
+
+_JSON: TypeAdapter[JsonValue] = TypeAdapter(Json)
+_LONGEST_MESSAGE = 500
 
 
 @dataclass(frozen=True, slots=True)
-class Job:
+class JobFacts:
     """A run that has passed the gate. `run_id` is the idempotency key; each item of a bulk run has its own."""
 
     run_id: str
@@ -22,14 +32,75 @@ class Job:
     item: JsonValue
     # The fence of the lease that the run was started under, for the host's own conditional write.
     fence: int | None
+    position: int | None = None
+    schedule: str | None = None
+
+    @classmethod
+    def of(cls, run: Run, payload: dict[str, JsonValue]) -> "JobFacts":
+        facts = run.id, run.tenant, run.type, run.authority, run.initiator, payload, run.item
+        return JobFacts(*facts, run.lock.fence if run.lock else None, run.position, run.schedule)
+
+    def facts(self) -> dict[str, object]:
+        return {found.name: getattr(self, found.name) for found in fields(JobFacts)}
+
+    def reporting_to(self, report: Callable[[Progress], None]) -> "Job":
+        return Job(**self.facts(), report=report)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, slots=True)
+class Job(JobFacts):
+    report: Callable[[Progress], None] = field(default=lambda _: None, repr=False, compare=False)
+
+    def progress(self, done: int | None = None, total: int | None = None, message: str | None = None) -> None:
+        """Show how far the work is, and pass the gate again. Raises `Stopped` if it may not go on."""
+        self.report(Progress(done=done, total=total, message=message and message[:_LONGEST_MESSAGE]))
 
 
 class WorkFailed(Exception):
     """Ends the run as failed, with a code and detail that its viewers will see."""
 
     def __init__(self, code: str, detail: str) -> None:
-        super().__init__(code)
+        super().__init__(code, detail)
         self.failure = Failure(code=code[:64], detail=detail[:1000])
+
+    def __str__(self) -> str:
+        """As a function executor's error reaches the stack."""
+        return f"{self.failure.code}: {self.failure.detail}"
+
+
+class Stopped(BaseException):
+    """The run may not go on, and is recorded as stopped. Like a cancelled task, it passes `except Exception`."""
+
+
+class NotStarted(Exception):
+    """The executor is known not to have begun, so the run can be queued again."""
 
 
 Execute = Callable[[Runtime, OperationType, Job], JsonValue]
+
+
+def storable(result: object) -> JsonValue:
+    """Work that succeeded is not called failed because of what it returned."""
+    try:
+        text = json.dumps(result, allow_nan=False, ensure_ascii=False, separators=(",", ":"), default=_as_text)
+        checked = _JSON.validate_json(document := text.encode())
+    except (TypeError, ValueError, RecursionError):
+        return {"omitted": "The result was not plain JSON."}
+    return checked if len(document) <= settings.MAX_PAYLOAD_BYTES else {"omitted": "The result was over 64 KB."}
+
+
+def failure_from(error: BaseException) -> Failure:
+    if isinstance(error, WorkFailed):
+        return error.failure
+    if isinstance(error, Problem):
+        return Failure(code=error.code, detail=error.text.en)
+    # The message is left out on purpose: error texts often carry tokens and URLs.
+    return Failure(code="executor_error", detail=f"The work raised {type(error).__name__}.")
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, Decimal | UUID):
+        return str(value)
+    raise TypeError

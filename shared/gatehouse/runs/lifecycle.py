@@ -13,7 +13,17 @@ from gatehouse.audit.actors import SYSTEM, Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.background import queues
 from gatehouse.runs import notifications
-from gatehouse.runs.values import Denial, Failure, GateDecision, Outcome, Run, RunStatus, SummaryCounts
+from gatehouse.runs.values import (
+    Denial,
+    Executor,
+    Failure,
+    GateDecision,
+    OperationType,
+    Outcome,
+    Run,
+    RunStatus,
+    SummaryCounts,
+)
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Due
@@ -21,7 +31,19 @@ from gatehouse.storage.writes import Write
 from gatehouse.telemetry import Metric, logger
 
 _METRICS = {Outcome.SUCCEEDED: Metric.RUN_SUCCEEDED, Outcome.BLOCKED: Metric.RUN_BLOCKED}
-_AUDITED = {"type", "authority", "initiator", "status", "outcome", "decision", "failure", "summary_counts"}
+_AUDITED = {
+    "type",
+    "authority",
+    "initiator",
+    "status",
+    "outcome",
+    "decision",
+    "failure",
+    "summary_counts",
+    "stopped",
+    "parent",
+    "schedule",
+}
 
 
 def load(runtime: Runtime, run_id: str) -> Run | None:
@@ -37,8 +59,16 @@ def enqueue(runtime: Runtime, run: Run, actor: Actor, others: Sequence[Write] = 
 
 
 def send(runtime: Runtime, runs: Sequence[Run], delay_seconds: int = 0) -> None:
-    queue = runs[0].queue or runtime.settings.run_queue_url
-    queues.wake(runtime, queue, [{"run_id": run.id} for run in runs], delay_seconds)
+    first = runs[0]
+    if not first.awaits_worker:
+        messages = [{"run_id": run.id} for run in runs]
+        queues.wake(runtime, first.queue or runtime.settings.run_queue_url, messages, delay_seconds, first.tenant)
+
+
+def record_refusal(runtime: Runtime, run: Run, actor: Actor) -> None:
+    """The run itself is never stored."""
+    facts = run.model_dump(include={"type", "authority", "initiator", "decision"})
+    runtime.table.commit([Trail(run.tenant, actor, run.queued_at).entry(Entity.RUN, run.id, "refused", None, facts)])
 
 
 def start(runtime: Runtime, run: Run, decision: GateDecision, due: int, consumption: Sequence[Write] = ()) -> Run:
@@ -49,33 +79,66 @@ def start(runtime: Runtime, run: Run, decision: GateDecision, due: int, consumpt
         "started_at": runtime.clock.now(),
         "due": due,
     }
-    return _store(runtime, run.model_copy(update=changes), consumption)
+    return _store(runtime, run.but(**changes), consumption)
 
 
 def add_items(runtime: Runtime, bulk: Run, items: Sequence[Run]) -> Run:
-    advanced = bulk.model_copy(update={"fanned_out": bulk.fanned_out + len(items)})
+    advanced = bulk.but(fanned_out=bulk.fanned_out + len(items))
     stored = _store(runtime, advanced, [_write(item) for item in items])
     send(runtime, items)
     return stored
 
 
-def resend(runtime: Runtime, run: Run) -> None:
-    """Less and less often, so that a long backlog is not made longer."""
+def resend(runtime: Runtime, run: Run, operation: OperationType | None) -> None:
+    """To wherever its type now says. Less and less often, so that a long backlog is not made longer."""
     now = runtime.clock.now()
     wait = min(max(settings.RESEND_MILLISECONDS, (now - run.queued_at) // 2), settings.LONGEST_RESEND_MILLISECONDS)
-    send(runtime, [_store(runtime, run.model_copy(update={"due": now + wait}))])
-    runtime.meter.count(Metric.RUN_RESENT)
+    run = _store(runtime, run.but(due=now + wait, **destination(operation)))
+    if not run.awaits_worker:
+        send(runtime, [run])
+        runtime.meter.count(Metric.RUN_RESENT)
 
 
-def stop_items(runtime: Runtime, bulk: Run, actor: Actor) -> Run:
-    stopped = bulk.model_copy(update={"cancelled_by": actor.subject})
-    return _store(runtime, stopped, [_entry(stopped, actor, "cancel_requested", bulk, runtime.clock.now())])
+def destination(operation: OperationType | None) -> dict[str, object]:
+    """A run whose type is gone goes to the stack's own worker, to be blocked."""
+    executor = operation.executor if operation else Executor()
+    return {"queue": executor.queue, "external": executor.external}
+
+
+def requeue(runtime: Runtime, run: Run, refund: Sequence[Write]) -> Run:
+    """The sweep sends it again: Lambda stops a function that keeps sending to its own queue."""
+    now = runtime.clock.now()
+    queued = run.but(status=RunStatus.QUEUED, started_at=None, due=now + settings.REQUEUE_MILLISECONDS)
+    return _store(runtime, queued, [_entry(queued, SYSTEM, "requeued", run, now), *refund])
+
+
+def amend(runtime: Runtime, run: Run, **changes: object) -> Run:
+    """A change that leaves its status as it is."""
+    return _store(runtime, run.but(**changes))
+
+
+def mark_retried(run: Run, retry: Run) -> Write:
+    return _write(run.but(retried_by=retry.id))
+
+
+def ask_to_stop(runtime: Runtime, run: Run, actor: Actor) -> Run:
+    """The gate says so to each item that has not started, and at the next report."""
+    stopped = run.but(cancelled_by=actor.subject)
+    return _store(runtime, stopped, [_entry(stopped, actor, "cancel_requested", run, runtime.clock.now())])
 
 
 def block(runtime: Runtime, run: Run, decision: GateDecision, actor: Actor = SYSTEM) -> Run:
-    cancelled_by = None if actor is SYSTEM else actor.subject
+    cancelled_by = run.cancelled_by if actor is SYSTEM else actor.subject
     counts = SummaryCounts.of(blocked=run.item_count or 1)
-    return complete(runtime, run, counts, actor, decision=decision, cancelled_by=cancelled_by)
+    return complete(
+        runtime,
+        run,
+        counts,
+        actor,
+        decision=decision,
+        cancelled_by=cancelled_by,
+        stopped=run.status is RunStatus.RUNNING,
+    )
 
 
 def succeed(runtime: Runtime, run: Run, result: JsonValue) -> Run:
@@ -94,7 +157,7 @@ def complete(runtime: Runtime, run: Run, counts: SummaryCounts, actor: Actor = S
         "summary_counts": counts,
         "completed_at": now,
     }
-    done = run.model_copy(update=changes)
+    done = run.but(**changes)
     reason = done.decision.reason if done.decision else None
     others = []
     if run.parent:
@@ -111,7 +174,7 @@ def complete(runtime: Runtime, run: Run, counts: SummaryCounts, actor: Actor = S
 
 def _store(runtime: Runtime, run: Run, others: Sequence[Write] = ()) -> Run:
     runtime.table.commit([_write(run), *others])
-    return run.model_copy(update={"rev": run.rev + 1})
+    return run.but(rev=run.rev + 1)
 
 
 def _write(run: Run) -> Write:
@@ -120,7 +183,7 @@ def _write(run: Run) -> Write:
     listings = [listed_in.listing(run.id if run.parent else f"{keys.sortable(run.queued_at)}#{run.id}")]
     if run.status is not RunStatus.COMPLETED:
         listings.append(keys.due(Due.RUN, key, run.due))
-    return writes.replace(key, run.model_copy(update={"rev": run.rev + 1}), run.rev, listings)
+    return writes.replace(key, run.but(rev=run.rev + 1), run.rev, listings)
 
 
 def _entry(run: Run, actor: Actor, verb: str, before: Run | None, now: int) -> Write:

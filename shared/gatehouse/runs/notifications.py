@@ -19,6 +19,7 @@ _ENDINGS = {
     Outcome.FAILED: Text("failed while it ran.", "falló durante la ejecución."),
     Outcome.BLOCKED: Text("was blocked, and did nothing.", "fue bloqueada y no hizo nada."),
 }
+_STOPPED = Text("was stopped before it ended.", "se detuvo antes de terminar.")
 
 
 class Notice(Value):
@@ -28,6 +29,7 @@ class Notice(Value):
     reason: Denial | None
     summary_counts: SummaryCounts
     at: Timestamp
+    stopped: bool = False
 
 
 class Notification(Notice):
@@ -42,6 +44,7 @@ def notify(run: Run, initiator: str, now: int) -> Write:
         reason=run.decision.reason if run.decision else None,
         summary_counts=run.summary_counts,
         at=now,
+        stopped=run.stopped,
     )
     key = keys.notifications(run.tenant, initiator).key(f"{keys.sortable(now)}#{run.id}")
     return writes.put(key, notice, ttl=(now + _LIFETIME) // SECOND)
@@ -53,7 +56,7 @@ def list_notifications(visit: Visit, query: PageQuery, language: Language) -> Pa
         # DynamoDB deletes expired items days late.
         if notice.at + _LIFETIME <= visit.view.now:
             return None
-        message = f"{notice.type} {_ENDINGS[notice.outcome].say(language)}"
+        message = f"{notice.type} {(_STOPPED if notice.stopped else _ENDINGS[notice.outcome]).say(language)}"
         if notice.reason:
             message += f" {denials.explanation(notice.reason).say(language)}"
         return Notification(**dict(notice), message=message)

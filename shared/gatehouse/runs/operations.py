@@ -54,6 +54,8 @@ def save_operation(
 
 def check_operation(sent: OperationInput, known: Mapping[str, Resource], prefix: str) -> None:
     _check_executor(sent.executor, prefix)
+    if sent.timeout_seconds and not sent.executor.external:
+        raise Invalid("timeout_seconds", "is only for an external executor.", "es solo para un ejecutor externo.")
     if SEATS in sent.consumes:
         raise Invalid(
             "consumes", "seats are counted as members change.", "las plazas se cuentan al cambiar los miembros."
@@ -67,11 +69,11 @@ def delete_operation(runtime: Runtime, actor: Actor, name: str, expects: Precond
 
 
 def _check_executor(executor: Executor, prefix: str) -> None:
-    if sum(value is not None for value in dict(executor).values()) != 1:
+    if sum(map(bool, dict(executor).values())) != 1:
         raise Invalid(
             "executor",
-            "give exactly one of `builtin`, `function` and `queue`.",
-            "indica exactamente uno de `builtin`, `function` y `queue`.",
+            "give exactly one of `builtin`, `function`, `queue` and `external`.",
+            "indica exactamente uno de `builtin`, `function`, `queue` y `external`.",
         )
     name = executor.function or executor.queue
     if name and not name.startswith(prefix):

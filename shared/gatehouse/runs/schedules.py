@@ -4,7 +4,7 @@ from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
-from pydantic import Field, JsonValue
+from pydantic import Field
 
 from gatehouse.access.admission import Visit
 from gatehouse.access.change import TenantChange
@@ -12,18 +12,17 @@ from gatehouse.audit.actors import SYSTEM
 from gatehouse.audit.entries import Entity, verb_for
 from gatehouse.clock import from_datetime, to_datetime
 from gatehouse.errors import Forbidden, Invalid, NotFound
-from gatehouse.runs import denials, dispatch, lifecycle
+from gatehouse.runs import denials, dispatch, lifecycle, reports
 from gatehouse.runs.operations import named_operation, operation_in
-from gatehouse.runs.values import Denial
+from gatehouse.runs.values import Denial, RunStatus, Schedule
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.schema.fields import TypeId, printable
-from gatehouse.schema.models import Input, JsonObject, Page, PageQuery, Timestamp, Value
+from gatehouse.schema.models import Input, JsonObject, Page, PageQuery
 from gatehouse.storage import keys, writes
 from gatehouse.storage.keys import Due, Key, Listing
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
-from gatehouse.telemetry import logger
 from gatehouse.tenants.store import read_head
 
 
@@ -32,15 +31,6 @@ class ScheduleInput(Input):
     cron: Annotated[str, printable(100)] = Field(description="Five fields.", examples=["30 3 * * *"])
     timezone: Annotated[str, printable(64)] = Field("UTC", examples=["America/Lima"])
     payload: JsonObject = {}
-
-
-class Schedule(Value):
-    name: str
-    type: str
-    cron: str
-    timezone: str
-    payload: dict[str, JsonValue]
-    next_run_at: Timestamp
 
 
 class ScheduleReply(Schedule):
@@ -55,13 +45,23 @@ def save_schedule(visit: Visit, name: str, sent: ScheduleInput, expects: Precond
             "must be an IANA name, such as America/Lima.",
             "debe ser un nombre IANA, como America/Lima.",
         )
-    schedule = Schedule(name=name, **dict(sent), next_run_at=_next(sent.cron, sent.timezone, visit.view.now))
+    now = visit.view.now
+    following = next_time(sent.cron, sent.timezone, now)
     if not named_operation(visit.runtime, sent.type).open_to_system:
         raise Forbidden(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
     before = _find(visit, name)
     expects.require(before.etag if before else None)
     if before and all(getattr(before, field) == value for field, value in sent):
         return before
+    schedule = Schedule(
+        name=name,
+        **dict(sent),
+        # A time that has come is still owed its run, though the sweep has not reached it.
+        next_run_at=before.next_run_at if before and before.next_run_at <= now else following,
+        author=visit.actor.subject,
+        created_at=before.created_at if before else now,
+        last_run=before.last_run if before else None,
+    )
     return _reply(schedule, _replace(visit, name, before, schedule))
 
 
@@ -85,29 +85,34 @@ def delete_schedule(visit: Visit, name: str, expects: Precondition = UNCONDITION
 
 
 def fire(runtime: Runtime, stored: Stored) -> bool:
-    """Queue one run, however many times were missed. The worker's gate judges it, so a denial is visible."""
+    """Queue one run, however many times were missed, unless one still waits. The worker's gate judges it."""
     schedule, key, now = _schedule(stored), stored.key, runtime.clock.now()
     head = read_head(runtime, keys.tenant_in(key))
     if schedule.next_run_at > now or head is None:
         return False
-    following = schedule.model_copy(update={"next_run_at": _next(schedule.cron, schedule.timezone, now)})
+    last = lifecycle.load(runtime, schedule.last_run) if schedule.last_run else None
+    operation = operation_in(runtime.table.get(keys.OPERATION_TYPES.key(schedule.type)))
+    run = dispatch.new_run(head, schedule.type, operation, None, now).but(
+        payload=schedule.payload, schedule=schedule.name
+    )
+    if last and reports.as_of(last, now).status is RunStatus.QUEUED:
+        run = last
+    moved = {"next_run_at": next_time(schedule.cron, schedule.timezone, now), "last_run": run.id}
+    following = schedule.model_copy(update=moved)
     as_read = writes.unchanged(stored.rev) & writes.still_listed(_due(key, schedule))
     advance = writes.put(key, following, rev=stored.rev, listings=[_due(key, following)], condition=as_read)
-    operation = operation_in(runtime.table.get(keys.OPERATION_TYPES.key(schedule.type)))
-    if operation is None:
-        logger.warning("schedule skipped: its operation type is gone", tenant=head.id, schedule=schedule.name)
+    if run is last:
         runtime.table.commit([advance])
-        return False
-    run = dispatch.new_run(head, operation, None, now)
-    run = run.model_copy(update={"payload": schedule.payload, "schedule": schedule.name})
-    lifecycle.enqueue(runtime, run, SYSTEM, [advance])
-    return True
+    else:
+        lifecycle.enqueue(runtime, run, SYSTEM, [advance])
+    return run is not last
 
 
-def _next(cron: str, timezone: str, now: int) -> int:
+def next_time(cron: str, timezone: str, now: int) -> int:
     try:
-        times = CronSim(cron, to_datetime(now).astimezone(ZoneInfo(timezone)))
-        following = next(times, None) if len(cron.split()) == 5 else None
+        times = map(from_datetime, CronSim(cron, to_datetime(now).astimezone(ZoneInfo(timezone))))
+        # In an hour that comes twice, the library offers the first one's times again.
+        following = next((time for time in times if time > now), None) if len(cron.split()) == 5 else None
     except (CronSimError, ValueError):
         following = None
     if following is None:
@@ -116,7 +121,7 @@ def _next(cron: str, timezone: str, now: int) -> int:
             "must be five fields (minute, hour, day, month, weekday) that name a real time, such as `30 3 * * *`.",
             "debe tener cinco campos (minuto, hora, día, mes, día de la semana) de una fecha real, como `30 3 * * *`.",
         )
-    return from_datetime(following)
+    return following
 
 
 def _schedule(stored: Stored) -> Schedule:
@@ -132,7 +137,7 @@ def _reply_of(stored: Stored) -> ScheduleReply:
 
 
 def _reply(schedule: Schedule, stamp: int) -> ScheduleReply:
-    return ScheduleReply(**dict(schedule), etag=etag(stamp, schedule.model_dump(exclude={"next_run_at"})))
+    return ScheduleReply(**dict(schedule), etag=etag(stamp, schedule.model_dump(exclude={"next_run_at", "last_run"})))
 
 
 def _find(visit: Visit, name: str) -> ScheduleReply | None:
@@ -143,7 +148,13 @@ def _find(visit: Visit, name: str) -> ScheduleReply | None:
 def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule | None) -> int:
     key = keys.schedules(visit.tenant).key(name)
     change = TenantChange(visit.view, visit.actor)
-    change.set_item(key, after, [_due(key, after)] if after else [])
+    # The sweep moves a schedule on without touching the head. Undoing that would fire one time twice.
+    unfired = writes.still_listed(_due(key, before)) if before else None
+    change.include(
+        writes.put(key, after, rev=change.rev, listings=[_due(key, after)], condition=unfired)
+        if after
+        else writes.delete(key)
+    )
     # A payload may hold anything, so it stays out of the audit trail.
     audited = [schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)]
     change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", *audited)

@@ -3,10 +3,10 @@
 from enum import StrEnum
 from typing import Annotated, Self
 
-from pydantic import Field, JsonValue
+from pydantic import Field, JsonValue, model_validator
 
 from gatehouse import settings
-from gatehouse.schema.fields import Count, Flag, Id, RecordId, ResourceId, between, matching
+from gatehouse.schema.fields import Count, Flag, Id, RecordId, Remark, ResourceId, between, matching
 from gatehouse.schema.marks import Since
 from gatehouse.schema.models import Input, Timestamp, Value
 
@@ -23,11 +23,14 @@ AwsName = Annotated[str, matching("^[A-Za-z0-9_-]{1,64}$")]
 
 
 class Executor(Input):
-    """Exactly one of the three."""
+    """Exactly one of the four."""
 
     builtin: Builtin | None = None
     function: AwsName | None = Field(None, description="A Lambda function of yours.")
     queue: AwsName | None = Field(None, description="An SQS queue of yours, consumed with `@gated`.")
+    external: Annotated[Flag, Since(2)] = Field(
+        False, description="Any worker, which starts and finishes runs over HTTP."
+    )
 
 
 class OperationInput(Input):
@@ -39,6 +42,12 @@ class OperationInput(Input):
     requires_writes: Flag = False
     consumes: Annotated[dict[Id, Annotated[int, between(1, settings.MAX_AMOUNT)]], Since(2)] = Field(
         {}, max_length=settings.MAX_CONSUMED_LIMITS, description="Counted as a run, or each item of one, starts."
+    )
+    timeout_seconds: Annotated[Annotated[int, between(1, settings.MAX_SILENCE_SECONDS)] | None, Since(2)] = Field(
+        None, description="For an external executor, the longest silence. 300 by default."
+    )
+    reuse_unfinished: Annotated[Flag, Since(2)] = Field(
+        False, description="A request like one of the caller's unfinished runs gives that run instead of another."
     )
 
 
@@ -154,6 +163,18 @@ class Failure(Value):
     detail: str
 
 
+class Progress(Input):
+    done: Count | None = None
+    total: Count | None = None
+    message: Remark | None = None
+
+    def after(self, newer: "Progress") -> "Progress":
+        """What a report leaves out stays."""
+        return Progress(
+            **{name: getattr(self if getattr(newer, name) is None else newer, name) for name in Progress.model_fields}
+        )
+
+
 class LeaseReference(Input):
     resource: ResourceId
     record: RecordId
@@ -176,7 +197,12 @@ class RunReply(Value):
     queued_at: Timestamp
     started_at: Timestamp | None = None
     completed_at: Timestamp | None = None
+    progress: Progress | None = None
+    stopped: bool = Field(False, description="It had started when the gate blocked it. `progress` says how far it got.")
+    external: Annotated[bool, Since(2)] = False
     retry_of: str | None = None
+    retried_by: str | None = None
+    position: int | None = Field(None, description="An item's place in the first request, from 0. A retry keeps it.")
     parent: str | None = Field(None, description="The bulk run that this is an item of.")
     schedule: str | None = None
     cancelled_by: str | None = None
@@ -193,6 +219,12 @@ class Run(RunReply):
     queue: str | None = None
     fingerprint: str | None = None
     fanned_out: int = 0
+    # The places of a retried bulk run's items in the first request.
+    positions: list[int] | None = None
+    not_before: Timestamp | None = None
+    # The external worker that has it, and its longest silence.
+    worker: str | None = None
+    timeout_seconds: int | None = None
     # When the work was first asked for, and the tenant's revision then. A retry keeps them.
     asked_at: Timestamp | None = None
     asked_revision: int | None = None
@@ -202,5 +234,32 @@ class Run(RunReply):
     due: Timestamp
     rev: int = 0
 
+    @model_validator(mode="after")
+    def _with_position(self) -> Self:
+        """Format 1 has only the number in an item's id."""
+        if self.parent and self.position is None:
+            object.__setattr__(self, "position", int(self.id.rpartition("-")[2]))
+        return self
+
+    @property
+    def awaits_worker(self) -> bool:
+        """An external bulk run is still fanned out by the stack."""
+        return self.external and not self.item_count
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
     def reply(self) -> RunReply:
         return RunReply(**dict(self))
+
+
+class Schedule(Value):
+    name: str
+    type: str
+    cron: str
+    timezone: str
+    payload: dict[str, JsonValue]
+    next_run_at: Timestamp
+    author: str | None = Field(None, description="Who saved it last.")
+    created_at: Timestamp | None = None
+    last_run: str | None = None

@@ -4,7 +4,7 @@ from gatehouse.access.admission import EVERYONE_ALWAYS, Audience, Use, Visit, ad
 from gatehouse.access.values import VIEW
 from gatehouse.audit.actors import ActorRole, Caller
 from gatehouse.errors import NotFound
-from gatehouse.runs import bulk, lifecycle
+from gatehouse.runs import bulk, lifecycle, reports
 from gatehouse.runs.values import Authority, Outcome, Run, RunReply, RunStatus
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import TypeId
@@ -37,9 +37,9 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
     try:
         visit = admit(runtime, caller, run.tenant, who)
     except NotFound:
-        raise _no_such_run() from None
+        raise no_such_run() from None
     if _hidden_from_service(visit, run):
-        raise _no_such_run()
+        raise no_such_run()
     if visit.is_plain_member and run.initiator != caller.subject:
         visit.require(run.resource, VIEW)
     return visit, run
@@ -47,13 +47,13 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
 
 def describe(runtime: Runtime, run: Run) -> RunReply:
     if run.item_count and run.status is RunStatus.RUNNING:
-        run = run.model_copy(update={"summary_counts": bulk.tally(runtime, run.id)})
-    return run.reply()
+        run = run.but(summary_counts=bulk.tally(runtime, run.id))
+    return reports.as_of(run, runtime.clock.now()).reply()
 
 
 def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
     def pick(stored: Stored) -> RunReply | None:
-        run = Run.model_validate_json(stored.doc)
+        run = reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
         if not _matches(run, query) or _hidden_from_service(visit, run):
             return None
         if visit.is_plain_member and run.initiator != visit.actor.subject and not visit.allows(run.resource, VIEW):
@@ -65,10 +65,14 @@ def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
 
 def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]:
     def pick(stored: Stored) -> RunReply | None:
-        run = RunReply.model_validate_json(stored.doc)
+        run = describe(runtime, Run.model_validate_json(stored.doc))
         return run if _matches(run, query) else None
 
     return page(runtime.table, keys.items_of(parent.id), query, pick)
+
+
+def is_open_to_services(run: Run) -> bool:
+    return run.external or run.authority is Authority.SYSTEM
 
 
 def _matches(run: RunReply, query: RunQuery) -> bool:
@@ -76,17 +80,17 @@ def _matches(run: RunReply, query: RunQuery) -> bool:
 
 
 def _hidden_from_service(visit: Visit, run: Run) -> bool:
-    return visit.actor.is_service and run.authority is not Authority.SYSTEM
+    return visit.actor.is_service and not is_open_to_services(run)
 
 
 def _load(runtime: Runtime, run_id: str) -> Run:
     run = lifecycle.load(runtime, run_id)
     if run is None:
-        raise _no_such_run()
+        raise no_such_run()
     return run
 
 
-def _no_such_run() -> NotFound:
+def no_such_run() -> NotFound:
     return NotFound(
         "There is no such run, or you are not a member of its tenant.",
         "La ejecución no existe o no eres miembro de su organización.",

@@ -220,6 +220,10 @@ def run_items(run_id: str) -> Key:
     return Key(f"RUN#{run_id}", "ITEMS")
 
 
+def latest_like(digest: str) -> Key:
+    return Key(f"RUN#{digest}#", "LATEST")
+
+
 def run_tally(run_id: str) -> Span:
     return Span(f"RUN#{run_id}", "TALLY#")
 

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import TypeVar
 
 from botocore.exceptions import BotoCoreError, ClientError
@@ -26,19 +27,19 @@ class Conflict(Exception):
     """Something that this step read has changed since. Start the step again."""
 
 
-def attempts(clock: Clock, most: int, milliseconds: int) -> Iterator[None]:
+def attempts(clock: Clock, most: int, milliseconds: int, cap: float = settings.BACKOFF_CAP_SECONDS) -> Iterator[None]:
     deadline = clock.now() + milliseconds
     for number in range(most):
         if number:
             if clock.now() >= deadline:
                 return
-            ceiling = min(settings.BACKOFF_CAP_SECONDS, settings.BACKOFF_FIRST_SECONDS * 2**number)
-            clock.sleep(random.uniform(0, ceiling))
+            ceiling = min(cap, settings.BACKOFF_FIRST_SECONDS * 2**number)
+            clock.sleep(random.uniform(ceiling / 2, ceiling))
         yield
 
 
 def fault_attempts(clock: Clock) -> Iterator[None]:
-    return attempts(clock, settings.FAULT_ATTEMPTS, settings.FAULT_MILLISECONDS)
+    return attempts(clock, settings.FAULT_ATTEMPTS, settings.FAULT_MILLISECONDS, settings.FAULT_BACKOFF_CAP_SECONDS)
 
 
 def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
@@ -48,6 +49,15 @@ def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
         except Conflict:
             continue
     raise Unavailable("too many concurrent changes")
+
+
+def until_deadline(attempt: Callable[[], T], clock: Clock, deadline: int) -> T:
+    """For a write that records work already done, and so is worth all the time that there is."""
+    left = deadline - clock.now()
+    for _ in attempts(clock, left // settings.FAULT_MILLISECONDS, left):
+        with suppress(Unavailable):
+            return until_no_conflict(attempt, clock)
+    return until_no_conflict(attempt, clock)
 
 
 def through_faults(call: Callable[[], T], clock: Clock, repeatable: bool = True) -> T:

@@ -23,6 +23,10 @@ T = TypeVar("T")
 _BATCH_READ = 100
 
 
+class TooNew(Unavailable):
+    """An item that a later release wrote."""
+
+
 class Stored:
     """An item as it was read. The parts of a large document are fetched only if it is wanted."""
 
@@ -30,7 +34,7 @@ class Stored:
         self.raw = raw
         self._table = table
         if self.number("format") > FORMAT:
-            raise Unavailable(f"an item has format {self.number('format')}; this release reads up to {FORMAT}")
+            raise TooNew(f"an item has format {self.number('format')}; this release reads up to {FORMAT}")
 
     @property
     def key(self) -> Key:

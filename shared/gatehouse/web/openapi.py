@@ -41,6 +41,7 @@ class ProblemDocument(Value):
     cause: Cause | None = None
     overrider: Overrider | None = None
     reason: Reason | None = None
+    retried_by: str | None = None
     limit: str | None = None
     used: int | None = None
     max: int | None = None

@@ -5,10 +5,11 @@ from typing import Literal, Unpack
 
 from gatehouse.client.describing import Conditions, call, listing
 from gatehouse.runs.connections import ConnectionReply
+from gatehouse.runs.external import Reported, Started
 from gatehouse.runs.notifications import Notification
 from gatehouse.runs.operations import OperationReply
 from gatehouse.runs.schedules import ScheduleReply
-from gatehouse.runs.values import RunReply
+from gatehouse.runs.values import Failure, Progress, RunReply
 
 Object = Mapping[str, object]
 
@@ -35,6 +36,28 @@ class RunCalls:
     @call("POST /v1/runs/{run}/cancel", repeatable=True)
     def cancel_run(self, run: str) -> RunReply:
         """Cancel a run."""
+
+    @call("POST /v1/runs/{run}/start", repeatable=True)
+    def begin_run(self, run: str, worker: str) -> Started:
+        """Take a queued external run. `gated` makes this call and the next two for you."""
+
+    @call("POST /v1/runs/{run}/progress", repeatable=True)
+    def report_progress(
+        self, run: str, worker: str, *, done: int | None = None, total: int | None = None, message: str | None = None
+    ) -> Reported:
+        """Say that the work goes on. Stop unless the reply's `go_on` is true."""
+
+    @call("POST /v1/runs/{run}/finish", repeatable=True)
+    def finish_run(
+        self,
+        run: str,
+        worker: str,
+        *,
+        result: object = None,
+        failure: Object | Failure | None = None,
+        progress: Object | Progress | None = None,
+    ) -> RunReply:
+        """End a run."""
 
     @call("GET /v1/runs/{run}")
     def read_run(self, run: str) -> RunReply:
@@ -88,6 +111,8 @@ class RunCalls:
         requires_connection: str | None = None,
         requires_writes: bool = False,
         consumes: Mapping[str, int] = ...,
+        timeout_seconds: int | None = None,
+        reuse_unfinished: bool = False,
         **conditions: Unpack[Conditions],
     ) -> OperationReply:
         """Register or replace an operation type."""

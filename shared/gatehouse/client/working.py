@@ -1,0 +1,125 @@
+"""A function of yours as an external executor: started through the gate, reported on meanwhile, and finished."""
+
+import asyncio
+import os
+import threading
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from gatehouse import settings
+from gatehouse.client.calls.runs import RunCalls
+from gatehouse.client.errors import GatehouseError, RunBlocked, RunTaken
+from gatehouse.client.steps import Awaiting, Blocking, Steps
+from gatehouse.client.wire import Wire
+from gatehouse.clock import SECOND, Clock
+from gatehouse.runs.jobs import Job, JobFacts, Stopped, WorkFailed, failure_from, storable
+from gatehouse.runs.values import Progress, RunReply
+
+# About half a minute: a lost ending would fail work that is done.
+_FINISH_RETRIES = 8
+_LOOK_SECONDS = 0.25
+
+
+class _Attempt:
+    """What both ways of waiting share. Each is a worker of its own, so a redelivered task finds the run taken."""
+
+    def __init__(self, wire: Wire, clock: Clock, run: str) -> None:
+        self._wire, self._clock, self._run, self._worker = wire, clock, run, os.urandom(12).hex()
+        self._progress = self._sent = Progress()
+        self._tried_at = self._heard_at = self._silence = 0
+        self._stop: str | None = None
+
+    def begin(self) -> Steps[JobFacts | None]:
+        self._heard_at = self._clock.now()
+        try:
+            started = yield from RunCalls.begin_run.steps(self._wire, self._run, self._worker)
+        except (RunBlocked, RunTaken):
+            return None
+        self._silence = started.timeout_seconds * SECOND
+        return started.job
+
+    def note(self, progress: Progress) -> None:
+        self._progress = self._progress.after(progress)
+        self.require_go()
+
+    def require_go(self) -> None:
+        # Past its timeout the run has failed, and someone may be retrying it.
+        if self._stop or self._clock.now() >= self._heard_at + self._silence:
+            raise Stopped(self._stop or "worker_silent")
+
+    def report(self) -> Steps[None]:
+        """If one is due."""
+        now, progress = self._clock.now(), self._progress
+        idle = min(settings.IDLE_REPORT_MILLISECONDS, self._silence // 3)
+        news_due = progress != self._sent and now >= self._tried_at + settings.REPORT_MILLISECONDS
+        if self._stop or not (news_due or now >= max(self._tried_at, self._heard_at) + idle):
+            return
+        self._tried_at = now
+        with suppress(GatehouseError):
+            reply = yield from RunCalls.report_progress.steps(self._wire, self._run, self._worker, **dict(progress))
+            self._sent, self._heard_at = progress, now
+            if not reply.go_on:
+                self._stop = (reply.decision and reply.decision.reason) or "worker_silent"
+
+    def finish(self, result: object, error: BaseException | None) -> Steps[RunReply]:
+        ending = {"result": storable(result), "failure": error and failure_from(error), "progress": self._progress}
+        run = yield from RunCalls.finish_run.steps(
+            replace(self._wire, retries=_FINISH_RETRIES), self._run, self._worker, **ending
+        )
+        # The task queue's own log is where a traceback belongs.
+        if error and not isinstance(error, Stopped | WorkFailed):
+            raise error
+        return run
+
+
+def work_blocking(
+    driver: Blocking, wire: Wire, clock: Clock, work: Callable[[Job], object], run: str
+) -> RunReply | None:
+    attempt, done = _Attempt(wire, clock, run), threading.Event()
+    facts = driver.run(attempt.begin())
+    if facts is None:
+        return None
+
+    def report(progress: Progress) -> None:
+        attempt.note(progress)
+        driver.run(attempt.report())
+        attempt.require_go()
+
+    def keep_reporting() -> None:
+        while not done.wait(_LOOK_SECONDS):
+            driver.run(attempt.report())
+
+    threading.Thread(target=keep_reporting, name=f"gatehouse-{run}", daemon=True).start()
+    try:
+        try:
+            result = work(facts.reporting_to(report))
+        except (Exception, Stopped) as error:  # noqa: BLE001 (whatever breaks in the work, the run must end)
+            return driver.run(attempt.finish(None, error))
+        return driver.run(attempt.finish(result, None))
+    finally:
+        done.set()
+
+
+async def work_awaiting(
+    driver: Awaiting, wire: Wire, clock: Clock, work: Callable[[Job], Awaitable[object]], run: str
+) -> RunReply | None:
+    attempt = _Attempt(wire, clock, run)
+    facts = await driver.run(attempt.begin())
+    if facts is None:
+        return None
+
+    async def keep_reporting() -> None:
+        while True:
+            await asyncio.sleep(_LOOK_SECONDS)
+            await driver.run(attempt.report())
+
+    reporting = asyncio.create_task(keep_reporting())
+    try:
+        try:
+            result = await work(facts.reporting_to(attempt.note))
+        except (Exception, Stopped) as error:  # noqa: BLE001 (whatever breaks in the work, the run must end)
+            return await driver.run(attempt.finish(None, error))
+        return await driver.run(attempt.finish(result, None))
+    finally:
+        reporting.cancel()

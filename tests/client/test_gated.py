@@ -1,0 +1,81 @@
+"""`gh.gated`: a function of the team's as an external executor."""
+
+import asyncio
+from decimal import Decimal
+
+import httpx
+import pytest
+
+from gatehouse.client import WorkFailed
+from tests.support.running import read, register, start
+from tests.support.stack import eventually
+
+pytestmark = pytest.mark.ministack
+
+
+@pytest.fixture
+def run(world):
+    register(world, "export")
+    return start(world.editor, "export").ok
+
+
+@pytest.fixture(params=["blocking", "asyncio"])
+def gated(request, line):
+    def awaiting(work):
+        task = line.awaiting("service").gated(lambda job: asyncio.to_thread(work, job))
+        return lambda run_id: asyncio.run(task(run_id))
+
+    return line.blocking("service").gated if request.param == "blocking" else awaiting
+
+
+def test_work_runs_once_and_its_last_progress_and_result_are_kept(gated, run):
+    def export(job):
+        for row in range(1, 1001):
+            job.progress(row, 1000)
+        return Decimal("9.90")
+
+    ended = gated(export)(run["id"])
+    assert (ended.outcome, ended.result, ended.progress.done, gated(export)(run["id"])) == (
+        "succeeded",
+        "9.90",
+        1000,
+        None,
+    )
+
+
+def test_a_job_that_says_nothing_is_kept_alive_and_then_stopped(world, gated, run, clock):
+    def export(job):
+        for _ in range(2):
+            clock.advance(20)
+            eventually(heard)
+        world.admin.delete("members/editor").ok
+        clock.advance(20)
+        eventually(lambda: read(world, run)["stopped"])
+        eventually(lambda: job.progress())
+
+    def heard():
+        return clock.in_(30) in world.system.items()[f"RUN#{run['id']}", "RUN"]["doc"]["S"]
+
+    ended = gated(export)(run["id"])
+    assert (ended.outcome, ended.decision.reason) == ("blocked", "initiator_missing")
+
+
+def test_a_job_that_cannot_be_heard_goes_on_until_its_timeout_and_no_longer(line, gated, run, clock):
+    rows = []
+
+    def export(job):
+        line.intercept = lambda sent, forward: httpx.Response(503) if "progress" in sent.url.path else forward(sent)
+        for row in range(9):
+            job.progress(row), rows.append(row), clock.advance(10)
+
+    assert (gated(export)(run["id"]).failure.code, rows) == ("worker_silent", [0, 1, 2])
+
+
+def test_an_error_fails_the_run_without_its_text_and_reaches_the_task_queue(world, gated, run):
+    def refuse(_job):
+        raise WorkFailed("no_stock", "Nothing left.")
+
+    with pytest.raises(KeyError):
+        gated(lambda job: job.payload["secret-key"])(run["id"])
+    assert read(world, run)["failure"] == {"code": "executor_error", "detail": "The work raised KeyError."}
+    assert gated(refuse)(start(world.editor, "export")["id"]).failure.code == "no_stock"
