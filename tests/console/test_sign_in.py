@@ -6,7 +6,7 @@ import jwt
 import pytest
 from playwright.sync_api import expect
 
-from gatehouse.local.codes import Authorization, Codes, FlowError
+from gatehouse.local.codes import Authorization, Codes, FlowError, RefreshTokens
 from tests.console.windows import button
 from tests.support.clock import FakeClock
 
@@ -85,6 +85,34 @@ def test_an_exchange_with_one_wrong_field_is_refused(stack, field):
     form = form_for(authorize(stack).headers["location"])
 
     assert exchange(stack, form | {field: "wrong"})["error"] == "invalid_grant"
+
+
+def test_a_refresh_token_is_replaced_and_a_second_use_ends_the_session(stack):
+    def refresh(tokens):
+        form = {"grant_type": "refresh_token", "client_id": "console", "refresh_token": tokens["refresh_token"]}
+        return exchange(stack, form)
+
+    first = exchange(stack, form_for(authorize(stack).headers["location"]))
+    second = refresh(first)
+    third = refresh(second)
+
+    assert jwt.decode(third["access_token"], options={"verify_signature": False})["sub"] == "ana|1"
+    assert [refresh(tokens)["error"] for tokens in (second, third)] == ["invalid_grant"] * 2
+
+
+def test_a_refresh_token_is_its_clients_alone_and_renewing_does_not_outlast_the_week():
+    clock = FakeClock()
+    tokens = RefreshTokens(clock)
+    with pytest.raises(FlowError, match="client_id"):
+        tokens.rotate({"refresh_token": tokens.begin("ana", "console"), "client_id": "another"})
+    first = tokens.begin("ana", "console")
+    clock.advance(seconds=7 * 24 * 3600 - 1)
+    _, second = tokens.rotate({"refresh_token": first, "client_id": "console"})
+
+    clock.advance(seconds=1)
+
+    with pytest.raises(FlowError, match="expired"):
+        tokens.rotate({"refresh_token": second, "client_id": "console"})
 
 
 def test_a_code_lasts_a_minute():

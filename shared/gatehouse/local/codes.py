@@ -1,4 +1,4 @@
-"""The authorization code flow with PKCE, as far as the local issuer needs it."""
+"""The authorization code flow with PKCE, and refresh tokens, as far as the local issuer needs them."""
 
 import base64
 import hashlib
@@ -11,6 +11,7 @@ from urllib.parse import urlencode, urlsplit
 from gatehouse.clock import SECOND, Clock
 
 _CODE_MILLISECONDS = 60 * SECOND
+_SESSION_MILLISECONDS = 7 * 24 * 3600 * SECOND
 
 
 class FlowError(ValueError):
@@ -70,3 +71,36 @@ class Codes:
         if base64.urlsafe_b64encode(hashed).rstrip(b"=").decode() != asked.challenge:
             raise FlowError("code_verifier does not match the code_challenge.")
         return subject
+
+
+@dataclass(frozen=True, slots=True)
+class _Session:
+    subject: str
+    client_id: str
+    ends_at: int
+    secret: str
+
+
+class RefreshTokens:
+    """A token names its session and works once. One that comes back was copied, and ends that session."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._sessions: dict[str, _Session] = {}
+
+    def begin(self, subject: str, client_id: str) -> str:
+        return self._next(secrets.token_urlsafe(12), subject, client_id, self._clock.now() + _SESSION_MILLISECONDS)
+
+    def rotate(self, form: Mapping[str, str]) -> tuple[str, str]:
+        """The subject, and the token that replaces this one."""
+        name, _, secret = form.get("refresh_token", "").partition(".")
+        session = self._sessions.pop(name, None)
+        if session is None or session.secret != secret or session.ends_at <= self._clock.now():
+            raise FlowError("The refresh token is unknown, used or expired.")
+        if form.get("client_id") != session.client_id:
+            raise FlowError("client_id must be the one that the refresh token was given to.")
+        return session.subject, self._next(name, session.subject, session.client_id, session.ends_at)
+
+    def _next(self, name: str, subject: str, client_id: str, ends_at: int) -> str:
+        session = self._sessions[name] = _Session(subject, client_id, ends_at, secrets.token_urlsafe(24))
+        return f"{name}.{session.secret}"

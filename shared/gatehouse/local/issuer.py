@@ -14,7 +14,7 @@ from jwt.algorithms import RSAAlgorithm
 from gatehouse.clock import SECOND, Clock
 from gatehouse.errors import Language
 from gatehouse.local import sign_in
-from gatehouse.local.codes import Authorization, Codes, FlowError, is_loopback
+from gatehouse.local.codes import Authorization, Codes, FlowError, RefreshTokens, is_loopback
 from gatehouse.local.emulator import Message, Receive, Send
 from gatehouse.schema.fields import UserId, validator
 
@@ -52,6 +52,7 @@ class Issuer:
         self._clock = clock
         self._audience = audience
         self._codes = Codes(clock)
+        self._refresh_tokens = RefreshTokens(clock)
 
     def token(self, subject: str) -> str:
         now = self._clock.now() // SECOND
@@ -84,6 +85,8 @@ class Issuer:
                 return self._authorize(query, _fields(body) if method == "POST" else None)
             case "POST", "/token" if _fields(body).get("grant_type") == "authorization_code":
                 return self._exchange(_fields(body))
+            case "POST", "/token" if _fields(body).get("grant_type") == "refresh_token":
+                return self._refresh(_fields(body))
             case "POST", "/token" if _fields(body).get("grant_type") == "client_credentials":
                 return self._for_client(_fields(body), authorization)
             case "POST", "/token":
@@ -97,7 +100,7 @@ class Issuer:
             "authorization_endpoint": f"{self.url}/authorize",
             "token_endpoint": f"{self.url}/token",
             "response_types_supported": ["code"],
-            "grant_types_supported": ["authorization_code", "client_credentials"],
+            "grant_types_supported": ["authorization_code", "refresh_token", "client_credentials"],
             "token_endpoint_auth_methods_supported": ["client_secret_basic", "client_secret_post", "none"],
             "code_challenge_methods_supported": ["S256"],
             "subject_types_supported": ["public"],
@@ -118,9 +121,17 @@ class Issuer:
 
     def _exchange(self, form: dict[str, str]) -> Answer:
         try:
-            return self._bearer(self._codes.redeem(form))
+            subject = self._codes.redeem(form)
         except FlowError as flaw:
             return _refusal("invalid_grant", flaw)
+        return self._bearer(subject, refresh_token=self._refresh_tokens.begin(subject, form["client_id"]))
+
+    def _refresh(self, form: dict[str, str]) -> Answer:
+        try:
+            subject, successor = self._refresh_tokens.rotate(form)
+        except FlowError as flaw:
+            return _refusal("invalid_grant", flaw)
+        return self._bearer(subject, refresh_token=successor)
 
     def _for_client(self, form: dict[str, str], authorization: bytes) -> Answer:
         """The client's id becomes the subject. Any secret will do."""
@@ -140,5 +151,7 @@ class Issuer:
             return _refusal("invalid_request", 'Send {"sub": "<1 to 255 characters>"}.')
         return self._bearer(subject)
 
-    def _bearer(self, subject: str) -> Answer:
-        return as_json({"access_token": self.token(subject), "token_type": "Bearer", "expires_in": _TOKEN_SECONDS})
+    def _bearer(self, subject: str, **more: str) -> Answer:
+        return as_json(
+            {"access_token": self.token(subject), "token_type": "Bearer", "expires_in": _TOKEN_SECONDS, **more}
+        )
