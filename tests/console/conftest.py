@@ -11,7 +11,8 @@ from tests.console.tenancy import Tenancy
 from tests.console.windows import DESKTOP, PATIENCE_MS, PHONE, Windows
 from tests.support.stack import Stack
 
-AXE = Path(__file__).parents[2] / "node_modules/axe-core/axe.min.js"
+MODULES = Path(__file__).parents[2] / "node_modules"
+AXE = MODULES / "axe-core/axe.min.js"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -38,6 +39,14 @@ def axe():
     if not AXE.exists():
         _missing("The accessibility tests need axe-core: run `npm ci`.")
     return AXE.read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="package")
+def node():
+    """Gives the command that runs one of the scripts in `node/`."""
+    if not (shutil.which("node") and (MODULES / "oidc-provider").exists()):
+        _missing("The tests with React, Vue and oidc-provider need Node: run `npm ci`.")
+    return lambda script: ["node", str(Path(__file__).parent / "node" / script)]
 
 
 @pytest.fixture(scope="package")

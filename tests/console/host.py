@@ -16,6 +16,12 @@ _PAGE = """<!doctype html>
 <button>Save</button> <button type="button" data-unlocked>Help</button>
 </form></gatehouse-lock></html>"""
 
+# The application runs first, as it does whenever the widget is slow to arrive.
+_APPLICATION = """<!doctype html>
+<html lang="en"><title>Host</title><link rel="icon" href="/host.js"><main></main>
+<script type="module" src="{path}.js"></script>
+<script type="module" src="{api}/console/lock.js"></script></html>"""
+
 # It runs before the widget is defined. Each request asks for the token first, so `requests` counts them at once.
 _SCRIPT = """
 window.requests = 0;
@@ -28,8 +34,10 @@ document.querySelector("gatehouse-lock").token = () => {
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         address, api = urlsplit(self.path), self.server.api
-        if address.path == "/host.js":
-            kind, body = "text/javascript", _SCRIPT
+        if address.path in self.server.scripts:
+            kind, body = "text/javascript", self.server.scripts[address.path]
+        elif f"{address.path}.js" in self.server.scripts:
+            kind, body = "text/html", _APPLICATION.format(api=api, path=address.path)
         else:
             values = {name: escape(value) for name, value in parse_qsl(address.query)}
             kind, body = "text/html", _PAGE.format(api=api, **values)
@@ -49,6 +57,7 @@ class Host(ThreadingHTTPServer):
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
+        self.scripts = {"/host.js": _SCRIPT}
         self.origin = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from tests.console.windows import button, dialog, expect_phase, unavailable
+from tests.console.windows import button, dialog, expect_phase, expire_token, unavailable
 from tests.support.stack import eventually
 
 BEAT = 10_000
@@ -166,6 +166,62 @@ def test_force_release_asks_first_and_takes_no_second_press(windows, tenant):
     expect(banner(holder)).to_contain_text("Lock perdido The admin lo liberó. Lo que escribiste")
     button(holder, "Reintentar reclamo").click()
     expect_phase(holder, "held")
+
+
+@pytest.mark.slow
+def test_an_editor_who_was_away_until_the_lease_ran_out_still_hears_who_and_why(windows, tenant):
+    page = windows.form(tenant.editor, "held")
+    tenant.operator.lock("force-release", "demo-1", "tasks", reason="<b>Lunch</b> {}").ok
+    page.clock.fast_forward(180_000)
+    expect(banner(page)).to_contain_text("The lease ran out")
+
+    page.keyboard.press("a")
+    page.clock.fast_forward(1_000)
+
+    expect(banner(page)).to_contain_text("Lock lost An admin (operator) released it. Reason: “<b>Lunch</b> {}”.")
+
+
+def give_token(page, source, token=None):
+    page.evaluate(f"good => {{ document.querySelector('gatehouse-lock').token = {source}; }}", token)
+
+
+def test_a_refused_token_is_asked_for_again_and_the_lease_goes_on(windows, site, tenant):
+    page = windows.form(tenant.editor, "held")
+    claimed, expired = tenant.lock()["heartbeat_at"], expire_token(page, tenant.editor.subject)
+    source = "again => (window.refused ??= again?.refused) ? good : sessionStorage.getItem('gatehouse.token')"
+    give_token(page, source, site.token(tenant.editor.subject))
+
+    page.clock.fast_forward(BEAT)
+
+    eventually(lambda: tenant.lock()["heartbeat_at"] > claimed)
+    assert page.evaluate("refused") == expired
+    expect(banner(page)).to_contain_text("Nobody else can change")
+
+
+@pytest.mark.slow
+def test_an_expired_session_is_told_from_an_outage_and_keeps_the_edits(windows, site, tenant):
+    page = windows.form(tenant.editor, "held")
+    page.get_by_label("Notes").fill("not lost")
+    expire_token(page, tenant.editor.subject)
+    page.route(f"{site.url}/**", lambda route: route.abort())
+    requests_during(page, BEAT)
+    expect(banner(page)).to_contain_text("You are editing Reconnecting")
+
+    page.unroute(f"{site.url}/**")
+    requests_during(page, BEAT)
+    expect(banner(page)).to_contain_text("You are editing Your session has expired")
+    expect(page.get_by_label("Notes")).to_be_editable()
+    give_token(page, "() => { throw new Error('login_required'); }")
+    page.clock.fast_forward(180_000)
+    expect_phase(page, "unauthenticated")
+    button(page, "Retry claim").click()
+    expect(page.locator(".toasts")).to_have_text("Your session has expired")
+    expect(page.get_by_label("Notes")).not_to_be_editable()
+
+    give_token(page, "() => good", site.token(tenant.editor.subject))
+    button(page, "Retry claim").click()
+    expect_phase(page, "held")
+    expect(page.get_by_label("Notes")).to_have_value("not lost")
 
 
 @pytest.mark.parametrize("override", ["Force release", "Force claim"])

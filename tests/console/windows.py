@@ -5,6 +5,7 @@ import re
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlencode
 
+import jwt
 from playwright.sync_api import expect
 
 # Only a failing test waits this long. A function's cold start on a busy machine takes seconds.
@@ -19,6 +20,7 @@ class Windows:
         self._browser, self._site, self._host = browser, site, host
         self._contexts = []
         self.faults = []
+        self.own = [site.url, site.url.replace("127.0.0.1", "localhost"), host.origin, "data:"]
 
     def blank(self, person=None, **options):
         context = self._browser.new_context(**{"viewport": DESKTOP, "locale": "en-US", "timezone_id": "UTC"} | options)
@@ -58,12 +60,12 @@ class Windows:
 
     def _logged(self, message):
         # The browser also logs each refusal by the API, which is an answer like any other.
-        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+        # The gateway's 401 has no CORS headers, which gets a line of its own.
+        if message.type == "error" and not message.text.startswith(("Failed to load resource", "Access to fetch")):
             self.faults.append(message.text)
 
     def _requested(self, request):
-        own = (self._site.url, self._site.url.replace("127.0.0.1", "localhost"), self._host.origin, "data:")
-        if not request.url.startswith(own):
+        if not request.url.startswith(tuple(self.own)):
             self.faults.append(f"request to {request.url}")
 
 
@@ -121,6 +123,13 @@ def refused(page, name, *texts):
 
 def expect_phase(page, phase):
     expect(page.locator("gatehouse-lock")).to_have_attribute("phase", phase)
+
+
+def expire_token(page, subject):
+    """Leaves the tab with a token that has run out, and returns it."""
+    token = jwt.encode({"sub": subject, "exp": 1}, "a key that no stack has ever heard of")
+    page.evaluate("token => sessionStorage.setItem('gatehouse.token', token)", token)
+    return token
 
 
 def unavailable(route):

@@ -1,7 +1,7 @@
 /** Calling Gatehouse. Callers give each reply its type, from the OpenAPI document. */
 
 import { language, say } from "./language.js";
-import { token } from "./session.js";
+import { bearer, token } from "./session.js";
 
 /** @typedef {Record<string, string | number | null | undefined>} Query */
 
@@ -43,21 +43,35 @@ export function queryString(query) {
  * @param {unknown} [body] @param {Record<string, string>} [headers] @returns {Promise<any>}
  */
 export async function send(method, path, body, headers) {
-  const reply = await fetch(`${API_URL}v1/${path}`, {
-    method,
-    headers: {
-      authorization: `Bearer ${token()}`,
-      "accept-language": language,
-      "content-type": "application/json",
-      ...headers,
-    },
-    body: body === undefined ? undefined : JSON.stringify(body),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
-  }).catch(() => null);
+  const reply = await authorized((accessToken) =>
+    fetch(`${API_URL}v1/${path}`, {
+      method,
+      headers: {
+        authorization: `Bearer ${accessToken}`,
+        "accept-language": language,
+        "content-type": "application/json",
+        ...headers,
+      },
+      body: body === undefined ? undefined : JSON.stringify(body),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    }),
+  ).catch(() => null);
   if (reply?.status === 204) return null;
   const answer = await reply?.json().catch(() => null);
   if (reply?.ok && answer) return dated(answer, new Date(reply.headers.get("date") ?? "").toJSON());
   throw new ApiError(reply?.status ?? 0, answer ?? {});
+}
+
+/**
+ * A request that got a 401 was not carried out, so even a write is safe to send again.
+ * @param {(accessToken: string) => Promise<Response>} request
+ */
+async function authorized(request) {
+  const refused = token();
+  const reply = await request(refused);
+  if (reply.status !== 401) return reply;
+  const renewed = await bearer({ refused });
+  return renewed === refused ? reply : request(renewed);
 }
 
 /** @param {{items?: object[]}} answer @param {string | null} instant */

@@ -6,7 +6,8 @@ import { address, currentPlace } from "./address.js";
 import { get } from "./api.js";
 import { language, say } from "./language.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
-import { finishSignIn, token } from "./session.js";
+import { askToSignIn } from "./session/ended.js";
+import { finishSignIn, token, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
 import { homeless, missing, shutOut, statusBanner } from "./standing.js";
 import { ask } from "./ui/dialog.js";
@@ -108,6 +109,7 @@ async function start() {
     if (!token()) return fill(app, welcome());
     const shell = new Shell(await identify());
     fill(app, shell.element);
+    whenSessionEnds(askToSignIn);
     addEventListener("hashchange", (event) => navigate(shell, event));
     addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
     show(shell);

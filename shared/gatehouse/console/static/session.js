@@ -1,46 +1,73 @@
-/** Signing in with the OIDC code flow and PKCE. The token stays in its tab, so each window can be someone else. */
+/** Who is signed in. The tokens stay in their tab, so each window can be someone else. */
 
-import { language, say } from "./language.js";
+/** @import { Tokens } from "./session/issuer.js" */
+import { say } from "./language.js";
+import { claimsOf } from "./lock/claims.js";
+import { authorization, exchange, HERE, Rejection, refresh } from "./session/issuer.js";
+import { answerInWindow, handedToOpener } from "./session/window.js";
+
+export { configured } from "./session/issuer.js";
 
 const TOKEN = "gatehouse.token";
+const REFRESH = "gatehouse.refresh";
 const PENDING = "gatehouse.pending";
 const SIGNED_OUT = "gatehouse.signed-out";
-const HERE = location.origin + location.pathname;
 
-/** @type {{issuer: string, client_id: string, audience: string, scope: string}} */
-const settings = JSON.parse(document.querySelector("meta[name=gatehouse-sign-in]")?.getAttribute("content") ?? "{}");
+/** @type {Promise<void> | null} */ let renewal = null;
+let askToSignIn = async () => {};
 
-export const configured = Boolean(settings.client_id);
 export const token = () => sessionStorage.getItem(TOKEN) ?? "";
 
+/**
+ * The token or, in place of one that was refused, the best that can be had.
+ * @param {{refused: string}} [again]
+ */
+export async function bearer(again) {
+  if (again?.refused === token()) {
+    // Requests share one renewal: an issuer ends the session if a refresh token is used twice.
+    renewal ??= renew().finally(() => {
+      renewal = null;
+    });
+    await renewal;
+  }
+  return token();
+}
+
+/** @param {() => Promise<void>} ask Is waited for when a token cannot be renewed without the user. */
+export function whenSessionEnds(ask) {
+  askToSignIn = ask;
+}
+
 export async function signIn() {
-  const { authorization_endpoint, token_endpoint } = await askIssuer(
-    `${settings.issuer.replace(/\/$/, "")}/.well-known/openid-configuration`,
-  );
-  const [state, verifier] = [random(), random()];
-  sessionStorage.setItem(PENDING, JSON.stringify({ state, verifier, token_endpoint, hash: location.hash }));
-  const url = new URL(authorization_endpoint);
-  const query = {
-    response_type: "code",
-    client_id: settings.client_id,
-    redirect_uri: HERE,
-    scope: settings.scope,
-    audience: settings.audience,
-    state,
-    code_challenge: base64url(await crypto.subtle.digest("SHA-256", new TextEncoder().encode(verifier))),
-    code_challenge_method: "S256",
-    ui_locales: language,
-    // The issuer's own session would otherwise bring the same person straight back.
-    ...(sessionStorage.getItem(SIGNED_OUT) && { prompt: "login" }),
-  };
-  for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+  // The issuer's own session would otherwise bring the same person straight back.
+  const { url, pending } = await authorization({ afresh: sessionStorage.getItem(SIGNED_OUT) !== null });
+  sessionStorage.setItem(PENDING, JSON.stringify({ ...pending, hash: location.hash }));
   location.assign(url);
+}
+
+/**
+ * Signs the same person in again in a second window, so that this page stays as it is.
+ * @param {{afresh: boolean, signal: AbortSignal}} options
+ */
+export async function signInAgain(options) {
+  const { pending, answer } = await answerInWindow(options);
+  const tokens = await exchange(pending, answer);
+  if (!samePerson(tokens)) {
+    throw new Error(
+      say(
+        "That is another account. Sign in with the one that opened this page, or sign out.",
+        "Esa es otra cuenta. Inicia sesión con la que abrió esta página, o cierra la sesión.",
+      ),
+    );
+  }
+  keep(tokens, pending.token_endpoint);
 }
 
 /** Does nothing unless the issuer has just sent the browser back. */
 export async function finishSignIn() {
   const answer = new URLSearchParams(location.search);
   if (!answer.has("code") && !answer.has("error")) return;
+  if (handedToOpener(answer)) throw new Error(say("You can close this window.", "Puedes cerrar esta ventana."));
   const pending = JSON.parse(sessionStorage.getItem(PENDING) ?? "null");
   sessionStorage.removeItem(PENDING);
   history.replaceState(null, "", HERE + (pending?.hash ?? ""));
@@ -49,39 +76,42 @@ export async function finishSignIn() {
       say("That sign-in was not started in this tab.", "Ese inicio de sesión no empezó en esta pestaña."),
     );
   }
-  if (answer.has("error")) throw new Error(answer.get("error_description") ?? answer.get("error") ?? "");
-  const body = new URLSearchParams({
-    grant_type: "authorization_code",
-    code: answer.get("code") ?? "",
-    client_id: settings.client_id,
-    redirect_uri: HERE,
-    code_verifier: pending.verifier,
-  });
-  sessionStorage.setItem(TOKEN, (await askIssuer(pending.token_endpoint, { method: "POST", body })).access_token);
+  keep(await exchange(pending, answer), pending.token_endpoint);
   sessionStorage.removeItem(SIGNED_OUT);
 }
 
 export function signOut() {
   sessionStorage.removeItem(TOKEN);
+  sessionStorage.removeItem(REFRESH);
   sessionStorage.setItem(SIGNED_OUT, "yes");
   location.assign(HERE);
 }
 
-/** @param {string} url @param {RequestInit} [request] */
-async function askIssuer(url, request) {
-  const reply = await fetch(url, request).catch(() => null);
-  const answer = await reply?.json().catch(() => null);
-  if (reply?.ok && answer) return answer;
-  const silent = say("The sign-in service did not answer.", "El servicio de inicio de sesión no respondió.");
-  throw new Error(answer?.error_description ?? answer?.error ?? silent);
+async function renew() {
+  const kept = JSON.parse(sessionStorage.getItem(REFRESH) ?? "null");
+  try {
+    const tokens = kept && (await refresh(kept.endpoint, kept.token));
+    // An issuer that does not rotate refresh tokens sends none.
+    if (tokens && samePerson(tokens)) return keep({ refresh_token: kept.token, ...tokens }, kept.endpoint);
+  } catch (error) {
+    // After an outage the refresh token may still be good, and the next request tries it again.
+    if (error instanceof Rejection) sessionStorage.removeItem(REFRESH);
+  }
+  await askToSignIn();
 }
 
-function random() {
-  return base64url(crypto.getRandomValues(new Uint8Array(32)).buffer);
+/** @param {Tokens} tokens @param {string} endpoint */
+function keep({ access_token, refresh_token }, endpoint) {
+  sessionStorage.setItem(TOKEN, access_token);
+  if (refresh_token) sessionStorage.setItem(REFRESH, JSON.stringify({ token: refresh_token, endpoint }));
+  else sessionStorage.removeItem(REFRESH);
 }
 
-/** @param {ArrayBuffer} bytes */
-function base64url(bytes) {
-  const encoded = btoa(String.fromCharCode(...new Uint8Array(bytes)));
-  return encoded.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+/**
+ * One person's unsaved edits must not be saved in another's name.
+ * @param {Tokens} tokens
+ */
+function samePerson({ access_token }) {
+  const [before, after] = [token(), access_token].map((jwt) => claimsOf(jwt)?.sub);
+  return before === after;
 }

@@ -30,6 +30,7 @@ export function describe(client, language) {
 
 /** @param {LockClient | null} client @returns {Word[]} */
 export function choicesFor(client) {
+  if (client?.phase === "held" && client.reconnecting && client.unauthenticated) return ["tryAgain"];
   if (!client || ["idle", "held", "retired"].includes(client.phase)) return [];
   const { phase, lock, caller, heldInOtherTab } = client;
   /** @type {Word[]} */ const choices = [];

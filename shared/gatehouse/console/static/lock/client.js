@@ -92,7 +92,7 @@ export class LockClient extends EventTarget {
     document.addEventListener("visibilitychange", active, { signal });
     addEventListener("pagehide", () => this.#letGo("idle"), { signal });
     addEventListener("pageshow", (event) => event.persisted && this.#claimQuietly(), { signal });
-    await Promise.all([...departures].filter(({ record }) => record === this.#record).map(({ done }) => done));
+    await this.#acting;
     if (signal.aborted) return;
     await this.#claimQuietly();
     // After a reload, the claim can overtake the release that the previous page sent.
@@ -158,6 +158,7 @@ export class LockClient extends EventTarget {
       try {
         this.caller ??= await this.#identify();
         if (signal.aborted) return;
+        await Promise.all([...departures].filter(({ record }) => record === this.#record).map(({ done }) => done));
         const claim = { client_id: this.#clientId, ...fields };
         const { answer, sent } = await this.#connection.request(`locks/${verb}`, claim);
         this.#renewed(answer, sent);

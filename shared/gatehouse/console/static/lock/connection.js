@@ -10,6 +10,7 @@
  *   language?: string}} Options
  */
 
+import { claimsOf } from "./claims.js";
 import { stopwatch } from "./stopwatch.js";
 
 const TIMEOUT_MS = 20_000;
@@ -96,12 +97,7 @@ export class Connection {
 
   /** Whether the token is past its own expiry, or is no JWT at all. */
   #lapsed() {
-    try {
-      const { exp } = JSON.parse(atob(this.#bearer.split(".")[1].replaceAll("-", "+").replaceAll("_", "/")));
-      return exp * 1000 <= this.#serverTime();
-    } catch {
-      return true;
-    }
+    return (claimsOf(this.#bearer)?.exp ?? 0) * 1000 <= this.#serverTime();
   }
 
   #reachable() {

@@ -42,6 +42,7 @@ export const WORDS = {
   revoked: ["You may no longer edit this record.", "Ya no puedes editar este registro."],
   claim: ["Start editing", "Empezar a editar"],
   retry: ["Retry claim", "Reintentar reclamo"],
+  tryAgain: ["Try again", "Reintentar"],
   takeOver: ["Edit here instead", "Editar aquí"],
   forceRelease: ["Force release", "Forzar liberación"],
   forceClaim: ["Force claim", "Forzar reclamo"],

@@ -61,8 +61,8 @@ function forceRelease(tenant, lock) {
   const aimAt = (/** @type {LockReply} */ { holder, fence: seen }) => {
     fence = seen;
     const text = say(
-      `${holder?.name} will no longer be able to save ${record}. This is recorded in the audit trail.`,
-      `${holder?.name} ya no podrá guardar ${record}. Quedará registrado en la auditoría.`,
+      `${holder?.name} will no longer be able to save ${record}, and will see your name and reason. This is recorded in the audit trail.`,
+      `${holder?.name} ya no podrá guardar ${record}, y verá tu nombre y el motivo. Quedará registrado en la auditoría.`,
     );
     fill(warning, text);
   };

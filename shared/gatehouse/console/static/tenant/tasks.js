@@ -6,7 +6,7 @@ import { address } from "../address.js";
 import { API_URL, get } from "../api.js";
 import { say } from "../language.js";
 import { GatehouseLock } from "../lock.js";
-import { token } from "../session.js";
+import { bearer } from "../session.js";
 import { missing } from "../standing.js";
 import { button, field, input } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
@@ -114,7 +114,7 @@ function editor({ tenant, item: id, guard }) {
   );
   for (const [name, value] of Object.entries({ api: API_URL, tenant: tenant.id, resource: "tasks", record: id }))
     lock.setAttribute(name, value);
-  lock.token = token;
+  lock.token = bearer;
   lock.append(form);
   lock.addEventListener("gatehouse-lock-change", () => {
     if (lock.fence === null || unsaved()) return;

@@ -7,7 +7,7 @@ import { Conflict, messageOf } from "./feedback.js";
 import { notice } from "./parts.js";
 
 /** @param {string} title @param {Child} content @param {boolean} [wide] */
-function open(title, content, wide) {
+export function open(title, content, wide) {
   const dialog = h("dialog", { class: wide && "wide", "aria-label": title }, h("h2", {}, title), content);
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
