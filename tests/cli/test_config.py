@@ -128,12 +128,13 @@ def test_a_catalog_that_has_moved_on_is_no_difference_from_its_own_pull(gatehous
         ("builtin: access.backup", "function: mine", ":13: operation_types.2.0.executor: the name must start with"),
         ("    label: no", "    label: no\n    label: si", ":4: `label` is given twice"),
         ("    label: no", "\tlabel: no", ":3: found character"),
+        ("    label: no", "    label:\xa0no", ":4: mapping values are not allowed here. Line 3 has a no-break space"),
         (TYPED, "", " must have `catalog`"),
     ],
 )
 def test_a_flaw_anywhere_is_named_with_its_line_and_nothing_is_written(gatehouse, system, tmp_path, old, new, message):
     path, before = tmp_path / "flawed.yaml", system.items()
-    path.write_text(TYPED.replace(old, new))
+    path.write_text(TYPED.replace(old, new), encoding="utf-8")
     ran = gatehouse("config", "push", path)
     assert ran.code == 2 and f"{path}{message}" in ran.err, ran
     assert system.items() == before

@@ -53,13 +53,14 @@ _Dumper.add_representer(tuple, lambda dumper, actions: dumper.represent_sequence
 class Document:
     def __init__(self, path: Path) -> None:
         self.path = path
+        text = read_text(path)
         try:
-            loader = _Loader(read_text(path))
+            loader = _Loader(text)
             self._root = loader.get_single_node()
             self.contents: object = self._root and loader.construct_document(self._root)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            raise BadInput(f"{path}:{line}: {error.problem}.") from None
+            raise BadInput(f"{path}:{line}: {error.problem}.{_unseen(text, line)}") from None
         except (yaml.YAMLError, ValueError, RecursionError):
             raise BadInput(f"{path} is not a YAML file.") from None
 
@@ -98,11 +99,20 @@ def text_of(document: object) -> str:
     return yaml.dump(_laid_out(document), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)
 
 
+def _unseen(text: str, line: int) -> str:
+    """A cause that cannot be seen in an editor. The parser may stumble only on the next line."""
+    for number, content in list(enumerate(text.splitlines(), 1))[max(line - 2, 0) : line]:
+        for character, name in (("\t", "a tab"), ("\xa0", "a no-break space")):
+            if character in content:
+                return f" Line {number} has {name}; use plain spaces."
+    return ""
+
+
 def _laid_out(value: object, field: str = "") -> object:
     """One line for each resource, so that a pull request shows exactly what changed. A tuple goes on one line."""
     if isinstance(value, dict):
-        pairs = sorted(value.items()) if field == "defaults" else value.items()
-        return {name: _laid_out(inner, name) for name, inner in pairs}
+        names = sorted(value) if field == "defaults" else sorted(value, key=lambda name: name != "id")
+        return {name: _laid_out(value[name], name) for name in names}
     if isinstance(value, list) and field != "entitlements":
         return tuple(value) if all(isinstance(item, str) for item in value) else list(map(_laid_out, value))
     return value
