@@ -7,7 +7,7 @@ import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from benchmarks import capacity, cold_start, decision, handlers, rollout
+from benchmarks import capacity, cold_start, decision, handlers, in_process, rollout
 from gatehouse.local.emulator import isolate_from_aws
 from gatehouse.telemetry import logger
 from tests.support.stack import Stack
@@ -15,6 +15,7 @@ from tests.support.stack import Stack
 USUAL = {
     "decision": decision.measure,
     "check": handlers.check,
+    "in-process": in_process.measure,
     "claim": handlers.claim,
     "growth": handlers.growth,
     "cold-start": cold_start.measure,

@@ -39,7 +39,7 @@ def _casbin():
     return enforcer.enforce
 
 
-def _cedar():
+def cedar():
     """Cedar's cost grows with its policies, so it gets the fewest: one an action, with the grants as data."""
 
     def uid(kind, name):
@@ -76,7 +76,7 @@ def measure(stack):
     questions = [tuple(map(chance.choice, (list(MEMBERS), RESOURCES, DEFAULT_ACTIONS))) for _ in range(1000)]
     with world_on(stack) as world:
         view = open_tenant(world.system.runtime("check"), "acme")
-        deciders = [view.decide, _casbin(), _cedar()]
+        deciders = [view.decide, _casbin(), cedar()]
         ours, *others = ([decide(*question) for question in questions] for decide in deciders)
         ours = [decision.allowed for decision in ours]
         assert all(answers == ours for answers in others) and True in ours and False in ours

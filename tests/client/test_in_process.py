@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
@@ -148,3 +149,31 @@ def test_threads_that_come_during_a_read_never_get_that_one():
         )
         proceed.set()
     assert (early.result(), [one.result() for one in late], shared._lanes) == (1, [2] * 8, {})
+
+
+@pytest.mark.slow
+def test_memory_stays_bounded_with_10_000_tenants(world, system, runtime):
+    """The table answers for any tenant with acme's items, so that 10,000 need not be stored."""
+    items = system.items()
+
+    def find(key):
+        pk, sk = key["pk"]["S"], key["sk"]["S"]
+        item = items.get(("TENANT#acme" if pk.startswith("TENANT#") else pk, sk))
+        document = item["doc"]["S"].replace('"acme"', f'"{pk.removeprefix("TENANT#")}"')
+        return item | key | {"doc": {"S": document}}
+
+    def answer(_operation, Key=None, RequestItems=None, **_):
+        return (
+            {"Item": find(Key)}
+            if Key
+            else {"Responses": {name: list(map(find, asked["Keys"])) for name, asked in RequestItems.items()}}
+        )
+
+    runtime.table._call, runtime.cache = answer, Cache(2**20)
+    decider, held = Decider(runtime), []
+    tracemalloc.start()
+    for number in range(10_000):
+        assert decider.decide(f"t{number}", [EDIT[1:]])[0].allowed
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert max(held[7_500:]) < 1.2 * max(held[:2_500]) < 8 * 2**20
