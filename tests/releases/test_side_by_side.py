@@ -82,6 +82,17 @@ def test_a_held_tenant_is_refused_by_the_old_release_and_served_again_afterwards
     assert old.allows("editor", "sales", "view")
 
 
+def test_the_old_release_reads_a_lock_with_an_overriders_reason_and_its_rewrite_keeps_the_cause(world, old):
+    world.editor.claim().ok
+    world.admin.lock("force-release", reason="month end").ok
+    assert old.editor.lock("heartbeat", fence=1)["cause"] == "force_released"
+    old.colleague.claim().ok
+    assert world.editor.lock("heartbeat", fence=1)["overrider"]["reason"] == "month end"
+    old.admin.lock("force-release").ok
+    lost = world.editor.lock("heartbeat", fence=1)
+    assert (lost["cause"], "overrider" in lost.text) == ("force_released", False)
+
+
 def test_the_old_worker_does_not_take_a_dry_run_for_a_restore(world, old, system):
     for name in ("backup", "restore"):
         register(world, name)
