@@ -22,6 +22,7 @@ plans:
     withheld: {010.1: [delete], 010: []}
 operation_types:
   2.0: {resource: 010, action: edit, executor: {builtin: access.backup}, system_allowed: True, consumes: {7: 2}}
+  far: {resource: 010, action: view, executor: {external: true}, timeout_seconds: 90}
 """
 
 
@@ -73,6 +74,7 @@ def test_names_stay_names_and_numbers_and_flags_are_read_where_the_route_wants_t
     assert (module["label"], module["always_available"], module["submodules"][0]["label"]) == ("no", True, "1.50")
     assert (version["limits"]["seats"]["max"], version["withheld"]) == (5, {"010.1": ["delete"]})
     assert world.operator.get("/v1/operation-types/2.0").ok["consumes"] == {"7": 2}
+    assert world.operator.get("/v1/operation-types/far").ok["timeout_seconds"] == 90
     assert changes(gatehouse("config", "diff", path, "--json")) == []
     gatehouse("config", "pull", path).ok
     assert changes(gatehouse("config", "diff", path, "--json")) == []
@@ -129,6 +131,7 @@ def test_a_catalog_that_has_moved_on_is_no_difference_from_its_own_pull(gatehous
         ("    label: no", "    label: no\n    label: si", ":4: `label` is given twice"),
         ("    label: no", "\tlabel: no", ":3: found character"),
         ("    label: no", "    label:\xa0no", ":4: mapping values are not allowed here. Line 3 has a no-break space"),
+        ("external: true", "builtin: members.sync", ":14: operation_types.far.timeout_seconds: is only for"),
         (TYPED, "", " must have `catalog`"),
     ],
 )

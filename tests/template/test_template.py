@@ -64,7 +64,7 @@ def test_sam_keeps_every_cors_setting():
 
 def pins(lines):
     found = (re.fullmatch(r"([\w.-]+)(?:\[.*\])?==(\S+)", line) for line in lines if not line.startswith("#"))
-    return {(match[1].lower().replace("_", "-"), match[2]) for match in found}
+    return {(match[1].lower().replace("_", "-"), match[2]) for match in found if match}
 
 
 @pytest.mark.parametrize("source", ["shared/requirements.txt", "pyproject.toml"])
