@@ -99,3 +99,13 @@ def test_of_eight_who_race_for_one_invitation_one_joins(world, system):
     replies = at_once(*(lambda n=n: accept(system.client(f"racer{n}"), invitation) for n in range(8)))
     assert sorted(reply.status for reply in replies) == [200] + [410] * 7
     assert len(world.admin.all("members")) == 5
+
+
+@pytest.mark.parametrize("swept", [False, True])
+def test_an_expiry_voids_the_invitations_from_before_it_and_no_others(world, system, clock, swept):
+    world.admin.patch("members/editor", {"roles_until": {"editor": clock.in_(60)}}).ok
+    older = invite(world.admin)
+    clock.advance(60)
+    newer = invite(world.admin)
+    swept and system.invoke("grace_transitions")
+    assert [accept(world.editor, one).status for one in (older, newer)] == [410, 200]

@@ -63,7 +63,7 @@ class TenantChange:
             self._lapses.append(
                 self.system_entry(Entity.MEMBER, user, "role_expired", stored.described(), before.described())
             )
-        if stored and stored.exceeds(after):
+        if before and before.exceeds(after):
             # Its stamp is all that matters: an invitation from before it must not undo this.
             self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
         if after != before:

@@ -166,6 +166,9 @@ class Member:
             return self
         return replace(self.holding(name for name in self.roles if name not in over), expired={**self.expired, **over})
 
+    def lapsed_since(self, instant: int) -> bool:
+        return any(at > instant for at in self.expired.values())
+
     def holding(self, roles: Iterable[str]) -> Self:
         """Those that the member holds already keep their expiry."""
         held = tuple(dict.fromkeys(roles))

@@ -47,7 +47,8 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     stored = member_in(held) if held else None
     before = stored and stored.at(view.now)
     after = rules.joined(invitation, user, before)
-    if ((loss and loss.rev > offer.rev) or stored != before) and after.exceeds(before):
+    lost_since = (loss and loss.rev > offer.rev) or (before and before.lapsed_since(invitation.created_at))
+    if lost_since and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
     _authorize(view, invitation)
     _check(runtime, caller, after)

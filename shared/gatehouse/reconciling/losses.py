@@ -8,6 +8,7 @@ from pydantic_core import to_json
 from gatehouse import settings
 from gatehouse.access.members import MemberState
 from gatehouse.access.values import Member
+from gatehouse.audit.actors import ActorRole
 from gatehouse.audit.entries import Entity
 from gatehouse.audit.search import AuditEntry, entries_since
 from gatehouse.reconciling.rules import Losses
@@ -31,7 +32,9 @@ def since(runtime: Runtime, tenant: str, asked: Asked, is_older: Callable[[str],
     losses = Losses()
     for entry in entries_since(runtime, tenant, asked.at - settings.AUDIT_SLACK_MILLISECONDS):
         if asked.precedes(entry.at, entry.revision) and not (entry.run and is_older(entry.run)):
-            before = _member(entry.before) if entry.entity is Entity.MEMBER else None
+            # An expiry is recorded late, and its true time is on the member.
+            by_hand = entry.entity is Entity.MEMBER and entry.actor_role is not ActorRole.SYSTEM
+            before = _member(entry.before) if by_hand else None
             if before and before.exceeds(_member(entry.after)):
                 losses.members.add(entry.entity_id)
             losses.roles.update(_roles_in(entry))

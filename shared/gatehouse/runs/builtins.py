@@ -141,8 +141,7 @@ def _losses(runtime: Runtime, job: Job, current: Mapping[str, Member]) -> Losses
 
     ours = asked(job.run_id)
     lost = losses.since(runtime, job.tenant, ours, is_older)
-    # The sweep may not have recorded these yet.
-    lost.members.update(user for user, member in current.items() if any(at > ours.at for at in member.expired.values()))
+    lost.members.update(user for user, member in current.items() if member.lapsed_since(ours.at))
     return lost
 
 
