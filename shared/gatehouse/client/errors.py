@@ -41,6 +41,9 @@ class NoAnswer(GatehouseError):
 class Refusal(GatehouseError):
     """The stack answered with a problem. `problem` is its whole document."""
 
+    # The stack refused a request of the client's own, not one that it made for a user.
+    own_request = False
+
     def __init__(self, status: int, code: str, detail: str, problem: Mapping[str, Any] | None = None) -> None:
         super().__init__(detail)
         self.status = status
@@ -48,9 +51,9 @@ class Refusal(GatehouseError):
         self.detail = detail
         self.problem = problem or {"status": status, "code": code, "detail": detail}
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type, tuple[object, ...], object]:
         """Task queues pickle what their work raises."""
-        return type(self), (self.status, self.code, self.detail, self.problem)
+        return type(self), (self.status, self.code, self.detail, self.problem), vars(self)
 
 
 class InvalidRequest(Refusal):

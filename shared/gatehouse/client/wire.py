@@ -108,7 +108,9 @@ class Wire:
             return self._stranger(reply)
         if reply.is_server_error:
             return NoAnswer(f"{problem.detail} ({problem.request_id})")
-        return errors.refusal(reply.status_code, problem.code, problem.detail, problem.model_dump())
+        refused = errors.refusal(reply.status_code, problem.code, problem.detail, problem.model_dump())
+        refused.own_request = "Gatehouse-User" not in self.headers
+        return refused
 
     def _stranger(self, reply: httpx.Response) -> NoAnswer:
         return NoAnswer(

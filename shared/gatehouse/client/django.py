@@ -1,0 +1,124 @@
+"""Permissions and leases as decorators of Django views, sync or async."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from asgiref.sync import iscoroutinefunction, sync_to_async
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
+from django.utils.deprecation import MiddlewareMixin
+
+from gatehouse.client import guarding
+from gatehouse.client.errors import GatehouseError
+from gatehouse.client.guarding import Client, Identifier, Lease, Permit
+from gatehouse.client.sdk import Gatehouse
+from gatehouse.client.steps import Steps
+
+__all__ = ["Guard", "Lease", "Permit", "ProblemMiddleware", "problem_response"]
+
+V = TypeVar("V", bound=Callable[..., object])
+
+# The name of one of the view's arguments, or a function of the request.
+Source = str | Callable[[HttpRequest], Identifier]
+_Requirement = Callable[[HttpRequest, Mapping[str, Any]], Steps[object]]
+
+
+def _signed_in(request: HttpRequest) -> Identifier:
+    return cast(Identifier, request.user.pk) if request.user.is_authenticated else None
+
+
+class Guard:
+    """`user` gives the signed-in user's id, or None. It and `tenant` may use the database, also for an async view."""
+
+    def __init__(
+        self, client: Client, *, user: Callable[[HttpRequest], Identifier] = _signed_in, tenant: Source = "tenant"
+    ) -> None:
+        self.client = client
+        self._user, self._tenant = user, tenant
+
+    def require(self, action: str, resource: str) -> Callable[[V], V]:
+        """The view finds a `Permit` in `request.gatehouse`."""
+
+        def permitted(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Permit]:
+            tenant = _find(self._tenant, request, named)
+            return guarding.permit(self.client, tenant, self._user(request), action, resource)
+
+        return lambda view: self._guarded(view, permitted)
+
+    def lease(self, resource: str, *, record: Source = "record", action: str = "edit") -> Callable[[V], V]:
+        """The view finds a `Lease` there: the user may take the action, and holds the lock under the fence sent."""
+
+        def leased(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Lease]:
+            tenant, found = _find(self._tenant, request, named), _find(record, request, named)
+            fence = request.headers.get(guarding.FENCE_HEADER) or request.GET.get("fence")
+            return guarding.lease(self.client, tenant, self._user(request), action, resource, found, fence)
+
+        return lambda view: self._guarded(view, leased)
+
+    def lock_urls(self) -> list[URLPattern]:
+        """The lock widget and its routes, to `include` under a prefix."""
+
+        def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guarding.Reply]:
+            sent = guarding.Sent(request.method, named["path"], request.GET, request.headers, request.body)
+            return guarding.relay(self.client, named["tenant"], self._user(request), sent)
+
+        def answer(request: HttpRequest, **_: str) -> HttpResponse:
+            return _response(request.gatehouse)
+
+        async def answer_async(request: HttpRequest, **_: str) -> HttpResponse:
+            return answer(request)
+
+        relay: Any = self._guarded(answer if isinstance(self.client, Gatehouse) else answer_async, relayed)
+        # The widget has no CSRF token. The relay takes only JSON, which another site cannot make a browser send.
+        relay.csrf_exempt = True
+        return [
+            path(guarding.WIDGET_PATH, lambda _: _response(guarding.widget())),
+            path("v1/tenants/<str:tenant>/<path:path>", relay),
+        ]
+
+    def _guarded(self, view: V, requirement: _Requirement) -> V:
+        """What the view itself raises is left to the middleware, so that its transaction is rolled back first."""
+
+        def blocking(request: HttpRequest, *arguments: object, **named: object) -> object:
+            try:
+                request.gatehouse = guarding.run(cast(Gatehouse, self.client), requirement(request, named))
+            except GatehouseError as error:
+                return problem_response(error)
+            return view(request, *arguments, **named)
+
+        async def awaiting(request: HttpRequest, *arguments: object, **named: object) -> object:
+            try:
+                steps = await sync_to_async(requirement)(request, named)
+                request.gatehouse = await guarding.run_async(self.client, steps, _on_thread)
+            except GatehouseError as error:
+                return problem_response(error)
+            return await cast(Any, view)(request, *arguments, **named)
+
+        is_async = iscoroutinefunction(view)
+        if not (is_async or isinstance(self.client, Gatehouse)):
+            raise TypeError("A sync view needs a Guard on `Gatehouse`, which serves async views too.")
+        return cast(V, wraps(view)(awaiting if is_async else blocking))
+
+
+class ProblemMiddleware(MiddlewareMixin):  # type: ignore[misc]
+    """Answers an SDK error that a view raises as the API does."""
+
+    def process_exception(self, _request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return problem_response(error) if isinstance(error, GatehouseError) else None
+
+
+def problem_response(error: GatehouseError) -> HttpResponse:
+    return _response(guarding.problem(error))
+
+
+def _response(reply: guarding.Reply) -> HttpResponse:
+    return HttpResponse(reply.body, status=reply.status, headers=reply.headers)
+
+
+def _find(source: Source, request: HttpRequest, named: Mapping[str, Any]) -> Identifier:
+    return source(request) if callable(source) else named.get(source)
+
+
+async def _on_thread(work: Callable[[], object]) -> object:
+    return await sync_to_async(work, thread_sensitive=False)()
