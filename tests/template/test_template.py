@@ -29,7 +29,8 @@ def test_the_openapi_document_is_valid_current_and_lists_the_templates_routes():
     assert published == document(APIS), "run `make openapi`"
     validate(published)
     listed = {f"{method.upper()} {path}" for path, methods in published["paths"].items() for method in methods}
-    assert listed == {key.replace("+}", "}") for key, _, _ in template.routes()}
+    routes = {key.replace("+}", "}") for key, _, _ in template.routes()}
+    assert listed == routes | {key.replace("{user}", "-") for key in routes}
 
 
 def test_the_data_outlives_the_stack():

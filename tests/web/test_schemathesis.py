@@ -57,6 +57,8 @@ def test_no_request_gets_a_server_error_or_a_reply_off_the_schema(world, system)
     statuses = set()
 
     def check(case):
+        # This caller is no backend, so the header would keep the request from its handler.
+        (case.headers or {}).pop("Gatehouse-User", None)
         response = case.call()
         if response.headers.get("content-type") != ["text/x-no-route"]:
             statuses.add(response.status_code)

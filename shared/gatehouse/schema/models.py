@@ -104,7 +104,9 @@ BillingTime = Annotated[
     WithJsonSchema({"anyOf": [_DATE_TIME, {"type": "number", "minimum": 0, "maximum": LAST_INSTANT // SECOND}]}),
 ]
 Json = Annotated[JsonValue, AfterValidator(_plain_json), WithJsonSchema({})]
-JsonObject = Annotated[dict[str, JsonValue], AfterValidator(_plain_json), WithJsonSchema({"type": "object"})]
+JsonObject = Annotated[
+    dict[str, JsonValue], AfterValidator(_plain_json), WithJsonSchema({"type": "object", "additionalProperties": True})
+]
 Actions = Annotated[list[Id], Field(max_length=settings.MAX_ACTIONS)]
 GrantsInput = Annotated[dict[ResourceId, Actions], Field(max_length=settings.MAX_RESOURCES)]
 

@@ -8,21 +8,32 @@ from typing import Any, get_args, get_origin
 
 from pydantic import ConfigDict, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
+from pydantic_core.core_schema import DictSchema, ModelSchema, WithDefaultSchema
 
 from gatehouse.access.admission import Audience
 from gatehouse.access.resolver import Reason
+from gatehouse.audit.actors import ActorRole
 from gatehouse.locks.rules import Cause
 from gatehouse.locks.wire import LockReply, Overrider
 from gatehouse.runs.values import GateDecision
-from gatehouse.schema.fields import Id, Instant, UserId
-from gatehouse.schema.models import Value
+from gatehouse.schema.fields import Id, Instant
+from gatehouse.schema.models import Patch, Value
 from gatehouse.web.api import Api, Callers, Route
-from gatehouse.web.call import Reply
+from gatehouse.web.call import ACTING_FOR, Reply
 
 Schema = dict[str, Any]
 
 _SCHEMAS = "#/components/schemas/"
-_ANY_USER = "With `-` in the path, the user's id. Unlike a path, this carries any id."
+_ANY_USER = "The user's id. Unlike a path, this carries any id."
+_ACTING_FOR = "From a backend only: the percent-encoded id of the user whose request this is."
+# A route's tag is the first word of its path, or the feature that the word belongs to.
+_FEATURES = {
+    "decisions": (".well-known", "access", "authz"),
+    "billing": ("hold", "subscription"),
+    "members": ("me",),
+    "plans": ("plan", "rollouts"),
+    "runs": ("connections", "notifications", "operation-types", "schedules"),
+}
 
 
 class ProblemDocument(Value):
@@ -49,9 +60,39 @@ class ProblemDocument(Value):
     decision: GateDecision | None = None
 
 
-class _Untitled(GenerateJsonSchema):
+class GatewayRefusal(Value):
+    """API Gateway's own reply to a missing, expired or foreign token."""
+
+    message: str
+
+
+class _ForGenerators(GenerateJsonSchema):
+    """Says the same as pydantic would, in the words that client generators understand."""
+
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
+
+    def default_schema(self, schema: WithDefaultSchema) -> Schema:
+        """A generator takes a field that has a `default` for one that is always there, also in a request."""
+        found = super().default_schema(schema)
+        default = found.pop("default", None)
+        return found if default is None or self.mode == "serialization" else found | {"x-default": default}
+
+    def dict_schema(self, schema: DictSchema) -> Schema:
+        """A generator takes a map with only `patternProperties` for an empty one."""
+        found = super().dict_schema(schema)
+        for pattern, values in found.pop("patternProperties", {}).items():
+            found["propertyNames"] = found.get("propertyNames", {}) | {"pattern": pattern}
+            found["additionalProperties"] = values
+        return found
+
+    def model_schema(self, schema: ModelSchema) -> Schema:
+        """In a patch, null stands for a field that was left out, and can be sent only to clear one."""
+        found, model = super().model_schema(schema), schema["cls"]
+        for name, field in found["properties"].items() if issubclass(model, Patch) else ():
+            if name not in model.clearable:
+                field.update(field.pop("anyOf")[0])
+        return found
 
 
 class _Schemas:
@@ -66,7 +107,9 @@ class _Schemas:
 
     def fill(self) -> Schema:
         inputs = [(number, mode, TypeAdapter(shape)) for number, (_, mode, shape) in enumerate(self._wanted)]
-        found, shared = TypeAdapter.json_schemas(inputs, ref_template=_SCHEMAS + "{model}", schema_generator=_Untitled)
+        found, shared = TypeAdapter.json_schemas(
+            inputs, ref_template=_SCHEMAS + "{model}", schema_generator=_ForGenerators
+        )
         for number, (schema, mode, _) in enumerate(self._wanted):
             schema.update(found[number, mode])
         definitions: Schema = shared["$defs"]
@@ -76,13 +119,17 @@ class _Schemas:
 def document(apis: Mapping[str, Api]) -> Schema:
     schemas = _Schemas()
     paths: dict[str, Schema] = {}
-    for function, api in apis.items():
+    for api in apis.values():
         for route in api.routes.values():
-            method, path = route.key.split()
-            paths.setdefault(path.replace("+}", "}"), {})[method.lower()] = _operation(function, route, schemas)
-    problem = {
-        "description": "A problem. The gateway's own 401 is plain JSON with a `message`.",
-        "content": {"application/problem+json": {"schema": schemas.of(ProblemDocument, "serialization")}},
+            method, path = route.key.replace("+}", "}").split()
+            operation = paths.setdefault(path, {})[method.lower()] = _operation(route, schemas)
+            if "{user}" in path:
+                paths.setdefault(path.replace("{user}", "-"), {})[method.lower()] = _by_query(operation)
+    problem = {"application/problem+json": {"schema": schemas.of(ProblemDocument, "serialization")}}
+    refusal = {"application/json": {"schema": schemas.of(GatewayRefusal, "serialization")}}
+    responses = {
+        "Problem": {"description": "A problem.", "content": problem},
+        "Unauthenticated": {"description": "The token was not accepted.", "content": refusal | problem},
     }
     return {
         "openapi": "3.1.0",
@@ -91,13 +138,13 @@ def document(apis: Mapping[str, Api]) -> Schema:
         "paths": dict(sorted(paths.items())),
         "components": {
             "securitySchemes": {"jwt": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT"}},
-            "responses": {"Problem": problem},
+            "responses": responses,
             "schemas": schemas.fill(),
         },
     }
 
 
-def _operation(function: str, route: Route, schemas: _Schemas) -> Schema:
+def _operation(route: Route, schemas: _Schemas) -> Schema:
     summary, _, description = (route.handler.__doc__ or "").partition("\n")
     who = sorted(route.who.roles) if isinstance(route.who, Audience) else [route.who.value]
     replies = {route.status: route.handler.__annotations__["return"], **route.also}
@@ -105,7 +152,7 @@ def _operation(function: str, route: Route, schemas: _Schemas) -> Schema:
         "operationId": route.handler.__name__,
         "summary": summary,
         "description": " ".join([*description.split(), f"Callers: {', '.join(who)}."]),
-        "tags": [function],
+        "tags": [_feature(route.key.split()[1])],
         "parameters": _parameters(route, schemas),
         "responses": {str(status): _response(status, shape, schemas) for status, shape in replies.items()}
         | {"default": {"$ref": "#/components/responses/Problem"}},
@@ -115,7 +162,21 @@ def _operation(function: str, route: Route, schemas: _Schemas) -> Schema:
         operation["requestBody"] = {"required": True, "content": content}
     if route.who is Callers.ANYONE:
         operation["security"] = []
+    else:
+        operation["responses"]["401"] = {"$ref": "#/components/responses/Unauthenticated"}
     return operation
+
+
+def _by_query(operation: Schema) -> Schema:
+    """`/members/-?user=` is an operation of its own, since a generator may make one argument of two equal names."""
+    moved = {"in": "query", "description": _ANY_USER}
+    parameters = [found | moved if found["name"] == "user" else found for found in operation["parameters"]]
+    return operation | {"operationId": f"{operation['operationId']}_by_query", "parameters": parameters}
+
+
+def _feature(path: str) -> str:
+    word = re.sub(r"^/v1(/tenants/\{tenant\}(?=/))?", "", path).split("/")[1]
+    return next((feature for feature, words in _FEATURES.items() if word in words), word)
 
 
 def _parameters(route: Route, schemas: _Schemas) -> list[Schema]:
@@ -128,10 +189,8 @@ def _parameters(route: Route, schemas: _Schemas) -> list[Schema]:
         }
         for name in re.findall(r"\{(\w+)", route.key)
     ]
-    if "{user}" in route.key:
-        found.append(
-            {"name": "user", "in": "query", "description": _ANY_USER, "schema": schemas.of(UserId, "validation")}
-        )
+    if route.who is Callers.SIGNED_IN or (isinstance(route.who, Audience) and ActorRole.ADMIN in route.who.roles):
+        found.append({"name": ACTING_FOR, "in": "header", "description": _ACTING_FOR, "schema": {"type": "string"}})
     conditions = dict.fromkeys(["If-Match", "If-None-Match"], str) if "expects" in route.parameters else {}
     for name, kind in {**conditions, **route.headers}.items():
         found.append({"name": name, "in": "header", "schema": schemas.of(kind, "validation")})
