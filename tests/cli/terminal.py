@@ -17,6 +17,8 @@ from tests.support import gateway
 
 URL = "http://127.0.0.1:1"
 
+# Before 8.2, click mixes the two streams unless it is told not to.
+_APART = {"mix_stderr": False} if hasattr(CliRunner(), "mix_stderr") else {}
 # Loading the certificates takes longer than most commands do.
 _ssl_context = cache(ssl.create_default_context)
 
@@ -57,7 +59,7 @@ class Terminal:
 
     def __call__(self, *arguments, token="operator", url=URL, **options):
         env = {"GATEHOUSE_URL": url, "GATEHOUSE_TOKEN": token}
-        return Ran(CliRunner().invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options))
+        return Ran(CliRunner(**_APART).invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options))
 
     def before(self, method, action):
         """Someone else acts just before the command's first request with this method."""

@@ -1,6 +1,7 @@
 """`gatehouse dev` as a child process, and real HTTP with real tokens to it."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -14,6 +15,8 @@ from tests.support.client import Client
 from tests.support.gateway import Answer
 
 GATEHOUSE = str(Path(sys.executable).with_name("gatehouse"))
+# The emulator cannot be installed beside the lowest versions, so there it comes from another environment.
+_WITH_EMULATOR = os.environ.get("GATEHOUSE_WITH_EMULATOR", GATEHOUSE)
 
 
 def eventually(look, seconds=60):
@@ -30,7 +33,7 @@ class Stack:
         ready, self._log = Path(folder, "ready.json"), Path(folder, "stack.log")
         ready.unlink(missing_ok=True)
         with self._log.open("w") as log:
-            command = [GATEHOUSE, "dev", "--port", "0", "--ready-file", ready, *arguments]
+            command = [_WITH_EMULATOR, "dev", "--port", "0", "--ready-file", ready, *arguments]
             self.process = subprocess.Popen(command, stdout=log, stderr=subprocess.STDOUT)
         self.http = httpx.Client(timeout=60, trust_env=False)
         self.token = cache(self._token)
