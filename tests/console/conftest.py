@@ -10,6 +10,7 @@ from tests.console.host import Host
 from tests.console.tenancy import Tenancy
 from tests.console.windows import DESKTOP, PATIENCE_MS, PHONE, Windows
 from tests.support.stack import Stack
+from tests.support.tools import missing
 
 MODULES = Path(__file__).parents[2] / "node_modules"
 AXE = MODULES / "axe-core/axe.min.js"
@@ -19,16 +20,11 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 _numbers = itertools.count(1)
 
 
-def _missing(what):
-    """A developer may do without. CI may not, or it would pass having tested nothing."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(what)
-
-
 @pytest.fixture(scope="package")
 def browser():
     path = next(filter(None, map(shutil.which, filter(None, [os.environ.get("GATEHOUSE_CHROMIUM"), *BROWSERS]))), None)
     if path is None:
-        _missing("The browser tests need Chromium: put it on PATH, or name it in GATEHOUSE_CHROMIUM.")
+        missing("The browser tests need Chromium: put it on PATH, or name it in GATEHOUSE_CHROMIUM.")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
@@ -37,7 +33,7 @@ def browser():
 @pytest.fixture(scope="package")
 def axe():
     if not AXE.exists():
-        _missing("The accessibility tests need axe-core: run `npm ci`.")
+        missing("The accessibility tests need axe-core: run `npm ci`.")
     return AXE.read_text(encoding="utf-8")
 
 
