@@ -1,16 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev test test-slow soak bench lint format openapi install
+.PHONY: dev example test test-slow test-lowest soak bench lint format openapi install
 
 dev: .venv/local
 	@$(BIN)/gatehouse dev $(ARGS)
+
+example: .venv/example
+	@$(BIN)/python examples/saas/run.py $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
 
 test-slow: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
+
+# The SDK and the commands on the oldest libraries that they allow. Tests that need a stack start it from .venv.
+test-lowest: .venv/lowest/installed
+	GATEHOUSE_WITH_EMULATOR=$(abspath $(BIN)/gatehouse) .venv/lowest/bin/pytest -n 2 --dist loadfile -m 'not slow' \
+		tests/client tests/cli/test_connection.py tests/cli/test_daily.py tests/cli/test_plans.py \
+		tests/migration/test_mysql.py tests/runs/test_schedules.py tests/testing/test_sandbox.py $(ARGS)
 
 soak: .venv/dev
 	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model
@@ -43,9 +52,20 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local]'
 	@touch $@
 
-.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,dev]'
+.venv/example: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,example]'
 	@touch $@ .venv/local
+
+.venv/dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,django,example,dev]'
+	@touch $@ .venv/local .venv/example
+
+# The tests import the last two, whose own pins would lift boto3 and pydantic.
+.venv/lowest/installed: pyproject.toml constraints-lowest.txt | .venv/dev
+	$(PYTHON) -m venv --clear .venv/lowest
+	.venv/lowest/bin/pip install --quiet --requirement constraints-lowest.txt --editable '.[mysql,django,fastapi]'
+	.venv/lowest/bin/pip install --quiet --no-deps --constraint constraints.txt aws-sam-translator ministack
+	@touch $@
 
 .venv/bench: .venv/dev
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[bench]'

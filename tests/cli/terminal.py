@@ -59,7 +59,9 @@ class Terminal:
 
     def __call__(self, *arguments, token="operator", url=URL, **options):
         env = {"GATEHOUSE_URL": url, "GATEHOUSE_TOKEN": token}
-        return Ran(CliRunner(**_APART).invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options))
+        return Ran(
+            CliRunner(**_APART).invoke(main, list(map(str, arguments)), env=env, catch_exceptions=False, **options)
+        )
 
     def before(self, method, action):
         """Someone else acts just before the command's first request with this method."""

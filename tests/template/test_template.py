@@ -1,9 +1,10 @@
 import json
-import re
 import tomllib
 
-import pytest
 from openapi_spec_validator import validate
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from packaging.version import Version
 
 from gatehouse.local import application
 from gatehouse.web.api import Callers
@@ -63,17 +64,25 @@ def test_sam_keeps_every_cors_setting():
     assert {"allowOrigins", "allowMethods", "allowHeaders", "exposeHeaders"} <= set(settings)
 
 
-def pins(lines):
-    found = (re.fullmatch(r"([\w.-]+)(?:\[.*\])?==(\S+)", line) for line in lines if not line.startswith("#"))
-    return {(match[1].lower().replace("_", "-"), match[2]) for match in found if match}
+def pins(name):
+    lines = (line for line in (ROOT / name).read_text().splitlines() if not line.startswith("#"))
+    return {canonicalize_name(project): version for project, version in (line.split("==") for line in lines)}
 
 
-@pytest.mark.parametrize("source", ["shared/requirements.txt", "pyproject.toml"])
-def test_the_layer_and_the_package_use_the_versions_that_are_tested(source):
-    lines = (ROOT / source).read_text().splitlines()
-    if source.endswith(".toml"):
-        project = tomllib.loads("\n".join(lines))["project"]
-        lines = [
-            pin for group in (project["dependencies"], *project["optional-dependencies"].values()) for pin in group
-        ]
-    assert pins(lines) <= pins((ROOT / "constraints.txt").read_text().splitlines())
+def requirements(*extras):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    groups = project["optional-dependencies"]
+    lines = project["dependencies"] + [line for extra in extras or groups for line in groups[extra]]
+    return [(canonicalize_name(found.name), found.specifier) for found in map(Requirement, lines)]
+
+
+def test_the_layer_has_the_versions_that_are_tested_and_the_package_allows_them():
+    tested = pins("constraints.txt")
+    assert pins("shared/requirements.txt").items() <= tested.items()
+    assert [name for name, allowed in requirements() if tested[name] not in allowed] == []
+
+
+def test_what_an_application_installs_is_a_range_whose_lower_bound_is_tested():
+    lowest = pins("constraints-lowest.txt")
+    for name, allowed in requirements("fastapi", "django", "mysql"):
+        assert [Version(bound.version) for bound in allowed if bound.operator == ">="] == [Version(lowest[name])], name
