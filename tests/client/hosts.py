@@ -1,4 +1,4 @@
-"""One small application, written on each framework. Its user is the header X-User, and nobody is ever an operator."""
+"""One small application, written on each framework. Its user is the header X-User."""
 
 import asyncio
 import inspect
@@ -89,7 +89,7 @@ def sign_in(get_response):
     return middleware
 
 
-def django_host(gh, work, is_async):
+def django_site(patterns, is_async=False):
     if not settings.configured:
         middleware = [
             "django.middleware.csrf.CsrfViewMiddleware",
@@ -101,7 +101,12 @@ def django_host(gh, work, is_async):
             ROOT_URLCONF=_urls, MIDDLEWARE=middleware, ALLOWED_HOSTS=["*"], LOGGING_CONFIG=None, TIME_ZONE=None
         )
         django.setup()
+    _urls.urlpatterns = patterns
+    clear_url_caches()
+    return Host(ASGIHandler() if is_async else WSGIHandler())
 
+
+def django_host(gh, work, is_async):
     def show(request, **_):
         return JsonResponse(asdict(request.gatehouse))
 
@@ -113,7 +118,7 @@ def django_host(gh, work, is_async):
 
     guard, view = on_django.Guard(gh), show_async if is_async else show
     by_header = on_django.Guard(gh, tenant=lambda request: request.headers.get("X-Tenant"))
-    _urls.urlpatterns = [
+    patterns = [
         path("gatehouse/", include(guard.lock_urls())),
         path("by-header", by_header.require("view", "sales")(view)),
         path("work", work_async if is_async else lambda _: work(gh)),
@@ -121,5 +126,4 @@ def django_host(gh, work, is_async):
         path("<tenant>/save/<int:record>", guard.lease(RESOURCE)(view)),
         path("<tenant>/delete/<number>", guard.lease(RESOURCE, record="number", action="delete")(view)),
     ]
-    clear_url_caches()
-    return Host(ASGIHandler() if is_async else WSGIHandler())
+    return django_site(patterns, is_async)

@@ -12,6 +12,7 @@ import pytest
 
 from gatehouse.client import Gatehouse, LockLost
 from gatehouse.local import application
+from tests.client.hosts import django_site
 from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.stack import GATEHOUSE, Stack
@@ -21,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def python_of(page):
-    names = {}
+    names = {"__name__": page}
     exec("\n".join(code for language, code in blocks(page) if language == "python"), names)
     return names
 
@@ -61,7 +62,10 @@ def test_the_shell_examples_give_the_replies_shown(demo, page):
 def test_the_sdk_example_runs(demo, monkeypatch):
     monkeypatch.setenv("GATEHOUSE_URL", demo.url)
     monkeypatch.setenv("GATEHOUSE_TOKEN", demo.token("backend"))
-    assert python_of("sdk.md")["lock"].fence == 1
+    names = python_of("sdk.md")
+    assert names["lock"].fence == 1
+    reply = django_site(names["urlpatterns"])("demo-editor-1", "GET", "/acme/tasks/8?fence=1")
+    assert reply.json()["code"] == "lock_lost"
 
 
 def test_the_fence_example_stops_a_late_write(demo):

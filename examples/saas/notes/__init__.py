@@ -1,0 +1,1 @@
+"""Notes, a demo SaaS: teams that share notes."""
