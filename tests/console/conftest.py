@@ -41,7 +41,7 @@ def axe():
 def node():
     """Gives the command that runs one of the scripts in `node/`."""
     if not (shutil.which("node") and (MODULES / "oidc-provider").exists()):
-        _missing("The tests with React, Vue and oidc-provider need Node: run `npm ci`.")
+        missing("The tests with React, Vue and oidc-provider need Node: run `npm ci`.")
     return lambda script: ["node", str(Path(__file__).parent / "node" / script)]
 
 
