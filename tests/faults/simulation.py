@@ -10,7 +10,7 @@ from tests.faults.history import History, Operation
 from tests.faults.injection import Injector
 from tests.faults.recorder import Recorder
 from tests.faults.turns import Seeded
-from tests.faults.workload import EVERYTHING, LEASE_SECONDS, RECORDS, TENANTS, Workload
+from tests.faults.workload import EVERYTHING, LEASE_SECONDS, TENANTS, Workload
 from tests.model import opening, wire
 from tests.model.reference.access import QUESTIONS
 from tests.model.soak import hushed
@@ -73,7 +73,7 @@ def _read_tenant(recorder, tenant):
     recorder.request("list_members", tenant, "operator", wire.list_members)
     for role in opening.ROLES:
         recorder.request("read_permissions", tenant, "operator", wire.read_permissions, role=role)
-    for record in RECORDS:
+    for record in opening.RECORDS:
         recorder.request("lock", tenant, "operator", wire.lock, verb="read", record=record)
 
 

@@ -5,13 +5,12 @@ import threading
 from collections import Counter
 
 from tests.model import wire
-from tests.model.opening import ROLES, VERSIONS
+from tests.model.opening import RECORDS, ROLES, VERSIONS
 from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.changes import TENANT, subject_of
 from tests.model.reference.runs import TYPES
 
 TENANTS = ["acme", "zeta"]
-RECORDS = ["a", "a#b"]
 LEASE_SECONDS = 10
 _TEXTS = {"member": "name", "role": "label", "tenant": "reason"}
 

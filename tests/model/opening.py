@@ -7,6 +7,7 @@ from tests.model.reference.tenant import Tenant
 from tests.support.running import FUNCTION
 
 ROLES = ["admin", "editor", "reader", "extra"]
+RECORDS = ["a", "a#b"]
 _FULL, _READING = dict.fromkeys(RESOURCES, ACTIONS), {resource: ["view"] for resource in RESOURCES}
 _DEFAULTS = {"admin": _FULL, "editor": _FULL, "reader": _READING}
 VERSIONS = [
@@ -14,7 +15,7 @@ VERSIONS = [
     Version("pro", 1, RESOURCES, _DEFAULTS | {"editor": _FULL | {"sales": ["view"]}, "extra": _READING}),
     Version("pro", 2, RESOURCES, _DEFAULTS),
 ]
-_STAFF = {"ben": "admin", "cai": "editor", "dee": "editor"}
+STAFF = {"ben": "admin", "cai": "editor", "dee": "editor"}
 
 
 def open_platform(system):
@@ -31,7 +32,7 @@ def open_platform(system):
 def open_tenant(system, name):
     operator, tenant = system.operator.at(name), Tenant.new(VERSIONS[-1], "ana")
     operator.post("/v1/tenants", {"id": name, "name": name, "plan": "pro", "admin": "ana"}).ok
-    for user, role in _STAFF.items():
+    for user, role in STAFF.items():
         wire.save_member(operator, user, roles=[role], active=True).ok
         tenant.save_member(0, "operator", user, roles=[role])
     wire.connect(operator, True).ok

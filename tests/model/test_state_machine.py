@@ -1,45 +1,33 @@
 import ast
-from collections import Counter
+import sys
 from pathlib import Path
 
 import pytest
-from hypothesis import Phase, seed, settings
-from hypothesis.stateful import run_state_machine_as_test
+from hypothesis import Phase
 
 from gatehouse.locks.rules import Lock
 from gatehouse.plans import rules as plan_rules
-from tests.model.machine.access import AccessRules
-from tests.model.machine.billing import BillingRules
-from tests.model.machine.forms import FormRules
 from tests.model.machine.locks import LockRules
-from tests.model.machine.plans import PlanRules
-from tests.model.machine.runs import RunRules
-from tests.model.soak import SOAK, hushed, report
+from tests.model.machines import Everything, Lapses, PlansAndSaves, WithoutTheModel, explore, races_of
+from tests.model.soak import SOAK, report
 
 pytestmark = [pytest.mark.ministack, pytest.mark.timeout(3600 if SOAK else 300)]
+# Shrinking replays hundreds of histories, which only the long run has time for.
+PHASES = [Phase.generate, Phase.shrink] if SOAK else [Phase.generate]
 
 
-class Everything(AccessRules, BillingRules, FormRules, PlanRules, RunRules):
-    pass
+def test_the_handlers_answer_as_the_reference_model_does_and_keep_promise_8(ministack):
+    report("State machine", explore(Everything, ministack, 100 if SOAK else 5, phases=PHASES))
 
 
-class PlansAndSaves(AccessRules, PlanRules):
-    pass
-
-
-def explore(machine, emulator, histories, **options):
-    tally = Counter()
-    limits = settings(max_examples=histories, stateful_step_count=60, database=None, **options)
-    with hushed() as errors:
-        run_state_machine_as_test(seed(1)(lambda: machine(emulator, tally)), settings=limits)
-    assert errors == []
-    return tally
-
-
-def test_the_handlers_answer_as_the_reference_model_does(ministack):
-    # Shrinking replays hundreds of histories, which only the long run has time for.
-    phases = [Phase.generate, Phase.shrink] if SOAK else [Phase.generate]
-    report("State machine", explore(Everything, ministack, 100 if SOAK else 6, phases=phases))
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("machine", "steps"),
+    [(Lapses, 60), (WithoutTheModel, 60), (races_of(Everything), 6), (races_of(WithoutTheModel), 6)],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_they_do_so_in_the_histories_of(ministack, machine, steps):
+    report(machine.__name__, explore(machine, ministack, 40 if SOAK else 4, steps=steps, phases=PHASES))
 
 
 @pytest.mark.skipif(not SOAK, reason="takes many histories")
@@ -58,8 +46,10 @@ def test_the_machine_notices_a_merge_that_loses_overrides(ministack, monkeypatch
         explore(PlansAndSaves, ministack, 100, phases=[Phase.generate])
 
 
-def test_the_reference_model_imports_nothing_of_the_product():
-    sources = [ast.parse(path.read_text()) for path in Path(__file__).with_name("reference").glob("*.py")]
+@pytest.mark.parametrize(("package", "others"), [("reference", set()), ("watch", {"tests.model.wire"})])
+def test_neither_judge_imports_the_product_or_the_other(package, others):
+    sources = [ast.parse(path.read_text()) for path in Path(__file__).with_name(package).glob("*.py")]
     imports = [node for source in sources for node in ast.walk(source) if isinstance(node, ast.Import | ast.ImportFrom)]
-    modules = {node.module if isinstance(node, ast.ImportFrom) else node.names[0].name for node in imports}
-    assert {name for name in modules if not name.startswith("tests.model.reference.")} == {"dataclasses"}
+    names = {f"{getattr(node, 'module', '')}.{alias.name}".lstrip(".") for node in imports for alias in node.names}
+    foreign = {name for name in names if name.partition(".")[0] not in sys.stdlib_module_names}
+    assert {name for name in foreign if not name.startswith(f"tests.model.{package}.")} == others

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from gatehouse.clock import rfc3339
 from tests.model.reference.changes import ABSENT
+from tests.model.reference.locks import RESOURCE as LOCKED_RESOURCE
 
 
 def check(client, questions):
@@ -96,7 +97,7 @@ def publish(client, plan):
 
 def lock(client, verb, record, **fields):
     if verb == "read":
-        return client.get("locks", resource="sales.invoices", record=record)
+        return client.get("locks", resource=LOCKED_RESOURCE, record=record)
     given = {name: value for name, value in fields.items() if value is not None}
     return client.lock(verb.replace("_", "-"), record, **given)
 

@@ -5,12 +5,15 @@ from hypothesis.stateful import rule
 
 from tests.model import wire
 from tests.model.machine.base import SideBySide, admins, grants, operators, roles, tenants, users
+from tests.model.reference.access import ACTIONS, RESOURCES
+from tests.model.watch.asks import Ask, as_member, as_row
 
 
 class AccessRules(SideBySide):
     @rule(tenant=tenants, actor=admins, user=users, held=st.lists(roles, max_size=2, unique=True), gone=st.booleans())
-    def save_member(self, tenant, actor, user, held, gone):
-        self.both("save_member", tenant, actor, user=user, roles=held, active=not gone)
+    def save_member(self, tenant, actor, user, held, gone=False):
+        ask = Ask("a member's save", as_member(user, held, not gone))
+        self.both("save_member", tenant, actor, ask, user=user, roles=held, active=not gone)
 
     @rule(tenant=tenants, actor=admins, user=users)
     def delete_member(self, tenant, actor, user):
@@ -18,16 +21,19 @@ class AccessRules(SideBySide):
 
     @rule(tenant=tenants, actor=admins, role=roles, inherits=st.none() | roles, admin=st.booleans())
     def save_role(self, tenant, actor, role, inherits, admin):
-        self.both("save_role", tenant, actor, role=role, inherits=inherits, admin=admin)
+        ask = Ask("a role's definition", [("role", role), ("grant", role), *[("admin", role)] * admin])
+        self.both("save_role", tenant, actor, ask, role=role, inherits=inherits, admin=admin)
 
     @rule(tenant=tenants, actor=admins, role=roles)
     def delete_role(self, tenant, actor, role):
         self.both("delete_role", tenant, actor, role=role)
 
     @rule(tenant=tenants, actor=admins, role=roles, overrides=grants, off_by=st.sampled_from([0, 0, 0, 1]))
-    def save_permissions(self, tenant, actor, role, overrides, off_by):
+    def save_permissions(self, tenant, actor, role, overrides, off_by=0):
         version = abs(wire.read_permissions(self.system.operator.at(tenant), role).body.get("version", 0) - off_by)
-        self.both("save_permissions", tenant, actor, role=role, expected_version=version, overrides=overrides)
+        # A row that is left out asks for whatever the role inherits.
+        ask = Ask("a save", [thing for name in RESOURCES for thing in as_row(role, name, overrides.get(name, ACTIONS))])
+        self.both("save_permissions", tenant, actor, ask, role=role, expected_version=version, overrides=overrides)
 
     @rule(tenant=tenants, actor=admins, role=roles, user=users | st.just("operator"))
     def look_around(self, tenant, actor, role, user):

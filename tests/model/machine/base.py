@@ -1,56 +1,117 @@
-"""The handlers and the reference model side by side, and what must hold after every step."""
+"""The handlers, the reference model and the watch on promise 8, and what must hold after every step."""
 
 import itertools
 from collections import Counter
+from contextlib import ExitStack, suppress
 
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from tests.model import opening, wire
 from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.replies import differences, predict
+from tests.model.watch import things
+from tests.model.watch.judge import Watch
 from tests.support.system import System
 
 TENANTS = ["acme", "zeta"]
-# Most steps go to one tenant, so that they build on each other. The other shows that nothing leaks.
+# Most steps go to one tenant, one member and one role, so that they meet. The other shows that nothing leaks.
 tenants = st.sampled_from(["acme"] * 4 + ["zeta"])
-users = st.sampled_from(["cai", "ben", *USERS])
-roles = st.sampled_from(["editor", *opening.ROLES])
+users = st.sampled_from(["cai"] * 3 + USERS)
+roles = st.sampled_from(["editor"] * 2 + opening.ROLES)
 admins = st.sampled_from(["ana", "operator"] * 3 + ["ben", "cai", "eli", "service"])
 operators = st.sampled_from(["operator"] * 8 + ["service", "ana"])
 picks = st.integers(0, 5)
 grants = st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([ACTIONS, [], ["view"], ["edit"]]))
 
 
+class NothingYet(Exception):
+    pass
+
+
 def recent(things, back):
+    if not things:
+        raise NothingYet
     return things[-1 - back % len(things)]
 
 
+def _is_write(call):
+    return call.service == "dynamodb" and call.operation not in ("GetItem", "BatchGetItem", "TransactGetItems", "Query")
+
+
 class SideBySide(RuleBasedStateMachine):
+    """A rule that may give access declares an `Ask`. One that declares none has asked for nothing."""
+
+    with_model = True
+
     def __init__(self, emulator, tally: Counter):
         super().__init__()
         self.system, self.tally = System(emulator), tally
         opening.open_platform(self.system)
         self.tenants = {name: opening.open_tenant(self.system, name) for name in TENANTS}
-        self._texts = itertools.count()
+        self._texts, self.statuses, self._seen = itertools.count(), {}, {}
+        self._writes, self._closing = Counter(), ExitStack()
+        self._closing.callback(self.system.close)
+        self._closing.enter_context(self.system.tap.before(self._note_write, _is_write))
+        self.watches = {name: Watch(*self.observe(name)) for name in TENANTS}
         tally["histories"] += 1
 
     @property
     def now(self):
         return self.system.clock.now()
 
-    def compare(self, step, predicted, answer):
-        assert not differences(predicted, answer), f"{step} disagrees with the model: {differences(predicted, answer)}"
-        self.tally["replies compared"] += 1
-        self.tally[f"{step}: {predicted['problem'][1] if predicted['problem'] else 'ok'}"] += 1
+    def agree(self, subject, disagreement):
+        assert not (self.with_model and disagreement), f"{subject} disagrees with the model: {disagreement}"
 
-    def both(self, step, tenant, actor, seen=None, **arguments):
+    def compare(self, step, predicted, answer):
+        self.agree(step, differences(predicted, answer))
+        self.tally["replies compared"] += self.with_model
+        self.tally[f"{step}: {answer.problem[1] if answer.status >= 300 else 'ok'}"] += 1
+
+    def both(self, step, tenant, actor, ask=None, seen=None, **arguments):
         """A conditional write has `seen`: the model's tag and the product's ETag."""
         tag, etag = ({"seen": side} for side in seen) if seen else ({}, {})
         predicted = predict(getattr(self.tenants[tenant], step), self.now, actor, **arguments, **tag)
         answer = getattr(wire, step)(self.system.client(actor, tenant), **arguments, **etag)
         self.compare(step, predicted, answer)
-        return answer
+        # A request that was refused excuses nothing.
+        if ask and (answer.status < 300 or ask.takes):
+            self.watches[tenant].declare(ask)
+
+    def observe(self, tenant):
+        """All that the product says is allowed, and the version that the tenant is on."""
+        decisions = things.decisions(self.system.service.at(tenant), QUESTIONS)
+        # The rest takes twenty reads, so it waits for a write to the tenant, the clock or another decision.
+        moment = self._writes[tenant], self.now, decisions
+        if self._seen.get(tenant, [None])[0] != moment:
+            shown = self.system.operator.at(tenant).get("").ok
+            self.statuses[tenant] = "on hold" if shown["hold"] else shown["status"]
+            allowed = {*decisions, *things.standing(shown), *self.allowed(tenant)}
+            self._seen[tenant] = moment, allowed, (shown["plan"], shown["version"])
+        return self._seen[tenant][1:]
+
+    def _note_write(self, call):
+        self._writes.update(filter(call.mentions, TENANTS))
+
+    def allowed(self, tenant):
+        """A feature that has answers or grounds of its own adds them here."""
+        operator = self.system.operator.at(tenant)
+        yield from things.administrators(self.system.client(user, tenant) for user in USERS)
+        yield from things.members(operator)
+        yield from things.roles(operator)
+
+    def play(self, history):
+        """Takes these steps, each judged as if it had been drawn. One that finds nothing to work on is left out."""
+        for name, *arguments in history:
+            with suppress(NothingYet):
+                getattr(self, name)(*arguments)
+            self.access_comes_back_only_when_asked_for()
+            if self.with_model:
+                self.every_decision_is_the_models()
+
+    def a_moment_passes(self):
+        """So that what follows is later by the clock as well."""
+        self.time_passes(0.001)
 
     def novel(self):
         """A name or a reason that differs from all before it."""
@@ -64,8 +125,15 @@ class SideBySide(RuleBasedStateMachine):
         self.system.clock.advance(seconds)
 
     @invariant()
-    def every_decision_is_the_models(self):
+    def access_comes_back_only_when_asked_for(self):
         self.tally["steps"] += 1
+        for tenant, watch in self.watches.items():
+            regained = watch.judge(*self.observe(tenant), self.now)
+            self.tally["steps that rightly gave something back"] += bool(regained)
+
+    @precondition(lambda self: self.with_model)
+    @invariant()
+    def every_decision_is_the_models(self):
         for tenant in TENANTS:
             self.both("check", tenant, "service", questions=QUESTIONS)
 
@@ -74,7 +142,7 @@ class SideBySide(RuleBasedStateMachine):
         actions = [entry["action"] for entry in opening.tenant_changes(self.audit(tenant))]
         # A manual rollout's entry is dated at its start, so those have no fixed place.
         found, owed = (sorted(trail, key="plan.skipped".__eq__) for trail in (actions, self.tenants[tenant].trail))
-        assert found == owed, "the audit trail disagrees with the model"
+        self.agree("the audit trail", found != owed and (found, owed))
 
     def teardown(self):
-        self.system.close()
+        self._closing.close()

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
 from tests.model.machine.base import SideBySide, operators, picks, recent, tenants
+from tests.model.watch.asks import Ask
 
 DAY = 86_400_000
 statuses = st.sampled_from(["ACTIVE"] * 3 + ["GRACE", "GRACE", "SUSPENDED"])
@@ -24,8 +25,8 @@ class BillingRules(SideBySide):
             "grace_until": None if grace is None else self.now + (paid or 0) + grace,
         }
 
-    def send_event(self, tenant, event):
-        self.both("subscribe", tenant, "service", **event)
+    def send_event(self, tenant, event, actor="service"):
+        self.both("subscribe", tenant, actor, self.watches[tenant].ledger.ask(event, self.now), **event)
 
     @rule(tenant=tenants, status=statuses, paid=paid_spans, grace=grace_spans, age=st.sampled_from([0, 0, 1000, DAY]))
     def bill(self, tenant, status, paid=None, grace=None, age=0):
@@ -42,17 +43,18 @@ class BillingRules(SideBySide):
 
     @rule(tenant=tenants, actor=operators, status=statuses, paid=paid_spans, grace=grace_spans)
     def subscribe_by_hand(self, tenant, actor, status, paid=None, grace=None):
-        self.both("subscribe", tenant, actor, reason=self.novel(), **self.terms(status, paid, grace))
+        self.send_event(tenant, self.terms(status, paid, grace) | {"reason": self.novel()}, actor)
 
     @rule(tenant=tenants, status=statuses)
     def repair_a_stamp_in_the_future(self, tenant, status):
         self.time_passes(1)
-        self.send_event(tenant, {"status": "SUSPENDED", "as_of": self.now + 999 * DAY})
+        self.play([("send_event", tenant, {"status": "SUSPENDED", "as_of": self.now + 999 * DAY})])
         self.subscribe_by_hand(tenant, "operator", status)
 
     @rule(tenant=tenants, actor=operators, reason=st.sampled_from([None, None, "Abuse"]))
     def set_hold(self, tenant, actor, reason):
-        self.both("set_hold", tenant, actor, reason=reason)
+        ask = Ask("a hold", takes=[("may",)]) if reason else Ask("lifting the hold", [("no hold",)])
+        self.both("set_hold", tenant, actor, ask if actor == "operator" else None, reason=reason)
 
     @rule()
     def record_lapses(self):

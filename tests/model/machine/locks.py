@@ -8,30 +8,43 @@ from hypothesis.stateful import precondition, rule
 from gatehouse.clock import rfc3339
 from tests.model import wire
 from tests.model.machine.base import SideBySide, recent, tenants, users
+from tests.model.opening import RECORDS
 from tests.model.reference.locks import Lock, perform
 from tests.model.reference.replies import predict
+from tests.model.watch import things
+from tests.model.watch.asks import Ask
 
-records = st.sampled_from(["a", "a", "a#b"])
+records = st.sampled_from(["a", *RECORDS])
 tabs = st.sampled_from(["left", "right"])
 
 
 class LockRules(SideBySide):
     def __init__(self, *arguments):
-        super().__init__(*arguments)
         self.locks = defaultdict(Lock)
         self.leases, self.expiries = [], []
+        super().__init__(*arguments)
+
+    def allowed(self, tenant):
+        yield from super().allowed(tenant)
+        for record in RECORDS:
+            granted = [(holder, record, fence) for *key, holder, _, fence in self.leases if key == [tenant, record]]
+            yield from things.leases(self.system.service.at(tenant), granted[-2:])
 
     def on_lock(self, verb, tenant, record, actor, **fields):
         lock = self.locks[tenant, record]
         predicted = predict(perform, self.tenants[tenant], lock, self.now, actor, verb, **fields)
         if predicted.get("state") == "held":
             predicted["expires_at"] = rfc3339(lock.expires_at)
-            if (lease := (tenant, record, lock.holder, lock.tab, lock.fence)) not in self.leases:
+        answer = wire.lock(self.system.client(actor, tenant), verb, record, **fields)
+        self.compare(verb, predicted, answer)
+        if verb.endswith("claim") and answer.status == 200:
+            # A claim asks for a new lease, and never for one that has ended.
+            self.watches[tenant].declare(Ask("a claim", [("lease", record, answer["fence"])], knew=0))
+            if (lease := (tenant, record, actor, fields["client_id"], answer["fence"])) not in self.leases:
                 self.leases.append(lease)
-        self.compare(verb, predicted, wire.lock(self.system.client(actor, tenant), verb, record, **fields))
 
     @rule(tenant=tenants, record=records, user=users | st.just("operator"), tab=tabs, take_over=st.booleans())
-    def claim(self, tenant, record, user, tab, take_over):
+    def claim(self, tenant, record, user, tab="left", take_over=False):
         self.on_lock("claim", tenant, record, user, client_id=tab, take_over=take_over)
 
     @precondition(lambda self: self.leases)
@@ -77,7 +90,8 @@ class LockRules(SideBySide):
         self.expiries += [(*key, fence) for key, lock in self.locks.items() if (fence := lock.sweep(self.now))]
         expired = [entry["before"] for entry in self.audit(tenant, action="lock.expired")]
         audited = sorted((tenant, lease["record"], lease["fence"]) for lease in expired)
-        assert audited == sorted(e for e in self.expiries if e[0] == tenant), "the sweep disagrees with the model"
+        owed = sorted(expiry for expiry in self.expiries if expiry[0] == tenant)
+        self.agree("the sweep", audited != owed and (audited, owed))
         locks = {record: lock for (owner, record), lock in sorted(self.locks.items()) if owner == tenant}
         held = [record for record, lock in locks.items() if lock.held_by(self.now)]
         self.compare(

@@ -9,8 +9,11 @@ from hypothesis.stateful import precondition, rule
 from tests.model import opening, wire
 from tests.model.machine.base import SideBySide, grants, picks, recent, tenants
 from tests.model.reference.access import RESOURCES, Version
+from tests.model.watch.asks import Ask, Cause
 
 plans = st.sampled_from(["pro", "basic"])
+# A move asks for what the version gives the roles, and for its new ones.
+MOVING = [("grant",), ("role",)]
 strategies = st.sampled_from(["merge", "reset", "merge", "manual"])
 
 
@@ -41,28 +44,35 @@ class PlanRules(SideBySide):
         self.compare("publish", predicted, wire.publish(self.system.operator, plan))
 
     @rule(tenant=tenants, plan=plans, back=picks, strategy=strategies, dry_run=st.sampled_from([False, False, True]))
-    def apply(self, tenant, plan, back, strategy, dry_run):
+    def apply(self, tenant, plan, back, strategy, dry_run=False):
         version = recent(self.versions[plan], back)
-        self.both("apply", tenant, "operator", version=version, strategy=strategy, dry_run=dry_run)
+        ask = None if dry_run or strategy == "manual" else Ask("an apply", MOVING)
+        self.both("apply", tenant, "operator", ask, version=version, strategy=strategy, dry_run=dry_run)
 
     @rule(tenant=tenants, plan=plans)
     def change_plan(self, tenant, plan):
-        self.both("change_plan", tenant, "operator", latest=self.versions[plan][-1])
+        self.both("change_plan", tenant, "operator", Ask("a change of plan", MOVING), latest=self.versions[plan][-1])
 
     @rule(plan=plans, back=picks, strategy=strategies)
     def start_rollout(self, plan, back, strategy):
         version = recent(self.versions[plan], back)
         rollout = wire.roll_out(self.system.operator, version, strategy).ok["rollout"]
-        self.rollouts.append((rollout, version, strategy, self.now))
-        # What follows is later, also by the clock.
-        self.time_passes(0.001)
+        self.rollouts.append((rollout, version, strategy, self.now, self.watches["acme"].step))
+        self.a_moment_passes()
         if strategy != "manual":
             self.newest_rollout[plan] = rollout
 
     @precondition(lambda self: self.rollouts)
-    @rule(pick=picks)
-    def deliver_rollout_twice(self, pick):
-        rollout, version, strategy, began = self.rollouts.pop(pick % len(self.rollouts))
+    @rule(back=picks)
+    def deliver_rollout_twice(self, back=0):
+        rollout, version, strategy, began, step = waiting = recent(self.rollouts, back)
+        self.rollouts.remove(waiting)
+        # A merge changes only defaults, which an edit of the role outranks. A new role has no holders.
+        heeds = Cause.MOVE if strategy == "merge" else Cause.ANY
+        late = Ask(f"a rollout started at step {step}", [("grant",)], knew=step, heeds=heeds)
+        for watch in self.watches.values():
+            if strategy != "manual" and watch.pin[0] == version.plan:
+                watch.declare(late, Ask("its new roles", [("role",)]))
         message = json.dumps({"rollout_id": rollout})
         assert self.system.deliver(message, message, function="rollout_worker") == []
         # A superseded rollout changes nothing, which the decisions and the trail go on to show.

@@ -1,0 +1,245 @@
+"""Each safeguard of promise 8, how to take it out, and a history of the machine's rules in which that shows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from operator import eq
+from typing import NamedTuple
+
+from gatehouse.access import admission, members, permissions, roles
+from gatehouse.access import change as tenant_change
+from gatehouse.billing import rules as billing
+from gatehouse.locks import leases
+from gatehouse.plans import apply
+from gatehouse.provisioning import templates
+from gatehouse.reconciling import losses
+from gatehouse.runs import builtins, dispatch, inquiry
+from gatehouse.schema import etags
+from gatehouse.tenants.head import Head
+from gatehouse.tenants.subscription import Standing
+from gatehouse.web import api
+from tests.model import steps as s
+from tests.model.machine.billing import DAY
+from tests.model.steps import T
+from tests.model.watch.judge import Flaw
+
+
+class Patch(NamedTuple):
+    owner: object
+    name: str
+    # Called with the original, and then with its arguments.
+    instead: Callable
+
+    def apply(self, monkeypatch):
+        original = getattr(self.owner, self.name)
+        monkeypatch.setattr(self.owner, self.name, lambda *arguments: self.instead(original, *arguments))
+
+
+class Mutation(NamedTuple):
+    patch: Patch
+    flaw: Flaw
+    # Each step is a rule's name and its arguments.
+    history: list[tuple]
+
+
+def giving(owner, name, value):
+    return Patch(owner, name, lambda *_: value)
+
+
+def _flag_only(_turn, change):
+    change.head = replace(change.head, use_plan_templates=not change.head.use_plan_templates)
+
+
+def _same_versions(stage, change, *terms):
+    stage(change, *terms)
+    change.roles = {name: replace(role, version=change.view.roles[name].version) for name, role in change.roles.items()}
+
+
+def _forgetting(note, when=lambda _last, _event: True):
+    """Billing without one of its notes on the last event."""
+
+    def after_event(original, head, event, *terms):
+        forgets = head.heard and head.heard.event and when(head.heard.event, event)
+        return original(replace(head, heard=replace(head.heard, **{note: None})) if forgets else head, event, *terms)
+
+    return Patch(billing, "after_event", after_event)
+
+
+def _narrowing_is_writing(admit, runtime, caller, tenant, who):
+    use = admission.Use.WRITE if who.use is admission.Use.NARROW else who.use
+    return admit(runtime, caller, tenant, replace(who, use=use))
+
+
+def _lease_is_enough(_verify, visit, sent):
+    lock, now = leases.store.read(visit.runtime.table, sent.within(visit.tenant)), visit.view.now
+    return leases._reply(visit, lock, sent, lock.is_current(sent.fence, sent.user, now, sent.client_id), now)
+
+
+def _without_header(name):
+    return Patch(etags.Precondition, "require", lambda require, sent, tag: require(replace(sent, **{name: None}), tag))
+
+
+def _without_option(name):
+    return Patch(builtins, "_parse", lambda parse, *terms: parse(*terms).model_copy(update={name: False}))
+
+
+NO_IF_MATCH = _without_header("match")
+BILLING = {
+    "a failed payment reopens nothing": Mutation(
+        giving(billing, "_ceiling", None), Flaw.UNASKED, [s.FAIL, s.WEEK, s.FAIL]
+    ),
+    "a late event is ignored": Mutation(
+        _forgetting("event", lambda last, event: event.as_of < last.as_of),
+        Flaw.STALE,
+        [("bill", T, "SUSPENDED"), ("bill", T, "ACTIVE", None, None, DAY)],
+    ),
+    "a tie has one winner": Mutation(
+        _forgetting("event", lambda last, event: event.as_of == last.as_of),
+        Flaw.STALE,
+        [("bill", T, "SUSPENDED"), s.PAY],
+    ),
+    "a late tie earns no grace": Mutation(
+        _forgetting("at"), Flaw.UNASKED, [s.FAIL, s.WEEK, ("bill_again", 0, {"reason": "Again"})]
+    ),
+    "a change by hand outranks older events": Mutation(
+        giving(billing, "_precedes", False), Flaw.STALE, [s.SUSPEND, ("bill", T, "ACTIVE", None, None, 1000)]
+    ),
+    "a repeat does not undo a change by hand": Mutation(
+        _forgetting("event", eq), Flaw.STALE, [s.PAY, s.SUSPEND, ("bill_again", 0, {})]
+    ),
+    "a tie changes the ETag": Mutation(
+        Patch(tenant_change, "successor", lambda successor, was, head: successor(replace(was, heard=head.heard), head)),
+        Flaw.STALE,
+        [("bill", T, "GRACE", 1000), ("open_tenant", T, "status"), ("bill", T, "ACTIVE", 1000), s.SECOND, s.SEND],
+    ),
+    "a hold suspends": Mutation(giving(Head, "standing_at", Standing.FULL), Flaw.KEPT, [s.HOLD]),
+    "a hold outlasts a payment": Mutation(
+        Patch(billing, "after_event", lambda after, head, *terms: after(replace(head, hold=None), *terms)),
+        Flaw.UNASKED,
+        [s.HOLD, s.PAY],
+    ),
+}
+FORMS = {
+    "If-Match on a member": Mutation(
+        NO_IF_MATCH, Flaw.UNASKED, [("open_member", T, "cai", "name"), s.DEACTIVATE, s.SEND]
+    ),
+    "If-Match on a member, while a suspension hides the result": Mutation(
+        NO_IF_MATCH, Flaw.UNASKED, [("open_member", T, "cai", "name"), s.SUSPEND, s.DEACTIVATE, s.SEND]
+    ),
+    "If-Match on a role": Mutation(
+        NO_IF_MATCH, Flaw.UNASKED, [s.PROMOTE, ("open_role", T, "editor", "label"), s.DEMOTE, s.SEND]
+    ),
+    "If-Match on permissions": Mutation(
+        NO_IF_MATCH,
+        Flaw.STALE,
+        [("open_permissions", T, "editor", "sales", ["view", "edit"]), s.DISINHERIT, s.SEND],
+    ),
+    "If-Match on the subscription": Mutation(
+        NO_IF_MATCH, Flaw.UNASKED, [("open_tenant", T, "reason"), s.SUSPEND, s.SEND]
+    ),
+    "If-Match on the hold": Mutation(
+        NO_IF_MATCH, Flaw.STALE, [s.HOLD, ("open_tenant", T, "hold"), s.SEND, s.HOLD, s.SEND]
+    ),
+    "If-None-Match": Mutation(
+        _without_header("none_match"),
+        Flaw.STALE,
+        [("open_member", T, "eli", "name"), s.SEND, ("take_from_member", T, "eli", "strip"), s.SEND],
+    ),
+    "an ETag does not come round again": Mutation(
+        Patch(members, "etag", lambda etag, _stamp, member: etag(0, member)),
+        Flaw.STALE,
+        [s.DEACTIVATE, ("open_member", T, "cai", "active"), s.SEND, s.DEACTIVATE, s.SEND],
+    ),
+    "a PATCH changes only what it sends": Mutation(
+        Patch(members.MemberPatch, "given", lambda given, sent: {"active": True} | given(sent)),
+        Flaw.UNASKED,
+        [("open_member", T, "cai", "name alone"), s.DEACTIVATE, s.SEND],
+    ),
+    "a PATCH creates nothing": Mutation(
+        Patch(
+            members.MemberPatch,
+            "applied_to",
+            lambda to, sent, user, was: to(sent, user, was or members.Member(user, ())),
+        ),
+        Flaw.UNASKED,
+        [("open_member", T, "cai", "name alone"), s.REMOVE, s.SEND],
+    ),
+}
+TAKING = {
+    "removing works while suspended": Mutation(
+        Patch(api, "admit", _narrowing_is_writing), Flaw.KEPT, [s.SUSPEND, s.REMOVE]
+    ),
+    "deactivating works in grace": Mutation(giving(members, "_only_narrows", False), Flaw.KEPT, [s.FAIL, s.DEACTIVATE]),
+    "narrowing a role works on hold": Mutation(
+        giving(roles, "_only_narrows", False), Flaw.KEPT, [s.PROMOTE, s.HOLD, s.DEMOTE]
+    ),
+    "narrowing permissions works while suspended": Mutation(
+        giving(permissions, "widens", True), Flaw.KEPT, [s.SUSPEND, s.NARROW]
+    ),
+}
+LEASES = {
+    "verify authorizes the holder again": Mutation(
+        Patch(leases, "verify", _lease_is_enough), Flaw.OLD_LEASE, [s.CLAIM, s.REMOVE]
+    ),
+    "the gate authorizes the holder again": Mutation(
+        giving(inquiry, "_is_revoked", False),
+        Flaw.USED,
+        [s.CLAIM, s.RUN_UNDER_LEASE, s.REMOVE, s.DELIVER],
+    ),
+}
+QUEUED = {
+    "a sync leaves out who was removed since": Mutation(
+        giving(losses, "_member", None), Flaw.STALE, [s.SYNC, s.REMOVE, s.WORK]
+    ),
+    "a restore leaves out who lost a role since": Mutation(
+        giving(losses, "_member", None), Flaw.STALE, [s.BACK_UP, s.RESTORE, s.STRIP, s.WORK]
+    ),
+    "a restore widens no role that changed since": Mutation(
+        giving(losses, "_roles_in", []), Flaw.STALE, [s.BACK_UP, s.RESTORE, s.NARROW, s.WORK]
+    ),
+    "a retry is as old as the first request": Mutation(
+        Patch(dispatch, "start_run", lambda start, *terms: start(*terms[:3])),
+        Flaw.STALE,
+        [s.SYNC, s.REMOVE, s.RETRY, s.WORK],
+    ),
+    "an older sync does not undo a newer one": Mutation(
+        Patch(losses, "since", lambda since, *terms: since(*terms[:3], lambda _run: True)),
+        Flaw.STALE,
+        [s.SYNC, (*s.SYNC, "cai"), s.WORK, ("work", 1)],
+    ),
+    "leave_out_removed": Mutation(
+        _without_option("leave_out_removed"),
+        Flaw.UNASKED,
+        [s.BACK_UP, s.REMOVE, (*s.RESTORE, 0, "leave_out_removed"), s.WORK],
+    ),
+    "dry_run": Mutation(_without_option("dry_run"), Flaw.UNASKED, [s.REMOVE, (*s.SYNC, None, True), s.WORK]),
+    "a rollout undoes no newer move": Mutation(
+        giving(apply, "_overtaken", False),
+        Flaw.STALE,
+        [("start_rollout", "pro", 0, "merge"), s.ROLL_BACK, s.ROLL],
+    ),
+    "a reset undoes no newer edit": Mutation(
+        giving(apply, "_overtaken", False), Flaw.STALE, [("start_rollout", "pro", 0, "reset"), s.NARROW, s.ROLL]
+    ),
+}
+TEMPLATES = {
+    "turning templates on keeps access": Mutation(
+        Patch(templates, "turn_on", _flag_only), Flaw.UNASKED, [s.OFF, s.NARROW, s.ON]
+    ),
+    "turning templates off keeps access": Mutation(
+        Patch(templates, "turn_off", _flag_only),
+        Flaw.UNASKED,
+        [s.DISINHERIT, s.OFF, ("save_permissions", T, "ana", "editor", {"sales": ["view"]}), s.ON, s.NARROW, s.OFF],
+    ),
+    "turning templates raises each version": Mutation(
+        Patch(templates, "stage", _same_versions),
+        Flaw.UNASKED,
+        [
+            s.OFF,
+            ("save_permissions", T, "ana", "editor", {}),
+            ("open_permissions", T, "editor", "sales", []),
+            s.ON,
+            s.SEND,
+        ],
+    ),
+}
+MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | TEMPLATES

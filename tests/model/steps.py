@@ -1,0 +1,17 @@
+"""Steps by name, for spelling histories out. Each is a rule of the machine and its arguments."""
+
+T = "acme"
+SECOND, WEEK = ("time_passes", 1), ("time_passes", 7 * 86_400)
+PAY, FAIL = ("bill", T, "ACTIVE"), ("bill", T, "GRACE")
+SUSPEND, RENEW = (("subscribe_by_hand", T, "operator", status) for status in ("SUSPENDED", "ACTIVE"))
+HOLD, LIFT = (("set_hold", T, "operator", reason) for reason in ("Abuse", None))
+REMOVE, DEACTIVATE, STRIP = (("take_from_member", T, "cai", how) for how in ("remove", "deactivate", "strip"))
+NARROW, DEMOTE = ("take_row", T, "editor", "sales"), ("take_admin_flag", T, "editor")
+PROMOTE = "save_role", T, "operator", "editor", "editor", True
+DISINHERIT = "save_role", T, "operator", "editor", None, False
+ROLL_BACK = "apply", T, "pro", 1, "merge"
+OFF, ON = (("turn_templates", T, "operator", on) for on in (False, True))
+CLAIM, RUN_UNDER_LEASE = ("claim", T, "a", "cai"), ("start_run_under_a_lease", "push", True)
+SYNC, BACK_UP, RESTORE = ("queue_sync", T), ("back_up", T), ("queue_restore",)
+SEND, DELIVER, ROLL = ("send_form",), ("deliver",), ("deliver_rollout_twice",)
+WORK, RETRY = ("work",), ("retry_job",)

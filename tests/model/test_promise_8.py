@@ -1,0 +1,65 @@
+"""With the reference model switched off, the watch alone must object to each safeguard's removal."""
+
+from collections import Counter
+
+import pytest
+from hypothesis import Phase
+
+from tests.model import steps as s
+from tests.model.machines import WithoutTheModel, explore, races_of
+from tests.model.mutations import MUTATIONS
+from tests.model.soak import SOAK, hushed
+from tests.model.steps import T
+from tests.model.watch.judge import BrokenPromise
+
+pytestmark = pytest.mark.ministack
+
+
+def play(emulator, history):
+    with hushed() as errors:
+        machine = WithoutTheModel(emulator, Counter())
+        try:
+            machine.play(history)
+        finally:
+            machine.teardown()
+    assert errors == []
+    return machine.tally
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("safeguard", MUTATIONS)
+def test_a_history_keeps_the_promise_with_its_safeguard_and_breaks_it_without(ministack, monkeypatch, safeguard):
+    patch, flaw, history = MUTATIONS[safeguard]
+    play(ministack, history)
+    patch.apply(monkeypatch)
+    with pytest.raises(BrokenPromise) as objection:
+        play(ministack, history)
+    assert flaw in objection.value.flaws
+
+
+@pytest.mark.skipif(not SOAK, reason="takes many histories")
+@pytest.mark.timeout(3600)
+@pytest.mark.parametrize(
+    "safeguard",
+    [
+        "a failed payment reopens nothing",
+        "If-Match on a member",
+        "removing works while suspended",
+        "verify authorizes the holder again",
+        "a sync leaves out who was removed since",
+        "a rollout undoes no newer move",
+        "turning templates on keeps access",
+    ],
+)
+def test_the_machine_finds_such_a_history_by_itself(ministack, monkeypatch, safeguard):
+    MUTATIONS[safeguard].patch.apply(monkeypatch)
+    with pytest.raises(BrokenPromise):
+        explore(races_of(WithoutTheModel), ministack, 100, steps=6, phases=[Phase.generate], report_multiple_bugs=False)
+
+
+@pytest.mark.parametrize(("status", "lapse"), [("GRACE", s.FAIL), ("SUSPENDED", s.SUSPEND), ("on hold", s.HOLD)])
+def test_every_way_of_taking_access_away_works_while(ministack, status, lapse):
+    of_leases = [("take_lease", T, verb) for verb in ("force_release", "retire")]
+    takings = [*of_leases, ("take_role", T, "reader"), s.DEMOTE, s.NARROW, s.STRIP, s.DEACTIVATE, s.REMOVE]
+    tally = play(ministack, [s.PROMOTE, s.CLAIM, ("claim", T, "a#b", "dee"), lapse, *takings])
+    assert tally[f"taken away while {status}"] == len(takings)

@@ -1,0 +1,38 @@
+"""What a step's actor asked for and knew. A rule says no more than this, and never what should come of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Flag, auto
+
+
+class Cause(Flag):
+    # The tenant went to another plan or version in that step.
+    MOVE = auto()
+    EDIT = auto()
+    ANY = MOVE | EDIT
+
+
+@dataclass(frozen=True)
+class Ask:
+    what: str
+    # Patterns of things: to be given, to be gone afterwards, and that the step's work relied on.
+    wants: Sequence[tuple] = ()
+    takes: Sequence[tuple] = ()
+    uses: Sequence[tuple] = ()
+    # The last step that the actor knew of. By default they have just looked.
+    knew: float = math.inf
+    # The losses that it must not undo unknowingly. An override outranks a plan's default whenever that changed.
+    heeds: Cause = Cause.ANY
+    # What queued work takes away is no news to work that was queued after it.
+    queued: bool = False
+    # The billing event that it sends.
+    event: dict | None = None
+
+
+def as_member(user, roles=(), active=True):
+    return [("member", user), *[("active", user)] * active, *(("holds", user, role) for role in roles)]
+
+
+def as_row(role, resource, actions):
+    return [("grant", role, resource, action) for action in actions]
