@@ -1,6 +1,7 @@
 """`gh.gated`: a function of the team's as an external executor."""
 
 import asyncio
+import sys
 from decimal import Decimal
 
 import httpx
@@ -79,3 +80,30 @@ def test_an_error_fails_the_run_without_its_text_and_reaches_the_task_queue(worl
         gated(lambda job: job.payload["secret-key"])(run["id"])
     assert read(world, run)["failure"] == {"code": "executor_error", "detail": "The work raised KeyError."}
     assert gated(refuse)(start(world.editor, "export")["id"]).failure.code == "no_stock"
+
+
+def test_a_job_that_gives_up_just_before_the_stack_would_is_still_called_silent(line, gated, run, clock):
+    def slow_to_start_and_then_deaf(sent, forward):
+        clock.advance(5 * sent.url.path.endswith("start"))
+        return httpx.Response(503) if "progress" in sent.url.path else forward(sent)
+
+    line.intercept = slow_to_start_and_then_deaf
+    assert gated(lambda job: (clock.advance(27), job.progress()))(run["id"]).failure.code == "worker_silent"
+
+
+def test_a_start_that_was_slow_to_arrive_does_not_stop_a_job_that_can_be_heard(line, run, clock):
+    line.intercept = lambda sent, forward: (clock.advance(31 * sent.url.path.endswith("start")), forward(sent))[1]
+    assert line.blocking("service").gated(lambda job: job.progress(1))(run["id"]).outcome == "succeeded"
+
+
+def test_a_worker_that_is_shut_down_fails_its_run_at_once(world, line, run):
+    async def cancelled(_job):
+        asyncio.current_task().cancel()
+        await asyncio.Event().wait()
+
+    other = start(world.editor, "export").ok
+    with pytest.raises(SystemExit):
+        line.blocking("service").gated(lambda job: sys.exit())(run["id"])
+    with pytest.raises(asyncio.CancelledError):
+        asyncio.run(line.awaiting("service").gated(cancelled)(other["id"]))
+    assert [read(world, one)["failure"]["code"] for one in (run, other)] == ["worker_died"] * 2

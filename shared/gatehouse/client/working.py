@@ -14,11 +14,15 @@ from gatehouse.client.steps import Awaiting, Blocking, Steps
 from gatehouse.client.wire import Wire
 from gatehouse.clock import SECOND, Clock
 from gatehouse.runs.jobs import Job, JobFacts, Stopped, WorkFailed, failure_from, storable
-from gatehouse.runs.values import Progress, RunReply
+from gatehouse.runs.values import Failure, Progress, RunReply
 
 # About half a minute: a lost ending would fail work that is done.
 _FINISH_RETRIES = 8
 _LOOK_SECONDS = 0.25
+# How a worker that is shutting down ends the task in hand.
+_SHUTDOWN = (KeyboardInterrupt, SystemExit, asyncio.CancelledError)
+_SHUT_DOWN = Failure(code="worker_died", detail="The worker was shut down in mid-job. Part of the work may be done.")
+_UNHEARD = Failure(code="worker_silent", detail="The worker's reports did not arrive. Part of the work may be done.")
 
 
 class _Attempt:
@@ -41,11 +45,9 @@ class _Attempt:
 
     def note(self, progress: Progress) -> None:
         self._progress = self._progress.after(progress)
-        self.require_go()
 
     def require_go(self) -> None:
-        # Past its timeout the run has failed, and someone may be retrying it.
-        if self._stop or self._clock.now() >= self._heard_at + self._silence:
+        if self._stop or self._is_unheard():
             raise Stopped(self._stop or "worker_silent")
 
     def report(self) -> Steps[None]:
@@ -63,7 +65,9 @@ class _Attempt:
                 self._stop = (reply.decision and reply.decision.reason) or "worker_silent"
 
     def finish(self, result: object, error: BaseException | None) -> Steps[RunReply]:
-        ending = {"result": storable(result), "failure": error and failure_from(error), "progress": self._progress}
+        # The stack starts to count a moment after this worker does, and may not have given the run up yet.
+        failure = _UNHEARD if isinstance(error, Stopped) and self._is_unheard() else error and failure_from(error)
+        ending = {"result": storable(result), "failure": failure, "progress": self._progress}
         run = yield from RunCalls.finish_run.steps(
             replace(self._wire, retries=_FINISH_RETRIES), self._run, self._worker, **ending
         )
@@ -72,23 +76,36 @@ class _Attempt:
             raise error
         return run
 
+    def abandon(self) -> Steps[None]:
+        """Otherwise the run would seem to be going until its timeout, and could not be retried."""
+        ending = {"failure": _SHUT_DOWN, "progress": self._progress}
+        with suppress(GatehouseError):
+            yield from RunCalls.finish_run.steps(replace(self._wire, retries=0), self._run, self._worker, **ending)
+
+    def _is_unheard(self) -> bool:
+        """Past its timeout the run has failed, and someone may be retrying it."""
+        return self._clock.now() >= self._heard_at + self._silence
+
 
 def work_blocking(
     driver: Blocking, wire: Wire, clock: Clock, work: Callable[[Job], object], run: str
 ) -> RunReply | None:
-    attempt, done = _Attempt(wire, clock, run), threading.Event()
+    attempt, done, turn = _Attempt(wire, clock, run), threading.Event(), threading.Lock()
     facts = driver.run(attempt.begin())
     if facts is None:
         return None
 
     def report(progress: Progress) -> None:
         attempt.note(progress)
-        driver.run(attempt.report())
+        # A report that is under way may bring a stop, and must not be overtaken by a later one.
+        with turn:
+            driver.run(attempt.report())
         attempt.require_go()
 
     def keep_reporting() -> None:
         while not done.wait(_LOOK_SECONDS):
-            driver.run(attempt.report())
+            with turn:
+                driver.run(attempt.report())
 
     threading.Thread(target=keep_reporting, name=f"gatehouse-{run}", daemon=True).start()
     try:
@@ -96,6 +113,9 @@ def work_blocking(
             result = work(facts.reporting_to(report))
         except (Exception, Stopped) as error:  # noqa: BLE001 (whatever breaks in the work, the run must end)
             return driver.run(attempt.finish(None, error))
+        except _SHUTDOWN:
+            driver.run(attempt.abandon())
+            raise
         return driver.run(attempt.finish(result, None))
     finally:
         done.set()
@@ -109,6 +129,10 @@ async def work_awaiting(
     if facts is None:
         return None
 
+    def note(progress: Progress) -> None:
+        attempt.note(progress)
+        attempt.require_go()
+
     async def keep_reporting() -> None:
         while True:
             await asyncio.sleep(_LOOK_SECONDS)
@@ -117,9 +141,12 @@ async def work_awaiting(
     reporting = asyncio.create_task(keep_reporting())
     try:
         try:
-            result = await work(facts.reporting_to(attempt.note))
+            result = await work(facts.reporting_to(note))
         except (Exception, Stopped) as error:  # noqa: BLE001 (whatever breaks in the work, the run must end)
             return await driver.run(attempt.finish(None, error))
+        except _SHUTDOWN:
+            await driver.run(attempt.abandon())
+            raise
         return await driver.run(attempt.finish(result, None))
     finally:
         reporting.cancel()
