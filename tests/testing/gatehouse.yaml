@@ -38,3 +38,7 @@ operation_types:
     resource: settings
     action: edit
     executor: {builtin: access.restore}
+  notes.archive:
+    resource: notes
+    action: export
+    executor: {external: true}

@@ -5,7 +5,7 @@ from pathlib import Path
 import httpx
 import pytest
 
-from gatehouse.client import LockHeld, LockLost, NotFound
+from gatehouse.client import LockHeld, LockLost, NotFound, WorkFailed
 from gatehouse.runs.consumer import gated
 from gatehouse.testing import Sandbox
 
@@ -97,6 +97,49 @@ def test_an_executor_that_is_missing_or_raises_fails_its_run_and_a_queue_with_no
     sandbox.executors["gatehouse-executor-export"] = lambda job, _context: job["typo"]
     assert ending("notes.export") == "executor_error"
     assert "KeyError: 'typo'" in caplog.text
+
+
+def test_a_function_that_raises_work_failed_says_why(sandbox):
+    def refuse(_job, _context):
+        raise WorkFailed("no_paper", "The tray is empty: fill it.")
+
+    sandbox.executors["gatehouse-executor-export"] = refuse
+    run = sandbox.client("ana").start_run("acme", "notes.export")
+    sandbox.settle()
+    assert dict(sandbox.operator.read_run(run.id).failure) == {
+        "code": "no_paper",
+        "detail": "The tray is empty: fill it.",
+    }
+
+
+def test_an_external_job_is_stopped_at_its_next_report_by_the_tests_clock(sandbox):
+    @sandbox.backend.gated
+    def archive(job):
+        for done in range(1, 10):
+            if done == 4:
+                sandbox.backend.delete_member("acme", "bo")
+            sandbox.clock.advance(seconds=1)
+            job.progress(done, 9)
+            rows.append(done)
+
+    rows = []
+    ended = archive(sandbox.client("bo").start_run("acme", "notes.archive").id)
+    assert (rows, ended.stopped, ended.decision.reason) == ([1, 2, 3], True, "initiator_missing")
+
+
+def test_events_come_once_each_in_order_from_after_the_set_up_and_can_be_cleared(sandbox):
+    assert [event["detail-type"] for event in sandbox.events] == ["tenant.created", "member.created", "member.created"]
+    sandbox.events.clear()
+    run = sandbox.backend.gated(lambda job: None)(sandbox.client("bo").start_run("acme", "notes.archive").id)
+    ended = sandbox.events[-1]
+    assert (ended["source"], ended["detail-type"], ended["detail"]["entity_id"]) == (
+        "gatehouse",
+        "run.succeeded",
+        run.id,
+    )
+    assert [event["detail"]["id"] for event in sandbox.events] == [
+        entry.id for entry in reversed(list(sandbox.operator.read_audit("acme", entity="run")))
+    ]
 
 
 def test_a_scheduled_backup_can_be_restored(sandbox):

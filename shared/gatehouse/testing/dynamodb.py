@@ -10,6 +10,8 @@ from typing import Any
 from botocore.exceptions import ClientError
 from ministack.services.dynamodb import handle_request
 
+from gatehouse.storage import keys
+
 # MiniStack's tables are the process's, and it counts on its event loop to serve one request at a time.
 _TURN = threading.Lock()
 
@@ -20,12 +22,28 @@ class DynamoDB:
     def __getattr__(self, method: str) -> Callable[..., Any]:
         return partial(_call, method.title().replace("_", ""))
 
+    def audit_records(self, table: str) -> dict[str, dict[str, Any]]:
+        """Every audit entry by its key, oldest first, as the table's stream would give it to the forwarder."""
+        trail = keys.audit(None)
+        request: dict[str, Any] = {
+            "TableName": table,
+            "FilterExpression": "begins_with(pk, :trail) AND begins_with(sk, :entry)",
+            "ExpressionAttributeValues": {":trail": {"S": trail[0]}, ":entry": {"S": trail[1]}},
+        }
+        items = (page := self.scan(**request))["Items"]
+        while "LastEvaluatedKey" in page:
+            items += (page := self.scan(**request, ExclusiveStartKey=page["LastEvaluatedKey"]))["Items"]
+        return {
+            item["pk"]["S"] + item["sk"]["S"]: {"dynamodb": {"NewImage": json.loads(_as_json(item))}}
+            for item in sorted(items, key=lambda item: item["sk"]["S"])
+        }
+
     def close(self) -> None:
         """There is no connection."""
 
 
 def _call(operation: str, /, **request: object) -> Any:
-    body = json.dumps(request, default=lambda data: base64.b64encode(data).decode()).encode()
+    body = _as_json(request).encode()
     handling = handle_request("POST", "/", {"x-amz-target": f"DynamoDB_20120810.{operation}"}, body, {})
     # It never waits, so it needs no loop, and the caller may be inside one.
     try:
@@ -39,6 +57,10 @@ def _call(operation: str, /, **request: object) -> Any:
         error = {"Code": reply["__type"].rpartition("#")[2], "Message": reply.get("message", "")}
         raise ClientError({**reply, "Error": error, "ResponseMetadata": {"HTTPStatusCode": status}}, operation)
     return reply
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, default=lambda data: base64.b64encode(data).decode())
 
 
 def _with_bytes(value: dict[str, Any]) -> dict[str, Any]:

@@ -17,6 +17,7 @@ import httpx
 from gatehouse.background.invocations import QueueHandler, ScheduleHandler
 from gatehouse.client import AsyncGatehouse, Gatehouse
 from gatehouse.deciding.decider import Decider
+from gatehouse.events import forwarding
 from gatehouse.local.direct import Router
 from gatehouse.local.transport import URL, Transport
 from gatehouse.platform_file import pushing, reading
@@ -26,7 +27,7 @@ from gatehouse.telemetry import Meter, Metric, logger
 from gatehouse.testing import wiring
 from gatehouse.testing.clock import MovableClock
 from gatehouse.testing.dynamodb import DynamoDB
-from gatehouse.testing.services import Context, Functions, Objects, Queues
+from gatehouse.testing.services import Bus, Context, Functions, Objects, Queues
 from gatehouse.web.api import Api
 from gatehouse.web.replies import Response
 
@@ -55,8 +56,15 @@ class Sandbox:
         self.executors: dict[str, Callable[..., object]] = {}
         self._settings = wiring.settings(f"sandbox-{uuid.uuid4().hex}", parameters or {})
         self._queues, self._dynamodb, self._turn = Queues(self.clock), DynamoDB(), threading.Lock()
+        self._bus = Bus()
         functions = Functions(self.executors, self._settings.run_seconds)
-        self._aws = {"dynamodb": self._dynamodb, "sqs": self._queues, "s3": Objects(), "lambda": functions}
+        self._aws = {
+            "dynamodb": self._dynamodb,
+            "sqs": self._queues,
+            "s3": Objects(),
+            "lambda": functions,
+            "events": self._bus,
+        }
         self._runtime = self._runtime_with(self._settings)
         apis = {name: handler for name, handler in wiring.handlers().items() if isinstance(handler, Api)}
         self.transport = Transport(Router(apis), self._serve)
@@ -65,6 +73,7 @@ class Sandbox:
             made.callback(self._dynamodb.delete_table, TableName=self._settings.table)
             if config is not None:
                 pushing.push(self.client(min(self._settings.operators)), reading.read(Path(config)))
+            self._forwarded = set(self._dynamodb.audit_records(self._settings.table))
             self._made = made.pop_all()
 
     @cached_property
@@ -77,9 +86,11 @@ class Sandbox:
 
     def client(self, subject: str = "backend", **options: Any) -> Gatehouse:
         """Signed in as anyone. The options are the SDK's."""
+        options.setdefault("clock", self.clock)
         return Gatehouse(self.url, self.token(subject), http=httpx.Client(transport=self.transport), **options)
 
     def async_client(self, subject: str = "backend", **options: Any) -> AsyncGatehouse:
+        options.setdefault("clock", self.clock)
         http = httpx.AsyncClient(transport=self.transport)
         return AsyncGatehouse(self.url, self.token(subject), http=http, **options)
 
@@ -93,6 +104,15 @@ class Sandbox:
         decider = Decider(self._runtime_with(replace(self._settings, grace_read_only=True)))
         self._made.callback(decider.close)
         return decider
+
+    @property
+    def events(self) -> list[dict[str, Any]]:
+        """What EventBridge would have been sent since the sandbox was set up, oldest first. It may be cleared."""
+        with self._turn, _quietly():
+            records = self._dynamodb.audit_records(self._settings.table)
+            forwarding.forward(self._runtime, [one for key, one in records.items() if key not in self._forwarded])
+            self._forwarded.update(records)
+        return self._bus.events
 
     def settle(self) -> None:
         """Do all the background work that is due by the clock: queued runs, rollouts, schedules and the sweeps."""

@@ -1,4 +1,4 @@
-"""The few calls that the handlers make of SQS, S3 and Lambda, answered from memory and by the test's clock."""
+"""The handlers' few calls of SQS, S3, Lambda and EventBridge, answered from memory and by the test's clock."""
 
 import io
 import json
@@ -75,6 +75,17 @@ class Objects:
         return {"Body": io.BytesIO(self._bodies[Key])}
 
 
+class Bus:
+    def __init__(self) -> None:
+        self.events: list[dict[str, Any]] = []
+
+    def put_events(self, Entries: Sequence[Mapping[str, str]]) -> dict[str, object]:
+        for entry in Entries:
+            sent = {"source": entry["Source"], "detail-type": entry["DetailType"]}
+            self.events.append(sent | {"detail": json.loads(entry["Detail"])})
+        return {"Entries": [{} for _ in Entries]}
+
+
 class Functions:
     def __init__(self, handlers: Mapping[str, Callable[..., object]], seconds: int) -> None:
         self._handlers = handlers
@@ -85,8 +96,9 @@ class Functions:
             raise ClientError({"Error": {"Code": "ResourceNotFoundException"}}, "Invoke")
         try:
             result = json.dumps(self._handlers[FunctionName](json.loads(Payload), Context(self._seconds)))
-        except Exception:  # noqa: BLE001 (Lambda reports whatever a function raises)
+        except Exception as error:  # noqa: BLE001 (Lambda reports whatever a function raises)
             # This stands in for the function's own log, to which the failed run points.
             _log.exception("%s raised", FunctionName)
-            return {"FunctionError": "Unhandled"}
+            raised = {"errorType": type(error).__name__, "errorMessage": str(error)}
+            return {"FunctionError": "Unhandled", "Payload": io.BytesIO(json.dumps(raised).encode())}
         return {"Payload": io.BytesIO(result.encode())}
