@@ -99,6 +99,27 @@ def test_runs_are_listed_filtered_and_shown_with_their_gate(gatehouse, world):
     assert ["tenant_scope", "failed"] in gatehouse("runs", blocked).ok.rows
 
 
+def test_a_run_shows_how_far_it_got_that_it_was_stopped_and_its_retry(gatehouse, world):
+    register(world, "export")
+    run = start(world.editor, "export").ok["id"]
+    world.service.post(f"/v1/runs/{run}/start", {"worker": "w"}).ok
+    world.admin.delete("members/editor").ok
+    world.service.post(f"/v1/runs/{run}/progress", {"worker": "w", "done": 0, "total": 9, "message": "Rows"}).ok
+    assert gatehouse("runs", "-t", "acme").ok.rows[1][-4:] == ["stopped", "0/9", "blocked", "initiator_missing"]
+    retry = world.admin.post(f"/v1/runs/{run}/retry", {}).ok["id"]
+    shown = gatehouse("runs", run).ok
+    assert all(row in shown.rows for row in (["Progress:", "0/9"], ["Message:", "Rows"], ["Retried", "by:", retry]))
+    assert "Stopped:" in shown.out
+
+
+def test_a_bulk_runs_items_show_their_position(gatehouse, world):
+    register(world, "backup")
+    bulk = start(world.admin, "backup", items=["a", "b"]).ok["id"]
+    world.system.drain()
+    items = dict(row[:2] for row in gatehouse("runs", bulk, "--items").ok.rows[1:])
+    assert sorted(items) == ["0", "1"] and ["Position:", "0"] in gatehouse("runs", items["0"]).ok.rows
+
+
 def test_a_list_goes_on_past_an_empty_page_and_says_when_it_is_cut_short(gatehouse, world):
     def empty_first(request, forward):
         if len(gatehouse.requests) == 1:

@@ -1,9 +1,12 @@
 """Commands for development: the local stack, its tokens and the OpenAPI document."""
 
 import json
+import re
 import signal
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote
@@ -15,12 +18,16 @@ from gatehouse.cli import exits, output
 from gatehouse.client.errors import BadInput, NoAnswer
 from gatehouse.local import running
 from gatehouse.local.errors import CannotStart
+from gatehouse.local.invocations import Invocation
+from gatehouse.local.own import OwnFunction
 from gatehouse.local.running import Ready
 
 if TYPE_CHECKING:
     from gatehouse.runtime import Runtime
 
 DEFAULT_PORT = 8787
+
+_OWN = re.compile(r"(?P<name>[\w-]+)=(?P<file>.+?)(?::(?P<handler>\w+))?", re.ASCII)
 
 _TRY_THIS = """
 Demo tenant acme: demo-admin, demo-editor-1, demo-editor-2, demo-reader. Also: operator, service.
@@ -40,6 +47,20 @@ def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[
     return dict(pair.split("=", 1) for pair in pairs)
 
 
+def _own(_context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[OwnFunction]:
+    functions = []
+    for text in given:
+        if not (parts := _OWN.fullmatch(text)):
+            raise click.BadParameter(f"{text} is not NAME=FILE, with a NAME of letters, digits, `_` or `-`.")
+        if not (file := Path(parts["file"]).expanduser()).is_file():
+            raise click.BadParameter(f"there is no file {file}.")
+        functions.append(OwnFunction(parts["name"], file, parts["handler"] or "handler", option.name == "consumer"))
+    return functions
+
+
+_own_option = partial(click.option, multiple=True, metavar="NAME=FILE", callback=_own)
+
+
 @click.command()
 @click.option(
     "--port", type=click.IntRange(0, 65535), help=f"{DEFAULT_PORT} by default, or a free one if that is busy."
@@ -55,6 +76,9 @@ def _parameters(_context: click.Context, _option: click.Parameter, pairs: tuple[
 @click.option(
     "--ready-file", type=click.Path(dir_okay=False, path_type=Path), help="Write the addresses here when ready."
 )
+@_own_option("--executor", help="Make FILE's `handler`, or FILE:FUNCTION, the function ExecutorPrefix + NAME.")
+@_own_option("--consumer", help="The same for a `@gated` handler, with a queue of that name.")
+@click.option("--logs", is_flag=True, help="Show every function's log, and not only those of your own.")
 @output.json_option
 def dev(
     port: int | None,
@@ -63,6 +87,9 @@ def dev(
     data: Path | None,
     param: dict[str, str],
     ready_file: Path | None,
+    executor: list[OwnFunction],
+    consumer: list[OwnFunction],
+    logs: bool,
     as_json: bool,
 ) -> None:
     """Run template.yaml on a local emulator until interrupted."""
@@ -85,7 +112,9 @@ def dev(
                 raise
             click.echo(f"Port {DEFAULT_PORT} is busy, so this stack takes a free one.", err=True)
             listener = emulator.listen(0)
-        with local_stack(listener, empty, data, param, set_up) as ready:
+        with local_stack(
+            listener, empty, data, param, set_up, [*executor, *consumer], partial(_show_log, logs)
+        ) as ready:
             _greet(ready, empty, as_json)
             if ready_file:
                 ready.write(ready_file)
@@ -154,6 +183,14 @@ def _pushing(path: Path) -> Callable[["Runtime"], None]:
             pushing.push(Gatehouse(transport.URL, quote(operator), http=http), file)
 
     return set_up
+
+
+def _show_log(every: bool, ended: Invocation, own: bool) -> None:
+    if ended.log.strip() and (every or own or ended.crashed):
+        lines = (f"[{ended.function}] {output.plain(line.expandtabs())}" for line in ended.log.rstrip().split("\n"))
+        # In one piece, since invocations end on many threads. A reader who has gone must not fail them.
+        with suppress(OSError):
+            click.echo("\n".join(lines), err=True)
 
 
 def _cannot_start(reason: str, as_json: bool) -> click.exceptions.Exit:

@@ -38,12 +38,8 @@ def list_locks(client: Gatehouse, as_json: bool, tenant: str, resource: str | No
     found = options.listing(client.list_locks, limit, not as_json, tenant=tenant, resource=resource)
     if resource and not found:
         _require_resource(client, tenant, resource)
-    if as_json:
-        output.as_json(found)
-    elif found:
-        output.table(["resource", "record", "holder", "name", "fence", "since", "expires"], map(_row, found))
-    else:
-        output.say("No record is locked.")
+    headings = ["resource", "record", "holder", "name", "fence", "since", "expires"]
+    output.listed(found, as_json, headings, _row, "No record is locked.")
 
 
 @locks.command()

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import click
 from pydantic_core import to_jsonable_python
@@ -11,6 +12,8 @@ from rich.cells import cell_len
 
 from gatehouse.client.errors import BadInput
 from gatehouse.clock import to_datetime
+
+T = TypeVar("T")
 
 # Controls, line separators, marks that reorder text, and halves of a character.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -42,6 +45,17 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], err: bool =
     for number, cells in enumerate(lines):
         padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
         click.secho("  ".join(padded).rstrip(), bold=number == 0 or None, err=err)
+
+
+def listed(
+    found: Sequence[T], in_json: bool, headings: Sequence[str], row: Callable[[T], Sequence[object]], if_none: str
+) -> None:
+    if in_json:
+        as_json(found)
+    elif found:
+        table(headings, map(row, found))
+    else:
+        say(if_none)
 
 
 def facts(pairs: Iterable[tuple[str, object]]) -> None:

@@ -11,6 +11,8 @@ from gatehouse.client import Gatehouse
 from gatehouse.client.errors import Forbidden
 from gatehouse.runs.values import Outcome, RunReply, RunStatus
 
+_HEADINGS = ["id", "queued", "type", "initiator", "status", "progress", "outcome", "reason"]
+
 
 @click.command()
 @click.argument("run", required=False, type=options.an_id)
@@ -18,12 +20,27 @@ from gatehouse.runs.values import Outcome, RunReply, RunStatus
 @click.option("--type", metavar="TYPE", help="Only this operation type's.")
 @click.option("--status", type=click.Choice([status.value for status in RunStatus]))
 @click.option("--outcome", type=click.Choice([outcome.value for outcome in Outcome]))
+@click.option("--items", is_flag=True, help="List the items of the bulk run RUN.")
 @options.limit
 @on_stack
 def runs(
-    client: Gatehouse, as_json: bool, run: str | None, tenant: str | None, limit: int | None, **filters: str | None
+    client: Gatehouse,
+    as_json: bool,
+    run: str | None,
+    tenant: str | None,
+    items: bool,
+    limit: int | None,
+    **filters: str | None,
 ) -> None:
     """List a tenant's runs, newest first, or show one RUN."""
+    if items:
+        if run is None:
+            raise click.UsageError("--items needs a run's id.")
+        found = options.listing(client.list_items, limit, not as_json, run=run, **filters)
+        output.listed(
+            found, as_json, ["position", *_HEADINGS], lambda one: [one.position, *_row(one)], "No items match."
+        )
+        return
     if run:
         (output.as_json if as_json else _show)(client.read_run(run))
         return
@@ -32,12 +49,7 @@ def runs(
     found = options.listing(client.list_runs, limit, not as_json, tenant=tenant, **filters)
     if filters["type"] and not found:
         _require_type(client, filters["type"])
-    if as_json:
-        output.as_json(found)
-    elif found:
-        output.table(["id", "queued", "type", "initiator", "status", "outcome", "reason"], map(_row, found))
-    else:
-        output.say("No runs match.")
+    output.listed(found, as_json, _HEADINGS, _row, "No runs match.")
 
 
 def _require_type(client: Gatehouse, name: str) -> None:
@@ -47,7 +59,8 @@ def _require_type(client: Gatehouse, name: str) -> None:
 
 
 def _row(run: RunReply) -> list[object]:
-    return [run.id, output.moment(run.queued_at), run.type, _initiator(run), run.status, run.outcome, _reason(run)]
+    state = ["stopped" if run.stopped else run.status, _progress(run), run.outcome, _reason(run)]
+    return [run.id, output.moment(run.queued_at), run.type, _initiator(run), *state]
 
 
 def _show(run: RunReply) -> None:
@@ -60,19 +73,33 @@ def _show(run: RunReply) -> None:
             ("Initiator", _initiator(run)),
             ("Status", run.status),
             ("Outcome", run.outcome),
+            ("Stopped", "yes, after it had started" if run.stopped else None),
             ("Reason", _reason(run)),
             ("Detail", run.failure and run.failure.detail),
+            ("Progress", _progress(run)),
+            ("Message", run.progress and run.progress.message),
+            ("Item of", run.parent),
+            ("Position", run.position),
             ("Items", counts if run.item_count else None),
             ("Queued", output.moment(run.queued_at)),
             ("Started", output.moment(run.started_at)),
             ("Completed", output.moment(run.completed_at)),
             ("Retry of", run.retry_of),
+            ("Retried by", run.retried_by),
             ("Result", None if run.result is None else json.dumps(run.result, ensure_ascii=False)),
         ]
     )
     if run.decision:
         output.say()
         output.table(["gate check", "result"], run.decision.checks.items())
+
+
+def _progress(run: RunReply) -> str | None:
+    if run.item_count:
+        return f"{run.summary_counts.total}/{run.item_count}"
+    if run.progress is None or run.progress.done is None:
+        return None
+    return f"{run.progress.done}{'' if run.progress.total is None else f'/{run.progress.total}'}"
 
 
 def _initiator(run: RunReply) -> str:

@@ -1,16 +1,20 @@
 """The whole local stack, from an empty emulator to ready."""
 
 import socket
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+import boto3
+
 from gatehouse.clock import SystemClock
-from gatehouse.local import demo, emulator, running
+from gatehouse.local import demo, emulator, invocations, own, running
 from gatehouse.local.deploy import deploy
 from gatehouse.local.front import ISSUER_PATH, Front
+from gatehouse.local.invocations import Invocation
 from gatehouse.local.issuer import AUDIENCE, Issuer, new_key
 from gatehouse.local.keeping import DataFolder
+from gatehouse.local.own import OwnFunction
 from gatehouse.local.running import Ready
 from gatehouse.runtime import Runtime
 from gatehouse.settings import Settings
@@ -23,8 +27,13 @@ def local_stack(
     data: Path | None,
     overrides: Mapping[str, str],
     set_up: Callable[[Runtime], None] | None = None,
+    functions: Sequence[OwnFunction] = (),
+    report: Callable[[Invocation, bool], None] = lambda *_: None,
 ) -> Iterator[Ready]:
-    """`set_up` is given the stack's storage, with one operator, before anyone else can find the stack."""
+    """`set_up` is given the stack's storage, with one operator, before anyone else can find the stack.
+
+    `report` is given each invocation as it ends, and whether it was of one of the team's `functions`.
+    """
     clock, private = SystemClock(), emulator.listen(0)
     api_url, endpoint = emulator.url_of(public), emulator.url_of(private)
     folder = DataFolder(data) if data else None
@@ -40,12 +49,19 @@ def local_stack(
         "PublicUrl": api_url,
         **overrides,
     }
+    named = own.names(functions, parameters["ExecutorPrefix"])
+    if f"{parameters['ExecutorPrefix']}example" in named:
+        parameters["ExampleExecutor"] = "false"
     key = folder.issuer_key() if folder else new_key()
     issuer = Issuer(api_url + ISSUER_PATH, key, clock, _first(parameters["JwtAudience"]))
     front = Front(emulator.load_ministack(private), issuer, public.getsockname()[1])
+    invocations.watch(lambda ended: report(ended, ended.function in named))
     with public, private, emulator.serving(front, public, private):
         deployment = deploy(endpoint, parameters)
         front.api_id, outputs = deployment.api_id, deployment.outputs
+        if named:
+            lambdas, queues = (boto3.client(service, endpoint_url=endpoint) for service in ("lambda", "sqs"))
+            own.install(lambdas, queues, outputs, named)
         storage = (endpoint, outputs["TableName"], outputs["BackupBucket"])
         resumed = folder is not None and folder.load(*storage)
         operators = frozenset({_first(parameters["OperatorSubjects"])})
