@@ -62,8 +62,8 @@ def _filled(event, before, now):
     if event.status == "ACTIVE":
         return replace(event, grace_until=min(ends, default=None))
     # A failed payment neither stretches a grace period nor reopens a suspended tenant.
-    if _status(before, now) != "ACTIVE":
-        ends.append(before.grace_until or now)
     if _status(before, now) == "SUSPENDED":
-        ends.append(now)
+        return replace(event, status="SUSPENDED", grace_until=min(*ends, before.grace_until or now, now))
+    if _status(before, now) == "GRACE":
+        ends.append(before.grace_until)
     return replace(event, grace_until=min(ends, default=now + GRACE))

@@ -20,7 +20,7 @@ def subject_of(arguments):
 @dataclass
 class Changing(Access):
     trail: tuple = ()
-    # For each member, each role and the tenant itself, how long the trail was once it had last changed.
+    # For each member, each role and the tenant itself, how often it has changed.
     stamps: dict = field(default_factory=dict)
     moved_at: int = 0
     roles_edited_at: int = 0
@@ -43,7 +43,7 @@ class Changing(Access):
             raise Refusal(409, "last_admin")
         after.trail, was = self.trail + actions, self._things()
         changed = [thing for thing, value in after._things().items() if value != was.get(thing)]
-        after.stamps = self.stamps | dict.fromkeys(changed, len(after.trail))
+        after.stamps = self.stamps | {thing: self.stamps.get(thing, 0) + 1 for thing in changed}
         after.moved_at = self.moved_at if after.pinned == self.pinned else now
         after.roles_edited_at = self.roles_edited_at if after.roles == self.roles else now
         vars(self).update(vars(after))

@@ -18,7 +18,7 @@ _VERBS = {
     "release": (["member"], None),
     "verify": (["member", "service"], None),
     "force_release": (ADMINS, None),
-    "force_claim": (["admin"], "edit"),
+    "force_claim": (["admin"], None),
     "retire": (["admin", *PLATFORM], None),
     "restore": (["admin", *PLATFORM], "edit"),
 }

@@ -23,7 +23,8 @@ class Tenant(Staff):
             raise Refusal(400, "invalid_request")
         self._require(now, TENANT, seen)
         if after := self.subscription.after(now, event):
-            self._become(now, "tenant.subscription_set", subscription=after)
+            actions = ["tenant.subscription_set"] * (after.terms != self.subscription.terms)
+            self._become(now, *actions, subscription=after)
         return {"ignored": not after, "status": self.subscription.status(now), "held": bool(self.hold)}
 
     def set_hold(self, now, actor, reason, seen=None):
