@@ -15,6 +15,8 @@ from pathlib import Path
 
 import uvicorn
 
+from pay import DEMO_SECRET
+
 HOST = "127.0.0.1"
 
 
@@ -51,6 +53,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, local_stack(Path(folder, "ready.json")) as stack:
         os.environ.update(
             NOTES_DATABASE=str(Path(folder, "notes.db")),
+            STRIPE_SECRET=os.environ.get("STRIPE_SECRET", DEMO_SECRET),
             GATEHOUSE_URL=stack["api_url"],
             GATEHOUSE_ISSUER=stack["issuer"],
             GATEHOUSE_CLIENT_ID="backend",

@@ -84,3 +84,15 @@ def test_a_customer_signs_up_invites_a_colleague_and_the_two_contend_for_a_note(
     button(ben, "Retry claim").click()
     expect(ben.locator("#note textarea")).to_have_value("Ana's last word")
     expect(ben.locator("#draft textarea")).to_have_value("Ben's unsaved line")
+
+    button(ana, "Export every note").click()
+    expect(ana.locator("#export progress")).to_have_js_property("value", 1)
+    with ana.expect_download() as download:
+        ana.get_by_role("link", name="Download").click()
+    assert "Ana's last word" in download.value.path().read_text()
+    expect(ana.locator("#usage li")).to_have_text(["2 of 2 seats", "1 of 3 exports this month"])
+    inspect(ana)
+
+    subprocess.run([sys.executable, *ana.locator("#pay").input_value().split()[1:]], cwd=ROOT, check=True)
+    ana.reload()
+    expect(ana.locator("#usage li")).to_have_text(["2 of 10 seats", "1 of 100 exports this month"])

@@ -10,7 +10,7 @@ from gatehouse.local.application import ROOT
 from tests.support.docs import blocks
 
 EXAMPLE = ROOT / "examples/saas"
-WORDS = {"gatehouse", "gh", "guard", "permit", "lease", "lock", "fence"}
+WORDS = {"gatehouse", "gh", "guard", "permit", "lease", "lock", "fence", "job"}
 
 
 def mentions(text, words):

@@ -1,14 +1,17 @@
 """The routes. Gatehouse knows the teams, their members and who is editing; the database has the notes."""
 
 import os
+import time
 from collections.abc import Awaitable, Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
-from fastapi import Body, FastAPI, HTTPException, Request, Response
+import stripe
+from fastapi import BackgroundTasks, Body, Depends, FastAPI, Header, HTTPException, Request, Response
+from fastapi.responses import PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
-from gatehouse.client import Gatehouse
+from gatehouse.client import Gatehouse, Job
 from gatehouse.client.fastapi import Guard, Lease
 from notes import sessions
 from notes.sessions import User, signed_in
@@ -19,8 +22,13 @@ Token = Annotated[str, Body(embed=True)]
 Text = Annotated[str | None, Body(embed=True, max_length=20_000)]
 Role = Annotated[Literal["editor", "reader"], Body(embed=True)]
 
+# By the lookup key of the price in Stripe.
+PLANS = {"team_monthly": "team"}
+# Stands for real work, so that the progress bar can be seen.
+SECONDS_A_NOTE = 1.5
 
-def create_app(gh: Gatehouse, store: Store) -> FastAPI:
+
+def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
     app = FastAPI(title="Notes (demo)", openapi_url=None)
     app.state.store = store
     app.middleware("http")(_own_content_only)
@@ -31,7 +39,7 @@ def create_app(gh: Gatehouse, store: Store) -> FastAPI:
     @app.post("/api/sign-up")
     def sign_up(name: Name, team: Name, request: Request, response: Response) -> None:
         tenant, user = new_id(), new_id()
-        gh.create_tenant(tenant, name=team, plan="team", admin=user, admin_name=name)
+        gh.create_tenant(tenant, name=team, plan="free", admin=user, admin_name=name)
         store.add_note(tenant, f"Welcome to {team}")
         sessions.start(request, response, Session(user, name, tenant))
 
@@ -59,13 +67,64 @@ def create_app(gh: Gatehouse, store: Store) -> FastAPI:
             raise HTTPException(409, "The note is gone, or someone else has opened it since.")
         return saved
 
+    @app.post("/api/stripe")
+    def webhook(body: Annotated[bytes, Depends(_body)], stripe_signature: Annotated[str, Header()]) -> None:
+        event = _verified(body, stripe_signature, stripe_secret)
+        if event.type.startswith("customer.subscription."):
+            gh.take_stripe_event(event.data.object["metadata"]["tenant"], event, plans=PLANS, fallback_plan="free")
+
+    _add_exports(app, gh, guard, store)
     app.get("/api/session")(sessions.current)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app
 
 
+def _add_exports(app: FastAPI, gh: Gatehouse, guard: Guard, store: Store) -> None:
+    @app.get("/api/{tenant}/usage")
+    def usage(tenant: str, user: User) -> object:
+        return list(gh.as_user(user).list_usage(tenant))
+
+    @gh.gated
+    def export(job: Job) -> str:
+        tenant, text = job.tenant, ""
+        notes = store.notes(tenant)
+        for done, note in enumerate(notes, 1):
+            time.sleep(SECONDS_A_NOTE)
+            text += f"# {note.title}\n\n{note.text}\n\n"
+            job.progress(done, len(notes))
+        return store.add_export(tenant, text)
+
+    @app.post("/api/{tenant}/exports")
+    def start_export(tenant: str, user: User, later: BackgroundTasks) -> str:
+        run = gh.as_user(user).start_run(tenant, "notes.export")
+        later.add_task(export, run.id)
+        return run.id
+
+    @app.get("/api/exports/{export_id}")
+    def follow_export(export_id: str, user: User) -> object:
+        return gh.as_user(user).read_run(export_id)
+
+    @app.get("/api/{tenant}/files/{file}", dependencies=[guard.require("generate", "notes")])
+    def download(tenant: str, file: str) -> PlainTextResponse:
+        text = store.export(tenant, file)
+        if text is None:
+            raise HTTPException(404, "There is no such export.")
+        return PlainTextResponse(text, headers={"Content-Disposition": "attachment; filename=notes.md"})
+
+
 def from_environment() -> FastAPI:
-    return create_app(Gatehouse.from_env(), Store(Path(os.environ["NOTES_DATABASE"])))
+    return create_app(Gatehouse.from_env(), Store(Path(os.environ["NOTES_DATABASE"])), os.environ["STRIPE_SECRET"])
+
+
+def _verified(body: bytes, signature: str, secret: str) -> stripe.Event:
+    try:
+        return stripe.Webhook.construct_event(body, signature, secret)
+    except (ValueError, stripe.SignatureVerificationError):
+        raise HTTPException(400, "Stripe did not sign this.") from None
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
 
 
 async def _own_content_only(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:

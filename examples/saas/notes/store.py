@@ -10,6 +10,7 @@ from typing import Any
 
 _SESSIONS = "sessions (hash TEXT PRIMARY KEY, user TEXT, name TEXT, tenant TEXT, started DEFAULT CURRENT_TIMESTAMP)"
 _NOTES = "notes (tenant TEXT, id TEXT, title TEXT, text TEXT DEFAULT '', fence INT DEFAULT 0, PRIMARY KEY (tenant, id))"
+_EXPORTS = "exports (tenant TEXT, id TEXT, text TEXT, PRIMARY KEY (tenant, id))"
 _SAVE = "UPDATE notes SET text = coalesce(?, text), fence = ? WHERE tenant = ? AND id = ? AND fence <= ? RETURNING text"
 
 
@@ -34,7 +35,7 @@ def new_id() -> str:
 class Store:
     def __init__(self, path: Path) -> None:
         self._path = path
-        for table in (_SESSIONS, _NOTES):
+        for table in (_SESSIONS, _NOTES, _EXPORTS):
             self._run(f"CREATE TABLE IF NOT EXISTS {table}")
 
     def add_session(self, secret: str, session: Session) -> None:
@@ -59,6 +60,15 @@ class Store:
     def save_note(self, tenant: str, note: str, fence: int, text: str | None) -> str | None:
         """Gives the text, or None if a later holder has written. Even with no text, it shuts earlier ones out."""
         rows = self._run(_SAVE, text, fence, tenant, note, fence)
+        return rows[0][0] if rows else None
+
+    def add_export(self, tenant: str, text: str) -> str:
+        file = new_id()
+        self._run("INSERT INTO exports (tenant, id, text) VALUES (?, ?, ?)", tenant, file, text)
+        return file
+
+    def export(self, tenant: str, file: str) -> str | None:
+        rows = self._run("SELECT text FROM exports WHERE tenant = ? AND id = ?", tenant, file)
         return rows[0][0] if rows else None
 
     def _run(self, query: str, *values: object) -> list[Any]:

@@ -5,6 +5,7 @@ from fastapi.testclient import TestClient
 
 from notes.app import create_app
 from notes.store import Store
+from pay import DEMO_SECRET, signed_event
 
 
 class Person(TestClient):
@@ -32,6 +33,12 @@ class Person(TestClient):
             self.headers["Gatehouse-Fence"] = str(reply.json()["fence"])
         return reply
 
+    def export(self):
+        return self.post(f"/api/{self.tenant}/exports")
+
+    def follow(self, started):
+        return self.get(f"/api/exports/{started.json()}").json()
+
     def open(self):
         return self.patch(f"{self.notes}/{self.note}", json={})
 
@@ -50,9 +57,20 @@ def store(tmp_path):
 
 
 @pytest.fixture
-def visitor(gatehouse, store):
-    app = create_app(gatehouse.backend, store)
+def visitor(gatehouse, store, monkeypatch):
+    monkeypatch.setattr("notes.app.SECONDS_A_NOTE", 0)
+    app = create_app(gatehouse.backend, store, DEMO_SECRET)
     return lambda: Person(app)
+
+
+@pytest.fixture
+def pay(gatehouse, visitor):
+    def send(person, status="active", **options):
+        gatehouse.clock.advance(seconds=1)
+        body, headers = signed_event(person.tenant, status, gatehouse.clock.now() // 1000, **options)
+        return visitor().post("/api/stripe", content=body, headers=headers)
+
+    return send
 
 
 @pytest.fixture

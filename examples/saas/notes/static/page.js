@@ -63,6 +63,31 @@ function edit(tenant, note) {
   });
 }
 
+async function showUsage(tenant) {
+  const rows = (await api("GET", `${tenant}/usage`)).map(({ limit, used, max, resets_at }) =>
+    Object.assign(document.createElement("li"), {
+      textContent: `${used} of ${max} ${limit}${resets_at ? " this month" : ""}`,
+    }),
+  );
+  $("#usage").replaceChildren(...rows);
+}
+
+async function exportNotes(tenant) {
+  const path = `exports/${await api("POST", `${tenant}/exports`)}`;
+  const [bar, file] = [$("#export progress"), $("#file")];
+  [bar.hidden, bar.value, file.hidden] = [false, 0, true];
+  let state;
+  do {
+    await new Promise((done) => setTimeout(done, 500));
+    state = await api("GET", path);
+    if (state.progress?.total) bar.value = state.progress.done / state.progress.total;
+  } while (state.outcome === "pending");
+  if (state.outcome !== "succeeded")
+    throw new Error(`The export ended: ${state.failure?.code ?? state.decision.reason}`);
+  Object.assign(file, { href: `/api/${tenant}/files/${state.result}`, hidden: false });
+  await showUsage(tenant);
+}
+
 async function showWorkspace({ name, tenant }) {
   const notes = await api("GET", `${tenant}/notes`);
   const chosen = notes.find((note) => note.id === new URLSearchParams(location.search).get("note")) ?? notes[0];
@@ -76,6 +101,9 @@ async function showWorkspace({ name, tenant }) {
   onSubmit("#invite", async (form) =>
     reveal("#link", `${location.origin}/#${await api("POST", `${tenant}/invitations`, form)}`),
   );
+  onSubmit("#export", () => exportNotes(tenant));
+  $("#pay").value = `.venv/bin/python examples/saas/pay.py ${tenant} --port ${location.port}`;
+  await showUsage(tenant);
   edit(tenant, chosen);
   $("#who").textContent = name;
   $("#workspace").hidden = false;

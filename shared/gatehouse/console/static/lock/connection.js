@@ -86,8 +86,9 @@ export class Connection {
    */
   async #attempt(path, fields) {
     const reply = await this.#send(path, fields).catch(async (error) => {
-      // A gateway's 401 may lack CORS headers, and the browser then reports it as a network error.
-      if (this.#lapsed() && (await this.#reachable())) return null;
+      // A gateway's 401 may lack CORS headers, and another origin then sees it as a network error.
+      const foreign = new URL(this.#base, location.href).origin !== location.origin;
+      if (foreign && this.#lapsed() && (await this.#reachable())) return null;
       this.unauthenticated = false;
       throw error;
     });
