@@ -118,9 +118,10 @@ def from_environment() -> FastAPI:
 
 def _verified(body: bytes, signature: str, secret: str) -> stripe.Event:
     try:
-        return stripe.Webhook.construct_event(body, signature, secret)
+        event: stripe.Event = stripe.Webhook.construct_event(body, signature, secret)
     except (ValueError, stripe.SignatureVerificationError):
         raise HTTPException(400, "Stripe did not sign this.") from None
+    return event
 
 
 async def _body(request: Request) -> bytes:
