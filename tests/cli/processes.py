@@ -20,10 +20,10 @@ class Shell:
     def __init__(self, stack, names):
         self.stack, self.names = stack, names
 
-    def run(self, arguments, meanwhile=lambda process: None, url=None, token="", **streams):
+    def run(self, arguments, meanwhile=lambda process: None, url=None, token="", env=None, **streams):
         process = subprocess.Popen(
             [GATEHOUSE, *(word.format(**self.names) for word in arguments.split())],
-            env=os.environ | {"GATEHOUSE_URL": url or self.stack.url, "GATEHOUSE_TOKEN": token},
+            env=os.environ | {"GATEHOUSE_URL": url or self.stack.url, "GATEHOUSE_TOKEN": token} | (env or {}),
             text=True,
             # A test run in a shell's background would pass on that interrupts are ignored.
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -39,6 +39,14 @@ class Shell:
 
     def as_a_stranger(self, arguments):
         return self.run(arguments, token=self.stack.token("stranger"))
+
+    def as_a_client(self, arguments):
+        """The sign-in is kept where no other command finds it."""
+        credentials = {"GATEHOUSE_ISSUER": self.stack.ready["issuer"], "GATEHOUSE_CLIENT_SECRET": "any"}
+        return self.run(arguments, env=credentials | {"XDG_STATE_HOME": str(self.names["folder"] / "signed-in")})
+
+    def with_none_to_find(self, arguments):
+        return self.run(arguments, env={"GATEHOUSE_URL": "", "XDG_STATE_HOME": str(self.names["folder"] / "empty")})
 
     def with_no_stack(self, arguments):
         with socket.socket() as deaf:
@@ -94,7 +102,7 @@ def scene(stack, folder, number):
     for name in ("platform", "unpushed"):
         (folder / f"{name}.yaml").write_text(f"catalog: {{{name}-{number}: {{label: Demo}}}}")
     with ExitStack() as after:
-        made = [f"tenants/{name}" for name in (tenant, *tenants.values())]
+        made = [f"tenants/{name}" for name in (tenant, f"{tenant}-free", f"{tenant}-held", *tenants.values())]
         for path in (f"catalog/{module}", f"catalog/platform-{number}", f"plans/{plan}", f"plans/{number}", *made):
             after.callback(world.operator.delete, f"/v1/{path}")
         present = "".join(f" -t {{{role}}}" for role in roles if role not in ("new", "absent"))
@@ -108,6 +116,13 @@ def scene(stack, folder, number):
         world.publish(plan, draft([module], guest={}))
         for record in ("kept", "freed"):
             world.admin.claim(record, resource=module).ok
+        for user in ("changed", "removed"):
+            world.admin.put(f"members/{user}", {"roles": ["reader"]}).ok
+        for name in ("free", "held"):
+            world.add_tenant(f"{tenant}-{name}", plan)
+        World(stack, f"{tenant}-held").hold()
+        world.operator.put("addons/removed", {"limits": {"seats": 1}}).ok
+        shell.names["invitation"] = world.admin.post("invitations", {"roles": ["reader"]}).ok["id"]
         yield shell
 
 

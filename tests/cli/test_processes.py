@@ -30,6 +30,31 @@ CASES = {
         130: (Shell.interrupted, "ana"),
     },
     "openapi": {0: (Shell.run, ""), 2: (Shell.run, "nonsense")},
+    "login": {
+        0: (Shell.as_a_client, "--client-id operator"),
+        2: (Shell.run, "--port {port}"),
+        3: (Shell.as_a_client, f"--client-id {'x' * 256}"),
+        4: (Shell.with_no_stack, ""),
+        130: (Shell.interrupted, ""),
+    },
+    "logout": {0: (Shell.run, ""), 2: (Shell.run, "--url nonsense"), 4: (Shell.with_none_to_find, "")},
+    "tenants list": on_stack(""),
+    "tenants show": on_stack("{tenant}"),
+    "tenants set": on_stack("{tenant} --name Renamed", "{tenant} --plan basic", Shell.answering_no),
+    "hold place": on_stack("-t {tenant}-free --reason Abuse"),
+    "hold lift": on_stack("-t {tenant}-held"),
+    "members list": on_stack("-t {tenant}"),
+    "members show": on_stack("admin -t {tenant}"),
+    "members add": on_stack("added -t {tenant} --role reader"),
+    "members set": on_stack("changed -t {tenant} --deactivate"),
+    "members remove": on_stack("removed -t {tenant}"),
+    "invite create": on_stack("-t {tenant} --role reader"),
+    "invite list": on_stack("-t {tenant}"),
+    "invite withdraw": on_stack("{invitation} -t {tenant}"),
+    "usage": on_stack("-t {tenant}"),
+    "addons list": on_stack("-t {tenant}"),
+    "addons set": on_stack("added -t {tenant} --extra seats=1"),
+    "addons remove": on_stack("removed -t {tenant}"),
     "why": on_stack("-t {tenant} -u admin -r {module}", "-t {tenant} --role reader -r {module} -a edit"),
     "locks list": on_stack("-t {tenant}"),
     "locks force-release": on_stack("-t {tenant} -r {module} --record freed"),
@@ -48,6 +73,8 @@ CASES = {
     "migrate switch": on_stack("-t {unswitched}", "-t {unfinished}"),
     "migrate rollback": on_stack("-t {switched}", "-t {edited}", Shell.answering_no),
 }
+# To keep `make test` short, these succeed as a real process only among the slow tests.
+_ONLY_SLOW = ("logout", "tenants", "hold", "members", "invite", "usage", "addons")
 
 
 def commands(group=main, prefix=""):
@@ -77,7 +104,11 @@ def test_the_table_has_every_command_with_the_exit_codes_that_the_manual_gives_i
 
 @pytest.mark.parametrize(
     ("command", "code"),
-    [pytest.param(name, code, marks=[pytest.mark.slow] if code else []) for name in CASES for code in CASES[name]],
+    [
+        pytest.param(name, code, marks=[pytest.mark.slow] if code or name.startswith(_ONLY_SLOW) else [])
+        for name in CASES
+        for code in CASES[name]
+    ],
 )
 def test_a_command_exits_as_documented_and_says_why(shell, flag, command, code):
     how, arguments = CASES[command][code]

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time
 from pathlib import Path
 
 import click
@@ -24,17 +23,7 @@ _ENTITIES = [entity.value for entity in Entity]
 
 
 def _bound(_context: click.Context, option: click.Parameter, text: str | None) -> str | None:
-    """A date stands for the whole of its day."""
-    if text is None:
-        return None
-    try:
-        if len(text) <= len("2030-01-31"):
-            moment = datetime.combine(date.fromisoformat(text), time.max if option.name == "until" else time.min)
-        else:
-            moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise click.BadParameter("write it like 2030-01-31 or 2030-01-31T09:00:00Z.") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).isoformat()
+    return None if text is None else options.a_time(text, option.name == "until").isoformat()
 
 
 def _action(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:

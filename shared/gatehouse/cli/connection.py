@@ -1,10 +1,12 @@
 """The options that every command on a stack takes, and the client that they make."""
 
+import copy
 import io
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import wraps
 from importlib.metadata import version
 from typing import Any
@@ -12,7 +14,7 @@ from typing import Any
 import click
 import httpx
 
-from gatehouse.cli import dev, exits, output
+from gatehouse.cli import dev, exits, grants, logins, output
 from gatehouse.client import Gatehouse, addresses
 from gatehouse.client.errors import BadInput
 from gatehouse.clock import SystemClock
@@ -21,11 +23,13 @@ from gatehouse.clock import SystemClock
 _TIMEOUT = httpx.Timeout(35, connect=10)
 _TOKEN = re.compile(r"[\x21-\x7e]+")
 
+url_option = click.option("--url", envvar="GATEHOUSE_URL", show_envvar=True, help="By default the running local stack.")
+
 
 class _Patient(Gatehouse):
-    def __init__(self, url: str, token: str, **options: Any) -> None:
+    def __init__(self, url: str, token: str, kept: grants.Kept | None, **options: Any) -> None:
         super().__init__(url, token, **options)
-        self._wire = self._wire.patient()
+        self._wire = replace(self._wire.patient(), credentials=kept or self._wire.credentials)
 
 
 def on_stack(command: Callable[..., None]) -> Callable[..., None]:
@@ -41,8 +45,8 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
     for option in (
         output.json_option,
-        click.option("--token", envvar="GATEHOUSE_TOKEN", show_envvar=True, help="A JWT. Locally, the operator's."),
-        click.option("--url", envvar="GATEHOUSE_URL", show_envvar=True, help="By default the running local stack."),
+        click.option("--token", envvar="GATEHOUSE_TOKEN", show_envvar=True, help="A JWT, instead of your sign-in."),
+        url_option,
     ):
         option(run)
     return run
@@ -50,20 +54,40 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def connect(url: str | None, token: str | None) -> Iterator[Gatehouse]:
-    address = _address(url or dev.local_url())
-    local = address.host in addresses.LOOPBACK
-    if not token and not local:
-        raise BadInput("A deployed stack needs a token. Give --token, or set GATEHOUSE_TOKEN.")
-    token = (token or dev.local_token(str(address), "operator")).strip().removeprefix("Bearer ")
+    url = stack_url(url)
+    login = None if token else logins.load(url)
+    if not (token or login or _is_local(url)):
+        raise BadInput("A deployed stack needs a token. Run `gatehouse login`, give --token, or set GATEHOUSE_TOKEN.")
+    token = (login.token if login else token or dev.local_token(url, "operator")).strip().removeprefix("Bearer ")
     if not _TOKEN.fullmatch(token):
         raise BadInput("The token has spaces or other characters that no JWT has.")
-    headers = {"User-Agent": f"gatehouse-cli/{version('gatehouse')}"}
-    with httpx.Client(headers=headers, timeout=_TIMEOUT, trust_env=not local) as http:
-        yield _Patient(str(address), token, http=http, clock=SystemClock())
+    with http_for(url) as http:
+        yield _Patient(url, token, grants.Kept(http, login) if login else None, http=http, clock=SystemClock())
 
 
-def _address(url: str) -> httpx.URL:
+def once(client: Gatehouse) -> Gatehouse:
+    """For a POST that a 503 leaves in doubt, and that must not be carried out twice."""
+    careful = copy.copy(client)
+    careful._wire = replace(client._wire, outlasts_503=False)
+    return careful
+
+
+def stack_url(url: str | None) -> str:
+    return checked(url or dev.local_url(), "--url")
+
+
+def checked(url: str, name: str) -> str:
+    """In one spelling, by which a sign-in is found."""
     try:
-        return addresses.checked(url, "--url")
+        return str(addresses.checked(url, name)).rstrip("/")
     except ValueError as flaw:
         raise BadInput(str(flaw)) from None
+
+
+def http_for(url: str) -> httpx.Client:
+    headers = {"User-Agent": f"gatehouse-cli/{version('gatehouse')}"}
+    return httpx.Client(headers=headers, timeout=_TIMEOUT, trust_env=not _is_local(url))
+
+
+def _is_local(url: str) -> bool:
+    return httpx.URL(url).host in addresses.LOOPBACK

@@ -47,6 +47,13 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], err: bool =
         click.secho("  ".join(padded).rstrip(), bold=number == 0 or None, err=err)
 
 
+def result(value: object, in_json: bool, text: str) -> None:
+    if in_json:
+        as_json(value)
+    else:
+        say(text)
+
+
 def listed(
     found: Sequence[T], in_json: bool, headings: Sequence[str], row: Callable[[T], Sequence[object]], if_none: str
 ) -> None:
@@ -88,5 +95,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     text = ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
     return plain(text) or "-"

@@ -53,7 +53,7 @@ def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
         other=conflicts.other_terms(latest, publishing.as_saved(file, file.plan)),
         total_tenants=pages[-1].total_tenants,
         tenants_with_overrides=pages[-1].tenants_with_overrides,
-        tenants=_affected(item for page in pages for item in page.items),
+        tenants=[one for one in joined(item for page in pages for item in page.items) if one.changes],
     )
 
 
@@ -98,23 +98,23 @@ def edit_cells(edit: Edit) -> tuple[str, str, str]:
     before, after = edit.before, edit.after
     if isinstance(before, list) and isinstance(after, list) and set(before) != set(after):
         before, after = [one for one in before if one not in after], [one for one in after if one not in before]
-    return edit.field, _spelled(before), _spelled(after)
+    return edit.field, spelled(before), spelled(after)
 
 
-def _spelled(value: object) -> str:
+def spelled(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(value) or "-"
     return "-" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _affected(items: Iterable[TenantImpact]) -> list[TenantImpact]:
+def joined(items: Iterable[TenantImpact]) -> list[TenantImpact]:
     """A tenant with many changes continues on the next page."""
     whole: dict[str, TenantImpact] = {}
     for item in items:
         if (first := whole.setdefault(item.tenant, item)) is not item:
             first.changes.extend(item.changes)
             first.new_roles.extend(item.new_roles)
-    return [item for item in whole.values() if item.changes]
+    return list(whole.values())
 
 
 def _markdown_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -27,7 +27,7 @@ class Ready:
 
 @contextmanager
 def announced(ready: Ready) -> Iterator[None]:
-    path = _folder() / f"{os.getpid()}.json"
+    path = folder() / f"{os.getpid()}.json"
     path.parent.mkdir(parents=True, exist_ok=True)
     ready.write(path)
     try:
@@ -37,7 +37,7 @@ def announced(ready: Ready) -> Iterator[None]:
 
 
 def newest() -> Ready | None:
-    for path in sorted(_folder().glob("*.json"), key=lambda path: path.stat().st_mtime, reverse=True):
+    for path in sorted(folder().glob("*.json"), key=lambda path: path.stat().st_mtime, reverse=True):
         try:
             # Signal 0 only asks whether the process is there.
             os.kill(int(path.stem), 0)
@@ -47,5 +47,5 @@ def newest() -> Ready | None:
     return None
 
 
-def _folder() -> Path:
+def folder() -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "gatehouse"

@@ -1,0 +1,184 @@
+"""`tenants`, `hold`, `members`, `invite`, `usage` and `addons`."""
+
+import json
+import shlex
+import sys
+
+import pytest
+
+from tests.support.world import BASIC, draft
+
+
+@pytest.fixture
+def run(gatehouse):
+    return lambda line, **options: gatehouse(*shlex.split(line), **options)
+
+
+def writes(gatehouse):
+    return [(sent.method, json.loads(sent.content or "null")) for sent in gatehouse.requests if sent.method != "GET"]
+
+
+def test_tenants_are_listed_filtered_and_shown(run, world):
+    world.add_tenant("other", "pro")
+    world.hold()
+    assert run("tenants list --status suspended").ok.rows[1:] == [["acme", "basic", "1", "SUSPENDED", "yes", "acme"]]
+    assert [one["id"] for one in run("tenants list --plan pro --json").ok.json] == ["other"]
+    shown = run("tenants show acme").ok
+    assert ["Subscription:", "ACTIVE"] in shown.rows and ": Abuse" in shown.out
+
+
+def test_only_what_differs_is_sent_and_nothing_if_nothing_does(run, gatehouse):
+    line = "tenants set acme --name acme --plan basic --workspace eu --no-writes"
+    assert "workspace: from - to eu; writes_enabled: from true to false" in run(line).ok.out
+    assert "Nothing was changed" in run(line).ok.out
+    assert run("tenants set acme --no-workspace --json").ok.json["tenant"]["workspace"] is None
+    assert writes(gatehouse) == [
+        ("PATCH", {"workspace": "eu", "writes_enabled": False}),
+        ("PATCH", {"workspace": None}),
+    ]
+
+
+def test_a_change_of_plan_shows_what_it_gains_loses_and_lowers_before_it_is_made(run, gatehouse, world):
+    world.publish("small", draft(["sales", "reports"]) | {"limits": {"seats": {"max": 2}}})
+    rows = run("tenants set acme --plan small --dry-run").ok.rows
+    assert ["reader", "reports", "view", "-"] in rows and ["reader", "sales.invoices", "-", "view"] in rows
+    assert ["seats", "-", "2", "4", "yes"] in rows and writes(gatehouse) == []
+    moved = run("tenants set acme --plan small --json").ok.json
+    assert (moved["tenant"]["plan"], moved["impact"]["lowered_limits"][0]["limit"]) == ("small", "seats")
+
+
+def test_at_a_terminal_it_asks_only_before_a_plan_takes_something_away(run, world, monkeypatch):
+    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda stream: stream is sys.stdin)
+    run("tenants set acme --plan pro").ok
+    assert run("tenants set acme --plan basic", input="n\n").code == 1
+    assert world.operator.get("")["plan"] == "pro"
+    run("tenants set acme --plan basic --yes").ok
+
+
+def test_a_hold_is_placed_kept_from_being_overwritten_and_lifted(run):
+    assert "is on hold, and is SUSPENDED" in run("hold place -t acme --reason Abuse").ok.out
+    refused = run("hold place -t acme --reason Debt")
+    assert refused.code == 3 and "(Abuse)" in refused.err
+    assert run("hold place -t acme --reason Debt --replace --json").ok.json["hold"]["reason"] == "Debt"
+    assert [run("hold lift -t acme --json").ok.json["status"] for _ in range(2)] == ["ACTIVE"] * 2
+
+
+def test_a_member_is_added_given_a_role_for_a_while_deactivated_and_removed(run, gatehouse, world, clock):
+    who, soon = "'auth0|José/1' -t acme", clock.in_(3600)
+    run(f"members add {who} --role reader --until reader={soon} --name José").ok
+    run(f"members set {who} --add-role editor --until editor=2099-01-31").ok
+    assert "editor (until 2099-01-31 23:59:59Z)" in run(f"members show {who}").ok.out
+    run(f"members set {who} --until editor=never --deactivate --name José").ok
+    run(f"members set {who} --role editor --role reader").ok
+    run(f"members set {who} --remove-role reader --no-name").ok
+    assert writes(gatehouse)[2:] == [
+        ("PATCH", {"active": False, "roles_until": {"reader": soon}}),
+        ("PATCH", {"roles": ["editor"], "name": None}),
+    ]
+    assert ["auth0|José/1", "no", "editor", "-"] in run("members list -t acme").ok.rows
+    run(f"members remove {who}").ok
+    assert len(world.admin.all("members")) == 4
+
+
+def test_an_invitations_token_is_printed_alone_and_works_unless_it_was_withdrawn(run, world):
+    token = run("invite create -t acme --role reader --days 1", token="admin").ok.out.strip()
+    other = run("invite create -t acme --role editor --email bo@example.test --json").ok.json
+    assert [other["id"], "editor", "bo@example.test"] in [row[:3] for row in run("invite list -t acme").ok.rows]
+    run(f"invite withdraw {other['id']} -t acme").ok
+    assert world.outsider.post("/v1/invitations/accept", {"token": other["token"]}).status == 410
+    assert world.outsider.post("/v1/invitations/accept", {"token": token}).ok["member"]["roles"] == ["reader"]
+
+
+def test_an_invitation_whose_reply_is_lost_is_not_made_twice(run, gatehouse, world):
+    gatehouse.lose_reply("POST")
+    ran = run("invite create -t acme --role reader")
+    assert (ran.code, len(world.admin.all("invitations"))) == (4, 1) and "invite list" in ran.err
+
+
+def test_an_addon_raises_a_limit_and_keeps_the_parts_that_a_change_leaves_out(run, world, clock):
+    world.move_to(BASIC, limits={"seats": {"max": 5}})
+    run(f"addons set more -t acme -r reports --grant reader:reports=view --extra seats=2 --until {clock.in_(60)}").ok
+    assert ["seats", "4", "7", "-"] in run("usage -t acme").ok.rows
+    clock.advance(60)
+    assert "run out" in run("addons set more -t acme --extra seats=3").ok.err
+    run("addons set more -t acme --until never").ok
+    assert run("addons list -t acme").ok.rows[1] == [
+        "more",
+        "yes",
+        "-",
+        "reports",
+        "seats",
+        "+3",
+        "reader:reports=view",
+    ]
+    run("addons remove more -t acme").ok
+    assert run("usage -t acme --json").ok.json[0]["max"] == 5
+
+
+def deactivate(world):
+    world.admin.patch("members/reader", {"active": False}).ok
+
+
+def raise_seats(world):
+    world.backend.put("addons/more", {"limits": {"seats": 9}}).ok
+
+
+def rename(world):
+    world.backend.patch("", {"name": "Theirs"}).ok
+
+
+CHANGES = [
+    ("members set reader -t acme --add-role editor", "PATCH", deactivate, "active: from true to false", "admin"),
+    ("members remove reader -t acme", "DELETE", deactivate, "active: from true to false", "admin"),
+    ("tenants set acme --name Mine", "PATCH", rename, "name: from acme to Theirs", "backend"),
+    ("hold place -t acme --reason Abuse", "PUT", rename, "name: from acme to Theirs", "backend"),
+    ("addons set more -t acme --extra seats=2", "PUT", raise_seats, "limits.seats: from 1 to 9", "backend"),
+    ("addons remove more -t acme", "DELETE", raise_seats, "limits.seats: from 1 to 9", "backend"),
+]
+
+
+@pytest.mark.parametrize(("line", "method", "act", "what", "who"), CHANGES, ids=[case[0] for case in CHANGES])
+def test_a_change_yields_to_someone_elses_but_not_to_its_own_lost_reply(
+    run, gatehouse, world, line, method, act, what, who
+):
+    world.operator.put("addons/more", {"limits": {"seats": 1}}).ok
+    gatehouse.before(method, lambda: act(world))
+    ran = run(line)
+    assert ran.code == 3 and what in ran.err and f"by {who} at" in ran.err, ran
+    assert world.audit()[0]["actor"] == who
+    gatehouse.lose_reply(method)
+    run(line).ok
+    assert [entry["actor"] for entry in world.audit()[:2]] == ["operator", who]
+
+
+def test_a_member_who_was_removed_meanwhile_stays_removed_for_a_caller_who_cannot_read_the_trail(run, gatehouse, world):
+    gatehouse.before("PATCH", lambda: world.admin.delete("members/reader").ok)
+    ran = run("members set reader -t acme --add-role editor", token="backend")
+    assert (ran.code, ran.err) == (3, "Error: Member reader was removed meanwhile. It was left so.\n")
+
+
+def test_a_mistake_is_named_and_changes_nothing(run, world):
+    entries = len(world.audit())
+    for line, code, message in [
+        ("tenants list --plan nope", 3, "nope"),
+        ("tenants set acme", 2, "Say what to change"),
+        ("tenants set acme --name '' --dry-run", 2, "name"),
+        ("tenants set acme --workspace eu --no-workspace", 2, "cannot go with"),
+        ("members add reader -t acme --role admin", 3, "exists already"),
+        ("members set nobody -t acme --deactivate", 3, "no such member"),
+        ("members set reader -t acme --remove-role raeder", 3, "role"),
+        ("members set reader -t acme --add-role reader --remove-role reader", 2, "both"),
+        ("members set reader -t acme --until editor=2099-01-01", 2, "would not have"),
+        ("members set reader -t acme --until reader=2020-01-01", 2, "in the past"),
+        ("members set reader -t acme --until reader=soon", 2, "not `soon`"),
+        ("members set reader -t acme --until 2099-01-01", 2, "ROLE=TIME"),
+        ("members remove admin -t acme", 3, "admin"),
+        ("members remove '' -t acme", 2, "empty"),
+        ("addons set more -t acme --until never", 3, "no add-on"),
+        ("addons set more -t nope --extra seats=1", 3, "no such tenant"),
+        ("addons set more -t acme --extra seats=many", 2, "--extra"),
+        ("addons set more -t acme --grant reports=view", 2, "editor:reports"),
+    ]:
+        ran = run(line)
+        assert ran.code == code and message in ran.err, (line, ran)
+    assert len(world.audit()) == entries
