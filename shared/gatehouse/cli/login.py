@@ -30,7 +30,7 @@ _setting = partial(click.option, show_envvar=True)
 @click.option("--no-browser", is_flag=True, help="Only print the address to open.")
 @output.json_option
 def login(url: str | None, port: int, no_browser: bool, as_json: bool, **options: str | None) -> None:
-    """Sign in to a stack, in the browser or with GATEHOUSE_CLIENT_SECRET."""
+    """Sign in to a stack, in the browser or with client credentials."""
     url, given = connection.stack_url(url), {name: value for name, value in options.items() if value}
     named = given.keys() >= {"issuer", "client_id"}
     with connection.http_for(url) as http:

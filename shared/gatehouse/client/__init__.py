@@ -23,11 +23,11 @@ from gatehouse.client.errors import (
     Unauthenticated,
 )
 from gatehouse.clock import to_datetime
-from gatehouse.runs.jobs import Job, Stopped, WorkFailed
 
 if TYPE_CHECKING:
     from gatehouse.client.checks import Decision
     from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
+    from gatehouse.runs.jobs import Job, Stopped, WorkFailed
 
 __all__ = [
     "AsyncGatehouse",
@@ -64,4 +64,5 @@ if not TYPE_CHECKING:
         """The clients import every reply's model, which whoever wants only an error need not wait for."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module("gatehouse.client.sdk"), name)
+        of_jobs = name in ("Job", "Stopped", "WorkFailed")
+        return getattr(import_module("gatehouse.runs.jobs" if of_jobs else "gatehouse.client.sdk"), name)
