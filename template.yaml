@@ -11,6 +11,8 @@ Parameters:
     Type: String
     Description: The accepted aud (or client_id) values, separated by commas.
     MinLength: 1
+    AllowedPattern: '([^,\s]([^,]*[^,\s])?(, ?|$))*'
+    ConstraintDescription: must have no stray spaces, except one after a comma
   OperatorSubjects:
     Type: String
     Description: The token subjects that run the platform, separated by commas.
@@ -27,6 +29,8 @@ Parameters:
     Type: String
     Description: The browser origins that may call the API, separated by commas.
     Default: ""
+    AllowedPattern: '([^,\s]+(, ?|$))*'
+    ConstraintDescription: must have no stray spaces, except one after a comma
   LeaseSeconds:
     Type: Number
     Description: How long a lease lasts after its last heartbeat.
@@ -54,6 +58,12 @@ Parameters:
     Description: How long an executor may take over one run or item.
     Default: "60"
     AllowedValues: ["15", "60", "180", "420"]
+  WorkerConcurrency:
+    Type: Number
+    Description: The most run workers at once. Use 2 if the account's Lambda concurrency is 10.
+    Default: 20
+    MinValue: 2
+    MaxValue: 1000
   ExampleExecutor:
     Type: String
     Description: Whether to deploy the example executor, named ExecutorPrefix + example.
@@ -87,11 +97,12 @@ Parameters:
 
 Mappings:
   # A worker starts runs only in the first half of its time, and SQS wants six times its timeout.
+  # A backlog is half an hour beyond the age of a message that was handed back once.
   Worker:
-    "15": {Timeout: 40, Visibility: 240}
-    "60": {Timeout: 130, Visibility: 780}
-    "180": {Timeout: 370, Visibility: 2220}
-    "420": {Timeout: 850, Visibility: 5100}
+    "15": {Timeout: 40, Visibility: 240, Backlog: 2080}
+    "60": {Timeout: 130, Visibility: 780, Backlog: 2710}
+    "180": {Timeout: 370, Visibility: 2220, Backlog: 4390}
+    "420": {Timeout: 850, Visibility: 5100, Backlog: 7750}
 
 Conditions:
   HasOrigins: !Not [!Equals [!Ref AllowedOrigins, ""]]
@@ -111,6 +122,7 @@ Globals:
       LogGroup: !Ref Logs
     Environment:
       Variables:
+        GATEHOUSE_STACK: !Ref AWS::StackName
         GATEHOUSE_TABLE: !Ref Table
         OPERATOR_SUBJECTS: !Ref OperatorSubjects
         SERVICE_SUBJECTS: !Ref ServiceSubjects
@@ -222,11 +234,11 @@ Resources:
             IdentitySource: $request.header.Authorization
             JwtConfiguration:
               issuer: !Ref JwtIssuer
-              audience: !Split [",", !Ref JwtAudience]
+              audience: !Split [",", !Join [",", !Split [", ", !Ref JwtAudience]]]
       # SAM drops the other settings if AllowOrigins alone is an intrinsic, so the condition wraps them all.
       CorsConfiguration: !If
         - HasOrigins
-        - AllowOrigins: !Split [",", !Ref AllowedOrigins]
+        - AllowOrigins: !Split [",", !Join [",", !Split [", ", !Ref AllowedOrigins]]]
           AllowMethods: [GET, POST, PUT, PATCH, DELETE]
           AllowHeaders: [authorization, content-type, accept-language, idempotency-key, if-match, if-none-match, x-request-id]
           ExposeHeaders: [etag, retry-after, x-request-id]
@@ -1070,7 +1082,7 @@ Resources:
       EventSourceArn: !GetAtt RunQueue.Arn
       BatchSize: 5
       FunctionResponseTypes: [ReportBatchItemFailures]
-      ScalingConfig: {MaximumConcurrency: 20}
+      ScalingConfig: {MaximumConcurrency: !Ref WorkerConcurrency}
 
   RolloutWorkerFunction:
     Type: AWS::Serverless::Function
@@ -1112,7 +1124,7 @@ Resources:
       EventSourceArn: !GetAtt RolloutQueue.Arn
       BatchSize: 1
       FunctionResponseTypes: [ReportBatchItemFailures]
-      ScalingConfig: {MaximumConcurrency: 4}
+      ScalingConfig: {MaximumConcurrency: 2}
 
   EventForwarderFunction:
     Type: AWS::Serverless::Function
@@ -1169,7 +1181,7 @@ Resources:
       Events:
         EveryMinute:
           Type: ScheduleV2
-          Properties: {ScheduleExpression: rate(1 minute)}
+          Properties: {ScheduleExpression: rate(1 minute), OmitName: true}
 
   GraceTransitionsFunction:
     Type: AWS::Serverless::Function
@@ -1195,7 +1207,7 @@ Resources:
       Events:
         EveryMinute:
           Type: ScheduleV2
-          Properties: {ScheduleExpression: rate(1 minute)}
+          Properties: {ScheduleExpression: rate(1 minute), OmitName: true}
 
   RunSweepFunction:
     Type: AWS::Serverless::Function
@@ -1227,7 +1239,7 @@ Resources:
       Events:
         EveryMinute:
           Type: ScheduleV2
-          Properties: {ScheduleExpression: rate(1 minute)}
+          Properties: {ScheduleExpression: rate(1 minute), OmitName: true}
 
   ConsoleFunction:
     Type: AWS::Serverless::Function
@@ -1247,6 +1259,15 @@ Resources:
         Files:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/console/{path+}", Auth: {Authorizer: NONE}}
+
+  # The permission that SAM makes has `{path+}` in it literally, and so matches no request.
+  ConsoleFilesPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref ConsoleFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/GET/console/*
 
   ExampleExecutorFunction:
     Type: AWS::Serverless::Function
@@ -1314,7 +1335,7 @@ Resources:
       Statistic: Maximum
       Period: 300
       EvaluationPeriods: 1
-      Threshold: 1800
+      Threshold: !FindInMap [Worker, !Ref RunSeconds, Backlog]
       ComparisonOperator: GreaterThanThreshold
       TreatMissingData: notBreaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
@@ -1340,7 +1361,7 @@ Resources:
       AlarmDescription: Requests, workers or schedules cannot reach storage.
       Namespace: Gatehouse
       MetricName: Unavailable
-      Dimensions: [{Name: service, Value: gatehouse}]
+      Dimensions: [{Name: service, Value: gatehouse}, {Name: stack, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -1355,7 +1376,7 @@ Resources:
       AlarmDescription: A lock override took effect without its audit entry. Its log line has the details.
       Namespace: Gatehouse
       MetricName: AuditFailures
-      Dimensions: [{Name: service, Value: gatehouse}]
+      Dimensions: [{Name: service, Value: gatehouse}, {Name: stack, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -1370,7 +1391,7 @@ Resources:
       AlarmDescription: A request or a sweep met a bug.
       Namespace: Gatehouse
       MetricName: InternalErrors
-      Dimensions: [{Name: service, Value: gatehouse}]
+      Dimensions: [{Name: service, Value: gatehouse}, {Name: stack, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -1385,7 +1406,7 @@ Resources:
       AlarmDescription: A message could not be sent to a queue, perhaps one that does not exist.
       Namespace: Gatehouse
       MetricName: SendFailures
-      Dimensions: [{Name: service, Value: gatehouse}]
+      Dimensions: [{Name: service, Value: gatehouse}, {Name: stack, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -1430,7 +1451,7 @@ Resources:
       AlarmDescription: An audit entry could not be made an event, and was passed over.
       Namespace: Gatehouse
       MetricName: EventFailures
-      Dimensions: [{Name: service, Value: gatehouse}]
+      Dimensions: [{Name: service, Value: gatehouse}, {Name: stack, Value: !Ref AWS::StackName}]
       Statistic: Sum
       Period: 300
       EvaluationPeriods: 1
@@ -1439,19 +1460,77 @@ Resources:
       TreatMissingData: notBreaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
 
+  # A sweep fires five times a period. These count its successes, so they also notice one that has stopped firing.
   RunSweepErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmDescription: Scheduled runs are not being started, nor stalled ones resent.
-      Namespace: AWS/Lambda
-      MetricName: Errors
-      Dimensions: [{Name: FunctionName, Value: !Ref RunSweepFunction}]
-      Statistic: Sum
-      Period: 300
-      EvaluationPeriods: 1
-      Threshold: 2
-      ComparisonOperator: GreaterThanThreshold
-      TreatMissingData: notBreaching
+      Metrics:
+        - {Id: succeeded, Expression: invoked - failed}
+        - Id: invoked
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Invocations, Dimensions: [{Name: FunctionName, Value: !Ref RunSweepFunction}]}
+            Period: 300
+            Stat: Sum
+        - Id: failed
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref RunSweepFunction}]}
+            Period: 300
+            Stat: Sum
+      EvaluationPeriods: 2
+      Threshold: 3
+      ComparisonOperator: LessThanThreshold
+      TreatMissingData: breaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  LockExpiryAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Leases that ran out are not being audited.
+      Metrics:
+        - {Id: succeeded, Expression: invoked - failed}
+        - Id: invoked
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Invocations, Dimensions: [{Name: FunctionName, Value: !Ref LockExpiryFunction}]}
+            Period: 300
+            Stat: Sum
+        - Id: failed
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref LockExpiryFunction}]}
+            Period: 300
+            Stat: Sum
+      EvaluationPeriods: 2
+      Threshold: 3
+      ComparisonOperator: LessThanThreshold
+      TreatMissingData: breaching
+      AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
+
+  GraceTransitionsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: Grace, suspension and expiries are not being audited, nor deleted tenants emptied.
+      Metrics:
+        - {Id: succeeded, Expression: invoked - failed}
+        - Id: invoked
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Invocations, Dimensions: [{Name: FunctionName, Value: !Ref GraceTransitionsFunction}]}
+            Period: 300
+            Stat: Sum
+        - Id: failed
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref GraceTransitionsFunction}]}
+            Period: 300
+            Stat: Sum
+      EvaluationPeriods: 2
+      Threshold: 3
+      ComparisonOperator: LessThanThreshold
+      TreatMissingData: breaching
       AlarmActions: !If [HasAlarmTopic, [!Ref AlarmTopicArn], !Ref AWS::NoValue]
 
 Outputs:

@@ -28,7 +28,7 @@ class Runtime:
         self.clock = clock
         self.table = Table(settings.table, clock, endpoint, self._clients.get("dynamodb"))
         self.cache = Cache(limits.CACHE_BYTES)
-        self.meter = Meter()
+        self.meter = Meter(settings.stack)
         self._endpoint = endpoint
 
     def retrying(self, attempt: Callable[[], T]) -> T:

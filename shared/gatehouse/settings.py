@@ -114,6 +114,7 @@ class Settings:
     public_url: str = ""
     backends: frozenset[str] = frozenset()
     event_bus: str = ""
+    stack: str = ""
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str]) -> Self:
@@ -133,6 +134,7 @@ class Settings:
             public_url=env.get("PUBLIC_URL", "").rstrip("/"),
             backends=_subjects(env.get("BACKEND_SUBJECTS", "")),
             event_bus=env.get("EVENT_BUS", ""),
+            stack=env.get("GATEHOUSE_STACK", ""),
         )
 
 

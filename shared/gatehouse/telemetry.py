@@ -31,9 +31,11 @@ class Metric(StrEnum):
 class Meter:
     """Counts during an invocation, and prints the counts once as an embedded-metric log line."""
 
-    def __init__(self) -> None:
+    def __init__(self, stack: str = "") -> None:
         self._counts: Counter[Metric] = Counter()
         self._metrics = EphemeralMetrics(namespace="Gatehouse", service="gatehouse")
+        if stack:
+            self._metrics.set_default_dimensions(stack=stack)
 
     def count(self, metric: Metric) -> None:
         self._counts[metric] += 1

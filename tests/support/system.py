@@ -82,7 +82,11 @@ class System:
         key = (function, threading.get_ident())
         if key not in self._runtimes:
             runtime = self._runtimes[key] = copy.copy(self.aws.runtime)
-            runtime.settings, runtime.cache, runtime.meter = self.settings, Cache(limits.CACHE_BYTES), Meter()
+            runtime.settings, runtime.cache, runtime.meter = (
+                self.settings,
+                Cache(limits.CACHE_BYTES),
+                Meter(self.settings.stack),
+            )
             runtime.table = copy.copy(runtime.table)
             runtime.table.name = self.settings.table
             runtime.clock = runtime.table.clock = self.clock

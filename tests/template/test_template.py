@@ -1,6 +1,9 @@
 import json
+import re
 import tomllib
+from fnmatch import fnmatchcase
 
+import pytest
 from openapi_spec_validator import validate
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -44,6 +47,7 @@ def test_the_queues_follow_lambdas_advice():
     resources = template.resources()
     for seconds, worker in application.template()["Mappings"]["Worker"].items():
         assert worker["Visibility"] >= 6 * worker["Timeout"] > 12 * int(seconds)
+        assert worker["Backlog"] > worker["Visibility"] + worker["Timeout"] + 900
     rollouts = resources["RolloutQueue"]["Properties"]["VisibilityTimeout"]
     assert rollouts >= 6 * resources["RolloutWorkerFunction"]["Properties"]["Timeout"]
     for trigger in (resources[name]["Properties"] for name in ("RunWorkerTrigger", "RolloutWorkerTrigger")):
@@ -57,6 +61,51 @@ def test_each_sweep_has_a_schedule():
         found["Target"]["Arn"]["Fn::GetAtt"][0] for found in template.of_type("AWS::Scheduler::Schedule").values()
     }
     assert targets == {"LockExpiryFunction", "GraceTransitionsFunction", "RunSweepFunction"}
+    watched = {
+        query["MetricStat"]["Metric"]["Dimensions"][0]["Value"]["Ref"]
+        for alarm in template.of_type("AWS::CloudWatch::Alarm").values()
+        for query in alarm.get("Metrics", ())
+        if "MetricStat" in query and alarm["TreatMissingData"] == "breaching"
+    }
+    assert watched == targets
+
+
+def test_two_stacks_share_no_name_and_no_metric():
+    own_names = {
+        "Name",
+        "AlarmName",
+        "BucketName",
+        "FunctionName",
+        "LogGroupName",
+        "QueueName",
+        "RoleName",
+        "TableName",
+    }
+    for name, resource in template.resources().items():
+        found = resource.get("Properties", {})
+        if name != "ExampleExecutorFunction":
+            assert [key for key in own_names if isinstance(found.get(key), str)] == [], name
+        if found.get("Namespace") == "Gatehouse":
+            assert {"Name": "stack", "Value": {"Ref": "AWS::StackName"}} in found["Dimensions"], name
+
+
+def test_the_gateway_may_invoke_a_function_for_each_of_its_routes():
+    permitted = {}
+    for found in template.of_type("AWS::Lambda::Permission").values():
+        arn = found["SourceArn"]["Fn::Sub"]
+        pattern = (arn if isinstance(arn, str) else arn[0]).split("/", 2)[2]
+        permitted.setdefault(found["FunctionName"]["Ref"], []).append(pattern)
+    for key, function, _ in template.routes():
+        asked = re.sub(r"\{.*?\}", "x", key.replace(" ", ""))
+        assert any(fnmatchcase(asked, pattern) for pattern in permitted[function]), key
+
+
+@pytest.mark.parametrize("name", ["JwtAudience", "AllowedOrigins"])
+def test_a_list_may_have_a_space_after_its_commas_and_no_stray_one(name):
+    pattern = application.template()["Parameters"][name]["AllowedPattern"]
+    typed = ["a", "a,b", "a, b", "a,", "a,  b", "a ,b", " a", "a "]
+    assert [text for text in typed if re.fullmatch(pattern, text)] == typed[:4]
+    assert json.dumps({"Fn::Split": [", ", {"Ref": name}]}) in json.dumps(application.template()["Resources"]["Api"])
 
 
 def test_sam_keeps_every_cors_setting():

@@ -6,6 +6,7 @@ from gatehouse.access import me
 from gatehouse.errors import Text
 from gatehouse.storage.item import FORMAT
 from tests.support import gateway
+from tests.support.aws import error, operation
 
 
 def test_a_problem_is_an_rfc_9457_document_whose_request_id_is_in_the_log(world, logs):
@@ -41,11 +42,24 @@ def test_the_detail_follows_accept_language(system, header, language):
     assert refused["detail"] == getattr(Text("label: is required.", "label: es obligatorio."), language)
 
 
-def test_a_request_prints_its_metrics_in_embedded_format(world, capsys):
+def test_a_request_prints_its_metrics_in_embedded_format(world, system, capsys):
+    system.configure(stack="staging")
+    world.decide("reader", "sales", "view")
     capsys.readouterr()
     world.decide("reader", "sales", "edit")
     [metrics] = [json.loads(line) for line in capsys.readouterr().out.splitlines() if "_aws" in line]
     assert (metrics["_aws"]["CloudWatchMetrics"][0]["Namespace"], metrics["DecisionsDenied"]) == ("Gatehouse", [1])
+    [dimensions] = metrics["_aws"]["CloudWatchMetrics"][0]["Dimensions"]
+    assert {name: metrics[name] for name in dimensions} == {"service": "gatehouse", "stack": "staging"}
+
+
+@pytest.mark.parametrize("code", ["ValidationError", "ConditionalCheckFailed"])
+def test_a_cancelled_transaction_is_logged_with_its_reasons_and_without_their_items(world, tap, logs, code):
+    reasons = [{"Code": "None"}, {"Code": code, "Message": "Why", "Item": {"doc": {"S": "private"}}}]
+    cancelled = error("TransactionCanceledException", CancellationReasons=reasons)
+    with tap.before(lambda _: cancelled, operation("TransactWriteItems")):
+        assert world.admin.delete("members/reader").status == 503
+    assert f"action 1 {code} Why" in str(logs()) and "private" not in str(logs())
 
 
 def test_a_bug_is_a_500_that_is_logged_and_tells_the_caller_nothing(world, monkeypatch, logs):

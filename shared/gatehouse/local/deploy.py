@@ -33,6 +33,7 @@ def deploy(endpoint: str, parameters: Mapping[str, str]) -> Deployment:
         s3.put_object(Bucket=_ARTIFACTS, Key=name, Body=body)
         return f"s3://{_ARTIFACTS}/{name}"
 
+    _fit_the_emulator(template, parameters)
     # What `sam package` does.
     template["Globals"]["Function"]["CodeUri"] = upload("functions.zip", application.functions_zip())
     template["Resources"]["Core"]["Properties"]["ContentUri"] = upload("core.zip", application.layer_zip())
@@ -45,6 +46,17 @@ def deploy(endpoint: str, parameters: Mapping[str, str]) -> Deployment:
     _create_routes(boto3.client("apigatewayv2", endpoint_url=endpoint), body, physical, parameters)
     outputs = stacks.describe_stacks(StackName=STACK)["Stacks"][0]["Outputs"]
     return Deployment(physical["Api"], {output["OutputKey"]: output["OutputValue"] for output in outputs})
+
+
+def _fit_the_emulator(template: application.Template, parameters: Mapping[str, str]) -> None:
+    """MiniStack refuses alarms with metric math, and hands a number parameter on as text."""
+    resources = template["Resources"]
+    for name in [name for name, found in resources.items() if "Metrics" in found.get("Properties", {})]:
+        del resources[name]
+    workers = str(parameters.get("WorkerConcurrency", template["Parameters"]["WorkerConcurrency"]["Default"]))
+    if not workers.isdecimal():
+        raise CannotStart("WorkerConcurrency must be a whole number.")
+    resources["RunWorkerTrigger"]["Properties"]["ScalingConfig"]["MaximumConcurrency"] = int(workers)
 
 
 def _create(stacks: Any, template_url: str, parameters: Mapping[str, str]) -> None:
@@ -73,13 +85,13 @@ def _create_routes(gateway: Any, body: Any, physical: Mapping[str, str], paramet
     if origins := parameters.get("AllowedOrigins"):
         _, when_set, _ = body["x-amazon-apigateway-cors"]["Fn::If"]
         cors = {name[0].upper() + name[1:]: value for name, value in when_set.items()}
-        gateway.update_api(ApiId=api, CorsConfiguration=cors | {"AllowOrigins": origins.split(",")})
+        gateway.update_api(ApiId=api, CorsConfiguration=cors | {"AllowOrigins": _listed(origins)})
     authorizer = gateway.create_authorizer(
         ApiId=api,
         Name="Jwt",
         AuthorizerType="JWT",
         IdentitySource=["$request.header.Authorization"],
-        JwtConfiguration={"Issuer": parameters["JwtIssuer"], "Audience": parameters["JwtAudience"].split(",")},
+        JwtConfiguration={"Issuer": parameters["JwtIssuer"], "Audience": _listed(parameters["JwtAudience"])},
     )["AuthorizerId"]
     integrations: dict[str, str] = {}
     for path, methods in body["paths"].items():
@@ -99,3 +111,7 @@ def _create_routes(gateway: Any, body: Any, physical: Mapping[str, str], paramet
                 Target=f"integrations/{integrations[function]}",
                 **({"AuthorizationType": "JWT", "AuthorizerId": authorizer} if guarded else {}),
             )
+
+
+def _listed(parameter: str) -> list[str]:
+    return re.split(", ?", parameter)

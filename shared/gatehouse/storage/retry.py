@@ -43,12 +43,13 @@ def fault_attempts(clock: Clock) -> Iterator[None]:
 
 
 def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
+    last = ""
     for _ in attempts(clock, settings.CONFLICT_ATTEMPTS, settings.CONFLICT_MILLISECONDS):
         try:
             return attempt()
-        except Conflict:
-            continue
-    raise Unavailable("too many concurrent changes")
+        except Conflict as conflict:
+            last = str(conflict)
+    raise Unavailable("too many concurrent changes" + (last and f": {last}"))
 
 
 def until_deadline(attempt: Callable[[], T], clock: Clock, deadline: int) -> T:
@@ -65,21 +66,31 @@ def through_faults(call: Callable[[], T], clock: Clock, repeatable: bool = True)
 
     A call that is not repeatable is made again only if it is known to have done nothing.
     """
-    cause = ""
+    cause = reasons = ""
     for _ in fault_attempts(clock):
         try:
             return call()
         except ClientError as error:
             if _condition_failed(error):
                 raise
-            cause = error.response["Error"].get("Code", "")
+            cause, reasons = error.response["Error"].get("Code", ""), cancellation_reasons(error)
             if cause not in _PASSING and error.response["ResponseMetadata"].get("HTTPStatusCode", 500) < 500:
                 raise Unavailable(str(error)) from error
         except BotoCoreError as error:
-            cause = type(error).__name__
+            cause, reasons = type(error).__name__, ""
         if not repeatable and cause not in _PASSING:
             break
-    raise Unavailable(cause)
+    raise Unavailable(f"{cause}: {reasons}" if reasons else cause)
+
+
+def cancellation_reasons(error: ClientError) -> str:
+    """Which actions of a transaction failed, from 0, and why. The reasons' items are left out: they are users' data."""
+    reasons = enumerate(error.response.get("CancellationReasons", ()))
+    return "; ".join(
+        f"action {number} {reason['Code']} {reason.get('Message', '')}".strip()
+        for number, reason in reasons
+        if reason.get("Code", "None") != "None"
+    )
 
 
 def _condition_failed(error: ClientError) -> bool:

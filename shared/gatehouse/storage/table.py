@@ -15,7 +15,7 @@ from gatehouse.errors import Unavailable
 from gatehouse.storage.cache import lazy
 from gatehouse.storage.item import FORMAT, Raw, index_attributes, key_of, part_keys, raw_key, unpack
 from gatehouse.storage.keys import Key, Span
-from gatehouse.storage.retry import Conflict, fault_attempts, through_faults
+from gatehouse.storage.retry import Conflict, cancellation_reasons, fault_attempts, through_faults
 from gatehouse.storage.writes import Write
 
 T = TypeVar("T")
@@ -152,7 +152,7 @@ class Table:
             # With the same token, a retry after a lost reply succeeds without writing twice.
             self._call("transact_write_items", TransactItems=actions, ClientRequestToken=os.urandom(16).hex())
         except ClientError as refusal:
-            raise Conflict from refusal
+            raise Conflict(cancellation_reasons(refusal)) from refusal
 
     def _read_some(self, keys: list[Raw]) -> tuple[list[Raw], list[Raw]]:
         for _ in fault_attempts(self.clock):
