@@ -19,7 +19,7 @@ test-slow: .venv/dev
 test-lowest: .venv/lowest/installed
 	GATEHOUSE_WITH_EMULATOR=$(abspath $(BIN)/gatehouse) .venv/lowest/bin/pytest -n 2 --dist loadfile -m 'not slow' \
 		tests/client tests/cli/test_connection.py tests/cli/test_daily.py tests/cli/test_plans.py \
-		tests/migration/test_mysql.py tests/runs/test_schedules.py tests/testing/test_sandbox.py $(ARGS)
+		tests/migration/test_databases.py tests/runs/test_schedules.py tests/testing/test_sandbox.py $(ARGS)
 
 soak: .venv/dev
 	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model
@@ -57,13 +57,13 @@ $(BIN)/python:
 	@touch $@ .venv/local
 
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,django,example,dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,postgres,django,example,dev]'
 	@touch $@ .venv/local .venv/example
 
 # The tests import the last two, whose own pins would lift boto3 and pydantic.
 .venv/lowest/installed: pyproject.toml constraints-lowest.txt | .venv/dev
 	$(PYTHON) -m venv --clear .venv/lowest
-	.venv/lowest/bin/pip install --quiet --requirement constraints-lowest.txt --editable '.[mysql,django,fastapi]'
+	.venv/lowest/bin/pip install --quiet --requirement constraints-lowest.txt --editable '.[mysql,postgres,django,fastapi]'
 	.venv/lowest/bin/pip install --quiet --no-deps --constraint constraints.txt aws-sam-translator ministack
 	@touch $@
 

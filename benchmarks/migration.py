@@ -1,6 +1,6 @@
 """Time and memory of a migration, at several sizes, each on a local stack of its own.
 
-python -m benchmarks.migration [TENANTS]...
+python -m benchmarks.migration [TENANTS | large]...
 """
 
 import csv
@@ -10,15 +10,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from gatehouse.migration.source.schema import COLUMNS, SUBJECT, Table
+from gatehouse.access.values import DEFAULT_ACTIONS
+from gatehouse.migration.source.schema import SHAPES, SUBJECT, Format, Table
 from tests.support.stack import GATEHOUSE, Stack
 
-SIZES = (250, 500, 1_000)
+SIZES = ("250", "500", "1000", "large")
 PLANS, ROLES, MODULES, SUBMODULES, USERS = 3, 5, 20, 4, 20
 RESOURCES = [(m, s) for m in range(1, MODULES + 1) for s in (None, *(m * 10 + n for n in range(SUBMODULES)))]
+LARGE_USERS, LARGE_ROLES, LARGE_RESOURCES = 5_000, 300, 1_600
 CUSTOMISED = 0.05
+UNUSED = (SUBJECT, "active_actions", "actions_json")
 
 
 def permissions(plans):
@@ -51,8 +55,32 @@ def write_source(folder, tenants):
     for table, rows in tables.items():
         with (folder / f"{table}.csv").open("w", newline="") as file:
             writer = csv.writer(file)
-            writer.writerow(name for name in COLUMNS[table] if name != SUBJECT)
+            writer.writerow(name for name in SHAPES[Format.MODULAR][table].columns if name not in UNUSED)
             writer.writerows(rows)
+    return tenants * ROLES * len(RESOURCES)
+
+
+def write_large_tenant(folder):
+    """In the neutral format. Each role has some of the actions on a quarter of the resources."""
+    dice = random.Random(0)
+    resources = [f"module{m}.part{s}" if s else f"module{m}" for m in range(LARGE_RESOURCES // 8) for s in range(8)]
+    roles = ["admin", *(f"role{number}" for number in range(1, LARGE_ROLES))]
+    members = [["big", f"user{number}", roles[number % LARGE_ROLES]] for number in range(LARGE_USERS)]
+    # A tenth have a second role.
+    members += [["big", user, dice.choice(roles[1:])] for _, user, _ in members[::10]]
+    grants = [
+        ["big", role, resource, action]
+        for role in roles
+        for resource in (resources if role == "admin" else dice.sample(resources, LARGE_RESOURCES // 4))
+        for action in DEFAULT_ACTIONS[: 6 if role == "admin" else dice.randint(1, 6)]
+    ]
+    for table, header, rows in (
+        ("members", "tenant user role", members),
+        ("grants", "tenant role resource action", grants),
+    ):
+        with (folder / f"{table}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows([header.split(), *rows])
+    return len(grants)
 
 
 def measure(*arguments):
@@ -73,12 +101,16 @@ def main(sizes):
     print(f"{'tenants':>7} {'rows':>8} {'step':<9} {'wall s':>7} {'CPU s':>6} {'peak MB':>8}")
     for tenants in sizes:
         with tempfile.TemporaryDirectory() as folder, Stack(folder, "--empty") as stack:
-            write_source(Path(folder), tenants)
-            rows = tenants * ROLES * len(RESOURCES)
-            for step in (["import", folder], ["verify", folder], ["switch"], ["rollback"]):
+            source = Path(folder, "source")
+            source.mkdir()
+            # A child's peak memory starts at its parent's, so the rows are made in another process.
+            with ProcessPoolExecutor(1) as pool:
+                made = (write_large_tenant, source) if tenants == "large" else (write_source, source, int(tenants))
+                rows = pool.submit(*made).result()
+            for step in (["import", source], ["verify", source], ["switch"], ["rollback"]):
                 wall, cpu, peak, said = measure(*step, "--url", stack.url, "--token", stack.token("operator"))
-                print(f"{tenants:7} {rows:8} {step[0]:<9} {wall:7.1f} {cpu:6.1f} {peak:8.0f}  {said}", flush=True)
+                print(f"{tenants:>7} {rows:8} {step[0]:<9} {wall:7.1f} {cpu:6.1f} {peak:8.0f}  {said}", flush=True)
 
 
 if __name__ == "__main__":
-    main([int(size) for size in sys.argv[1:]] or SIZES)
+    main(sys.argv[1:] or SIZES)

@@ -68,6 +68,7 @@ CASES = {
     "config pull": on_stack("{folder}/pulled.yaml"),
     "config diff": on_stack("{folder}/unpushed.yaml", "{folder}/unpushed.yaml --fail-on change"),
     "config push": on_stack("{folder}/platform.yaml"),
+    "migrate check": {0: (Shell.run, "{folder}/source"), 2: (Shell.run, "{folder}/nonsense")},
     "migrate import": on_stack("{folder}/source -t {new}"),
     "migrate verify": on_stack("{folder}/source -t {imported}", "{folder}/source -t {absent}"),
     "migrate switch": on_stack("-t {unswitched}", "-t {unfinished}"),

@@ -22,8 +22,16 @@ class Export:
         self.folder = folder
 
     @classmethod
-    def example(cls, folder):
-        return cls(shutil.copytree(EXAMPLE, folder))
+    def example(cls, folder, name="source"):
+        return cls(shutil.copytree(EXAMPLE.with_name(name), folder))
+
+    @classmethod
+    def of(cls, folder, **tables):
+        """Each table is its lines, with ` / ` between them."""
+        folder.mkdir()
+        for table, lines in tables.items():
+            cls(folder).write(table, lines.replace(" / ", "\n") + "\n")
+        return cls(folder)
 
     def __str__(self):
         return str(self.folder)
@@ -44,6 +52,17 @@ class Export:
         assert old in self.text(table)
         self.write(table, self.text(table).replace(old, new))
 
+    def widen(self, table, column, usual, **by_line):
+        """Adds a column. `_3="x"` is its cell on line 3."""
+        header, *lines = self.text(table).splitlines()
+        cells = [by_line.get(f"_{number}", usual).replace('"', '""') for number in range(2, len(lines) + 2)]
+        self.write(table, f"{header},{column}\n" + "".join(f'{a},"{b}"\n' for a, b in zip(lines, cells, strict=True)))
+
+    def mapping(self, text):
+        """The options that give a command this mapping."""
+        (self.folder / "mapping.toml").write_text(text)
+        return "--mapping", self.folder / "mapping.toml"
+
     def rows(self, table):
         return [[None if c == "NULL" else c for c in row] for row in csv.reader(self.text(table).splitlines())]
 
@@ -55,8 +74,8 @@ class Export:
             file.write(header)
             csv.writer(file).writerows(rows)
 
-    def read(self, admin_roles=("1",), **mapping):
-        return read_source(str(self), SourceMapping(**mapping), admin_roles)
+    def read(self, admin_roles=(), skip_flawed=False, **mapping):
+        return read_source(str(self), SourceMapping(**mapping), admin_roles, skip_flawed=skip_flawed)
 
     def flaws(self, **mapping):
         with pytest.raises(BadInput) as raised:
@@ -97,6 +116,13 @@ def randomise(export, dice, tenants=3):
     return access
 
 
+def write_answers(folder, columns, rows):
+    """Each row is a question, and then its answer."""
+    with (folder / "answers.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([[*columns.split(), "allowed"], *rows])
+    return folder / "answers.csv"
+
+
 def permissions(system, tenant, user):
     """Through the route that the host application uses."""
     answer = system.service.at(tenant).get(f"members/{user}/permissions")
@@ -108,3 +134,9 @@ def override(system, tenant, role, overrides):
     now = operator.get(f"roles/{role}/permissions").ok
     sent = {"expected_version": now["version"], "overrides": now["overrides"] | overrides}
     operator.put(f"roles/{role}/permissions", sent).ok
+
+
+def apply_next(system, entitlements, defaults, strategy="merge"):
+    system.operator.put("/v1/plans/1/draft", {"entitlements": entitlements, "defaults": defaults}).ok
+    version = system.operator.post("/v1/plans/1/publish-template", {}).ok["version"]
+    system.operator.post("/v1/plans/1/apply-template", {"version": version, "strategy": strategy, "tenants": ["1"]}).ok

@@ -2,6 +2,7 @@
 
 from gatehouse import settings
 from gatehouse.migration.defaults import PlanRoles, drafts
+from tests.migration.sources import apply_next, permissions
 
 
 def defaults_of(export, plan="1"):
@@ -9,23 +10,30 @@ def defaults_of(export, plan="1"):
     return drafts(source, PlanRoles(source))[0][plan].defaults
 
 
-def test_a_default_is_what_most_tenants_have_and_names_only_what_the_plan_includes(export):
+def unpushed(export):
+    export.fill(
+        "permisos", {tuple(row[:4]): [*row[:4], None, *row[5:]] for row in export.rows("permisos")[1:]}.values()
+    )
+
+
+def test_a_default_is_what_was_pushed_and_names_only_what_the_plan_includes(export):
     assert defaults_of(export)["Vendedor"] == {"m1": ["view"], "m1.s1": ["view", "create"]}
 
 
-def test_tenants_own_rows_outvote_what_was_pushed(export):
-    export.add("permisos", "1,2,1,1,NULL,1,1,1,0,0,0")
-    assert defaults_of(export)["Vendedor"]["m1.s1"] == ["view", "create", "edit"]
+def test_tenants_own_rows_are_no_defaults_and_outlast_a_merge(gatehouse, export, system):
+    export.add("plan_modulo", "1,3")
+    export.add("permisos", "1,2,1,1,NULL,1,1,1,0,0,0", "2,2,3,NULL,NULL,1,0,0,0,0,0")
+    assert defaults_of(export)["Vendedor"] == {"m1": ["view"], "m1.s1": ["view", "create"], "m3": []}
+    for step in (["import", export], ["switch"]):
+        gatehouse("migrate", *step).ok
+    apply_next(system, ["m1", "m1.s1", "m3"], {"Vendedor": {"m1.s1": ["view"], "m3": ["generate"]}})
+    assert permissions(system, "1", "12") == {"m1": ["view"], "m1.s1": ["view", "create", "edit"], "m3": ["view"]}
 
 
-def test_a_tie_goes_to_what_was_pushed(export):
-    export.add("permisos", "1,2,1,1,NULL,1,0,0,0,0,0")
-    assert defaults_of(export)["Vendedor"]["m1.s1"] == ["view", "create"]
-
-
-def test_what_most_tenants_lack_is_no_default(export):
+def test_where_nothing_was_pushed_a_default_is_what_most_tenants_have(export):
     export.edit("permisos", "2,2,1,NULL,1,1,0,0,0,0,0\n", "")
-    assert "m1" not in defaults_of(export)["Vendedor"]
+    unpushed(export)
+    assert defaults_of(export)["Vendedor"] == {"m1": [], "m1.s1": ["view", "create"]}
 
 
 def test_roles_follow_their_global_role_whatever_their_names(export):

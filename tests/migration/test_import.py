@@ -3,6 +3,7 @@
 import httpx
 import pytest
 
+from gatehouse.migration import ownership
 from tests.migration.sources import permissions
 from tests.support.world import draft
 
@@ -225,3 +226,52 @@ def test_a_piece_that_would_break_a_rule_writes_nothing(imported, system):
     ]:
         assert system.operator.patch(f"/v1/imports/{tenant}", piece).problem == problem, piece
     assert system.items() == before
+
+
+def test_a_plan_that_was_made_by_hand_is_not_published_over(gatehouse, export, world):
+    world.publish("2", draft(["sales"]))
+    before = world.system.items()
+    ran = gatehouse("migrate", "import", export)
+    assert ran.code == 2 and "has a plan 2 already, which operator made" in ran.err
+    assert world.system.items() == before
+    adopted = gatehouse("migrate", "import", export, "--adopt-plan", 2, "--dry-run", "--json").ok.json
+    assert adopted["plans_published"] == {"1": 1, "2": 2}
+    renamed = export.mapping('[plans]\n2 = "old-pro"')
+    assert gatehouse("migrate", "import", export, *renamed, "--json").ok.json["plans_published"] == {
+        "1": 1,
+        "old-pro": 1,
+    }
+    gatehouse("migrate", "verify", export, *renamed).ok
+
+
+def test_a_plan_that_an_import_made_stays_its_own_though_it_has_no_tenant(gatehouse, export):
+    gatehouse("migrate", "import", export, "-t", 1).ok
+    export.edit("plan_modulo", "2,3\n", "")
+    assert gatehouse("migrate", "import", export, "--json").ok.json["plans_published"] == {"2": 2}
+
+
+def test_a_plan_that_the_first_release_imported_is_known_by_its_tenants(gatehouse, export, monkeypatch):
+    with monkeypatch.context() as then:
+        then.setattr(ownership, "signed", lambda client: client)
+        gatehouse("migrate", "import", export).ok
+    export.edit("plan_modulo", "2,3\n", "")
+    assert gatehouse("migrate", "import", export, "--json").ok.json["plans_published"] == {"2": 2}
+
+
+def test_a_dry_run_names_whom_it_would_add_change_and_remove(gatehouse, imported):
+    imported.edit("usuario", "12,1,2,demo-ventas-1,1\n13,1,2,demo-baja-1,0", "13,1,2,demo-baja-1,1\n14,1,2,nueva,1")
+    assert gatehouse("migrate", "import", imported, "--dry-run").ok.rows[1:4] == [
+        ["1", "member", "removed", "12", "demo-ventas-1"],
+        ["1", "member", "changed", "13", "demo-baja-1"],
+        ["1", "member", "added", "14", "nueva"],
+    ]
+
+
+def test_a_plan_keeps_its_limits_and_members_beyond_its_seats_are_pointed_out(gatehouse, imported, world):
+    world.publish("1", {"entitlements": ["m1"], "defaults": {}, "limits": {"seats": {"max": 1}}})
+    imported.add("plan_modulo", "1,3")
+    for _ in range(2):
+        ran = gatehouse("migrate", "import", imported, "--json").ok
+        assert ran.json["excess_seats"] == {"1": 1, "2": 1, "3": 1}
+        assert "Tenant 1 has 1 more active member(s) than its plan has seats" in ran.err
+    assert ran.json["plans_published"] == {}

@@ -1,12 +1,16 @@
 """Exports as people save them, and every flaw with its file and line."""
 
+from datetime import datetime
+
 import pytest
+from openpyxl import Workbook
 
 from gatehouse.client.errors import BadInput
 from gatehouse.clock import rfc3339
 from gatehouse.migration.source.mapping import SourceMapping
 from gatehouse.migration.source.reading import read_source
 from gatehouse.migration.source.schema import Table
+from gatehouse.migration.summary import summarise
 from tests.migration.sources import EXAMPLES
 
 
@@ -15,8 +19,7 @@ def by_line(change):
 
 
 def contents(source):
-    plans = {name: (row.modules, row.submodules) for name, row in source.plans.items()}
-    return vars(source) | {"notes": None, "listed": plans}
+    return summarise(source, sorted(source.tenants)).digest
 
 
 SAVED_AS = {
@@ -53,19 +56,19 @@ def test_an_export_means_the_same_in_any_encoding(export, encoding):
         export.write(table, export.text(table), encoding)
     source = export.read()
     assert contents(source) == plain
-    assert source.modules["2"].label == "Almacén"
+    assert source.resources["m2"].label == "Almacén"
     assert any("Windows-1252" in note for note in source.notes) == (encoding == "cp1252")
 
 
 def test_another_code_page_can_be_named(export):
     export.write("modulo", export.text("modulo").replace("Almacén", "Склад"), "cp1251")
-    assert export.read(encoding="cp1251").modules["2"].label == "Склад"
+    assert export.read(encoding="cp1251").resources["m2"].label == "Склад"
 
 
 def test_a_stray_byte_matters_only_in_a_column_that_is_read(export):
     text = by_line(lambda line, number: line + (",@" if number else ",icono"))(export.text("modulo")).encode()
     export.path("modulo").write_bytes(text.replace(b"@", b"\xff"))
-    assert export.read().modules["2"].label == "Almacén"
+    assert export.read().resources["m2"].label == "Almacén"
     export.path("modulo").write_bytes(text.replace(b"Ventas", b"Vent\xff"))
     assert export.flaws()[0].startswith("modulo.csv:2: nombre_modulo: is not in the file's encoding")
 
@@ -89,6 +92,10 @@ def test_optional_columns_may_be_left_out(export):
         ("31/01/2099 9:30", {}, "2099-01-31T09:30"),
         ("1/31/2099 12:05 AM", {}, "2099-01-31T00:05"),
         ("01/02/2099 6:00 p. m.", {"date_order": "dmy"}, "2099-02-01T18:00"),
+        ("31 Jan 2099 00:00:00", {}, "2099-01-31T00:00"),
+        ("1-Feb-2099", {"date_order": "mdy"}, "2099-02-01T00:00"),
+        ("Saturday January 31st 2099 6:00 PM", {}, "2099-01-31T18:00"),
+        ("2 de diciembre de 2099", {}, "2099-12-02T00:00"),
         ("01/02/2099", {"date_order": "mdy"}, "2099-01-02T00:00"),
     ],
 )
@@ -102,6 +109,7 @@ def test_a_date_is_read_as_it_was_meant(export, text, mapping, meant):
     [
         ("01/02/2099", "is ambiguous"),
         ("31/01/99", "is ambiguous"),
+        ("31-Jan-99", "is ambiguous"),
         ("72716", "not a date"),
         ("2099-02-30", "not a date"),
     ],
@@ -199,8 +207,12 @@ def test_an_optional_column_that_the_mapping_names_must_be_there(export):
     [
         ("subject = ", "not valid TOML"),
         ('sujeto = "x"', "sujeto: is not a known field"),
-        ('[tables]\nusers = "x"', "tables.users: must be one of"),
+        ('[tables]\nusuarios = "x"', "tables.usuarios: must be one of"),
         ('[columns.rol]\nnombre = "x"', "columns.rol.nombre: is not one of id_rol"),
+        ('format = "neutral"\n[tables]\nusuario = "x"', "tables.usuario: must be one of plans"),
+        ('format = "django"\nguard = "web"', "guard: has no meaning"),
+        ('[queries]\nmembers = "DELETE FROM users"', "queries.members: must be one SELECT"),
+        ('[actions]\nmirar = "view"', "actions.mirar: is read already"),
         ('timezone = "Lima"', "not a known time zone"),
         ('encoding = "klingon"', "not a known encoding"),
     ],
@@ -209,3 +221,98 @@ def test_a_bad_mapping_says_what_is_wrong(tmp_path, text, message):
     (tmp_path / "mapping.toml").write_text(text)
     with pytest.raises(BadInput, match=message):
         SourceMapping.read(tmp_path / "mapping.toml")
+
+
+def test_a_stray_byte_in_an_admins_name_is_the_only_flaw(export):
+    export.path("usuario").write_bytes(export.text("usuario").encode().replace(b"admin-2", b"admin\x81"))
+    [flaw] = export.flaws()
+    assert flaw.startswith("usuario.csv:5: usua: is not in the file's encoding")
+
+
+@pytest.mark.parametrize("name", ["{}_202612180900.csv", "shop.{}.TXT", "{} (1).csv", "{}-export-2026-12-18.tsv"])
+def test_a_file_may_be_named_as_a_database_tool_names_it(export, name):
+    plain = contents(export.read())
+    for table in Table:
+        export.path(table).rename(export.folder / name.format(table))
+    assert contents(export.read()) == plain
+
+
+def test_two_exports_of_one_table_are_not_chosen_between(export):
+    for stamp in (1, 2):
+        export.write(f"rol_2026121{stamp}", export.text("rol"))
+    assert export.read().unread_tables == ["rol_20261211.csv", "rol_20261212.csv"]
+    export.path("rol").unlink()
+    assert "could both be the table" in export.flaws()[0]
+
+
+def test_a_folder_of_workbooks_means_what_its_csv_files_do(export):
+    def typed(cell):
+        return int(cell) if cell and cell.isdigit() else datetime.fromisoformat(cell) if "2099" in str(cell) else cell
+
+    plain = contents(export.read())
+    for table in Table:
+        book = Workbook()
+        for row in [["A title"], [], *export.rows(table)]:
+            book.active.append([typed(cell) for cell in row])
+        book.save(export.folder / f"{table}.xlsx")
+        export.path(table).unlink()
+    assert contents(export.read()) == plain
+    (export.folder / "rol.xlsx").write_text("no workbook")
+    (export.folder / "modulo.xlsx").rename(export.folder / "modulo.xls")
+    assert [flaw.partition(",")[0].partition(". ")[0] for flaw in export.flaws()] == [
+        "modulo.xls: is in a format that cannot be read",
+        "rol.xlsx: is not an Excel workbook",
+    ]
+
+
+def with_first_tenant_named(export, cell, mark, null):
+    rows = [[null if value is None else value for value in row] for row in export.rows("tenant")]
+    rows[1][1] = cell
+    export.write("tenant", "".join(mark.join(row) + "\n" for row in rows))
+
+
+@pytest.mark.parametrize(
+    ("cell", "mark", "null", "mapping", "meant"),
+    [
+        (r"CORP\\ana", "\t", "NULL", {}, r"CORP\ana"),
+        (r"CORP\ana", "\t", "NULL", {}, r"CORP\ana"),
+        (r"CORP\nancy", ",", "NULL", {}, r"CORP\nancy"),
+        (r"CORP\Nancy", ",", r"\N", {}, r"CORP\Nancy"),
+        ('"El Sol" S.A.C.', "\t", "NULL", {}, '"El Sol" S.A.C.'),
+        ('"El Sol', "\t", "NULL", {}, '"El Sol'),
+        ('"""El Sol"" S.A.C."', "\t", "NULL", {}, '"El Sol" S.A.C.'),
+        (r'"\"El Sol\" S.A.C."', ",", r"\N", {}, '"El Sol" S.A.C.'),
+        (r'"Tubos 12\""', ",", r"\N", {"quoting": "mysql-outfile"}, 'Tubos 12"'),
+        (r"Sol\, Lima", ",", r"\N", {"quoting": "mysql-outfile"}, "Sol, Lima"),
+        (r'"C:\"', ",", "NULL", {}, "C:\\"),
+        ('"Bodega ""Sol"" , Lima"', ",", "NULL", {}, 'Bodega "Sol" , Lima'),
+        ('"Bodega ""Sol"" , Lima" ', ",", "NULL", {}, 'Bodega "Sol" , Lima'),
+        (r"CORP\\ana", ",", "NULL", {"quoting": "csv"}, r"CORP\\ana"),
+        ('"El Sol"', "\t", "NULL", {"quoting": "mysql-batch"}, '"El Sol"'),
+    ],
+)
+def test_text_is_read_as_it_was_in_the_database(export, cell, mark, null, mapping, meant):
+    with_first_tenant_named(export, cell, mark, null)
+    tenants = export.read(**mapping).tenants
+    assert (tenants["1"].name, len(tenants)) == (meant, 4)
+
+
+@pytest.mark.parametrize(("cell", "mark"), [(r"CORP\\ana", ","), (r"CORP\nancy", "\t")])
+def test_a_backslash_that_may_be_an_escape_is_never_guessed(export, cell, mark):
+    with_first_tenant_named(export, cell, mark, "NULL")
+    [flaw] = export.flaws()
+    assert flaw.startswith("tenant.csv:2: nombre: has a backslash that may be text or an escape")
+
+
+def test_quotes_that_may_be_text_get_a_note(export):
+    with_first_tenant_named(export, '"El Sol"', "\t", "NULL")
+    assert export.read().notes[0].startswith("tenant.csv has cells in quotes")
+
+
+def test_a_plan_file_in_another_code_page_is_refused_or_gets_a_note(gatehouse, tmp_path):
+    for label, encoding, said in [
+        ("Базовый", "cp1251", "plan.yaml:2: is neither"),
+        ("Básico", "cp1252", "read as Win"),
+    ]:
+        (tmp_path / "plan.yaml").write_text(f"plan: a\nlabel: {label}\nentitlements: []\ndefaults: {{}}", encoding)
+        assert said in gatehouse("plan", "diff", tmp_path / "plan.yaml").err

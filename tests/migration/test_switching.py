@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from gatehouse.cli import migrate
-from tests.migration.sources import override, permissions, randomise
+from tests.migration.sources import apply_next, override, permissions, randomise
 from tests.support.aws import operation
 
 
@@ -17,12 +17,6 @@ def overrides(system, tenant, role):
 
 def switched(system):
     return [tenant["id"] for tenant in system.operator.all("/v1/tenants") if tenant["use_plan_templates"]]
-
-
-def apply_next(system, entitlements, defaults):
-    system.operator.put("/v1/plans/1/draft", {"entitlements": entitlements, "defaults": defaults}).ok
-    version = system.operator.post("/v1/plans/1/publish-template", {}).ok["version"]
-    system.operator.post("/v1/plans/1/apply-template", {"version": version, "strategy": "merge", "tenants": ["1"]}).ok
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -157,3 +151,17 @@ def test_importing_an_old_export_again_does_not_undo_a_suspension_by_billing(gat
     system.service.at("1").put("subscription", {"status": "SUSPENDED"}).ok
     gatehouse("migrate", "import", imported).ok
     assert system.operator.at("1").get("")["status"] == "SUSPENDED"
+
+
+@pytest.mark.parametrize("switched_first", [False, True])
+def test_a_rollback_after_a_reset_keeps_what_the_reset_gave(gatehouse, imported, system, switched_first):
+    if switched_first:
+        gatehouse("migrate", "switch", "-t", 1).ok
+    given = {"m1": ["edit"], "m3": ["view"]}
+    apply_next(system, ["m1", "m3"], {"Vendedor": given}, "reset")
+    override(system, "1", "2", {"m1": ["delete"]})
+    apply_next(system, ["m1", "m3"], {"Vendedor": {"m3": ["create"]}})
+    assert "drops 2 edits" in gatehouse("migrate", "rollback", "-t", 1).ok.out
+    assert permissions(system, "1", "12") == given
+    for step in (["import", imported], ["switch"], ["rollback"], ["verify", imported]):
+        gatehouse("migrate", *step, "-t", 1).ok

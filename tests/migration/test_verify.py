@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import pytest
+
 from gatehouse import settings
 from gatehouse.migration import translation
 from gatehouse.provisioning.importing import modes
-from tests.migration.sources import override
+from tests.migration.sources import Export, override
 
 
 def differences(gatehouse, export, *more):
@@ -82,3 +84,39 @@ def test_members_and_roles_past_the_first_page_are_compared(gatehouse, imported,
     assert gatehouse("migrate", "import", imported, "--json").ok.json["tenants_updated"] == []
     system.operator.at("1").put("members/13", {"roles": ["2"]}).ok
     assert differences(gatehouse, imported)[0] == "1 13 membership inactive member"
+
+
+def test_it_says_what_it_did_not_read(gatehouse, imported):
+    imported.widen("usuario", "contra", "x")
+    imported.write("usuario_permisos", "id_usuario\n")
+    ran = gatehouse("migrate", "verify", imported, "--json").ok
+    assert "Not read: contra of usuario.csv; usuario_permisos.csv." in ran.err
+    assert ran.json["not_read"]["absent"]["permisos.csv"] == ["actions_json"]
+
+
+def test_the_old_systems_answers_show_what_the_source_could_not(gatehouse, imported, tmp_path):
+    asked = (
+        "tenant,user,resource,action,allowed / 1,12,m1,ver,yes / 1,12,m1,edit,allow / 4,41,m1,view,0 / 1,12,m9,view,0"
+    )
+    answers = Export.of(tmp_path / "old", answers=f"{asked} / 9,1,m1,view,1").path("answers")
+    assert differences(gatehouse, imported, "--against", answers) == [
+        "1 12 m1 edit answer allowed denied",
+        "9 tenant in the answers not imported",
+    ]
+    ran = gatehouse("migrate", "verify", "--against", answers, "-t", 4).ok
+    assert "Compared 1 answer of the old system: 0 differences" in ran.out and "an empty stack would agree" in ran.err
+    assert "2 question(s) name what the catalog lacks" in gatehouse("migrate", "verify", "--against", answers).err
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("tenant,user,permission,allowed", "proves nothing"),
+        ("tenant,user,permission,allowed / 1,12,m1.view,", "answers.csv:2: allowed: is empty"),
+        ("user,permission,allowed / 12,m1.view,1", "answers.csv:2: tenant: must be"),
+        ("tenant,user,resource,allowed / 1,12,m1,1", "needs the columns resource and action"),
+    ],
+)
+def test_answers_that_cannot_prove_anything_are_refused(gatehouse, tmp_path, lines, message):
+    ran = gatehouse("migrate", "verify", "--against", Export.of(tmp_path / "old", answers=lines).path("answers"))
+    assert ran.code == 2 and message in ran.err

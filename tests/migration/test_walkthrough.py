@@ -16,9 +16,9 @@ ROOT = EXAMPLES.parent
 def test_the_manuals_example_prints_what_the_manual_says(stack):
     manual = (ROOT / "docs/migration.md").read_text(encoding="utf-8")
     steps = re.findall(r"^\$ gatehouse (.+)\n((?:(?![$`]).*\n)*)", manual, re.MULTILINE)
-    assert [command.split()[1] for command, _ in steps] == ["import", "verify", "switch", "rollback"]
+    assert [command.split()[1] for command, _ in steps] == ["check", "import", "verify", "switch", "rollback"]
     for command, printed in steps:
-        arguments = [GATEHOUSE, *shlex.split(command), "--jobs", "1", "--url", stack.url]
+        arguments = [GATEHOUSE, *shlex.split(command), *["--jobs", "1", "--url", stack.url] * ("check" not in command)]
         ran = subprocess.run(arguments, cwd=ROOT, capture_output=True, text=True, stdin=subprocess.DEVNULL)
         assert (ran.returncode, ran.stderr + ran.stdout) == (0, printed)
 

@@ -2,19 +2,23 @@
 
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
-from gatehouse.cli import exits, migrate_reports, options, progress
+from gatehouse.cli import exits, migrate_reports, options, output, progress
 from gatehouse.cli.connection import on_stack
 from gatehouse.client import Gatehouse
-from gatehouse.migration import switching, verification
+from gatehouse.migration import answers, summary, survey, switching, verification
+from gatehouse.migration.findings import Verified
 from gatehouse.migration.importer import Import
 from gatehouse.migration.progress import Pace
 from gatehouse.migration.source.mapping import SourceMapping
-from gatehouse.migration.source.reading import DEFAULT_ADMIN_ROLES, read_source
+from gatehouse.migration.source.questions import read_questions
+from gatehouse.migration.source.reading import read_source
 from gatehouse.migration.source.values import Source
 
 _tenants = click.option(
@@ -31,58 +35,113 @@ _pace = click.option(
 )
 
 
-def _from_source(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds SOURCE and the options for reading it. The command is given it read, after the client."""
+@dataclass(frozen=True, slots=True)
+class _Reading:
+    """SOURCE, and the options for reading it."""
 
-    @click.argument("source")
-    @click.option("--mapping", type=options.FILE, help="A TOML file with your table and column names.")
-    @click.option(
-        "--admin-role",
-        multiple=True,
-        default=DEFAULT_ADMIN_ROLES,
-        metavar="ROLE",
-        help="The admin role: an id_rol (1 by default), global:ID or name:NAME. May be repeated.",
-    )
-    @wraps(command)
-    def run(client: Gatehouse, source: str, mapping: Path | None, admin_role: Sequence[str], **others: object) -> None:
-        names = SourceMapping.read(mapping) if mapping else SourceMapping()
-        command(client, read_source(source, names, admin_role, progress.track), **others)
+    location: str | None
+    mapping: SourceMapping
+    admin_roles: Sequence[str]
+    skip_flawed: bool
 
-    return run
+    def source(self, tenants: Sequence[str]) -> Source:
+        if self.location is None:
+            raise click.UsageError("Missing argument 'SOURCE'.")
+        return read_source(self.location, self.mapping, self.admin_roles, progress.track, tenants, self.skip_flawed)
+
+
+def _from_source(required: bool = True) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Adds SOURCE and the options for reading it, which the command is given as `reading`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @click.argument("source", required=required)
+        @click.option("--mapping", type=options.FILE, help="A TOML file with your names for tables, or your queries.")
+        @click.option(
+            "--admin-role",
+            multiple=True,
+            metavar="ROLE",
+            help="The role that administers: by default `admin`, or id_rol 1. May be repeated.",
+        )
+        @click.option("--skip-flawed", is_flag=True, help="Leave out, and list, what cannot be imported.")
+        @wraps(command)
+        def run(
+            *client: Gatehouse, source: str | None, mapping: Path | None, admin_role: Sequence[str], **others: Any
+        ) -> None:
+            skip_flawed = others.pop("skip_flawed")
+            with exits.reported(others["as_json"]):
+                names = SourceMapping.read(mapping) if mapping else SourceMapping()
+                command(*client, reading=_Reading(source, names, admin_role, skip_flawed), **others)
+
+        return run
+
+    return decorate
 
 
 @click.group()
 def migrate() -> None:
     """Move in from an existing system, and prove that access holds.
 
-    Import, verify, then switch. SOURCE is a folder with one CSV file for each table, or
-    mysql://user:password@host/database. Any step can be run again, and finishes what is left.
+    Check, import, verify, then switch. SOURCE is a folder with a CSV or Excel file for each table, a Casbin policy,
+    or a mysql:// or postgresql:// URL. Any step can be run again, and finishes what is left.
     """
-
-
-@migrate.command("import")
-@_tenants
-@options.dry_run
-@_pace
-@on_stack
-@_from_source
-def import_(
-    client: Gatehouse, source: Source, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace
-) -> None:
-    """Bring in SOURCE, with plan templates off."""
-    migrate_reports.imported(Import(client, source, dry_run, pace).run(tenants), as_json)
 
 
 @migrate.command()
 @_tenants
+@output.json_option
+@_from_source()
+def check(reading: _Reading, as_json: bool, tenants: Sequence[str]) -> None:
+    """Read SOURCE and say what it holds. Needs no stack."""
+    source = reading.source(tenants)
+    migrate_reports.checked(summary.summarise(source, survey.chosen(source, tenants)), as_json)
+
+
+@migrate.command("import")
+@_tenants
+@click.option(
+    "--adopt-plan",
+    "adopted",
+    multiple=True,
+    type=options.an_id,
+    metavar="ID",
+    help="Publish to this plan, though no import made it. May be repeated.",
+)
+@options.dry_run
+@_pace
+@on_stack
+@_from_source()
+def import_(
+    client: Gatehouse,
+    reading: _Reading,
+    as_json: bool,
+    tenants: Sequence[str],
+    adopted: Sequence[str],
+    dry_run: bool,
+    pace: Pace,
+) -> None:
+    """Bring in SOURCE, with plan templates off."""
+    work = Import(client, reading.source(tenants), dry_run, pace, adopted)
+    migrate_reports.imported(work.run(tenants, reading.skip_flawed), as_json)
+
+
+@migrate.command()
+@_tenants
+@click.option("--against", type=options.FILE, help="A CSV file of questions, with the old system's own answers.")
 @click.option("--dry-run", is_flag=True, expose_value=False, help="Makes no difference: this step never writes.")
 @_pace
 @on_stack
-@_from_source
-def verify(client: Gatehouse, source: Source, as_json: bool, tenants: Sequence[str], pace: Pace) -> None:
-    """Compare everyone's access with SOURCE. Exits 1 on any difference."""
-    done = verification.verify(client, source, tenants, pace)
-    migrate_reports.verified(done, as_json)
+@_from_source(required=False)
+def verify(
+    client: Gatehouse, reading: _Reading, as_json: bool, tenants: Sequence[str], against: Path | None, pace: Pace
+) -> None:
+    """Compare everyone's access with SOURCE, with --against, or with both. Exits 1 on any difference."""
+    source = reading.source(tenants) if reading.location or not against else None
+    questions, notes = read_questions(against, reading.mapping, source, tenants) if against else ([], [])
+    done = verification.verify(client, source, tenants, pace) if source else Verified()
+    if questions:
+        done.notes += notes
+        answers.compare(client, questions, pace, done)
+    migrate_reports.verified(done, summary.Omissions.of(source) if source else None, as_json)
     exits.no_if(done.count)
 
 

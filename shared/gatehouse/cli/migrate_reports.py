@@ -1,6 +1,6 @@
 """What each step of a migration prints."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 import click
@@ -10,6 +10,7 @@ from gatehouse.cli.output import counted
 from gatehouse.cli.plan_diff import cells
 from gatehouse.migration.findings import Verified
 from gatehouse.migration.importer import Imported
+from gatehouse.migration.summary import Omissions, Summary
 from gatehouse.migration.switching import HeldBack
 from gatehouse.provisioning.importing.modes import RolledBack, Switched
 
@@ -17,11 +18,28 @@ _ROWS_AT_ONCE = 10_000
 _DRY_RUN = "Dry run: nothing was changed."
 
 
-def imported(done: Imported, as_json: bool) -> None:
-    _notes(done.notes)
+def checked(done: Summary, as_json: bool) -> None:
+    _notes(done.notes, done.not_read)
     if as_json:
         output.as_json(done)
         return
+    if done.respelled:
+        output.table(["in the source", "in gatehouse"], done.respelled.items())
+        output.say()
+    counts = {"Resources": done.resources, "Tenants": done.tenants, "Roles": done.roles, "Members": done.members}
+    shown = ((name, f"{count:,}") for name, count in counts.items())
+    output.facts([("Format", done.format), ("Plans", done.plans), *shown, ("Digest", done.digest)])
+
+
+def imported(done: Imported, as_json: bool) -> None:
+    _notes(done.notes, done.not_read)
+    if as_json:
+        output.as_json(done)
+        return
+    if done.changes:
+        rows = ((one.tenant, one.entity, one.change, one.id, one.name) for one in done.changes)
+        output.table(["tenant", "what", "change", "id", "name"], rows)
+        output.say()
     versions = [f"{plan} (version {version})" for plan, version in done.plans_published.items()]
     skipped = len(done.tenants_skipped)
     output.facts(
@@ -39,20 +57,23 @@ def imported(done: Imported, as_json: bool) -> None:
     output.say(_DRY_RUN if done.dry_run else "Next, prove it with `gatehouse migrate verify`.")
 
 
-def verified(done: Verified, as_json: bool) -> None:
-    _notes(done.notes)
+def verified(done: Verified, not_read: Omissions | None, as_json: bool) -> None:
+    """`not_read` is None if there was no source."""
+    _notes(done.notes, not_read)
     if as_json:
-        counts = {"compared": done.compared, "tenants": done.tenants, "users": done.users}
-        output.as_json(counts | {"notes": done.notes, "differences": done.mismatches()})
+        counts = {"compared": done.compared, "tenants": done.tenants, "users": done.users, "questions": done.questions}
+        output.as_json(counts | {"notes": done.notes, "not_read": not_read, "differences": done.mismatches()})
         return
     rows = ((m.tenant, m.user, m.resource, m.action, m.aspect, m.source, m.stack) for m in done.mismatches())
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         output.table(["tenant", "user", "resource", "action", "aspect", "source", "stack"], some)
         output.say()
-    output.say(
-        f"Compared {counted(done.compared, 'decision')} for {counted(done.users, 'user')} in "
-        f"{counted(done.tenants, 'tenant')}, with plan templates off and on: {counted(done.count, 'difference')}."
-    )
+    compared = [
+        f"{counted(done.compared, 'decision')} for {counted(done.users, 'user')} in "
+        f"{counted(done.tenants, 'tenant')}, with plan templates off and on"
+    ] * bool(not_read)
+    compared += [f"{counted(done.questions, 'answer')} of the old system"] * bool(done.questions)
+    output.say(f"Compared {', and '.join(compared)}: {counted(done.count, 'difference')}.")
 
 
 def switched(done: Sequence[Switched], held_back: Sequence[HeldBack], dry_run: bool, as_json: bool) -> None:
@@ -105,6 +126,21 @@ def _close(held_back: Sequence[HeldBack], dry_run: bool) -> None:
         output.say(_DRY_RUN)
 
 
-def _notes(notes: Iterable[str]) -> None:
+def _notes(notes: Iterable[str], not_read: Omissions | None) -> None:
     for text in notes:
         output.note(f"Note: {text}")
+    if not_read is None:
+        return
+    for flaw in not_read.flawed:
+        output.note(f"Skipped: {flaw}")
+    for heading, names in (
+        ("Tenants left out", not_read.tenants),
+        ("Not read", [*_by_table(not_read.columns), *not_read.tables]),
+        ("Optional, and absent", _by_table(not_read.absent)),
+    ):
+        if names:
+            output.note(f"{heading}: {'; '.join(names)}.")
+
+
+def _by_table(columns: Mapping[str, Sequence[str]]) -> list[str]:
+    return [f"{', '.join(names)} of {table}" for table, names in columns.items()]

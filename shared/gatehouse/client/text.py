@@ -1,11 +1,15 @@
 """Reading text files in the encodings that editors and spreadsheets save them in."""
 
 import codecs
+import re
+import sys
 from pathlib import Path
 
 from gatehouse.client.errors import BadInput
 
 WINDOWS = "cp1252"
+# Another alphabet, read as Windows-1252, is whole words of accented letters.
+_GARBLED = re.compile("[\xc0-\xff]{4,}")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,8 +40,15 @@ def encoding_of(data: bytes, legacy: str | None = None) -> str:
 def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
-        return data.decode(encoding_of(data))
+        encoding = encoding_of(data)
+        text = data.decode(encoding)
     except OSError as error:
         raise BadInput(f"{path} cannot be read: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise BadInput(f"{path} is not text in any one encoding. Save it as UTF-8.") from None
+    if encoding == WINDOWS:
+        if garbled := _GARBLED.search(text):
+            line = text.count("\n", 0, garbled.start()) + 1
+            raise BadInput(f"{path}:{line}: is neither Unicode nor Windows-1252. Save the file as UTF-8.")
+        print(f"Note: {path} is read as Windows-1252. If it is not, save it as UTF-8.", file=sys.stderr)
+    return text

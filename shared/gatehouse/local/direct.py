@@ -28,7 +28,8 @@ class Router:
         parts = parts._replace(path=unquote(parts.path.replace("%25", "%2525")))
         for pattern, key, function in self._routes:
             if match := pattern.fullmatch(f"{method} {parts.path}"):
-                http = {"method": method, "path": parts.path, "sourceIp": "127.0.0.1", "userAgent": "in process"}
+                agent = (headers or {}).get("user-agent", "in process")
+                http = {"method": method, "path": parts.path, "sourceIp": "127.0.0.1", "userAgent": agent}
                 context: dict[str, Any] = {
                     "requestId": str(uuid.uuid4()),
                     "domainName": "api.example.test",

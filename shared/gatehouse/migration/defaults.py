@@ -1,22 +1,16 @@
-"""A plan's roles and their defaults: what most of its tenants have."""
+"""A plan's roles and their defaults: what it pushed to its tenants or, failing that, what most of them have."""
 
-import re
-import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from pydantic_core import to_json
 
 from gatehouse import settings
-from gatehouse.access.values import Grants, listed
+from gatehouse.access.values import NO_ACTIONS, Grants, listed
 from gatehouse.migration import translation
+from gatehouse.migration.source.naming import distinct_ids
 from gatehouse.migration.source.values import RoleRow, Source
 from gatehouse.plans.drafts import DraftInput
-from gatehouse.schema.fields import Id, validator
-from gatehouse.storage.item import digest
-
-_NOTHING: frozenset[str] = frozenset()
-_LONGEST_STEM = 55
 
 # A tenant, and one of its roles.
 Holder = tuple[str, str]
@@ -27,16 +21,8 @@ class PlanRoles:
 
     def __init__(self, source: Source) -> None:
         rows = [row for roles in source.roles.values() for row in roles.values()]
-        taken = {row.global_id for row in rows}
-        self._by_name: dict[str, str] = {}
-        names = {row.name for row in rows if row.global_id is None}
-        # A name that is an id already has the first claim to it.
-        for name in sorted(names, key=lambda name: (_as_id(name) != name, name)):
-            stem = _as_id(name)
-            if not stem or stem in taken:
-                stem = f"{stem[:_LONGEST_STEM] or 'role'}-{digest(name.encode())[:8]}"
-            self._by_name[name] = stem
-            taken.add(stem)
+        names = (row.name for row in rows if row.global_id is None)
+        self._by_name = distinct_ids(names, "role", (row.global_id for row in rows))
 
     def of(self, role: RoleRow) -> str:
         return role.global_id or self._by_name[role.name]
@@ -44,7 +30,9 @@ class PlanRoles:
 
 def drafts(source: Source, plan_roles: PlanRoles) -> tuple[dict[str, DraftInput], list[str]]:
     """Each plan's contents, and a note for each whose roles did not all fit."""
-    holders: dict[str, dict[str, list[Holder]]] = {plan: defaultdict(list) for plan in source.plans}
+    holders: dict[str, dict[str, list[Holder]]] = {
+        plan: defaultdict(list, {role: [] for role in source.shared}) for plan in source.plans
+    }
     for tenant, row in source.tenants.items():
         for role, found in source.roles_of(tenant).items():
             holders[row.plan][plan_roles.of(found)].append((tenant, role))
@@ -60,39 +48,43 @@ def drafts(source: Source, plan_roles: PlanRoles) -> tuple[dict[str, DraftInput]
 
 def _draft(source: Source, plan: str, holders: Mapping[str, Sequence[Holder]]) -> DraftInput:
     label, entitlements = source.plans[plan].label, translation.entitlements(source, plan)
-    room = settings.MAX_REQUEST_BYTES - len(to_json([label, entitlements])) - settings.KB
+    withheld = translation.withheld(source, plan)
+    room = settings.MAX_REQUEST_BYTES - len(to_json([label, entitlements, withheld])) - settings.KB
     defaults = {}
     for name in sorted(holders, key=lambda name: (-len(holders[name]), name))[: settings.MAX_PLAN_ROLES]:
-        grants = listed(_most_common(source, holders[name], set(entitlements)))
+        grants = listed(_defaults(source, plan, name, holders[name]))
         room -= len(to_json({name: grants}))
         if room < 0:
             break
         defaults[name] = grants
-    return DraftInput(label=label, entitlements=entitlements, defaults=defaults)
+    return DraftInput(label=label, entitlements=entitlements, defaults=defaults, withheld=withheld)
 
 
-def _most_common(source: Source, holders: Sequence[Holder], entitled: Collection[str]) -> Grants:
-    """No row is a vote for no actions. A tie goes to what was pushed, and then to the fewest actions."""
+def _defaults(source: Source, plan: str, name: str, holders: Sequence[Holder]) -> Grants:
+    """A tenant's own rows are no vote against what was pushed: a later version would take them away."""
+    layers = [source.permissions.get(holder, {}) for holder in holders]
+    pushed = [source.shared[name]] if name in source.shared else [each[plan] for each in layers if each.get(plan)]
+    own = [translation.grants_of(source, each[None]) for each in layers if None in each]
+    entitled = source.plans[plan].resources
+    if pushed:
+        winners = _most_common((translation.grants_of(source, rows) for rows in pushed), entitled)
+    else:
+        winners = _most_common(own, entitled, len(holders))
+    # Against a default of nothing, an own row becomes an override. With no default, a later one would replace it.
+    guarded = {resource for grants in own for resource, actions in grants.items() if actions and resource in entitled}
+    return {**dict.fromkeys(guarded, NO_ACTIONS), **winners}
+
+
+def _most_common(settings_of_roles: Iterable[Grants], entitled: Collection[str], voters: int = 0) -> Grants:
+    """Of the `voters`, those with no row vote for no actions. A tie goes to the fewest actions."""
     votes: defaultdict[str, Counter[frozenset[str]]] = defaultdict(Counter)
-    pushed: defaultdict[str, Counter[frozenset[str]]] = defaultdict(Counter)
-    for tenant, role in holders:
-        own = source.permissions.get((tenant, role), {}).get(None, ())
-        for resource, actions in translation.local_grants(source, tenant, role).items():
+    for grants in settings_of_roles:
+        for resource, actions in grants.items():
             if resource in entitled:
                 votes[resource][actions] += 1
-                pushed[resource][actions] += resource not in own
     winners = {}
     for resource, counts in votes.items():
-        counts[_NOTHING] += len(holders) - counts.total()
-        ranked = [(-count, -pushed[resource][each], len(each), sorted(each)) for each, count in counts.items()]
-        # A default of nothing would only force an override on each role that has something.
-        if actions := frozenset(min(ranked)[-1]):
+        counts[NO_ACTIONS] += max(voters - counts.total(), 0)
+        if actions := frozenset(min((-count, len(each), sorted(each)) for each, count in counts.items())[-1]):
             winners[resource] = actions
     return winners
-
-
-def _as_id(name: str) -> str:
-    if validator(Id).isinstance_python(name):
-        return name
-    unaccented = "".join(char for char in unicodedata.normalize("NFKD", name) if not unicodedata.combining(char))
-    return "-".join(re.findall("[A-Za-z0-9]+", unaccented))[:_LONGEST_STEM]

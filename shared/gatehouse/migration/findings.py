@@ -1,8 +1,10 @@
 """What a verification finds."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+
+VERDICTS = {True: "allowed", False: "denied"}
 
 
 class Aspect(StrEnum):
@@ -12,6 +14,7 @@ class Aspect(StrEnum):
     MEMBERSHIP = "membership"
     TEMPLATES_OFF = "templates_off"
     TEMPLATES_ON = "templates_on"
+    ANSWER = "answer"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +37,15 @@ class Finding:
     users: Sequence[str] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Verified:
-    compared: int
-    tenants: int
-    users: int
-    notes: list[str]
-    findings: list[Finding]
+    compared: int = 0
+    tenants: int = 0
+    users: int = 0
+    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    # Of a file of answers.
+    questions: int = 0
 
     @property
     def count(self) -> int:

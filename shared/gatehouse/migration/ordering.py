@@ -52,8 +52,10 @@ def _steps(old: TenantState, new: TenantState, entitled: Collection[str]) -> Ite
     billing = new.subscription if new.subscription != old.subscription else None
     stricter = _severity(new.subscription) >= _severity(old.subscription)
     if old.terms is None:
-        first = {name: new.roles[name] for name in new.members[anchor].roles}
-        yield step(first, {anchor: new.members[anchor]}, terms=new.terms, subscription=billing)
+        # All of the first admin's roles might not fit into one request.
+        first = min(name for name in new.members[anchor].roles if new.roles[name].admin)
+        founder = new.members[anchor].model_copy(update={"roles": [first]})
+        yield step({first: new.roles[first]}, {anchor: founder}, terms=new.terms, subscription=billing)
     elif stricter:
         yield step(subscription=billing)
     replanned = old.terms is not None and old.terms != new.terms

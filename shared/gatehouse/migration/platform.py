@@ -58,14 +58,17 @@ def find_version(
     """A published version that will do. Once a plan is `live`, its defaults are no longer the source's to revise."""
     if find(client.read_plan, plan) is None:
         return None
-    resources, oldest = [catalog.resources[name] for name in wanted.entitlements], None
-    for summary in client.list_versions(plan):
-        version = client.read_version(plan, summary.version)
-        if version.resources == resources:
-            if publishing.alike(wanted, version):
-                return version
-            oldest = version
-    return oldest if live else None
+    resources = [catalog.resources[name] for name in wanted.entitlements]
+    versions = (client.read_version(plan, summary.version) for summary in client.list_versions(plan))
+    # Oldest first, so that an import never applies what an operator has only published.
+    fitting = [one for one in versions if one.resources == resources and one.withheld == wanted.withheld][::-1]
+    alike = (one for one in fitting if publishing.alike(with_limits_of(one, wanted), one))
+    return next(alike, fitting[0] if fitting and live else None)
+
+
+def with_limits_of(version: VersionDetail | None, wanted: DraftInput) -> DraftInput:
+    """No source has limits, so a plan keeps those that it was given here."""
+    return wanted.model_copy(update={"limits": version.limits}) if version else wanted
 
 
 def _resources(module: Module | None) -> dict[str, Resource]:
@@ -83,4 +86,5 @@ def _merged(wanted: Module, stored: Module | None) -> Module:
 def _with_actions_of(stored: Submodule, wanted: Submodule) -> Submodule:
     """What a source cannot say, such as `always_available`, stays as it is stored."""
     actions = tuple(dict.fromkeys(stored.actions + wanted.actions))
-    return stored.model_copy(update={"label": wanted.label, "route": wanted.route, "actions": actions})
+    described = {"label": wanted.label, "route": wanted.route} if wanted.label != wanted.id or wanted.route else {}
+    return stored.model_copy(update={**described, "actions": actions})

@@ -16,29 +16,28 @@ from gatehouse.provisioning.importing.state import ImportState, MigratedTenant
 
 def chosen(source: Source, named: Sequence[str]) -> list[str]:
     """All of the source's tenants, if none is named."""
-    if unknown := sorted({*named} - source.tenants.keys()):
+    if unknown := sorted({*named} - source.tenants.keys() - source.tenants_left_out):
         raise BadInput(f"The source has no tenant {', '.join(unknown)}.")
-    return sorted({*named} or source.tenants, key=naturally)
+    return sorted({*named} - source.tenants_left_out if named else source.tenants, key=naturally)
 
 
-def states(client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace) -> dict[str, ImportState | None]:
-    """None for a tenant that is not imported yet."""
-    flaws = []
+def states(
+    client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace
+) -> tuple[dict[str, ImportState | None], dict[str, Flaw]]:
+    """None for a tenant that is not imported yet, and apart from those, a flaw for each that cannot be."""
 
-    def look(tenant: str) -> ImportState | None:
+    def look(tenant: str) -> ImportState | Flaw | None:
         try:
             return find(client.read_import, tenant)
         except Refusal as refusal:
             if refusal.code != Code.TENANT_EXISTS:
                 raise
             message = f"the id {tenant} is taken in the stack, by a tenant that was deleted or was never imported."
-            flaws.append(Flaw(source.tenants_file, source.tenants[tenant].line, message))
-            return None
+            return Flaw(source.tenants_file, source.tenants[tenant].line, message)
 
-    found = dict(zip(tenants, pace.each(look, tenants, "Looking at the stack"), strict=True))
-    if flaws:
-        raise BadInput(f"{len(flaws):,} tenant(s) cannot be imported. Nothing was written.", sorted(flaws))
-    return found
+    found = list(zip(tenants, pace.each(look, tenants, "Looking at the stack"), strict=True))
+    taken = {tenant: one for tenant, one in found if isinstance(one, Flaw)}
+    return {tenant: one for tenant, one in found if not isinstance(one, Flaw)}, taken
 
 
 def stored(client: Gatehouse, state: ImportState) -> TenantState:
@@ -60,5 +59,5 @@ def stray_notes(tenants: Sequence[MigratedTenant], source: Source) -> list[str]:
     return [
         f"Tenant {tenant.id} was imported earlier and is not in this source. It keeps its access until you delete it."
         for tenant in tenants
-        if tenant.id not in source.tenants
+        if tenant.id not in source.tenants and tenant.id not in source.tenants_left_out
     ]

@@ -38,7 +38,7 @@ def wanted(
         for name, role in source.roles_of(tenant).items()
     }
     members = {
-        subject: MemberInput(roles=[user.role] if user.role else [], name=user.name, active=user.active)
+        subject: MemberInput(roles=list(user.roles), name=user.name, active=user.active)
         for subject, user in source.users[tenant].items()
     }
     return TenantState(

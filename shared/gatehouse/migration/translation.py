@@ -1,36 +1,44 @@
 """The source in Gatehouse's terms: modules, entitlements, and each role's local permissions."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 
 from gatehouse.access.catalog import Module, Submodule
-from gatehouse.access.values import DEFAULT_ACTIONS, Grants
-from gatehouse.migration.source.values import ResourceRow, Source, naturally, resource_id
+from gatehouse.access.values import VIEW, Grants, in_order
+from gatehouse.migration.source.values import PermissionRow, Source
 
 
 def modules(source: Source) -> list[Module]:
-    submodules: defaultdict[str, list[Submodule]] = defaultdict(list)
-    for key in sorted(source.submodules, key=naturally):
-        submodules[source.submodules[key].module].append(_entry(f"s{key}", source.submodules[key]))
-    return [
-        Module(**dict(_entry(resource_id(key), source.modules[key])), submodules=submodules[key])
-        for key in sorted(source.modules, key=naturally)
-    ]
+    entries: defaultdict[str, list[Submodule]] = defaultdict(list)
+    for name, row in source.resources.items():
+        module, _, sub = name.partition(".")
+        # The catalog needs an action, and nobody is given it.
+        actions = tuple(in_order(row.actions)) or (VIEW,)
+        entries[module].append(Submodule(id=sub or module, label=row.label, route=row.route, actions=actions))
+    return [Module(**dict(module), submodules=submodules) for module, *submodules in entries.values()]
 
 
 def entitlements(source: Source, plan: str) -> list[str]:
     """In the order of the catalog, whatever the order of the rows."""
     row = source.plans[plan]
-    named = {resource_id(key) for key in row.modules}
-    named |= {resource_id(source.submodules[key].module, key) for key in row.submodules}
-    return [resource.id for module in modules(source) for resource in module.resources() if resource.id in named]
+    return [name for name in source.resources if name in row.resources or name in row.carriers]
+
+
+def withheld(source: Source, plan: str) -> dict[str, list[str]]:
+    """A submodule counts only together with its module, so a plan may have to name one that it does not give."""
+    carriers = {name: source.resources[name].actions for name in sorted(source.plans[plan].carriers)}
+    return {name: in_order(actions) for name, actions in carriers.items() if actions}
 
 
 def local_grants(source: Source, tenant: str, role: str) -> Grants:
-    """The tenant's own row wins, then the one that its plan pushed, then one left by another plan."""
-    layers, plan = source.permissions.get((tenant, role), {}), source.tenants[tenant].plan
-    weakest_first = sorted(layers, key=lambda pushed_by: (pushed_by is None, pushed_by == plan))
-    return {resource: row.actions for pushed_by in weakest_first for resource, row in layers[pushed_by].items()}
+    """The tenant's own row wins over the one that its plan pushed."""
+    layers = source.permissions.get((tenant, role), {})
+    return grants_of(source, layers.get(source.tenants[tenant].plan, {}) | layers.get(None, {}))
 
 
-def _entry(name: str, row: ResourceRow) -> Submodule:
-    return Submodule(id=name, label=row.label, route=row.route, actions=DEFAULT_ACTIONS)
+def grants_of(source: Source, rows: Mapping[str, PermissionRow]) -> Grants:
+    """Without the actions that a resource does not offer."""
+    return {
+        name: row.actions if row.actions <= (offered := source.resources[name].actions) else row.actions & offered
+        for name, row in rows.items()
+    }

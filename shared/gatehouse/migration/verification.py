@@ -4,31 +4,38 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
+from typing import NamedTuple
 
-from gatehouse.access.values import DEFAULT_ACTIONS
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import Refusal
 from gatehouse.clock import rfc3339_or_none
 from gatehouse.errors import Code
 from gatehouse.migration import expected, survey
-from gatehouse.migration.expected import Membership, Right
-from gatehouse.migration.findings import Aspect, Finding, Mismatch, Verified
+from gatehouse.migration.expected import Membership
+from gatehouse.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
 from gatehouse.migration.lookup import find
 from gatehouse.migration.progress import Pace
-from gatehouse.migration.source.values import Source, naturally
+from gatehouse.migration.source.values import Right, Source, UserRow, naturally
 from gatehouse.provisioning.importing.answers import Access
 from gatehouse.provisioning.importing.state import ImportState
 from gatehouse.tenants.subscription import Status
 
-_VERDICTS = {True: "allowed", False: "denied"}
 _MODES = (Aspect.TEMPLATES_OFF, Aspect.TEMPLATES_ON)
+
+
+class _Answered(NamedTuple):
+    """A member's access, as it departs from the source's for them: 5,000 members' in full would fill the memory."""
+
+    membership: Membership
+    # For each mode, what only one side allows.
+    departures: list[set[Right]]
 
 
 def verify(client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace) -> Verified:
     chosen, strays = survey.chosen(source, tenants), survey.stray_notes(survey.migrated(client), source)
     findings = list(chain(*pace.each(partial(_compare_tenant, client, source), chosen, "Comparing tenants")))
     users = sum(len(found.users) for found in findings)
-    each = (len(source.modules) + len(source.submodules)) * len(DEFAULT_ACTIONS) * len(_MODES)
+    each = sum(len(row.actions) for row in source.resources.values()) * len(_MODES)
     return Verified(users * each, len(chosen), users, [*source.notes, *strays], findings)
 
 
@@ -59,31 +66,41 @@ def _compare_subscription(source: Source, state: ImportState) -> Iterator[Mismat
 
 def _compare_users(client: Gatehouse, source: Source, tenant: str) -> Iterator[Finding]:
     rows, like = source.users[tenant], {}
-    answers: dict[str | None, Access | None] = {None: None}
+    answers: dict[str | None, _Answered] = {None: _Answered(Membership.NONE, [set() for _ in _MODES])}
     for member in client.list_access(tenant):
         like[member.user] = member.like
-        answers.setdefault(member.like, member.access)
+        if member.access:
+            allowed = expected.rights(source, tenant, rows.get(member.user))
+            departures = [allowed ^ _rights(getattr(member.access, aspect)) for aspect in _MODES]
+            answers[member.user] = _Answered(_membership(member.access), departures)
     alike: defaultdict[object, list[str]] = defaultdict(list)
     for user in sorted({*rows, *like}, key=naturally):
-        row = rows.get(user)
-        alike[row and (row.role, row.active), like.get(user)].append(user)
+        alike[_standing(rows.get(user)), like.get(user)].append(user)
     for users in alike.values():
-        yield Finding(list(_compare(source, tenant, users[0], answers[like.get(users[0])])), users)
+        model = like.get(users[0])
+        mismatches = _compare(source, tenant, rows.get(users[0]), rows.get(model or ""), answers[model])
+        yield Finding(list(mismatches), users)
 
 
-def _compare(source: Source, tenant: str, user: str, access: Access | None) -> Iterator[Mismatch]:
-    row = source.users[tenant].get(user)
-    if (theirs := expected.membership(source, tenant, row)) is not (ours := _membership(access)):
-        yield Mismatch(tenant, Aspect.MEMBERSHIP, theirs, ours)
-    allowed = expected.rights(source, tenant, row)
-    for aspect in _MODES:
-        for right in sorted(allowed ^ _rights(getattr(access, aspect) if access else {})):
-            yield Mismatch(tenant, aspect, _VERDICTS[right in allowed], _VERDICTS[right not in allowed], *right)
+def _compare(
+    source: Source, tenant: str, row: UserRow | None, model: UserRow | None, answered: _Answered
+) -> Iterator[Mismatch]:
+    """`answered` is about `model`, whom the stack treats as it does this user."""
+    if (theirs := expected.membership(source, tenant, row)) is not answered.membership:
+        yield Mismatch(tenant, Aspect.MEMBERSHIP, theirs, answered.membership)
+    if _standing(row) == _standing(model) and not any(answered.departures):
+        return
+    allowed, base = expected.rights(source, tenant, row), expected.rights(source, tenant, model)
+    for aspect, departures in zip(_MODES, answered.departures, strict=True):
+        for right in sorted(allowed ^ base ^ departures):
+            yield Mismatch(tenant, aspect, VERDICTS[right in allowed], VERDICTS[right not in allowed], *right)
 
 
-def _membership(access: Access | None) -> Membership:
-    if access is None:
-        return Membership.NONE
+def _standing(row: UserRow | None) -> object:
+    return row and (row.roles, row.active)
+
+
+def _membership(access: Access) -> Membership:
     return Membership.ADMIN if access.admin else Membership.MEMBER if access.active else Membership.INACTIVE
 
 

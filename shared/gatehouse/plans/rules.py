@@ -26,6 +26,8 @@ def moved(
     if strategy is Strategy.RESET:
         # With its local permissions gone, a tenant that ignored the defaults would be left with nothing.
         head = replace(head, use_plan_templates=True)
+        if head.migrated_pin:
+            head = replace(head, migrated_pin=head.pin, import_reset=True)
         after = {name: _cleared(role) for name, role in after.items()}
     return head, after
 

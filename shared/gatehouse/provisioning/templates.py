@@ -87,7 +87,7 @@ def stage(change: TenantChange, roles: Mapping[str, RoleGrants], verb: str) -> N
     roster.set_roles(change, {name: role.model_copy(update=layers[name]) for name, role in whole.items()}, verb)
     # A save now writes the other layer, so an editor that was open on any role must read it again.
     change.roles = {name: replace(role, version=view.roles[name].version + 1) for name, role in change.roles.items()}
-    change.head = replace(change.head, use_plan_templates=not view.head.use_plan_templates)
+    change.head = replace(change.head, use_plan_templates=not view.head.use_plan_templates, import_reset=False)
 
 
 def import_is_unfinished(view: TenantView) -> bool:

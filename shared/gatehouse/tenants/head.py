@@ -52,6 +52,8 @@ class Head:
     # When someone last moved the pin, and last changed a role. A rollout is nobody.
     pinned_at: Annotated[int, Noted()] = 0
     roles_edited_at: Annotated[int, Noted()] = 0
+    # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
+    import_reset: Annotated[bool, Noted()] = False
 
     @property
     def deciding_pin(self) -> Pin:
@@ -86,4 +88,5 @@ class Head:
             values["hold"] = Hold(**values["hold"])
         values["stamp"] = notes.get("stamp", values["rev"])
         values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
+        values["import_reset"] = notes.get("import_reset", False)
         return cls(**values, pinned_at=notes.get("pinned_at", 0), roles_edited_at=notes.get("roles_edited_at", 0))

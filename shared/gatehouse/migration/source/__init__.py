@@ -1,1 +1,1 @@
-"""The existing system's tables: reading them from files or MySQL, and finding every flaw in them."""
+"""The existing system's tables: reading them from files or a database, and finding every flaw in them."""

@@ -1,12 +1,14 @@
 """What a cell's text means. Each parser raises ValueError with what is wrong."""
 
+import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
 from gatehouse.migration.source import dates
+from gatehouse.migration.source.delimited import DOUBTFUL
 from gatehouse.migration.source.mapping import SourceMapping
-from gatehouse.migration.source.schema import Kind
+from gatehouse.migration.source.schema import ACTION_OF, Kind
 from gatehouse.schema.fields import ID, Route, UserId, validator
 from gatehouse.tenants.subscription import Status
 
@@ -15,9 +17,11 @@ _LONGEST_SHOWN = 20
 _NULLS = {"", "null", "\\n", "(null)", "<null>"}
 # The single bytes are a BIT(1) column.
 _FLAGS = {
-    **dict.fromkeys(("1", "true", "t", "yes", "y", "verdadero", "sí", "si", "activo", "active", "\x01"), True),
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "verdadero", "sí", "si", "s", "activo", "active", "\x01"), True),
     **dict.fromkeys(("0", "false", "f", "no", "n", "falso", "inactivo", "inactive", "\x00", "\\0"), False),
 }
+_ANSWERS = {"allow": True, "allowed": True, "deny": False, "denied": False}
+_REQUIRED = (Kind.ID, Kind.KEY, Kind.NAME, Kind.SUBJECT)
 _ID = re.compile(ID)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
@@ -31,12 +35,18 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
         Kind.ID: _id,
         Kind.ID_OR_NULL: _id,
         Kind.KEY: _number,
+        Kind.NAME: _name,
+        Kind.NAME_OR_NULL: _name,
         Kind.SUBJECT: _subject,
         Kind.LABEL: _label,
         Kind.ROUTE: _route,
         Kind.FLAG: _flag,
         Kind.STATUS: _status,
         Kind.DATE: partial(dates.instant, order=mapping.date_order, zone=mapping.timezone),
+        Kind.PRESENCE: lambda text: not text.startswith("0000-00-00"),
+        Kind.ACTIONS: _actions,
+        Kind.ACTION_FLAGS: _action_flags,
+        Kind.ANSWER: lambda text: _ANSWERS[text.lower()] if text.lower() in _ANSWERS else _flag(text),
     }
 
     @lru_cache(maxsize=4096)
@@ -44,13 +54,25 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
         text = cell.strip()
         if _UNDECODED.search(text):
             raise ValueError("is not in the file's encoding. Save the file as UTF-8, or set `encoding` in the mapping.")
+        if DOUBTFUL in text:
+            raise ValueError(
+                "has a backslash that may be text or an escape. "
+                'Set quoting = "csv", "mysql-batch" or "mysql-outfile" in the mapping.'
+            )
         if text.lower() not in _NULLS:
             return parsers[kind](text)
-        if kind in (Kind.ID, Kind.KEY, Kind.SUBJECT):
+        if kind is Kind.ANSWER:
+            raise ValueError("is empty. Write 1 or 0.")
+        if kind in _REQUIRED:
             raise ValueError("is empty, so the row points at nothing.")
         return None
 
     return parse
+
+
+def are_flags(cells: Iterable[str]) -> bool:
+    filled = {cell.strip().lower() for cell in cells} - _NULLS
+    return bool(filled) and all(_WHOLE_NUMBER.sub(r"\1", text) in _FLAGS for text in filled)
 
 
 def _number(text: str) -> str:
@@ -75,6 +97,42 @@ def _subject(text: str) -> str:
     if not validator(UserId).isinstance_python(text):
         raise ValueError("is not a token's subject: at most 255 characters, and no control characters.")
     return _number(text)
+
+
+def _name(text: str) -> str:
+    if not validator(UserId).isinstance_python(text):
+        raise ValueError("is not a name: at most 255 characters, and no control characters.")
+    return _number(text)
+
+
+def _actions(text: str) -> frozenset[str] | None:
+    names = _json(text)
+    if names is None:
+        return None
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise ValueError('is not a JSON list of actions, such as ["ver", "crear"].')
+    return frozenset(map(_action, names))
+
+
+def _action_flags(text: str) -> tuple[tuple[str, bool], ...]:
+    # PHP writes an empty object as [].
+    flags = _json(text) or {}
+    if not isinstance(flags, dict):
+        raise ValueError('is not a JSON object of actions, such as {"aprobar": true}.')
+    return tuple((_action(name), value is not None and _flag(str(value))) for name, value in flags.items())
+
+
+def _action(name: str) -> str:
+    return ACTION_OF.get(name.strip().lower()) or _id(name.strip())
+
+
+def _json(text: str) -> object:
+    """An application may have encoded it twice."""
+    try:
+        value = json.loads(text)
+        return json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        raise ValueError("is not valid JSON.") from None
 
 
 def _label(text: str) -> str | None:

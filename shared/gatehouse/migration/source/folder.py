@@ -1,21 +1,30 @@
-"""A folder with one CSV export for each table."""
+"""A folder with one export for each table."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from gatehouse.client.text import WINDOWS, encoding_of
-from gatehouse.migration.source.schema import Column, Line, Unreadable, lacking
+from gatehouse.migration.source import workbook
+from gatehouse.migration.source.cells import are_flags
+from gatehouse.migration.source.delimited import DELIMITERS, Delimited
+from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.sheets import Column, Line, Reader, Sheet, Unreadable, lacking, places
 
-_SUFFIXES = (".csv", ".tsv", ".txt")
-_DELIMITERS = ",;\t|"
+_WORKBOOKS = (".xlsx", ".xlsm")
+_OTHER_WORKBOOKS = (".xls", ".ods", ".numbers")
+_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
+# Database tools add the schema and the time to a table's name, and browsers a number.
+_DECORATED = r"(?:\w+\.)?{}(?:[ _.-]export)?(?:[ _.-]*\(\d+\)|[ _.-]+\d[\d TZ_.:-]*)?"
 _TITLE_LINES = 50
-_LONGEST_CELL = 2**31 - 1
-_QUOTED_THEN_PADDED = re.compile(r'" +(?=[,;\t|]|\r?$)')
+_TITLE_CHARACTERS = 1_000_000
+_SAMPLED_ROWS = 1_000
+
+_Rows = Iterator[tuple[int, list[str]]]
 
 
 class _Header(NamedTuple):
@@ -24,63 +33,98 @@ class _Header(NamedTuple):
     names: list[str]
 
 
-class Folder:
-    def __init__(self, path: Path, encoding: str | None) -> None:
-        self.notes: list[str] = []
-        self._files = sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES)
-        self._encoding = encoding
-        # A column that is never read may still be large, such as a logo.
-        csv.field_size_limit(_LONGEST_CELL)
+class Folder(Reader):
+    def __init__(self, files: Iterable[Path], mapping: SourceMapping) -> None:
+        self.notes = []
+        # The others are an open workbook's lock, and what macOS leaves on a memory stick.
+        self._files = sorted(file for file in files if not file.name.startswith(("~$", "._")))
+        self._mapping = mapping
+
+    def has(self, table: str) -> bool:
+        return bool(self._exports(table))
 
     def place(self, table: str) -> str:
         return next((file.name for file in self._exports(table)), f"{table}.csv")
 
-    def lines(self, table: str, columns: Sequence[Column], skip: Callable[[int, str], None]) -> Iterator[Line]:
-        try:
-            text = self._open(table)
-            header = _find_header(list(islice(text, _TITLE_LINES)), columns)
-            text.seek(0)
-            places = [_place_of(column, header) for column in columns]
-            for line, cells in _rows(islice(text, header.line, None), header, skip):
-                yield line, ["" if place is None else cells[place] for place in places]
-        except OSError as error:
-            raise Unreadable(f"cannot be read: {error.strerror}.") from None
-        except UnicodeError:
-            raise Unreadable("is not text in any one encoding. Export it again as UTF-8.") from None
+    def others(self, tables: Collection[str]) -> list[str]:
+        read = {file for table in tables for file in self._exports(table)}
+        return [file.name for file in self._files if file not in read and file.suffix.lower() in (*_SUFFIXES, ".xls")]
 
-    def _exports(self, table: str) -> list[Path]:
-        return [file for file in self._files if file.stem.lower() == table.lower()]
-
-    def _open(self, table: str) -> io.TextIOWrapper:
+    def open(self, table: str, columns: Sequence[Column]) -> Sheet:
         exports = self._exports(table)
         if not exports:
             raise Unreadable("is missing. Export the table, or give its name under [tables] in the mapping.")
         if len(exports) > 1:
             raise Unreadable(f"and {exports[1].name} could both be the table. Keep one.")
-        data = exports[0].read_bytes()
-        encoding = encoding_of(data, self._encoding)
-        if encoding == WINDOWS and not self._encoding:
-            self.notes.append(
-                f"{exports[0].name} is read as Windows-1252. If it is not, set `encoding` in the mapping."
-            )
+        return self.open_file(exports[0], columns)
+
+    def open_file(self, file: Path, columns: Sequence[Column]) -> Sheet:
+        if file.suffix.lower() in _OTHER_WORKBOOKS:
+            raise Unreadable("is in a format that cannot be read. Save it as .xlsx or CSV.")
+        try:
+            header, rows = (self._workbook if file.suffix.lower() in _WORKBOOKS else self._text)(file, columns)
+        except OSError as error:
+            raise Unreadable(f"cannot be read: {error.strerror}.") from None
+        except UnicodeError:
+            raise Unreadable("is not text in any one encoding. Export it again as UTF-8.") from None
+        wanted, filled = places(columns, header.names, header.line), _filled(rows, header)
+        sample = list(islice(filled, _SAMPLED_ROWS))
+        flags = {
+            name
+            for place, name in enumerate(header.names)
+            if place not in wanted and are_flags(cells[place] for _, cells in sample if place < len(cells))
+        }
+        return Sheet(header.line, header.names, flags, _lines(chain(sample, filled), header, wanted))
+
+    def _exports(self, table: str) -> list[Path]:
+        for suffixes in (_SUFFIXES, _OTHER_WORKBOOKS):
+            files = [file for file in self._files if file.suffix.lower() in suffixes]
+            for pattern in (re.escape(table), _DECORATED.format(re.escape(table))):
+                if found := [file for file in files if re.fullmatch(pattern, file.stem, re.IGNORECASE)]:
+                    return found
+        return []
+
+    def _workbook(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
+        rows, others = workbook.read(file)
+        if others:
+            self.notes.append(f"Of {file.name}, only the first sheet is read, and not {', '.join(others)}.")
+        header = _best((_Header(n, "", _names(row)) for n, row in enumerate(rows[:_TITLE_LINES], 1)), columns)
+        return header, enumerate(rows[header.line :], header.line + 1)
+
+    def _text(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
+        text = self._decoded(file)
+        start = islice(io.StringIO(text[:_TITLE_CHARACTERS], newline=""), _TITLE_LINES)
+        csv.field_size_limit(_TITLE_CHARACTERS)
+        candidates = (
+            _Header(number, mark, _names(next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])))
+            for number, line in enumerate(start, 1)
+            for mark in DELIMITERS
+        )
+        header = _best(candidates, columns)
+        delimited = Delimited(text, header.delimiter, header.line, self._mapping.quoting)
+        if delimited.note:
+            self.notes.append(f"{file.name} {delimited.note}")
+        return header, delimited.rows()
+
+    def _decoded(self, file: Path) -> str:
+        data = file.read_bytes()
+        encoding = encoding_of(data, self._mapping.encoding)
+        if encoding == WINDOWS and not self._mapping.encoding:
+            self.notes.append(f"{file.name} is read as Windows-1252. If it is not, set `encoding` in the mapping.")
         # Bytes that do not decode matter only in a cell that is used.
-        return io.TextIOWrapper(io.BytesIO(data), encoding, errors="surrogateescape", newline="")
+        return data.decode(encoding, errors="surrogateescape")
 
 
-def _find_header(first_lines: Sequence[str], columns: Sequence[Column]) -> _Header:
+def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:
     """The line, and the delimiter, that give the most of the wanted columns."""
-    candidates = (
-        _Header(number, delimiter, _names(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])))
-        for number, line in enumerate(first_lines, 1)
-        for delimiter in _DELIMITERS
-    )
-    best = min(candidates, key=lambda header: len(lacking(columns, header.names)), default=_Header(0, ",", []))
-    missing = lacking(columns, best.names)
-    if missing == lacking(columns, []):
-        raise Unreadable(f"has no header row with {', '.join(missing)}. Export it with its column names.")
-    if missing:
-        message = f"has no column {', '.join(missing)}. Export it, or give its name under [columns] in the mapping."
-        raise Unreadable(message, best.line)
+    wanted = {column.name.lower() for column in columns}
+
+    def shortfall(header: _Header) -> tuple[int, int]:
+        return len(lacking(columns, header.names)), len(wanted.difference(header.names))
+
+    best = min(candidates, key=shortfall, default=_Header(0, ",", []))
+    if wanted.isdisjoint(best.names):
+        raise Unreadable(f"has no header row with {', '.join(lacking(columns, []))}. Export it with its column names.")
     return best
 
 
@@ -88,29 +132,19 @@ def _names(cells: Sequence[str]) -> list[str]:
     return [cell.strip().strip("\ufeff`'\"").lower() for cell in cells]
 
 
-def _place_of(column: Column, header: _Header) -> int | None:
-    name = column.name.lower()
-    if header.names.count(name) > 1:
-        raise Unreadable(f"has the column {column.name} twice. Keep one.", header.line)
-    return header.names.index(name) if name in header.names else None
+def _filled(rows: _Rows, header: _Header) -> _Rows:
+    first = header.names[0]
+    for line, cells in rows:
+        # Exports that were joined together repeat their header. The end mark is DOS's.
+        if "".join(cells).strip().strip("\x1a") and not (first in cells[0].lower() and _names(cells) == header.names):
+            yield line, cells
 
 
-def _rows(text: Iterator[str], header: _Header, skip: Callable[[int, str], None]) -> Iterator[Line]:
-    width = max(number for number, name in enumerate(header.names, 1) if name)
-    trimmed = (_QUOTED_THEN_PADDED.sub('"', line) for line in text)
-    rows = csv.reader(trimmed, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    line = header.line + 1
-    try:
-        for cells in rows:
-            # Exports that were joined together repeat their header. The end mark is DOS's.
-            repeated = cells and _names(cells[:1]) == header.names[:1] and _names(cells) == header.names
-            if "".join(cells).strip().strip("\x1a") and not repeated:
-                if len(cells) < width or "".join(cells[len(header.names) :]).strip():
-                    skip(
-                        line, f"has {len(cells)} cell(s), and the header has {width}. Check its quotes and delimiters."
-                    )
-                else:
-                    yield line, cells
-            line = header.line + rows.line_num + 1
-    except csv.Error:
-        raise Unreadable("has a quote that is not closed or not doubled, and cannot be read from here.", line) from None
+def _lines(rows: _Rows, header: _Header, wanted: Sequence[int | None]) -> Iterator[Line]:
+    width, full = max(number for number, name in enumerate(header.names, 1) if name), len(header.names)
+    for line, cells in rows:
+        flaw = None
+        if len(cells) < width or (len(cells) > full and "".join(cells[full:]).strip()):
+            flaw = f"has {len(cells)} cell(s), and the header has {width}. Check its quotes and delimiters."
+            cells += [""] * width
+        yield line, ["" if place is None else cells[place] for place in wanted], flaw

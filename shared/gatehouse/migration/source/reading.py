@@ -1,78 +1,154 @@
-"""From a folder or a URL to a Source, or to a report of everything that is wrong with it."""
+"""From a folder, a file or a URL to a Source, or to a report of everything that is wrong with it."""
 
-from collections.abc import Collection
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from gatehouse.client.errors import BadInput
 from gatehouse.migration.progress import Track, untracked
-from gatehouse.migration.source import cells, checks
+from gatehouse.migration.source import checks
+from gatehouse.migration.source.database import Database
 from gatehouse.migration.source.folder import Folder
 from gatehouse.migration.source.intake import Intake
+from gatehouse.migration.source.loading import Loader
 from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.policy import Policy
 from gatehouse.migration.source.report import Report
-from gatehouse.migration.source.schema import COLUMNS, Reader, Table, Unreadable
+from gatehouse.migration.source.schema import SHAPES, Format, Shape
+from gatehouse.migration.source.sheets import Reader, Unreadable
+from gatehouse.migration.source.systems.casbin import Casbin
+from gatehouse.migration.source.systems.django import Django
+from gatehouse.migration.source.systems.laravel import Laravel
+from gatehouse.migration.source.systems.modular import Modular
+from gatehouse.migration.source.systems.neutral import Neutral
 from gatehouse.migration.source.values import Source
 
-DEFAULT_ADMIN_ROLES = ("1",)
+_INTAKES = {intake.format: intake for intake in (Modular, Neutral, Django, Laravel, Casbin)}
+# Each is a module here, and an extra.
+_ENGINES = {"mysql": "mysql", "mariadb": "mysql", "postgres": "postgres", "postgresql": "postgres"}
+_POLICY = "policy.csv"
 
 
 def read_source(
     location: str,
     mapping: SourceMapping,
-    admin_roles: Collection[str] = DEFAULT_ADMIN_ROLES,
+    admin_roles: Collection[str] = (),
     track: Track = untracked,
+    tenants: Collection[str] = (),
+    skip_flawed: bool = False,
 ) -> Source:
-    with _open(location, mapping) as reader:
-        report = Report({table: reader.place(mapping.table(table)) for table in Table})
-        intake = Intake(report, admin_roles)
-        for table in track(list(Table), "Reading tables"):
-            try:
-                _read_table(reader, mapping, table, intake, report)
-            except Unreadable as reason:
-                report.add(table, reason.line, str(reason))
-                report.leave_out(table)
-    intake.source.notes += reader.notes
-    intake.source.notes += [
+    """Given `tenants`, the others are read too, for the plans' defaults, but their flaws stop nothing."""
+    with _open(location, mapping) as (reader, mapping):
+        system = mapping.format or _recognised(reader, mapping)
+        shapes = mapping.shapes(system)
+        report = Report({table: reader.place(mapping.table(table)) for table in shapes}, tenants, skip_flawed)
+        intake = _INTAKES[system](report, mapping, admin_roles)
+        for table in track(list(shapes), "Reading tables"):
+            _read_table(reader, intake, table, shapes[table])
+    source = intake.source
+    source.unread_tables = reader.others([mapping.table(table) for table in shapes])
+    intake.finish()
+    checks.check(intake)
+    source.tenants_file = report.places[intake.tenants_table]
+    source.notes += reader.notes
+    source.notes += [
         f"No role of the source is `{name}`, which --admin-role names." for name in sorted(intake.unmatched_admin_roles)
     ]
-    checks.check(intake.source, report)
-    if flaws := report.flaws():
+    _rename_plans(source, mapping)
+    if flaws := report.flaws(fatal_only=skip_flawed):
         raise BadInput(f"The source has {len(flaws):,} problem(s). Nothing was written.", flaws)
-    return intake.source
+    source.skipped = report.flaws()
+    return source
 
 
-def _open(location: str, mapping: SourceMapping) -> AbstractContextManager[Reader]:
-    if location.lower().startswith(("mysql://", "mariadb://", "mysql+pymysql://")):
+@contextmanager
+def _open(location: str, mapping: SourceMapping) -> Iterator[tuple[Reader, SourceMapping]]:
+    """With the mapping, as far as the place adds to it."""
+    if "://" in location and (engine := _ENGINES.get(location.lower().partition(":")[0].partition("+")[0])):
         try:
-            from gatehouse.migration.source.database import snapshot
-        except ModuleNotFoundError:
-            raise BadInput("PyMySQL is missing. Install Gatehouse with its `mysql` extra.") from None
-        return snapshot(location)
+            connect = import_module(f"{__package__}.{engine}").snapshot
+        except ImportError:
+            raise BadInput(f"The database's driver is missing. Install Gatehouse with its `{engine}` extra.") from None
+        with connect(location) as snapshot:
+            yield Database(snapshot, mapping.queries), mapping
+    elif mapping.queries:
+        raise BadInput("The mapping has [queries], so the source must be a mysql:// or postgresql:// URL.")
+    else:
+        yield _on_disk(location, mapping)
+
+
+def _on_disk(location: str, mapping: SourceMapping) -> tuple[Reader, SourceMapping]:
+    path = Path(location)
     try:
-        return nullcontext(Folder(Path(location), mapping.encoding))
+        policy = path if path.is_file() else path / _POLICY
+        files = list((policy.parent if policy.is_file() else path).iterdir())
     except OSError as error:
         # It may be a mistyped URL, with a password in it.
         shown = "The source" if ":" in location or "@" in location else location
-        raise BadInput(f"{shown} is not a folder of CSV files or a mysql:// URL ({error.strerror}).") from None
+        raise BadInput(f"{shown} is not a folder, or a mysql:// or postgresql:// URL ({error.strerror}).") from None
+    folder, models = Folder(files, mapping), [file for file in files if file.suffix == ".conf"]
+    if path.is_file() and not Policy.starts(path):
+        raise BadInput(f"{location} is not a folder or a Casbin policy. Give the folder that holds all the tables.")
+    is_policy = path.is_file() or (
+        policy.is_file() and Policy.starts(policy) and mapping.format in (None, Format.CASBIN)
+    )
+    reader = Policy(policy) if is_policy else folder
+    system = Format.CASBIN if is_policy else mapping.format or _recognised(folder, mapping)
+    beside = {"model": str(models[0])} if system is Format.CASBIN and len(models) == 1 and not mapping.model else {}
+    return reader, mapping.model_copy(update={"format": system, **beside})
 
 
-def _read_table(reader: Reader, mapping: SourceMapping, table: Table, intake: Intake, report: Report) -> None:
-    columns, take = mapping.columns_of(table), intake.take[table]
-    parsers = [cells.parser(kind, mapping) for kind in COLUMNS[table].values()]
-    for line, texts in reader.lines(mapping.table(table), columns, partial(report.add, table)):
-        values: list[Any] = []
-        flaws: dict[str, str] = {}
-        for column, parse, text in zip(columns, parsers, texts, strict=True):
-            try:
-                values.append(parse(text))
-            except ValueError as flaw:
-                flaws[column.name] = str(flaw)
-        if not flaws:
+def _recognised(reader: Reader, mapping: SourceMapping) -> Format:
+    """The format that has all of its tables there, or else the most."""
+    found = {
+        system: [reader.has(mapping.table(table)) for table, shape in shapes.items() if shape.required]
+        for system, shapes in SHAPES.items()
+    }
+    if mapping.queries:
+        return Format.NEUTRAL
+    if len(whole := [system for system in found if all(found[system])]) > 1:
+        raise BadInput(f"The source has the tables of {' and '.join(whole)}. Choose with `format` in the mapping.")
+    best = whole[0] if whole else max(found, key=lambda system: sum(found[system]))
+    if not any(found[best]):
+        raise BadInput(
+            "The source has no table that is known. Any system can be read as members.csv and grants.csv, or with "
+            "[queries] in a mapping. Django's, Laravel's and Casbin's tables, and `permisos` and its eight, are "
+            "recognised by their names."
+        )
+    return best
+
+
+def _read_table(reader: Reader, intake: Intake, table: str, shape: Shape) -> None:
+    mapping, report = intake.mapping, intake.report
+    if not (shape.required or table in mapping.tables or reader.has(table)):
+        return
+    loader, take = Loader(table, shape, mapping, report), intake.taker(table)
+    try:
+        sheet = reader.open(mapping.table(table), loader.columns)
+        intake.present[table] = loader.present(sheet)
+        intake.check_columns(table, sheet.header_line)
+        if (unread := loader.unread(sheet)).columns or unread.absent:
+            intake.source.unread.append(unread)
+        for line, values in loader.rows(sheet, partial(intake.spoil, table)):
             take(line, *values)
-            continue
-        report.leave_out(table, texts[0].strip())
-        for name, message in flaws.items():
-            report.add(table, line, f"{name}: {message}")
+    except Unreadable as reason:
+        report.stop(table, reason.line, str(reason))
+        report.leave_out(table)
+        intake.depleted.add(None)
+
+
+def _rename_plans(source: Source, mapping: SourceMapping) -> None:
+    if not mapping.plans:
+        return
+    if unknown := sorted(mapping.plans.keys() - source.plans.keys()):
+        source.notes.append(f"The source has no plan {', '.join(unknown)}, which the mapping renames.")
+    names = {plan: mapping.plans.get(plan, plan) for plan in source.plans}
+    if len(set(names.values())) < len(names):
+        raise BadInput("Under [plans], the mapping gives two plans the same id.")
+    source.plans = {names[plan]: row for plan, row in source.plans.items()}
+    source.tenants = {name: replace(row, plan=names[row.plan]) for name, row in source.tenants.items()}
+    for key, layers in source.permissions.items():
+        source.permissions[key] = {plan and names[plan]: rows for plan, rows in layers.items()}

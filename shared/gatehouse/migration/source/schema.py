@@ -1,18 +1,54 @@
-"""The tables and columns that are read. No other column ever leaves the reader."""
+"""The tables and columns that are read of each kind of system. No other column ever leaves the reader."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Mapping
 from enum import Enum, StrEnum, auto
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from gatehouse.access.values import DEFAULT_ACTIONS
 
 ACTION_OF = dict(zip(("ver", "crear", "editar", "eliminar", "desactivar", "generar"), DEFAULT_ACTIONS, strict=True))
-# Not a column of its own: it stands for whichever column the mapping names.
+# Not a column of its own: it stands for whichever column the mapping names, or else the table's first.
 SUBJECT = "subject"
 
 
+class Format(StrEnum):
+    MODULAR = "modular"
+    NEUTRAL = "neutral"
+    DJANGO = "django"
+    LARAVEL = "laravel"
+    CASBIN = "casbin"
+
+
+class Kind(Enum):
+    ID = auto()
+    ID_OR_NULL = auto()
+    KEY = auto()
+    NAME = auto()
+    NAME_OR_NULL = auto()
+    SUBJECT = auto()
+    LABEL = auto()
+    ROUTE = auto()
+    FLAG = auto()
+    STATUS = auto()
+    DATE = auto()
+    PRESENCE = auto()
+    ACTIONS = auto()
+    ACTION_FLAGS = auto()
+    ANSWER = auto()
+
+
+class Shape(NamedTuple):
+    columns: Mapping[str, Kind]
+    optional: Collection[str] = ()
+    # The column that says whose row it is.
+    tenant: str | None = None
+    required: bool = True
+    # Its rows give access, so any column of flags may be an action.
+    grants: bool = False
+
+
 class Table(StrEnum):
-    """In the order that they are read: each refers only to those before it."""
+    """Of the modular format."""
 
     MODULES = "modulo"
     SUBMODULES = "submodulos"
@@ -25,90 +61,124 @@ class Table(StrEnum):
     PERMISSIONS = "permisos"
 
 
-class Kind(Enum):
-    ID = auto()
-    ID_OR_NULL = auto()
-    KEY = auto()
-    SUBJECT = auto()
-    LABEL = auto()
-    ROUTE = auto()
-    FLAG = auto()
-    STATUS = auto()
-    DATE = auto()
-
-
-COLUMNS = {
-    Table.MODULES: {"id_modulo": Kind.ID, "nombre_modulo": Kind.LABEL, "ruta": Kind.ROUTE},
-    Table.SUBMODULES: {"id_submodulo": Kind.ID, "id_modulo": Kind.ID, "nombre_sub": Kind.LABEL, "ruta": Kind.ROUTE},
-    Table.PLANS: {"id_plan": Kind.ID, "descripcion_plan": Kind.LABEL},
-    Table.PLAN_MODULES: {"id_plan": Kind.ID, "id_modulo": Kind.ID},
-    Table.PLAN_SUBMODULES: {"id_plan": Kind.ID, "id_submodulo": Kind.ID},
-    Table.TENANTS: {
-        "id_tenant": Kind.ID,
-        "nombre": Kind.LABEL,
-        "id_plan": Kind.ID,
-        "tenant_status": Kind.STATUS,
-        "grace_until": Kind.DATE,
-    },
-    Table.ROLES: {
-        "id_rol": Kind.ID,
-        "id_tenant": Kind.ID_OR_NULL,
-        "nom_rol": Kind.LABEL,
-        "id_rol_global": Kind.ID_OR_NULL,
-    },
-    Table.USERS: {
-        "id_usuario": Kind.KEY,
-        "id_tenant": Kind.ID,
-        "id_rol": Kind.ID_OR_NULL,
-        "usua": Kind.LABEL,
-        "estado_usuario": Kind.FLAG,
-        SUBJECT: Kind.SUBJECT,
-    },
-    Table.PERMISSIONS: {
-        "id_tenant": Kind.ID,
-        "id_rol": Kind.ID,
-        "id_modulo": Kind.ID,
-        "id_submodulo": Kind.ID_OR_NULL,
-        "id_plan": Kind.ID_OR_NULL,
-        **dict.fromkeys(ACTION_OF, Kind.FLAG),
-    },
-}
-OPTIONAL = {
-    (Table.TENANTS, "tenant_status"),
-    (Table.TENANTS, "grace_until"),
-    (Table.ROLES, "id_rol_global"),
-    (Table.PERMISSIONS, "id_plan"),
+_ROUTED = {"ruta": Kind.ROUTE, "active_actions": Kind.ACTIONS}
+_STANDING = {"grace_until": Kind.DATE}
+_MODULAR: dict[str, Shape] = {
+    Table.MODULES: Shape({"id_modulo": Kind.ID, "nombre_modulo": Kind.LABEL, **_ROUTED}, ["active_actions"]),
+    Table.SUBMODULES: Shape(
+        {"id_submodulo": Kind.ID, "id_modulo": Kind.ID, "nombre_sub": Kind.LABEL, **_ROUTED}, ["active_actions"]
+    ),
+    Table.PLANS: Shape({"id_plan": Kind.ID, "descripcion_plan": Kind.LABEL}),
+    Table.PLAN_MODULES: Shape({"id_plan": Kind.ID, "id_modulo": Kind.ID}, grants=True),
+    Table.PLAN_SUBMODULES: Shape({"id_plan": Kind.ID, "id_submodulo": Kind.ID}, grants=True),
+    Table.TENANTS: Shape(
+        {"id_tenant": Kind.ID, "nombre": Kind.LABEL, "id_plan": Kind.ID, "tenant_status": Kind.STATUS, **_STANDING},
+        ["tenant_status", "grace_until"],
+        "id_tenant",
+    ),
+    Table.ROLES: Shape(
+        {"id_rol": Kind.ID, "id_tenant": Kind.ID_OR_NULL, "nom_rol": Kind.LABEL, "id_rol_global": Kind.ID_OR_NULL},
+        ["id_rol_global"],
+        "id_tenant",
+    ),
+    Table.USERS: Shape(
+        {
+            "id_usuario": Kind.KEY,
+            "id_tenant": Kind.ID,
+            "id_rol": Kind.ID_OR_NULL,
+            "usua": Kind.LABEL,
+            "estado_usuario": Kind.FLAG,
+            SUBJECT: Kind.SUBJECT,
+        },
+        tenant="id_tenant",
+    ),
+    Table.PERMISSIONS: Shape(
+        {
+            "id_tenant": Kind.ID,
+            "id_rol": Kind.ID,
+            "id_modulo": Kind.ID,
+            "id_submodulo": Kind.ID_OR_NULL,
+            "id_plan": Kind.ID_OR_NULL,
+            "actions_json": Kind.ACTION_FLAGS,
+            **dict.fromkeys(ACTION_OF, Kind.FLAG),
+        },
+        ["id_plan", "actions_json"],
+        "id_tenant",
+        grants=True,
+    ),
 }
 
-
-class Column(NamedTuple):
-    """As the source names it."""
-
-    name: str
-    required: bool
-
-
-class Unreadable(Exception):
-    """A table, or the rest of it from a line on, cannot be read."""
-
-    def __init__(self, message: str, line: int = 0) -> None:
-        super().__init__(message)
-        self.line = line
-
-
-# A line's number, and its cells in the order of the columns that were asked for. A missing column is empty.
-Line = tuple[int, Sequence[str]]
-
-
-class Reader(Protocol):
-    notes: list[str]
-
-    def place(self, table: str) -> str:
-        """What to call the table in a report."""
-
-    def lines(self, table: str, columns: Sequence[Column], skip: Callable[[int, str], None]) -> Iterator[Line]:
-        """`skip` is told the number of each malformed line, and what is wrong with it."""
+RIGHT = dict.fromkeys(("resource", "action", "permission"), Kind.NAME_OR_NULL)
+_NEUTRAL = {
+    "plans": Shape({"plan": Kind.NAME, "resource": Kind.NAME}, required=False, grants=True),
+    "tenants": Shape(
+        {"id": Kind.NAME, "name": Kind.LABEL, "plan": Kind.NAME_OR_NULL, "status": Kind.STATUS, **_STANDING},
+        ["name", "plan", "status", "grace_until"],
+        "id",
+        required=False,
+    ),
+    "members": Shape(
+        {"tenant": Kind.NAME, "user": Kind.SUBJECT, "role": Kind.NAME_OR_NULL, "name": Kind.LABEL, "active": Kind.FLAG},
+        ["name", "active"],
+        "tenant",
+    ),
+    "grants": Shape(
+        {"tenant": Kind.NAME_OR_NULL, "role": Kind.NAME, **RIGHT}, ["tenant", *RIGHT], "tenant", grants=True
+    ),
+}
 
 
-def lacking(columns: Sequence[Column], present: Sequence[str]) -> list[str]:
-    return list(dict.fromkeys(c.name for c in columns if c.required and c.name.lower() not in present))
+def _link(*columns: str) -> Shape:
+    return Shape(dict.fromkeys(columns, Kind.KEY), grants=True)
+
+
+_DJANGO = {
+    "django_content_type": Shape({"id": Kind.KEY, "app_label": Kind.NAME, "model": Kind.NAME}),
+    "auth_permission": Shape({"id": Kind.KEY, "content_type_id": Kind.KEY, "codename": Kind.NAME}),
+    "auth_group": Shape({"id": Kind.KEY, "name": Kind.NAME}),
+    "auth_user": Shape(
+        {
+            "id": Kind.KEY,
+            "username": Kind.LABEL,
+            "is_active": Kind.FLAG,
+            "is_superuser": Kind.FLAG,
+            SUBJECT: Kind.SUBJECT,
+        }
+    ),
+    "auth_group_permissions": _link("group_id", "permission_id"),
+    "auth_user_groups": _link("user_id", "group_id"),
+    "auth_user_user_permissions": _link("user_id", "permission_id"),
+}
+
+_GUARDED = {"id": Kind.KEY, "name": Kind.NAME, "guard_name": Kind.NAME}
+_HELD = {"model_type": Kind.NAME, "model_id": Kind.KEY, "team_id": Kind.NAME_OR_NULL}
+_LARAVEL = {
+    "permissions": Shape(_GUARDED),
+    "roles": Shape({**_GUARDED, "team_id": Kind.NAME_OR_NULL}, ["team_id"], "team_id"),
+    "teams": Shape({"id": Kind.NAME, "name": Kind.LABEL}, ["name"], "id", required=False),
+    "users": Shape(
+        {"id": Kind.KEY, "name": Kind.LABEL, "active": Kind.FLAG, "deleted_at": Kind.PRESENCE, SUBJECT: Kind.SUBJECT},
+        ["name", "active", "deleted_at"],
+        required=False,
+    ),
+    "role_has_permissions": _link("role_id", "permission_id"),
+    "model_has_roles": Shape({"role_id": Kind.KEY, **_HELD}, ["team_id"], "team_id", grants=True),
+    "model_has_permissions": Shape({"permission_id": Kind.KEY, **_HELD}, ["team_id"], "team_id", grants=True),
+}
+
+RULES = "casbin_rule"
+_VALUES = dict.fromkeys((f"v{number}" for number in range(6)), Kind.NAME_OR_NULL)
+_CASBIN = {RULES: Shape({"ptype": Kind.NAME, **_VALUES}, ["v3", "v4", "v5"], grants=True)}
+
+# Each format's tables, in the order that they are read: each refers only to those before it.
+SHAPES: dict[Format, dict[str, Shape]] = {
+    Format.MODULAR: _MODULAR,
+    Format.NEUTRAL: _NEUTRAL,
+    Format.DJANGO: _DJANGO,
+    Format.LARAVEL: _LARAVEL,
+    Format.CASBIN: _CASBIN,
+}
+
+QUESTIONS = Shape(
+    {"tenant": Kind.NAME_OR_NULL, "user": Kind.SUBJECT, **RIGHT, "allowed": Kind.ANSWER}, ["tenant", *RIGHT]
+)

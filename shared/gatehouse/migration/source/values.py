@@ -1,8 +1,14 @@
-"""The source's rows, with their duplicates merged. Rows that agree are equal, whatever their lines."""
+"""The one form that every source is read into. Rows that agree are equal, whatever their lines."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from gatehouse.client.errors import Flaw
+from gatehouse.migration.source.schema import Format
 from gatehouse.tenants.subscription import Status
+
+# A resource and an action.
+Right = tuple[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,26 +18,26 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class ResourceRow(Row):
-    """A module, or a submodule of `module`."""
-
-    module: str
     label: str
     route: str | None
+    # No role has any other, whatever its rows say.
+    actions: frozenset[str]
 
 
 @dataclass(frozen=True, slots=True)
 class PlanRow(Row):
     label: str
-    modules: set[str] = field(default_factory=set, compare=False)
-    submodules: set[str] = field(default_factory=set, compare=False)
+    resources: set[str] = field(default_factory=set, compare=False)
+    # Modules that are in the plan only for the sake of their submodules.
+    carriers: set[str] = field(default_factory=set, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
 class TenantRow(Row):
     name: str
     plan: str
-    status: Status | None
-    grace_until: int | None
+    status: Status | None = None
+    grace_until: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +50,7 @@ class RoleRow(Row):
 @dataclass(frozen=True, slots=True)
 class UserRow(Row):
     id: str
-    role: str | None
+    roles: tuple[str, ...]
     name: str | None
     active: bool
 
@@ -54,15 +60,38 @@ class PermissionRow(Row):
     actions: frozenset[str]
 
 
-# A role's rows by the plan that pushed them, or None for the tenant's own, and then by resource.
+# A role's rows by the plan that pushed them, or None for the tenant's own, and then by resource. Once a source is
+# read, the only such plan is the tenant's.
 Layers = dict[str | None, dict[str, PermissionRow]]
+
+
+class Unread(NamedTuple):
+    table: str
+    columns: list[str]
+    # The optional columns that the table lacks.
+    absent: list[str]
+
+
+@dataclass
+class Spellings:
+    """What the source's names have become, where that is something else."""
+
+    tenants: dict[str, str] = field(default_factory=dict)
+    resources: dict[str, str] = field(default_factory=dict)
+    actions: dict[str, str] = field(default_factory=dict)
+    permissions: dict[str, Right] = field(default_factory=dict)
+
+    def listed(self) -> dict[str, str]:
+        permissions = {name: f"{action} on {resource}" for name, (resource, action) in self.permissions.items()}
+        return dict(sorted((self.tenants | self.resources | self.actions | permissions).items()))
 
 
 @dataclass
 class Source:
-    tenants_file: str
-    modules: dict[str, ResourceRow] = field(default_factory=dict)
-    submodules: dict[str, ResourceRow] = field(default_factory=dict)
+    format: Format
+    tenants_file: str = ""
+    # In the order of the menu: each module, and then its submodules.
+    resources: dict[str, ResourceRow] = field(default_factory=dict)
     plans: dict[str, PlanRow] = field(default_factory=dict)
     tenants: dict[str, TenantRow] = field(default_factory=dict)
     # By tenant, or None for the roles that exist in every tenant.
@@ -71,17 +100,22 @@ class Source:
     users: dict[str, dict[str, UserRow]] = field(default_factory=dict)
     # By tenant and role.
     permissions: dict[tuple[str, str], Layers] = field(default_factory=dict)
+    # What every plan pushes to a role, even a plan that has no tenant yet.
+    shared: dict[str, dict[str, PermissionRow]] = field(default_factory=dict)
+    spellings: Spellings = field(default_factory=Spellings)
     notes: list[str] = field(default_factory=list)
+    unread: list[Unread] = field(default_factory=list)
+    unread_tables: list[str] = field(default_factory=list)
+    # What --skip-flawed has passed over.
+    skipped: list[Flaw] = field(default_factory=list)
+    # These have a flaw, and were skipped or were not chosen.
+    tenants_left_out: set[str] = field(default_factory=set)
 
     def roles_of(self, tenant: str) -> dict[str, RoleRow]:
         return self.roles.get(None, {}) | self.roles.get(tenant, {})
 
     def has_role(self, tenant: str, role: str) -> bool:
         return role in self.roles.get(tenant, ()) or role in self.roles.get(None, ())
-
-
-def resource_id(module: str, submodule: str | None = None) -> str:
-    return f"m{module}" if submodule is None else f"m{module}.s{submodule}"
 
 
 def naturally(text: str) -> tuple[int, str]:

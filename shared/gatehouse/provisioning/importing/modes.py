@@ -11,7 +11,7 @@ from gatehouse.access import resolver
 from gatehouse.access.change import TenantChange
 from gatehouse.access.comparison import Difference, changes
 from gatehouse.access.resolver import RoleGrants
-from gatehouse.access.values import PlanVersion
+from gatehouse.access.values import NO_GRANTS, PlanVersion
 from gatehouse.access.view import TenantView
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity
@@ -67,7 +67,10 @@ class OtherMode:
         view = self._view
         if self.head.use_plan_templates:
             return templates.turned_on(view, name)
-        return view.layers(self.head, self.plan, name, view.roles[name])
+        layers = view.layers(self.head, self.plan, name, view.roles[name])
+        if not view.head.import_reset:
+            return layers
+        return replace(layers, local=self.plan.defaults.get(view.roles[name].inherits or "", NO_GRANTS))
 
     def changes(self, layers: RoleGrants) -> Iterator[Difference]:
         had = resolver.effective(self._view.plan, self._view.role_grants(layers.id))

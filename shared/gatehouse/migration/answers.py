@@ -1,0 +1,55 @@
+"""Putting the old system's own questions to the stack. It is the one check that does not rest on the source."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+from gatehouse import settings
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import NotFound
+from gatehouse.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
+from gatehouse.migration.progress import Pace
+from gatehouse.migration.source.questions import Question
+from gatehouse.storage.table import chunks
+
+
+def compare(client: Gatehouse, questions: Sequence[Question], pace: Pace, done: Verified) -> None:
+    """They are asked as an application would ask, so a tenant's subscription counts."""
+    by_tenant = defaultdict(list)
+    for question in questions:
+        by_tenant[question.tenant].append(question)
+    batches = [batch for some in by_tenant.values() for batch in chunks(some, settings.MAX_EVALUATIONS)]
+    mismatches = chain(*pace.each(partial(_ask, client), batches, "Asking the questions"))
+    done.findings += [Finding([one], [one.user] if one.user else ()) for one in dict.fromkeys(mismatches)]
+    done.questions = len(questions)
+    done.notes += _notes(client, questions)
+
+
+def _ask(client: Gatehouse, batch: Sequence[Question]) -> list[Mismatch]:
+    tenant = batch[0].tenant
+    try:
+        decisions = client.check_many(tenant, [(one.user, one.action, one.resource) for one in batch])
+    except NotFound:
+        return [Mismatch(tenant, Aspect.TENANT, "in the answers", "not imported")]
+    return [
+        Mismatch(
+            tenant, Aspect.ANSWER, VERDICTS[one.allowed], VERDICTS[not one.allowed], one.resource, one.action, one.user
+        )
+        for one, decision in zip(batch, decisions, strict=True)
+        if decision.allowed != one.allowed
+    ]
+
+
+def _notes(client: Gatehouse, questions: Sequence[Question]) -> Iterator[str]:
+    """A misspelled name is denied too, and so would agree with a denial for the wrong reason."""
+    known = {
+        (one.id, action) for module in client.list_modules() for one in module.resources() for action in one.actions
+    }
+    if strange := [one for one in questions if (one.resource, one.action) not in known]:
+        yield (
+            f"{len(strange):,} question(s) name what the catalog lacks, such as {strange[0].action} on "
+            f"{strange[0].resource}, and can only be denied."
+        )
+    if not any(one.allowed for one in questions):
+        yield "No answer in the file is a yes, so an empty stack would agree with it too."
