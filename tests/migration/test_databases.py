@@ -146,6 +146,7 @@ def test_any_schema_is_imported_through_the_mappings_queries(gatehouse, ordinary
     assert system.operator.at("sol").get("").ok["name"] == '"El Sol" 100% ñ'
 
 
+@pytest.mark.slow
 def test_all_queries_see_one_instant(ordinary):
     def writing_meanwhile(tables, _label):
         for table in tables:
@@ -160,6 +161,7 @@ def test_all_queries_see_one_instant(ordinary):
         ordinary.run("DELETE FROM role_permissions WHERE code = 'late.view'")
 
 
+@pytest.mark.slow
 def test_a_query_cannot_write_and_each_that_fails_is_reported(ordinary):
     queries = {
         "plans": "SELECT 'a' AS plan FROM users",
@@ -185,6 +187,7 @@ def test_a_flag_that_is_not_read_is_known_by_its_type(server):
         server.cursor().execute("ALTER TABLE permisos DROP aprobar")
 
 
+@pytest.mark.slow
 def test_postgres_gives_instants_and_refuses_a_wrong_password_without_showing_it(gatehouse, postgres):
     queries = {
         "tenants": "SELECT 'a' AS id, 'grace' AS status, '2099-01-31 10:00-05'::timestamptz AS grace_until",
@@ -197,6 +200,7 @@ def test_postgres_gives_instants_and_refuses_a_wrong_password_without_showing_it
     assert ran.code == 2 and "authentication failed" in ran.err and "hunter2" not in ran.out + ran.err
 
 
+@pytest.mark.slow
 def test_every_answer_about_a_django_site_is_has_perms(gatehouse, postgres, tmp_path):
     postgres.run("CREATE DATABASE site")
     login = {"HOST": "127.0.0.1", "PORT": postgres.port, "USER": "owner", "PASSWORD": PASSWORD}
@@ -210,3 +214,19 @@ def test_every_answer_about_a_django_site_is_has_perms(gatehouse, postgres, tmp_
         ran = gatehouse("migrate", "verify", *source, "--against", write_answers(tmp_path, "user permission", said)).ok
         assert f"{len(said)} answers of the old system: 0 differences" in ran.out
     assert "password, last_login" in ran.err
+
+
+@pytest.mark.slow
+def test_rows_that_row_security_would_hide_are_an_error(postgres):
+    postgres.run("CREATE USER reader PASSWORD 'demo'")
+    for table, row in (
+        ("members", "'a' tenant, 'ana' \"user\", 'admin' \"role\""),
+        ("grants", "'admin' \"role\", 'a.b' permission"),
+    ):
+        postgres.run(f"CREATE TABLE {table} AS SELECT {row}; GRANT SELECT ON {table} TO reader")
+    url = f"postgresql://reader:demo@127.0.0.1:{postgres.port}/postgres"
+    assert list(read_source(url, SourceMapping()).resources) == ["a"]
+    postgres.run("ALTER TABLE grants ENABLE ROW LEVEL SECURITY")
+    with pytest.raises(BadInput) as raised:
+        read_source(url, SourceMapping())
+    assert "row-level security" in str(raised.value.flaws[0])

@@ -109,3 +109,9 @@ def test_skipping_passes_over_a_taken_id_and_never_over_a_missing_table(gatehous
     assert "Every tenant is left out" in gatehouse("migrate", "import", export, "--skip-flawed", "-t", 2).err
     export.path("permisos").unlink()
     assert gatehouse("migrate", "import", export, "--skip-flawed").code == 2
+
+
+def test_a_skipped_tenant_that_was_imported_before_is_said_to_keep_its_access(gatehouse, imported):
+    imported.edit("usuario", "demo-admin-3,1", "demo-admin-3,0")
+    said = gatehouse("migrate", "import", imported, "--skip-flawed").ok.err
+    assert "Tenant 3 was imported earlier and has a flaw now. It keeps its access" in said

@@ -78,6 +78,21 @@ def test_respelling_never_makes_two_names_one(neutral):
     assert "would both be `api-orders`" in neutral.flaws(respell=True)[0]
 
 
+def test_names_that_look_alike_are_pointed_out(neutral):
+    neutral.add("grants", ",Clerk.,orders,View")
+    assert [note.partition(" look")[0] for note in neutral.read().notes] == [
+        "The roles `Clerk.` and `clerk`",
+        "The actions `View` and `view`",
+    ]
+
+
+def test_a_member_of_whom_the_active_column_says_nothing_is_active_with_a_note(neutral):
+    neutral.add("members", "north,cy,auditor,,", "north,eve,clerk,,NULL")
+    source = neutral.read()
+    assert [source.users["north"][user].active for user in ("cy", "eve")] == [False, True]
+    assert source.notes[0].startswith("1 member(s) have nothing in the column `active`")
+
+
 def test_a_member_with_too_many_roles_is_named(neutral):
     neutral.add("members", *(f"north,ben,role{number},," for number in range(19)))
     assert neutral.flaws() == ["members.csv:3: user ben has 21 roles, and the limit is 20."]

@@ -1,5 +1,6 @@
 """Exports as people save them, and every flaw with its file and line."""
 
+import unicodedata
 from datetime import datetime
 
 import pytest
@@ -28,6 +29,9 @@ SAVED_AS = {
     "windows line ends": lambda text: text.replace("\n", "\r\n"),
     "old mac line ends": lambda text: text.replace("\n", "\r"),
     "header in capitals": by_line(lambda line, number: line if number else line.upper()),
+    "header in words": by_line(lambda line, number: line if number else line.replace("_", " ").title()),
+    "accents apart": lambda text: unicodedata.normalize("NFD", text),
+    "pasted in a fence": lambda text: f"```csv\n{text}```\n",
     "title rows": lambda text: f'Export of "today", all rows\n\n{text}',
     "excel's sep line": lambda text: "sep=;\n" + text.replace(",", ";"),
     "blank rows": by_line(lambda line, _: f"{line}\n,,\n"),
@@ -137,6 +141,8 @@ def test_a_doubtful_date_is_never_guessed(export, text, message):
         ("usuario", "99,1,3,demo,1", "points at role 3 of tenant 1"),
         ("usuario", "99,NULL,1,demo,1", "id_tenant: is empty"),
         ("usuario", "1.23457E+11,1,1,demo,1", "rounded by a spreadsheet"),
+        ("usuario", "#REF!,1,1,demo,1", "is a spreadsheet's error"),
+        ("usuario", "\uff19\uff19,1,1,demo,1", "digits other than 0 to 9"),
         ("usuario", "99,1,1,demo,2", "neither true nor false"),
         ("permisos", "1,1,1,NULL,1,0,0,0,0,0,0", "conflicts with line 2 about m1"),
         ("permisos", "1,1,2,1,NULL,1,0,0,0,0,0", "but its module is 1"),

@@ -33,7 +33,7 @@ class Omissions:
             {one.table: one.absent for one in source.unread if one.absent},
             source.unread_tables,
             list(source.skipped),
-            sorted(source.tenants_left_out, key=naturally),
+            sorted(source.tenants_left_out, key=naturally) if source.skipped else [],
         )
 
 

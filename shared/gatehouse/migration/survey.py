@@ -56,8 +56,10 @@ def migrated(client: Gatehouse) -> list[MigratedTenant]:
 
 def stray_notes(tenants: Sequence[MigratedTenant], source: Source) -> list[str]:
     """Deleting a tenant is for good, and these may have come from another source, so they are only pointed out."""
+    fates = dict.fromkeys(source.tenants_left_out, "has a flaw now")
     return [
-        f"Tenant {tenant.id} was imported earlier and is not in this source. It keeps its access until you delete it."
+        f"Tenant {tenant.id} was imported earlier and {fates.get(tenant.id, 'is not in this source')}. "
+        "It keeps its access until you delete it."
         for tenant in tenants
-        if tenant.id not in source.tenants and tenant.id not in source.tenants_left_out
+        if tenant.id not in source.tenants
     ]

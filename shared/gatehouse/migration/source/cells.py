@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
@@ -25,6 +26,7 @@ _REQUIRED = (Kind.ID, Kind.KEY, Kind.NAME, Kind.SUBJECT)
 _ID = re.compile(ID)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\xa0]+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -77,6 +79,10 @@ def are_flags(cells: Iterable[str]) -> bool:
 
 def _number(text: str) -> str:
     """Some tools write 7 as 7.0, or 11 as 1.1E+01."""
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise ValueError(f"{_quoted(text)} is a spreadsheet's error. Export the table again.")
+    if text.isdecimal() and not text.isascii():
+        raise ValueError(f"{_quoted(text)} has digits other than 0 to 9.")
     if scientific := _SCIENTIFIC.fullmatch(text):
         units, fraction, exponent = scientific[1], scientific[2] or "", int(scientific[3])
         if len(fraction) < exponent or fraction[exponent:].strip("0"):
@@ -102,7 +108,12 @@ def _subject(text: str) -> str:
 def _name(text: str) -> str:
     if not validator(UserId).isinstance_python(text):
         raise ValueError("is not a name: at most 255 characters, and no control characters.")
-    return _number(text)
+    return _number(_composed(text))
+
+
+def _composed(text: str) -> str:
+    """macOS writes an accent apart from its letter."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _actions(text: str) -> frozenset[str] | None:
@@ -136,7 +147,7 @@ def _json(text: str) -> object:
 
 
 def _label(text: str) -> str | None:
-    return _CONTROLS.sub(" ", text)[:_LONGEST_LABEL].strip() or None
+    return _CONTROLS.sub(" ", _composed(text))[:_LONGEST_LABEL].strip() or None
 
 
 def _route(text: str) -> str:

@@ -122,7 +122,12 @@ def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:
     def shortfall(header: _Header) -> tuple[int, int]:
         return len(lacking(columns, header.names)), len(wanted.difference(header.names))
 
-    best = min(candidates, key=shortfall, default=_Header(0, ",", []))
+    def respelled(header: _Header) -> _Header:
+        """A report's `Id Plan` is `id_plan`."""
+        joined = {name: _joined(name) for name in header.names if name not in wanted}
+        return header._replace(names=[joined[name] if joined.get(name) in wanted else name for name in header.names])
+
+    best = min(map(respelled, candidates), key=shortfall, default=_Header(0, ",", []))
     if wanted.isdisjoint(best.names):
         raise Unreadable(f"has no header row with {', '.join(lacking(columns, []))}. Export it with its column names.")
     return best
@@ -132,11 +137,18 @@ def _names(cells: Sequence[str]) -> list[str]:
     return [cell.strip().strip("\ufeff`'\"").lower() for cell in cells]
 
 
+def _joined(name: str) -> str:
+    return re.sub("[ -]", "_", name)
+
+
 def _filled(rows: _Rows, header: _Header) -> _Rows:
-    first = header.names[0]
+    plain = [_joined(name) for name in header.names]
+    first = plain[0].partition("_")[0]
     for line, cells in rows:
-        # Exports that were joined together repeat their header. The end mark is DOS's.
-        if "".join(cells).strip().strip("\x1a") and not (first in cells[0].lower() and _names(cells) == header.names):
+        # Exports that were joined together repeat their header.
+        repeated = cells and first in cells[0].lower() and list(map(_joined, _names(cells))) == plain
+        # The end mark is DOS's, and the fence is from a pasted message.
+        if "".join(cells).strip().strip("\x1a`") and not repeated:
             yield line, cells
 
 

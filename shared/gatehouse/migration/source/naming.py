@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 
 from gatehouse.migration.source.values import Right
@@ -49,3 +50,11 @@ def right_in(resource: str | None, action: str | None, permission: str | None) -
     if resource not in (None, right[0]) or action not in (None, right[1]):
         raise ValueError("has a permission that is not its resource and action. Keep one of them.")
     return right
+
+
+def lookalikes(names: Iterable[str]) -> list[list[str]]:
+    """The groups of names that differ only in case, width or punctuation."""
+    groups = defaultdict(list)
+    for name in sorted(set(names)):
+        groups[re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())].append(name)
+    return [group for group in groups.values() if len(group) > 1]

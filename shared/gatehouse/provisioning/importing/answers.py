@@ -5,6 +5,8 @@ from dataclasses import replace
 from pydantic import Field
 
 from gatehouse.access import resolver
+from gatehouse.access.resolver import Subject
+from gatehouse.access.values import PlanVersion
 from gatehouse.access.view import TenantView, member_in
 from gatehouse.provisioning.importing.modes import OtherMode
 from gatehouse.schema.models import Page, PageQuery, Value
@@ -49,7 +51,15 @@ def _access(view: TenantView, other: OtherMode, user: str) -> Access:
     if subject is None:
         raise Conflict
     changed = replace(subject, roles=tuple(other.role_grants(role.id) for role in subject.roles))
-    now = resolver.permissions(Standing.FULL, view.plan, subject)
-    then = resolver.permissions(Standing.FULL, other.plan, changed)
+    now = _permissions(view.plan, subject)
+    then = _permissions(other.plan, changed)
     off, on = (then, now) if view.head.use_plan_templates else (now, then)
     return Access(active=subject.active, admin=subject.admin, templates_off=off, templates_on=on)
+
+
+def _permissions(plan: PlanVersion, subject: Subject) -> dict[str, list[str]]:
+    """The resolver is asked only about the resources on which some layer has an action, which are often few."""
+    layers = (layer for role in subject.roles for layer in (role.overrides, role.defaults, role.local))
+    named = {resource for layer in layers for resource, actions in layer.items() if actions}
+    asked = (resource for resource in plan.entitled if resource in named)
+    return {r: actions for r in asked if (actions := resolver.allowed_actions(Standing.FULL, plan, subject, r))}

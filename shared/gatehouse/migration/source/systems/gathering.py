@@ -10,7 +10,7 @@ from gatehouse import settings
 from gatehouse.access.values import module_of
 from gatehouse.migration.source.intake import Intake
 from gatehouse.migration.source.mapping import SourceMapping
-from gatehouse.migration.source.naming import distinct_ids
+from gatehouse.migration.source.naming import distinct_ids, lookalikes
 from gatehouse.migration.source.report import Report
 from gatehouse.migration.source.schema import Format
 from gatehouse.migration.source.systems.speller import Speller
@@ -100,7 +100,17 @@ class Gathering(Intake):
                 for subject, p in people.items()
                 if self._fits(tenant, subject, p)
             }
-        self.source.notes += self.spell.notes()
+        self.source.notes += [*self.spell.notes(), *self._lookalike_notes(ids)]
+
+    def _lookalike_notes(self, roles: Iterable[str]) -> list[str]:
+        """Any name is a new thing here, so a slip of the hand would be one too."""
+        source, actions = self.source, set().union(*self.offered.values())
+        kinds: dict[str, Iterable[str]] = {"tenants": source.tenants, "plans": source.plans, "roles": roles}
+        return [
+            f"The {kind} `{'` and `'.join(group)}` look alike, and are kept apart."
+            for kind, names in (kinds | {"resources": source.resources, "actions": actions}).items()
+            for group in lookalikes(names)
+        ]
 
     def _give_roles(self, tenant: str, person: Person) -> None:
         """Only a role can hold a permission, so those who hold the same ones directly share a role for them."""

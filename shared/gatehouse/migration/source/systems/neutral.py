@@ -83,6 +83,12 @@ class Neutral(Gathering):
             # The row may have been the one that says that they are not active.
             self.bar(tenant, values[1])
 
+    def finish(self) -> None:
+        unsaid = sum(person.active is None for people in self.people.values() for person in people.values())
+        if unsaid and "active" in self.present.get("members", ()):
+            self.source.notes.append(f"{unsaid:,} member(s) have nothing in the column `active`, and count as active.")
+        super().finish()
+
     def _known(self, table: str, line: int, named: str, tenant: str) -> bool:
         if tenant not in self.source.tenants:
             self.report.dangling(table, line, self.tenants_table, named, f"tenant {named}", tenant)
