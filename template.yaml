@@ -730,6 +730,9 @@ Resources:
               Action: dynamodb:Query
               Resource: !Sub "${Table.Arn}/index/by-i1"
             - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}/index/by-i2"
+            - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [PLANS, "PLAN#*", "AUDIT#*"]}}
@@ -1026,6 +1029,9 @@ Resources:
         DeleteConnection:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/connections/{name}"}
+        ListOfferedTypes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/operation-types"}
         ListSchedules:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/schedules"}

@@ -1,12 +1,13 @@
 """A tenant's members."""
 
-from gatehouse.access import holders, members
+from gatehouse.access import directory, holders, members
 from gatehouse.access.admission import MANAGERS_NARROW, STAFF_ALWAYS, Visit
+from gatehouse.access.directory import MemberQuery
 from gatehouse.access.holders import FoundSubjects, SubjectSearch
 from gatehouse.access.members import MemberInput, MemberPatch, MemberReply
 from gatehouse.schema.etags import Precondition
 from gatehouse.schema.fields import UserId
-from gatehouse.schema.models import Page, PageQuery
+from gatehouse.schema.models import Page
 from gatehouse.web.api import Api
 from gatehouse.web.call import Call
 
@@ -14,9 +15,9 @@ handler = Api()
 
 
 @handler.route("GET /v1/tenants/{tenant}/members", STAFF_ALWAYS)
-def list_members(visit: Visit, query: PageQuery) -> Page[MemberReply]:
-    """List the tenant's members."""
-    return members.list_members(visit.view, query)
+def list_members(visit: Visit, query: MemberQuery) -> Page[MemberReply]:
+    """List the tenant's members, or those who match."""
+    return directory.find(visit.view, query)
 
 
 @handler.route("GET /v1/tenants/{tenant}/members/{user}", STAFF_ALWAYS)

@@ -1,5 +1,6 @@
 """Plans, their drafts and versions, and the impact of a change."""
 
+from gatehouse.access import denials
 from gatehouse.access.admission import PROVISIONERS, Visit
 from gatehouse.audit.actors import Actor
 from gatehouse.plans import drafts, impact, records, rollouts
@@ -7,6 +8,7 @@ from gatehouse.plans.drafts import DraftInput, DraftReply
 from gatehouse.plans.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
 from gatehouse.plans.records import PlanDetail, PlanSummary, VersionDetail, VersionSummary
 from gatehouse.plans.rollouts import RolloutReply
+from gatehouse.runs.foresight import Forecast
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import Precondition
 from gatehouse.schema.fields import Id, VersionNumber
@@ -67,19 +69,21 @@ def read_version(runtime: Runtime, plan: Id, version: VersionNumber) -> VersionD
 @handler.route("GET /v1/plans/{plan}/impact", Callers.OPERATORS)
 def read_impact(runtime: Runtime, plan: Id, query: ImpactQuery) -> Impact:
     """Show what each tenant's roles would gain and lose under the draft or a version."""
-    return impact.of_stored(runtime, plan, query)
+    return impact.of_stored(runtime, plan, query, Forecast(runtime))
 
 
 @handler.route("POST /v1/plans/{plan}/impact", Callers.OPERATORS)
 def preview_impact(runtime: Runtime, plan: Id, query: PreviewQuery, body: DraftInput) -> Impact:
     """Show the impact of a draft without saving it."""
-    return impact.of_proposal(runtime, plan, body, query)
+    return impact.of_proposal(runtime, plan, body, query, Forecast(runtime))
 
 
 @handler.route("GET /v1/tenants/{tenant}/impact", PROVISIONERS)
 def preview_plan_change(visit: Visit, query: MoveQuery) -> Page[TenantImpact]:
     """Show what moving the tenant to another plan would gain it, lose it, and leave it over."""
-    return impact.of_move(visit.view, query)
+    if query.consequences and visit.actor.is_service:
+        raise denials.operator_required()
+    return impact.of_move(visit.view, query, Forecast(visit.runtime))
 
 
 @handler.route("GET /v1/plans/{plan}/rollouts", Callers.OPERATORS)

@@ -1,9 +1,18 @@
 """What runs depend on: operation types, connections and schedules."""
 
-from gatehouse.access.admission import ADMINS_ALWAYS, ADMINS_NARROW, ADMINS_WRITE, STAFF_ALWAYS, STAFF_NARROW, Visit
+from gatehouse.access.admission import (
+    ADMINS_ALWAYS,
+    ADMINS_NARROW,
+    ADMINS_WRITE,
+    EVERYONE_ALWAYS,
+    STAFF_ALWAYS,
+    STAFF_NARROW,
+    Visit,
+)
 from gatehouse.audit.actors import Actor
-from gatehouse.runs import connections, operations, schedules
+from gatehouse.runs import connections, offered, operations, schedules
 from gatehouse.runs.connections import ConnectionInput, ConnectionReply
+from gatehouse.runs.offered import OfferedType
 from gatehouse.runs.operations import OperationReply
 from gatehouse.runs.schedules import ScheduleInput, ScheduleReply
 from gatehouse.runs.values import OperationInput
@@ -40,6 +49,12 @@ def save_operation_type(
 def delete_operation_type(runtime: Runtime, actor: Actor, type: TypeId, expects: Precondition) -> None:
     """Delete an operation type. Its queued runs will be blocked."""
     operations.delete_operation(runtime, actor, type, expects)
+
+
+@handler.route("GET /v1/tenants/{tenant}/operation-types", EVERYONE_ALWAYS)
+def list_offered_types(visit: Visit, query: PageQuery) -> Page[OfferedType]:
+    """List the types within the tenant's plan. A member who is no admin gets those that they may start."""
+    return offered.list_offered(visit, query)
 
 
 @handler.route("GET /v1/tenants/{tenant}/connections", STAFF_ALWAYS)

@@ -33,6 +33,8 @@ MAX_PAGE = 1_000
 PAGE_BYTES = 3 * MB
 PAGE_READS = 2_000
 PAGE_MILLISECONDS = 10_000
+# How many items a search reads at a time, since few of them will match.
+SEARCH_BATCH = 500
 COMPRESS_REPLY_BYTES = 1 * MB
 
 # 100 items of the largest inline size stay under a transaction's 4 MB.
@@ -47,6 +49,9 @@ AUDIT_DETAIL_BYTES = 1 * MB
 CACHE_BYTES = 24 * MB
 # What a resource is taken to cost the cache, in a version that add-ons have extended.
 RESOURCE_BYTES = 200
+# Members are searched in sheets of at most this many, and each is taken to cost the cache this much beyond its text.
+SHEET_MEMBERS = 5_000
+MEMBER_BYTES = 150
 SHARDS = 8
 
 # For a process that decides for itself: a Lambda function makes one call at a time.
@@ -67,6 +72,7 @@ LOCK_NOTES_BYTES = 400
 ROLLOUT_STEP = 100
 ROLLOUT_STALL_MILLISECONDS = 45_000
 ROLLOUT_FAILURES_LISTED = 100
+BLOCKED_LISTED = 100
 APPLY_MILLISECONDS = 20_000
 RESEND_MILLISECONDS = 60_000
 LONGEST_RESEND_MILLISECONDS = 3_600_000

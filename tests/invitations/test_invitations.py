@@ -109,3 +109,16 @@ def test_an_expiry_voids_the_invitations_from_before_it_and_no_others(world, sys
     newer = invite(world.admin)
     swept and system.invoke("grace_transitions")
     assert [accept(world.editor, one).status for one in (older, newer)] == [410, 200]
+
+
+def test_a_tenant_can_start_with_no_members_and_the_first_to_join_is_an_admin(world):
+    world.add_tenant("globex", admin=None)
+    operator, newcomer = world.operator.at("globex"), world.outsider.at("globex")
+    operator.put("roles/clerk", {}).ok
+    assert operator.put("members/first", {"roles": ["clerk"]}).status == 409
+
+    token = operator.post("invitations", {"roles": ["admin"]}).ok["token"]
+    newcomer.post("/v1/invitations/accept", {"token": token}).ok
+
+    assert newcomer.get("me").ok["admin"] is True
+    assert operator.patch("roles/admin", {"admin": False}).status == 409

@@ -103,3 +103,17 @@ def test_the_preview_equals_what_apply_then_does(world, old, new, layers, templa
     after = granted()
     for side, actual in (("gained", after - before), ("lost", before - after)):
         assert {(c["role"], c["resource"], action) for c in previewed["changes"] for action in c[side]} == actual
+
+
+def test_impact_can_be_narrowed_to_a_name_or_to_the_tenants_that_lose(world):
+    def listed(**filters):
+        return [item["tenant"] for item in world.operator.all(IMPACT, limit=1, **filters)]
+
+    for tenant, pinned in {"globex": {"sales": ["view"]}, "initech": dict.fromkeys(BASIC, ("view",))}.items():
+        world.add_tenant(tenant)
+        world.override("reader", pinned, tenant)
+    world.operator.put("/v1/plans/basic/draft", draft(BASIC, reader={"sales.invoices": ["view", "edit"]})).ok
+
+    assert listed(q="GLÓB") == ["globex"]
+    assert listed(only="changed") == ["acme", "globex"]
+    assert listed(only="losing") == ["acme"]

@@ -65,3 +65,16 @@ def test_only_a_plan_without_tenants_can_be_deleted_and_its_version_numbers_are_
     assert [plan["id"] for plan in world.operator.all("/v1/plans")] == ["basic"]
     assert world.operator.patch("", {"plan": "pro"})["field"] == "plan"
     assert world.publish("pro", draft(BASIC)) == 2
+
+
+def test_an_old_version_is_published_again_for_new_tenants_once_and_the_draft_stays(world):
+    world.publish("basic", draft(["reports"]))
+    waiting = world.operator.put("/v1/plans/basic/draft", draft(["sales"])).ok
+
+    copies = [world.operator.post("/v1/plans/basic/publish-template", {"copy_of": 1}).ok for _ in range(2)]
+
+    assert [copy["version"] for copy in copies] == [3, 3]
+    world.add_tenant("globex")
+    assert world.admin.at("globex").get("me").ok["permissions"] == world.admin.get("me").ok["permissions"]
+    assert world.operator.get("/v1/plans/basic/draft").ok == waiting
+    assert world.operator.post("/v1/plans/basic/publish-template", {"copy_of": 9}).status == 404

@@ -15,7 +15,16 @@ ADMITTED = {
     "discover": set(CALLERS),
     **dict.fromkeys(["identify", "accept_invitation"], set(CALLERS) - {"anonymous"}),
     **dict.fromkeys(
-        ["evaluate", "evaluate_batch", "search_actions", "explain", "read_locks", "list_runs", "list_usage"],
+        [
+            "evaluate",
+            "evaluate_batch",
+            "search_actions",
+            "explain",
+            "read_locks",
+            "list_runs",
+            "list_usage",
+            "list_offered_types",
+        ],
         MEMBERS | {"service", "operator"},
     ),
     **dict.fromkeys(["claim", "heartbeat", "release", "read_me", "list_notifications"], MEMBERS),
@@ -93,7 +102,7 @@ IN_ANY_STATUS = {
     "list_items",
     "cancel_run",
     "list_runs",
-    *["list_notifications", "list_usage", "list_addons", "read_addon"],
+    *["list_notifications", "list_offered_types", "list_usage", "list_addons", "read_addon"],
     # What takes access away, and the reads that it needs.
     *["delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
     *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],

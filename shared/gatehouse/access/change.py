@@ -43,6 +43,12 @@ class TenantChange:
         # How many seats this change may fill even past the plan's limit.
         self.seats_granted: float = 0
         self.addons_changed = False
+        self._awaiting_admin = bool(view.head.rev) and not view.head.member_version
+
+    def await_admin(self) -> None:
+        """Start a new tenant with no members, so that its first admin can be invited."""
+        self._awaiting_admin = True
+        self.set_item(keys.census(self.head.id), Census())
 
     def keep(self, grants: Grants) -> str | None:
         """Store a set of grants, and give the digest by which a role refers to it."""
@@ -90,7 +96,7 @@ class TenantChange:
     def commit(self, by_rollout: bool = False) -> TenantView:
         """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
         view, roles_changed = self.view, self.roles != self.view.roles
-        if roles_changed or self._members:
+        if self._members or (roles_changed and not self._awaiting_admin):
             census = _recount(view.census, self._members)
             _check_rules(self.roles, census)
             if self._members:

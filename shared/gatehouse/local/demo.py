@@ -41,6 +41,10 @@ _MODULES = {
 _BASIC = ["tasks", "sales", "sales.invoices", "sales.customers", "settings"]
 _PRO = [*_BASIC, "sales.quotes", "inventory", "inventory.products", "reports", "reports.revenue"]
 _PLANS = {"basic": _BASIC, "pro": _PRO, "enterprise": [*_PRO, "inventory.warehouses", "reports.forecast"]}
+_LIMITS = {
+    "basic": {"seats": {"max": 10}},
+    "pro": {"seats": {"max": 25}, "invoices": {"max": 500, "per": "month"}},
+}
 _TENANTS = {
     TENANT: ("Acme (demo)", "pro"),
     "globex": ("Globex (demo)", "basic"),
@@ -107,7 +111,12 @@ def _platform(executor_prefix: str) -> Iterator[Request]:
     for builtin in ("access.backup", "access.restore", "members.sync"):
         operation = {"resource": "settings", "action": "edit", "executor": {"builtin": builtin}}
         yield "PUT", f"/operation-types/{builtin}", operation | {"system_allowed": builtin == "access.backup"}
-    invoicing = {"resource": "sales.invoices", "action": "generate", "requires_connection": "invoicing"}
+    invoicing: dict[str, object] = {
+        "resource": "sales.invoices",
+        "action": "generate",
+        "requires_connection": "invoicing",
+    }
+    invoicing |= {"consumes": {"invoices": 1}}
     yield "PUT", "/operation-types/invoices.send", invoicing | {"executor": {"function": f"{executor_prefix}example"}}
 
 
@@ -118,7 +127,7 @@ def _draft(plan: str, resources: list[str]) -> object:
         "editor": dict.fromkeys(work, ("view", "create", "edit", "generate")),
         "reader": dict.fromkeys(work, ("view",)),
     }
-    return {"label": plan.title(), "entitlements": resources, "defaults": defaults}
+    return {"label": plan.title(), "entitlements": resources, "defaults": defaults, "limits": _LIMITS.get(plan, {})}
 
 
 def _tenants(now: int) -> Iterator[Request]:
@@ -129,6 +138,7 @@ def _tenants(now: int) -> Iterator[Request]:
     overrides = {"sales.customers": ["view", "create", "edit", "delete"], "reports.revenue": []}
     yield "PUT", f"/tenants/{TENANT}/roles/editor/permissions", {"expected_version": 0, "overrides": overrides}
     yield _connection("valid")
+    yield "PUT", f"/tenants/{TENANT}/addons/more-invoices", {"limits": {"invoices": 250}}
     yield "PUT", "/tenants/initech/subscription", {"status": "GRACE", "grace_until": rfc3339(now + 5 * DAY)}
     yield "PUT", "/tenants/umbrella/subscription", {"status": "SUSPENDED", "reason": "Demo of an unpaid invoice"}
 

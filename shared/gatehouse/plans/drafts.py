@@ -12,10 +12,10 @@ from gatehouse.access.values import SEATS, Limit, PlanVersion, Resource, grants_
 from gatehouse.audit.actors import Actor
 from gatehouse.audit.entries import Entity, Trail
 from gatehouse.errors import Code, Invalid, NotFound, Refused, Text
-from gatehouse.plans.records import LimitTerms, Plan, find_plan, stored_plan
+from gatehouse.plans.records import LimitTerms, Plan, find_plan, read_version, stored_plan
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition, etag
-from gatehouse.schema.fields import Count, Id, Label, ResourceId
+from gatehouse.schema.fields import Count, Id, Label, ResourceId, VersionNumber
 from gatehouse.schema.marks import Since
 from gatehouse.schema.models import GrantsInput, Input, Value
 from gatehouse.storage import keys, writes
@@ -50,6 +50,9 @@ class DraftReply(Draft):
 
 class PublishInput(Input):
     expected_revision: Count | None = Field(None, description="Publish only the draft that was reviewed.")
+    copy_of: VersionNumber | None = Field(
+        None, description="Publish this version's contents again, for new tenants to get, and leave the draft alone."
+    )
 
 
 class Published(Value):
@@ -101,6 +104,8 @@ def discard_draft(runtime: Runtime, actor: Actor, name: str, expects: Preconditi
 def publish(
     runtime: Runtime, actor: Actor, name: str, sent: PublishInput, expects: Precondition = UNCONDITIONAL
 ) -> Published:
+    if sent.copy_of is not None:
+        return _publish_again(runtime, actor, find_plan(runtime, name), sent.copy_of)
     plan, draft = find_plan(runtime, name), _as_expected(runtime, name, expects)
     if draft is None:
         raise Refused(Code.NO_DRAFT, _NO_DRAFT)
@@ -122,6 +127,24 @@ def publish(
         ]
     )
     return Published(plan=name, version=version.version)
+
+
+def _publish_again(runtime: Runtime, actor: Actor, plan: Plan, number: int) -> Published:
+    """If the latest version has those contents already, it is the answer."""
+    old, latest = (read_version(runtime, plan.id, which) for which in (number, plan.latest_version or number))
+    if all(getattr(old, part) == getattr(latest, part) for part in ("resources", "defaults", "limits", "withheld")):
+        return Published(plan=plan.id, version=latest.version)
+    now = runtime.clock.now()
+    copy = replace(old, version=latest.version + 1, label=plan.label, published_at=now, published_by=actor.subject)
+    before, after = {"version": latest.version}, {"version": copy.version, "copy_of": number}
+    runtime.table.commit(
+        [
+            plan.updated(latest_version=copy.version),
+            writes.replace(keys.version(plan.id, copy.version), copy, 0),
+            Trail(None, actor, now).entry(Entity.PLAN, plan.id, "published", before, after),
+        ]
+    )
+    return Published(plan=plan.id, version=copy.version)
 
 
 def next_version(runtime: Runtime, plan: Plan, draft: Draft) -> PlanVersion:

@@ -9,22 +9,28 @@ from pydantic_core import to_json
 
 from gatehouse import settings
 from gatehouse.access.comparison import Difference
-from gatehouse.access.values import Period, PlanVersion, Role
+from gatehouse.access.values import Period, PlanVersion
 from gatehouse.access.view import TenantView, pinned_version
 from gatehouse.limits import counters
 from gatehouse.plans import drafts, records, rules
+from gatehouse.plans.prospects import Consequences, Foresight, Prospect, prospect
 from gatehouse.plans.rules import Strategy
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import Id, matching
 from gatehouse.schema.models import Page, PageQuery, Value
+from gatehouse.schema.search import SearchQuery, folded
 from gatehouse.storage import cursors, keys
 from gatehouse.storage.walk import Position, steps
-from gatehouse.tenants.head import Head
 from gatehouse.tenants.store import live_head, plan_totals
 
 
-class PreviewQuery(PageQuery):
+class DetailQuery(PageQuery):
+    consequences: bool = Field(False, description="Also count the members who lose, and name the work that is blocked.")
+
+
+class PreviewQuery(SearchQuery, DetailQuery):
     strategy: Literal["merge", "reset"] = "merge"
+    only: Literal["changed", "losing"] | None = Field(None, description="Leaves out the other tenants.")
 
 
 class ImpactQuery(PreviewQuery):
@@ -34,7 +40,7 @@ class ImpactQuery(PreviewQuery):
     )
 
 
-class MoveQuery(PageQuery):
+class MoveQuery(DetailQuery):
     plan: Id
 
 
@@ -57,6 +63,7 @@ class TenantImpact(Value):
     new_roles: list[str]
     changes: list[Difference] = Field(description="If they outgrow a page, the tenant continues on the next.")
     lowered_limits: list[LoweredLimit] = []
+    consequences: Consequences | None = Field(None, description="If asked for, on the tenant's first page.")
 
 
 class Impact(Page[TenantImpact]):
@@ -65,34 +72,39 @@ class Impact(Page[TenantImpact]):
     tenants_with_overrides: int
 
 
-def of_stored(runtime: Runtime, name: str, query: ImpactQuery) -> Impact:
+def of_stored(runtime: Runtime, name: str, query: ImpactQuery, foresee: Foresight) -> Impact:
     plan = records.find_plan(runtime, name)
     if query.version == "draft" or (query.version is None and plan.has_draft):
         target = drafts.next_version(runtime, plan, drafts.read_draft(runtime, name))
     else:
         target = records.read_version(runtime, name, int(query.version or plan.latest_version or 1))
-    return _Survey(runtime, target, query).page()
+    return _Survey(runtime, target, query, foresee).page()
 
 
-def of_proposal(runtime: Runtime, name: str, proposal: drafts.DraftInput, query: PreviewQuery) -> Impact:
+def of_proposal(
+    runtime: Runtime, name: str, proposal: drafts.DraftInput, query: PreviewQuery, foresee: Foresight
+) -> Impact:
     """The impact of a draft that is not saved, such as one in a pull request."""
     plan = records.stored_plan(runtime, name) or records.Plan(id=name, label=name)
-    return _Survey(runtime, drafts.compile_draft(runtime, plan, drafts.as_draft(plan, proposal)), query).page()
+    return _Survey(runtime, drafts.compile_draft(runtime, plan, drafts.as_draft(plan, proposal)), query, foresee).page()
 
 
-def of_move(view: TenantView, query: MoveQuery) -> Page[TenantImpact]:
+def of_move(view: TenantView, query: MoveQuery, foresee: Foresight) -> Page[TenantImpact]:
     """What changing this tenant's plan would do. To the plan that it is on, that is nothing."""
     runtime, stays = view.runtime, query.plan == view.head.pin.plan
     target = pinned_version(runtime, view.head.pin) if stays else records.latest_version(runtime, query.plan)
-    return _Survey(runtime, target, PreviewQuery(cursor=query.cursor)).one(view)
+    return _Survey(runtime, target, PreviewQuery(cursor=query.cursor, consequences=query.consequences), foresee).one(
+        view
+    )
 
 
 class _Survey:
-    def __init__(self, runtime: Runtime, target: PlanVersion, query: PreviewQuery) -> None:
+    def __init__(self, runtime: Runtime, target: PlanVersion, query: PreviewQuery, foresee: Foresight) -> None:
         self._runtime = runtime
         self._target = target
         self._query = query
-        self._identity = ["impact", target.plan, target.version, query.strategy]
+        self._foresee = foresee
+        self._identity = ["impact", target.plan, target.version, query.strategy, query.q, query.only]
         self._deadline = runtime.clock.now() + settings.PAGE_MILLISECONDS
         self._size = 0
         # Most tenants' roles are alike, so each distinct one is worked out once.
@@ -119,23 +131,39 @@ class _Survey:
         """Where the next page starts: after a tenant, and perhaps some roles into the next."""
         resume_tenant, _, resume_role = position.pop("resume", "").partition("/")
         span = keys.tenants_on(self._target.plan)
-        for step in steps(self._runtime.table, span, position, self._query.limit + 1):
-            if items and (len(items) == self._query.limit or self._spent()):
+        batch = settings.SEARCH_BATCH if self._query.q else self._query.limit + 1
+        for read, step in enumerate(steps(self._runtime.table, span, position, batch)):
+            if read and (len(items) == self._query.limit or read >= settings.PAGE_READS or self._spent()):
                 return position
-            if head := live_head(step.item):
-                done = resume_role if head.id == resume_tenant else ""
-                item, stopped_after = self._tenant(TenantView(self._runtime, head), done)
+            if (head := live_head(step.item)) and self._is_wanted(view := TenantView(self._runtime, head)):
+                item, stopped_after = self._tenant(view, resume_role if head.id == resume_tenant else "")
                 items.append(item)
                 if stopped_after:
                     return position | {"resume": f"{head.id}/{stopped_after}"}
             position = step.position
         return None
 
+    def _is_wanted(self, view: TenantView) -> bool:
+        if self._query.sought not in folded(view.head.name, view.head.id):
+            return False
+        if self._query.only is None:
+            return True
+        after = self._prospect(view)
+        changed = self._query.only == "changed" and (
+            after.roles.keys() != view.roles.keys()
+            or after.plan.limits != view.plan.limits
+            or any(found for _, found, _ in self._roles(after))
+        )
+        return changed or self._loses(after)
+
+    def _loses(self, after: Prospect) -> bool:
+        return any(change.lost for _, found, _ in self._roles(after) for change in found) or bool(_lowered(after))
+
     def _tenant(self, view: TenantView, after_role: str) -> tuple[TenantImpact, str | None]:
         changes: list[Difference] = []
         new_roles: list[str] = []
-        last, stopped_after = None, None
-        for name, found, size in self._roles(view, after_role):
+        after, last, stopped_after = self._prospect(view), None, None
+        for name, found, size in self._roles(after, after_role):
             self._size += size
             if last and self._spent():
                 stopped_after = last
@@ -152,34 +180,38 @@ class _Survey:
             has_local_permissions=any(role.local for role in view.roles.values()),
             new_roles=new_roles,
             changes=changes,
-            lowered_limits=[] if after_role else _lowered(view, self._outcome(view)[2]),
+            lowered_limits=[] if after_role else _lowered(after),
+            consequences=self._consequences(after) if self._query.consequences and not after_role else None,
         )
-        self._size += len(to_json(item.roles_with_overrides))
+        self._size += len(to_json([item.roles_with_overrides, item.consequences]))
         return item, stopped_after
 
-    def _outcome(self, view: TenantView) -> tuple[Head, dict[str, Role], PlanVersion]:
-        pinned = pinned_version(self._runtime, view.head.pin)
-        head, roles = rules.moved(view.head, view.roles, pinned, self._target, Strategy(self._query.strategy))
-        takes_effect = head.use_plan_templates or head.migrated_pin is None or pinned.plan != self._target.plan
-        return head, roles, view.with_addons(self._target) if takes_effect else view.plan
+    def _consequences(self, after: Prospect) -> Consequences:
+        # A schedule needs no role, so a plan that offers less can stop one even where no role loses anything.
+        offered = after.plan.entitled
+        shrinks = any(offered.get(name) != entry for name, entry in after.view.plan.entitled.items())
+        return self._foresee(after) if shrinks or self._loses(after) else Consequences()
 
-    def _roles(self, view: TenantView, after_role: str) -> Iterator[tuple[str, list[Difference], int]]:
-        head, roles, plan = self._outcome(view)
+    def _prospect(self, view: TenantView) -> Prospect:
+        return prospect(view, self._target, Strategy(self._query.strategy))
+
+    def _roles(self, after: Prospect, after_role: str = "") -> Iterator[tuple[str, list[Difference], int]]:
+        view = after.view
         view.load_grants(view.roles.values())
-        for name in sorted(name for name in roles if name > after_role):
+        for name in sorted(name for name in after.roles if name > after_role):
             old = view.roles.get(name)
             likeness = (
                 view.head.deciding_pin,
                 view.head.use_plan_templates,
-                plan.version,
+                after.plan.version,
                 view.head.id if view.head.addons else None,
                 name,
                 old,
-                roles[name],
+                after.roles[name],
             )
             if likeness not in self._known:
                 before = view.role_grants(name) if old else None
-                found = rules.differences(view.plan, before, plan, view.layers(head, plan, name, roles[name]))
+                found = rules.differences(view.plan, before, after.plan, after.role_grants(name))
                 self._known[likeness] = found, len(to_json(found))
             yield name, *self._known[likeness]
 
@@ -187,10 +219,10 @@ class _Survey:
         return self._size > settings.PAGE_BYTES or self._runtime.clock.now() > self._deadline
 
 
-def _lowered(view: TenantView, plan: PlanVersion) -> list[LoweredLimit]:
+def _lowered(after: Prospect) -> list[LoweredLimit]:
     """A limit whose period changes counts too: its count is another one."""
-    lowered = []
-    for name, limit in sorted(plan.limits.items()):
+    view, lowered = after.view, []
+    for name, limit in sorted(after.plan.limits.items()):
         was = view.plan.limit(name)
         if limit.max is not None and (limit.max < (inf if was.max is None else was.max) or limit.per != was.per):
             used = counters.read(view, {name: limit})[0].used

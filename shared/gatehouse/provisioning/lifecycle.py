@@ -24,7 +24,8 @@ from gatehouse.provisioning import templates
 from gatehouse.runtime import Runtime
 from gatehouse.schema.etags import UNCONDITIONAL, Precondition
 from gatehouse.schema.fields import Flag, Id, Label, UserId
-from gatehouse.schema.models import BillingTime, Input, Page, PageQuery, Patch, Timestamp, Value
+from gatehouse.schema.models import BillingTime, Input, Page, Patch, Timestamp, Value
+from gatehouse.schema.search import SearchQuery, folded
 from gatehouse.storage import keys, writes
 from gatehouse.storage.paging import page
 from gatehouse.storage.table import Stored
@@ -38,7 +39,7 @@ class NewTenant(Input):
     id: Id
     name: Label
     plan: Id
-    admin: UserId
+    admin: UserId | None = Field(description="With null it has no members, and the first to join must be an admin.")
     workspace: Label | None = None
     admin_name: Label | None = None
     paid_until: BillingTime | None = Field(None, description="The end of a trial, which grace then follows.")
@@ -54,7 +55,7 @@ class TenantPatch(Patch):
     writes_enabled: Flag | None = None
 
 
-class TenantQuery(PageQuery):
+class TenantQuery(SearchQuery):
     plan: Id | None = None
     status: Status | None = None
 
@@ -105,7 +106,10 @@ def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     change.roles = rules.with_plan_roles({ADMIN_ROLE: Role(ADMIN_ROLE, admin=True)}, list(version.defaults))
     facts = {"roles": sorted(change.roles), "paid_until": rfc3339_or_none(sent.paid_until)}
     change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | facts)
-    change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name))
+    if sent.admin is None:
+        change.await_admin()
+    else:
+        change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name))
     return describe(change.commit().head, change.view.now)
 
 
@@ -129,10 +133,11 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
 def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
     def pick(stored: Stored) -> Tenant | None:
         head = live_head(stored)
-        tenant = describe(head, runtime.clock.now()) if head else None
+        tenant = describe(head, runtime.clock.now()) if head and sought in folded(head.name, head.id) else None
         return tenant if tenant and query.status in (None, tenant.status) else None
 
-    return page(runtime.table, keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query, pick)
+    span, sought = keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query.sought
+    return page(runtime.table, span, query, pick, settings.SEARCH_BATCH if sought else settings.DEFAULT_PAGE)
 
 
 def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:

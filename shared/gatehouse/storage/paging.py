@@ -15,14 +15,16 @@ from gatehouse.storage.walk import steps
 T = TypeVar("T")
 
 
-def page(table: Table, span: Span, query: PageQuery, pick: Callable[[Stored], T | None]) -> Page[T]:
+def page(
+    table: Table, span: Span, query: PageQuery, pick: Callable[[Stored], T | None], batch: int = settings.DEFAULT_PAGE
+) -> Page[T]:
     """`pick` gives None for an item that the list leaves out. Only a null cursor means the end."""
     identity = [span, query.model_dump(exclude={"limit", "cursor"})]
     position = cursors.unseal(identity, query.cursor)
     deadline = table.clock.now() + settings.PAGE_MILLISECONDS
     items: list[T] = []
     size = 0
-    for read, step in enumerate(steps(table, span, position, max(query.limit, settings.DEFAULT_PAGE) + 1)):
+    for read, step in enumerate(steps(table, span, position, max(query.limit, batch) + 1)):
         item = pick(step.item) if step.item else None
         size += len(to_json(item))
         full = item is not None and (len(items) == query.limit or (bool(items) and size > settings.PAGE_BYTES))

@@ -23,8 +23,18 @@ class PeopleCalls:
         """The caller's status, menu and permissions."""
 
     @listing("GET /v1/tenants/{tenant}/members")
-    def list_members(self, tenant: str, *, limit: int = ...) -> Iterator[MemberReply]:
-        """A tenant's members."""
+    def list_members(
+        self,
+        tenant: str,
+        *,
+        q: str | None = None,
+        role: str | None = None,
+        active: bool | None = None,
+        resource: str | None = None,
+        action: str | None = None,
+        limit: int = ...,
+    ) -> Iterator[MemberReply]:
+        """A tenant's members, or those who match. `q` is part of a name or id."""
 
     @call("GET /v1/tenants/{tenant}/members/{user}")
     def read_member(self, tenant: str, user: str) -> MemberReply:

@@ -75,9 +75,14 @@ class PlanCalls:
 
     @call("POST /v1/plans/{plan}/publish-template", repeatable="expected_revision")
     def publish(
-        self, plan: str, *, expected_revision: int | None = None, **conditions: Unpack[Conditions]
+        self,
+        plan: str,
+        *,
+        expected_revision: int | None = None,
+        copy_of: int | None = None,
+        **conditions: Unpack[Conditions],
     ) -> Published:
-        """Turn the draft into the next version."""
+        """Turn the draft, or a copy of an older version, into the next version."""
 
     @listing("GET /v1/plans/{plan}/versions")
     def list_versions(self, plan: str, *, limit: int = ...) -> Iterator[VersionSummary]:
@@ -89,11 +94,19 @@ class PlanCalls:
 
     @listing("GET /v1/plans/{plan}/impact")
     def read_impact(
-        self, plan: str, *, version: int | Literal["draft"] | None = None, strategy: str = "merge", limit: int = ...
+        self,
+        plan: str,
+        *,
+        version: int | Literal["draft"] | None = None,
+        strategy: str = "merge",
+        q: str | None = None,
+        only: str | None = None,
+        consequences: bool = False,
+        limit: int = ...,
     ) -> Iterator[Impact]:
         """The pages of what each tenant would gain and lose."""
 
-    @listing("POST /v1/plans/{plan}/impact", "strategy")
+    @listing("POST /v1/plans/{plan}/impact", "strategy", "q", "only", "consequences")
     def preview_impact(
         self,
         plan: str,
@@ -104,6 +117,9 @@ class PlanCalls:
         limits: Mapping[str, Mapping[str, object] | LimitTerms] = ...,
         withheld: Grants = ...,
         strategy: str = "merge",
+        q: str | None = None,
+        only: str | None = None,
+        consequences: bool = False,
         limit: int = ...,
     ) -> Iterator[Impact]:
         """The same for a draft that is not saved."""

@@ -7,6 +7,7 @@ from gatehouse.client.describing import Conditions, call, listing
 from gatehouse.runs.connections import ConnectionReply
 from gatehouse.runs.external import Reported, Started
 from gatehouse.runs.notifications import Notification
+from gatehouse.runs.offered import OfferedType
 from gatehouse.runs.operations import OperationReply
 from gatehouse.runs.schedules import ScheduleReply
 from gatehouse.runs.values import Failure, Progress, RunReply
@@ -94,6 +95,10 @@ class RunCalls:
     @listing("GET /v1/operation-types")
     def list_operation_types(self, *, limit: int = ...) -> Iterator[OperationReply]:
         """The operation types."""
+
+    @listing("GET /v1/tenants/{tenant}/operation-types")
+    def list_offered_types(self, tenant: str, *, limit: int = ...) -> Iterator[OfferedType]:
+        """The types that a tenant's plan, and the caller's roles, offer."""
 
     @call("GET /v1/operation-types/{type}")
     def read_operation_type(self, type: str) -> OperationReply:

@@ -19,7 +19,7 @@ class TenantCalls:
         *,
         name: str,
         plan: str,
-        admin: str,
+        admin: str | None,
         admin_name: str | None = None,
         workspace: str | None = None,
         paid_until: Time | float | None = None,
@@ -27,7 +27,9 @@ class TenantCalls:
         """Sign a tenant up, with its first admin. `paid_until` ends a trial."""
 
     @listing("GET /v1/tenants")
-    def list_tenants(self, *, plan: str | None = None, status: str | None = None, limit: int = ...) -> Iterator[Tenant]:
+    def list_tenants(
+        self, *, q: str | None = None, plan: str | None = None, status: str | None = None, limit: int = ...
+    ) -> Iterator[Tenant]:
         """Every tenant."""
 
     @call("GET /v1/tenants/{tenant}")
@@ -78,7 +80,9 @@ class TenantCalls:
         """Pass on a Stripe event whose signature you have verified: the `stripe` library's object, or its JSON."""
 
     @listing("GET /v1/tenants/{tenant}/impact")
-    def preview_plan_change(self, tenant: str, plan: str, *, limit: int = ...) -> Iterator[TenantImpact]:
+    def preview_plan_change(
+        self, tenant: str, plan: str, *, consequences: bool = False, limit: int = ...
+    ) -> Iterator[TenantImpact]:
         """What another plan would gain and lose a tenant. It comes in several parts only if it is very large."""
 
     @call("PUT /v1/tenants/{tenant}/hold")
