@@ -18,3 +18,21 @@ export function currentPlace() {
     location.hash.match(/^#\/(?:tenants\/([\w-]+)|platform)(?:\/([\w-]+))?(?:\/([\w-]+))?(?:\?(.*))?$/) ?? [];
   return { tenant, screen, item, query: new URLSearchParams(query), platform: location.hash.startsWith("#/platform") };
 }
+
+/**
+ * Changes the query of the address, without opening the screen again.
+ * @param {Record<string, string>} changes
+ * @param {boolean} inPlace Back does not return to the address as it was.
+ */
+export function amend(changes, inPlace = false) {
+  const query = queryString({ ...Object.fromEntries(currentPlace().query), ...changes });
+  history[inPlace ? "replaceState" : "pushState"](null, "", location.hash.split("?")[0] + query);
+}
+
+/**
+ * The token is in the fragment, which no server is sent.
+ * @param {string} token
+ */
+export const invitationLink = (token) => `${location.origin}${location.pathname}#/join/${token}`;
+
+export const invitationToken = () => location.hash.match(/^#\/join\/([\w.-]+)$/)?.[1];

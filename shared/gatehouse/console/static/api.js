@@ -98,17 +98,28 @@ export const orNull = (reading) =>
 export const get = (path, query = {}) => send("GET", path + queryString(query));
 
 /**
- * Every item of a list that has a limit of its own, such as roles.
+ * The pages of a list, in turn.
  * @param {string} path
- * @returns {Promise<any[]>}
+ * @param {Query} query
+ * @returns {AsyncGenerator<any>}
  */
-export async function all(path) {
-  const items = [];
+export async function* pages(path, query = {}) {
   let cursor = null;
   do {
-    const page = await get(path, { limit: LARGEST_PAGE, cursor });
-    items.push(...page.items);
+    const page = await get(path, { limit: LARGEST_PAGE, ...query, cursor });
+    yield page;
     cursor = page.next_cursor;
   } while (cursor);
+}
+
+/**
+ * Every item of a list: one that has a limit of its own, such as roles, or one that is being exported.
+ * @param {string} path
+ * @param {Query} query
+ * @returns {Promise<any[]>}
+ */
+export async function all(path, query = {}) {
+  const items = [];
+  for await (const page of pages(path, query)) items.push(...page.items);
   return items;
 }

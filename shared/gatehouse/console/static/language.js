@@ -22,6 +22,9 @@ const MOMENT = new Intl.DateTimeFormat(language, { dateStyle: "medium", timeStyl
 /** @param {string | null | undefined} instant */
 export const when = (instant) => (instant ? MOMENT.format(new Date(instant)) : "—");
 
+/** @param {string} instant */
+export const day = (instant) => new Date(instant).toLocaleDateString(language, { dateStyle: "medium" });
+
 /** @param {number} value */
 export const number = (value) => value.toLocaleString(language);
 

@@ -2,14 +2,15 @@
 
 /** @import { Identity } from "api" */
 /** @import { Tenancy, Visit } from "./visit.js" */
-import { address, currentPlace } from "./address.js";
+import { address, currentPlace, invitationToken } from "./address.js";
 import { get } from "./api.js";
+import { joining } from "./joining.js";
 import { language, say } from "./language.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
 import { askToSignIn } from "./session/ended.js";
 import { finishSignIn, token, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
-import { homeless, missing, shutOut, statusBanner } from "./standing.js";
+import { homeless, missing, operatorSign, shutOut, statusBanner } from "./standing.js";
 import { ask } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
@@ -26,7 +27,11 @@ async function show(shell) {
   unsaved = () => false;
   const { signal } = leaving;
   const { identity } = shell;
-  const place = currentPlace();
+  const [place, invitation] = [currentPlace(), invitationToken()];
+  if (invitation) {
+    shell.wait(null);
+    return shell.show(joining(invitation, identity.user));
+  }
   if (!place.tenant && !(place.platform && identity.operator) && (identity.operator || identity.items.length)) {
     history.replaceState(null, "", address(identity.operator ? null : identity.items[0].id));
     return show(shell);
@@ -63,6 +68,7 @@ async function tenantScreen(shell, tenant, name, visit) {
   shell.navigation(tenant, offered, screen?.id);
   if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
   return [
+    shell.identity.operator && operatorSign(tenant),
     statusBanner(tenant),
     screen ? await (await screen.load(visit.item)).render({ ...visit, tenant }) : missing(),
   ];

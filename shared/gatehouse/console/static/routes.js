@@ -52,7 +52,7 @@ export const TENANT_SCREENS = [
     group: ADMINISTRATION,
     offered: forAdmins,
     whileShut: true,
-    load: () => import("./tenant/members.js"),
+    load: (member) => (member ? import("./tenant/member.js") : import("./tenant/members.js")),
   },
   {
     id: "roles",
@@ -71,6 +71,22 @@ export const TENANT_SCREENS = [
     offered: forAdmins,
     whileShut: true,
     load: () => import("./tenant/permissions.js"),
+  },
+  {
+    id: "review",
+    label: say("Access review", "Revisión de acceso"),
+    icon: "search",
+    group: ADMINISTRATION,
+    offered: forAdmins,
+    load: () => import("./tenant/review.js"),
+  },
+  {
+    id: "usage",
+    label: say("Plan and usage", "Plan y uso"),
+    icon: "chart",
+    group: ADMINISTRATION,
+    offered: forAdmins,
+    load: () => import("./tenant/usage.js"),
   },
   {
     id: "locks",
@@ -104,7 +120,7 @@ export const PLATFORM_SCREENS = [
     label: say("Tenants", "Organizaciones"),
     icon: "building",
     group: PLATFORM,
-    load: () => import("./platform/tenants.js"),
+    load: (tenant) => (tenant ? import("./platform/tenant.js") : import("./platform/tenants.js")),
   },
   {
     id: "plans",

@@ -4,11 +4,11 @@
 /** @import { Screen } from "./routes.js" */
 /** @import { Child } from "./ui/dom.js" */
 /** @import { Tenancy } from "./visit.js" */
-import { address } from "./address.js";
+import { address, invitationToken } from "./address.js";
 import { say, switchLanguage } from "./language.js";
 import { PLATFORM } from "./routes.js";
 import { configured, signIn, signOut } from "./session.js";
-import { button, select } from "./ui/controls.js";
+import { button, opener } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
 import { messageOf, skeleton } from "./ui/feedback.js";
 import { icon } from "./ui/icons.js";
@@ -29,6 +29,10 @@ export function welcome(error) {
     "Sign-in is not set up. Deploy the stack with the ConsoleClientId parameter.",
     "El inicio de sesión no está configurado. Despliega la pila con el parámetro ConsoleClientId.",
   );
+  const invited = say(
+    "You have been invited. Sign in to accept.",
+    "Tienes una invitación. Inicia sesión para aceptarla.",
+  );
   const pitch = say(
     "Decide who may do what, see who is editing, and follow every run.",
     "Decide quién puede hacer qué, mira quién está editando y sigue cada ejecución.",
@@ -38,7 +42,7 @@ export function welcome(error) {
     { class: "card padded stack" },
     logo(48),
     h("h1", {}, "Gatehouse"),
-    h("p", { class: "muted" }, pitch),
+    h("p", { class: "muted" }, invitationToken() ? invited : pitch),
     error != null && notice("bad", messageOf(error)),
     configured ? button(say("Sign in", "Iniciar sesión"), signIn, { kind: "primary" }) : notice("warning", unset),
   );
@@ -117,12 +121,7 @@ export class Shell {
     const choices = new Map(this.identity.operator ? [["", PLATFORM]] : []);
     for (const tenant of this.identity.items) choices.set(tenant.id, tenant.name);
     if (current && !choices.has(current)) choices.set(current, name);
-    const switcher = select([...choices], current ?? "", (tenant) => {
-      // It shows the new tenant only once that has opened: unsaved edits may hold the user back.
-      switcher.value = current ?? "";
-      location.assign(address(tenant || null));
-    });
-    switcher.ariaLabel = say("Tenant", "Organización");
+    const switcher = opener(say("Tenant", "Organización"), [...choices], current ?? "", (id) => address(id || null));
     fill(this.#switcher, choices.size > 0 && switcher);
   }
 

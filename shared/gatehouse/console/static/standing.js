@@ -1,9 +1,11 @@
 /** What the console says when the subscription, a hold or the lack of a tenant is in the way. */
 
 /** @import { Tenancy } from "./visit.js" */
+import { address } from "./address.js";
 import { say, when } from "./language.js";
 import { button } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
+import { icon } from "./ui/icons.js";
 import { empty, notice } from "./ui/parts.js";
 
 const ON_HOLD = say("This tenant is on hold", "Esta organización está retenida");
@@ -18,6 +20,16 @@ const sentences = (...parts) => parts.filter(Boolean).join(" ");
 
 /** @param {Tenancy} tenant */
 const holdReason = ({ hold }) => hold?.reason && say(`Reason: “${hold.reason}”.`, `Motivo: «${hold.reason}».`);
+
+/** @param {Tenancy} tenant */
+export function operatorSign({ id, name }) {
+  const text = say(
+    `You are inside ${name} as an operator. What you change here is live, and is audited under your name.`,
+    `Estás dentro de ${name} como operador. Lo que cambies aquí es real y queda auditado a tu nombre.`,
+  );
+  const leave = h("a", { href: address(null, "tenants", id) }, say("Back to the platform", "Volver a la plataforma"));
+  return h("p", { class: "inside" }, icon("building"), h("span", {}, text), leave);
+}
 
 /** @param {Tenancy} tenant */
 export function statusBanner(tenant) {
@@ -74,8 +86,8 @@ function wayBack(tenant) {
 /** @param {string} user */
 export function homeless(user) {
   const text = say(
-    `Ask an admin to add the user id ${user} as a member.`,
-    `Pide a un administrador que añada el usuario ${user} como miembro.`,
+    `Ask an admin for an invitation link. Your user id is ${user}.`,
+    `Pide a un administrador un enlace de invitación. Tu id de usuario es ${user}.`,
   );
   return whole(
     empty("building", say("You are not in any tenant yet", "Aún no estás en ninguna organización"), text, null, "h1"),

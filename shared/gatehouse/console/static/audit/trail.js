@@ -1,98 +1,60 @@
-/** The audit trail of a tenant, or of the platform. */
+/** The audit trail of a tenant, or of the platform: its filters, and saving it as a file. */
 
-/** @import { AuditEntry, Entity } from "api" */
+/** @import { AuditEntry } from "api" */
+/** @import { Query } from "../api.js" */
+/** @import { Option } from "../ui/picker.js" */
 /** @import { Tenancy, Visit } from "../visit.js" */
-/** @import { Difference } from "./differences.js" */
-import { address } from "../address.js";
-import { get } from "../api.js";
-import { say, when } from "../language.js";
-import { button, field, input, instantIn, instantInput, select, suggestions } from "../ui/controls.js";
-import { tell } from "../ui/dialog.js";
-import { h } from "../ui/dom.js";
-import { card, empty, facts, heading, named } from "../ui/parts.js";
-import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
-import { differences } from "./differences.js";
-import { actorName, EVENTS, eventName } from "./events.js";
+import { get, pages } from "../api.js";
+import { number, say } from "../language.js";
+import { findMembers, memberOption, roleLabels } from "../tenant/people.js";
+import { button, field, instantIn, instantInput, localTime } from "../ui/controls.js";
+import { downloadCsv } from "../ui/download.js";
+import { toast } from "../ui/feedback.js";
+import { ANY, Filters } from "../ui/filters.js";
+import { card, heading, toolbar } from "../ui/parts.js";
+import { among, Picker } from "../ui/picker.js";
+import { capacity, ENTITIES, entryTable } from "./entries.js";
+import { actorName, EVENTS } from "./events.js";
+import { gist, sentenceAround, subjectName } from "./sentences.js";
 
-/** @type {Record<Entity, string>} */
-const ENTITIES = {
-  permissions: say("Permissions", "Permisos"),
-  role: say("Role", "Rol"),
-  member: say("Member", "Miembro"),
-  tenant: say("Tenant", "Organización"),
-  plan: "Plan",
-  catalog: say("Catalog", "Catálogo"),
-  lock: say("Lock", "Bloqueo"),
-  run: say("Run", "Ejecución"),
-};
-const ACTOR_ROLES = {
-  operator: say("Operator", "Operador"),
-  service: say("Service", "Servicio"),
-  backend: say("Backend", "Servidor de la aplicación"),
-  admin: say("Admin", "Administrador"),
-  member: say("Member", "Miembro"),
-  system: say("System", "Sistema"),
-};
+const MOST_EXPORTED = 50_000;
+const RECENT_ENTRIES = 200;
+const [ACTOR, ACTION] = [say("Actor", "Autor"), say("Action", "Acción")];
 
 /** @param {Visit & {tenant?: Tenancy}} visit */
-export function render({ tenant }) {
-  const entity = select([["", say("Any", "Cualquiera")], ...Object.entries(ENTITIES)]);
-  const [actor, action] = [input(""), input("", { placeholder: "run.blocked" })];
-  const [since, until] = [instantInput(), instantInput()];
-  // A cursor is good for its own query alone, so what is typed counts only once it is applied.
-  let applied = {};
-  const apply = (/** @type {Event} */ event) => {
-    event.preventDefault();
-    const last = instantIn(until)?.replace(":00.000Z", ":59.999Z");
-    applied = {
-      entity: entity.value,
-      actor: actor.value.trim(),
-      action: action.value.trim(),
-      since: instantIn(since),
-      until: last,
-    };
-    list.restart();
-  };
-  /** @type {PagedTable<AuditEntry>} */
-  const list = new PagedTable({
-    page: (cursor) => get("audit", { tenant: tenant?.id, cursor, ...applied }),
-    columns: [
-      [say("Action", "Acción"), (entry) => named(eventName(entry.action), entry.action)],
-      [
-        say("Subject", "Sobre"),
-        (entry) =>
-          named(entry.entity === "run" ? entry.entity_id.slice(0, 8) : entry.entity_id, ENTITIES[entry.entity]),
-      ],
-      [say("Actor", "Autor"), (entry) => named(actorName(entry), actorDetail(entry))],
-      [say("When", "Cuándo"), ({ at }) => when(at), "nowrap"],
-      [
-        ACTIONS,
-        (entry) =>
-          button(say("Changes", "Cambios"), () => inspect(entry), {
-            kind: "quiet",
-            about: `${entry.action} ${entry.entity_id}`,
-          }),
-        "controls",
-      ],
-    ],
-    empty: () =>
-      empty(
-        "search",
-        say("No entry matches", "Ninguna entrada coincide"),
-        say("Try other filters or a wider period.", "Prueba con otros filtros o un periodo más amplio."),
-      ),
+export async function render({ tenant, query, refresh }) {
+  const filters = new Filters(query, () => list.restart());
+  const actor = filters.adopt("actor");
+  const actors = new Picker(ACTOR, findActors(tenant), {
+    chosen: actor ? (tenant ? await memberOption(tenant, actor) : { id: actor, label: actor }) : undefined,
+    changed: (id) => filters.set({ actor: id }),
+    attributes: { placeholder: ANY },
   });
-  const filters = h(
-    "form",
-    { class: "toolbar", onsubmit: apply },
-    field(say("Kind", "Tipo"), entity),
-    field(say("Actor", "Autor"), actor),
-    field(say("Action", "Acción"), action),
-    suggestions(action, [...EVENTS]),
-    field(say("From", "Desde"), since),
-    field(say("To", "Hasta"), until),
-    h("button", { class: "button" }, say("Filter", "Filtrar")),
+  /** @param {string} label @param {string} name @param {string} seconds Both ends count, so the last minute is whole. */
+  const time = (label, name, seconds) => {
+    const control = instantInput();
+    control.value = Date.parse(filters.adopt(name)) ? localTime(filters.values[name]) : "";
+    const set = () =>
+      filters.set({ [name]: instantIn(control)?.replace("00.000Z", seconds) ?? "" }, Boolean(filters.values[name]));
+    control.addEventListener("change", set);
+    return field(label, control);
+  };
+  /** @type {[string, string][]} */
+  const actions = [...EVENTS].map(([action, [name]]) => [action, name]);
+  const bar = toolbar(
+    actors.element,
+    filters.narrow(
+      ACTION,
+      "action",
+      actions.sort(([, a], [, b]) => a.localeCompare(b)),
+    ),
+    filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(ENTITIES)),
+    filters.search(say("Its exact id", "Su id exacto"), "entity_id", say("Subject", "Sobre")),
+    time(say("From", "Desde"), "since", "00.000Z"),
+    time(say("To", "Hasta"), "until", "59.999Z"),
   );
+  const none = () => filters.noMatch(say("No entry matches", "Ninguna entrada coincide"), refresh);
+  const list = entryTable(tenant, () => filters.values, none);
   const lead = tenant
     ? say(
         "Who changed what in this tenant, newest first.",
@@ -102,52 +64,50 @@ export function render({ tenant }) {
         "Changes to the catalog and the plans. Each tenant has a trail of its own.",
         "Cambios en el catálogo y los planes. Cada organización tiene su propia auditoría.",
       );
-  return [heading(say("Audit", "Auditoría"), lead), card(filters, list.element)];
+  const save = button(say("Export", "Exportar"), () => exportTrail(tenant, { ...filters.values }), {
+    icon: "download",
+  });
+  return [heading(say("Audit", "Auditoría"), lead, save), card(bar, list.element)];
 }
 
 /**
- * The filter takes the id, so it stays on show beside a name.
- * @param {AuditEntry} entry
+ * The recent actors come first, and include those who are no members: operators, services and people who have left.
+ * @param {Tenancy | undefined} tenant
+ * @returns {(text: string) => Promise<Option[]>}
  */
-function actorDetail(entry) {
-  const role = ACTOR_ROLES[entry.actor_role];
-  return actorName(entry) === entry.actor ? role : `${role} · ${entry.actor}`;
+function findActors(tenant) {
+  /** @type {Option[] | undefined} */ let recent;
+  return async (text) => {
+    recent ??= (await get("audit", { tenant: tenant?.id, limit: RECENT_ENTRIES })).items.map(
+      (/** @type {AuditEntry} */ entry) => ({ id: entry.actor, label: actorName(entry) }),
+    );
+    const found = [...among(recent ?? [])(text), ...(tenant && text ? await findMembers(tenant)(text) : [])];
+    return [...new Map(found.map((option) => [option.id, option])).values()];
+  };
 }
 
-/** @param {AuditEntry} entry */
-function inspect(entry) {
-  /** @type {PagedTable<Difference>} */
-  const changes = new PagedTable({
-    page: pagesOf(differences(entry.before, entry.after)),
-    columns: [
-      [say("Field", "Campo"), ({ path }) => h("code", {}, path || "—")],
-      [say("Before", "Antes"), ({ before }) => value("del", before)],
-      [say("After", "Después"), ({ after }) => value("ins", after)],
-    ],
-    empty: () => h("p", { class: "muted" }, say("Nothing changed.", "No cambió nada.")),
-  });
-  const about = facts([
-    [ENTITIES[entry.entity], entry.entity_id],
-    [say("Actor", "Autor"), `${actorName(entry)} (${actorDetail(entry)})`],
-    [ENTITIES.run, entry.run && h("a", { href: address(entry.tenant, "runs", entry.run) }, entry.run.slice(0, 8))],
-    [say("When", "Cuándo"), `${when(entry.at)} (${entry.at})`],
-    [say("From", "Origen"), [entry.ip, entry.user_agent].filter(Boolean).join(" · ") || null],
-  ]);
-  tell(eventName(entry.action), about, changes.element);
-}
-
-/** @param {"del" | "ins"} tag @param {unknown} content */
-function value(tag, content) {
-  if (content == null) return "—";
-  if (typeof content === "boolean") return h(tag, {}, content ? say("true", "sí") : say("false", "no"));
-  const words = Array.isArray(content) && content.every((part) => typeof part === "string");
-  return h(
-    tag,
-    {},
-    words
-      ? content.join(", ") || say("(none)", "(nada)")
-      : typeof content === "string"
-        ? content
-        : JSON.stringify(content),
+/** @param {Tenancy | undefined} tenant @param {Query} filters */
+async function exportTrail(tenant, filters) {
+  const labels = tenant ? await roleLabels(tenant) : new Map();
+  const rows = [];
+  for await (const page of pages("audit", { tenant: tenant?.id, ...filters })) {
+    for (const entry of /** @type {AuditEntry[]} */ (page.items)) {
+      const sentence = sentenceAround(entry).join(subjectName(entry, labels));
+      const sides = [entry.before, entry.after].map((side) => (side == null ? "" : JSON.stringify(side)));
+      const who = [actorName(entry), entry.actor, capacity(entry), entry.ip];
+      rows.push([entry.at, sentence, gist(entry, labels), entry.action, entry.entity_id, ...who, ...sides]);
+    }
+    if (rows.length < MOST_EXPORTED || !page.next_cursor) continue;
+    const cut = say(
+      `The file has only the newest ${number(rows.length)} entries. Export the rest by period.`,
+      `El archivo solo tiene las ${number(rows.length)} entradas más recientes. Exporta el resto por periodos.`,
+    );
+    toast(cut, "bad");
+    break;
+  }
+  const titles = say(
+    "When,What happened,Detail,Action,Subject,Actor,Actor id,Acting as,IP,Before,After",
+    "Cuándo,Qué pasó,Detalle,Acción,Sobre,Autor,Id del autor,En calidad de,IP,Antes,Después",
   );
+  downloadCsv(`${tenant?.id ?? "platform"}-audit`, [titles.split(","), ...rows]);
 }

@@ -1,15 +1,19 @@
 /** Applying a version: the confirmation, then its progress. */
 
-/** @import { Applied, Counts, Hindrance, PlanDetail, RolloutReply, Strategy, TenantResult } from "api" */
 import { get, send } from "../api.js";
-import { counted, number, say } from "../language.js";
+import { number, say } from "../language.js";
+/** @import { Applied, Counts, Hindrance, PlanDetail, RolloutReply, Strategy, TenantResult } from "api" */
+/** @import { Child } from "../ui/dom.js" */
+import { checkbox, choice } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { Conflict, messageOf, poll } from "../ui/feedback.js";
 import { facts, notice, progress } from "../ui/parts.js";
 import { table } from "../ui/table.js";
+import { tenantCount } from "./summary.js";
 
-/** @typedef {{plan: PlanDetail, version: number, strategy: Strategy, tenants: string[] | "all", count: number}} Move */
+/** @typedef {{plan: PlanDetail, version: number, strategy: Strategy, tenants: string[] | "all", count: number,
+ *   losses: Child, harmless: boolean}} Move */
 /** @typedef {Pick<RolloutReply, "status" | "counts" | "failures">} Progress */
 
 const REFRESH_MS = 1_000;
@@ -63,20 +67,32 @@ const HINDRANCES = {
  */
 export async function apply(move, outdated, signal) {
   const { plan, version, strategy, tenants, count } = move;
-  const whom = counted(count, say("tenant", "organización"), say("tenants", "organizaciones"));
+  const whom = tenantCount(count);
   const { name, effect } = STRATEGIES[strategy];
+  const latest = plan.latest_version ?? version;
+  const forNew = tenants === "all" && version < latest && strategy !== "manual" ? checkbox(true) : null;
+  const offer = say(
+    `New tenants still get version ${latest}. Publish a copy of version ${version} for them too`,
+    `Las nuevas organizaciones aún reciben la versión ${latest}. Publicar también para ellas una copia de la versión ${version}`,
+  );
   let rollout = "";
   const confirmed = await ask({
     title: say(
       `Apply version ${version} of ${plan.label} to ${whom}?`,
       `¿Aplicar la versión ${version} de ${plan.label} a ${whom}?`,
     ),
-    body: notice(strategy === "reset" ? "warning" : "info", name, effect),
+    body: [
+      strategy !== "manual" && move.losses,
+      notice(strategy === "reset" ? "warning" : "info", name, effect),
+      forNew && choice(forNew, offer),
+    ],
     confirm: say("Apply", "Aplicar"),
-    danger: strategy === "reset",
+    danger: strategy === "reset" || (strategy === "merge" && !move.harmless),
     submit: async () => {
       const names = (await outdated()).join(", ");
       if (names) throw stalePreview(names);
+      // First, so that a tenant who signs up during the rollout is not missed by both.
+      if (forNew?.checked) await send("POST", `plans/${plan.id}/publish-template`, { copy_of: version });
       if (tenants === "all")
         ({ rollout } = await send("POST", `plans/${plan.id}/apply-template`, { version, strategy, tenants }));
     },

@@ -26,14 +26,20 @@ export function render(_visit) {
     );
   const submodules = (/** @type {ModuleReply} */ { submodules: entries }) =>
     cluster(
-      entries.slice(0, SUBMODULES_SHOWN).map(({ label }) => badge(label)),
+      entries
+        .slice(0, SUBMODULES_SHOWN)
+        .map(({ label, always_available: always }) => badge(label, always ? "info" : "neutral")),
       entries.length > SUBMODULES_SHOWN && `+${entries.length - SUBMODULES_SHOWN}`,
     );
   /** @type {PagedTable<ModuleReply>} */
   const list = new PagedTable({
     page: (cursor) => get("catalog", { cursor }),
     columns: [
-      [say("Module", "Módulo"), ({ id, label }) => named(label, id)],
+      [
+        say("Module", "Módulo"),
+        ({ id, label, always_available: always }) =>
+          cluster(named(label, id), always && badge(say("Available while unpaid", "Disponible sin pagar"), "info")),
+      ],
       [say("Route", "Ruta"), ({ route }) => route && h("code", {}, route)],
       [say("Submodules", "Submódulos"), submodules],
       [say("Its actions", "Sus acciones"), ({ actions }) => h("small", {}, actionNames(actions))],

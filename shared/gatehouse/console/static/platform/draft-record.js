@@ -5,6 +5,7 @@
 /** @import { Thing } from "../conflicts/watched.js" */
 import { get, orNull } from "../api.js";
 import { say } from "../language.js";
+import { allowance, LIMIT } from "../limits.js";
 import { actionNames, yesOrNo } from "../terms.js";
 
 /**
@@ -31,10 +32,12 @@ export const draftOf = (plan) => ({
   read: () => readDraft(plan),
   // "There is no draft" is true again once someone else has saved one and published it.
   outgrowsEtag: (seen) => !seen?.etag,
-  values: ({ label, entitlements, defaults, latest, etag }) => ({
+  values: ({ label, entitlements, defaults, limits = {}, withheld = {}, latest, etag }) => ({
     label,
     entitlements,
     defaults,
+    limits,
+    withheld,
     latest,
     drafted: Boolean(etag),
   }),
@@ -53,7 +56,7 @@ export const savedDraftOf = (plan) => ({
 });
 
 /** @param {Values} values @returns {Line[]} */
-function describe({ label, entitlements, defaults, latest, drafted = false }) {
+function describe({ label, entitlements, defaults, limits = {}, withheld = {}, latest, drafted = false }) {
   /** @type {Line[]} */
   const lines = [
     [say("Plan name", "Nombre del plan"), label ?? null],
@@ -66,5 +69,8 @@ function describe({ label, entitlements, defaults, latest, drafted = false }) {
     for (const [resource, actions] of Object.entries(grants))
       lines.push([`${role} › ${resource}`, actionNames(actions)]);
   }
+  for (const [name, terms] of Object.entries(limits)) lines.push([`${LIMIT} ${name}`, allowance(terms)]);
+  for (const [resource, actions] of Object.entries(withheld))
+    lines.push([`${say("Withheld", "Excluidas")}: ${resource}`, actionNames(actions)]);
   return lines;
 }

@@ -1,7 +1,10 @@
-/** A plan's entitlements and defaults while they are being edited. */
+/** A plan's entitlements, defaults and terms while they are being edited. */
 
-/** @import { DraftInput, ModuleReply, Resource } from "api" */
-import { moduleOf, sameActions } from "../ui/matrix.js";
+/** @import { DraftInput, LimitTerms, ModuleReply, Resource } from "api" */
+import { sameActions } from "../ui/matrix.js";
+import { moduleOf } from "../ui/resources.js";
+
+const ADMIN = "admin";
 
 export class WorkingDraft {
   /** @param {DraftInput} saved */
@@ -10,6 +13,35 @@ export class WorkingDraft {
     this.entitlements = new Set(saved.entitlements);
     this.defaults = new Map(
       Object.entries(saved.defaults).map(([role, grants]) => [role, new Map(Object.entries(grants))]),
+    );
+    /** @type {Map<string, LimitTerms>} */
+    this.limits = new Map(
+      Object.entries(saved.limits ?? {}).map(([name, { max = null, per = null }]) => [name, { max, per }]),
+    );
+    this.withheld = new Map(Object.entries(saved.withheld ?? {}));
+  }
+
+  /** A tenant's first admin inherits the plan role of that name, and has an empty menu without it. */
+  adminSeesSomething() {
+    return [...this.entitlements].some(
+      (id) => this.granted(ADMIN, id).includes("view") && !this.withheld.get(id)?.includes("view"),
+    );
+  }
+
+  /** If the plan includes nothing yet, it gets the whole catalog. @param {Resource[]} catalog */
+  giveAdminEverything(catalog) {
+    if (!this.entitlements.size) this.entitlements = new Set(catalog.map(({ id }) => id));
+    for (const { id, actions } of catalog) if (this.entitlements.has(id)) this.grant(ADMIN, id, actions);
+  }
+
+  /** Only for what is included, and only the roles that get something. */
+  includedDefaults() {
+    const roles = [...this.defaults].map(([role, grants]) => ({
+      role,
+      kept: [...grants].filter(([id]) => this.entitlements.has(id)),
+    }));
+    return Object.fromEntries(
+      roles.filter(({ kept }) => kept.length).map(({ role, kept }) => [role, Object.fromEntries(kept)]),
     );
   }
 
@@ -20,7 +52,7 @@ export class WorkingDraft {
 
   /** @param {string} role @param {string} resource @param {string[]} actions */
   grant(role, resource, actions) {
-    if (actions.length) this.defaults.get(role)?.set(resource, actions);
+    if (actions.length) this.defaults.set(role, (this.defaults.get(role) ?? new Map()).set(resource, actions));
     else this.defaults.get(role)?.delete(resource);
   }
 
@@ -33,7 +65,10 @@ export class WorkingDraft {
     if (included) this.entitlements.add(moduleOf(resource)).add(resource);
     else
       for (const other of this.entitlements)
-        if ([other, moduleOf(other)].includes(resource)) this.entitlements.delete(other);
+        if ([other, moduleOf(other)].includes(resource)) {
+          this.entitlements.delete(other);
+          this.withheld.delete(other);
+        }
   }
 
   /** @param {WorkingDraft} other @param {string} role @param {string} resource */
@@ -49,7 +84,7 @@ export class WorkingDraft {
   prune(catalog) {
     const [before, known] = [JSON.stringify(this.request()), new Map(catalog.map(({ id, actions }) => [id, actions]))];
     for (const resource of this.entitlements) if (!known.has(resource)) this.entitlements.delete(resource);
-    for (const grants of this.defaults.values()) {
+    for (const grants of [...this.defaults.values(), this.withheld]) {
       for (const [resource, actions] of grants) {
         const offered = known.get(resource);
         if (offered)
@@ -66,7 +101,13 @@ export class WorkingDraft {
   /** The order of the entitlements is the menu's, so it is kept. @returns {DraftInput} */
   request() {
     const defaults = Object.fromEntries([...this.defaults].map(([role, grants]) => [role, Object.fromEntries(grants)]));
-    return { label: this.label.trim() || null, entitlements: [...this.entitlements], defaults };
+    return {
+      label: this.label.trim() || null,
+      entitlements: [...this.entitlements],
+      defaults,
+      limits: Object.fromEntries(this.limits),
+      withheld: Object.fromEntries([...this.withheld].filter(([id]) => this.entitlements.has(id))),
+    };
   }
 }
 

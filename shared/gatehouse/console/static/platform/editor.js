@@ -6,7 +6,7 @@
 import { all } from "../api.js";
 import { Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
-import { button, checkbox, field, idInput, input, select } from "../ui/controls.js";
+import { button, field, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
@@ -14,6 +14,8 @@ import { Matrix } from "../ui/matrix.js";
 import { notice } from "../ui/parts.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
 import { draftOf, readDraft } from "./draft-record.js";
+import { draftTerms } from "./draft-terms.js";
+import { inclusionColumn } from "./inclusion.js";
 import { deleteDraft, publish } from "./publishing.js";
 
 /** The plan role on show, which stays the same across a save. */
@@ -34,6 +36,7 @@ export async function editor(plan, { guard, refresh }) {
   let unsaved = false;
   guard(() => unsaved);
   const [conflict, roles, bar] = [h("div"), h("div", { class: "toolbar" }), h("div", { class: "save-bar" })];
+  const terms = h("div", { class: "columns" });
   const label = input(draft.label, { maxlength: 200 });
   label.addEventListener("input", () => edit(() => Object.assign(draft, { label: label.value })));
   drawRoles();
@@ -48,26 +51,28 @@ export async function editor(plan, { guard, refresh }) {
       [say("Included", "Incluidos"), ({ id }) => draft.entitlements.has(id)],
       [say("Not included", "No incluidos"), ({ id }) => !draft.entitlements.has(id)],
     ],
-    before: [[say("In the plan", "En el plan"), inclusion, "tick"]],
+    withheld: ({ id }) => draft.withheld.get(id) ?? [],
+    before: (matches) => [inclusionColumn(say("In the plan", "En el plan"), matches, draft, editAndDraw)],
   });
 
-  /** @param {Resource} resource */
-  function inclusion({ id, label: name }) {
-    const toggle = (/** @type {boolean} */ included) => {
-      edit(() => draft.include(id, included));
-      matrix.draw();
-    };
-    const names = {
-      "aria-label": `${say("In the plan", "En el plan")}: ${name} (${id})`,
-      "data-key": id,
-      class: "switch",
-    };
-    return checkbox(draft.entitlements.has(id), toggle, names);
+  /** @param {() => unknown} change */
+  function editAndDraw(change) {
+    edit(change);
+    matrix.draw();
+    drawTerms();
+  }
+
+  function drawTerms() {
+    redraw(
+      terms,
+      draftTerms(draft, catalog, () => editAndDraw(() => null)),
+    );
   }
 
   /** @param {() => unknown} change */
   function edit(change) {
     change();
+    if (unsaved) return;
     unsaved = true;
     drawBar();
   }
@@ -119,6 +124,7 @@ export async function editor(plan, { guard, refresh }) {
     draft.prune(catalog);
     label.value = draft.label;
     drawRoles();
+    drawTerms();
     matrix.refilter();
   }
 
@@ -130,11 +136,11 @@ export async function editor(plan, { guard, refresh }) {
 
   async function save() {
     // A save ends by loading the page again, which would drop whatever was edited while it was on its way.
-    label.readOnly = matrix.element.inert = true;
+    label.readOnly = matrix.element.inert = terms.inert = true;
     try {
       await showingConflict(conflict, store);
     } finally {
-      label.readOnly = matrix.element.inert = false;
+      label.readOnly = matrix.element.inert = terms.inert = false;
     }
   }
 
@@ -147,12 +153,15 @@ export async function editor(plan, { guard, refresh }) {
     const publishing = Boolean(stored.etag) && [
       h("span", {}, say("The draft is saved", "El borrador está guardado")),
       button(say("Delete draft", "Eliminar borrador"), async () => (await deleteDraft(plan, stored)) && refresh()),
-      button(say("Publish", "Publicar"), async () => (await publish(plan, stored)) && refresh(), { kind: "primary" }),
+      button(say("Publish", "Publicar"), async () => (await publish(plan, stored, catalog)) && refresh(), {
+        kind: "primary",
+      }),
     ];
     redraw(bar, editing || publishing);
   }
 
   drawBar();
+  drawTerms();
   const dropped = say(
     "They are left out of the next draft that you save.",
     "Se omitirán en el próximo borrador que guardes.",
@@ -169,6 +178,7 @@ export async function editor(plan, { guard, refresh }) {
         dropped,
       ),
     h("div", { class: "toolbar" }, field(say("Plan name", "Nombre del plan"), label)),
+    terms,
     matrix.element,
     bar,
   ];

@@ -16,11 +16,12 @@ const VERSION = say("Version", "Versión");
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export function history(plan, { signal }) {
+  /** @param {string} label @param {import("../api.js").Query} query */
+  const link = (label, query) => h("a", { class: "button quiet", href: address(null, "plans", plan.id, query) }, label);
   const impact = (/** @type {VersionSummary} */ { version }) =>
-    h(
-      "a",
-      { class: "button quiet", href: address(null, "plans", plan.id, { tab: "impact", version }) },
-      say("Impact and apply", "Impacto y aplicación"),
+    cluster(
+      version > 1 && link(say("What changed", "Qué cambió"), { tab: "compare", from: version - 1, to: version }),
+      link(say("Impact and apply", "Impacto y aplicación"), { tab: "impact", version }),
     );
   /** @type {PagedTable<VersionSummary>} */
   const versions = new PagedTable({

@@ -1,64 +1,81 @@
 /** Who would gain and lose what under a version, and choosing the tenants to move to it. */
 
-/** @import { Difference, Impact, PlanDetail, Strategy, TenantImpact, VersionSummary } from "api" */
+/** @import { Impact, PlanDetail, Strategy, TenantImpact } from "api" */
 /** @import { Visit } from "../visit.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { same } from "../conflicts/merge.js";
 import { counted, number, say } from "../language.js";
-import { actionName } from "../terms.js";
-import { button, checkbox, choice, field, select } from "../ui/controls.js";
+import { limitName } from "../limits.js";
+import { button, checkbox, choice } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h, redraw } from "../ui/dom.js";
-import { badge, card, cluster, empty, facts, named, toolbar } from "../ui/parts.js";
-import { PagedTable, pagesOf } from "../ui/table.js";
+import { Filters } from "../ui/filters.js";
+import { badge, card, cluster, empty, named, toolbar } from "../ui/parts.js";
+import { PagedTable } from "../ui/table.js";
 import { apply, STRATEGIES } from "./apply.js";
-
-const CHANGES_SHOWN = 6;
+import { nothingToCompare, versionChoices } from "./compare.js";
+import { catalogLabels, memberCount, summary } from "./summary.js";
+import { Survey, totals } from "./survey.js";
+import { Tally } from "./tally.js";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
-export async function impact(plan, { query, signal }) {
-  /** @type {VersionSummary[]} */ const published = await all(`plans/${plan.id}/versions`);
-  /** @type {[string, string][]} */
-  const versions = published.map(({ version }) => [String(version), `${say("Version", "Versión")} ${version}`]);
-  if (plan.has_draft) versions.unshift(["draft", say("The draft", "El borrador")]);
-  if (!versions.length)
-    return card(
-      empty(
-        "layers",
-        say("Nothing to compare yet", "Aún no hay nada que comparar"),
-        say("Save a draft first.", "Guarda primero un borrador."),
-      ),
-    );
+export async function impact(plan, { query, signal, refresh }) {
+  const [versions, labels] = await Promise.all([versionChoices(plan), catalogLabels()]);
+  if (!versions.length) return nothingToCompare();
 
   /** @type {Set<string>} */ const chosen = new Set();
-  const [figures, advice, bar] = [h("div"), h("small", { class: "grow" }), h("div", { class: "save-bar" })];
+  const [figures, findings, advice] = [h("div"), h("div", { class: "inset" }), h("small", { class: "grow" })];
+  const [bar, path] = [h("div", { class: "save-bar" }), `plans/${plan.id}/impact`];
   let total = plan.total_tenants;
-  const survey = () => {
+  const target = new Filters(query, () => {
+    survey.stop();
+    survey = startSurvey();
     list.restart();
     drawBar();
-  };
-  const version = select(versions, query.get("version"), survey);
-  const strategy = select(
-    Object.entries(STRATEGIES).map(([value, { name }]) => [value, name]),
-    "merge",
-    survey,
+  });
+  /** @type {[string, string][]} */ const strategies = Object.entries(STRATEGIES).map(([value, { name }]) => [
+    value,
+    name,
+  ]);
+  const controls = toolbar(
+    target.pick(say("Move to", "Pasar a"), "version", versions),
+    target.pick(say("Strategy", "Estrategia"), "strategy", strategies),
+    advice,
   );
-  const picked = () => /** @type {Strategy} */ (strategy.value);
-  const tick = (/** @type {TenantImpact} */ { tenant, name }) => {
+  const filters = new Filters(query, () => list.restart());
+  const finding = toolbar(
+    filters.search(say("Name or id", "Nombre o id")),
+    filters.pick(say("Show", "Mostrar"), "only", [
+      ["", say("All tenants", "Todas las organizaciones")],
+      ["changed", say("Those that change", "Las que cambian")],
+      ["losing", say("Those that lose", "Las que pierden")],
+    ]),
+  );
+  const picked = () => /** @type {Strategy} */ (target.values.strategy);
+  const asked = () => ({
+    version: target.values.version,
+    strategy: picked() === "reset" ? "reset" : "merge",
+    consequences: "true",
+  });
+  let survey = startSurvey();
+  const tick = (/** @type {TenantImpact} */ row) => {
     const toggle = (/** @type {boolean} */ on) => {
-      chosen[on ? "add" : "delete"](tenant);
+      chosen[on ? "add" : "delete"](row.tenant);
       drawBar();
     };
-    return version.value === "draft"
-      ? named(name, tenant)
-      : choice(checkbox(chosen.has(tenant), toggle), named(name, tenant));
+    const name = named(row.name, row.tenant);
+    return target.values.version === "draft" ? name : choice(checkbox(chosen.has(row.tenant), toggle), name);
   };
+  const details = (/** @type {TenantImpact} */ row) =>
+    button(say("Details", "Detalles"), () => tell(row.name, summary(new Tally().add([row]), labels), newRoles(row)), {
+      kind: "quiet",
+      about: row.name,
+    });
   /** @type {PagedTable<TenantImpact>} */
   const list = new PagedTable({
     page: async (cursor) => {
-      const asked = { version: version.value, strategy: picked() === "reset" ? "reset" : "merge", cursor };
-      /** @type {Impact} */ const page = await get(`plans/${plan.id}/impact`, asked);
+      /** @type {Impact} */ const page = await get(path, { ...asked(), ...filters.values, cursor });
       total = page.total_tenants;
       fill(figures, totals(page));
       return page;
@@ -68,35 +85,68 @@ export async function impact(plan, { query, signal }) {
       [say("Tenant", "Organización"), tick],
       [say("On version", "En la versión"), (row) => row.from_version],
       [say("Overrides", "Excepciones"), overrides],
-      [say("Gained and lost", "Gana y pierde"), changes],
+      [say("Lost and gained", "Pierde y gana"), changes],
+      [say("Actions", "Acciones"), details, "controls"],
     ],
     empty: () =>
-      empty(
-        "building",
-        say("No tenant is on this plan", "Ninguna organización usa este plan"),
-        say("New tenants get its latest version.", "Las nuevas reciben su última versión."),
-      ),
+      filters.any
+        ? filters.noMatch(say("No tenant matches", "Ninguna organización coincide"), refresh)
+        : empty(
+            "building",
+            say("No tenant is on this plan", "Ninguna organización usa este plan"),
+            say("New tenants get its latest version.", "Las nuevas reciben su última versión."),
+          ),
   });
+
+  function startSurvey() {
+    const started = new Survey(path, asked(), labels, signal);
+    fill(findings, started.show({ retry: refresh }));
+    return started;
+  }
+
+  /**
+   * The chosen tenants under this version and strategy, though a search may have taken them off the screen.
+   * @returns {Promise<TenantImpact[]>}
+   */
+  async function chosenRows() {
+    const rows = list.rows.filter(({ tenant }) => chosen.has(tenant));
+    for (const q of chosen)
+      if (!rows.some(({ tenant }) => tenant === q))
+        rows.push(...wholeTenants(await all(path, { ...asked(), q })).filter(({ tenant }) => tenant === q));
+    return rows;
+  }
 
   /** @param {string[] | "all"} tenants */
   async function move(tenants) {
-    const count = tenants === "all" ? total : tenants.length;
+    const rows = async () => (tenants === "all" ? list.rows : chosenRows());
+    await list.settled;
+    let seen = await rows();
     // An apply takes no condition, so it would undo what someone did to a tenant after this page showed it.
     const outdated = async () => {
-      const seen = new Map(list.rows.map((row) => [row.tenant, row]));
+      const terms = (/** @type {TenantImpact | undefined} */ row) =>
+        row && { ...row, consequences: null, lowered_limits: null };
+      const before = new Map(seen.map((row) => [row.tenant, row]));
       await list.refresh();
-      const moved = list.rows.filter(({ tenant }) => tenants === "all" || tenants.includes(tenant));
-      return moved.filter((row) => !same(row, seen.get(row.tenant))).map(({ name }) => name);
+      seen = await rows();
+      return seen.filter((row) => !same(terms(row), terms(before.get(row.tenant)))).map(({ name }) => name);
     };
-    const wanted = { plan, version: Number(version.value), strategy: picked(), tenants, count };
-    if (!(await apply(wanted, outdated, signal))) return;
-    chosen.clear();
-    survey();
+    const tally = tenants === "all" ? survey.tally : new Tally().add(seen);
+    const wanted = {
+      plan,
+      version: Number(target.values.version),
+      strategy: picked(),
+      tenants,
+      count: tenants === "all" ? total : tenants.length,
+      losses:
+        tenants === "all" ? survey.show({ gains: false, retry: refresh }) : summary(tally, labels, { gains: false }),
+      harmless: !tally.harmful && (tenants !== "all" || survey.done),
+    };
+    if (await apply(wanted, outdated, signal)) refresh();
   }
 
   function drawBar() {
     fill(advice, STRATEGIES[picked()].effect);
-    const draft = version.value === "draft" && [
+    const draft = target.values.version === "draft" && [
       h(
         "span",
         {},
@@ -128,24 +178,7 @@ export async function impact(plan, { query, signal }) {
   }
 
   drawBar();
-  const controls = toolbar(
-    field(say("Move to", "Pasar a"), version),
-    field(say("Strategy", "Estrategia"), strategy),
-    advice,
-  );
-  return [figures, card(controls, list.element), bar];
-}
-
-/** @param {Impact} page */
-function totals({ total_tenants: total, tenants_with_overrides: custom }) {
-  return facts(
-    [
-      [say("Tenants on this plan", "En este plan"), number(total)],
-      [say("With overrides", "Con excepciones"), number(custom)],
-      [say("Without overrides", "Sin excepciones"), number(total - custom)],
-    ],
-    "figures",
-  );
+  return [figures, card(controls, total > 0 && findings), card(finding, list.element), bar];
 }
 
 /**
@@ -175,44 +208,28 @@ function overrides(row) {
   return marks.length ? cluster(marks) : "—";
 }
 
-/** @param {Difference} change */
-function gainedAndLost({ gained, lost }) {
-  const names = (/** @type {string[]} */ actions) => actions.map(actionName).join(", ");
-  return cluster(
-    gained.length > 0 && h("ins", {}, `+ ${names(gained)}`),
-    lost.length > 0 && h("del", {}, `− ${names(lost)}`),
-  );
-}
-
 /** @param {TenantImpact} row */
+const newRoles = ({ new_roles: roles }) =>
+  roles.length > 0 && h("span", {}, `${say("New roles", "Roles nuevos")}: ${roles.join(", ")}`);
+
+/**
+ * In figures. The changes themselves are in the summary above, each once.
+ * @param {TenantImpact} row
+ */
 function changes(row) {
-  const added =
-    row.new_roles.length > 0 && h("li", {}, `${say("New roles", "Roles nuevos")}: ${row.new_roles.join(", ")}`);
-  if (!row.changes.length && !added) return h("span", { class: "muted" }, say("No change", "Sin cambios"));
-  const shown = row.changes
-    .slice(0, CHANGES_SHOWN)
-    .map((change) =>
-      h("li", {}, h("span", {}, h("strong", {}, change.role), " ", change.resource), " ", gainedAndLost(change)),
-    );
-  const showAll = () => {
-    /** @type {PagedTable<Difference>} */
-    const everything = new PagedTable({
-      page: pagesOf(row.changes),
-      columns: [
-        [say("Role", "Rol"), ({ role }) => role],
-        [say("Resource", "Recurso"), ({ resource }) => resource],
-        [say("Gained and lost", "Gana y pierde"), gainedAndLost],
-      ],
-      empty: () => null,
-    });
-    tell(row.name, everything.element);
+  const resources = (/** @type {"lost" | "gained"} */ side) => {
+    const count = new Set(row.changes.filter((change) => change[side].length).map(({ resource }) => resource)).size;
+    return count > 0 && counted(count, say("resource", "recurso"), say("resources", "recursos"));
   };
-  const label = say(`All ${number(row.changes.length)} changes`, `Los ${number(row.changes.length)} cambios`);
-  return h(
-    "ul",
-    { class: "changes" },
-    added,
-    shown,
-    row.changes.length > CHANGES_SHOWN && h("li", {}, button(label, showAll, { kind: "quiet", about: row.name })),
-  );
+  const [lost, gained, blocked] = [resources("lost"), resources("gained"), row.consequences?.blocked_count];
+  const marks = [
+    lost && h("del", {}, `− ${lost}, ${memberCount(row.consequences?.members_losing ?? 0)}`),
+    ...row.lowered_limits.map(({ limit, used, max, over }) =>
+      badge(`${limitName(limit)}: ${number(used)} ${say("of", "de")} ${number(max)}`, over ? "bad" : "neutral"),
+    ),
+    blocked && badge(say(`Blocks ${number(blocked)}`, `Bloquea ${number(blocked)}`), "warning"),
+    gained && h("ins", {}, `+ ${gained}`),
+    newRoles(row),
+  ].filter(Boolean);
+  return marks.length ? cluster(marks) : h("span", { class: "muted" }, say("No change", "Sin cambios"));
 }

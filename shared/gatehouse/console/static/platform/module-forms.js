@@ -2,14 +2,16 @@
 
 /** @import { ModuleReply, Submodule } from "api" */
 /** @import { Thing } from "../conflicts/watched.js" */
-import { formOf, text, words } from "../conflicts/form.js";
+import { flag, formOf, text, words } from "../conflicts/form.js";
 import { create, Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
-import { actionNames, DEFAULT_ACTIONS } from "../terms.js";
-import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
+import { actionName, actionNames, DEFAULT_ACTIONS, yesOrNo } from "../terms.js";
+import { checkbox, choice, field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
+import { editableRows } from "../ui/rows.js";
+import { folded } from "../ui/search.js";
 import { ACTIONS } from "../ui/table.js";
 
 /**
@@ -18,22 +20,32 @@ import { ACTIONS } from "../ui/table.js";
  */
 
 const [NAME, ROUTE] = [say("Name", "Nombre"), say("Route", "Ruta")];
-/** @type {Entry} */ const BLANK = { label: "", route: null, actions: DEFAULT_ACTIONS };
+/** @type {Entry} */ const BLANK = { label: "", route: null, actions: DEFAULT_ACTIONS, always_available: false };
+const ALWAYS = say("Available while unpaid", "Disponible sin pagar");
 
 /** @param {string} id @returns {Thing<ModuleReply, Values>} */
 const moduleRecord = (id) => ({
   path: `catalog/${id}`,
   trail: { id, actions: ["catalog.created", "catalog.updated", "catalog.deleted"] },
-  values: ({ label, route, actions, submodules }) => ({ label, route, actions, submodules }),
+  values: ({ label, route, actions, always_available, submodules }) => ({
+    label,
+    route,
+    actions,
+    always_available,
+    submodules,
+  }),
   describe: (module) =>
-    [{ ...module, id: "" }, ...module.submodules].flatMap(({ id: sub, label, route, actions = [] }) => {
-      const within = sub && `${sub} › `;
-      return [
-        [within + NAME, label],
-        [within + ROUTE, route],
-        [within + ACTIONS, actionNames(actions)],
-      ];
-    }),
+    [{ ...module, id: "" }, ...module.submodules].flatMap(
+      ({ id: sub, label, route, actions = [], always_available }) => {
+        const within = sub && `${sub} › `;
+        return [
+          [within + NAME, label],
+          [within + ROUTE, route],
+          [within + ACTIONS, actionNames(actions)],
+          [within + ALWAYS, yesOrNo(always_available)],
+        ];
+      },
+    ),
 });
 
 /**
@@ -44,6 +56,12 @@ const moduleRecord = (id) => ({
 function entryFields(entry, storedId) {
   const [id, route] = [idInput(storedId), input("", { maxlength: 255 })];
   const [label, actions] = [input("", { required: true, maxlength: 200 }), input("", { required: true })];
+  const always = checkbox(false);
+  const flaw = h("small", { class: "flaw", role: "status" });
+  actions.addEventListener("input", () => {
+    actions.setCustomValidity(misspelt(actions.value, entry.actions ?? []));
+    fill(flaw, actions.validity.customError && actions.validationMessage);
+  });
   const hint = say(
     "Separated by spaces. view is the one that reads.",
     "Separadas por espacios. «view» es la de lectura.",
@@ -55,43 +73,57 @@ function entryFields(entry, storedId) {
       field(NAME, label),
       field(ROUTE, route),
       field(ACTIONS, actions, hints ? hint : undefined),
+      choice(always, ALWAYS),
+      flaw,
     ],
-    ...formOf(entry, { label: text(label), route: text(route), actions: words(actions) }),
+    ...formOf(entry, {
+      label: text(label),
+      route: text(route),
+      actions: words(actions),
+      always_available: flag(always),
+    }),
   };
+}
+
+/**
+ * "View" or "Ver" would be a new action, which looks like `view` on every screen and opens no menu.
+ * @param {string} typed
+ * @param {string[]} stored Those that the entry has already are let be.
+ */
+function misspelt(typed, stored) {
+  const names = typed.split(/[\s,]+/).filter(Boolean);
+  const known = [...DEFAULT_ACTIONS, ...stored, ...names];
+  for (const name of names.filter((name) => !stored.includes(name))) {
+    const meant = known.find((action) => [action, actionName(action)].map(folded).includes(folded(name)));
+    if (meant !== name)
+      return say(
+        `“${name}” would be a new action beside “${meant}”. Write ${meant}.`,
+        `«${name}» sería una acción nueva junto a «${meant}». Escribe ${meant}.`,
+      );
+  }
+  return "";
 }
 
 /** @param {ModuleReply} [module] */
 export function editModule(module) {
   const watched = module && new Watched(moduleRecord(module.id), module);
-  const own = entryFields(BLANK, module?.id);
-  /** @type {Set<ReturnType<typeof entryFields>>} */ const submodules = new Set();
-  const rows = h("div", { class: "stack tight" });
-  const addRow = (/** @type {Submodule | undefined} */ entry) => {
-    const fields = entryFields(entry ?? BLANK, watched?.seen.submodules.find(({ id }) => id === entry?.id)?.id);
-    fields.id.value = entry?.id ?? "";
-    const drop = () => {
-      submodules.delete(fields);
-      row.remove();
-      more.focus();
-    };
-    const row = h(
-      "div",
-      { class: "toolbar" },
-      fields.fields(false),
-      button(say("Remove", "Quitar"), drop, { kind: "quiet", about: entry?.label }),
-    );
-    submodules.add(fields);
-    rows.append(row);
-    return fields.id;
-  };
-  const more = button(say("Add submodule", "Añadir submódulo"), () => addRow(undefined).focus(), { icon: "plus" });
+  const own = entryFields(module ?? BLANK, module?.id);
+  const submodules = editableRows(
+    say("Add submodule", "Añadir submódulo"),
+    (/** @type {Submodule | undefined} */ entry) => {
+      const { id, fields, get } = entryFields(
+        entry ?? BLANK,
+        watched?.seen.submodules.find(({ id }) => id === entry?.id)?.id,
+      );
+      id.value = entry?.id ?? "";
+      return { fields: fields(false), get: () => ({ id: id.value, ...get() }), about: entry?.label };
+    },
+  );
   const form = {
-    get: () => ({ ...own.get(), submodules: [...submodules].map((sub) => ({ id: sub.id.value, ...sub.get() })) }),
+    get: () => ({ ...own.get(), submodules: submodules.get() }),
     set: (/** @type {Values} */ values) => {
       own.set(values);
-      submodules.clear();
-      fill(rows);
-      for (const entry of values.submodules) addRow(entry);
+      submodules.set(values.submodules);
     },
   };
   if (watched) form.set(watched.values);
@@ -102,8 +134,7 @@ export function editModule(module) {
     body: [
       h("div", { class: "columns" }, own.fields(true)),
       h("h3", {}, say("Submodules", "Submódulos")),
-      rows,
-      h("div", {}, more),
+      submodules.element,
     ],
     submit: async () => {
       await (watched?.write("PUT", form.get(), { form }) ?? create(moduleRecord(own.id.value), form.get(), taken));

@@ -47,7 +47,7 @@ export function render(_visit) {
   return [heading(say("Plans", "Planes"), lead, add), card(list.element)];
 }
 
-function createPlan() {
+export function createPlan() {
   const [id, label] = [idInput(), input("", { required: true, maxlength: 200 })];
   return attempt({
     title: say("Add plan", "Añadir plan"),

@@ -1,26 +1,47 @@
 /** Publishing or deleting the draft that is on the screen, and no other. */
 
-/** @import { PlanDetail, Published } from "api" */
+/** @import { PlanDetail, Published, Resource } from "api" */
 /** @import { Stored } from "./draft-record.js" */
 import { address } from "../address.js";
 import { Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
+import { button } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
-import { h } from "../ui/dom.js";
-import { toast } from "../ui/feedback.js";
+import { fill, h } from "../ui/dom.js";
+import { showingConflict, toast } from "../ui/feedback.js";
+import { notice } from "../ui/parts.js";
+import { WorkingDraft } from "./draft.js";
 import { savedDraftOf } from "./draft-record.js";
 
-/** @param {PlanDetail} plan @param {Stored} draft */
-export function publish(plan, draft) {
+/** @param {PlanDetail} plan @param {Stored} draft @param {Resource[]} catalog */
+export async function publish(plan, draft, catalog) {
   const watched = new Watched(savedDraftOf(plan.id), draft);
   const next = (draft.latest ?? 0) + 1;
   const effect = say(
     "New tenants will get it. No existing tenant changes until you apply it.",
     "Las nuevas organizaciones la recibirán. Ninguna existente cambia hasta que la apliques.",
   );
-  return attempt({
+  const [warning, working] = [h("div"), new WorkingDraft(draft)];
+  let repaired = false;
+  const repair = async () => {
+    const wanted = new WorkingDraft(watched.seen);
+    wanted.giveAdminEverything(catalog);
+    watched.seen = { ...(await watched.write("PUT", wanted.request())), latest: watched.seen.latest };
+    repaired = true;
+    fill(
+      warning,
+      notice("good", say("The admin role now has everything in the plan", "El rol admin ya tiene todo lo del plan")),
+    );
+    /** @type {HTMLElement | null | undefined} */ (warning.closest("form")?.querySelector(".primary"))?.focus();
+  };
+  if (!working.adminSeesSomething())
+    fill(
+      warning,
+      emptyMenu(working, () => showingConflict(warning, repair)),
+    );
+  const submitted = await attempt({
     title: say(`Publish version ${next} of ${plan.label}?`, `¿Publicar la versión ${next} de ${plan.label}?`),
-    body: h("p", {}, effect),
+    body: [h("p", {}, effect), warning],
     confirm: say("Publish", "Publicar"),
     submit: async () => {
       const [body, path] = [{ expected_revision: watched.seen.revision }, `plans/${plan.id}/publish-template`];
@@ -29,6 +50,20 @@ export function publish(plan, draft) {
       location.assign(address(null, "plans", plan.id, { tab: "impact", version }));
     },
   });
+  return submitted || repaired;
+}
+
+/** @param {WorkingDraft} draft @param {() => unknown} repair */
+function emptyMenu(draft, repair) {
+  const text = say(
+    "The plan role “admin” may view nothing, and a new tenant's first admin inherits it.",
+    "El rol del plan «admin» no puede ver nada, y el primer administrador de cada organización lo hereda.",
+  );
+  const label = draft.entitlements.size
+    ? say("Give admin everything", "Dar todo a admin")
+    : say("Give admin the whole catalog", "Dar a admin todo el catálogo");
+  const title = say("The first admin's menu would be empty", "El menú del primer administrador estaría vacío");
+  return notice("warning", title, text, h("p", { class: "follow" }, button(label, repair)));
 }
 
 /** @param {PlanDetail} plan @param {Stored} draft */

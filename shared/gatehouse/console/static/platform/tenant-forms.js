@@ -1,50 +1,106 @@
 /** The operator's forms for one tenant. */
 
-/** @import { BillingResult, Tenant } from "api" */
-import { send } from "../api.js";
+/** @import { BillingResult, PlanSummary, Tenant } from "api" */
+import { address } from "../address.js";
+import { all, get, send } from "../api.js";
 import { flag, formOf, instant, option, text } from "../conflicts/form.js";
 import { changedFields } from "../conflicts/merge.js";
 import { say } from "../language.js";
+import { showLink } from "../tenant/invitations.js";
 import { HELD, STATUSES, USER_HINT } from "../terms.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, instantInput, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { toast } from "../ui/feedback.js";
+import { failure, messageOf, skeleton, toast } from "../ui/feedback.js";
 import { notice } from "../ui/parts.js";
 import { placeHold } from "./holds.js";
+import { catalogLabels, summary } from "./summary.js";
+import { Tally } from "./tally.js";
 import { NAMES, watchTenant } from "./tenant-record.js";
 
 /** @type {[string, string][]} */
 export const STATUS_CHOICES = Object.entries(STATUSES).map(([value, [label]]) => [value, label]);
 
+/** @returns {Promise<[id: string, label: string][]>} */
+export async function publishedPlans() {
+  /** @type {PlanSummary[]} */ const plans = await all("plans");
+  return plans.filter((plan) => plan.latest_version).map(({ id, label }) => [id, label]);
+}
+
+/** @param {string} tenant */
+export async function inviteAdmin(tenant) {
+  showLink(await send("POST", `tenants/${tenant}/invitations`, { roles: ["admin"] }));
+}
+
 /** @param {[string, string][]} plans */
-export function createTenant(plans) {
+export async function createTenant(plans) {
   const [id, plan] = [idInput(), select(plans)];
   const [name, admin] = [200, 255].map((maxlength) => input("", { required: true, maxlength }));
-  return attempt({
+  const byId = h("div");
+  const who = select(
+    [
+      ["link", say("Whoever I send a link to", "A quien le envíe un enlace")],
+      ["me", say("Me", "Yo")],
+      ["id", say("Someone whose user id I have", "Alguien cuyo id de usuario tengo")],
+    ],
+    "link",
+    (chosen) => fill(byId, chosen === "id" && field(say("User id", "Id de usuario"), admin, USER_HINT)),
+  );
+  let made = false;
+  const submitted = await attempt({
     title: say("Add tenant", "Añadir organización"),
     body: [
       field("Id", id, ID_HINT),
       field(NAMES.name, name),
       field("Plan", plan),
-      field(say("First admin", "Primer administrador"), admin, USER_HINT),
+      field(say("First admin", "Primer administrador"), who),
+      byId,
     ],
     submit: async () => {
-      await send("POST", "tenants", {
-        id: id.value,
-        name: name.value.trim(),
-        plan: plan.value,
-        admin: admin.value.trim(),
-      });
+      const first = who.value === "me" ? (await get("me")).user : who.value === "id" ? admin.value.trim() : null;
+      await send("POST", "tenants", { id: id.value, name: name.value.trim(), plan: plan.value, admin: first });
+      made = true;
       toast(say("Tenant added.", "Organización añadida."));
     },
   });
+  if (made && who.value === "me") {
+    // The page learns which tenants its user is in as it loads.
+    history.pushState(null, "", address(id.value));
+    location.reload();
+  }
+  // If this fails, the tenant's page offers it again.
+  if (made && who.value === "link") await inviteAdmin(id.value).catch((error) => toast(messageOf(error), "bad"));
+  return submitted;
+}
+
+/**
+ * What another plan would do to the tenant.
+ * @param {string} tenant
+ * @param {string} plan
+ */
+async function movePreview(tenant, plan) {
+  const [rows, labels] = await Promise.all([
+    all(`tenants/${tenant}/impact`, { plan, consequences: "true" }),
+    catalogLabels(),
+  ]);
+  return summary(new Tally().add(rows), labels);
 }
 
 /** @param {Tenant} tenant @param {[string, string][]} plans */
 export function editTenant(tenant, plans) {
   const watched = watchTenant(tenant);
-  const [name, plan] = [input("", { required: true, maxlength: 200 }), select(plans)];
+  const [name, preview] = [input("", { required: true, maxlength: 200 }), h("div", { class: "stack" })];
+  let previewed = tenant.plan;
+  const showPreview = async () => {
+    const asked = plan.value;
+    fill(preview, asked !== watched.values.plan && skeleton());
+    if (asked === watched.values.plan) return;
+    const shown = await movePreview(tenant.id, asked).catch((error) => failure(error, showPreview));
+    if (asked !== plan.value) return;
+    fill(preview, shown);
+    previewed = asked;
+  };
+  const plan = select(plans, null, showPreview);
   const [templates, writes] = [checkbox(false), checkbox(false)];
   const form = formOf(watched.values, {
     name: text(name),
@@ -64,10 +120,13 @@ export function editTenant(tenant, plans) {
           "Otro plan aplica su última versión de inmediato y conserva las excepciones.",
         ),
       ),
+      preview,
       choice(templates, NAMES.templates),
       choice(writes, NAMES.writes),
     ],
     submit: async () => {
+      if (![previewed, watched.values.plan].includes(plan.value))
+        throw new Error(say("Read the preview first, then save.", "Lee primero la vista previa y guarda después."));
       await watched.patch(form);
       toast(say("Tenant saved.", "Organización guardada."));
     },

@@ -3,25 +3,30 @@
 /** @import { PlanSummary, Tenant } from "api" */
 /** @import { Visit } from "../visit.js" */
 import { address } from "../address.js";
-import { all, get } from "../api.js";
+import { get } from "../api.js";
 import { say, when } from "../language.js";
 import { HELD, STATUSES } from "../terms.js";
-import { button, field, select } from "../ui/controls.js";
+import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { badge, card, cluster, empty, heading, named, toolbar } from "../ui/parts.js";
+import { Filters } from "../ui/filters.js";
+import { badge, card, cluster, heading, named, toolbar } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { checklist } from "./checklist.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
-import { createTenant, editSubscription, editTenant, STATUS_CHOICES } from "./tenant-forms.js";
+import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOICES } from "./tenant-forms.js";
 
-/** @param {Visit} _visit */
-export async function render(_visit) {
-  /** @type {PlanSummary[]} */ const plans = await all("plans");
-  /** @type {[string, string][]} */
-  const published = plans.filter((plan) => plan.latest_version).map(({ id, label }) => [id, label]);
+/** @param {Visit} visit */
+export async function render({ query, refresh }) {
+  const [published, some] = await Promise.all([publishedPlans(), get("tenants", { limit: 1 })]);
+  const title = say("Tenants", "Organizaciones");
+  if (!some.items.length && !some.next_cursor)
+    return [heading(title, say("There are none yet.", "Aún no hay ninguna.")), await checklist(refresh)];
   const labels = new Map(published);
-  /** @type {[string, string]} */ const any = ["", say("Any", "Cualquiera")];
-  const [plan, status] = [published, STATUS_CHOICES].map((choices) =>
-    select([any, ...choices], "", () => list.restart()),
+  const filters = new Filters(query, () => list.restart());
+  const bar = toolbar(
+    filters.search(say("Name or id", "Nombre o id")),
+    filters.narrow("Plan", "plan", published),
+    filters.narrow(say("Status", "Estado"), "status", STATUS_CHOICES),
   );
   const thenReload = (/** @type {() => Promise<boolean>} */ form) => async () => (await form()) && list.reload();
   const controls = (/** @type {Tenant} */ tenant) =>
@@ -42,17 +47,14 @@ export async function render(_visit) {
         { kind: "quiet", about: tenant.name },
       ),
     );
-  const first = published.length
-    ? say("Add one, or try other filters.", "Añade una o prueba con otros filtros.")
-    : say(
-        "Fill the catalog and publish a plan, then add the first tenant.",
-        "Completa el catálogo y publica un plan; después añade la primera organización.",
-      );
   /** @type {PagedTable<Tenant>} */
   const list = new PagedTable({
-    page: (cursor) => get("tenants", { cursor, plan: plan.value, status: status.value }),
+    page: (cursor) => get("tenants", { cursor, ...filters.values }),
     columns: [
-      [say("Tenant", "Organización"), ({ id, name }) => named(h("a", { href: address(id, "members") }, name), id)],
+      [
+        say("Tenant", "Organización"),
+        ({ id, name }) => named(h("a", { href: address(null, "tenants", id) }, name), id),
+      ],
       [
         "Plan",
         (tenant) => named(labels.get(tenant.plan) ?? tenant.plan, `${say("Version", "Versión")} ${tenant.version}`),
@@ -61,7 +63,7 @@ export async function render(_visit) {
       [say("Notes", "Notas"), marks],
       [ACTIONS, controls, "controls"],
     ],
-    empty: () => empty("building", say("No tenants", "No hay organizaciones"), first),
+    empty: () => filters.noMatch(say("No tenant matches", "Ninguna organización coincide"), refresh),
   });
   const add = button(
     say("Add tenant", "Añadir organización"),
@@ -70,11 +72,14 @@ export async function render(_visit) {
   );
   return [
     heading(
-      say("Tenants", "Organizaciones"),
-      say("Open a tenant to administer it.", "Abre una organización para administrarla."),
+      title,
+      say(
+        "Your customers, each with its plan and subscription.",
+        "Tus clientes, cada uno con su plan y su suscripción.",
+      ),
       add,
     ),
-    card(toolbar(field("Plan", plan), field(say("Status", "Estado"), status)), list.element),
+    card(bar, list.element),
   ];
 }
 

@@ -1,77 +1,83 @@
 /** "Explain access": the resolver's checks for one question, and what would remove each obstacle. */
 
-/** @import { Explanation, Obstacle, Source } from "api" */
+/** @import { Explanation, Obstacle, Remedy, Source } from "api" */
 /** @import { Tenancy } from "../visit.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS, SOURCES } from "../terms.js";
-import { button, field, input, select, suggestions } from "../ui/controls.js";
+import { button, field, select } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
 import { chain, cluster, notice } from "../ui/parts.js";
+import { Picker } from "../ui/picker.js";
+import { permissionFields } from "../ui/resources.js";
+import { findMembers, roleLabels } from "./people.js";
 
-/** @typedef {{user?: string, role?: string}} Subject */
+/** @typedef {{member?: {id: string, name: string | null}, role?: string, resource?: string, action?: string}} Question */
 
-/** @param {Tenancy} tenant @param {Subject} [subject] */
-export function explainButton(tenant, subject) {
-  return button(say("Explain access", "Explicar acceso"), () => explain(tenant, subject), { icon: "search" });
+/** @param {Tenancy} tenant @param {Question} [question] */
+export function explainButton(tenant, question) {
+  return button(say("Explain access", "Explicar acceso"), () => explain(tenant, question), { icon: "search" });
 }
 
-/** @param {Tenancy} tenant @param {Subject} subject The signed-in member, unless given. */
-export async function explain(tenant, { user = tenant.me?.user, role } = {}) {
-  const resources = await knownResources(tenant);
+/** @param {Tenancy} tenant @param {Question} question About the signed-in member, unless it names someone. */
+export async function explain(tenant, { member, role, resource = "", action } = {}) {
+  const [resources, labels] = await Promise.all([knownResources(tenant), tenant.admin ? roleLabels(tenant) : []]);
+  const about = member ?? (tenant.me && { id: tenant.me.user, name: tenant.me.name });
+  const person = new Picker(say("Member", "Miembro"), findMembers(tenant), {
+    chosen: about ? { id: about.id, label: about.name ?? about.id } : undefined,
+    attributes: { required: true },
+  });
+  const [roles, who] = [select([...labels], role), h("div")];
+  const drawWho = () => fill(who, kind.value === "role" ? field(say("Role", "Rol"), roles) : person.element);
   const kind = select(
     [
       ["user", say("A member", "Un miembro")],
       ["role", say("A role", "Un rol")],
     ],
     role ? "role" : "user",
+    drawWho,
   );
-  const who = input(role ?? user, { required: true });
-  const resource = input("", { required: true, autofocus: true, placeholder: "sales.invoices" });
-  const action = input("", { placeholder: "view" });
-  const actions = new Set([...DEFAULT_ACTIONS, ...resources.flatMap((entry) => entry.actions)]);
-  const answer = h("div", { class: "stack" });
+  drawWho();
+  const label = say("Resource or route", "Recurso o ruta");
+  const permission = permissionFields(resources, { label, required: true, autofocus: true });
+  permission.set(resource, action);
+  const answer = h("div", { class: "stack answer" });
   const proceed = h("button", { class: "button primary" }, say("Explain", "Explicar"));
   const form = h(
     "form",
     { class: "columns" },
-    tenant.admin && [field(say("Ask about", "Preguntar por"), kind), field("Id", who)],
-    field(say("Resource or route", "Recurso o ruta"), resource),
-    field(say("Action", "Acción"), action),
-    suggestions(
-      resource,
-      resources.map(({ id, label }) => [id, label]),
-    ),
-    suggestions(
-      action,
-      [...actions].map((id) => [id, actionName(id)]),
-    ),
+    tenant.admin && [field(say("Ask about", "Preguntar por"), kind), who],
+    permission.fields,
     h("div", {}, proceed),
   );
-  const askInstead = (/** @type {Obstacle} */ { code }, /** @type {string} */ name) => {
-    (code === "unknown_action" ? action : resource).value = name;
+  const askInstead = async (/** @type {Obstacle} */ { code }, /** @type {string} */ name) => {
+    if (code === "unknown_action") permission.set((await permission.get()).resource, name);
+    else permission.set(name);
     proceed.focus();
     form.requestSubmit();
   };
+  const find = async () => {
+    const { resource: target, action: asked } = await permission.get();
+    const subject = kind.value === "role" ? roles.value : await person.value();
+    const query = { [kind.value]: subject, [target.startsWith("/") ? "route" : "resource"]: target, action: asked };
+    const found = await get(`${tenant.path}/authz/why`, query);
+    return misnamed(found, askInstead) ?? describe(found, "role" in query, tenant);
+  };
   let turn = 0;
-  form.addEventListener("input", () => {
-    turn += 1;
-    fill(answer);
-  });
+  for (const type of ["input", "change"])
+    form.addEventListener(type, ({ isTrusted }) => {
+      // The browser's own change event may follow the question, as the focus leaves. A picker's is a new choice.
+      if (type === "change" && isTrusted) return;
+      turn += 1;
+      fill(answer);
+    });
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
-    const [asked, target] = [++turn, resource.value.trim()];
-    const query = {
-      [kind.value]: who.value,
-      [target.startsWith("/") ? "route" : "resource"]: target,
-      action: action.value.trim(),
-    };
-    const shown = await get(`${tenant.path}/authz/why`, query).then(
-      (found) => misnamed(found, askInstead) ?? describe(found, "role" in query, tenant.hold !== null),
-      (error) => notice("bad", messageOf(error)),
-    );
+    const asked = ++turn;
+    const shown = await find().catch((error) => notice("bad", messageOf(error)));
     if (asked === turn) fill(answer, shown);
   });
   tell(say("Explain access", "Explicar acceso"), form, answer);
@@ -80,11 +86,17 @@ export async function explain(tenant, { user = tenant.me?.user, role } = {}) {
 /**
  * A member may not read the plan, so they are offered what they already have.
  * @param {Tenancy} tenant
- * @returns {Promise<{id: string, label?: string, actions: string[]}[]>}
+ * @returns {Promise<{id: string, label: string, actions: string[]}[]>}
  */
 async function knownResources(tenant) {
   if (tenant.admin) return (await get(`${tenant.path}/plan`)).resources;
-  return Object.entries(tenant.me?.permissions ?? {}).map(([id, actions]) => ({ id, actions }));
+  const { menu = [], permissions = {} } = tenant.me ?? {};
+  const labels = new Map(menu.flatMap((module) => [module, ...module.submodules]).map(({ id, label }) => [id, label]));
+  return Object.entries(permissions).map(([id, own]) => ({
+    id,
+    label: labels.get(id) ?? id,
+    actions: [...DEFAULT_ACTIONS, ...own],
+  }));
 }
 
 /**
@@ -110,8 +122,8 @@ function misnamed({ reasons, resource, action }, askInstead) {
   );
 }
 
-/** @param {Explanation} found @param {boolean} aboutRole @param {boolean} held */
-function describe(found, aboutRole, held) {
+/** @param {Explanation} found @param {boolean} aboutRole @param {Tenancy} tenant */
+function describe(found, aboutRole, tenant) {
   const obstacle = (/** @type {Source[]} */ ...sources) => found.reasons.find(({ source }) => sources.includes(source));
   /** @param {string} name @param {string} fine @param {Source} source */
   const step = (name, fine, source) => ({ name, passed: !obstacle(source), note: obstacle(source)?.message ?? fine });
@@ -126,7 +138,7 @@ function describe(found, aboutRole, held) {
       ...(aboutRole && skipped),
     },
     step(
-      held ? say("Hold", "Retención") : say("Subscription", "Suscripción"),
+      tenant.hold ? say("Hold", "Retención") : say("Subscription", "Suscripción"),
       say("It allows this action.", "Permite esta acción."),
       "tenant",
     ),
@@ -139,11 +151,12 @@ function describe(found, aboutRole, held) {
     },
   ];
   const question = [actionName(found.action), found.resource].filter(Boolean).join(" · ");
-  const remedies = found.remedies.map(({ message }) =>
+  const remedies = found.remedies.map((remedy) =>
     h(
       "li",
       {},
-      message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part)),
+      remedy.message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part)),
+      tenant.admin && shortcut(remedy, tenant),
     ),
   );
   return [
@@ -154,4 +167,19 @@ function describe(found, aboutRole, held) {
     remedies.length > 0 &&
       h("div", {}, h("h3", {}, say("What would help", "Qué lo resolvería")), h("ul", { class: "remedies" }, remedies)),
   ];
+}
+
+/**
+ * A link to the screen that deals with a remedy, if the tenant has one.
+ * @param {Remedy} remedy
+ * @param {Tenancy} tenant
+ */
+function shortcut({ kind, role }, tenant) {
+  const link = (/** @type {string} */ label, /** @type {string} */ screen, item = "") => [
+    " ",
+    h("a", { href: address(tenant.id, screen, item) }, label),
+  ];
+  if (kind === "free_seat" || kind === "renew_addon") return link(say("See the plan", "Ver el plan"), "usage");
+  const edits = kind === "remove_override" || kind === "grant_action";
+  return edits && role && link(say("Open its permissions", "Abrir sus permisos"), "permissions", role);
 }

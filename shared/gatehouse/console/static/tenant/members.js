@@ -1,138 +1,85 @@
-/** A tenant's members, and the roles that each holds. */
+/** A tenant's members: finding them, and inviting more. */
 
-/** @import { MemberReply, RoleReply } from "api" */
-/** @import { Thing } from "../conflicts/watched.js" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
-import { all, get, queryString } from "../api.js";
-import { flag, formOf, text, ticks } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
-import { say } from "../language.js";
-import { ONLY_NARROWING, USER_HINT, yesOrNo } from "../terms.js";
-import { button, checkbox, choice, field, input } from "../ui/controls.js";
-import { attempt } from "../ui/dialog.js";
-import { h } from "../ui/dom.js";
-import { toast } from "../ui/feedback.js";
-import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
+/** @import { MemberReply, Usage } from "api" */
+/** @import { TenantVisit } from "../visit.js" */
+import { get } from "../api.js";
+import { counted, number, say } from "../language.js";
+import { button } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { Filters } from "../ui/filters.js";
+import { card, cluster, empty, heading, toolbar } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { explain } from "./explain.js";
-
-/** @typedef {{name: string | null, roles: string[], active: boolean}} Values */
-
-const [NAME, ACTIVE] = [say("Name", "Nombre"), say("Active", "Activo")];
+import { invite, openInvitations } from "./invitations.js";
+import { editMember, removeMember } from "./member-forms.js";
+import { ACTIVE, DEACTIVATED, memberColumns, memberStatus, roleLabels } from "./people.js";
 
 /** @param {TenantVisit} visit */
-export async function render({ tenant, refresh }) {
-  /** @type {RoleReply[]} */ const roles = await all(`${tenant.path}/roles`);
-  const labels = new Map(roles.map(({ id, label }) => [id, label]));
+export async function render({ tenant, query, refresh }) {
+  const labels = await roleLabels(tenant);
+  const [seats, invitations] = [h("span"), openInvitations(tenant, labels)];
+  // The count is a courtesy: the list does not wait for it, or fail with it.
+  const count = () => get(`${tenant.path}/usage`).then(({ items }) => fill(seats, seatsText(items[0])), String);
   // A change to one's own membership may change what the console offers.
   const changed = (/** @type {MemberReply | undefined} */ member) =>
-    member && member.id === tenant.me?.user ? refresh() : list.reload();
+    member && member.id === tenant.me?.user ? refresh() : Promise.all([list.reload(), count()]);
   const edit = async (/** @type {MemberReply | undefined} */ member) =>
     (await editMember(tenant, labels, member)) && changed(member);
   const controls = (/** @type {MemberReply} */ member) => {
-    const about = member.name ?? member.id;
+    const options = /** @type {const} */ ({ kind: "quiet", about: member.name ?? member.id });
+    const remove = async () => (await removeMember(tenant, labels, member)) && changed(member);
     return cluster(
-      button(say("Explain", "Explicar"), () => explain(tenant, { user: member.id }), { kind: "quiet", about }),
-      button(say("Edit", "Editar"), () => edit(member), { kind: "quiet", about }),
-      button(say("Remove", "Quitar"), async () => (await remove(tenant, labels, member)) && changed(member), {
-        kind: "quiet",
-        about,
-      }),
+      button(say("Explain", "Explicar"), () => explain(tenant, { member }), options),
+      button(say("Edit", "Editar"), () => edit(member), options),
+      button(say("Remove", "Quitar"), remove, options),
     );
   };
+  const filters = new Filters(query, () => list.restart());
+  const bar = toolbar(
+    filters.search(say("Name or id", "Nombre o id")),
+    filters.narrow(say("Role", "Rol"), "role", [...labels]),
+    filters.narrow(say("Status", "Estado"), "active", [
+      ["true", ACTIVE],
+      ["false", DEACTIVATED],
+    ]),
+  );
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/members`, { cursor }),
+    page: (cursor) => get(`${tenant.path}/members`, { cursor, ...filters.values }),
     columns: [
-      [say("Member", "Miembro"), ({ id, name }) => named(name ?? id, name && id)],
-      ["Roles", (member) => cluster(member.roles.map((role) => badge(labels.get(role) ?? role)))],
-      [
-        say("Status", "Estado"),
-        ({ active }) => (active ? badge(ACTIVE, "good") : badge(say("Deactivated", "Desactivado"), "warning")),
-      ],
+      ...memberColumns(tenant, labels),
+      [say("Status", "Estado"), memberStatus],
       [ACTIONS, controls, "controls"],
     ],
-    empty: () => empty("person", say("No members", "No hay miembros"), say("Add the first one.", "Añade el primero.")),
+    empty: () =>
+      filters.any
+        ? filters.noMatch(say("No member matches", "Ningún miembro coincide"), refresh)
+        : empty("person", say("No members", "No hay miembros"), say("Invite an admin.", "Invita a un administrador.")),
   });
-  const add = button(say("Add member", "Añadir miembro"), () => edit(undefined), {
-    kind: "primary",
-    icon: "plus",
-    disabled: !tenant.writable,
-  });
+  count();
+  const disabled = !tenant.writable;
+  const inviteOne = async () => (await invite(tenant, labels)) && invitations.reload();
   const lead = say(
     "A member may do whatever any of their roles allows.",
     "Un miembro puede hacer todo lo que permita cualquiera de sus roles.",
   );
-  return [heading(say("Members", "Miembros"), lead, add), card(list.element)];
-}
-
-/**
- * A path cannot carry every id, so it goes in the query.
- * @param {Tenancy} tenant
- * @param {Map<string, string>} labels
- * @param {string} user
- * @returns {Thing<MemberReply, Values>}
- */
-const memberOf = (tenant, labels, user) => ({
-  path: `${tenant.path}/members/-${queryString({ user })}`,
-  trail: { tenant: tenant.id, id: user, actions: ["member."] },
-  values: ({ name, roles, active }) => ({ name, roles: roles.toSorted(), active }),
-  describe: ({ name, roles, active }) => [
-    [NAME, name],
-    ["Roles", roles.map((role) => labels.get(role) ?? role).join(", ") || null],
-    [ACTIVE, yesOrNo(active)],
-  ],
-  whenGone: say("This member was removed", "Este miembro fue quitado"),
-});
-
-/** @param {Tenancy} tenant @param {Map<string, string>} labels @param {MemberReply} [member] */
-function editMember(tenant, labels, member) {
-  const watched = member && new Watched(memberOf(tenant, labels, member.id), member);
-  const id = input(member?.id, { required: true, maxlength: 255, readonly: Boolean(member) });
-  const name = input("", { maxlength: 200, readonly: !tenant.writable });
-  const active = checkbox(true, undefined, { disabled: !(tenant.writable || member?.active) });
-  const roles = h("fieldset", { class: "choices" }, h("legend", {}, "Roles"));
-  const form = formOf(watched?.values ?? { name: null, roles: [], active: true }, {
-    name: text(name),
-    roles: ticks(roles, labels),
-    active: flag(active),
-  });
-  const taken = say("That user is already a member", "Ese usuario ya es miembro");
-  return attempt({
-    title: member ? say("Edit member", "Editar miembro") : say("Add member", "Añadir miembro"),
-    body: [
-      !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
-      field(say("User id", "Id de usuario"), id, USER_HINT),
-      field(NAME, name),
-      roles,
-      choice(active, ACTIVE),
-    ],
-    submit: async () => {
-      await (watched?.patch(form) ?? create(memberOf(tenant, labels, id.value.trim()), form.get(), taken));
-      toast(say("Member saved.", "Miembro guardado."));
-    },
-  });
-}
-
-/** @param {Tenancy} tenant @param {Map<string, string>} labels @param {MemberReply} member */
-function remove(tenant, labels, member) {
-  const watched = new Watched(memberOf(tenant, labels, member.id), member);
-  const name = member.name ?? member.id;
-  return attempt({
-    title: say(`Remove ${name}?`, `¿Quitar a ${name}?`),
-    body: h(
-      "p",
-      {},
-      say(
-        "They lose access at once, and their queued runs will be blocked.",
-        "Pierde el acceso de inmediato y sus ejecuciones en cola se bloquearán.",
-      ),
+  return [
+    heading(
+      say("Members", "Miembros"),
+      [lead, " ", seats],
+      button(say("Add member", "Añadir miembro"), () => edit(undefined), { disabled }),
+      button(say("Invite", "Invitar"), inviteOne, { kind: "primary", icon: "plus", disabled }),
     ),
-    confirm: say("Remove", "Quitar"),
-    danger: true,
-    submit: async () => {
-      await watched.write("DELETE");
-      toast(say("Member removed.", "Miembro quitado."));
-    },
-  });
+    invitations.element,
+    card(bar, list.element),
+  ];
+}
+
+/** @param {Usage} seats */
+function seatsText({ used, max }) {
+  if (max === null) return `${counted(used, say("is active", "activo"), say("are active", "activos"))}.`;
+  return say(
+    `${number(used)} of ${number(max)} seats are taken.`,
+    `${number(used)} de ${number(max)} plazas ocupadas.`,
+  );
 }

@@ -39,6 +39,7 @@ export const DENIALS = {
   provider_connection_invalid: say("The provider connection was invalid", "La conexión con el proveedor no era válida"),
   write_gate_blocked: say("Writes were switched off", "Las escrituras estaban desactivadas"),
   lock_lost: say("Its lease had ended", "Su bloqueo ya no estaba vigente"),
+  limit_reached: say("A limit of the plan was reached", "Se alcanzó un límite del plan"),
   cancelled: say("It was cancelled", "Fue cancelada"),
 };
 

@@ -8,7 +8,7 @@ import { all } from "../api.js";
 import { Watched } from "../conflicts/watched.js";
 import { counted, say } from "../language.js";
 import { SOURCES } from "../terms.js";
-import { button, field, select } from "../ui/controls.js";
+import { button, opener } from "../ui/controls.js";
 import { fill, h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
@@ -28,18 +28,19 @@ export async function render({ tenant, item, guard }) {
   const [conflict, bar] = [h("div"), h("div", { class: "save-bar" })];
   let saving = false;
 
-  const picker = select(
+  const picker = opener(
+    say("Role", "Rol"),
     roles.map(({ id, label }) => [id, label]),
     role,
-    (chosen) => {
-      picker.value = role;
-      location.assign(address(tenant.id, "permissions", chosen));
-    },
+    (chosen) => address(tenant.id, "permissions", chosen),
   );
+  const withheld = (/** @type {string} */ id) =>
+    Object.hasOwn(edits.saved.plan.withheld, id) ? edits.saved.plan.withheld[id] : [];
   const matrix = new Matrix({
-    controls: field(say("Role", "Rol"), picker),
+    controls: h("div", { class: "field" }, h("span", { "aria-hidden": "true" }, say("Role", "Rol")), picker),
     resources: () => rowsOf(edits.saved),
     granted: ({ id }) => edits.setting(id).actions,
+    withheld: ({ id }) => withheld(id),
     grant: ({ id }, actions) => {
       edits.grant(id, actions);
       drawBar();
@@ -138,7 +139,16 @@ export async function render({ tenant, item, guard }) {
           "Las plantillas del plan están desactivadas: al guardar se escriben permisos locales.",
         );
   return [
-    heading(say("Permissions", "Permisos"), lead, explainButton(tenant, { role })),
+    heading(
+      say("Permissions", "Permisos"),
+      lead,
+      h(
+        "a",
+        { class: "button", href: address(tenant.id, "review", "", { tab: "roles" }) },
+        say("Compare roles", "Comparar roles"),
+      ),
+      explainButton(tenant, { role }),
+    ),
     conflict,
     matrix.element,
     bar,

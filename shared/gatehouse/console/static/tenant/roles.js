@@ -14,6 +14,7 @@ import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { badge, card, cluster, heading, named } from "../ui/parts.js";
 import { ACTIONS, table } from "../ui/table.js";
+import { duplicate } from "./duplicating.js";
 import { ADMIN, NAME, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
@@ -34,6 +35,11 @@ export async function render({ tenant, refresh }) {
         permissions,
       ),
       button(say("Edit", "Editar"), () => edit(role), { kind: "quiet", about }),
+      button(say("Duplicate", "Duplicar"), async () => (await duplicate(tenant, role)) && refresh(), {
+        kind: "quiet",
+        about,
+        disabled: !tenant.writable,
+      }),
       button(say("Delete", "Eliminar"), async () => (await remove(tenant, role)) && refresh(), {
         kind: "quiet",
         about,
@@ -58,7 +64,10 @@ export async function render({ tenant, refresh }) {
     [
       [say("Role", "Rol"), ({ id, label }) => named(label, label !== id && id)],
       [say("Inherits", "Hereda de"), ({ inherits }) => inherits ?? "—"],
-      [say("Members", "Miembros"), ({ members }) => number(members)],
+      [
+        say("Members", "Miembros"),
+        ({ id, members }) => h("a", { href: address(tenant.id, "members", "", { role: id }) }, number(members)),
+      ],
       [say("Notes", "Notas"), marks],
       [ACTIONS, controls, "controls"],
     ],

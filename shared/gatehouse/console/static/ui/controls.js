@@ -10,7 +10,7 @@ import { icon } from "./icons.js";
 /**
  * While its action runs it takes no second press, yet keeps the focus. A failure shows as a toast.
  * @param {string} label @param {() => unknown} action
- * @param {{kind?: "primary" | "quiet" | "danger", icon?: IconName, disabled?: boolean, about?: string,
+ * @param {{kind?: "primary" | "quiet" | "danger" | "link", icon?: IconName, disabled?: boolean, about?: string,
  *   key?: string}} options `about` tells a screen reader which row the button belongs to.
  */
 export function button(label, action, { kind, icon: picture, disabled, about, key } = {}) {
@@ -75,6 +75,36 @@ export function select(choices, chosen, change) {
   return element;
 }
 
+/**
+ * A list whose choice opens another screen. The keyboard passes through the choices on its way, so with it nothing opens
+ * until Enter. The list shows the new choice only once that has opened: unsaved edits may hold the user back.
+ * @param {string} label @param {[string, string][]} choices @param {string} current @param {(value: string) => string} href
+ */
+export function opener(label, choices, current, href) {
+  let byKey = false;
+  const open = () => {
+    const wanted = control.value;
+    [control.value, go.hidden] = [current, true];
+    location.assign(href(wanted));
+  };
+  const go = Object.assign(button(say("Open", "Abrir"), open), { hidden: true });
+  const control = select(choices, current, (value) => {
+    if (byKey) go.hidden = value === current;
+    else open();
+  });
+  control.ariaLabel = label;
+  control.addEventListener("keydown", (event) => {
+    byKey = event.key !== "Enter";
+    setTimeout(() => {
+      byKey = false;
+    });
+    if (byKey || go.hidden) return;
+    event.preventDefault();
+    open();
+  });
+  return h("div", { class: "opener" }, control, go);
+}
+
 /** @param {boolean} checked @param {(checked: boolean) => void} [change] @param {Attributes} attributes */
 export function checkbox(checked, change, attributes = {}) {
   const element = h("input", { type: "checkbox", checked, ...attributes });
@@ -82,7 +112,7 @@ export function checkbox(checked, change, attributes = {}) {
   return element;
 }
 
-/** @param {HTMLInputElement} control @param {Child} label */
+/** @param {HTMLElement} control @param {Child} label */
 export const choice = (control, label) => h("label", { class: "choice" }, control, label);
 
 let lists = 0;

@@ -1,4 +1,4 @@
-/** Modal dialogs. The browser's own element traps the focus, gives it back, and closes on Escape. */
+/** Modal dialogs. The browser's own element traps the focus, gives it back, and closes on Escape, unless it holds input. */
 
 /** @import { Child } from "./dom.js" */
 import { say } from "../language.js";
@@ -29,16 +29,28 @@ export function tell(title, ...content) {
  * @returns {Promise<boolean>} Whether it was carried out.
  */
 export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wide, submit }) {
-  const problem = h("div");
+  const [problem, kept] = [h("div"), h("small", { role: "status" })];
   const cancel = h(
     "button",
     { type: "button", class: "button", onclick: () => dialog.close() },
     say("Cancel", "Cancelar"),
   );
   const proceed = h("button", { class: `button ${danger ? "danger" : "primary"}` }, confirm);
-  const form = h("form", { class: "stack" }, body, problem, h("div", { class: "actions" }, cancel, proceed));
+  const form = h("form", { class: "stack" }, body, problem, h("div", { class: "actions" }, kept, cancel, proceed));
   const dialog = open(title, form, wide);
-  dialog.addEventListener("cancel", (event) => cancel.disabled && event.preventDefault());
+  let filled = false;
+  form.addEventListener("input", () => {
+    filled = true;
+  });
+  const stay = (/** @type {Event} */ event) => {
+    if (event.defaultPrevented || !(filled || cancel.disabled)) return;
+    event.preventDefault();
+    if (filled)
+      fill(kept, say("Press Cancel to discard what you entered.", "Pulsa Cancelar para descartar lo que escribiste."));
+  };
+  // A browser lets a page refuse only the first of two close requests in a row, so the key itself is stopped too.
+  dialog.addEventListener("keydown", (event) => event.key === "Escape" && stay(event));
+  dialog.addEventListener("cancel", stay);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     proceed.disabled = cancel.disabled = true;

@@ -7,10 +7,15 @@ import { number, say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS } from "../terms.js";
 import { button, checkbox, choice, field, input, select } from "./controls.js";
 import { h, redraw } from "./dom.js";
-import { card, cluster, empty, named, toolbar } from "./parts.js";
+import { Grid } from "./grid.js";
+import { icon } from "./icons.js";
+import { card, cluster, empty, toolbar } from "./parts.js";
+import { byModule, moduleOf, RESOURCE, resourceName } from "./resources.js";
 import { table } from "./table.js";
 
 const PAGE = 50;
+const WITHHELD = say("Withheld by the plan", "Excluida del plan");
+const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole module", "Todo el módulo")];
 
 /**
  * @typedef {object} MatrixOptions
@@ -18,15 +23,17 @@ const PAGE = 50;
  * @property {(resource: Resource) => string[]} granted
  * @property {(resource: Resource, actions: string[]) => void} grant
  * @property {(resource: Resource, action: string) => boolean} editable
+ * @property {(resource: Resource) => string[]} withheld What the plan lets no role have.
  * @property {(resource: Resource) => boolean} changed
  * @property {[label: string, keep: (resource: Resource) => boolean][]} filters
  * @property {Child} controls Placed before the search box.
- * @property {Column<Resource>[]} [before] Columns before the actions.
+ * @property {(matches: Resource[]) => Column<Resource>[]} [before] Columns before the actions.
  * @property {Column<Resource>[]} [after]
  */
 
 export class Matrix {
-  #rows = h("div", { class: "matrix" });
+  #rows = h("div", { class: "matrix sticky" });
+  #grid = new Grid(this.#rows);
   #search = input("", { type: "search", oninput: () => this.#turnTo(0) });
   #first = 0;
   #filter;
@@ -60,6 +67,7 @@ export class Matrix {
       ? table(this.#columns(rows), rows, (row) => this.#options.changed(row) && "changed")
       : none();
     redraw(this.#rows, content, this.#matches.length > PAGE && this.#pager(rows.length));
+    this.#grid.rove();
   }
 
   /** Looks at the resources again, as after a save. */
@@ -69,22 +77,24 @@ export class Matrix {
 
   /** @param {number} first */
   #turnTo(first) {
-    const words = this.#search.value.trim().toLowerCase();
     const keep = this.#filter.value ? this.#options.filters[Number(this.#filter.value)][1] : () => true;
-    this.#matches = byModule(this.#options.resources()).filter(
-      (row) => `${row.id} ${row.label}`.toLowerCase().includes(words) && keep(row),
-    );
+    this.#matches = byModule(this.#options.resources(), this.#search.value).filter(keep);
     this.#first = first < this.#matches.length ? first : 0;
     this.draw();
   }
 
   /** @param {Resource[]} rows @returns {Column<Resource>[]} */
   #columns(rows) {
-    const { before = [], after = [] } = this.#options;
+    const { before, after = [] } = this.#options;
     const own = (/** @type {Resource} */ row) => row.actions.filter((action) => !DEFAULT_ACTIONS.includes(action));
     /** @type {Column<Resource>[]} */
     const actions = DEFAULT_ACTIONS.filter((action) => rows.some((row) => row.actions.includes(action))).map(
-      (action) => [actionName(action), (row) => row.actions.includes(action) && this.#tick(row, action), "tick"],
+      (action) => [
+        actionName(action),
+        (row) => row.actions.includes(action) && this.#tick(row, action),
+        "tick",
+        this.#tickMany(`${say("Whole column", "Toda la columna")}, ${actionName(action)}`, this.#matches, action),
+      ],
     );
     if (rows.some((row) => own(row).length)) {
       actions.push([
@@ -92,14 +102,49 @@ export class Matrix {
         (row) => cluster(own(row).map((action) => choice(this.#tick(row, action), action))),
       ]);
     }
-    const name = (/** @type {Resource} */ row) =>
-      h("span", { class: row.id.includes(".") && "submodule" }, named(row.label, row.id));
-    return [[say("Resource", "Recurso"), name], ...before, ...actions, ...after];
+    const modules = Map.groupBy(this.#matches, ({ id }) => moduleOf(id));
+    const wholeRow = (/** @type {Resource} */ row) => this.#tickMany(`${WHOLE_ROW}, ${row.label} (${row.id})`, [row]);
+    const wholeModule = (/** @type {Resource} */ { id, label }) => {
+      const members = modules.get(id) ?? [];
+      return members.length > 1 && this.#tickMany(`${WHOLE_MODULE}, ${label} (${id})`, members);
+    };
+    const everything = this.#tickMany(say("Every box of every row", "Todas las casillas"), this.#matches);
+    return [
+      [RESOURCE, resourceName],
+      ...(before?.(this.#matches) ?? []),
+      [say("Module", "Módulo"), wholeModule, "tick"],
+      [say("Row", "Fila"), wholeRow, "tick", everything],
+      ...actions,
+      ...after,
+    ];
+  }
+
+  /**
+   * One box for many, on every page of what the search found. It leaves alone those that cannot be edited.
+   * @param {string} name @param {Resource[]} rows @param {string} [only] One action, instead of all.
+   */
+  #tickMany(name, rows, only) {
+    const { granted, grant, editable, withheld } = this.#options;
+    const reached = (/** @type {Resource} */ row) =>
+      row.actions.filter(
+        (action) => (only ?? action) === action && editable(row, action) && !withheld(row).includes(action),
+      );
+    const states = rows.flatMap((row) => reached(row).map((action) => granted(row).includes(action)));
+    return tickAll(name, states, (on) => {
+      for (const row of rows) {
+        const [actions, held] = [reached(row), granted(row)];
+        const wanted = on ? [...new Set([...held, ...actions])] : held.filter((action) => !actions.includes(action));
+        if (wanted.length !== held.length) grant(row, wanted);
+      }
+      this.draw();
+    });
   }
 
   /** @param {Resource} row @param {string} action */
   #tick(row, action) {
-    const { granted, grant, editable } = this.#options;
+    const { granted, grant, editable, withheld } = this.#options;
+    if (withheld(row).includes(action))
+      return h("span", { class: "muted", title: WITHHELD }, icon("lock"), h("span", { class: "unseen" }, WITHHELD));
     const toggle = (/** @type {boolean} */ on) => {
       grant(row, on ? [...granted(row), action] : granted(row).filter((other) => other !== action));
       this.draw();
@@ -129,18 +174,11 @@ export class Matrix {
   }
 }
 
-/** @param {string} resource */
-export const moduleOf = (resource) => resource.split(".")[0];
-
-/**
- * A plan may list a submodule far from its module.
- * @param {Resource[]} resources
- */
-function byModule(resources) {
-  const groups = Map.groupBy(resources, ({ id }) => moduleOf(id));
-  return [...groups.values()].flatMap((group) =>
-    group.toSorted((a, b) => Number(a.id.includes(".")) - Number(b.id.includes("."))),
-  );
+/** @param {string} name @param {boolean[]} states Of the boxes that it stands for. @param {(on: boolean) => void} set */
+export function tickAll(name, states, set) {
+  const all = states.length > 0 && states.every(Boolean);
+  const attributes = { "aria-label": name, title: name, "data-key": name, class: "many", disabled: !states.length };
+  return Object.assign(checkbox(all, set, attributes), { indeterminate: !all && states.includes(true) });
 }
 
 /**

@@ -22,6 +22,26 @@ export const card = (...content) => h("div", { class: "card" }, content);
 /** @param {string} title @param {Child[]} content */
 export const panel = (title, ...content) => h("section", { class: "card padded stack" }, h("h2", {}, title), content);
 
+/**
+ * A titled card whose content, such as a table, reaches its edges.
+ * @param {string} title @param {Child} content @param {Child} [action]
+ */
+export const section = (title, content, action) =>
+  h("section", { class: "card" }, h("div", { class: "title" }, h("h2", {}, title), action), content);
+
+/**
+ * The first tab is the one shown when the address names none.
+ * @template {{id: string, label: string}} T
+ * @param {string} label @param {T[]} choices @param {URLSearchParams} query @param {(id: string) => string} href
+ */
+export function tabs(label, choices, query, href) {
+  const current = choices.find(({ id }) => id === query.get("tab")) ?? choices[0];
+  const links = choices.map((tab) =>
+    h("a", { href: href(tab.id), "aria-current": tab === current && "page" }, tab.label),
+  );
+  return { current, element: h("nav", { class: "tabs", "aria-label": label }, links) };
+}
+
 /** @param {Child[]} controls */
 export const toolbar = (...controls) => h("div", { class: "toolbar" }, controls);
 

@@ -6,14 +6,14 @@ import { button } from "./controls.js";
 import { fill, h, redraw } from "./dom.js";
 import { failure, skeleton } from "./feedback.js";
 
-/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "nowrap"]} Column */
+/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "nowrap", control?: Child]} Column */
 
 export const ACTIONS = say("Actions", "Acciones");
 
 /** @template T @param {Column<T>[]} columns @param {T[]} rows @param {(row: T) => string | false} [classOf] */
 export function table(columns, rows, classOf) {
-  const titles = columns.map(([title, , look]) =>
-    h("th", { scope: "col", class: look }, h("span", { class: look === "controls" && "unseen" }, title)),
+  const titles = columns.map(([title, , look, control]) =>
+    h("th", { scope: "col", class: look }, h("span", { class: look === "controls" && "unseen" }, title), control),
   );
   const cells = (/** @type {T} */ row) =>
     columns.map(([title, cell, look]) => h("td", { class: look, "data-title": title }, cell(row)));
@@ -29,6 +29,8 @@ export function table(columns, rows, classOf) {
 export class PagedTable {
   element = h("div");
   /** @type {T[]} */ rows = [];
+  /** Resolves once the rows are those of the present filters. */
+  settled = Promise.resolve();
   /** @type {string | null} */ #cursor = null;
   #pages = 1;
   #turn = 0;
@@ -46,11 +48,11 @@ export class PagedTable {
   }
 
   /** From the first page, as after a change of filter. */
-  async restart() {
+  restart() {
     this.#pages = 1;
     this.#shown = "";
     fill(this.element, skeleton());
-    await this.reload();
+    this.settled = this.reload();
   }
 
   /** Reads the pages on show again, as after a change. */

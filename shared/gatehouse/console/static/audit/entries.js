@@ -1,0 +1,146 @@
+/** Audit entries as a table of sentences, and one entry in full. */
+
+/** @import { AuditEntry, Entity } from "api" */
+/** @import { Query } from "../api.js" */
+/** @import { Child } from "../ui/dom.js" */
+/** @import { Tenancy } from "../visit.js" */
+/** @import { Difference } from "./differences.js" */
+import { address } from "../address.js";
+import { get } from "../api.js";
+import { say, when } from "../language.js";
+import { memberAddress, roleLabels } from "../tenant/people.js";
+import { button } from "../ui/controls.js";
+import { tell } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { empty, facts, section } from "../ui/parts.js";
+import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
+import { differences } from "./differences.js";
+import { actorName, eventName } from "./events.js";
+import { gist, sentenceAround, subjectName } from "./sentences.js";
+
+const RECENT = 10;
+
+/** @type {Record<Entity, string>} */
+export const ENTITIES = {
+  permissions: say("Permissions", "Permisos"),
+  role: say("Role", "Rol"),
+  member: say("Member", "Miembro"),
+  tenant: say("Tenant", "Organización"),
+  plan: "Plan",
+  catalog: say("Catalog", "Catálogo"),
+  lock: say("Lock", "Bloqueo"),
+  run: say("Run", "Ejecución"),
+};
+const ACTOR_ROLES = {
+  operator: say("Operator", "Operador"),
+  service: say("Service", "Servicio"),
+  backend: say("Backend", "Servidor de la aplicación"),
+  admin: say("Admin", "Administrador"),
+  member: say("Member", "Miembro"),
+  system: say("System", "Sistema"),
+};
+
+/**
+ * @param {Pick<Tenancy, "id" | "path"> | undefined} tenant The platform's trail, without one.
+ * @param {() => Query} filters
+ * @param {() => Child} whenEmpty
+ */
+export function entryTable(tenant, filters, whenEmpty) {
+  /** @type {Map<string, string>} */ let labels = new Map();
+  // Roles go by their ids if their names cannot be read.
+  const named = tenant && roleLabels(tenant).catch(() => labels);
+  const changes = (/** @type {AuditEntry} */ entry) =>
+    button(say("Changes", "Cambios"), () => inspect(entry), {
+      kind: "quiet",
+      about: `${entry.action} ${entry.entity_id}`,
+    });
+  /** @type {PagedTable<AuditEntry>} */
+  const list = new PagedTable({
+    page: async (cursor) => {
+      const page = await get("audit", { tenant: tenant?.id, cursor, ...filters() });
+      labels = (await named) ?? labels;
+      return page;
+    },
+    columns: [
+      [say("What happened", "Qué pasó"), (entry) => told(entry, labels)],
+      [say("Acting as", "En calidad de"), capacity],
+      [say("When", "Cuándo"), ({ at }) => when(at), "nowrap"],
+      [ACTIONS, changes, "controls"],
+    ],
+    empty: whenEmpty,
+  });
+  return list;
+}
+
+/** @param {Pick<Tenancy, "id" | "path">} tenant @param {Query} filters */
+export function recentHistory(tenant, filters) {
+  const none = () => empty("clock", say("Nothing is recorded", "No hay nada registrado"), "");
+  const whole = h("a", { href: address(tenant.id, "audit", "", filters) }, say("Open in Audit", "Abrir en Auditoría"));
+  return section(
+    say("History", "Historial"),
+    entryTable(tenant, () => ({ ...filters, limit: RECENT }), none).element,
+    whole,
+  );
+}
+
+/** @param {AuditEntry} entry @param {Map<string, string>} labels */
+function told(entry, labels) {
+  const [start, end] = sentenceAround(entry);
+  const { tenant, entity, entity_id: id, action } = entry;
+  const isRun = entity === "run" && action !== "run.refused";
+  const href = tenant && (entity === "member" ? memberAddress(tenant, id) : isRun && address(tenant, "runs", id));
+  const name = h("strong", {}, subjectName(entry, labels));
+  const sentence = h("span", {}, start, end !== undefined && [href ? h("a", { href }, name) : name, end]);
+  return h("span", { class: "named" }, sentence, " ", h("small", {}, gist(entry, labels)));
+}
+
+/** @param {AuditEntry} entry */
+export const capacity = ({ actor_role: role, via }) =>
+  via ? `${ACTOR_ROLES[role]}, ${say("through", "a través de")} ${via}` : ACTOR_ROLES[role];
+
+/**
+ * A name can change or be shared, so the id stands beside it.
+ * @param {AuditEntry} entry
+ */
+function actorDetail(entry) {
+  const role = capacity(entry);
+  return actorName(entry) === entry.actor ? role : `${role} · ${entry.actor}`;
+}
+
+/** @param {AuditEntry} entry */
+function inspect(entry) {
+  /** @type {PagedTable<Difference>} */
+  const changes = new PagedTable({
+    page: pagesOf(differences(entry.before, entry.after)),
+    columns: [
+      [say("Field", "Campo"), ({ path }) => h("code", {}, path || "—")],
+      [say("Before", "Antes"), ({ before }) => value("del", before)],
+      [say("After", "Después"), ({ after }) => value("ins", after)],
+    ],
+    empty: () => h("p", { class: "muted" }, say("Nothing changed.", "No cambió nada.")),
+  });
+  const about = facts([
+    [ENTITIES[entry.entity], entry.entity_id],
+    [say("Actor", "Autor"), `${actorName(entry)} (${actorDetail(entry)})`],
+    [ENTITIES.run, entry.run && h("a", { href: address(entry.tenant, "runs", entry.run) }, entry.run.slice(0, 8))],
+    [say("When", "Cuándo"), `${when(entry.at)} (${entry.at})`],
+    [say("From", "Origen"), [entry.ip, entry.user_agent].filter(Boolean).join(" · ") || null],
+  ]);
+  tell(eventName(entry.action), about, changes.element);
+}
+
+/** @param {"del" | "ins"} tag @param {unknown} content */
+function value(tag, content) {
+  if (content == null) return "—";
+  if (typeof content === "boolean") return h(tag, {}, content ? say("true", "sí") : say("false", "no"));
+  const words = Array.isArray(content) && content.every((part) => typeof part === "string");
+  return h(
+    tag,
+    {},
+    words
+      ? content.join(", ") || say("(none)", "(nada)")
+      : typeof content === "string"
+        ? content
+        : JSON.stringify(content),
+  );
+}

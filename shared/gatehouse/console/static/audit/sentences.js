@@ -1,0 +1,79 @@
+/** An audit entry as a sentence: who did what to whom. */
+
+import { say } from "../language.js";
+import { actionName, STATUSES } from "../terms.js";
+/** @import { AuditEntry } from "api" */
+import { actorName, EVENTS } from "./events.js";
+
+const PARTS_SHOWN = 3;
+
+/** @typedef {Map<string, string>} Labels */
+
+/**
+ * What the entry is about, by the name that it had then.
+ * @param {AuditEntry} entry
+ * @param {Labels} labels The roles' names.
+ */
+export function subjectName({ entity, entity_id: id, action, before, after }, labels) {
+  /** @type {Record<string, unknown>} */ const sides = { ...Object(before), ...Object(after) };
+  const text = (/** @type {unknown[]} */ ...values) => String(values.find((value) => typeof value === "string"));
+  if (entity === "permissions") return labels.get(id) ?? id;
+  if (action.includes(".invitation_")) return text(sides.name, sides.email, say("someone", "alguien"));
+  return entity === "run"
+    ? text(sides.type, id.slice(0, 8))
+    : text(sides.name, sides.label, labels.get(entity === "role" ? id : ""), id);
+}
+
+/**
+ * The words before and after the subject. A sentence with no subject is one part.
+ * @param {AuditEntry} entry
+ */
+export function sentenceAround(entry) {
+  const wording = EVENTS.get(entry.action)?.[1] ?? `{who}: ${entry.action}, {it}`;
+  return wording.split("{it}").map((part) => part.replace("{who}", () => actorName(entry)));
+}
+
+/**
+ * The gist of the change, where a line can hold it.
+ * @param {AuditEntry} entry
+ * @param {Labels} labels
+ */
+export function gist({ entity, action, before, after }, labels) {
+  const [was, is] = [Object(before), Object(after)];
+  /** @type {(string | false)[]} */ let parts = [];
+  if (entity === "member" && after) {
+    parts = [
+      ...moved(was.roles, is.roles, (role) => labels.get(role) ?? role),
+      Boolean(before) &&
+        was.active !== is.active &&
+        (is.active ? say("reactivated", "reactivado") : say("deactivated", "desactivado")),
+    ];
+  } else if (action === "permissions.saved") {
+    parts = Object.keys({ ...was, ...is }).flatMap((resource) => {
+      const [old, now] = [was, is].map((side) => (Object.hasOwn(side, resource) ? side[resource] : undefined));
+      if (!now) return `${resource}: ${say("reset", "restablecido")}`;
+      const words = old
+        ? moved(old, now, actionName).join(" ")
+        : now.map(actionName).join(", ") || say("nothing", "nada");
+      return words && `${resource}: ${words}`;
+    });
+  } else if (entity === "plan" && is.version) {
+    parts = [`${say("version", "versión")} ${is.offered_version ?? is.version}`];
+  } else if (action === "tenant.subscription_set") {
+    parts = [new Map(Object.entries(STATUSES)).get(is.status)?.[0] ?? false];
+  } else if (action === "tenant.updated") {
+    parts = [was.plan !== is.plan && `${was.plan} → ${is.plan}`];
+  } else if (entity !== "run" && typeof is.reason === "string") {
+    parts = [say(`“${is.reason}”`, `«${is.reason}»`)];
+  }
+  const found = parts.filter(Boolean);
+  return found.slice(0, PARTS_SHOWN).join(" · ") + (found.length > PARTS_SHOWN ? " …" : "");
+}
+
+/** @param {string[] | undefined} was @param {string[] | undefined} is @param {(id: string) => string} name */
+function moved(was = [], is = [], name) {
+  return [
+    ...was.filter((id) => !is.includes(id)).map((id) => `−${name(id)}`),
+    ...is.filter((id) => !was.includes(id)).map((id) => `+${name(id)}`),
+  ];
+}

@@ -1,0 +1,121 @@
+/** The operator's forms for a tenant's add-ons. */
+
+/** @import { AddOnReply, Resource, VersionDetail } from "api" */
+/** @import { Line } from "../conflicts/report.js" */
+/** @import { Thing } from "../conflicts/watched.js" */
+import { all, get } from "../api.js";
+import { formOf, instant } from "../conflicts/form.js";
+import { create, Watched } from "../conflicts/watched.js";
+import { say, when } from "../language.js";
+import { amountRows, amountsText } from "../limits.js";
+import { actionNames } from "../terms.js";
+import { field, ID_HINT, idInput, instantInput, select } from "../ui/controls.js";
+import { attempt } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { toast } from "../ui/feedback.js";
+import { Matrix } from "../ui/matrix.js";
+import { resourcesOf, WorkingDraft } from "./draft.js";
+import { inclusionColumn } from "./inclusion.js";
+
+/** @typedef {Pick<AddOnReply, "entitlements" | "defaults" | "limits" | "until">} Values */
+
+const [UNTIL, LIMITS] = [say("Until", "Hasta"), say("Higher limits", "Límites más altos")];
+const INCLUDED = say("Included", "Incluido");
+
+/** @param {string} tenant @param {string} name @returns {Thing<AddOnReply, Values>} */
+const addOnOf = (tenant, name) => ({
+  path: `tenants/${tenant}/addons/${name}`,
+  trail: { tenant, id: name, actions: ["tenant.addon_"] },
+  values: ({ entitlements, defaults, limits, until }) => ({ entitlements, defaults, limits, until }),
+  describe: ({ entitlements, defaults, limits, until }) => [
+    [say("Resources", "Recursos"), entitlements.join(", ") || null],
+    ...Object.entries(defaults).flatMap(([role, grants]) =>
+      Object.entries(grants).map(([id, actions]) => /** @type {Line} */ ([`${role} › ${id}`, actionNames(actions)])),
+    ),
+    [LIMITS, amountsText(limits, "+") || null],
+    [UNTIL, when(until)],
+  ],
+});
+
+/** @param {string} tenant @param {AddOnReply} [addon] */
+export async function editAddOn(tenant, addon) {
+  /** @type {[Resource[], VersionDetail]} */
+  const [catalog, plan] = await Promise.all([all("catalog").then(resourcesOf), get(`tenants/${tenant}/plan`)]);
+  const watched = addon && new Watched(addOnOf(tenant, addon.name), addon);
+  const [name, until, limits] = [idInput(addon?.name), instantInput(), amountRows(say("More", "Más"))];
+  const blank = { entitlements: [], defaults: {}, limits: {}, until: null };
+  /** @type {Values} */ const start = watched?.values ?? blank;
+  const plain = formOf(start, { limits, until: instant(until) });
+  let terms = new WorkingDraft({ entitlements: start.entitlements, defaults: start.defaults });
+  const role = select(
+    Object.keys(plan.defaults).map((id) => [id, id]),
+    null,
+    () => matrix.draw(),
+  );
+  /** @type {Matrix} */
+  const matrix = new Matrix({
+    controls: field(say("Defaults of the role", "Permisos del rol"), role),
+    resources: () => catalog,
+    granted: ({ id }) => (terms.entitlements.has(id) ? terms.granted(role.value, id) : []),
+    grant: ({ id }, actions) => terms.grant(role.value, id, actions),
+    editable: ({ id }) => terms.entitlements.has(id) && Boolean(role.value),
+    withheld: () => [],
+    changed: () => false,
+    filters: [[say("Included", "Incluidos"), ({ id }) => terms.entitlements.has(id)]],
+    before: (matches) => [
+      inclusionColumn(INCLUDED, matches, terms, (change) => {
+        change();
+        matrix.draw();
+      }),
+    ],
+  });
+  const form = {
+    get: () => ({ ...plain.get(), entitlements: [...terms.entitlements], defaults: terms.includedDefaults() }),
+    set: (/** @type {Values} */ merged) => {
+      plain.set(merged);
+      terms = new WorkingDraft({ entitlements: merged.entitlements, defaults: merged.defaults });
+      matrix.refilter();
+    },
+  };
+  const taken = say("An add-on has that name already", "Ya hay un complemento con ese nombre");
+  return attempt({
+    title: addon ? say("Edit add-on", "Editar complemento") : say("Add an add-on", "Añadir un complemento"),
+    wide: true,
+    body: [
+      h(
+        "div",
+        { class: "columns" },
+        field("Id", name, ID_HINT),
+        field(UNTIL, until, say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.")),
+      ),
+      h("h3", {}, LIMITS),
+      limits.element,
+      h(
+        "details",
+        { open: start.entitlements.length > 0 },
+        h("summary", {}, say("More resources", "Más recursos")),
+        matrix.element,
+      ),
+    ],
+    submit: async () => {
+      await (watched?.write("PUT", form.get(), { form }) ?? create(addOnOf(tenant, name.value), form.get(), taken));
+      toast(say("Add-on saved.", "Complemento guardado."));
+    },
+  });
+}
+
+/** @param {string} tenant @param {AddOnReply} addon */
+export function deleteAddOn(tenant, addon) {
+  const watched = new Watched(addOnOf(tenant, addon.name), addon);
+  return attempt({
+    title: say(`Delete the add-on ${addon.name}?`, `¿Eliminar el complemento ${addon.name}?`),
+    body: h(
+      "p",
+      {},
+      say("The tenant loses what it gives, at once.", "La organización pierde de inmediato lo que le da."),
+    ),
+    confirm: say("Delete", "Eliminar"),
+    danger: true,
+    submit: () => watched.write("DELETE"),
+  });
+}

@@ -1,0 +1,89 @@
+/** One tenant, as the platform sees it: its plan, subscription, hold, usage, add-ons and history. */
+
+/** @import { AddOnReply, Tenant, Usage } from "api" */
+/** @import { Visit } from "../visit.js" */
+import { address } from "../address.js";
+import { all, get } from "../api.js";
+import { recentHistory } from "../audit/entries.js";
+import { say, when } from "../language.js";
+import { ADD_ONS, addOnTable, usagePanel } from "../tenant/usage.js";
+import { HELD, STATUSES, yesOrNo } from "../terms.js";
+import { button } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { back, badge, cluster, facts, heading, notice, section } from "../ui/parts.js";
+import { deleteAddOn, editAddOn } from "./addons.js";
+import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
+import { editSubscription, editTenant, inviteAdmin, publishedPlans } from "./tenant-forms.js";
+import { NAMES } from "./tenant-record.js";
+
+/** @param {Visit} visit */
+export async function render({ item: id, refresh }) {
+  const path = `tenants/${id}`;
+  /** @type {[Tenant, Usage[], AddOnReply[], [string, string][]]} */
+  const [tenant, usage, addons, plans] = await Promise.all([
+    get(path),
+    all(`${path}/usage`),
+    all(`${path}/addons`),
+    publishedPlans(),
+  ]);
+  const { hold, subscription } = tenant;
+  /** @param {string} label @param {() => Promise<boolean>} form @param {Parameters<typeof button>[2]} options */
+  const opens = (label, form, options = { kind: "quiet" }) =>
+    button(label, async () => (await form()) && refresh(), options);
+  const [edit, billing] = [say("Edit", "Editar"), say("Subscription", "Suscripción")];
+  const plan = facts([
+    ["Plan", h("a", { href: address(null, "plans", tenant.plan) }, new Map(plans).get(tenant.plan) ?? tenant.plan)],
+    [say("Version", "Versión"), tenant.version],
+    [say("Overrides", "Excepciones"), yesOrNo(tenant.has_overrides)],
+    [say("Templates", "Plantillas"), yesOrNo(tenant.use_plan_templates)],
+    [say("Writing runs", "Escrituras"), yesOrNo(tenant.writes_enabled)],
+    [say("Workspace", "Espacio de trabajo"), tenant.workspace],
+  ]);
+  const terms = facts([
+    [say("Status", "Estado"), badge(...STATUSES[subscription.status])],
+    [NAMES.paid, subscription.paid_until ? when(subscription.paid_until) : say("No end", "Sin fin")],
+    [NAMES.grace, subscription.grace_until && when(subscription.grace_until)],
+    [say("Reason", "Motivo"), subscription.reason],
+    [say("Customer since", "Cliente desde"), when(tenant.created_at)],
+  ]);
+  const addOnControls = (/** @type {AddOnReply} */ addon) =>
+    cluster(
+      opens(edit, () => editAddOn(id, addon), { kind: "quiet", about: addon.name }),
+      opens(say("Delete", "Eliminar"), () => deleteAddOn(id, addon), { kind: "quiet", about: addon.name }),
+    );
+  const inset = (/** @type {Node} */ content) => h("div", { class: "inset" }, content);
+  const invite = button(say("Invite its admin", "Invitar a su administrador"), () => inviteAdmin(id));
+  return [
+    back(address(null, "tenants"), say("Tenants", "Organizaciones")),
+    heading(
+      tenant.name,
+      cluster(badge(...(hold ? HELD : STATUSES[tenant.status])), h("code", {}, id)),
+      opens(hold ? LIFT_HOLD : PLACE_HOLD, () => (hold ? liftHold(tenant) : placeHold(tenant)), {}),
+      h("a", { class: "button primary", href: address(id, "members") }, say("Open as operator", "Abrir como operador")),
+    ),
+    hold && notice("bad", `${HELD[0]} · ${when(hold.since)}`, hold.reason),
+    usage[0]?.used === 0 &&
+      notice("info", say("Nobody has joined yet", "Aún no se ha unido nadie"), h("p", { class: "follow" }, invite)),
+    h(
+      "div",
+      { class: "columns" },
+      section(
+        "Plan",
+        inset(plan),
+        opens(edit, () => editTenant(tenant, plans), { kind: "quiet", about: "Plan" }),
+      ),
+      section(
+        billing,
+        inset(terms),
+        opens(edit, () => editSubscription(tenant), { kind: "quiet", about: billing }),
+      ),
+    ),
+    usagePanel(usage),
+    section(
+      ADD_ONS,
+      addOnTable(addons, addOnControls),
+      opens(say("Add an add-on", "Añadir un complemento"), () => editAddOn(id)),
+    ),
+    recentHistory({ id, path }, {}),
+  ];
+}

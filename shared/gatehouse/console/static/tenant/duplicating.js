@@ -1,0 +1,53 @@
+/** Making a role that starts with all that another has. */
+
+/** @import { RolePermissions, RoleReply } from "api" */
+/** @import { Tenancy } from "../visit.js" */
+import { address } from "../address.js";
+import { get, send } from "../api.js";
+import { create } from "../conflicts/watched.js";
+import { say } from "../language.js";
+import { field, ID_HINT, idInput, input } from "../ui/controls.js";
+import { attempt } from "../ui/dialog.js";
+import { h } from "../ui/dom.js";
+import { sameActions } from "../ui/matrix.js";
+import { NAME, roleOf } from "./role-record.js";
+
+/** @param {Tenancy} tenant @param {RoleReply} role */
+export function duplicate(tenant, role) {
+  const [id, label] = [idInput(), input("", { maxlength: 200 })];
+  const effect = role.admin
+    ? say(
+        "It gets the same permissions, and is an admin role too.",
+        "Tendrá los mismos permisos y también será administrador.",
+      )
+    : say("It gets the same permissions, and no members.", "Tendrá los mismos permisos y ningún miembro.");
+  return attempt({
+    title: say(`Duplicate ${role.label}`, `Duplicar ${role.label}`),
+    body: [h("p", {}, effect), field("Id", id, ID_HINT), field(NAME, label)],
+    confirm: say("Duplicate", "Duplicar"),
+    submit: async () => {
+      // It takes two writes. If the second fails, trying again does only that one.
+      if (!id.readOnly) {
+        const body = { label: label.value.trim() || null, inherits: role.inherits, admin: role.admin };
+        await create(roleOf(tenant, id.value), body, say("A role has that id already", "Ya hay un rol con ese id"));
+        id.readOnly = label.readOnly = true;
+      }
+      await copyPermissions(tenant, role.id, id.value);
+      location.assign(address(tenant.id, "permissions", id.value));
+    },
+  });
+}
+
+/**
+ * Local permissions cannot be written under plan templates, so the copy gets them as overrides.
+ * @param {Tenancy} tenant @param {string} from @param {string} to
+ */
+async function copyPermissions(tenant, from, to) {
+  const path = (/** @type {string} */ role) => `${tenant.path}/roles/${role}/permissions`;
+  /** @type {RolePermissions[]} */ const [source, copy] = await Promise.all([get(path(from)), get(path(to))]);
+  const lacking = Object.entries(source.permissions)
+    .filter(([resource, { actions }]) => !sameActions(actions, copy.permissions[resource]?.actions))
+    .map(([resource, { actions }]) => [resource, actions]);
+  const overrides = { ...copy.overrides, ...Object.fromEntries(lacking), ...source.overrides };
+  await send("PUT", path(to), { expected_version: copy.version, overrides });
+}

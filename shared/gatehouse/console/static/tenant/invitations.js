@@ -1,0 +1,100 @@
+/** Inviting someone by a link, and the invitations that are still open. */
+
+/** @import { InvitationReply, Invited } from "api" */
+/** @import { Tenancy } from "../visit.js" */
+/** @import { Labels } from "./people.js" */
+import { invitationLink } from "../address.js";
+import { get, send } from "../api.js";
+import { ticks } from "../conflicts/form.js";
+import { say, when } from "../language.js";
+import { button, field, input } from "../ui/controls.js";
+import { ask, attempt, tell } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { badge, cluster, named } from "../ui/parts.js";
+import { ACTIONS, PagedTable } from "../ui/table.js";
+import { NAME } from "./role-record.js";
+
+const INVITATIONS_SHOWN = 5;
+
+/** @param {Tenancy} tenant @param {Labels} labels */
+export async function invite(tenant, labels) {
+  const [name, email] = [input("", { maxlength: 200 }), input("", { type: "email", maxlength: 254 })];
+  const days = input("7", { type: "number", min: 1, max: 90, required: true });
+  const group = h("fieldset", { class: "choices" }, h("legend", {}, "Roles"));
+  const roles = ticks(group, labels);
+  roles.set([]);
+  const hint = say("Only a note for you: Gatehouse sends no mail.", "Solo es una nota: Gatehouse no envía correos.");
+  /** @type {Invited | undefined} */ let made;
+  const submitted = await attempt({
+    title: say("Invite someone", "Invitar a alguien"),
+    body: [
+      field(NAME, name),
+      field(say("Email (optional)", "Correo (opcional)"), email, hint),
+      group,
+      field(say("Days until the link expires", "Días hasta que caduque el enlace"), days),
+    ],
+    confirm: say("Make the link", "Crear el enlace"),
+    submit: async () => {
+      if (!roles.get().length) throw new Error(say("Tick at least one role.", "Marca al menos un rol."));
+      const about = { name: name.value.trim() || null, email: email.value || null };
+      const body = { ...about, roles: roles.get(), expires_in_days: days.valueAsNumber };
+      made = await send("POST", `${tenant.path}/invitations`, body);
+    },
+  });
+  if (made) showLink(made);
+  return submitted;
+}
+
+/** @param {Invited} invited */
+export function showLink({ token, expires_at: expires }) {
+  const link = input(invitationLink(token), { readonly: true, onfocus: () => link.select() });
+  const outcome = h("span", { role: "status" });
+  const copy = async () => {
+    link.select();
+    const copied = await navigator.clipboard?.writeText(link.value).then(Array.of, () => null);
+    fill(outcome, copied ? say("Copied.", "Copiado.") : say("Copy it by hand.", "Cópialo a mano."));
+  };
+  const hint = say(
+    `Send it yourself. Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
+    `Envíalo tú. Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
+  );
+  tell(
+    say("The invitation is ready", "La invitación está lista"),
+    field(say("Link", "Enlace"), link, hint),
+    h("p", {}, cluster(button(say("Copy link", "Copiar enlace"), copy, { kind: "primary" }), outcome)),
+  );
+}
+
+/**
+ * Shown only while there are any.
+ * @param {Tenancy} tenant
+ * @param {Labels} labels
+ */
+export function openInvitations(tenant, labels) {
+  const nameOf = (/** @type {InvitationReply} */ { name, email }) => name ?? email ?? say("No name", "Sin nombre");
+  const withdraw = (/** @type {InvitationReply} */ invitation) => {
+    const label = say("Withdraw", "Retirar");
+    const confirmed = () =>
+      ask({
+        title: say("Withdraw this invitation?", "¿Retirar esta invitación?"),
+        body: h("p", {}, `${nameOf(invitation)}: ${say("the link stops working.", "el enlace deja de funcionar.")}`),
+        confirm: label,
+        danger: true,
+        submit: () => send("DELETE", `${tenant.path}/invitations/${invitation.id}`),
+      });
+    return button(label, () => confirmed().then(() => list.reload()), { kind: "quiet", about: nameOf(invitation) });
+  };
+  /** @type {PagedTable<InvitationReply>} */
+  const list = new PagedTable({
+    page: (cursor) => get(`${tenant.path}/invitations`, { cursor, limit: INVITATIONS_SHOWN }),
+    columns: [
+      [say("Invited", "Invitado"), (invitation) => named(nameOf(invitation), invitation.name && invitation.email)],
+      ["Roles", ({ roles }) => cluster(roles.map((role) => badge(labels.get(role) ?? role)))],
+      [say("Expires", "Caduca"), (invitation) => when(invitation.expires_at), "nowrap"],
+      [ACTIONS, withdraw, "controls"],
+    ],
+    empty: () => null,
+  });
+  const title = h("h2", {}, say("Open invitations", "Invitaciones abiertas"));
+  return { element: h("section", { class: "card if-any" }, title, list.element), reload: () => list.reload() };
+}

@@ -1,0 +1,131 @@
+/** Adding, changing and removing one member. */
+
+/** @import { MemberReply } from "api" */
+/** @import { Bound } from "../conflicts/form.js" */
+/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Tenancy } from "../visit.js" */
+/** @import { Labels } from "./people.js" */
+import { queryString } from "../api.js";
+import { flag, formOf, instant, text, ticks } from "../conflicts/form.js";
+import { create, Watched } from "../conflicts/watched.js";
+import { say, when } from "../language.js";
+import { ONLY_NARROWING, USER_HINT, yesOrNo } from "../terms.js";
+import { checkbox, choice, field, input, instantInput } from "../ui/controls.js";
+import { attempt } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { toast } from "../ui/feedback.js";
+import { ACTIVE, roleNames } from "./people.js";
+import { NAME } from "./role-record.js";
+
+/** @typedef {Pick<MemberReply, "name" | "roles" | "active" | "roles_until">} Values */
+
+/**
+ * A path cannot carry every id, so it goes in the query.
+ * @param {Tenancy} tenant
+ * @param {Labels} labels
+ * @param {string} user
+ * @returns {Thing<MemberReply, Values>}
+ */
+const memberOf = (tenant, labels, user) => ({
+  path: `${tenant.path}/members/-${queryString({ user })}`,
+  trail: { tenant: tenant.id, id: user, actions: ["member."] },
+  values: ({ name, roles, active, roles_until }) => ({ name, roles: roles.toSorted(), active, roles_until }),
+  describe: (member) => [
+    [NAME, member.name],
+    ["Roles", roleNames(member, labels, when).join(", ") || null],
+    [ACTIVE, yesOrNo(member.active)],
+  ],
+  whenGone: say("This member was removed", "Este miembro fue quitado"),
+});
+
+/** @param {Tenancy} tenant @param {Labels} labels @param {MemberReply} [member] */
+export function editMember(tenant, labels, member) {
+  const watched = member && new Watched(memberOf(tenant, labels, member.id), member);
+  const id = input(member?.id, { required: true, maxlength: 255, readonly: Boolean(member) });
+  const name = input("", { maxlength: 200, readonly: !tenant.writable });
+  const active = checkbox(true, undefined, { disabled: !(tenant.writable || member?.active) });
+  const group = h("fieldset", { class: "choices" }, h("legend", {}, "Roles"));
+  const roles = ticks(group, labels);
+  const ends = expiries(roles, labels);
+  group.addEventListener("change", ends.draw);
+  const form = formOf(watched?.values ?? { name: null, roles: [], active: true, roles_until: {} }, {
+    name: text(name),
+    roles,
+    active: flag(active),
+    roles_until: ends,
+  });
+  const taken = say("That user is already a member", "Ese usuario ya es miembro");
+  return attempt({
+    title: member ? say("Edit member", "Editar miembro") : say("Add member", "Añadir miembro"),
+    body: [
+      !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
+      field(say("User id", "Id de usuario"), id, member ? undefined : USER_HINT),
+      field(NAME, name),
+      group,
+      ends.element,
+      choice(active, ACTIVE),
+    ],
+    submit: async () => {
+      await (watched?.patch(form) ?? create(memberOf(tenant, labels, id.value.trim()), form.get(), taken));
+      toast(say("Member saved.", "Miembro guardado."));
+    },
+  });
+}
+
+/**
+ * When each of the ticked roles runs out.
+ * @param {Bound<string[]>} roles
+ * @param {Labels} labels
+ */
+function expiries(roles, labels) {
+  /** @type {Map<string, {control: HTMLInputElement, bound: Bound<string | null>}>} */ const ends = new Map();
+  const endOf = (/** @type {string} */ role) => {
+    const control = instantInput();
+    const end = ends.get(role) ?? { control, bound: instant(control) };
+    ends.set(role, end);
+    return end;
+  };
+  const fields = h("div", { class: "stack tight" });
+  const element = h("details", {}, h("summary", {}, say("Let roles expire", "Poner fin a los roles")), fields);
+  const draw = () =>
+    fill(
+      fields,
+      h("small", {}, say("A role with no date lasts.", "Un rol sin fecha no caduca.")),
+      roles.get().map((role) => field(`${labels.get(role) ?? role} ${say("until", "hasta el")}`, endOf(role).control)),
+    );
+  return {
+    element,
+    draw,
+    get: () =>
+      Object.fromEntries(roles.get().flatMap((role) => [[role, endOf(role).bound.get()]].filter(([, at]) => at))),
+    set: (/** @type {Record<string, string>} */ until) => {
+      ends.clear();
+      for (const [role, at] of Object.entries(until)) endOf(role).bound.set(at);
+      element.open ||= ends.size > 0;
+      draw();
+    },
+  };
+}
+
+/** @param {Tenancy} tenant @param {Labels} labels @param {MemberReply} member */
+export function removeMember(tenant, labels, member) {
+  const watched = new Watched(memberOf(tenant, labels, member.id), member);
+  const name = member.name ?? member.id;
+  return attempt({
+    title: say(`Remove ${name}?`, `¿Quitar a ${name}?`),
+    body: h(
+      "p",
+      {},
+      say(
+        "They lose access at once, and their queued runs will be blocked.",
+        "Pierde el acceso de inmediato y sus ejecuciones en cola se bloquearán.",
+      ),
+    ),
+    confirm: say("Remove", "Quitar"),
+    danger: true,
+    submit: async () => {
+      await watched.write("DELETE");
+      toast(say("Member removed.", "Miembro quitado."));
+    },
+  });
+}

@@ -1,0 +1,83 @@
+/** One member: their roles, what those let them do, and their history. */
+
+/** @import { MemberReply, Resource, VersionDetail } from "api" */
+/** @import { TenantVisit } from "../visit.js" */
+import { address } from "../address.js";
+import { get, orNull } from "../api.js";
+import { recentHistory } from "../audit/entries.js";
+import { say, when } from "../language.js";
+import { actionName, inOrder } from "../terms.js";
+import { button } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { back, badge, card, cluster, empty, heading, named, panel, section } from "../ui/parts.js";
+import { byModule, RESOURCE, resourceName } from "../ui/resources.js";
+import { PagedTable, pagesOf } from "../ui/table.js";
+import { explainButton } from "./explain.js";
+import { editMember, removeMember } from "./member-forms.js";
+import { memberStatus, roleLabels } from "./people.js";
+
+const RESOURCES_SHOWN = 15;
+
+/** @param {TenantVisit} visit */
+export async function render({ tenant, item, query, refresh }) {
+  const user = query.get("user") ?? item;
+  const read = (/** @type {string} */ part) => orNull(get(`${tenant.path}/members/-${part}`, { user }));
+  /** @type {[MemberReply | null, {permissions: Record<string, string[]>} | null, VersionDetail, Map<string, string>]} */
+  const [member, access, plan, labels] = await Promise.all([
+    read(""),
+    read("/permissions"),
+    get(`${tenant.path}/plan`),
+    roleLabels(tenant),
+  ]);
+  const way = back(address(tenant.id, "members"), say("Members", "Miembros"));
+  const history = !tenant.shut && recentHistory(tenant, { entity: "member", entity_id: user });
+  if (!member) {
+    const text = say(`${user} is not a member of this tenant.`, `${user} no es miembro de esta organización.`);
+    return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];
+  }
+  const permissions = new Map(Object.entries(access?.permissions ?? {}));
+  const nothing = member.active
+    ? say(
+        "No role, or the tenant's status, allows them anything.",
+        "Ningún rol, o el estado de la organización, le permite nada.",
+      )
+    : say("A deactivated member may do nothing.", "Un miembro desactivado no puede hacer nada.");
+  /** @type {PagedTable<Resource>} */
+  const allowed = new PagedTable({
+    page: pagesOf(
+      byModule(plan.resources).filter(({ id }) => permissions.get(id)?.length),
+      RESOURCES_SHOWN,
+    ),
+    columns: [
+      [RESOURCE, resourceName],
+      [
+        say("May", "Puede"),
+        ({ id }) => cluster(inOrder(permissions.get(id) ?? []).map((name) => badge(actionName(name)))),
+      ],
+    ],
+    empty: () => empty("shield", say("No access", "Sin acceso"), nothing),
+  });
+  const roles = member.roles.map((role) =>
+    named(
+      h("a", { href: address(tenant.id, "permissions", role) }, labels.get(role) ?? role),
+      Object.hasOwn(member.roles_until, role)
+        ? `${say("Expires", "Caduca")}: ${when(member.roles_until[role])}`
+        : say("Does not expire", "No caduca"),
+    ),
+  );
+  return [
+    way,
+    heading(
+      member.name ?? member.id,
+      cluster(memberStatus(member), h("code", {}, member.id)),
+      explainButton(tenant, { member }),
+      button(say("Remove", "Quitar"), async () => (await removeMember(tenant, labels, member)) && refresh()),
+      button(say("Edit", "Editar"), async () => (await editMember(tenant, labels, member)) && refresh(), {
+        kind: "primary",
+      }),
+    ),
+    panel("Roles", roles.length ? h("div", { class: "columns" }, roles) : say("None", "Ninguno")),
+    section(say("Effective access", "Acceso efectivo"), allowed.element),
+    history,
+  ];
+}

@@ -1,0 +1,60 @@
+/** Naming and choosing a tenant's members. */
+
+/** @import { MemberReply, RoleReply } from "api" */
+/** @import { Option } from "../ui/picker.js" */
+/** @import { Column } from "../ui/table.js" */
+/** @import { Tenancy } from "../visit.js" */
+import { address } from "../address.js";
+import { all, get, orNull } from "../api.js";
+import { day, say } from "../language.js";
+import { h } from "../ui/dom.js";
+import { badge, cluster, named } from "../ui/parts.js";
+import { OPTIONS_SHOWN } from "../ui/picker.js";
+
+/** @typedef {Map<string, string>} Labels The roles' names, by id. */
+
+export const ACTIVE = say("Active", "Activo");
+export const DEACTIVATED = say("Deactivated", "Desactivado");
+
+/** @param {Pick<Tenancy, "path">} tenant @returns {Promise<Labels>} */
+export async function roleLabels(tenant) {
+  /** @type {RoleReply[]} */ const roles = await all(`${tenant.path}/roles`);
+  return new Map(roles.map(({ id, label }) => [id, label]));
+}
+
+/** @param {string} tenant @param {string} user */
+export const memberAddress = (tenant, user) => address(tenant, "members", "-", { user });
+
+/** @param {Tenancy} tenant @returns {(text: string) => Promise<Option[]>} */
+export const findMembers = (tenant) => async (q) => {
+  /** @type {{items: MemberReply[]}} */ const found = await get(`${tenant.path}/members`, { q, limit: OPTIONS_SHOWN });
+  // Ids that contain this one may fill the page before it.
+  const exact = q && found.items.length === OPTIONS_SHOWN && !found.items.some(({ id }) => id === q);
+  const first = exact ? await orNull(get(`${tenant.path}/members/-`, { user: q })) : null;
+  return [...(first ? [first] : []), ...found.items].map(({ id, name }) => ({ id, label: name ?? id }));
+};
+
+/** @param {Tenancy} tenant @param {string} user @returns {Promise<Option>} */
+export async function memberOption(tenant, user) {
+  const member = await get(`${tenant.path}/members/-`, { user }).catch(() => null);
+  return { id: user, label: member?.name ?? user };
+}
+
+/** @param {Pick<MemberReply, "roles" | "roles_until">} member @param {Labels} labels @param {(at: string) => string} time */
+export const roleNames = ({ roles, roles_until: until = {} }, labels, time = day) =>
+  roles.map((role) => {
+    const name = labels.get(role) ?? role;
+    return Object.hasOwn(until, role) ? `${name} ${say("until", "hasta el")} ${time(until[role])}` : name;
+  });
+
+/** @param {MemberReply} member */
+export const memberStatus = ({ active }) => (active ? badge(ACTIVE, "good") : badge(DEACTIVATED, "warning"));
+
+/** @param {Tenancy} tenant @param {Labels} labels @returns {Column<MemberReply>[]} */
+export const memberColumns = (tenant, labels) => [
+  [
+    say("Member", "Miembro"),
+    ({ id, name }) => named(h("a", { href: memberAddress(tenant.id, id) }, name ?? id), name && id),
+  ],
+  ["Roles", (member) => cluster(roleNames(member, labels).map((name) => badge(name)))],
+];

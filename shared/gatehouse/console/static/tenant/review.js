@@ -1,0 +1,186 @@
+/** Access review: who can do a thing, the roles side by side, and a file of who has what. */
+
+/** @import { MemberReply, Resource, RolePermissions, VersionDetail } from "api" */
+/** @import { Column } from "../ui/table.js" */
+/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Labels } from "./people.js" */
+import { address } from "../address.js";
+import { all, get } from "../api.js";
+import { say } from "../language.js";
+import { actionName, actionNames, inOrder } from "../terms.js";
+import { button, checkbox, choice } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { downloadCsv } from "../ui/download.js";
+import { Filters } from "../ui/filters.js";
+import { card, cluster, empty, heading, tabs, toolbar } from "../ui/parts.js";
+import { byModule, permissionFields, RESOURCE, resourceName } from "../ui/resources.js";
+import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
+import { explain } from "./explain.js";
+import { ACTIVE, DEACTIVATED, memberColumns, roleLabels, roleNames } from "./people.js";
+
+const MOST_SIDE_BY_SIDE = 4;
+const READ_AT_ONCE = 6;
+
+const TABS = [
+  { id: "", label: say("Who can do this?", "¿Quién puede hacer esto?"), draw: whoCan },
+  { id: "roles", label: say("Roles side by side", "Comparar roles"), draw: sideBySide },
+];
+
+/** @param {TenantVisit} visit */
+export async function render(visit) {
+  const { tenant, query } = visit;
+  /** @type {[VersionDetail, Labels]} */
+  const [plan, labels] = await Promise.all([get(`${tenant.path}/plan`), roleLabels(tenant)]);
+  const title = say("Access review", "Revisión de acceso");
+  const { current, element } = tabs(title, TABS, query, (tab) => address(tenant.id, "review", "", { tab }));
+  const lead = say("Who has what, as it stands now.", "Quién tiene qué, tal como está ahora.");
+  const save = button(
+    say("Export who has what", "Exportar quién tiene qué"),
+    () => exportAccess(tenant, plan, labels),
+    {
+      icon: "download",
+    },
+  );
+  return [heading(title, lead, save), element, current.draw(visit, plan, labels)];
+}
+
+/** @param {TenantVisit} visit @param {VersionDetail} plan @param {Labels} labels */
+function whoCan({ tenant, query }, plan, labels) {
+  const filters = new Filters(query, () => list.restart());
+  const question = permissionFields(plan.resources, {
+    changed: (resource, action) => filters.set({ resource, action }),
+  });
+  question.set(filters.adopt("resource"), filters.adopt("action"));
+  const bar = toolbar(question.fields, filters.search(say("Name or id", "Nombre o id")));
+  const why = (/** @type {MemberReply} */ member) =>
+    button(say("Explain", "Explicar"), () => explain(tenant, { member, ...filters.values }), {
+      kind: "quiet",
+      about: member.name ?? member.id,
+    });
+  /** @type {PagedTable<MemberReply>} */
+  const list = new PagedTable({
+    page: (cursor) =>
+      filters.values.resource ? get(`${tenant.path}/members`, { cursor, ...filters.values }) : pagesOf([])(cursor),
+    columns: [...memberColumns(tenant, labels), [ACTIONS, why, "controls"]],
+    empty: () =>
+      filters.values.resource
+        ? empty(
+            "shield",
+            say("Nobody", "Nadie"),
+            say("No member that matches may do this now.", "Ningún miembro que coincida puede hacer esto ahora."),
+          )
+        : empty(
+            "search",
+            say("Choose a resource", "Elige un recurso"),
+            say(
+              "Everyone who may take the action on it shows here.",
+              "Aquí aparece todo el que puede realizar esa acción en él.",
+            ),
+          ),
+  });
+  return card(bar, list.element);
+}
+
+/**
+ * What each role allows, by resource.
+ * @param {Tenancy} tenant
+ * @param {string[]} roles
+ */
+async function grantsOf(tenant, roles) {
+  /** @type {Map<string, Map<string, string[]>>} */ const found = new Map();
+  const read = async (/** @type {string} */ role) => {
+    /** @type {RolePermissions} */ const { permissions } = await get(`${tenant.path}/roles/${role}/permissions`);
+    found.set(role, new Map(Object.entries(permissions).map(([resource, { actions }]) => [resource, actions])));
+  };
+  for (let first = 0; first < roles.length; first += READ_AT_ONCE)
+    await Promise.all(roles.slice(first, first + READ_AT_ONCE).map(read));
+  return (/** @type {string} */ role, /** @type {string} */ resource) => found.get(role)?.get(resource) ?? [];
+}
+
+/** @param {TenantVisit} visit @param {VersionDetail} plan @param {Labels} labels */
+function sideBySide({ tenant, query }, plan, labels) {
+  const [rows, choices] = [h("div", { class: "sticky" }), h("fieldset", { class: "choices across" })];
+  const filters = new Filters(query, () => draw());
+  const asked = filters
+    .adopt("roles")
+    .split(",")
+    .filter((role) => labels.has(role));
+  const chosen = new Set((asked.length ? asked : [...labels.keys()]).slice(0, MOST_SIDE_BY_SIDE));
+  const boxes = [...labels].map(([role, label]) => {
+    const box = checkbox(chosen.has(role), (on) => {
+      chosen[on ? "add" : "delete"](role);
+      filters.set({ roles: [...chosen].join() });
+    });
+    return { box, element: choice(box, label) };
+  });
+  fill(
+    choices,
+    h("legend", {}, say("Up to four roles", "Hasta cuatro roles")),
+    boxes.map(({ element }) => element),
+  );
+  const bar = toolbar(
+    filters.search(RESOURCE),
+    filters.pick(say("Show", "Mostrar"), "only", [
+      ["", say("All resources", "Todos los recursos")],
+      ["different", say("Where they differ", "Donde difieren")],
+    ]),
+    choices,
+  );
+  function draw() {
+    for (const { box } of boxes) box.disabled = !box.checked && chosen.size >= MOST_SIDE_BY_SIDE;
+    const roles = [...chosen];
+    /** @type {Awaited<ReturnType<typeof grantsOf>>} */ let granted;
+    const differs = (/** @type {Resource} */ { id }) =>
+      new Set(roles.map((role) => actionNames(granted(role, id)))).size > 1;
+    /** @type {(role: string) => Column<Resource>} */
+    const column = (role) => [
+      labels.get(role) ?? role,
+      ({ id }) => {
+        const shared = (/** @type {string} */ action) => roles.every((other) => granted(other, id).includes(action));
+        const names = inOrder(granted(role, id)).map((action) =>
+          h(shared(action) ? "span" : "ins", {}, actionName(action)),
+        );
+        return names.length ? cluster(names) : "—";
+      },
+    ];
+    const list = new PagedTable({
+      page: async (cursor) => {
+        granted ??= await grantsOf(tenant, roles);
+        const found = byModule(plan.resources, filters.values.q);
+        return pagesOf(filters.values.only ? found.filter(differs) : found)(cursor);
+      },
+      columns: [[RESOURCE, resourceName], ...roles.map(column)],
+      empty: () => empty("search", say("No resources to show", "No hay recursos que mostrar"), ""),
+    });
+    fill(rows, list.element);
+  }
+  draw();
+  return card(bar, rows);
+}
+
+/**
+ * A row for each member and a column for each resource. It says what their roles allow, whatever the subscription.
+ * @param {Tenancy} tenant @param {VersionDetail} plan @param {Labels} labels
+ */
+async function exportAccess(tenant, plan, labels) {
+  /** @type {MemberReply[]} */ const members = await all(`${tenant.path}/members`);
+  const granted = await grantsOf(tenant, [...new Set(members.flatMap(({ roles }) => roles))]);
+  const resources = byModule(plan.resources).map(({ id }) => id);
+  /** @type {Map<string, string[]>} */ const known = new Map();
+  const cells = (/** @type {string[]} */ roles) => {
+    const joined = (/** @type {string} */ id) =>
+      inOrder([...new Set(roles.flatMap((role) => granted(role, id)))]).join(" ");
+    const row = known.get(roles.join()) ?? resources.map(joined);
+    known.set(roles.join(), row);
+    return row;
+  };
+  const rows = members.map((member) => [
+    member.id,
+    member.name,
+    member.active ? ACTIVE : DEACTIVATED,
+    roleNames(member, labels, String).join(", "),
+    ...cells(member.active ? member.roles : []),
+  ]);
+  const titles = ["Id", say("Name", "Nombre"), say("Status", "Estado"), "Roles", ...resources];
+  downloadCsv(`${tenant.id}-access`, [titles, ...rows]);
+}
