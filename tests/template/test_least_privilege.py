@@ -46,6 +46,7 @@ def use_access_and_plans(world, system):
         world.audit(**filters)
     world.operator.all("/v1/tenants", plan="basic")
     world.operator.all("/v1/plans/basic/impact"), world.operator.all("/v1/plans/basic/rollouts")
+    world.operator.post("/v1/plans/basic/impact?consequences=true", draft(["reports"])).ok
     for tenants in (["acme"], "all"):
         world.override("editor", {"sales": []})
         world.apply(world.publish("basic", draft(PRO)), "reset", tenants).ok

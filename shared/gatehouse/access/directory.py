@@ -16,7 +16,7 @@ from gatehouse.schema.fields import Id, ResourceId
 from gatehouse.schema.models import Page, PageQuery
 from gatehouse.schema.search import SearchQuery, folded
 from gatehouse.storage import cursors, keys
-from gatehouse.storage.item import raw_key
+from gatehouse.storage.item import key_of, raw_key
 from gatehouse.storage.retry import Conflict
 from gatehouse.storage.table import Stored
 from gatehouse.tenants.store import read_head
@@ -92,9 +92,11 @@ def _sheets(view: TenantView, after: str) -> Iterator[_Sheet]:
 
 def _read(view: TenantView, after: str, cache_key: tuple[object, ...]) -> _Sheet:
     table, span = view.runtime.table, keys.members(view.head.id)
-    rows, more = table.query(span, raw_key(span.key(after)) if after else None, settings.SHEET_MEMBERS)
-    found = [(member_in(stored), stored.rev) for stored in (Stored(table, row) for row in rows)]
-    sheet = _Sheet(after, [_Line(member, rev, folded(member.name, member.id)) for member, rev in found], more is None)
+    # From a start key and with no condition on the sort key, which the local emulator would parse anew for each item.
+    rows, more = table.query(span._replace(prefix=""), raw_key(span.key(after)), settings.SHEET_MEMBERS)
+    own = [Stored(table, row) for row in rows if key_of(row).sk.startswith(span.prefix)]
+    found, last = [(member_in(stored), stored.rev) for stored in own], more is None or len(own) < len(rows)
+    sheet = _Sheet(after, [_Line(member, rev, folded(member.name, member.id)) for member, rev in found], last)
     # While members are changing, as in a sync, starting again might never end. The sheet is served, and not kept.
     head = read_head(view.runtime, view.head.id)
     if head and head.member_version == view.head.member_version:

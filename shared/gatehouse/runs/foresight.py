@@ -14,8 +14,7 @@ from gatehouse.limits import counters
 from gatehouse.locks import store as locks
 from gatehouse.plans.prospects import Blocked, Consequences, Prospect, Work
 from gatehouse.runs import dispatch, gate
-from gatehouse.runs.schedules import Schedule
-from gatehouse.runs.values import Denial, OperationType, Run, RunStatus
+from gatehouse.runs.values import Denial, OperationType, Run, RunStatus, Schedule
 from gatehouse.runtime import Runtime
 from gatehouse.storage import keys
 from gatehouse.storage.cache import lazy
@@ -70,7 +69,9 @@ class Forecast:
             name: reason
             for name, operation in self._types.items()
             if operation.open_to_system
-            and (reason := _new_denial(prospect, dispatch.new_run(view.head, operation, None, view.now), operation))
+            and (
+                reason := _new_denial(prospect, dispatch.new_run(view.head, name, operation, None, view.now), operation)
+            )
         }
         for stored in walk(self._runtime.table, keys.schedules(view.head.id)) if denied else ():
             schedule = Schedule.model_validate_json(stored.doc)

@@ -104,6 +104,14 @@ export const TENANT_SCREENS = [
     load: (run) => (run ? import("./tenant/run.js") : import("./tenant/runs.js")),
   },
   {
+    id: "schedules",
+    label: say("Schedules", "Programaciones"),
+    icon: "calendar",
+    group: say("Activity", "Actividad"),
+    offered: forAdmins,
+    load: () => import("./tenant/schedules.js"),
+  },
+  {
     id: "audit",
     label: say("Audit", "Auditoría"),
     icon: "clock",
@@ -135,6 +143,13 @@ export const PLATFORM_SCREENS = [
     icon: "grid",
     group: PLATFORM,
     load: () => import("./platform/catalog.js"),
+  },
+  {
+    id: "operation-types",
+    label: say("Operation types", "Tipos de operación"),
+    icon: "play",
+    group: PLATFORM,
+    load: () => import("./platform/operation-types.js"),
   },
   {
     id: "audit",

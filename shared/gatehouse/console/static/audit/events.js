@@ -166,6 +166,10 @@ export const EVENTS = new Map(
       say("The lock on {it} expired", "Venció el bloqueo de {it}"),
     ],
     "run.queued": [say("Run queued", "Ejecución en cola"), say("{who} queued {it}", "{who} puso en cola {it}")],
+    "run.refused": [
+      say("Run refused", "Ejecución rechazada"),
+      say("{who} was refused a run of {it}", "A {who} se le rechazó una ejecución de {it}"),
+    ],
     "run.succeeded": [
       say("Run succeeded", "Ejecución correcta"),
       say("The run of {it} succeeded", "La ejecución de {it} terminó bien"),

@@ -23,7 +23,7 @@ export function formOf(values, controls) {
 /**
  * An input that nobody touched gives back the very value that it was given, though it may show it rounded.
  * @template V
- * @param {HTMLInputElement} control
+ * @param {HTMLInputElement | HTMLTextAreaElement} control
  * @param {(value: V) => string} write
  * @param {() => V} read
  * @returns {Bound<V>}
@@ -39,7 +39,7 @@ function typed(control, write, read) {
   };
 }
 
-/** @param {HTMLInputElement} control @returns {Bound<string | null>} */
+/** @param {HTMLInputElement | HTMLTextAreaElement} control @returns {Bound<string | null>} */
 export const text = (control) =>
   typed(
     control,

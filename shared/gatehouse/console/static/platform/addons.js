@@ -10,7 +10,7 @@ import { say, when } from "../language.js";
 import { amountRows, amountsText } from "../limits.js";
 import { actionNames } from "../terms.js";
 import { field, ID_HINT, idInput, instantInput, select } from "../ui/controls.js";
-import { attempt } from "../ui/dialog.js";
+import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
@@ -106,16 +106,9 @@ export async function editAddOn(tenant, addon) {
 
 /** @param {string} tenant @param {AddOnReply} addon */
 export function deleteAddOn(tenant, addon) {
-  const watched = new Watched(addOnOf(tenant, addon.name), addon);
-  return attempt({
-    title: say(`Delete the add-on ${addon.name}?`, `¿Eliminar el complemento ${addon.name}?`),
-    body: h(
-      "p",
-      {},
-      say("The tenant loses what it gives, at once.", "La organización pierde de inmediato lo que le da."),
-    ),
-    confirm: say("Delete", "Eliminar"),
-    danger: true,
-    submit: () => watched.write("DELETE"),
-  });
+  return confirmDeletion(
+    say(`Delete the add-on ${addon.name}?`, `¿Eliminar el complemento ${addon.name}?`),
+    say("The tenant loses what it gives, at once.", "La organización pierde de inmediato lo que le da."),
+    new Watched(addOnOf(tenant, addon.name), addon),
+  );
 }

@@ -2,8 +2,9 @@
 
 /** @import { Check, Denial, Failure, Outcome, RunReply } from "api" */
 /** @import { Tone } from "../ui/parts.js" */
-import { say } from "../language.js";
-import { badge } from "../ui/parts.js";
+import { number, say } from "../language.js";
+import { h } from "../ui/dom.js";
+import { badge, progress } from "../ui/parts.js";
 
 /** @type {Record<Outcome, [string, Tone]>} */
 export const OUTCOMES = {
@@ -51,6 +52,9 @@ const FAILURES_IN_SPANISH = new Map([
   ["foreign_backup", "Esa copia de seguridad no es de esta organización."],
   ["backup_not_found", "Esa copia de seguridad no existe."],
   ["worker_died", "El proceso se detuvo antes de terminar. Puede que una parte esté hecha."],
+  ["worker_silent", "El proceso dejó de informar. Puede que una parte esté hecha."],
+  ["never_started", "Ningún proceso la empezó en un día."],
+  ["limit_reached", "Se alcanzó un límite del plan."],
   ["executor_error", "El trabajo produjo un error."],
   ["executor_timeout", "La función no respondió a tiempo. Puede que el trabajo esté hecho."],
   ["executor_unreachable", "No se pudo llamar a la función."],
@@ -61,7 +65,8 @@ const FAILURES_IN_SPANISH = new Map([
 export const failureText = ({ code, detail }) => say(detail, FAILURES_IN_SPANISH.get(code) ?? detail);
 
 /** @param {RunReply} run */
-export function outcomeBadge({ status, outcome }) {
+export function outcomeBadge({ status, outcome, stopped }) {
+  if (stopped) return badge(say("Stopped", "Detenida"), "warning");
   if (status === "completed") return badge(...OUTCOMES[outcome]);
   return status === "queued" ? badge(say("Queued", "En cola")) : badge(say("Running", "En curso"), "info");
 }
@@ -79,6 +84,20 @@ export function remark({ decision, failure, item_count, summary_counts }) {
     );
   return failure && failureText(failure);
 }
+
+/**
+ * How far its worker has said that it is.
+ * @param {RunReply} run
+ */
+export function reported({ progress: report }) {
+  const { done, total, message } = report ?? {};
+  const count = done != null && (total ? `${number(done)} ${say("of", "de")} ${number(total)}` : number(done));
+  const text = [count, message].filter(Boolean).join(" · ");
+  return text ? h("div", {}, total ? progress(done ?? 0, total, say("Progress", "Avance")) : null, text) : null;
+}
+
+/** @param {RunReply} run */
+export const advance = (run) => (run.status === "running" ? reported(run) : null);
 
 /** @param {RunReply} run */
 export const starter = (run) => run.initiator ?? say("The system", "El sistema");

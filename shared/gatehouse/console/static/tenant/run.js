@@ -11,7 +11,7 @@ import { h, redraw } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
 import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/parts.js";
 import { PagedTable } from "../ui/table.js";
-import { CHECKS, DENIALS, failureText, outcomeBadge, remark, starter } from "./outcomes.js";
+import { advance, CHECKS, DENIALS, failureText, outcomeBadge, remark, reported, starter } from "./outcomes.js";
 import { isReconciled, reconciled } from "./reconciled.js";
 
 const REFRESH_MS = 1_500;
@@ -58,11 +58,15 @@ function controls(tenant, run, refresh) {
   };
   const cancel = () => send("POST", `runs/${run.id}/cancel`, {}).then(refresh);
   const stoppable =
-    run.status === "queued" || (run.status === "running" && run.item_count !== null && !run.cancelled_by);
+    run.status === "queued" ||
+    (run.status === "running" &&
+      (run.item_count !== null || run.external || run.progress !== null) &&
+      !run.cancelled_by);
   return [
     tenant.me &&
       run.status === "completed" &&
       run.outcome !== "succeeded" &&
+      !run.retried_by &&
       button(say("Retry", "Reintentar"), retry, { kind: "primary", disabled: tenant.shut }),
     stoppable &&
       (tenant.admin || run.initiator === tenant.me?.user) &&
@@ -71,7 +75,7 @@ function controls(tenant, run, refresh) {
 }
 
 /** @param {RunReply} run */
-function ending({ decision, failure }) {
+function ending({ decision, failure, stopped }) {
   if (failure) {
     const text = failureText(failure);
     const original =
@@ -80,6 +84,11 @@ function ending({ decision, failure }) {
     return notice("bad", say("The work started, and broke", "El trabajo empezó y tuvo un error"), text, original);
   }
   if (!decision?.reason) return null;
+  const partly = say(
+    "It had started, and was stopped at its next report. What it did until then stays done.",
+    "Había empezado y se detuvo en su siguiente informe. Lo que hizo hasta entonces queda hecho.",
+  );
+  if (stopped) return notice("warning", DENIALS[decision.reason], partly);
   const advice = decision.retryable
     ? say(
         "It never started and changed nothing. Once the cause is gone, retry it.",
@@ -106,6 +115,9 @@ function details(run) {
     [say("Started by", "Iniciada por"), starter(run)],
     [say("Schedule", "Programación"), run.schedule],
     [say("Retry of", "Reintento de"), link(run.retry_of)],
+    [say("Retried as", "Reintentada como"), link(run.retried_by)],
+    [say("Progress", "Avance"), reported(run)],
+    [say("Position", "Posición"), run.position],
     [say("Item of", "Elemento de"), link(run.parent)],
     [say("Cancelled by", "Cancelada por"), run.cancelled_by],
     [say("Queued", "En cola desde"), when(run.queued_at)],
@@ -147,9 +159,10 @@ function itemsOf(run) {
   return new PagedTable({
     page: (cursor) => get(`runs/${run.id}/items`, { cursor }),
     columns: [
+      [say("Position", "Posición"), ({ position }) => position],
       [say("Item", "Elemento"), ({ id }) => h("a", { href: address(run.tenant, "runs", id), "data-key": id }, id)],
       [say("Outcome", "Resultado"), outcomeBadge],
-      [say("Detail", "Detalle"), remark],
+      [say("Detail", "Detalle"), (item) => advance(item) ?? remark(item)],
     ],
     empty: () =>
       empty(

@@ -81,3 +81,13 @@ export async function attempt(options) {
   await ask({ ...options, submit });
   return submitted;
 }
+
+/** @param {string} title @param {string} effect @param {{write: (method: string) => Promise<unknown>}} watched */
+export const confirmDeletion = (title, effect, watched) =>
+  attempt({
+    title,
+    body: h("p", {}, effect),
+    confirm: say("Delete", "Eliminar"),
+    danger: true,
+    submit: () => watched.write("DELETE"),
+  });

@@ -1,0 +1,166 @@
+/** Starting a run. A restore is rehearsed first, and goes ahead only once its preview has been seen. */
+
+/** @import { OfferedType, RunReply } from "api" */
+/** @import { Tenancy } from "../visit.js" */
+import { address } from "../address.js";
+import { all, get, pages, send } from "../api.js";
+import { number, say, when } from "../language.js";
+import { actionName } from "../terms.js";
+import { checkbox, choice, field, input, select } from "../ui/controls.js";
+import { ask, tell } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { poll, skeleton } from "../ui/feedback.js";
+import { notice } from "../ui/parts.js";
+import { remark } from "./outcomes.js";
+import { isReconciled, reconciled } from "./reconciled.js";
+
+const [REFRESH_MS, BACKUPS_OFFERED] = [700, 20];
+export const [TYPE, PAYLOAD] = [say("Operation type", "Tipo de operación"), say("Payload (JSON)", "Datos (JSON)")];
+export const [START, RESTORE] = [
+  say("Start a run", "Iniciar ejecución"),
+  say("Restore a backup", "Restaurar una copia"),
+];
+
+/** @param {Tenancy} tenant @returns {Promise<OfferedType[]>} */
+export const offeredTypes = (tenant) => all(`${tenant.path}/operation-types`);
+
+/** @param {OfferedType[]} types @returns {[string, string][]} */
+export const typeChoices = (types) =>
+  types.map(({ id, resource, action }) => [id, `${id} (${actionName(action)} · ${resource})`]);
+
+export const payloadInput = () => h("textarea", { class: "code", rows: 4, spellcheck: "false" }, "{}");
+
+/** @param {HTMLTextAreaElement} control */
+export function jsonIn(control) {
+  try {
+    return JSON.parse(control.value.trim() || "{}");
+  } catch {
+    throw new Error(say("The payload is not valid JSON.", "Los datos no son un JSON válido."));
+  }
+}
+
+/**
+ * Sending the same again, as after a lost reply, makes no second run.
+ * @param {Tenancy} tenant
+ * @returns {(body: object) => Promise<RunReply>}
+ */
+function dispatcher(tenant) {
+  let [sent, key] = ["", ""];
+  return (body) => {
+    if (JSON.stringify(body) !== sent) [sent, key] = [JSON.stringify(body), crypto.randomUUID()];
+    return send("POST", `${tenant.path}/runs`, body, { "idempotency-key": key });
+  };
+}
+
+/** @param {Tenancy} tenant @param {OfferedType[]} offered */
+export function startRun(tenant, offered) {
+  const types = offered.filter(({ builtin }) => builtin !== "access.restore");
+  const none = say(
+    "Your roles and the plan offer no operation type.",
+    "Tus roles y el plan no ofrecen ningún tipo de operación.",
+  );
+  if (!types.length) return tell(START, h("p", {}, none));
+  const [type, payload, dispatch] = [select(typeChoices(types)), payloadInput(), dispatcher(tenant)];
+  const delay = input("0", { type: "number", min: 0, max: 900, required: true });
+  const again = say(
+    "The gate decides again when the run starts.",
+    "El control decide de nuevo cuando empieza la ejecución.",
+  );
+  return ask({
+    title: START,
+    body: [
+      field(TYPE, type),
+      field(PAYLOAD, payload),
+      field(say("Delay in seconds", "Retraso en segundos"), delay, again),
+    ],
+    confirm: say("Start", "Iniciar"),
+    submit: async () => {
+      const run = await dispatch({ type: type.value, payload: jsonIn(payload), delay_seconds: delay.valueAsNumber });
+      location.assign(address(tenant.id, "runs", run.id));
+    },
+  });
+}
+
+/** @param {Tenancy} tenant @param {OfferedType[]} types @param {AbortSignal} signal */
+export async function restoreBackup(tenant, types, signal) {
+  const backups = await recentBackups(tenant, types);
+  if (!backups.length)
+    return tell(RESTORE, h("p", {}, say("No backup has been made yet.", "Aún no se ha hecho ninguna copia.")));
+  const [backup, spare, dispatch] = [select(backups), checkbox(true), dispatcher(tenant)];
+  const type = types.find(({ builtin }) => builtin === "access.restore")?.id;
+  const request = (/** @type {boolean} */ dry) => ({
+    type,
+    payload: { backup: backup.value, leave_out_removed: spare.checked, dry_run: dry },
+  });
+  /** @type {RunReply | undefined} */ let rehearsal;
+  await ask({
+    title: RESTORE,
+    body: [
+      field(say("Backup", "Copia"), backup),
+      choice(
+        spare,
+        say(
+          "Leave out those who were removed or deactivated since",
+          "Omitir a quienes fueron quitados o desactivados después",
+        ),
+      ),
+    ],
+    confirm: say("Preview", "Vista previa"),
+    submit: async () => {
+      rehearsal = await dispatch(request(true));
+    },
+  });
+  if (!rehearsal) return;
+  const [preview, path] = [h("div", { class: "stack" }, skeleton()), `runs/${rehearsal.id}`];
+  let seen = false;
+  poll(signal, REFRESH_MS, async () => {
+    /** @type {RunReply} */ const run = await get(path);
+    if (run.status !== "completed") return preview.isConnected;
+    const result = run.result && isReconciled(run.result) ? run.result : null;
+    seen = result !== null;
+    fill(
+      preview,
+      result ? reconciled(result) : notice("bad", say("There is no preview", "No hay vista previa"), remark(run)),
+    );
+    return false;
+  });
+  await ask({
+    title: say("Restore this backup?", "¿Restaurar esta copia?"),
+    wide: true,
+    body: [
+      h(
+        "p",
+        {},
+        say(
+          "Roles and their permissions go back to the backup too.",
+          "Los roles y sus permisos también vuelven a los de la copia.",
+        ),
+      ),
+      preview,
+    ],
+    confirm: say("Restore", "Restaurar"),
+    danger: true,
+    submit: async () => {
+      if (!seen)
+        throw new Error(say("A restore needs its preview first.", "Una restauración necesita antes su vista previa."));
+      location.assign(address(tenant.id, "runs", (await dispatch(request(false))).id));
+    },
+  });
+}
+
+/** @param {Tenancy} tenant @param {OfferedType[]} types @returns {Promise<[string, string][]>} */
+async function recentBackups(tenant, types) {
+  /** @type {RunReply[]} */ const runs = [];
+  for (const { id } of types.filter(({ builtin }) => builtin === "access.backup")) {
+    const before = runs.length;
+    for await (const page of pages(`${tenant.path}/runs`, { type: id, outcome: "succeeded", limit: BACKUPS_OFFERED }))
+      if (runs.push(...page.items) - before >= BACKUPS_OFFERED) break;
+  }
+  return runs
+    .filter(({ result }) => typeof Object(result).backup === "string")
+    .sort((a, b) => b.queued_at.localeCompare(a.queued_at))
+    .map(({ result, completed_at: at }) => {
+      const { backup, members } = Object(result);
+      return [backup, `${when(at)} · ${say("Members", "Miembros")}: ${number(members)}`];
+    });
+}
