@@ -41,10 +41,9 @@ _MODULES = {
 _BASIC = ["tasks", "sales", "sales.invoices", "sales.customers", "settings"]
 _PRO = [*_BASIC, "sales.quotes", "inventory", "inventory.products", "reports", "reports.revenue"]
 _PLANS = {"basic": _BASIC, "pro": _PRO, "enterprise": [*_PRO, "inventory.warehouses", "reports.forecast"]}
-_LIMITS = {
-    "basic": {"seats": {"max": 10}},
-    "pro": {"seats": {"max": 25}, "invoices": {"max": 500, "per": "month"}},
-}
+# Nothing counts against these by itself, so they never get in the way of trying something else.
+_LIMITS = {"pro": {"statements": {"max": 500, "per": "month"}, "branches": {"max": 5}}}
+_USED = {"statements": 312, "branches": 4}
 _TENANTS = {
     TENANT: ("Acme (demo)", "pro"),
     "globex": ("Globex (demo)", "basic"),
@@ -75,6 +74,8 @@ def seed(runtime: Runtime) -> None:
     runtime.settings = replace(runtime.settings, run_queue_url=queue, lease_seconds=DAY // SECOND)
     admin, runs = PERSONAS[0].subject, f"/tenants/{TENANT}/runs"
     send(operator, *_platform(runtime.settings.executor_prefix), *_tenants(runtime.clock.now()), *_accountant())
+    for service in sorted(runtime.settings.services)[:1]:
+        send(service, *(("POST", f"/tenants/{TENANT}/usage/{name}", {"amount": used}) for name, used in _USED.items()))
     invoices = [{"lines": [{"price": price, "quantity": 2}]} for price in ("19.90", "250.00", "7.45")]
     send(admin, ("POST", runs, {"type": "invoices.send", "items": invoices}))
     send(admin, ("POST", runs, {"type": "members.sync", "payload": {"members": "a demo of a bad roster"}}))
@@ -111,12 +112,11 @@ def _platform(executor_prefix: str) -> Iterator[Request]:
     for builtin in ("access.backup", "access.restore", "members.sync"):
         operation = {"resource": "settings", "action": "edit", "executor": {"builtin": builtin}}
         yield "PUT", f"/operation-types/{builtin}", operation | {"system_allowed": builtin == "access.backup"}
-    invoicing: dict[str, object] = {
+    invoicing = {
         "resource": "sales.invoices",
         "action": "generate",
         "requires_connection": "invoicing",
     }
-    invoicing |= {"consumes": {"invoices": 1}}
     yield "PUT", "/operation-types/invoices.send", invoicing | {"executor": {"function": f"{executor_prefix}example"}}
 
 
@@ -138,7 +138,7 @@ def _tenants(now: int) -> Iterator[Request]:
     overrides = {"sales.customers": ["view", "create", "edit", "delete"], "reports.revenue": []}
     yield "PUT", f"/tenants/{TENANT}/roles/editor/permissions", {"expected_version": 0, "overrides": overrides}
     yield _connection("valid")
-    yield "PUT", f"/tenants/{TENANT}/addons/more-invoices", {"limits": {"invoices": 250}}
+    yield "PUT", f"/tenants/{TENANT}/addons/more-statements", {"limits": {"statements": 250}}
     yield "PUT", "/tenants/initech/subscription", {"status": "GRACE", "grace_until": rfc3339(now + 5 * DAY)}
     yield "PUT", "/tenants/umbrella/subscription", {"status": "SUSPENDED", "reason": "Demo of an unpaid invoice"}
 

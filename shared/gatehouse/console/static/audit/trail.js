@@ -50,8 +50,7 @@ export async function render({ tenant, query, refresh }) {
     ),
     filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(ENTITIES)),
     filters.search(say("Its exact id", "Su id exacto"), "entity_id", say("Subject", "Sobre")),
-    time(say("From", "Desde"), "since", "00.000Z"),
-    time(say("To", "Hasta"), "until", "59.999Z"),
+    toolbar(time(say("From", "Desde"), "since", "00.000Z"), time(say("To", "Hasta"), "until", "59.999Z")),
   );
   const none = () => filters.noMatch(say("No entry matches", "Ninguna entrada coincide"), refresh);
   const list = entryTable(tenant, () => filters.values, none);
