@@ -1,5 +1,6 @@
 """A fresh tenant on the demo's catalog, with members whose subjects no other test uses."""
 
+from tests.support.stack import eventually
 from tests.support.world import World
 
 _PEOPLE = {"admin": "admin", "editor": "editor", "colleague": "editor", "reader": "reader"}
@@ -25,3 +26,6 @@ class Tenancy(World):
 
     def overrides(self, role):
         return self.operator.get(f"roles/{role}/permissions").ok["overrides"]
+
+    def ended(self, run):
+        return eventually(lambda: (now := self.admin.get(f"/v1/runs/{run['id']}").ok)["status"] == "completed" and now)

@@ -2,41 +2,39 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.console.windows import button, confirm, dialog, go
-from tests.support.stack import eventually
+from tests.console.windows import button, confirm, dialog, fact, go
+
+pytestmark = pytest.mark.slow
 
 
-def ended(tenant, run):
-    return eventually(lambda: (now := tenant.admin.get(f"/v1/runs/{run['id']}").ok)["status"] == "completed" and now)
-
-
-def fact(page, name):
-    return page.locator("dl > div", has=page.get_by_text(name, exact=True)).locator("dd")
-
-
-def test_explain_offers_the_nearest_names_for_one_that_does_not_exist(inspect, windows, tenant):
+def test_explain_offers_the_nearest_names_for_one_that_does_not_exist_and_takes_labels(inspect, windows, tenant):
     page = windows.console(tenant.admin, "members")
     button(page, "Explain: The editor").click()
     page.get_by_label("Resource or route").fill("tsaks")
-    page.get_by_label("Action").fill("edti")
     page.keyboard.press("Enter")
 
     expect(dialog(page)).to_contain_text("There is no resource “tsaks”")
     expect(page.locator(".chain")).to_have_count(0)
     inspect(page)
     button(dialog(page), "tasks").click()
-    expect(dialog(page)).to_contain_text("tasks has no action “edti”")
-    button(dialog(page), "edit").click()
     expect(dialog(page)).to_contain_text("Allowed")
+
+    page.get_by_role("combobox", name="Member", exact=True).fill("the READER")
+    page.get_by_label("Resource or route").fill("Invoices")
+    page.get_by_role("combobox", name="Action").select_option("edit")
+    button(dialog(page), "Explain").click()
+    expect(dialog(page).locator(".notice")).to_have_text("DeniedEdit · sales.invoices")
+    expect(page.locator(".chain li:has(.bad) strong")).to_have_text(["Role"])
 
 
 def test_a_sync_names_who_it_left_out_after_another_admin_removed_them(windows, tenant):
     other = tenant.second_admin()
     roster = [{"id": person.subject, "roles": ["admin"]} for person in (tenant.admin, other, tenant.editor)]
     asked = {"type": "members.sync", "payload": {"members": roster, "max_deactivated": 0}}
-    first = ended(tenant, tenant.admin.post("runs", asked).ok)
+    first = tenant.ended(tenant.admin.post("runs", asked).ok)
     page = windows.console(other, "members")
     for name in ("The editor", "The reader"):
         button(page, f"Remove: {name}").click()
@@ -51,7 +49,7 @@ def test_a_sync_names_who_it_left_out_after_another_admin_removed_them(windows, 
 
 
 def test_a_dry_run_of_a_restore_names_who_would_regain_and_lose_access(inspect, windows, tenant):
-    backup = ended(tenant, tenant.admin.post("runs", {"type": "access.backup"}).ok)["result"]
+    backup = tenant.ended(tenant.admin.post("runs", {"type": "access.backup"}).ok)["result"]
     tenant.second_admin().delete(f"members/{tenant.editor.subject}").ok
     run = tenant.admin.post("runs", {"type": "access.restore", "payload": backup | {"dry_run": True}}).ok
 

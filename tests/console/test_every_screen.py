@@ -1,14 +1,19 @@
 """What must hold on every screen: accessible, usable at phone width, and names stay text."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
 from tests.console.windows import PHONE, button, dialog, expect_phase, go, row, settle
 from tests.support.world import World, draft
 
+pytestmark = pytest.mark.slow
+
 MARKUP = '<img src=x onerror="alert(1)">'
-ACME = ["menu", "tasks", "notifications", "members", "roles", "permissions/accountant", "locks", "runs"]
+ACME = ["menu", "tasks", "notifications", "members", "roles", "permissions/accountant", "locks"]
+ACME += ["members/demo-reader", "review?resource=tasks", "review?tab=roles", "usage", "schedules", "runs"]
 PLATFORM = ["tenants", "catalog", "plans", "plans/pro", "plans/pro?tab=impact", "plans/pro?tab=history"]
+PLATFORM += ["tenants/acme", "plans/pro?tab=compare", "operation-types"]
 
 
 def test_a_tenants_screens_pass_axe_and_fit_a_phone(inspect, windows, site):
@@ -92,10 +97,20 @@ def test_names_that_contain_html_stay_text(windows, site):
     admin = windows.console(tenant.admin, "audit")
     admin.get_by_role("button", name="Changes: tenant.updated").click()
     expect(dialog(admin).locator("ins")).to_have_text(MARKUP)
-    for screen in ("menu", "members", "roles", "permissions", "locks", "tasks", "tasks/demo-1"):
+    for screen in (
+        "menu",
+        "members",
+        "roles",
+        "permissions",
+        "locks",
+        "tasks",
+        "tasks/demo-1",
+        "review?tab=roles",
+        "members/marked-editor",
+    ):
         go(admin, f"/tenants/marked/{screen}")
         stays_text(admin)
     operator = windows.console(tenant.operator, "/platform/audit")
-    for screen in ("tenants", "catalog", "plans", "plans/marked", "plans/marked?tab=impact"):
+    for screen in ("tenants", "tenants/marked", "catalog", "plans", "plans/marked", "plans/marked?tab=impact"):
         go(operator, f"/platform/{screen}")
         stays_text(operator)

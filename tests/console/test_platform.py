@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
@@ -12,7 +13,7 @@ from tests.support.world import BASIC, World, draft
 MOST_ELEMENTS = 2_500
 
 
-def test_publish_then_impact_then_apply_to_one_and_to_all(windows, site):
+def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows, site):
     World(site).publish("starter", draft(BASIC))
     first, second = Tenancy(site, "first", "starter"), Tenancy(site, "second", "starter")
     first.override("editor", {"sales": ["view"]})
@@ -28,16 +29,23 @@ def test_publish_then_impact_then_apply_to_one_and_to_all(windows, site):
     button(dialog(page), "Publish").click()
 
     expect(page.locator(".figures dd")).to_have_text(["2", "1", "1"])
-    changes = ["editor reports.revenue + View", "editor sales.invoices \N{MINUS SIGN} Create"]
-    expect(row(page, "first").locator("li")).to_have_text(changes)
+    expect(page.locator(".lines > li")).to_have_text(
+        [
+            "Invoices sales.invoices · 2 tenants · 4 memberseditor\N{MINUS SIGN} Create2 tenants",
+            "Revenue reports.revenue · 2 tenantseditor+ View2 tenants",
+        ]
+    )
     page.get_by_label("Strategy").select_option("reset")
-    expect(row(page, "first")).to_contain_text("editor sales + Create, Edit")
+    button(page, "Details: first").click()
+    expect(dialog(page)).to_contain_text("Sales saleseditor+ Create, Edit")
+    button(page, "Close").click()
     page.get_by_label("Strategy").select_option("merge")
     assert not first.allows(first.editor.subject, "reports.revenue", "view")
 
     row(page, "first").get_by_role("checkbox").check()
     button(page, "Apply to chosen").click()
     expect(dialog(page)).to_contain_text("Apply version 2 of starter to 1 tenant?")
+    expect(dialog(page)).to_contain_text("This takes access away from 2 members in 1 tenant")
     button(page, "Apply").click()
     expect(dialog(page).locator(".notice")).to_have_text("Finished1 of 1")
     assert first.allows(first.editor.subject, "reports.revenue", "view")
@@ -51,7 +59,18 @@ def test_publish_then_impact_then_apply_to_one_and_to_all(windows, site):
     expect(dialog(page).locator("dd")).to_have_text(["1", "1", "0", "0"])
     assert second.allows(second.editor.subject, "reports.revenue", "view")
 
+    go(page, "/platform/plans/starter?tab=compare")
+    expect(page.locator("tbody tr").first).to_have_text("Invoices sales.invoicesRole editor\N{MINUS SIGN} Create")
+    go(page, "/platform/plans/starter?tab=impact&version=1")
+    button(page, "Apply to all").click()
+    expect(page.get_by_label("New tenants still get version 2")).to_be_checked()
+    button(page, "Apply").click()
+    expect(dialog(page)).to_contain_text("Finished")
+    third = Tenancy(site, "third", "starter")
+    assert third.allows(third.editor.subject, "sales.invoices", "create")
 
+
+@pytest.mark.slow
 def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, site):
     def in_two_pages(route):
         whole = route.fetch(url=re.sub("&cursor=.*", "", route.request.url)).json()
@@ -66,10 +85,11 @@ def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, 
 
     button(page, "Load more").click()
 
-    expect(page.locator("tbody tr")).to_contain_text(["All 8 changes"])
+    expect(page.locator("tbody tr")).to_contain_text([re.compile(r"1 resource, 4 members.*\+ 1 resource")])
     expect(page.locator("tbody tr")).to_have_count(1)
 
 
+@pytest.mark.slow
 def test_from_a_new_module_to_a_tenant_that_has_it(windows, site):
     page = windows.console(site.client("operator"), "/platform/catalog")
     button(page, "Add module").click()
@@ -98,7 +118,8 @@ def test_from_a_new_module_to_a_tenant_that_has_it(windows, site):
 
     go(page, "/platform/tenants")
     button(page, "Add tenant").click()
-    for label, value in {"Id": "movers", "Name": "Movers", "First admin": "driver"}.items():
+    page.get_by_label("First admin").select_option("id")
+    for label, value in {"Id": "movers", "Name": "Movers", "User id": "driver"}.items():
         page.get_by_label(label, exact=True).fill(value)
     dialog(page).get_by_label("Plan").select_option("haulage")
     button(page, "Save").click()
@@ -106,6 +127,7 @@ def test_from_a_new_module_to_a_tenant_that_has_it(windows, site):
     assert site.client("driver", "movers").get("me").ok["permissions"] == {"fleet.vans": ["drive"]}
 
 
+@pytest.mark.slow
 def test_the_matrix_stays_small_with_two_thousand_resources(windows, site):
     world = World(site)
     modules = world.operator.all("/v1/catalog")

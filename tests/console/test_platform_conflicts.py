@@ -7,6 +7,8 @@ from tests.console.tenancy import Tenancy
 from tests.console.windows import KEPT, button, confirm, dialog, go, refused, row, shows, tick
 from tests.support.world import World, draft
 
+pytestmark = pytest.mark.slow
+
 RESOURCES = ["tasks", "sales", "settings"]
 
 
@@ -182,4 +184,4 @@ def test_an_apply_stops_at_a_tenant_that_moved_since_the_preview_and_a_manual_on
     expect(dialog(page)).to_contain_text("Left for a manual change")
     assert tenant.operator.get("").ok["version"] == 3
     go(page, "/tenants/moving/audit")
-    expect(row(page, "plan.skipped")).to_contain_text("Version left for a manual change")
+    expect(row(page, "operator left the plan moving")).to_contain_text("for a manual change version 2")

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.console.windows import button, confirm, conflict, dialog, go, refused, row, shows, tick
 
+pytestmark = pytest.mark.slow
+
 # Long enough for one more request to be made before the worker takes the run.
 QUEUED_SECONDS = 3
 
@@ -23,16 +25,16 @@ def test_a_lapsed_tenants_admin_takes_access_away_and_gives_none(inspect, window
     confirm(page, "Remove")
     button(page, "Edit: The reader").click()
     expect(page.get_by_label("Name")).not_to_be_editable()
-    dialog(page).get_by_label("editor").check()
+    dialog(page).get_by_label("editor", exact=True).check()
     button(page, "Save").click()
     expect(dialog(page).get_by_role("alert")).to_contain_text("this does more than take access away")
     inspect(page)
-    dialog(page).get_by_label("editor").uncheck()
-    page.get_by_label("Active").uncheck()
+    dialog(page).get_by_label("editor", exact=True).uncheck()
+    dialog(page).get_by_label("Active").uncheck()
     confirm(page)
     expect(row(page, "The reader")).to_contain_text("Deactivated")
     button(page, "Edit: The reader").click()
-    expect(page.get_by_label("Active")).to_be_disabled()
+    expect(dialog(page).get_by_label("Active")).to_be_disabled()
     assert tenant.member(tenant.colleague.subject).status == 404
 
     go(page, f"/tenants/{tenant.tenant}/roles")

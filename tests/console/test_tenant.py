@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.console.windows import (
@@ -11,6 +12,7 @@ from tests.console.windows import (
     dialog,
     expect_phase,
     go,
+    pick,
     row,
     settle,
     shows,
@@ -20,6 +22,7 @@ from tests.console.windows import (
 from tests.support.stack import eventually
 
 
+@pytest.mark.slow
 def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, tenant):
     editor = windows.console(tenant.editor, "tasks")
     editor.get_by_role("link", name="Approve the March invoices").click()
@@ -47,6 +50,7 @@ def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, ten
     expect(editor.locator("#toasts")).to_contain_text("Task saved.")
 
 
+@pytest.mark.slow
 def test_the_list_of_locks_lets_an_admin_free_only_someone_elses(windows, tenant):
     tenant.editor.claim("theirs").ok
     tenant.admin.claim("mine").ok
@@ -82,6 +86,7 @@ def test_a_saved_permission_shows_in_the_menu_and_a_reset_takes_it_back(windows,
     assert tenant.overrides("admin") == {}
 
 
+@pytest.mark.slow
 def test_a_conflict_shows_their_changes_and_keeps_mine_and_the_dormant_ones(windows, tenant):
     tenant.override("reader", {"reports.forecast": ["view"]})
     page = windows.console(tenant.admin, "permissions/reader")
@@ -100,6 +105,7 @@ def test_a_conflict_shows_their_changes_and_keeps_mine_and_the_dormant_ones(wind
     assert tenant.overrides("reader") == {"reports.forecast": ["view"], "sales": ["edit"], "tasks": ["delete"]}
 
 
+@pytest.mark.slow
 def test_unsaved_edits_survive_a_failed_save_and_a_stray_click(windows, tenant):
     page = windows.console(tenant.admin, "permissions/reader")
     tick(page, "Edit", "tasks").check()
@@ -128,11 +134,11 @@ def test_an_admin_manages_roles_and_members_and_finds_it_in_the_audit(windows, t
     go(page, f"/tenants/{tenant.tenant}/members")
     button(page, "Add member").click()
     page.get_by_label("User id").fill("auth0|4f2")
-    page.get_by_label("clerk").check()
+    dialog(page).get_by_label("clerk", exact=True).check()
     button(page, "Save").click()
     button(page, "Edit: auth0|4f2").click()
     assert tenant.allows("auth0|4f2", "tasks", "view")
-    page.get_by_label("Active").uncheck()
+    dialog(page).get_by_label("Active").uncheck()
     button(page, "Save").click()
     expect(row(page, "auth0|4f2")).to_contain_text("Deactivated")
     button(page, "Remove: The admin").click()
@@ -140,14 +146,17 @@ def test_an_admin_manages_roles_and_members_and_finds_it_in_the_audit(windows, t
     expect(dialog(page).get_by_role("alert")).to_contain_text("admin")
 
     go(page, f"/tenants/{tenant.tenant}/audit")
-    page.get_by_label("Action", exact=True).fill("member.updated")
-    page.get_by_label("Actor").fill(tenant.admin.subject)
-    button(page, "Filter").click()
+    page.get_by_role("combobox", name="Action").select_option("member.updated")
+    pick(page, "Actor", "the adm", "The admin")
+    expect(page.locator("tbody .named")).to_have_text(["The admin changed auth0|4f2 deactivated"])
+    page.reload()
+    expect(page.get_by_label("Actor")).to_have_value("The admin")
     expect(page.locator("tbody tr")).to_have_count(1)
     page.get_by_role("button", name="Changes").click()
     expect(dialog(page).locator("td")).to_have_text(["active", "true", "false"])
 
 
+@pytest.mark.slow
 def test_explain_access_shows_the_failing_check_and_the_remedy(windows, tenant):
     tenant.override("editor", {"sales.invoices": []})
     page = windows.console(tenant.editor, "menu")
@@ -163,6 +172,7 @@ def test_explain_access_shows_the_failing_check_and_the_remedy(windows, tenant):
     expect(page.locator(".remedies")).to_contain_text("Remove the override on the role editor")
 
 
+@pytest.mark.slow
 def test_a_blocked_run_is_told_from_a_failed_one_and_succeeds_on_retry(windows, site):
     page = windows.console(site.client("demo-admin"), "runs")
     expect(row(page, "members.sync")).to_contain_text("Failed")
@@ -180,11 +190,12 @@ def test_a_blocked_run_is_told_from_a_failed_one_and_succeeds_on_retry(windows, 
     expect(page.locator("tbody tr").first).to_contain_text("invoices.send succeeded.")
 
 
+@pytest.mark.slow
 def test_a_run_is_refused_without_its_connection_and_can_be_cancelled_while_queued(windows, tenant):
     page = windows.console(tenant.editor, "runs")
     expect(page.get_by_text("No runs yet")).to_be_visible()
     button(page, "Start a run").click()
-    page.get_by_label("Operation type").fill("invoices.send")
+    page.get_by_label("Operation type").select_option("invoices.send")
     page.get_by_label("Delay in seconds").fill("900")
 
     button(page, "Start").click()
@@ -196,6 +207,7 @@ def test_a_run_is_refused_without_its_connection_and_can_be_cancelled_while_queu
     expect(page.locator(".notice")).to_contain_text("It was cancelled")
 
 
+@pytest.mark.slow
 def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windows, tenant):
     tenant.subscribe("GRACE")
     page = windows.console(tenant.admin, "members")
@@ -217,6 +229,7 @@ def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windo
     expect(page.locator("h1")).to_have_text("Audit")
 
 
+@pytest.mark.slow
 def test_a_list_says_when_it_failed_and_reads_past_an_empty_page(windows, tenant):
     page = windows.console(tenant.admin, "menu")
     members = re.compile(r"/v1/.*/members")

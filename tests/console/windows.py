@@ -1,5 +1,6 @@
 """Browser windows that note every script error, policy violation and request to a third party."""
 
+import csv
 import json
 import re
 from datetime import UTC, datetime, timedelta
@@ -20,7 +21,7 @@ class Windows:
         self._browser, self._site, self._host = browser, site, host
         self._contexts = []
         self.faults = []
-        self.own = [site.url, site.url.replace("127.0.0.1", "localhost"), host.origin, "data:"]
+        self.own = [site.url, site.url.replace("127.0.0.1", "localhost"), host.origin, "data:", "blob:"]
 
     def blank(self, person=None, **options):
         context = self._browser.new_context(**{"viewport": DESKTOP, "locale": "en-US", "timezone_id": "UTC"} | options)
@@ -135,3 +136,20 @@ def expire_token(page, subject):
 def unavailable(route):
     problem = {"status": 503, "code": "unavailable", "detail": "Storage is not answering.", "request_id": "r-1"}
     route.fulfill(status=503, json=problem, headers={"access-control-allow-origin": "*"})
+
+
+def pick(scope, label, typed, option):
+    scope.get_by_role("combobox", name=label, exact=True).fill(typed)
+    scope.get_by_role("listbox").get_by_role("option", name=option).first.click()
+
+
+def saved_rows(page, name):
+    """Presses a button that saves a CSV file, and gives its rows."""
+    with page.expect_download() as saving:
+        button(page, name).click()
+    with saving.value.path().open(encoding="utf-8-sig", newline="") as lines:
+        return list(csv.reader(lines))
+
+
+def fact(page, name):
+    return page.locator("dl > div", has=page.get_by_text(name, exact=True)).locator("dd")

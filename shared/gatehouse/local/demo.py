@@ -43,6 +43,7 @@ _PRO = [*_BASIC, "sales.quotes", "inventory", "inventory.products", "reports", "
 _PLANS = {"basic": _BASIC, "pro": _PRO, "enterprise": [*_PRO, "inventory.warehouses", "reports.forecast"]}
 # Nothing counts against these by itself, so they never get in the way of trying something else.
 _LIMITS = {"pro": {"statements": {"max": 500, "per": "month"}, "branches": {"max": 5}}}
+_SERVICE = "service"
 _USED = {"statements": 312, "branches": 4}
 _TENANTS = {
     TENANT: ("Acme (demo)", "pro"),
@@ -71,11 +72,12 @@ def seed(runtime: Runtime) -> None:
     # The demo's runs get a queue of their own, worked here, so they have all ended by the time the stack is ready.
     # Its one lease has no browser to renew it, and so is a long one.
     queue = runtime.client("sqs").create_queue(QueueName="gatehouse-demo")["QueueUrl"]
-    runtime.settings = replace(runtime.settings, run_queue_url=queue, lease_seconds=DAY // SECOND)
+    runtime.settings = replace(
+        runtime.settings, run_queue_url=queue, lease_seconds=DAY // SECOND, services=frozenset({_SERVICE})
+    )
     admin, runs = PERSONAS[0].subject, f"/tenants/{TENANT}/runs"
     send(operator, *_platform(runtime.settings.executor_prefix), *_tenants(runtime.clock.now()), *_accountant())
-    for service in sorted(runtime.settings.services)[:1]:
-        send(service, *(("POST", f"/tenants/{TENANT}/usage/{name}", {"amount": used}) for name, used in _USED.items()))
+    send(_SERVICE, *(("POST", f"/tenants/{TENANT}/usage/{name}", {"amount": used}) for name, used in _USED.items()))
     invoices = [{"lines": [{"price": price, "quantity": 2}]} for price in ("19.90", "250.00", "7.45")]
     send(admin, ("POST", runs, {"type": "invoices.send", "items": invoices}))
     send(admin, ("POST", runs, {"type": "members.sync", "payload": {"members": "a demo of a bad roster"}}))

@@ -24,8 +24,8 @@ const holdReason = ({ hold }) => hold?.reason && say(`Reason: “${hold.reason}�
 /** @param {Tenancy} tenant */
 export function operatorSign({ id, name }) {
   const text = say(
-    `You are inside ${name} as an operator. What you change here is live, and is audited under your name.`,
-    `Estás dentro de ${name} como operador. Lo que cambies aquí es real y queda auditado a tu nombre.`,
+    `You are inside ${name} as an operator. Changes are live, and audited under your name.`,
+    `Estás dentro de ${name} como operador. Los cambios son reales y se auditan a tu nombre.`,
   );
   const leave = h("a", { href: address(null, "tenants", id) }, say("Back to the platform", "Volver a la plataforma"));
   return h("p", { class: "inside" }, icon("building"), h("span", {}, text), leave);

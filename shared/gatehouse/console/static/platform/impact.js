@@ -178,7 +178,12 @@ export async function impact(plan, { query, signal, refresh }) {
   }
 
   drawBar();
-  return [figures, card(controls, total > 0 && findings), card(finding, list.element), bar];
+  return [
+    figures,
+    card(h("h2", { class: "unseen" }, say("In sum", "En resumen")), controls, total > 0 && findings),
+    card(finding, list.element),
+    bar,
+  ];
 }
 
 /**

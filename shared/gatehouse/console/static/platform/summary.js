@@ -40,8 +40,8 @@ export function lostAndGained({ gained, lost }) {
 /** @param {LoweredLimit} terms */
 export const lowering = ({ was, max, per }) => `${allowance({ max: was })} → ${allowance({ max, per })}`;
 
-/** @param {Tally} tally @param {Labels} labels @param {{gains?: boolean}} options */
-export function summary(tally, labels, { gains = true } = {}) {
+/** @param {Tally} tally @param {Labels} labels @param {{gains?: boolean, partial?: boolean}} options */
+export function summary(tally, labels, { gains = true, partial = false } = {}) {
   const several = tally.seen.size > 1;
   const who = (/** @type {Tenants} */ tenants) => several && tenantsButton(tenantCount(tenants.size), tenants);
   /** @param {"lost" | "gained"} side */
@@ -64,7 +64,7 @@ export function summary(tally, labels, { gains = true } = {}) {
     ];
   });
   return [
-    verdict(tally),
+    verdict(tally, partial),
     part(say("Lost", "Se pierde"), tally.lost.size > 0 && groups("lost")),
     part(say("Lower limits", "Límites más bajos"), tally.limits.size > 0 && limits),
     part(
@@ -75,10 +75,10 @@ export function summary(tally, labels, { gains = true } = {}) {
   ];
 }
 
-/** @param {Tally} tally */
-function verdict({ harmful, losing, members, blockedCount }) {
+/** @param {Tally} tally @param {boolean} partial */
+function verdict({ harmful, losing, members, blockedCount }, partial) {
   if (!harmful) return notice("good", say("Nobody loses anything", "Nadie pierde nada"));
-  const whom = `${memberCount(members)} ${say("in", "en")} ${tenantCount(losing.size)}`;
+  const whom = `${partial ? say("at least ", "al menos ") : ""}${memberCount(members)} ${say("in", "en")} ${tenantCount(losing.size)}`;
   const title = losing.size
     ? say(`This takes access away from ${whom}`, `Esto retira acceso a ${whom}`)
     : say("No role loses anything, but the plan gives less", "Ningún rol pierde nada, pero el plan da menos");

@@ -62,7 +62,8 @@ export class Survey {
         : say("Counting who loses what…", "Contando quién pierde qué…");
       const counting = h("div", {}, h("small", { role: "status" }, text), progress(seen, total, text));
       // "Nobody loses anything" may be said only of them all.
-      const findings = (this.done || this.tally.harmful) && summary(this.tally, this.#labels, { gains });
+      const findings =
+        (this.done || this.tally.harmful) && summary(this.tally, this.#labels, { gains, partial: !this.done });
       fill(element, this.#error ? failure(this.#error, retry) : !this.done && counting, findings);
     };
     this.watchers.add(draw);

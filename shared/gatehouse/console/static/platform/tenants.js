@@ -60,7 +60,7 @@ export async function render({ query, refresh }) {
         (tenant) => named(labels.get(tenant.plan) ?? tenant.plan, `${say("Version", "Versión")} ${tenant.version}`),
       ],
       [say("Status", "Estado"), standing],
-      [say("Notes", "Notas"), marks],
+      [say("Notes", "Notas"), marks, "nowrap"],
       [ACTIONS, controls, "controls"],
     ],
     empty: () => filters.noMatch(say("No tenant matches", "Ninguna organización coincide"), refresh),

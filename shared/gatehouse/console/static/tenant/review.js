@@ -115,7 +115,14 @@ function sideBySide({ tenant, query }, plan, labels) {
   });
   fill(
     choices,
-    h("legend", {}, say("Up to four roles. What they do not all share is marked", "Hasta cuatro roles. Se marca lo que no comparten todos")),
+    h(
+      "legend",
+      {},
+      say(
+        "Up to four roles. What they do not all share is marked",
+        "Hasta cuatro roles. Se marca lo que no comparten todos",
+      ),
+    ),
     boxes.map(({ element }) => element),
   );
   const bar = toolbar(
