@@ -47,7 +47,7 @@ def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows
     expect(dialog(page)).to_contain_text("Apply version 2 of starter to 1 tenant?")
     expect(dialog(page)).to_contain_text("This takes access away from 2 members in 1 tenant")
     button(page, "Apply").click()
-    expect(dialog(page).locator(".notice")).to_have_text("Finished1 of 1")
+    expect(dialog(page)).to_contain_text("Finished1 of 1")
     assert first.allows(first.editor.subject, "reports.revenue", "view")
     assert not second.allows(second.editor.subject, "reports.revenue", "view")
     assert first.overrides("editor") == {"sales": ["view"]}
@@ -72,11 +72,13 @@ def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows
 
 @pytest.mark.slow
 def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, site):
+    whole = site.client("operator").get("/v1/plans/pro/impact", q="acme", consequences="true").ok
+    [acme] = whole["items"]
+
     def in_two_pages(route):
-        whole = route.fetch(url=re.sub("&cursor=.*", "", route.request.url)).json()
-        [acme] = [item for item in whole["items"] if item["tenant"] == "acme"]
         later = "cursor=" in route.request.url
         part = acme | {"changes": acme["changes"][2:] if later else acme["changes"][:2]}
+        part["consequences"] = None if later else acme["consequences"]
         route.fulfill(json=whole | {"items": [part], "next_cursor": None if later else "more"})
 
     page = windows.console(site.client("operator"), "/platform/plans")

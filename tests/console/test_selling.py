@@ -106,7 +106,7 @@ def test_limits_withheld_actions_and_add_ons_are_edited_kept_and_previewed(inspe
     button(page, "Add an add-on").click()
     button(page, "Add limit").click()
     fill_in(page, Id="extra", Limit="seats", More="3")
-    page.get_by_text("More resources").click()
+    page.get_by_text("More resources", exact=True).click()
     page.get_by_label("Included: Revenue").check()
     page.get_by_label("View: Revenue").check()
     inspect(page)

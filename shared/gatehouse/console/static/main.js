@@ -4,7 +4,7 @@
 /** @import { Tenancy, Visit } from "./visit.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
 import { get } from "./api.js";
-import { joining } from "./joining.js";
+import { invited } from "./invited.js";
 import { language, say } from "./language.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
 import { askToSignIn } from "./session/ended.js";
@@ -30,7 +30,7 @@ async function show(shell) {
   const [place, invitation] = [currentPlace(), invitationToken()];
   if (invitation) {
     shell.wait(null);
-    return shell.show(joining(invitation, identity.user));
+    return shell.show(invited(invitation, identity.user));
   }
   if (!place.tenant && !(place.platform && identity.operator) && (identity.operator || identity.items.length)) {
     history.replaceState(null, "", address(identity.operator ? null : identity.items[0].id));

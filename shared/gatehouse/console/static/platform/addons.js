@@ -52,13 +52,14 @@ export async function editAddOn(tenant, addon) {
     null,
     () => matrix.draw(),
   );
+  const inPlan = new Set(plan.entitlements);
   /** @type {Matrix} */
   const matrix = new Matrix({
     controls: field(say("Defaults of the role", "Permisos del rol"), role),
     resources: () => catalog,
-    granted: ({ id }) => (terms.entitlements.has(id) ? terms.granted(role.value, id) : []),
+    granted: ({ id }) => terms.granted(role.value, id),
     grant: ({ id }, actions) => terms.grant(role.value, id, actions),
-    editable: ({ id }) => terms.entitlements.has(id) && Boolean(role.value),
+    editable: ({ id }) => (terms.entitlements.has(id) || inPlan.has(id)) && Boolean(role.value),
     withheld: () => [],
     changed: () => false,
     filters: [[say("Included", "Incluidos"), ({ id }) => terms.entitlements.has(id)]],
@@ -70,7 +71,7 @@ export async function editAddOn(tenant, addon) {
     ],
   });
   const form = {
-    get: () => ({ ...plain.get(), entitlements: [...terms.entitlements], defaults: terms.includedDefaults() }),
+    get: () => ({ ...plain.get(), entitlements: [...terms.entitlements], defaults: terms.request().defaults }),
     set: (/** @type {Values} */ merged) => {
       plain.set(merged);
       terms = new WorkingDraft({ entitlements: merged.entitlements, defaults: merged.defaults });
@@ -92,7 +93,7 @@ export async function editAddOn(tenant, addon) {
       limits.element,
       h(
         "details",
-        { open: start.entitlements.length > 0 },
+        { open: start.entitlements.length + Object.keys(start.defaults).length > 0 },
         h("summary", {}, say("More resources", "Más recursos")),
         matrix.element,
       ),

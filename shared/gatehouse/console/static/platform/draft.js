@@ -34,17 +34,6 @@ export class WorkingDraft {
     for (const { id, actions } of catalog) if (this.entitlements.has(id)) this.grant(ADMIN, id, actions);
   }
 
-  /** Only for what is included, and only the roles that get something. */
-  includedDefaults() {
-    const roles = [...this.defaults].map(([role, grants]) => ({
-      role,
-      kept: [...grants].filter(([id]) => this.entitlements.has(id)),
-    }));
-    return Object.fromEntries(
-      roles.filter(({ kept }) => kept.length).map(({ role, kept }) => [role, Object.fromEntries(kept)]),
-    );
-  }
-
   /** @param {string} role @param {string} resource */
   granted(role, resource) {
     return this.defaults.get(role)?.get(resource) ?? [];

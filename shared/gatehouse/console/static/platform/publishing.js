@@ -21,7 +21,7 @@ export async function publish(plan, draft, catalog) {
     "New tenants will get it. No existing tenant changes until you apply it.",
     "Las nuevas organizaciones la recibirán. Ninguna existente cambia hasta que la apliques.",
   );
-  const [warning, working] = [h("div"), new WorkingDraft(draft)];
+  const [warning, good, working] = [h("div"), h("div", { tabindex: -1 }), new WorkingDraft(draft)];
   let repaired = false;
   const repair = async () => {
     const wanted = new WorkingDraft(watched.seen);
@@ -29,10 +29,10 @@ export async function publish(plan, draft, catalog) {
     watched.seen = { ...(await watched.write("PUT", wanted.request())), latest: watched.seen.latest };
     repaired = true;
     fill(
-      warning,
+      good,
       notice("good", say("The admin role now has everything in the plan", "El rol admin ya tiene todo lo del plan")),
     );
-    /** @type {HTMLElement | null | undefined} */ (warning.closest("form")?.querySelector(".primary"))?.focus();
+    good.focus();
   };
   if (!working.adminSeesSomething())
     fill(
@@ -41,7 +41,7 @@ export async function publish(plan, draft, catalog) {
     );
   const submitted = await attempt({
     title: say(`Publish version ${next} of ${plan.label}?`, `¿Publicar la versión ${next} de ${plan.label}?`),
-    body: [h("p", {}, effect), warning],
+    body: [h("p", {}, effect), warning, good],
     confirm: say("Publish", "Publicar"),
     submit: async () => {
       const [body, path] = [{ expected_revision: watched.seen.revision }, `plans/${plan.id}/publish-template`];

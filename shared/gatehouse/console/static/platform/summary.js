@@ -78,9 +78,10 @@ export function summary(tally, labels, { gains = true, partial = false } = {}) {
 /** @param {Tally} tally @param {boolean} partial */
 function verdict({ harmful, losing, members, blockedCount }, partial) {
   if (!harmful) return notice("good", say("Nobody loses anything", "Nadie pierde nada"));
-  const whom = `${partial ? say("at least ", "al menos ") : ""}${memberCount(members)} ${say("in", "en")} ${tenantCount(losing.size)}`;
+  const whom = `${memberCount(members)} ${say("in", "en")} ${tenantCount(losing.size)}`;
+  const least = partial ? say(", at least", ", como mínimo") : "";
   const title = losing.size
-    ? say(`This takes access away from ${whom}`, `Esto retira acceso a ${whom}`)
+    ? say(`This takes access away from ${whom}${least}`, `Esto retira acceso a ${whom}${least}`)
     : say("No role loses anything, but the plan gives less", "Ningún rol pierde nada, pero el plan da menos");
   const stopped = say(
     "Runs, schedules and locks that it would block",

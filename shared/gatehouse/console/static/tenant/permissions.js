@@ -13,7 +13,6 @@ import { fill, h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
 import { badge, cluster, heading } from "../ui/parts.js";
-import { ACTIONS } from "../ui/table.js";
 import { Edits } from "./edits.js";
 import { explainButton } from "./explain.js";
 import { permissionsOf, readPermissions } from "./role-record.js";
@@ -52,16 +51,13 @@ export async function render({ tenant, item, guard }) {
       [say("Overrides", "Excepciones"), ({ id }) => edits.override(id) !== undefined],
       [say("Unsaved", "Sin guardar"), ({ id }) => edits.changes.has(id)],
     ],
-    after: [
-      [say("Source", "Origen"), source, "nowrap"],
-      [ACTIONS, resetButton, "controls"],
-    ],
+    after: [[say("Source", "Origen"), (row) => cluster(source(row), resetButton(row)), "nowrap"]],
   });
 
   /** @param {Resource} resource */
   function source({ id }) {
     const dormant = edits.saved.dormant.includes(id) && edits.override(id);
-    return cluster(badge(...SOURCES[edits.setting(id).source]), dormant && badge(say("Dormant", "Latente")));
+    return [badge(...SOURCES[edits.setting(id).source]), dormant && badge(say("Dormant", "Latente"))];
   }
 
   /** @param {Resource} resource */
@@ -73,7 +69,7 @@ export async function render({ tenant, item, guard }) {
     const disabled = saving || !(tenant.writable || edits.had(id));
     // The button goes away when pressed, so it shares its key with the checkbox that gets the focus next.
     const options = { about: `${label} (${id})`, key: `${id} ${actions[0]}`, disabled };
-    return edits.override(id) && button(say("Reset", "Restablecer"), reset, { kind: "quiet", ...options });
+    return edits.override(id) && button(say("Reset", "Restablecer"), reset, { kind: "link", ...options });
   }
 
   function draw() {

@@ -39,9 +39,10 @@ export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wid
   const form = h("form", { class: "stack" }, body, problem, h("div", { class: "actions" }, kept, cancel, proceed));
   const dialog = open(title, form, wide);
   let filled = false;
-  form.addEventListener("input", () => {
-    filled = true;
-  });
+  for (const type of ["input", "change"])
+    form.addEventListener(type, () => {
+      filled = true;
+    });
   const stay = (/** @type {Event} */ event) => {
     if (event.defaultPrevented || !(filled || cancel.disabled)) return;
     event.preventDefault();

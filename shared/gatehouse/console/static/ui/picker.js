@@ -18,6 +18,8 @@ export class Picker {
   #remark = h("small", { role: "status" });
   /** @type {Option[]} */ #options = [];
   /** @type {Option | undefined} */ #chosen;
+  /** Typing opens the list a moment later, unless Enter has come first. */
+  #typing = false;
   #active = -1;
   #turn = 0;
   #find;
@@ -38,9 +40,10 @@ export class Picker {
     control.addEventListener("input", () => {
       this.#chosen = undefined;
       this.#close();
+      this.#typing = true;
       if (!control.value) changed?.("");
     });
-    afterTyping(control, () => this.#chosen || this.#open());
+    afterTyping(control, () => this.#typing && this.#open());
     control.addEventListener("click", () => this.#open());
     control.addEventListener("blur", () => this.#close());
     control.addEventListener("keydown", (event) => this.#press(event));
@@ -90,6 +93,7 @@ export class Picker {
   }
 
   #close() {
+    this.#typing = false;
     this.#turn += 1;
     this.#show([], "");
   }

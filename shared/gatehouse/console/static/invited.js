@@ -10,7 +10,7 @@ import { messageOf } from "./ui/feedback.js";
 import { empty, notice } from "./ui/parts.js";
 
 /** @param {string} token @param {string} user */
-export function joining(token, user) {
+export function invited(token, user) {
   const [problem, [tenant]] = [h("div"), token.split(".")];
   const accept = async () => {
     try {
