@@ -50,7 +50,7 @@ def test_the_platforms_screens_pass_axe_and_fit_a_phone_in_spanish_and_the_dark(
     button(page, "Explicar acceso").click()
     page.get_by_label("Recurso o ruta").fill("reports.forecast")
     page.keyboard.press("Enter")
-    expect(dialog(page)).to_contain_text("El plan de la organización no incluye este recurso.")
+    expect(dialog(page)).to_contain_text("El plan de la organización no incluye esto.")
     inspect(page)
 
 
