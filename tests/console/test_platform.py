@@ -55,7 +55,7 @@ def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows
     button(page, "Close").click()
     button(page, "Apply to all").click()
     button(page, "Apply").click()
-    expect(page.get_by_role("progressbar")).to_have_attribute("value", "2")
+    expect(page.get_by_role("progressbar", name="Tenants done")).to_have_attribute("value", "2")
     expect(dialog(page).locator("dd")).to_have_text(["1", "1", "0", "0"])
     assert second.allows(second.editor.subject, "reports.revenue", "view")
 
