@@ -1,10 +1,11 @@
 """The rules, put together. With fewer of them, a history meets what is stale or late far more often."""
 
-import inspect
 from collections import Counter
+from contextlib import contextmanager
+from random import Random
 
 from hypothesis import seed, settings
-from hypothesis.stateful import RULE_MARKER, run_state_machine_as_test
+from hypothesis.stateful import run_state_machine_as_test
 
 from tests.model.machine.access import AccessRules
 from tests.model.machine.billing import BillingRules
@@ -13,6 +14,8 @@ from tests.model.machine.overtaking import OvertakingRules, RosterOvertakingRule
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.taking import TakingRules
 from tests.model.soak import hushed
+
+_RACES_IN_A_HISTORY = 10
 
 
 class Everything(OvertakingRules):
@@ -31,17 +34,32 @@ class PlansAndSaves(AccessRules, PlanRules):
     pass
 
 
-def races_of(machine):
-    """The machine with no rules but those that overtake."""
-    methods = inspect.getmembers(machine, lambda member: hasattr(member, RULE_MARKER))
-    others = {name: inspect.unwrap(method) for name, method in methods if not name.startswith("overtake")}
-    return type(f"RacesOf{machine.__name__}", (machine,), others)
-
-
-def explore(machine, emulator, histories, start=1, steps=60, **options):
-    tally = Counter()
-    limits = settings(max_examples=histories, stateful_step_count=steps, database=None, **options)
+@contextmanager
+def driving(machine, emulator, tally):
+    """One history, for a test that chooses the steps itself."""
     with hushed() as errors:
-        run_state_machine_as_test(seed(start)(lambda: machine(emulator, tally)), settings=limits)
+        driven = machine(emulator, tally)
+        try:
+            yield driven
+        finally:
+            driven.teardown()
+    assert errors == []
+
+
+def race(machine, emulator, seeds):
+    """For each seed, a history of nothing but races."""
+    tally = Counter()
+    for chance in map(Random, seeds):
+        with driving(machine, emulator, tally) as driven:
+            for _ in range(_RACES_IN_A_HISTORY):
+                driven.overtake(chance)
+    return tally
+
+
+def explore(machine, emulator, histories, **options):
+    tally = Counter()
+    limits = settings(max_examples=histories, stateful_step_count=60, database=None, **options)
+    with hushed() as errors:
+        run_state_machine_as_test(seed(1)(lambda: machine(emulator, tally)), settings=limits)
     assert errors == []
     return tally

@@ -3,12 +3,11 @@
 from collections import Counter
 
 import pytest
-from hypothesis import Phase
 
 from tests.model import steps as s
-from tests.model.machines import WithoutTheModel, explore, races_of
+from tests.model.machines import WithoutTheModel, driving, race
 from tests.model.mutations import MUTATIONS
-from tests.model.soak import SOAK, hushed
+from tests.model.soak import SOAK
 from tests.model.steps import T
 from tests.model.watch.judge import BrokenPromise
 
@@ -16,13 +15,8 @@ pytestmark = pytest.mark.ministack
 
 
 def play(emulator, history):
-    with hushed() as errors:
-        machine = WithoutTheModel(emulator, Counter())
-        try:
-            machine.play(history)
-        finally:
-            machine.teardown()
-    assert errors == []
+    with driving(WithoutTheModel, emulator, Counter()) as machine:
+        machine.play(history)
     return machine.tally
 
 
@@ -54,7 +48,7 @@ def test_a_history_keeps_the_promise_with_its_safeguard_and_breaks_it_without(mi
 def test_the_machine_finds_such_a_history_by_itself(ministack, monkeypatch, safeguard):
     MUTATIONS[safeguard].patch.apply(monkeypatch)
     with pytest.raises(BrokenPromise):
-        explore(races_of(WithoutTheModel), ministack, 100, steps=6, phases=[Phase.generate], report_multiple_bugs=False)
+        race(WithoutTheModel, ministack, range(40))
 
 
 @pytest.mark.parametrize(("status", "lapse"), [("GRACE", s.FAIL), ("SUSPENDED", s.SUSPEND), ("on hold", s.HOLD)])

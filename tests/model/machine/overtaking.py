@@ -1,5 +1,7 @@
 """Something slow sets out, access is taken away, and the slow thing arrives. Chance alone seldom lines the three up."""
 
+from typing import NamedTuple
+
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
 
@@ -19,37 +21,52 @@ _OF_TENANT = [s.SUSPEND, s.HOLD, s.FAIL, ("bill", T, "SUSPENDED"), s.WEEK]
 _MEANWHILE = [*_OF_MEMBER, *_OF_ROLE, *_OF_TENANT, s.OFF, s.ON, s.SECOND]
 
 
-def races(starts, takings, endings):
-    """Each start and each ending is a list of steps. Up to two more steps happen in between."""
-    between = st.lists(st.sampled_from(_MEANWHILE), max_size=2)
-    parts = st.tuples(st.sampled_from(starts), st.sampled_from(takings), between, st.sampled_from(endings))
-    return parts.map(lambda part: [*part[0], part[1], *part[2], *part[3]])
+class Race(NamedTuple):
+    """A start and an ending are each a list of steps."""
+
+    starts: list
+    takings: list
+    endings: list
+
+    def draw(self, chance):
+        meanwhile = chance.sample(_MEANWHILE, chance.randrange(3))
+        return [*chance.choice(self.starts), chance.choice(self.takings), *meanwhile, *chance.choice(self.endings)]
 
 
 def _forms(takings, *openings):
     """A form may have been sent once already."""
-    return races([[opening, *[s.SEND] * sent] for sent in (0, 1) for opening in openings], takings, [[s.SEND]])
+    return Race([[opening, *[s.SEND] * sent] for sent in (0, 1) for opening in openings], takings, [[s.SEND]])
 
 
 _AGAIN = [[("bill_again", 0, change)] for change in ({}, {"reason": "Again"}, {"status": "ACTIVE"})]
-_RACES = st.one_of(
-    _forms(_OF_MEMBER, *(("open_member", T, "cai", edit) for edit in MEMBER_EDITS)),
-    _forms(_OF_ROLE, *(("open_role", T, "editor", edit) for edit in ROLE_EDITS)),
-    _forms(_OF_ROLE, *(("open_permissions", T, "editor", name, ["view"]) for name in ("sales", "reports"))),
-    _forms(_OF_TENANT, *(("open_tenant", T, edit) for edit in TENANT_EDITS)),
-    races([[s.PAY], [s.FAIL], [(*s.PAY, 60_000)]], _OF_TENANT, [*_AGAIN, [s.FAIL], [s.PAY]]),
-    races([[("start_rollout", "pro", 0, strategy)] for strategy in ("merge", "reset")], _OF_ROLE, [[s.ROLL]]),
-    races([[s.CLAIM, s.RUN_UNDER_LEASE]], [*_OF_MEMBER, s.DISINHERIT], [[s.DELIVER]]),
-)
 
 
 class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, RunRules, LeaseTakingRules):
-    @rule(race=_RACES)
-    def overtake(self, race):
-        self.play([("give_everything",), *race])
+    races = (
+        _forms(_OF_MEMBER, *(("open_member", T, "cai", edit) for edit in MEMBER_EDITS)),
+        _forms(_OF_ROLE, *(("open_role", T, "editor", edit) for edit in ROLE_EDITS)),
+        _forms(_OF_ROLE, *(("open_permissions", T, "editor", name, ["view"]) for name in ("sales", "reports"))),
+        _forms(_OF_TENANT, *(("open_tenant", T, edit) for edit in TENANT_EDITS)),
+        Race([[s.PAY], [s.FAIL], [(*s.PAY, 60_000)]], _OF_TENANT, [*_AGAIN, [s.FAIL], [s.PAY]]),
+        Race([[]], _OF_TENANT, [[s.SECOND, s.FAIL], [s.WEEK, s.FAIL], [(*s.PAY, None, None, 1000)]]),
+        Race([[("start_rollout", "pro", 0, strategy)] for strategy in ("merge", "reset")], _OF_ROLE, [[s.ROLL]]),
+        Race([[s.CLAIM, s.RUN_UNDER_LEASE]], [*_OF_MEMBER, s.DISINHERIT], [[s.DELIVER]]),
+        Race([[s.OFF]], _OF_ROLE, [[s.ON]]),
+    )
+
+    # Hypothesis's own draws cluster, and in a short run leave whole kinds of race out.
+    @rule(chance=st.randoms(use_true_random=True))
+    def overtake(self, chance):
+        race = chance.choice(self.races).draw(chance)
+        try:
+            self.play([("give_everything",), *race])
+        except AssertionError as objection:
+            objection.add_note(f"The race: {race}")
+            raise
 
     def give_everything(self):
-        """So that there is something to lose."""
+        """So that there is something to lose. In a new second, or the events of earlier races would tie."""
+        self.time_passes(1)
         self.subscribe_by_hand(T, "operator", "ACTIVE")
         self.set_hold(T, "operator", None)
         self.change_plan(T, "pro")
@@ -59,6 +76,8 @@ class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, RunRules,
 
 
 class RosterOvertakingRules(OvertakingRules, RosterRules):
-    @rule(race=races([[s.SYNC], [s.BACK_UP, s.RESTORE]], _OF_MEMBER + _OF_ROLE, [[s.WORK], [s.RETRY, s.WORK]]))
-    def overtake_a_job(self, race):
-        self.overtake(race)
+    races = (
+        *OvertakingRules.races,
+        Race([[s.SYNC]], _OF_MEMBER, [[s.WORK], [s.RETRY, s.WORK]]),
+        Race([[s.BACK_UP, s.RESTORE]], _OF_MEMBER + _OF_ROLE, [[s.WORK], [s.RETRY, s.WORK]]),
+    )
