@@ -43,7 +43,7 @@ def driving(machine, emulator, tally):
             yield driven
         finally:
             driven.teardown()
-    assert errors == []
+    assert errors == [], errors
 
 
 def race(machine, emulator, seeds):
