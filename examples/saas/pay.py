@@ -27,7 +27,7 @@ def main() -> None:
     parser.add_argument("team", help="the team's id, which its page shows")
     parser.add_argument("status", nargs="?", default="active", choices=["active", "past_due", "unpaid", "canceled"])
     parser.add_argument("--port", type=int, default=8000)
-    given = parser.parse_args()
+    given = parser.parse_intermixed_args()
     body, headers = signed_event(given.team, given.status, int(time.time()))
     try:
         reply = httpx.post(f"http://127.0.0.1:{given.port}/api/stripe", content=body, headers=headers, trust_env=False)

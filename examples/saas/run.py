@@ -26,6 +26,7 @@ def local_stack(ready: Path) -> Iterator[dict[str, str]]:
     command = [
         Path(sys.executable).with_name("gatehouse"),
         "dev",
+        "--port=0",
         "--config",
         Path(__file__).with_name("gatehouse.yaml"),
     ]

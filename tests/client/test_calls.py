@@ -72,6 +72,8 @@ def test_a_decision_is_truthy_only_if_allowed(connect):
     allowed, denied = gh.check_many("acme", [("editor", "edit", "sales"), ("reader", "edit", "sales")])
     assert allowed and not denied and gh.check("acme", "reader", "edit", "sales") == denied
     assert (denied.allowed, denied.reason, denied.source) == (False, "role_lacks_permission", "default")
+    editors = gh.who_can("acme", "edit", "sales")
+    assert editors and "editor" in editors and "admin" in editors and not gh.who_can("acme", "edit", "reports")
     assert gh.check_many("acme", []) == [] and list(gh.who_can("acme", "edit", "sales")) == [
         "admin",
         "colleague",

@@ -3,11 +3,13 @@
 import asyncio
 import sys
 from decimal import Decimal
+from itertools import product
 
 import httpx
 import pytest
 
 from gatehouse.client import WorkFailed
+from gatehouse.runs import consumer
 from tests.support.running import read, register, start
 from tests.support.stack import eventually
 
@@ -107,3 +109,26 @@ def test_a_worker_that_is_shut_down_fails_its_run_at_once(world, line, run):
     with pytest.raises(asyncio.CancelledError):
         asyncio.run(line.awaiting("service").gated(cancelled)(other["id"]))
     assert [read(world, one)["failure"]["code"] for one in (run, other)] == ["worker_died"] * 2
+
+
+def test_work_that_a_call_would_not_do_never_succeeds(world, line, run):
+    async def awaited(job):
+        pass
+
+    def yielding(job):
+        yield
+
+    gh = line.blocking("service")
+    for decorate, work in [
+        *product([gh.gated, consumer.gated], [awaited, yielding]),
+        (line.awaiting().gated, yielding),
+    ]:
+        with pytest.raises(TypeError, match="The work must"):
+            decorate(work)
+    with pytest.raises(TypeError, match="gave a coroutine"):
+        gh.gated(lambda job: awaited(job))(run["id"])
+    assert read(world, run)["outcome"] == "failed"
+
+
+def test_a_plain_function_under_the_async_client_is_recorded_as_it_ended(line, run):
+    assert asyncio.run(line.awaiting("service").gated(lambda job: 5)(run["id"])).result == 5

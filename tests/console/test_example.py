@@ -93,6 +93,6 @@ def test_a_customer_signs_up_invites_a_colleague_and_the_two_contend_for_a_note(
     expect(ana.locator("#usage li")).to_have_text(["2 of 2 seats", "1 of 3 exports this month"])
     inspect(ana)
 
-    subprocess.run([sys.executable, *ana.locator("#pay").input_value().split()[1:]], cwd=ROOT, check=True)
+    subprocess.run([sys.executable, *ana.locator("#pay").input_value().split()[1:], "active"], cwd=ROOT, check=True)
     ana.reload()
     expect(ana.locator("#usage li")).to_have_text(["2 of 10 seats", "1 of 100 exports this month"])

@@ -54,6 +54,15 @@ def test_a_teams_functions_run_say_why_they_failed_and_show_their_tracebacks(tmp
 
 
 @pytest.mark.slow
+def test_a_queue_that_does_not_exist_is_named(tmp_path):
+    with Stack(tmp_path) as stack:
+        body = {"resource": "tasks", "action": "view", "executor": {"queue": "gatehouse-executor-typo"}}
+        stack.client("operator").put("/v1/operation-types/lost", body).ok
+        stack.client("demo-admin").post("/v1/tenants/acme/runs", {"type": "lost"}).ok
+        assert "gatehouse-executor-typo" in stack.output and stack.output.count("Function") == 1
+
+
+@pytest.mark.slow
 def test_every_functions_log_is_shown_on_request(tmp_path):
     with Stack(tmp_path, "--empty", "--logs") as stack:
         stack.client("operator").get("/v1/plans").ok
@@ -74,8 +83,9 @@ def slow(*values):
         slow("--executor example=own.py", "", 1, "it has no function `handler`"),
         slow("--consumer a=own.py", "handler = print", 1, "is not `@gated`"),
         slow("--executor a=own.py", CONSUMER, 1, "Give it with --consumer"),
+        slow("--consumer a=own.py:plain", f"{CONSUMER}\ndef plain(job): pass", 1, "needs `@gated`"),
     ],
-    ids=["missing", "no name", "no import", "twice", "no handler", "not gated", "gated"],
+    ids=["missing", "no name", "no import", "twice", "no handler", "not gated", "gated", "the other one"],
 )
 def test_a_file_that_cannot_serve_stops_the_start(tmp_path, arguments, code, status, message):
     (tmp_path / "own.py").write_text(code)

@@ -17,7 +17,7 @@ from notes import sessions
 from notes.sessions import User, signed_in
 from notes.store import Note, Session, Store, new_id
 
-Name = Annotated[str, Body(embed=True, min_length=1, max_length=100)]
+Name = Annotated[str, Body(embed=True, pattern=r"\S", max_length=100)]
 Token = Annotated[str, Body(embed=True)]
 Text = Annotated[str | None, Body(embed=True, max_length=20_000)]
 Role = Annotated[Literal["editor", "reader"], Body(embed=True)]

@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 DEFAULT_PORT = 8787
 
 _OWN = re.compile(r"(?P<name>[\w-]+)=(?P<file>.+?)(?::(?P<handler>\w+))?", re.ASCII)
+# A run whose queue does not exist would otherwise wait without a word.
+_UNSENT = "message not sent"
 
 _TRY_THIS = """
 Demo tenant acme: demo-admin, demo-editor-1, demo-editor-2, demo-reader. Also: operator, service.
@@ -186,8 +188,9 @@ def _pushing(path: Path) -> Callable[["Runtime"], None]:
 
 
 def _show_log(every: bool, ended: Invocation, own: bool) -> None:
-    if ended.log.strip() and (every or own or ended.crashed):
-        lines = (f"[{ended.function}] {output.plain(line.expandtabs())}" for line in ended.log.rstrip().split("\n"))
+    logged = ended.log.rstrip().split("\n") if ended.log.strip() else []
+    if shown := [line for line in logged if every or own or ended.crashed or _UNSENT in line]:
+        lines = (f"[{ended.function}] {output.plain(line.expandtabs())}" for line in shown)
         # In one piece, since invocations end on many threads. A reader who has gone must not fail them.
         with suppress(OSError):
             click.echo("\n".join(lines), err=True)

@@ -123,7 +123,7 @@ class Listing(Generic[P, T]):
             def page(cursor: str | None) -> Any:
                 return client._driver.run(self._steps(client._wire, cursor, *arguments, **named))
 
-            return _each(page) if isinstance(client, BlockingSide) else _each_awaited(page)
+            return _Items(page) if isinstance(client, BlockingSide) else _each_awaited(page)
 
         return self if client is None else MethodType(update_wrapper(method, self._described), client)
 
@@ -158,6 +158,22 @@ def _page(route: Route, wire: Wire, cursor: str | None, /, *arguments: object, *
     request = route.request(arguments, named, cursor=cursor or None, limit=settings.MAX_PAGE)
     page = yield from wire.exchange(request, item if whole else Page[item])  # type: ignore[valid-type]
     return [page] if whole else page.items, page.next_cursor
+
+
+class _Items(Iterator[object]):
+    """`in` and `if` ask afresh. A generator would be truthy when empty, and lack whatever it had already given."""
+
+    def __init__(self, page: Callable[[str | None], Any]) -> None:
+        self._page, self._rest = page, _each(page)
+
+    def __next__(self) -> object:
+        return next(self._rest)
+
+    def __contains__(self, item: object) -> bool:
+        return item in _each(self._page)
+
+    def __bool__(self) -> bool:
+        return any(True for _ in _each(self._page))
 
 
 def _each(page: Callable[[str | None], Any]) -> Iterator[object]:

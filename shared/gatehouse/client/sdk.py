@@ -30,7 +30,7 @@ from gatehouse.client.wire import Wire
 from gatehouse.clock import Clock, SystemClock
 from gatehouse.deciding.decider import Decider
 from gatehouse.errors import Invalid, Problem
-from gatehouse.runs.jobs import Job
+from gatehouse.runs.jobs import Job, called_plainly, refuse_generator
 from gatehouse.runs.values import RunReply
 from gatehouse.runtime import Runtime
 from gatehouse.schema.fields import UserId, validator
@@ -140,10 +140,11 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
 
     def gated(self, work: Callable[[Job], object]) -> Callable[[str], RunReply | None]:
         """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
+        call = called_plainly(work)
 
         @wraps(work, _NAMES)
         def task(run_id: str) -> RunReply | None:
-            return working.work_blocking(self._driver, self._wire, self.clock, work, run_id)
+            return working.work_blocking(self._driver, self._wire, self.clock, call, run_id)
 
         return task
 
@@ -184,6 +185,7 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
 
     def gated(self, work: Callable[[Job], Awaitable[object]]) -> Callable[[str], Coroutine[Any, Any, RunReply | None]]:
         """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
+        refuse_generator(work)
 
         @wraps(work, _NAMES)
         async def task(run_id: str) -> RunReply | None:

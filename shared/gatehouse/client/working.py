@@ -141,7 +141,9 @@ async def work_awaiting(
     reporting = asyncio.create_task(keep_reporting())
     try:
         try:
-            result = await work(facts.reporting_to(note))
+            begun = work(facts.reporting_to(note))
+            # A plain function has done its work by now.
+            result = await begun if inspect.isawaitable(begun) else begun
         except (Exception, Stopped) as error:  # noqa: BLE001 (whatever breaks in the work, the run must end)
             return await driver.run(attempt.finish(None, error))
         except _SHUTDOWN:

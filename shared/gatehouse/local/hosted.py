@@ -1,6 +1,7 @@
 """The Lambda handler that stands before a team's own on the local stack. It runs in that function's process."""
 
 import importlib.util
+import inspect
 import logging
 import os
 import sys
@@ -47,6 +48,10 @@ def _loaded() -> Callable[[object, object], object]:
         raise Unfit(f"`{name}` is not `@gated`. Give a plain function with --executor.")
     else:
         logging.getLogger("gatehouse").addFilter(_with_traceback)
+    try:
+        inspect.signature(found).bind("event", "context")
+    except TypeError:
+        raise Unfit(f"`{name}` does not take (event, context). A function of a job needs `@gated`.") from None
     return found
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from gatehouse.background.invocations import QueueHandler
 from gatehouse.runs import worker
-from gatehouse.runs.jobs import Execute, Job, storable
+from gatehouse.runs.jobs import Execute, Job, called_plainly, storable
 from gatehouse.runs.values import OperationType
 
 
@@ -15,8 +15,9 @@ def gated(work: Callable[[Job], object]) -> QueueHandler:
     `work` is called once for each run that is still authorized. What it returns becomes the run's result;
     if it raises, the run has failed.
     """
+    call = called_plainly(work)
     return run_consumer(
-        lambda _runtime, _operation, job: storable(work(job)), lambda operation: not operation.executor.external
+        lambda _runtime, _operation, job: storable(call(job)), lambda operation: not operation.executor.external
     )
 
 

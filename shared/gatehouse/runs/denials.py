@@ -51,8 +51,10 @@ MEANINGS = {
     Denial.SYSTEM_NOT_ALLOWED: Meaning(
         DenialClass.CAPABILITY_DENIED,
         False,
-        "The system may start only types with `system_allowed`, and never a restore or a sync.",
-        "El sistema solo puede iniciar tipos con `system_allowed`, y nunca una restauración o una sincronización.",
+        "The system may start only types with `system_allowed`, and never a restore or a sync. "
+        "For a member's run, a backend acts for that user.",
+        "El sistema solo puede iniciar tipos con `system_allowed`, y nunca una restauración o una sincronización. "
+        "Para la ejecución de un miembro, un backend actúa en su nombre.",
     ),
     Denial.TENANT_NOT_OPERABLE: Meaning(
         DenialClass.TENANT_NOT_OPERABLE,

@@ -1,5 +1,6 @@
 """What an executor is given, how it reports, and how it says that it could not do the work."""
 
+import inspect
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
@@ -77,6 +78,29 @@ class NotStarted(Exception):
 
 
 Execute = Callable[[Runtime, OperationType, Job], JsonValue]
+
+
+def refuse_generator(work: object) -> None:
+    """Calling it does none of its work, and must not pass for a success."""
+    if inspect.isgeneratorfunction(work) or inspect.isasyncgenfunction(work):
+        raise TypeError("The work must not be a generator. Report with `job.progress`, not with `yield`.")
+
+
+def called_plainly(work: Callable[[Job], object]) -> Callable[[Job], object]:
+    """Where nothing would await it."""
+    refuse_generator(work)
+    flaw = "must be a plain function. For an `async def`, use AsyncGatehouse's `gated`."
+    if inspect.iscoroutinefunction(work):
+        raise TypeError(f"The work {flaw}")
+
+    def call(job: Job) -> object:
+        result = work(job)
+        if inspect.iscoroutine(result):
+            result.close()
+            raise TypeError(f"The work gave a coroutine, and {flaw}")
+        return result
+
+    return call
 
 
 def storable(result: object) -> JsonValue:
