@@ -1,6 +1,7 @@
 """A function of yours as an external executor: started through the gate, reported on meanwhile, and finished."""
 
 import asyncio
+import inspect
 import os
 import threading
 from collections.abc import Awaitable, Callable
