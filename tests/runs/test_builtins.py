@@ -39,7 +39,7 @@ def test_a_backup_holds_roles_members_and_overrides_in_a_versioned_format(world,
     backup = stored(system, result["backup"])
     assert (backup["format"], backup["tenant"], result["roles"], result["members"]) == (1, "acme", 3, 4)
     assert backup["roles"]["editor"]["overrides"] == {"sales": []}
-    assert backup["members"] == members(world)
+    assert (backup["members"], backup["use_plan_templates"]) == (members(world), True)
 
 
 @pytest.mark.parametrize("batch", [1, 25])
@@ -79,6 +79,7 @@ def test_a_restore_refuses_another_tenants_backup_even_under_its_own_folder(worl
         ({"format": 2}, "invalid_request", "format"),
         ({"roles": {}}, "invalid_request", "no role"),
         (None, "backup_not_found", "no such backup"),
+        ({"use_plan_templates": False}, "backup_of_other_mode", "Turn that off first"),
     ],
 )
 def test_a_backup_that_cannot_be_restored_changes_nothing(world, system, damage, code, named):

@@ -62,6 +62,8 @@ class Backup(Value):
     version: int
     roles: dict[Id, WholeRole]
     members: list[RosterEntry]
+    # Older backups do not say.
+    use_plan_templates: bool | None = None
 
 
 def backup(runtime: Runtime, job: Job) -> JsonValue:
@@ -81,6 +83,7 @@ def backup(runtime: Runtime, job: Job) -> JsonValue:
             version=version,
             roles=roles,
             members=members,
+            use_plan_templates=view.head.use_plan_templates,
         )
 
     captured, key = runtime.retrying(capture), f"{_folder(job)}{job.run_id}.json"
@@ -101,6 +104,7 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
     saved = _fetch(runtime, job, asked.backup)
 
     def wish(current: Mapping[str, Member]) -> Wish:
+        _require_same_mode(saved, _open(runtime, job))
         wanted, lost = _wanted(saved.members, {}), _losses(runtime, job, current)
         if asked.leave_out_removed:
             lost.members.update(user for user in wanted if user not in current or not current[user].active)
@@ -127,6 +131,13 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
         return not asked.dry_run
 
     return _report(Reconciliation(runtime, job.tenant, _actor(job), wish, approve).run(), asked.dry_run)
+
+
+def _require_same_mode(saved: Backup, view: TenantView) -> None:
+    """In the other mode the same roles grant something else: the plan's defaults, or nothing."""
+    if saved.use_plan_templates not in (None, view.head.use_plan_templates):
+        was = "on" if saved.use_plan_templates else "off"
+        raise WorkFailed("backup_of_other_mode", f"It was made with `use_plan_templates` {was}. Turn that {was} first.")
 
 
 def _losses(runtime: Runtime, job: Job, current: Mapping[str, Member]) -> Losses:
