@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.console.windows import button, confirm, dialog, go, pick, row, saved_rows, tick
+from tests.console.windows import DESKTOP, button, confirm, dialog, go, pick, row, saved_rows, tick
 
 pytestmark = pytest.mark.slow
 
@@ -52,6 +52,10 @@ def test_a_matrix_fills_by_module_row_and_column_moves_by_keyboard_and_is_duplic
     expect(button(page, "Open")).to_be_visible()
     assert page.url.endswith("/reader")
 
+    page.set_viewport_size(DESKTOP | {"height": 400})
+    tick(page, "View", "reports.revenue").scroll_into_view_if_needed()
+    expect(page.get_by_label("Whole column, View")).to_be_in_viewport()
+    page.set_viewport_size(DESKTOP)
     page.get_by_label("Whole module, Inventory").check()
     page.get_by_label("Whole row, Pending tasks").check()
     page.get_by_label("Search").fill("SÁLES")
@@ -61,7 +65,8 @@ def test_a_matrix_fills_by_module_row_and_column_moves_by_keyboard_and_is_duplic
         page.keyboard.press(key)
     expect(page.locator("table :is(input, button):enabled:not([tabindex='-1'])")).to_have_count(1)
     button(page, "Save changes").click()
-    expect(page.locator(".save-bar")).to_be_empty()
+    toast = page.locator(".toast").bounding_box()
+    assert toast["x"] + toast["width"] < button(page, "Explain access").bounding_box()["x"]
 
     sizes = {resource: len(actions) for resource, actions in tenant.overrides("reader").items()}
     whole = dict.fromkeys(["inventory", "inventory.products", "tasks"], 6)

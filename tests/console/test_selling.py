@@ -41,6 +41,12 @@ def test_the_checklist_ends_in_an_invited_admin_who_can_do_something(inspect, br
         button(page, "Save").click()
         link = page.get_by_role("textbox", name="Link").input_value()
 
+        stranger = windows.blank()
+        stranger.goto(link)
+        expect(stranger.get_by_role("main")).to_contain_text("Sign in to accept")
+        button(stranger, "Sign in").click()
+        stranger.locator(".persona").first.click()
+        expect(stranger.locator("h1")).to_have_text("You have been invited")
         founder = windows.console(site.client("founder"), link.partition("#")[2])
         inspect(founder)
         button(founder, "Accept the invitation").click()
