@@ -27,6 +27,17 @@ def test_tenants_are_listed_filtered_and_shown(run, world):
     assert ["Subscription:", "ACTIVE"] in shown.rows and ": Abuse" in shown.out
 
 
+def test_members_and_tenants_are_searched(run, world):
+    def ids(line):
+        return [one["id"] for one in run(f"{line} --json").ok.json]
+
+    world.add_tenant("other")
+    world.admin.patch("members/editor", {"active": False}).ok
+    assert (ids("tenants list -q oth"), ids("members list -t acme --search 'the read'")) == (["other"], ["reader"])
+    assert ids("members list -t acme --inactive") == ["editor"]
+    assert ids("members list -t acme --role editor --active") == ["colleague"]
+
+
 def test_only_what_differs_is_sent_and_nothing_if_nothing_does(run, gatehouse):
     line = "tenants set acme --name acme --plan basic --workspace eu --no-writes"
     assert "workspace: from - to eu; writes_enabled: from true to false" in run(line).ok.out

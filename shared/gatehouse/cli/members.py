@@ -29,9 +29,12 @@ def members() -> None:
 
 @members.command("list")
 @options.tenant
+@options.search
+@click.option("--role", type=options.an_id, metavar="ID", help="Only those who hold it.")
+@click.option("--active/--inactive", default=None, help="Only those who are.")
 @options.limit
 @on_stack
-def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | None) -> None:
+def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | bool | None) -> None:
     """List a tenant's members."""
     found = options.listing(client.list_members, limit, not as_json, **filters)
     headings = ["member", "active", "roles", "name"]

@@ -71,6 +71,7 @@ def to_change(fields: Mapping[str, object], **cleared: bool) -> dict[str, Any]:
 
 
 tenant = click.option("--tenant", "-t", type=an_id, required=True, metavar="ID", help="The tenant.")
+search = click.option("--search", "-q", "q", metavar="TEXT", help="Part of a name or an id.")
 dry_run = click.option("--dry-run", is_flag=True, help="Report what would happen, and change nothing.")
 limit = click.option(
     "--limit",
@@ -80,11 +81,11 @@ limit = click.option(
 )
 
 
-def listing(each: Callable[..., Iterator[T]], most: int | None, for_table: bool, **filters: str | None) -> list[T]:
+def listing(each: Callable[..., Iterator[T]], most: int | None, for_table: bool, **filters: object) -> list[T]:
     """A list as far as --limit goes. Says so if that leaves any out."""
     most = most or (settings.DEFAULT_PAGE if for_table else None)
     wanted = most and most + 1
-    given = {name: value for name, value in filters.items() if value}
+    given = {name: value for name, value in filters.items() if value not in (None, "")}
     found = list(islice(each(limit=min(wanted or settings.MAX_PAGE, settings.MAX_PAGE), **given), wanted))
     if len(found) == wanted:
         output.note(f"These are the first {most:,}. Raise --limit for more.")

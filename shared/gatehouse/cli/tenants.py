@@ -25,6 +25,7 @@ def tenants() -> None:
 
 
 @tenants.command("list")
+@options.search
 @click.option("--plan", type=options.an_id, metavar="ID", help="Only this plan's.")
 @click.option("--status", type=click.Choice([status.value for status in Status], case_sensitive=False))
 @options.limit
