@@ -25,13 +25,13 @@ def tenants(draw):
     role = st.builds(WholeRole, label=st.just("Role"), admin=st.booleans(), local=grants)
     roles = draw(st.dictionaries(st.sampled_from("abc"), role, min_size=1))
     names = st.sampled_from(sorted(roles))
-    member = st.builds(MemberInput, roles=st.lists(names, min_size=1, max_size=1), active=st.booleans())
+    member = st.builds(MemberInput, roles=st.lists(names, max_size=3, unique=True), active=st.booleans())
     members, admin = draw(st.dictionaries(st.sampled_from(USERS), member)), draw(names)
     return TenantState(
         Terms(name="Demo", plan=draw(st.sampled_from(sorted(PLANS))), version=1),
         Billing(status=draw(st.sampled_from(Status))),
         roles | {admin: roles[admin].model_copy(update={"admin": True})},
-        members | {draw(st.sampled_from(USERS)): MemberInput(roles=[admin])},
+        members | {draw(st.sampled_from(USERS)): MemberInput(roles=sorted({admin, draw(names)}))},
     )
 
 
@@ -39,9 +39,11 @@ def rights(state, user):
     member = state.members.get(user)
     if not member or not member.active or state.subscription.status is Status.SUSPENDED:
         return set()
-    role = state.roles[member.roles[0]]
-    found = {(name, action) for name in PLANS[state.terms.plan] for action in role.local.get(name, ())}
-    found |= {("admin", "view"), ("admin", "edit")} if role.admin else set()
+    roles = [state.roles[name] for name in member.roles]
+    found = {
+        (name, action) for role in roles for name in PLANS[state.terms.plan] for action in role.local.get(name, ())
+    }
+    found |= {("admin", "view"), ("admin", "edit")} if any(role.admin for role in roles) else set()
     return {right for right in found if state.subscription.status is Status.ACTIVE or right[1] == "view"}
 
 
@@ -74,7 +76,9 @@ def test_after_each_piece_there_is_an_admin_and_nobody_has_more_than_before_or_a
     state = old
     for piece in pieces:
         state = after(state, piece)
-        assert any(member.active and state.roles[member.roles[0]].admin for member in state.members.values())
+        assert any(
+            state.roles[name].admin for member in state.members.values() if member.active for name in member.roles
+        )
         for user in USERS:
             assert rights(state, user) <= rights(old, user) | rights(new, user)
     assert state == new
@@ -91,7 +95,7 @@ def test_the_pieces_of_a_large_tenant_each_fit_a_request():
     local = {f"m{number}": ["view", "create", "edit", "delete"] for number in range(limits.MAX_RESOURCES)}
     roles = {f"r{number}": WholeRole(label="Role", admin=True, local=local) for number in range(20)}
     new = TenantState(Terms(name="Demo", plan="large", version=1), roles=roles)
-    new = replace(new, members={f"u{number}": MemberInput(roles=["r0"]) for number in range(60)})
+    new = replace(new, members={f"u{number}": MemberInput(roles=list(roles)) for number in range(60)})
     state = TenantState()
     for piece in ordering.pieces(state, new, local):
         assert len(piece.model_dump_json()) < limits.MAX_REQUEST_BYTES

@@ -1,9 +1,7 @@
 """The options that every command on a stack takes, and the client that they make."""
 
 import copy
-import io
 import re
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -37,9 +35,6 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(url: str | None, token: str | None, **options: Any) -> None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            # A name that the terminal's code page lacks is no reason to stop.
-            sys.stdout.reconfigure(errors="backslashreplace")
         with exits.reported(options["as_json"]), connect(url, token) as client:
             command(client, **options)
 

@@ -1,5 +1,6 @@
 """What the exit codes mean, and the one place where an error becomes a message."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
@@ -54,6 +55,9 @@ def _quiet_on_a_closed_pipe() -> Iterator[None]:
 
 @contextmanager
 def reported(as_json: bool) -> Iterator[None]:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's code page lacks is no reason to stop.
+        sys.stdout.reconfigure(errors="backslashreplace")
     with _quiet_on_a_closed_pipe():
         try:
             yield

@@ -29,6 +29,7 @@ from gatehouse.migration.source.values import Source
 _INTAKES = {intake.format: intake for intake in (Modular, Neutral, Django, Laravel, Casbin)}
 # Each is a module here, and an extra.
 _ENGINES = {"mysql": "mysql", "mariadb": "mysql", "postgres": "postgres", "postgresql": "postgres"}
+_DRIVERS = {"mysql": "PyMySQL", "postgres": "psycopg"}
 _POLICY = "policy.csv"
 
 
@@ -71,7 +72,7 @@ def _open(location: str, mapping: SourceMapping) -> Iterator[tuple[Reader, Sourc
         try:
             connect = import_module(f"{__package__}.{engine}").snapshot
         except ImportError:
-            raise BadInput(f"The database's driver is missing. Install Gatehouse with its `{engine}` extra.") from None
+            raise BadInput(f"{_DRIVERS[engine]} is missing. Install Gatehouse with its `{engine}` extra.") from None
         with connect(location) as snapshot:
             yield Database(snapshot, mapping.queries), mapping
     elif mapping.queries:
