@@ -27,8 +27,8 @@ class _Answered(NamedTuple):
     """A member's access, as it departs from the source's for them: 5,000 members' in full would fill the memory."""
 
     membership: Membership
-    # For each mode, what only one side allows.
-    departures: list[set[Right]]
+    # For each mode, what only one side allows. A set would stay as large as the two that it came from.
+    departures: list[list[Right]]
 
 
 def verify(client: Gatehouse, source: Source, tenants: Sequence[str], pace: Pace) -> Verified:
@@ -66,12 +66,12 @@ def _compare_subscription(source: Source, state: ImportState) -> Iterator[Mismat
 
 def _compare_users(client: Gatehouse, source: Source, tenant: str) -> Iterator[Finding]:
     rows, like = source.users[tenant], {}
-    answers: dict[str | None, _Answered] = {None: _Answered(Membership.NONE, [set() for _ in _MODES])}
+    answers: dict[str | None, _Answered] = {None: _Answered(Membership.NONE, [[] for _ in _MODES])}
     for member in client.list_access(tenant):
         like[member.user] = member.like
         if member.access:
             allowed = expected.rights(source, tenant, rows.get(member.user))
-            departures = [allowed ^ _rights(getattr(member.access, aspect)) for aspect in _MODES]
+            departures = [list(allowed ^ _rights(getattr(member.access, aspect))) for aspect in _MODES]
             answers[member.user] = _Answered(_membership(member.access), departures)
     alike: defaultdict[object, list[str]] = defaultdict(list)
     for user in sorted({*rows, *like}, key=naturally):
@@ -92,7 +92,7 @@ def _compare(
         return
     allowed, base = expected.rights(source, tenant, row), expected.rights(source, tenant, model)
     for aspect, departures in zip(_MODES, answered.departures, strict=True):
-        for right in sorted(allowed ^ base ^ departures):
+        for right in sorted(allowed ^ base ^ set(departures)):
             yield Mismatch(tenant, aspect, VERDICTS[right in allowed], VERDICTS[right not in allowed], *right)
 
 
