@@ -41,6 +41,12 @@ def test_a_diff_shows_who_gains_and_loses_and_saves_nothing(gatehouse, edited, w
     assert world.system.items() == before
 
 
+def test_a_diff_names_who_would_be_over_a_lower_limit(gatehouse, file):
+    file.write_text(file.read_text() + "limits: {seats: {max: 3}}\n")
+    ran = gatehouse("plan", "diff", file, "--fail-on", "loss")
+    assert ran.code == 1 and ["acme", "seats", "3", "4"] in ran.rows
+
+
 def test_a_tenant_that_continues_on_the_next_page_is_counted_once(gatehouse, edited, monkeypatch):
     monkeypatch.setattr(settings, "PAGE_BYTES", 1)
     [tenant] = gatehouse("plan", "diff", edited, "--json").ok.json["tenants"]

@@ -136,3 +136,13 @@ def test_the_system_is_no_admin_and_cannot_change_access(world, kind):
     register(world, kind, system_allowed=True)
     scheduled = world.admin.put("schedules/nightly", {"type": kind, "cron": "0 3 * * *"})
     assert start(world.service, kind).problem == scheduled.problem == (403, "system_not_allowed")
+
+
+def test_a_roster_gives_back_no_role_that_has_expired(world, clock):
+    world.admin.patch("members/editor", {"roles_until": {"editor": clock.in_(60)}}).ok
+    clock.advance(61)
+    for name in ("Renamed", "Renamed again"):
+        assert sync(world, ADMIN, {"id": "editor", "roles": ["editor"], "name": name})["result"]["gained"] == []
+    world.admin.patch("members/editor", {"roles": ["editor"]}).ok
+    sync(world, ADMIN, {"id": "editor", "roles": ["editor"]})
+    assert world.allows("editor", "sales", "edit")

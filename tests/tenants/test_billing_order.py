@@ -122,3 +122,10 @@ def test_a_plan_that_cannot_be_set_leaves_the_status_too(world):
     assert world.backend.put("subscription", event)["field"] == "plan"
     assert world.service.put("subscription", event | {"plan": "pro"}).problem == (403, "backend_required")
     assert world.operator.get("")["status"] == "ACTIVE"
+
+
+def test_a_held_tenant_that_has_not_paid_needs_both_remedies(world):
+    world.hold()
+    world.subscribe("SUSPENDED")
+    remedies = world.editor.get("authz/why", resource="sales")["remedies"]
+    assert [remedy["kind"] for remedy in remedies] == ["lift_hold", "renew_subscription"]

@@ -143,6 +143,37 @@ def test_what_was_done_by_hand_is_undone_by_no_repeat_late_event_or_failed_payme
     assert (send(paid).ignored, send(event(100, "active")).plan) == (True, "basic")
 
 
+@pytest.mark.parametrize("by_hand", ["SUSPENDED", "GRACE"])
+@pytest.mark.parametrize("status", ["canceled", "unpaid", "past_due"])
+def test_bad_news_of_one_subscription_revives_no_other(world, send, clock, by_hand, status):
+    send(event(0, "active"))
+    clock.advance(60)
+    world.subscribe(by_hand)
+    assert send(event(90, status, sub=2)).status == by_hand
+    assert send(event(120, "active")).status == "ACTIVE"
+
+
+def test_a_cancellation_does_not_reopen_a_suspension_on_the_fallback_plan(world, send, clock):
+    with pytest.raises(InvalidRequest, match="fallback_plan: `basik`"):
+        send(event(0, "active"), fallback_plan="basik")
+    send(event(0, "active"))
+    clock.advance(60)
+    world.subscribe("SUSPENDED")
+    assert send(event(90, "canceled"), fallback_plan="basic").status == "SUSPENDED"
+
+
+def test_a_plan_chosen_by_hand_stands_against_older_events_of_either_route(world, send, clock):
+    send(event(0, "active"))
+    clock.advance(60)
+    world.operator.patch("", {"plan": "basic"}).ok
+    assert send(event(30, "active")).plan == "basic"
+    late = {"status": "ACTIVE", "plan": "pro"}
+    assert [world.backend.put("subscription", late | {"as_of": NOW + at})["plan"] for at in (40, 70)] == [
+        "basic",
+        "pro",
+    ]
+
+
 def test_an_irrelevant_event_is_acknowledged_and_an_unknown_price_is_named(world, system, send):
     before = system.items()
     assert send(signed({"object": "event", "type": "invoice.paid", "data": {"object": {}}})).ignored

@@ -62,6 +62,9 @@ class TenantChange:
     def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
         now, key = self.view.now, keys.members(self.head.id).key(user)
         before, after = stored and stored.at(now), after and after.at(now)
+        if before and after:
+            expired = {name: at for name, at in {**before.expired, **after.expired}.items() if name not in after.roles}
+            after = replace(after, expired=expired)
         self._members.append((stored, after))
         due = [keys.due(Due.TENANT, key, min(after.roles_until.values()))] if after and after.roles_until else []
         self.set_item(key, after, [keys.tenants_of(user).listing(self.head.id), *due])
@@ -157,9 +160,10 @@ def require_seats(view: TenantView, growth: int, granted: float = 0) -> None:
     """A tenant that a downgrade has left over its limit loses nobody, and cannot grow."""
     most = view.plan.limit(SEATS).max
     if most is not None and growth > 0 and view.seats + growth > max(most, granted):
+        needed = view.seats + growth
         text = Text(
-            f"The plan has {most} seat(s), and {view.seats} are taken. Deactivate a member, or get more seats.",
-            f"El plan tiene {most} plaza(s) y hay {view.seats} ocupadas. Desactiva a un miembro o amplía las plazas.",
+            f"The plan has {most} seat(s), and this needs {needed}. An admin can free some, or get more.",
+            f"El plan tiene {most} plaza(s) y hacen falta {needed}. Un administrador puede liberarlas o ampliarlas.",
         )
         raise Refused(Code.LIMIT_REACHED, text, limit=SEATS, used=view.seats, max=most, resets_at=None)
 

@@ -40,11 +40,12 @@ class MemberInput(Input):
         return _checked(Member(user, tuple(dict.fromkeys(self.roles)), name, self.active, self.roles_until))
 
     def listed_over(self, user: str, before: Member | None) -> Member:
-        """As an entry of a roster or an export, which makes no role last merely by knowing nothing of expiry."""
+        """As an entry of a roster or an export, which makes no role last, or return, by knowing nothing of expiry."""
         after = self.applied_to(user, before)
         if before is None or self.roles_until:
             return after
-        return replace(after, roles_until=before.holding(after.roles).roles_until)
+        kept = before.holding(name for name in after.roles if name in before.roles or name not in before.expired)
+        return replace(after, roles=kept.roles, roles_until=kept.roles_until)
 
 
 class MemberPatch(Patch):

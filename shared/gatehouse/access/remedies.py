@@ -12,6 +12,7 @@ from gatehouse.access.values import NO_GRANTS, SEATS, PlanVersion
 from gatehouse.access.view import TenantView
 from gatehouse.errors import Language, Text
 from gatehouse.schema.models import Value
+from gatehouse.tenants.subscription import Status
 
 
 class RemedyKind(StrEnum):
@@ -60,8 +61,8 @@ _ADVICE = {
     RemedyKind.RENEW: Text("Renew the subscription.", "Renueva la suscripción."),
     RemedyKind.LIFT_HOLD: Text("Have an operator lift the hold.", "Pide a un operador que levante la retención."),
     RemedyKind.FREE_SEAT: Text(
-        "Every seat is taken: first deactivate a member, or get more seats.",
-        "No quedan plazas: desactiva primero a un miembro o amplíalas.",
+        "Every seat is taken: first get below the limit, or get more seats.",
+        "No quedan plazas: baja primero del límite o amplíalas.",
     ),
     RemedyKind.RENEW_ADDON: Text(
         "Renew the add-on `{addon}`, which included it until it ran out.",
@@ -94,6 +95,8 @@ def for_standing(view: TenantView, found: Decision) -> Iterator[Fix]:
     if found.source is Source.MEMBERSHIP and most is not None and view.seats >= most:
         yield Fix(RemedyKind.FREE_SEAT)
     yield Fix(RemedyKind.LIFT_HOLD if found is resolver.HELD else STANDING_FIXES[found.reason])
+    if found is resolver.HELD and view.head.subscription.status_at(view.now) is Status.SUSPENDED:
+        yield Fix(RemedyKind.RENEW)
 
 
 def for_plan(view: TenantView, resource: str, action: str, latest: Sequence[PlanVersion]) -> Iterator[Fix]:

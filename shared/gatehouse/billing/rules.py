@@ -37,9 +37,16 @@ def after_plan(head: Head, event: Subscription, plan: str) -> Head | None:
         return head
     if heard is None or heard.overruled or heard.event is None or heard.event.as_of != event.as_of:
         return None
+    if moved_since(head, event.as_of):
+        return None
     if heard.planner and (_rank(event), plan) <= (_rank(heard.planner), heard.plan):
         return None
     return replace(head, heard=replace(heard, planner=event, plan=plan))
+
+
+def moved_since(head: Head, as_of: int) -> bool:
+    """Whether someone chose the tenant's plan by hand after an event was made."""
+    return _precedes(as_of, head.plan_chosen_at)
 
 
 def settled(current: Subscription, event: Subscription, now: int, grace_days: int) -> Subscription:

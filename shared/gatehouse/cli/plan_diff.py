@@ -30,16 +30,19 @@ class PlanDiff:
     tenants_with_overrides: int
     # Only those that would gain or lose something.
     tenants: list[TenantImpact]
+    # Those that a lower limit would leave over it.
+    over_limits: list[TenantImpact]
 
     @property
     def loses(self) -> bool:
-        return any(change.lost for tenant in self.tenants for change in tenant.changes)
+        return bool(self.over_limits) or any(change.lost for tenant in self.tenants for change in tenant.changes)
 
 
 def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
     pages = list(client.preview_impact(file.plan, **dict(file.draft()), strategy=strategy))
     latest = publishing.latest_version(client, file.plan)
     entitlements, defaults = (latest.entitlements, latest.defaults) if latest else ([], {})
+    tenants = joined(item for page in pages for item in page.items)
     return PlanDiff(
         plan=file.plan,
         from_version=latest.version if latest else None,
@@ -53,7 +56,8 @@ def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
         other=conflicts.other_terms(latest, publishing.as_saved(file, file.plan)),
         total_tenants=pages[-1].total_tenants,
         tenants_with_overrides=pages[-1].tenants_with_overrides,
-        tenants=[one for one in joined(item for page in pages for item in page.items) if one.changes],
+        tenants=[one for one in tenants if one.changes],
+        over_limits=[one for one in tenants if any(limit.over for limit in one.lowered_limits)],
     )
 
 
@@ -87,6 +91,10 @@ def show(diff: PlanDiff, markdown: bool) -> None:
         output.say()
         rows = ((tenant.tenant, *cells(change)) for tenant in diff.tenants for change in tenant.changes)
         table(["tenant", "role", "resource", "gains", "loses"], rows)
+    if diff.over_limits:
+        output.say()
+        over = ((one.tenant, limit) for one in diff.over_limits for limit in one.lowered_limits if limit.over)
+        table(["over a limit", "limit", "becomes", "used"], ((name, at.limit, at.max, at.used) for name, at in over))
 
 
 def cells(change: Difference) -> tuple[object, ...]:

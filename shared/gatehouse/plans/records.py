@@ -136,12 +136,12 @@ def list_versions(runtime: Runtime, name: str, query: PageQuery) -> Page[Version
     )
 
 
-def latest_version(runtime: Runtime, name: str) -> PlanVersion:
+def latest_version(runtime: Runtime, name: str, field: str = "plan") -> PlanVersion:
     """What a tenant that joins the plan gets."""
     plan = stored_plan(runtime, name)
     if plan is None or plan.deleted or plan.latest_version is None:
         raise Invalid(
-            "plan",
+            field,
             f"`{name}` has no published version. Save a draft and publish it first.",
             f"`{name}` no tiene ninguna versión publicada. Guarda un borrador y publícalo primero.",
         )

@@ -123,6 +123,8 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
     if given.pop("use_plan_templates", view.head.use_plan_templates) != view.head.use_plan_templates:
         (templates.turn_off if view.head.use_plan_templates else templates.turn_on)(change)
     change.head = replace(change.head, **given)
+    if plan != view.head.pin.plan:
+        change.head = replace(change.head, plan_chosen_at=view.now)
     apply.change_plan(change, plan)
     if change.head != view.head:
         change.audit(Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head))

@@ -9,6 +9,8 @@ from gatehouse.schema.etags import etag
 from gatehouse.schema.marks import Noted, Since
 from gatehouse.tenants.subscription import Heard, Standing, Status, Subscription, standing
 
+_NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at")
+
 
 @dataclass(frozen=True, slots=True)
 class Pin:
@@ -52,6 +54,8 @@ class Head:
     # When someone last moved the pin, and last changed a role. A rollout is nobody.
     pinned_at: Annotated[int, Noted()] = 0
     roles_edited_at: Annotated[int, Noted()] = 0
+    # When someone other than billing last changed the plan.
+    plan_chosen_at: Annotated[int, Noted()] = 0
     # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
     import_reset: Annotated[bool, Noted()] = False
 
@@ -89,4 +93,4 @@ class Head:
         values["stamp"] = notes.get("stamp", values["rev"])
         values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
         values["import_reset"] = notes.get("import_reset", False)
-        return cls(**values, pinned_at=notes.get("pinned_at", 0), roles_edited_at=notes.get("roles_edited_at", 0))
+        return cls(**values, **{name: notes.get(name, 0) for name in _NOTED_TIMES})

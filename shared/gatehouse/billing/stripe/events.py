@@ -11,11 +11,13 @@ from gatehouse.access.change import TenantChange
 from gatehouse.access.view import TenantView
 from gatehouse.billing import events
 from gatehouse.billing.events import BillingResult
+from gatehouse.billing.rules import moved_since
 from gatehouse.billing.stripe import reading, rules
 from gatehouse.billing.stripe.reading import Name
 from gatehouse.billing.stripe.rules import Ledger
 from gatehouse.clock import SECOND
 from gatehouse.errors import Invalid
+from gatehouse.plans import records
 from gatehouse.schema.fields import Id
 from gatehouse.schema.models import Input, JsonObject
 from gatehouse.storage import keys
@@ -34,6 +36,9 @@ def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
     view, news = visit.view, reading.read(sent.event, sent.plans)
     if news is None:
         return events.result(view, ignored=True)
+    # A mistake in it should show now, and not when the first customer cancels.
+    if sent.fallback_plan:
+        records.latest_version(view.runtime, sent.fallback_plan, "fallback_plan")
     before = _ledger(view)
     # A subscription that is known can lose its access whatever its price has become.
     if news.sighting.plan is None and (news.sighting.phase.is_paid or news.subscription not in before.subscriptions):
@@ -52,7 +57,8 @@ def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
         # An event that changes nothing must not undo a move that an operator has made since.
         was = rules.outcome(before, grace_days, sent.fallback_plan).plan if before.subscriptions else before.plan
         plan = outcome.plan if outcome.plan != was or (is_latest and news.sighting.phase.is_paid) else None
-        events.stage(change, replace(view.head, subscription=outcome.subscription, heard=None), plan)
+        head = replace(view.head, subscription=outcome.subscription, heard=None)
+        events.stage(change, head, None if moved_since(head, news.sighting.at) else plan)
     change.set_item(keys.stripe(visit.tenant), ledger.model_copy(update={"as_of": change.head.subscription.as_of}))
     ignored = overruled or not (is_latest or change.head.own_terms() != view.head.own_terms())
     return events.result(change.commit(), ignored)
@@ -66,4 +72,6 @@ def _ledger(view: TenantView) -> Ledger:
         return ledger
     since = min(current.as_of or 0, view.now)
     ceiling = 0 if current.status is Status.SUSPENDED else current.grace_until
-    return ledger.model_copy(update={"since": since - since % SECOND, "ceiling": ceiling, "plan": view.head.pin.plan})
+    paid_ceiling = current.paid_until if current.status is Status.ACTIVE else 0
+    overruling = {"since": since - since % SECOND, "ceiling": ceiling, "paid_ceiling": paid_ceiling}
+    return ledger.model_copy(update=overruling | {"plan": view.head.pin.plan})

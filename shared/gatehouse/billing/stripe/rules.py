@@ -50,9 +50,10 @@ class Ledger(Value):
 
     subscriptions: dict[str, Record] = {}
     plan: str
-    # When the subscription was last set some other way, and when access would have ended under that.
+    # When the subscription was last set some other way, and when grace and full access would have ended under that.
     since: int = 0
     ceiling: int | None = None
+    paid_ceiling: int | None = None
     # The `as_of` that the tenant's subscription had when this was stored.
     as_of: int | None = None
 
@@ -97,7 +98,7 @@ def outcome(ledger: Ledger, grace_days: int, fallback: str | None) -> Outcome:
     covers = [_cover(ledger, name, steps, grace_days * DAY, fallback) for name, steps in histories.items()]
     best = max(covers)
     reason = f"Stripe: {best.phase}"
-    if best.phase.is_paid:
+    if best.phase.is_paid and best.grace_until:
         # Of several that are paid for, the one that was taken out last has the plan.
         current = [cover for cover in covers if cover.phase.is_paid and cover.paid_until > as_of] or [best]
         plan = max(current, key=lambda cover: (cover.created, cover.name)).plan
@@ -106,7 +107,10 @@ def outcome(ledger: Ledger, grace_days: int, fallback: str | None) -> Outcome:
         )
     if best.grace_until:
         return Outcome(Subscription(Status.GRACE, None, best.grace_until, reason, as_of), best.plan or ledger.plan)
-    if fallback and all(cover.phase is Phase.CANCELED for cover in covers):
+    # A cancellation is no payment, and so does not undo a suspension by hand.
+    paid_since = any(step.phase.is_paid and step.at >= ledger.since for steps in histories.values() for step in steps)
+    reopens = ledger.since and ledger.ceiling == 0 and not paid_since
+    if fallback and not reopens and all(cover.phase is Phase.CANCELED for cover in covers):
         return Outcome(Subscription(reason=reason, as_of=as_of), fallback)
     return Outcome(
         Subscription(Status.SUSPENDED, reason=reason, as_of=as_of), _last_paid_plan(histories) or ledger.plan
@@ -118,6 +122,9 @@ def _cover(ledger: Ledger, name: str, steps: Sequence[Sighting], grace: int, fal
     record, times = ledger.subscriptions[name], (0, 0)
     if last.phase.is_paid:
         times = _paid_times(last, grace, fallback)
+        # News of one subscription must not revive another that was overruled by hand.
+        if last.at < ledger.since:
+            times = (_at_most(times[0], ledger.paid_ceiling), _at_most(times[1], ledger.ceiling))
     unpaid = list(takewhile(lambda step: not step.phase.is_paid, reversed(steps)))
     # With no payment on record, a failed one counts only as the first news of a tenant that was paying before.
     is_first_news = len(ledger.subscriptions) == 1 and len(record.sightings) < settings.STRIPE_EVENTS
@@ -127,6 +134,10 @@ def _cover(ledger: Ledger, name: str, steps: Sequence[Sighting], grace: int, fal
         ends += [ledger.ceiling] if ledger.ceiling is not None and not (paid and paid.at >= ledger.since) else []
         times = (min(unpaid[-1].at, *ends), min(ends))
     return _Cover(*times, record.created, name, last.phase, paid.plan if paid else None)
+
+
+def _at_most(instant: int, ceiling: int | None) -> int:
+    return instant if ceiling is None else min(instant, ceiling)
 
 
 def _paid_times(sighting: Sighting, grace: int, fallback: str | None) -> tuple[int, int]:
