@@ -64,6 +64,15 @@ def test_a_deny_rule_is_reported_and_skipping_it_leaves_out_those_it_binds(gateh
     assert flaw.startswith("policy.csv:13: is a deny rule")
     source = policy.read(skip_flawed=True)
     assert (list(source.users["east"]), "ben" in source.users["west"]) == (["ana"], True)
+    assert any("left out" in note and "`ben of east`" in note for note in source.notes)
+
+
+def test_a_placeholder_makes_a_route_and_a_role_that_nobody_holds_is_pointed_out(policy):
+    remodel(policy, ("keyMatch(r.obj", "keyMatch2(r.obj"))
+    policy.add("policy", "p, unheld, east, /docs/:id, read")
+    source = policy.read()
+    assert source.resources["docs-id"].route == "/docs/{id}"
+    assert any(note.startswith("Taken as users") and "`unheld`" in note for note in source.notes)
 
 
 @pytest.mark.parametrize(

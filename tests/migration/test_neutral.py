@@ -112,3 +112,22 @@ def test_a_check_needs_no_stack_and_its_digest_is_of_the_meaning(gatehouse, neut
 def test_a_folder_of_unknown_tables_is_told_the_ways_in(gatehouse, tmp_path):
     ran = gatehouse("migrate", "check", Export.of(tmp_path / "other", people="id / 1"))
     assert ran.code == 2 and "members.csv and grants.csv" in ran.err
+
+
+@pytest.mark.parametrize(("table", "column"), [("grants", "company"), ("members", "valid_to"), ("members", "end_date")])
+def test_a_tenant_or_an_end_under_another_name_stops_everything(tmp_path, table, column):
+    source = Export.of(tmp_path / "two", members="tenant,user,role / a,ana,admin", grants="role,permission / admin,a.b")
+    source.widen(table, column, "b")
+    assert f"has the column {column}, which is not read" in source.flaws()[0]
+
+
+def test_two_roles_in_one_cell_get_a_note(neutral):
+    neutral.add("members", "north,eve,clerk;admin,,1")
+    assert any("grant nothing: `clerk;admin`" in note for note in neutral.read().notes)
+
+
+def test_an_answer_that_the_subscription_changes_says_so(gatehouse, neutral, system):
+    gatehouse("migrate", "import", neutral).ok
+    system.operator.at("north").put("subscription", {"status": "SUSPENDED"}).ok
+    ran = gatehouse("migrate", "verify", "--against", EXAMPLES / "migration/answers.csv")
+    assert ran.code == 1 and "may explain the answers of `north`" in ran.err

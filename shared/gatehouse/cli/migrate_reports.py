@@ -54,7 +54,7 @@ def imported(done: Imported, as_json: bool) -> None:
             ("Members changed", f"{done.members_changed:,}"),
         ]
     )
-    output.say(_DRY_RUN if done.dry_run else "Next, prove it with `gatehouse migrate verify`.")
+    output.say(_DRY_RUN if done.dry_run else "Next, prove it with `gatehouse migrate verify SOURCE`.")
 
 
 def verified(done: Verified, not_read: Omissions | None, as_json: bool) -> None:

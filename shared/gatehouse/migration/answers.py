@@ -10,8 +10,10 @@ from gatehouse.client import Gatehouse
 from gatehouse.client.errors import NotFound
 from gatehouse.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
 from gatehouse.migration.progress import Pace
+from gatehouse.migration.source.naming import some
 from gatehouse.migration.source.questions import Question
 from gatehouse.storage.table import chunks
+from gatehouse.tenants.subscription import Status
 
 
 def compare(client: Gatehouse, questions: Sequence[Question], pace: Pace, done: Verified) -> None:
@@ -24,6 +26,12 @@ def compare(client: Gatehouse, questions: Sequence[Question], pace: Pace, done: 
     done.findings += [Finding([one], [one.user] if one.user else ()) for one in dict.fromkeys(mismatches)]
     done.questions = len(questions)
     done.notes += _notes(client, questions)
+    differing = {one.tenant for found in done.findings for one in found.mismatches if one.aspect is Aspect.ANSWER}
+    if limited := [tenant for tenant in differing if client.read_tenant(tenant).status is not Status.ACTIVE]:
+        done.notes.append(
+            f"The subscription may explain the answers of {some(limited)}: grace allows only the action named `view`, "
+            "and suspension nothing."
+        )
 
 
 def _ask(client: Gatehouse, batch: Sequence[Question]) -> list[Mismatch]:

@@ -34,8 +34,9 @@ class Loader:
         absent = [name for name in absent if name not in RIGHT]
         ignored = {name.lower() for name in self._mapping.ignore.get(table, ())}
         ways = [f"[columns.{table}]", *["[actions]"] * ("actions_json" in self._shape.columns)]
+        lacks_tenant = "tenant" in self._shape.columns.keys() - self.present(sheet)
         for name in names:
-            if name not in ignored and looks_like_access(name, sheet.flags, self._shape.grants):
+            if name not in ignored and looks_like_access(name, sheet.flags, self._shape.grants, lacks_tenant):
                 message = (
                     f"has the column {name}, which is not read and looks as if it decides access. In the mapping, "
                     f'name it under {" or ".join(ways)}, or put {table} = ["{name}"] under [ignore].'

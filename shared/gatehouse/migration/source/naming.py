@@ -10,6 +10,7 @@ from gatehouse.schema.fields import Id, validator
 from gatehouse.storage.item import digest
 
 _LONGEST_STEM = 55
+_NAMED = 10
 
 
 def as_id(name: str) -> str:
@@ -58,3 +59,10 @@ def lookalikes(names: Iterable[str]) -> list[list[str]]:
     for name in sorted(set(names)):
         groups[re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())].append(name)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def some(names: Iterable[str]) -> str:
+    """For a note."""
+    listed = sorted(names)
+    rest = len(listed) - _NAMED
+    return ", ".join(f"`{name}`" for name in listed[:_NAMED]) + (f" and {rest:,} more" if rest > 0 else "")

@@ -1,5 +1,6 @@
 """A Casbin RBAC policy, with or without domains. Inheritance is flattened, and patterns are expanded."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gatehouse.migration.source.mapping import SourceMapping
+from gatehouse.migration.source.naming import some
 from gatehouse.migration.source.report import Report
 from gatehouse.migration.source.schema import RULES, Format
 from gatehouse.migration.source.systems.casbin_model import Model
@@ -60,6 +62,11 @@ class Casbin(Gathering):
     def spoil(self, _table: str, _values: object) -> None:
         self.report.stop(RULES, 0, "has a rule that cannot be read, and that could be a deny rule. Correct it.")
 
+    def route_of(self, name: str) -> str | None:
+        if self._model.has_placeholders and name.startswith("/") and not {*name} & {*"{*"}:
+            return re.sub(r"(?<=/):([^/]+)", r"{\1}", name)
+        return super().route_of(name)
+
     def finish(self) -> None:
         domains = any(kind == "g" and len(values) > 2 for _, kind, values in self._rows)
         self._model = Model.read(Path(self.mapping.model)) if self.mapping.model else Model.usual(domains)
@@ -75,6 +82,8 @@ class Casbin(Gathering):
         for rule in rules:
             self._apply(rule)
         self._flatten({link.role for link in links}, {(link.dom, link.role) for link in links})
+        if roleless := {name for people in self.people.values() for name, one in people.items() if not one.roles}:
+            self.source.notes.append(f"Taken as users, since nobody is given them as a role: {some(roleless)}.")
         super().finish()
 
     def _sorted_rows(self) -> tuple[list[_Rule], list[_Link]]:

@@ -69,6 +69,10 @@ class Model:
         used = {meanings[name]: pattern for name, pattern in patterns.items() if pattern and name in meanings}
         return cls(tuple(meanings[name] for name in given), used)
 
+    @property
+    def has_placeholders(self) -> bool:
+        return self.patterns.get("obj") is _key_match2
+
     def names_in(self, kind: str, value: str) -> list[str]:
         """The names that a rule's value spells out."""
         if self.patterns.get(kind) is not str:

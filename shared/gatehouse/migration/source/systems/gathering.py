@@ -1,7 +1,7 @@
 """The base of the systems that know things by name, and in which a user has any number of roles."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TypeVar
@@ -10,7 +10,7 @@ from gatehouse import settings
 from gatehouse.access.values import module_of
 from gatehouse.migration.source.intake import Intake
 from gatehouse.migration.source.mapping import SourceMapping
-from gatehouse.migration.source.naming import distinct_ids, lookalikes
+from gatehouse.migration.source.naming import distinct_ids, lookalikes, some
 from gatehouse.migration.source.report import Report
 from gatehouse.migration.source.schema import Format
 from gatehouse.migration.source.systems.speller import Speller
@@ -86,6 +86,9 @@ class Gathering(Intake):
             held[resource].add(action)
             self.offered[resource].add(action)
 
+    def route_of(self, name: str) -> str | None:
+        return name if name.startswith("/") and not {*name} & {*":{*"} else None
+
     def finish(self) -> None:
         for tenant, people in self.people.items():
             for person in people.values():
@@ -100,7 +103,15 @@ class Gathering(Intake):
                 for subject, p in people.items()
                 if self._fits(tenant, subject, p)
             }
-        self.source.notes += [*self.spell.notes(), *self._lookalike_notes(ids)]
+        self.source.notes += [*self.spell.notes(), *self._lookalike_notes(ids), *self._notes_of_absence()]
+
+    def _notes_of_absence(self) -> Iterator[str]:
+        granting = {role for roles in self._grants.values() for role, rights in roles.items() if rights}
+        held = {role for people in self.people.values() for person in people.values() for role in person.roles}
+        if empty := {role for role in held - granting if not self.administers(role, role)}:
+            yield f"These roles are held and grant nothing: {some(empty)}. Several roles take a row each."
+        if self._barred:
+            yield f"Users left out for a flaw: {some(f'{user} of {tenant}' for tenant, user in self._barred)}."
 
     def _lookalike_notes(self, roles: Iterable[str]) -> list[str]:
         """Any name is a new thing here, so a slip of the hand would be one too."""
@@ -136,7 +147,7 @@ class Gathering(Intake):
         written = {name: original for original, name in self.source.spellings.resources.items()}
         for name in sorted(names, key=lambda name: name.split(".")):
             label = written.get(name, name.rpartition(".")[2])
-            route = label if label.startswith("/") and not {*label} & {*":{*"} else None
+            route = self.route_of(label)
             self.source.resources[name] = ResourceRow(0, label[:_LONGEST_LABEL], route, frozenset(self.offered[name]))
 
     def _fill_plans(self) -> None:
