@@ -122,3 +122,19 @@ def test_a_tenant_can_start_with_no_members_and_the_first_to_join_is_an_admin(wo
 
     assert newcomer.get("me").ok["admin"] is True
     assert operator.patch("roles/admin", {"admin": False}).status == 409
+
+
+@pytest.mark.parametrize(
+    "meanwhile",
+    [
+        lambda world: world.admin.put("members/editor", {"roles": ["reader"]}).ok,
+        lambda world: accept(world.editor, invite(world.admin, roles=["reader"])).ok,
+    ],
+    ids=["a save", "another invitation"],
+)
+def test_an_expiry_is_not_forgotten_through(world, clock, meanwhile):
+    world.admin.patch("members/editor", {"roles_until": {"editor": clock.in_(60)}}).ok
+    older = invite(world.admin)
+    clock.advance(60)
+    meanwhile(world)
+    assert accept(world.editor, older).problem == INVALID
