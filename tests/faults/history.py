@@ -23,6 +23,9 @@ class Operation:
     answer: Answer | None = field(default=None, repr=False)
     # Calls that were sent and never answered by the emulator itself, as under a real timeout.
     unanswered: int = field(default=0, repr=False)
+    # Who sent it for the actor.
+    via: str | None = None
+    calls: int = field(default=0, repr=False)
 
     def __str__(self):
         return f"{self!r} -> {self.answer}"
@@ -44,6 +47,10 @@ class Operation:
         return self.answer.status == 409 and self.answer.body.get("cause") == "revoked"
 
     @property
+    def told_to_work(self):
+        return self.succeeded and (self.step == "start_work" or (self.step == "report" and self.answer["continue"]))
+
+    @property
     def settled(self):
         """The point after which none of its writes can land."""
         return math.inf if self.unanswered else self.ended
@@ -57,6 +64,8 @@ class History:
     # Read once all is quiet: each tenant's audit trail, newest first, and every run by its id.
     trails: dict = field(default_factory=dict)
     runs: dict = field(default_factory=dict)
+    # All that the bus accepted.
+    events: list = field(default_factory=list)
     errors: list = field(default_factory=list)
     _points: itertools.count = field(default_factory=itertools.count)
 
@@ -65,3 +74,8 @@ class History:
 
     def of(self, *steps):
         return [operation for operation in self.operations if operation.step in steps]
+
+    def attempts_at(self, run):
+        """The deliveries and the workers' calls in which a run may have met the gate."""
+        calls = self.of("run_worker", "start_work", "report")
+        return [call for call in calls if run in (call.arguments.get("run_id"), call.arguments.get("run"))]

@@ -26,6 +26,11 @@ class Fault(StrEnum):
     UNSENT_MESSAGE = "a message is not sent"
     DUPLICATE_MESSAGE = "a duplicate message"
     REORDERED_MESSAGE = "a reordered message"
+    BUSY_EXECUTOR = "an executor is throttled"
+    FAILED_ENTRY = "an entry of PutEvents fails"
+    BUS_OUTAGE = "the bus refuses a whole batch"
+    DEAD_FORWARDER = "the forwarder dies"
+    REPEATED_BATCH = "a batch of the stream is repeated"
 
 
 class Injector:
@@ -43,11 +48,15 @@ class Injector:
         def storage(call):
             return call.service in ("dynamodb", "sqs")
 
-        with tap.before(self._before, storage), tap.after(self._after, storage):
+        with (
+            tap.before(self._before, storage),
+            tap.after(self._after, storage),
+            tap.before(self._throttle_executor, lambda call: call.service == "lambda"),
+        ):
             yield
 
     def serving(self, operation):
-        self._local.operation, self._local.outage = operation, False
+        self._local.operation, self._local.outage, self._local.busy = operation, False, False
 
     @property
     def operation(self):
@@ -59,8 +68,16 @@ class Injector:
         self.fired[fault] += struck
         return struck
 
+    def _throttle_executor(self, _call):
+        """It mostly outlasts the worker's own attempts."""
+        self._local.busy = (
+            self._random.random() < 0.8 if self._local.busy else self.strikes(Fault.BUSY_EXECUTOR, _COMMON)
+        )
+        return error("TooManyRequestsException", 429) if self._local.busy else None
+
     def _before(self, call):
         self._turns.give_way()
+        self.operation.calls += 1
         refusal = self._refusal(call)
         self._local.refused = refusal is not None
         self.operation.unanswered += refusal is None
@@ -68,7 +85,7 @@ class Injector:
 
     def _refusal(self, call):
         if call.service == "sqs":
-            return error("ServiceUnavailable", 503) if self.strikes(Fault.UNSENT_MESSAGE, 2 * _RARE) else None
+            return error("ServiceUnavailable", 503) if self.strikes(Fault.UNSENT_MESSAGE, 4 * _RARE) else None
         if self._local.outage or self._fails(Fault.THROTTLING, _RARE / 2):
             return throttled()
         if call.operation in (*_WRITES, "TransactGetItems") and self._fails(Fault.CONFLICT, _RARE):

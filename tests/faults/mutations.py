@@ -1,14 +1,27 @@
-"""Safeguards to take out, each by rewriting requests on their way into botocore. The product's code is untouched."""
+"""Safeguards to take out, each by rewriting requests on their way into botocore or by patching one function."""
 
 import json
 import os
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from unittest.mock import patch
+
+from gatehouse.errors import Unavailable
+from gatehouse.runs.values import RunStatus
+from tests.model.mutations import Patch
 
 _EVENT = "before-parameter-build.dynamodb"
+# Makes a condition true, and still uses every placeholder, as DynamoDB demands.
+_ALWAYS = " OR attribute_exists(sk) OR attribute_not_exists(sk)"
 
 
 @contextmanager
 def mutated(emulator, mutation):
+    if isinstance(mutation, Patch):
+        with patch.object(mutation.owner, mutation.name, mutation.replacement()):
+            yield
+        return
+
     def rewrite(params, **_):
         mutation(params)
 
@@ -23,9 +36,8 @@ def mutated(emulator, mutation):
 def without_condition(sort_key, kind):
     def mutation(request):
         for write in _writes(request, sort_key, kind):
-            # Always true, and still uses every placeholder, as DynamoDB demands.
             if "attribute_exists(sk)" not in write["ConditionExpression"]:
-                write["ConditionExpression"] += " OR attribute_exists(sk) OR attribute_not_exists(sk)"
+                write["ConditionExpression"] += _ALWAYS
 
     return mutation
 
@@ -49,8 +61,53 @@ def without_request_token(request):
         request["ClientRequestToken"] = os.urandom(16).hex()
 
 
+def without_limit_condition(request):
+    for write in _writes(request, None, "Update"):
+        if write["Key"]["pk"]["S"].startswith("USAGE#") and "ConditionExpression" in write:
+            write["ConditionExpression"] += _ALWAYS
+
+
+def trusting_dispatch(inquire, runtime, run):
+    verdict = inquire(runtime, run)
+    return replace(verdict, decision=verdict.source.decision, consumption=(), refund=())
+
+
+def trusting_the_start(inquire, runtime, run):
+    return replace(inquire(runtime, run), decision=run.decision)
+
+
+def joining_a_read_in_flight(close, sharing, lane, shared):
+    shared.add_done_callback(lambda _: close(sharing, lane, shared))
+
+
+def forgetting_the_key(open_meter, *terms):
+    return open_meter(*terms[:-1], None)
+
+
+def starting_for_anyone(start, runtime, run, sent):
+    return start(runtime, run.but(worker=sent.worker) if run.status is RunStatus.RUNNING else run, sent)
+
+
+def auditing_only(close, change, *terms):
+    with patch.object(change, "set_item"):
+        close(change, *terms)
+
+
+def without_via(init, trail, tenant, actor, *terms):
+    init(trail, tenant, replace(actor, via=None), *terms)
+
+
+def giving_up(put, *terms):
+    with suppress(Unavailable):
+        put(*terms)
+
+
+def with_a_new_id(detail, *terms):
+    return detail(*terms).model_copy(update={"id": os.urandom(8).hex()})
+
+
 def _writes(request, sort_key, kind):
-    """Of an UpdateItem or a transaction, the writes of this kind to items with this sort key."""
+    """Of an UpdateItem or a transaction, the writes of this kind to items with this sort key, or with any."""
     actions = request.get("TransactItems", [{"Update": request}] if "UpdateExpression" in request else [])
     writes = (action[kind] for action in actions if kind in action)
-    return [write for write in writes if (write.get("Item") or write["Key"])["sk"]["S"] == sort_key]
+    return [write for write in writes if (write.get("Item") or write["Key"])["sk"]["S"] == sort_key or not sort_key]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from gatehouse.errors import Unavailable
 from tests.faults.history import Operation
 from tests.faults.injection import Fault
+from tests.faults.stream import Stream
 from tests.support import gateway
 from tests.support.client import Client
 from tests.support.running import Killed
@@ -22,8 +23,9 @@ class Recorder:
             "rollout_worker": system.settings.rollout_queue_url,
         }
         self._waiting, self._receiving = [], threading.Lock()
+        self.stream = Stream(system, history, injector)
 
-    def request(self, step, tenant, actor, send, **arguments):
+    def request(self, step, tenant, actor, send, via=None, **arguments):
         """`send(client, **arguments)` makes one request. Its User-Agent names the operation in the audit trail."""
 
         def make(operation):
@@ -32,7 +34,8 @@ class Recorder:
                 event["requestContext"]["http"]["userAgent"] = operation.id
                 return gateway.Answer.of(self.system.invoke(function, event))
 
-            operation.answer = send(Client(through, actor, tenant), **arguments)
+            operation.via, client = via, Client(through, via or actor, tenant)
+            operation.answer = send(client.acting_for(actor) if via else client, **arguments)
 
         return self._record(step, tenant, actor, arguments, make)
 
@@ -58,6 +61,11 @@ class Recorder:
         if unacknowledged:
             self._waiting.append(message)
         return True
+
+    def forward(self):
+        found = []
+        self._record("event_forwarder", None, None, {}, lambda _: found.append(self.stream.forward()))
+        return any(found)
 
     def execute(self, job):
         """Stands in for the executor. Its gate must have held between the start of this delivery and now."""

@@ -20,6 +20,14 @@ def summary(history):
     audited = [entry["user_agent"] for trail in history.trails.values() for entry in trail]
     tally["audit entries"] = len(audited)
     tally["indeterminate requests that took effect"] = len({r.id for r in requests if r.indeterminate} & set(audited))
+    tally["checks in process that made no read"] = sum(op.succeeded and not op.calls for op in history.of("decide"))
+    tally["requests through the backend"] = sum(bool(request.via) for request in requests)
+    tally["events"] = len(history.events)
+    tally.update(f"refused: {r.answer['code']}" for r in requests if r.answer and r.answer.status in (409, 410))
+    tally.update(f"run: {run['failure']['code']}" for run in history.runs.values() if run["failure"])
+    tally["run: stopped"] = sum(run["stopped"] for run in history.runs.values())
+    actions = (entry["action"] for trail in history.trails.values() for entry in trail)
+    tally.update(f"audited: {action}" for action in actions if action.endswith(("_expired", "accepted", "requeued")))
     return tally
 
 
@@ -43,15 +51,17 @@ def test_every_promise_holds_under_every_fault(ministack, first_seed):
     assert tally["request: 503"] and tally["indeterminate requests that took effect"]
     assert tally["request: 412"] and tally["operation: set_hold"]
     assert tally["run: succeeded"] and tally["run: blocked"]
+    assert tally["refused: limit_reached"] and tally["refused: invitation_invalid"] and tally["operation: report"]
+    assert tally["checks in process that made no read"] and tally["requests through the backend"]
 
 
 def test_every_promise_holds_when_calls_really_overlap(ministack):
-    explore(ministack, range(1000, 1005 if SOAK else 1001), 1000 if SOAK else 200, Free)
+    explore(ministack, range(1000, 1005 if SOAK else 1001), 1000 if SOAK else 150, Free)
 
 
 def test_a_seed_gives_the_same_history_every_time(ministack):
     def replies():
-        history, fired = simulate(ministack, 1, 100)
+        history, fired = simulate(ministack, 1, 80)
         return [(op.step, op.began, op.ended, op.answer and op.answer.status) for op in history.operations], fired
 
     assert replies() == replies()

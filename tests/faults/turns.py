@@ -1,13 +1,10 @@
 """Who goes next. Clients are threads, and a seed can decide how their calls interleave."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, nullcontext
-from functools import cached_property
+from concurrent.futures import Future, ThreadPoolExecutor
 from unittest.mock import patch
 
-from gatehouse.access.view import TenantView
-from gatehouse.storage.table import Stored
+from gatehouse.deciding import sharing
 from tests.support.world import at_once
 
 _STALLS, _LONGEST_STALL = 0.08, 150
@@ -26,7 +23,7 @@ class Seeded:
     def run(self, clients):
         self._batons = {number: threading.Semaphore(0) for number in range(len(clients))}
         self._wakes = dict.fromkeys(self._batons, 0)
-        with _unlocked_properties(), ThreadPoolExecutor(len(clients)) as pool:
+        with _waiting_in_turn(self), ThreadPoolExecutor(len(clients)) as pool:
             running = [pool.submit(self._take_part, *numbered) for numbered in enumerate(clients)]
             self._hand_on()
         for client in running:
@@ -70,11 +67,24 @@ class Free:
         pass
 
 
-@contextmanager
-def _unlocked_properties():
-    """In Python 3.11 a cached_property has one lock for all instances, which a waiting thread would keep."""
-    with ExitStack() as patches:
-        for member in (*vars(TenantView).values(), *vars(Stored).values()):
-            if isinstance(member, cached_property):
-                patches.enter_context(patch.object(member, "lock", nullcontext(), create=True))
-        yield
+def _waiting_in_turn(turns):
+    """Whoever waits for another's read must pass the turn on, or that read would never end."""
+
+    class Lock:
+        def __init__(self):
+            self._lock = threading.Lock()
+
+        def __enter__(self):
+            while not self._lock.acquire(blocking=False):
+                turns.give_way()
+
+        def __exit__(self, *_):
+            self._lock.release()
+
+    class Shared(Future):
+        def result(self):
+            while not self.done():
+                turns.give_way()
+            return super().result()
+
+    return patch.multiple(sharing, Lock=Lock, Future=Shared)

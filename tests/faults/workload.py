@@ -8,18 +8,18 @@ from tests.model import wire
 from tests.model.opening import RECORDS, ROLES, VERSIONS
 from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.changes import TENANT, subject_of
-from tests.model.reference.runs import TYPES
+from tests.model.reference.runs import EXTERNAL, TYPES
 
 TENANTS = ["acme", "zeta"]
 LEASE_SECONDS = 10
 _TEXTS = {"member": "name", "role": "label", "tenant": "reason"}
 
 # How often each method of Workload is chosen.
-ACCESS = Counter(check=14, look=6, change_member=8, change_role=3, save=8, edit_what_was_seen=6)
-LOCKS = Counter(claim=12, use_lease=14, override=3, follow_the_host=2, list_locks=1, sweep_leases=1, wait=6)
-RUNS = Counter(start_run=6, deliver=12, watch_run=3, cancel=1)
-PLATFORM = Counter(subscribe=2, hold=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=1)
-EVERYTHING = ACCESS + LOCKS + RUNS + PLATFORM
+ACCESS = Counter(check=8, look=6, change_member=8, change_role=3, save=8, edit_what_was_seen=6)
+LOCKS = Counter(claim=12, use_lease=14, override=3, follow_the_host=2, list_locks=1, sweep_leases=1, wait=9)
+RUNS = Counter(start_run=9, deliver=12, watch_run=3, cancel=1)
+PLATFORM = Counter(subscribe=2, hold=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=3)
+CORE = ACCESS + LOCKS + RUNS + PLATFORM
 
 
 class Workload:
@@ -139,13 +139,8 @@ class Workload:
         self._send("list_locks", tenant, "operator")
 
     def start_run(self, tenant):
-        key, actor = f"key{next(self._keys)}", self._pick(*USERS[:4], "service")
-        body = {"type": self._pick(*TYPES), "items": self._pick(None, None, None, [1, 2, 3])}
-        started = self._send("start_run", tenant, actor, key=key, **body)
-        if started.indeterminate and self._pick(True, False):
-            started = self._send("start_run", tenant, actor, key=key, **body)
-        if started.succeeded:
-            self._runs.append(started.answer["id"])
+        kind = self._pick(*(name for name in TYPES if name != EXTERNAL))
+        self._queue(tenant, type=kind, items=self._pick(None, None, None, [1, 2, 3]))
 
     def watch_run(self, _tenant):
         if self._runs:
@@ -169,7 +164,17 @@ class Workload:
             self._clock.advance(60 if self._random.random() < 0.02 else self._pick(1, 1, 2, 4))
 
     def _send(self, step, tenant, actor, **arguments):
-        return self._recorder.request(step, tenant, actor, getattr(wire, step), **arguments)
+        via = self._pick(None, None, "backend") if actor in USERS else None
+        return self._recorder.request(step, tenant, actor, getattr(wire, step), via, **arguments)
+
+    def _queue(self, tenant, **body):
+        key, actor = f"key{next(self._keys)}", self._pick(*USERS[:4], "service")
+        started = self._send("start_run", tenant, actor, key=key, **body)
+        if started.indeterminate and self._pick(True, False):
+            started = self._send("start_run", tenant, actor, key=key, **body)
+        if started.succeeded:
+            self._runs.append(started.answer["id"])
+        return started.succeeded and started.answer["id"]
 
     def _change(self, step, tenant, **arguments):
         """A new text makes it a change, and so its ETag names a place in the trail."""

@@ -9,11 +9,15 @@ from hypothesis.stateful import run_state_machine_as_test
 
 from tests.model.machine.access import AccessRules
 from tests.model.machine.billing import BillingRules
+from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import FormRules
+from tests.model.machine.invitations import InvitationRules
+from tests.model.machine.limits import LimitRules
 from tests.model.machine.overtaking import OvertakingRules, RosterOvertakingRules
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.taking import TakingRules
 from tests.model.soak import hushed
+from tests.model.steps import T
 
 _RACES_IN_A_HISTORY = 10
 
@@ -30,20 +34,34 @@ class Lapses(AccessRules, BillingRules, FormRules, TakingRules):
     pass
 
 
+class Selling(AccessRules, FormRules, InvitationRules, LimitRules, PlanRules):
+    pass
+
+
+class Working(ExternalRules, LimitRules, TakingRules):
+    pass
+
+
 class PlansAndSaves(AccessRules, PlanRules):
     pass
 
 
 @contextmanager
 def driving(machine, emulator, tally):
-    """One history, for a test that chooses the steps itself."""
+    """One history, in one tenant, for a test that chooses the steps itself."""
     with hushed() as errors:
-        driven = machine(emulator, tally)
+        driven = type(machine.__name__, (machine,), {"tenant_names": [T]})(emulator, tally)
         try:
             yield driven
         finally:
             driven.teardown()
     assert errors == [], errors
+
+
+def play(machine, emulator, history):
+    with driving(machine, emulator, Counter()) as driven:
+        driven.play(history)
+    return driven.tally
 
 
 def race(machine, emulator, seeds):

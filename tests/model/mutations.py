@@ -8,18 +8,20 @@ from typing import NamedTuple
 from gatehouse.access import admission, members, permissions, roles
 from gatehouse.access import change as tenant_change
 from gatehouse.access.resolver import Decision, Reason, Source
+from gatehouse.access.values import Member
 from gatehouse.billing import rules as billing
+from gatehouse.invitations import accepting, inviting
 from gatehouse.locks import leases
 from gatehouse.plans import apply
 from gatehouse.provisioning import templates
 from gatehouse.reconciling import losses
-from gatehouse.runs import builtins, dispatch, inquiry
+from gatehouse.runs import builtins, dispatch, inquiry, reports
 from gatehouse.schema import etags
 from gatehouse.tenants.head import Head
 from gatehouse.tenants.subscription import Standing
 from gatehouse.web import api
 from tests.model import steps as s
-from tests.model.machine.billing import DAY
+from tests.model.reference.billing import DAY
 from tests.model.steps import T
 from tests.model.watch.judge import Flaw
 
@@ -30,9 +32,12 @@ class Patch(NamedTuple):
     # Called with the original, and then with its arguments.
     instead: Callable
 
-    def apply(self, monkeypatch):
+    def replacement(self):
         original = getattr(self.owner, self.name)
-        monkeypatch.setattr(self.owner, self.name, lambda *arguments: self.instead(original, *arguments))
+        return lambda *arguments, **named: self.instead(original, *arguments, **named)
+
+    def apply(self, monkeypatch):
+        monkeypatch.setattr(self.owner, self.name, self.replacement())
 
 
 class Mutation(NamedTuple):
@@ -81,6 +86,10 @@ def _without_header(name):
 
 def _without_option(name):
     return Patch(builtins, "_parse", lambda parse, *terms: parse(*terms).model_copy(update={name: False}))
+
+
+def _itself(caller):
+    return replace(caller, via=None)
 
 
 NO_IF_MATCH = _without_header("match")
@@ -143,7 +152,7 @@ FORMS = {
     "If-None-Match": Mutation(
         _without_header("none_match"),
         Flaw.STALE,
-        [("open_member", T, "eli", "name"), s.SEND, ("take_from_member", T, "eli", "strip"), s.SEND],
+        [s.ROOM, ("open_member", T, "eli", "name"), s.SEND, ("take_from_member", T, "eli", "strip"), s.SEND],
     ),
     "an ETag does not come round again": Mutation(
         Patch(members, "etag", lambda etag, _stamp, member: etag(0, member)),
@@ -213,6 +222,11 @@ QUEUED = {
         [s.BACK_UP, s.REMOVE, (*s.RESTORE, 0, "leave_out_removed"), s.WORK],
     ),
     "dry_run": Mutation(_without_option("dry_run"), Flaw.UNASKED, [s.REMOVE, (*s.SYNC, None, True), s.WORK]),
+    "each report passes the gate": Mutation(
+        Patch(reports, "report", lambda _report, _runtime, run, _progress: run),
+        Flaw.USED,
+        [(*s.EXPORT, True), s.REMOVE, s.REPORT],
+    ),
     "a rollout undoes no newer move": Mutation(
         giving(apply, "_overtaken", False),
         Flaw.STALE,
@@ -220,6 +234,25 @@ QUEUED = {
     ),
     "a reset undoes no newer edit": Mutation(
         giving(apply, "_overtaken", False), Flaw.STALE, [("start_rollout", "pro", 0, "reset"), s.NARROW, s.ROLL]
+    ),
+}
+INVITATIONS = {
+    "an invitation undoes no newer loss": Mutation(
+        giving(Member, "exceeds", False), Flaw.STALE, [s.INVITE, s.REMOVE, s.ACCEPT]
+    ),
+    "an invitation undoes no newer expiry, whatever was saved since": Mutation(
+        giving(Member, "lapsed_since", False),
+        Flaw.STALE,
+        [s.LEND, s.INVITE, s.EXPIRE, ("save_member", T, "ana", "cai", ["reader"]), s.ACCEPT],
+    ),
+    "an invitation's author is authorized again": Mutation(
+        giving(accepting, "_authorize", None), Flaw.USED, [s.BEN_INVITES, s.DEMOTE_BEN, s.ACCEPT]
+    ),
+    "an invitation works once": Mutation(giving(inviting, "close", None), Flaw.KEPT, [s.INVITE, s.ACCEPT]),
+    "acting for a user gives no rights on the platform": Mutation(
+        Patch(admission, "platform_role", lambda role, runtime, caller, *who: role(runtime, _itself(caller), *who)),
+        Flaw.UNASKED,
+        [("borrow_a_platform_name", T, "backend", "operator")],
     ),
 }
 TEMPLATES = {
@@ -243,4 +276,4 @@ TEMPLATES = {
         ],
     ),
 }
-MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | TEMPLATES
+MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | INVITATIONS | TEMPLATES

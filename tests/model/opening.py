@@ -1,20 +1,33 @@
 """Where every generated history starts, built on the handlers and in the reference model alike."""
 
 from tests.model import wire
-from tests.model.reference.access import ACTIONS, RESOURCES, Version
+from tests.model.reference.access import ACTIONS, RESOURCES
 from tests.model.reference.runs import TYPES
 from tests.model.reference.tenant import Tenant
+from tests.model.reference.terms import ALWAYS_AVAILABLE, Version
 from tests.support.running import FUNCTION
 
 ROLES = ["admin", "editor", "reader", "extra"]
 RECORDS = ["a", "a#b"]
 _FULL, _READING = dict.fromkeys(RESOURCES, ACTIONS), {resource: ["view"] for resource in RESOURCES}
 _DEFAULTS = {"admin": _FULL, "editor": _FULL, "reader": _READING}
+_OLDER = _DEFAULTS | {"editor": _FULL | {"sales": ["view"]}, "extra": _READING}
+
+
+def limits(seats, exports, projects, per="month"):
+    return {"seats": {"max": seats}, "exports": {"max": exports, "per": per}, "projects": {"max": projects}}
+
+
 VERSIONS = [
-    Version("basic", 1, RESOURCES[:2], _DEFAULTS),
-    Version("pro", 1, RESOURCES, _DEFAULTS | {"editor": _FULL | {"sales": ["view"]}, "extra": _READING}),
-    Version("pro", 2, RESOURCES, _DEFAULTS),
+    Version("basic", 1, RESOURCES[:-1], _DEFAULTS, limits(3, 4, 3), {"sales": ["edit"]}),
+    Version("pro", 1, RESOURCES, _OLDER, limits(5, 6, 6), {"reports": ["edit"]}),
+    # It has as many seats as a tenant has members at first.
+    Version("pro", 2, RESOURCES, _DEFAULTS, limits(4, 8, 5)),
 ]
+ADDONS = {
+    "room": {"limits": {"seats": 1, "exports": 3, "projects": 2}},
+    "reporting": {"entitlements": ["reports", "sales"], "defaults": {"reader": {"reports": ACTIONS}}},
+}
 STAFF = {"ben": "admin", "cai": "editor", "dee": "editor"}
 
 
@@ -22,11 +35,13 @@ def open_platform(system):
     operator = system.operator
     operator.put("/v1/catalog/sales", {"label": "Sales", "submodules": [{"id": "invoices", "label": "Invoices"}]}).ok
     operator.put("/v1/catalog/reports", {"label": "Reports"}).ok
+    operator.put(f"/v1/catalog/{ALWAYS_AVAILABLE}", {"label": "Billing", "always_available": True}).ok
     for version in VERSIONS:
-        wire.save_draft(operator, version.plan, entitlements=version.entitlements, defaults=version.defaults).ok
+        terms = {name: getattr(version, name) for name in ("entitlements", "defaults", "limits", "withheld")}
+        wire.save_draft(operator, version.plan, **terms).ok
         wire.publish(operator, version.plan).ok
     for name, needs in TYPES.items():
-        operator.put(f"/v1/operation-types/{name}", needs | {"executor": {"function": FUNCTION}}).ok
+        operator.put(f"/v1/operation-types/{name}", {"executor": {"function": FUNCTION}} | needs).ok
 
 
 def open_tenant(system, name):
@@ -43,3 +58,13 @@ def open_tenant(system, name):
 def tenant_changes(entries):
     """Of a trail, what callers did to the tenant itself, oldest first."""
     return [e for e in reversed(entries) if e["entity"] not in ("lock", "run") and e["actor_role"] != "system"]
+
+
+def expiries(entries):
+    """Each role and add-on that a trail says has run out, as the model lists them."""
+    found = [("addon", e["entity_id"]) for e in entries if e["action"] == "tenant.addon_expired"]
+    for entry in (entry for entry in entries if entry["action"] == "member.role_expired"):
+        found += [
+            ("member", entry["entity_id"], role) for role in {*entry["before"]["roles"]} - {*entry["after"]["roles"]}
+        ]
+    return sorted(found)

@@ -1,11 +1,9 @@
 """With the reference model switched off, the watch alone must object to each safeguard's removal."""
 
-from collections import Counter
-
 import pytest
 
 from tests.model import steps as s
-from tests.model.machines import WithoutTheModel, driving, race
+from tests.model.machines import WithoutTheModel, play, race
 from tests.model.mutations import MUTATIONS
 from tests.model.soak import SOAK
 from tests.model.steps import T
@@ -14,20 +12,14 @@ from tests.model.watch.judge import BrokenPromise
 pytestmark = pytest.mark.ministack
 
 
-def play(emulator, history):
-    with driving(WithoutTheModel, emulator, Counter()) as machine:
-        machine.play(history)
-    return machine.tally
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("safeguard", MUTATIONS)
 def test_a_history_keeps_the_promise_with_its_safeguard_and_breaks_it_without(ministack, monkeypatch, safeguard):
     patch, flaw, history = MUTATIONS[safeguard]
-    play(ministack, history)
+    play(WithoutTheModel, ministack, history)
     patch.apply(monkeypatch)
     with pytest.raises(BrokenPromise) as objection:
-        play(ministack, history)
+        play(WithoutTheModel, ministack, history)
     assert flaw in objection.value.flaws
 
 
@@ -55,5 +47,5 @@ def test_the_machine_finds_such_a_history_by_itself(ministack, monkeypatch, safe
 def test_every_way_of_taking_access_away_works_while(ministack, status, lapse):
     of_leases = [("take_lease", T, verb) for verb in ("force_release", "retire")]
     takings = [*of_leases, ("take_role", T, "reader"), s.DEMOTE, s.NARROW, s.STRIP, s.DEACTIVATE, s.REMOVE]
-    tally = play(ministack, [s.PROMOTE, s.CLAIM, ("claim", T, "a#b", "dee"), lapse, *takings])
+    tally = play(WithoutTheModel, ministack, [s.PROMOTE, s.CLAIM, ("claim", T, "a#b", "dee"), lapse, *takings])
     assert tally[f"taken away while {status}"] == len(takings)

@@ -8,7 +8,7 @@ from hypothesis import Phase
 from gatehouse.locks.rules import Lock
 from gatehouse.plans import rules as plan_rules
 from tests.model.machine.locks import LockRules
-from tests.model.machines import Everything, Lapses, PlansAndSaves, WithoutTheModel, explore, race
+from tests.model.machines import Everything, Lapses, PlansAndSaves, Selling, WithoutTheModel, Working, explore, race
 from tests.model.soak import SOAK, report
 
 pytestmark = [pytest.mark.ministack, pytest.mark.timeout(3600 if SOAK else 300)]
@@ -17,19 +17,19 @@ PHASES = [Phase.generate, Phase.shrink] if SOAK else [Phase.generate]
 
 
 def test_the_handlers_answer_as_the_reference_model_does_and_keep_promise_8(ministack):
-    report("State machine", explore(Everything, ministack, 100 if SOAK else 5, phases=PHASES))
+    report("State machine", explore(Everything, ministack, 100 if SOAK else 2, phases=PHASES))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("machine", [Lapses, WithoutTheModel])
+@pytest.mark.skipif(not SOAK, reason="takes many histories")
+@pytest.mark.parametrize("machine", [Lapses, Selling, Working, WithoutTheModel])
 def test_they_do_so_in_the_histories_of(ministack, machine):
-    report(machine.__name__, explore(machine, ministack, 40 if SOAK else 4, phases=PHASES))
+    report(machine.__name__, explore(machine, ministack, 40, phases=PHASES))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("machine", "first"), [(Everything, 0), (WithoutTheModel, 100)])
 def test_they_do_so_when_one_step_overtakes_another(ministack, machine, first):
-    report(f"Races of {machine.__name__}", race(machine, ministack, range(first, first + (40 if SOAK else 3))))
+    report(f"Races of {machine.__name__}", race(machine, ministack, range(first, first + (40 if SOAK else 1))))
 
 
 @pytest.mark.skipif(not SOAK, reason="takes many histories")

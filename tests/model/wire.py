@@ -28,11 +28,11 @@ def list_members(client):
 
 
 def save_member(client, user, seen=None, **body):
-    return client.put(f"members/{user}", body, headers=_condition(seen))
+    return client.put(f"members/{user}", _with_times(body), headers=_condition(seen))
 
 
 def patch_member(client, user, seen=None, **body):
-    return client.patch(f"members/{user}", body, headers=_condition(seen))
+    return client.patch(f"members/{user}", _with_times(body), headers=_condition(seen))
 
 
 def delete_member(client, user, seen=None):
@@ -53,6 +53,34 @@ def delete_role(client, role):
 
 def save_permissions(client, role, seen=None, **body):
     return client.put(f"roles/{role}/permissions", body, headers=_condition(seen))
+
+
+def invite(client, **body):
+    return client.post("invitations", body)
+
+
+def withdraw(client, ticket):
+    return client.delete(f"invitations/{ticket.id}")
+
+
+def accept(client, ticket):
+    return client.post("/v1/invitations/accept", {"token": ticket.token})
+
+
+def save_addon(client, name, until, **body):
+    return client.put(f"addons/{name}", body | {"until": until and rfc3339(until)})
+
+
+def delete_addon(client, name):
+    return client.delete(f"addons/{name}")
+
+
+def consume(client, limit, amount, key):
+    return client.post(f"usage/{limit}", {"amount": amount}, headers=key and {"Idempotency-Key": key})
+
+
+def read_usage(client):
+    return client.get("usage")
 
 
 def subscribe(client, seen=None, **event):
@@ -122,8 +150,25 @@ def cancel(client, run):
     return client.post(f"/v1/runs/{run}/cancel")
 
 
+def start_work(client, run, **body):
+    return client.post(f"/v1/runs/{run}/start", body)
+
+
+def report(client, run, **body):
+    return client.post(f"/v1/runs/{run}/progress", body)
+
+
+def finish(client, run, **body):
+    return client.post(f"/v1/runs/{run}/finish", body)
+
+
 def instant(text):
     return text and round(datetime.fromisoformat(text).timestamp() * 1000)
+
+
+def _with_times(member):
+    until = member.get("roles_until")
+    return member | ({"roles_until": {role: rfc3339(at) for role, at in until.items()}} if until else {})
 
 
 def _condition(seen):

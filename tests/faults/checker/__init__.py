@@ -1,14 +1,24 @@
 """Reads a history and names each promise that it breaks."""
 
-from tests.faults.checker import locks, runs, tenants
+from tests.faults.checker import events, external, limits, locks, runs, tenants
 from tests.faults.checker.promises import Promise, Violation
+from tests.faults.checker.timeline import Timeline
 
 
 def violations(history):
     crashes = [operation for operation in history.operations if operation.answer and operation.answer.status == 500]
     return [
         *(Violation(Promise.NO_CRASH, str(crash)) for crash in (*history.errors, *crashes)),
-        *tenants.violations(history),
+        *(found for name in history.opening for found in _of_tenant(history, name)),
         *locks.violations(history),
         *runs.violations(history),
+        *external.violations(history),
+        *events.violations(history),
     ]
+
+
+def _of_tenant(history, name):
+    timeline = Timeline(history, name)
+    yield from timeline.violations
+    yield from tenants.violations(history, name, timeline)
+    yield from limits.violations(history, name, timeline)

@@ -13,6 +13,16 @@ class Promise(StrEnum):
     GATED = "no denied run is executed"
     AT_MOST_ONCE = "no run is executed twice"
     RUN_ENDS = "every accepted run ends, once, with a true account"
+    WITHIN_LIMIT = "no limit is passed"
+    COUNTED_ONCE = "each key and each run counts once"
+    EXPIRY = "each role and add-on that runs out is audited once"
+    ATTRIBUTED = "an entry names the actor, and the backend that acted for them"
+    REQUEUED = "a short throttle fails no run"
+    STOPS = "no worker goes on past a report that the gate would deny, or a cancel"
+    SILENCE = "silence fails a run at its timeout, and no sooner"
+    DELIVERED = "every audit entry reaches the bus"
+    DEDUPLICATED = "an event is the entry that its id names"
+    ORDERED = "events sort into the order of a tenant's changes"
     NO_CRASH = "a fault is a 503, never an unexpected error"
 
 

@@ -3,15 +3,12 @@
 from collections import Counter, defaultdict
 
 from tests.faults.checker.promises import Promise, Violation
+from tests.model.reference.runs import EXTERNAL
 
 
 def violations(history):
     executions = Counter(job.arguments["run_id"] for job in history.of("execute"))
-    entries, items = defaultdict(list), defaultdict(list)
-    for trail in history.trails.values():
-        for entry in reversed(trail):
-            if entry["entity"] == "run" and entry["action"] != "run.cancel_requested":
-                entries[entry["entity_id"]].append(entry["action"])
+    entries, items = _audited(history), defaultdict(list)
     for run in history.runs.values():
         items[run["parent"]].append(run)
     for run_id, run in history.runs.items():
@@ -21,15 +18,28 @@ def violations(history):
             yield Violation(Promise.GATED, f"executed: {run}")
         if not _adds_up(run, executions[run_id], items[run_id]):
             yield Violation(Promise.RUN_ENDS, f"executed {executions[run_id]} times: {run}")
-        if entries[run_id] != _entries_owed(run):
+        if run["failure"] and run["failure"]["code"] == "executor_unreachable":
+            yield Violation(Promise.REQUEUED, str(run))
+        if [action for action in entries[run_id] if action != "run.requeued"] != _entries_owed(run):
             yield Violation(Promise.AUDITED, f"audited as {entries[run_id]}: {run}")
     yield from _refusals_hold(history)
-    yield from _replies_hold(history)
+    yield from _replies_hold(history, entries)
+
+
+def _audited(history):
+    entries = defaultdict(list)
+    for trail in history.trails.values():
+        for entry in reversed(trail):
+            if entry["entity"] == "run" and entry["action"] != "run.cancel_requested":
+                entries[entry["entity_id"]].append(entry["action"])
+    return entries
 
 
 def _adds_up(run, executions, items):
     if run["status"] != "completed":
         return False
+    if run["type"] == EXTERNAL:
+        return not executions
     if not (run["item_count"] and run["started_at"]):
         # A worker may die between the start and the work, so a failed run was executed once or not at all.
         return not items and (run["outcome"] != "succeeded" or executions > 0)
@@ -59,14 +69,24 @@ def _refusals_hold(history):
             yield Violation(Promise.AT_MOST_ONCE, f"one idempotency key made the runs {runs_of_key[key]}")
 
 
-def _replies_hold(history):
-    for operation in history.of("start_run", "read_run", "cancel"):
+def _replies_hold(history, entries):
+    for operation in history.of("start_run", "read_run", "cancel", "finish"):
         if not operation.succeeded:
             continue
         seen, final = operation.answer.body, history.runs.get(operation.answer["id"])
         if final is None:
             yield Violation(Promise.AUDITED, f"the run is gone: {operation}")
-        elif seen["status"] == "running" and not final["started_at"]:
+        elif seen["status"] == "running" and not final["started_at"] and "run.requeued" not in entries[seen["id"]]:
             yield Violation(Promise.GATED, f"{operation}, but it ended {final}")
-        elif seen["status"] == "completed" and seen != final:
+        elif seen["status"] == "completed" and seen != final and not _lapse_foreseen(history, operation, final):
             yield Violation(Promise.RUN_ENDS, f"{operation}, but it ended {final}")
+
+
+def _lapse_foreseen(history, operation, final):
+    """A read shows silence before it is recorded, and a call that is under way just then can still be in time."""
+    seen = operation.answer.body
+    if operation.step == "finish" or not seen["failure"] or seen["failure"]["code"] != "worker_silent":
+        return False
+    calls = (call for call in history.of("start_work", "report", "finish") if call.arguments["run"] == seen["id"])
+    crossed = any(call.began < operation.ended and call.ended > operation.began for call in calls)
+    return crossed or seen | {"completed_at": final["completed_at"]} == final

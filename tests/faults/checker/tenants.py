@@ -7,46 +7,49 @@ from copy import copy
 from dataclasses import replace
 
 from tests.faults.checker.promises import Promise, Violation
-from tests.faults.checker.timeline import Timeline
 from tests.model.reference.locks import authorize
 from tests.model.reference.replies import differences, predict
-from tests.model.reference.runs import Run
+from tests.model.reference.runs import EXTERNAL, TYPES, Run
+from tests.model.wire import instant
 
-_READS = ("check", "me", "read_permissions", "list_members", "lock", "start_run")
+_READS = ("check", "decide", "me", "read_permissions", "list_members", "lock", "start_run", "consume")
+_WORK = ("start_work", "report", "finish")
+_JUDGED_ELSEWHERE = ("list_locks", "read_usage", *_WORK)
 
 
-def violations(history):
-    for name in history.opening:
-        timeline = Timeline(history, name)
-        yield from timeline.violations
-        unaudited = [operation for operation in _answers(history, name) if operation.id not in timeline.audited]
-        yield from _place(unaudited, timeline)
+def violations(history, name, timeline):
+    return _place(
+        [operation for operation in _answers(history, name) if operation.id not in timeline.audited], timeline
+    )
 
 
 def _answers(history, name):
     """An indeterminate operation claims nothing. If it did change the tenant, the trail must have it."""
-    keys = set()
+    keys = {}
+    for operation in history.of("start_run", "consume"):
+        keys.setdefault(operation.arguments["key"] or operation.id, []).append(operation)
     for operation in history.operations:
-        # A repeated key replays the first request's run, whatever the gate would say now.
-        repeated = operation.step == "start_run" and operation.succeeded and operation.arguments["key"] in keys
-        keys.add(operation.arguments.get("key"))
+        # A repeated key replays the first request's reply, whatever would be said now.
+        twins = (twin for twin in keys.get(operation.arguments.get("key"), []) if twin is not operation)
+        repeated = operation.succeeded and any(twin.began < operation.ended for twin in twins)
         answered = operation.step == "execute" or not operation.indeterminate
-        if operation.tenant == name and operation.step != "list_locks" and answered and not repeated:
+        if operation.tenant == name and operation.step not in _JUDGED_ELSEWHERE and answered and not repeated:
             yield operation
+        if operation.tenant == name and operation.told_to_work:
+            initiator = history.runs[operation.arguments["run"]]["initiator"]
+            yield replace(operation, actor=initiator or "service", arguments=operation.arguments | {"type": EXTERNAL})
     yield from _blockings(history, name)
 
 
 def _blockings(history, name):
-    """The reason for which a run was blocked must have held at some time during its deliveries."""
-    deliveries = {}
-    for delivery in history.of("run_worker"):
-        deliveries.setdefault(delivery.arguments["run_id"], []).append(delivery)
+    """The reason for which a run was blocked must have held at some time during the calls that may have ended it."""
     for run_id, run in history.runs.items():
-        stopped = run["tenant"] == name and run["outcome"] == "blocked" and not run["started_at"]
+        stopped = run["tenant"] == name and run["outcome"] == "blocked" and (run["stopped"] or not run["started_at"])
         if stopped and run["decision"]["reason"] != "cancelled":
-            last = max(deliveries[run_id], key=lambda delivery: delivery.ended)
+            calls = [c for c in history.attempts_at(run_id) if c.earliest <= instant(run["completed_at"]) <= c.latest]
+            last = max(calls, key=lambda call: call.ended)
             facts = {"type": run["type"], "reason": run["decision"]["reason"], "run_id": run_id}
-            whole = replace(deliveries[run_id][0], ended=last.ended, latest=last.latest)
+            whole = replace(calls[0], ended=last.ended, latest=last.latest)
             yield replace(whole, step="block", actor=run["initiator"] or "service", arguments=facts)
 
 
@@ -70,13 +73,20 @@ def _explains(timeline, number, operation):
     states, tenant = timeline.states, timeline.states[number].tenant
     first = max(operation.earliest, states[number].earliest)
     last = min(operation.latest, states[number + 1].latest if number + 1 < len(states) else math.inf)
-    instants = {first, last, tenant.subscription.terms.paid_until or first}
-    return any(_agrees(timeline, copy(tenant), now, operation) for now in instants if first <= now <= last)
+    ends = [addon.until for addon in tenant.running.values()] + [tenant.subscription.terms.paid_until]
+    ends += [at for member in tenant.members.values() for at in member.until.values()]
+    instants = (now for now in {first, last, *filter(None, ends)} if first <= now <= last)
+    return any(_agrees(timeline, copy(tenant).catch_up(now), now, operation) for now in instants)
 
 
 def _agrees(timeline, tenant, now, operation):
     step, actor, arguments, answer = operation.step, operation.actor, operation.arguments, operation.answer
-    if step in ("execute", "block"):
+    if step == "consume":
+        return _counts(tenant, now, operation)
+    if "limit_reached" in (arguments.get("reason"), step == "start_run" and answer.problem[1]):
+        # The timeline has no counts, so the gate is asked as if all were used up.
+        tenant.count(now, {name: tenant.plan.most(name) for name in TYPES[arguments["type"]].get("consumes", {})})
+    if step in ("execute", "block", *_WORK):
         return Run(arguments["type"], actor).denial(tenant, now) == arguments.get("reason")
     if step == "lock" and operation.revoked:
         return not differences(predict(authorize, tenant, now, actor, "verify", holder=actor), answer)
@@ -92,7 +102,17 @@ def _agrees(timeline, tenant, now, operation):
     return not differences(timeline.predict(tenant, now, operation), answer) and tenant.trail == trail
 
 
+def _counts(tenant, now, operation):
+    """All but whether `used` is true, which `limits` judges."""
+    answer, limit, amount = operation.answer, operation.arguments["limit"], operation.arguments["amount"]
+    refusal = predict(tenant.admit_amount, now, operation.actor, amount)["problem"]
+    if refusal or answer.status == 403:
+        return refusal == answer.problem
+    terms = tenant.usage(now, limit) | {"used": answer["used"]}
+    return terms.items() <= answer.body.items() and (operation.succeeded or answer["used"] + amount > answer["max"])
+
+
 def _promise_of(operation):
-    if operation.step == "execute":
-        return Promise.GATED
+    if operation.step in ("execute", *_WORK):
+        return Promise.STOPS if operation.step == "report" else Promise.GATED
     return Promise.AUDITED if operation.succeeded and operation.step not in _READS else Promise.TRUE_ANSWER

@@ -5,7 +5,7 @@ from hypothesis.stateful import rule
 
 from tests.model import wire
 from tests.model.machine.base import SideBySide, admins, grants, operators, roles, tenants, users
-from tests.model.reference.access import ACTIONS, RESOURCES
+from tests.model.reference.access import ACTIONS, PLATFORM, RESOURCES
 from tests.model.watch.asks import Ask, as_member, as_row
 
 
@@ -40,6 +40,18 @@ class AccessRules(SideBySide):
         self.both("read_permissions", tenant, actor, role=role)
         self.both("me", tenant, user)
         self.both("list_members", tenant, "operator")
+
+    @rule(on=st.booleans())
+    def call_through_the_backend(self, on=True):
+        """The model is not told: such a request has exactly the user's rights."""
+        self.through_backend = on
+
+    @rule(tenant=tenants, caller=st.sampled_from(["backend", *PLATFORM, "ana"]), user=st.sampled_from(PLATFORM))
+    def borrow_a_platform_name(self, tenant, caller, user):
+        """Asks for nothing, so the watch objects if it gives anything."""
+        problem = (404, "not_found") if caller == "backend" else (403, "backend_required")
+        answer = wire.patch_member(self.system.client(caller, tenant).acting_for(user), "cai", roles=["admin"])
+        self.compare("acting for the platform", {"problem": problem}, answer)
 
     @rule(tenant=tenants, actor=operators, on=st.booleans())
     def turn_templates(self, tenant, actor, on):

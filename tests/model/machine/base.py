@@ -1,5 +1,6 @@
 """The handlers, the reference model and the watch on promise 8, and what must hold after every step."""
 
+import copy
 import itertools
 from collections import Counter
 from contextlib import ExitStack, suppress
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from tests.model import opening, wire
-from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
+from tests.model.reference.access import ACTIONS, PLATFORM, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.replies import differences, predict
 from tests.model.watch import things
 from tests.model.watch.judge import Watch
@@ -19,7 +20,7 @@ TENANTS = ["acme", "zeta"]
 tenants = st.sampled_from(["acme"] * 4 + ["zeta"])
 users = st.sampled_from(["cai"] * 3 + USERS)
 roles = st.sampled_from(["editor"] * 2 + opening.ROLES)
-admins = st.sampled_from(["ana", "operator"] * 3 + ["ben", "cai", "eli", "service"])
+admins = st.sampled_from(["ana", "operator"] * 3 + ["ben", "cai", "eli", "service", "backend"])
 operators = st.sampled_from(["operator"] * 8 + ["service", "ana"])
 picks = st.integers(0, 5)
 grants = st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([ACTIONS, [], ["view"], ["edit"]]))
@@ -39,26 +40,46 @@ def _is_write(call):
     return call.service == "dynamodb" and call.operation not in ("GetItem", "BatchGetItem", "TransactGetItems", "Query")
 
 
+_openings = {}
+
+
+def _open(system, names):
+    """Built through the API once, and after that copied into each history's table."""
+    if names in _openings:
+        system.load(_openings[names][0])
+    else:
+        opening.open_platform(system)
+        models = {name: opening.open_tenant(system, name) for name in names}
+        _openings[names] = list(system.items().values()), models
+    return copy.deepcopy(_openings[names][1])
+
+
 class SideBySide(RuleBasedStateMachine):
     """A rule that may give access declares an `Ask`. One that declares none has asked for nothing."""
 
-    with_model = True
+    with_model, tenant_names = True, TENANTS
 
     def __init__(self, emulator, tally: Counter):
         super().__init__()
         self.system, self.tally = System(emulator), tally
-        opening.open_platform(self.system)
-        self.tenants = {name: opening.open_tenant(self.system, name) for name in TENANTS}
+        self.tenants = _open(self.system, tuple(self.tenant_names))
         self._texts, self.statuses, self._seen = itertools.count(), {}, {}
+        # Whether users call through the backend, and the entries that must then name both.
+        self.through_backend, self._relayed = False, {name: [] for name in TENANTS}
         self._writes, self._closing = Counter(), ExitStack()
         self._closing.callback(self.system.close)
         self._closing.enter_context(self.system.tap.before(self._note_write, _is_write))
-        self.watches = {name: Watch(*self.observe(name)) for name in TENANTS}
+        self.watches = {name: Watch(*self.observe(name)) for name in self.tenants}
         tally["histories"] += 1
 
     @property
     def now(self):
         return self.system.clock.now()
+
+    def client(self, actor, tenant):
+        if self.through_backend and actor not in PLATFORM:
+            return self.system.client("backend", tenant).acting_for(actor)
+        return self.system.client(actor, tenant)
 
     def agree(self, subject, disagreement):
         assert not (self.with_model and disagreement), f"{subject} disagrees with the model: {disagreement}"
@@ -71,12 +92,17 @@ class SideBySide(RuleBasedStateMachine):
     def both(self, step, tenant, actor, ask=None, seen=None, **arguments):
         """A conditional write has `seen`: the model's tag and the product's ETag."""
         tag, etag = ({"seen": side} for side in seen) if seen else ({}, {})
-        predicted = predict(getattr(self.tenants[tenant], step), self.now, actor, **arguments, **tag)
-        answer = getattr(wire, step)(self.system.client(actor, tenant), **arguments, **etag)
+        model, client = self.tenants[tenant], self.client(actor, tenant)
+        audited = len(model.trail)
+        predicted = predict(getattr(model, step), self.now, actor, **arguments, **tag)
+        answer = getattr(wire, step)(client, **arguments, **etag)
         self.compare(step, predicted, answer)
+        if client.subject != actor:
+            self._relayed[tenant] += [(action, actor, client.subject) for action in model.trail[audited:]]
         # A request that was refused excuses nothing.
         if ask and (answer.status < 300 or ask.takes):
             self.watches[tenant].declare(ask)
+        return answer
 
     def observe(self, tenant):
         """All that the product says is allowed, and the version that the tenant is on."""
@@ -99,6 +125,7 @@ class SideBySide(RuleBasedStateMachine):
         yield from things.administrators(self.system.client(user, tenant) for user in USERS)
         yield from things.members(operator)
         yield from things.roles(operator)
+        yield from things.addons(operator)
 
     def play(self, history):
         """Takes these steps, each judged as if it had been drawn. One that finds nothing to work on is left out."""
@@ -113,6 +140,19 @@ class SideBySide(RuleBasedStateMachine):
         """So that what follows is later by the clock as well."""
         self.time_passes(0.001)
 
+    def wait_until(self, instant):
+        self.time_passes(max(0, instant - self.now) / 1000)
+
+    def time_has_passed(self):
+        for tenant in self.tenants.values():
+            tenant.catch_up(self.now)
+
+    def sweep_tenants(self):
+        self.system.invoke("grace_transitions")
+        for tenant in self.tenants.values():
+            for user in tenant.unrecorded:
+                tenant.record_expiry(user)
+
     def novel(self):
         """A name or a reason that differs from all before it."""
         return f"text {next(self._texts)}"
@@ -123,6 +163,7 @@ class SideBySide(RuleBasedStateMachine):
     @rule(seconds=st.sampled_from([1, 60, 179.999, 180, 86_400, 7 * 86_400]))
     def time_passes(self, seconds):
         self.system.clock.advance(seconds)
+        self.time_has_passed()
 
     @invariant()
     def access_comes_back_only_when_asked_for(self):
@@ -134,15 +175,18 @@ class SideBySide(RuleBasedStateMachine):
     @precondition(lambda self: self.with_model)
     @invariant()
     def every_decision_is_the_models(self):
-        for tenant in TENANTS:
+        for tenant in self.tenants:
             self.both("check", tenant, "service", questions=QUESTIONS)
 
     @rule(tenant=tenants)
     def read_the_trail(self, tenant):
-        actions = [entry["action"] for entry in opening.tenant_changes(self.audit(tenant))]
+        entries = opening.tenant_changes(self.audit(tenant))
+        actions = [entry["action"] for entry in entries]
         # A manual rollout's entry is dated at its start, so those have no fixed place.
         found, owed = (sorted(trail, key="plan.skipped".__eq__) for trail in (actions, self.tenants[tenant].trail))
         self.agree("the audit trail", found != owed and (found, owed))
+        relayed = [(entry["action"], entry["actor"], entry["via"]) for entry in entries if entry["via"]]
+        self.agree("who acted for whom", relayed != self._relayed[tenant] and (relayed, self._relayed[tenant]))
 
     def teardown(self):
         self._closing.close()

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
 from tests.model.machine.base import SideBySide, operators, picks, recent, tenants
+from tests.model.reference.billing import DAY
 from tests.model.watch.asks import Ask
 
-DAY = 86_400_000
 statuses = st.sampled_from(["ACTIVE"] * 3 + ["GRACE", "GRACE", "SUSPENDED"])
 # From now to `paid_until`, and from there to `grace_until`.
 paid_spans = st.sampled_from([None, None, 60_000, DAY, 0, -DAY])
@@ -58,4 +58,4 @@ class BillingRules(SideBySide):
 
     @rule()
     def record_lapses(self):
-        self.system.invoke("grace_transitions")
+        self.sweep_tenants()

@@ -9,7 +9,7 @@ from tests.model import wire
 from tests.model.machine.base import SideBySide, picks, recent, roles, tenants, users
 from tests.model.reference.access import ACTIONS, RESOURCES
 from tests.model.reference.changes import ABSENT, TENANT, subject_of
-from tests.model.watch.asks import Ask, Cause, as_member, as_row
+from tests.model.watch.asks import Ask, Cause, as_holder, as_member, as_row
 
 # The field that is edited. One that goes alone is a PATCH with no ETag.
 MEMBER_EDITS = ["name", "name alone", "active", "roles"]
@@ -51,14 +51,15 @@ class FormRules(SideBySide):
             self.fill(tenant, "save_member", as_member(user, [role]), user=user, seen=seen, roles=[role])
         elif edit == "name":
             whole = {"roles": shown["roles"], "active": shown["active"], "name": self.novel()}
-            self.fill(tenant, "save_member", user=user, seen=seen, **whole)
+            until = {name: wire.instant(at) for name, at in shown["roles_until"].items()}
+            self.fill(tenant, "save_member", user=user, seen=seen, roles_until=until, **whole)
         elif edit == "name alone":
             self.fill(tenant, "patch_member", user=user, name=self.novel())
         elif edit == "active":
             self.fill(tenant, "patch_member", [("active", user)], user=user, seen=seen, active=True)
         else:
             held = sorted({*shown["roles"], role})
-            self.fill(tenant, "patch_member", [("holds", user, role)], user=user, seen=seen, roles=held)
+            self.fill(tenant, "patch_member", as_holder(user, role), user=user, seen=seen, roles=held)
 
     @rule(tenant=tenants, role=roles, edit=st.sampled_from(ROLE_EDITS))
     def open_role(self, tenant, role, edit):

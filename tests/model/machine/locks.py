@@ -35,7 +35,7 @@ class LockRules(SideBySide):
         predicted = predict(perform, self.tenants[tenant], lock, self.now, actor, verb, **fields)
         if predicted.get("state") == "held":
             predicted["expires_at"] = rfc3339(lock.expires_at)
-        answer = wire.lock(self.system.client(actor, tenant), verb, record, **fields)
+        answer = wire.lock(self.client(actor, tenant), verb, record, **fields)
         self.compare(verb, predicted, answer)
         if verb.endswith("claim") and answer.status == 200:
             # A claim asks for a new lease, and never for one that has ended.
@@ -68,7 +68,7 @@ class LockRules(SideBySide):
     @rule(margin=st.sampled_from([0, 1]))
     def beat_at_the_last_moment(self, margin):
         lock = self.locks[self.leases[-1][:2]]
-        self.system.clock.advance(max(0, lock.expires_at - margin - self.now) / 1000)
+        self.wait_until(lock.expires_at - margin)
         self.use_a_lease("heartbeat", 0, None)
 
     @rule(

@@ -8,17 +8,20 @@ from hypothesis.stateful import rule
 from tests.model import steps as s
 from tests.model.machine.access import AccessRules
 from tests.model.machine.billing import BillingRules
+from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import MEMBER_EDITS, ROLE_EDITS, TENANT_EDITS, FormRules
+from tests.model.machine.invitations import InvitationRules
+from tests.model.machine.limits import LimitRules
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.rosters import RosterRules
-from tests.model.machine.runs import RunRules
 from tests.model.machine.taking import LeaseTakingRules
 from tests.model.steps import T
 
-_OF_MEMBER = [s.REMOVE, s.DEACTIVATE, s.STRIP]
+_OF_MEMBER = [s.REMOVE, s.DEACTIVATE, s.STRIP, s.LEND]
 _OF_ROLE = [s.NARROW, s.DEMOTE, s.DISINHERIT, s.ROLL_BACK]
 _OF_TENANT = [s.SUSPEND, s.HOLD, s.FAIL, ("bill", T, "SUSPENDED"), s.WEEK]
-_MEANWHILE = [*_OF_MEMBER, *_OF_ROLE, *_OF_TENANT, s.OFF, s.ON, s.SECOND]
+_OF_INVITATION = [*_OF_MEMBER, s.DEMOTE_BEN, s.WITHDRAW, s.ACCEPT, s.EXPIRE, s.WEEK]
+_MEANWHILE = [*_OF_MEMBER, *_OF_ROLE, *_OF_TENANT, s.OFF, s.ON, s.SECOND, s.EXPIRE, s.SWEEP, s.RELAY]
 
 
 class Race(NamedTuple):
@@ -41,7 +44,7 @@ def _forms(takings, *openings):
 _AGAIN = [[("bill_again", 0, change)] for change in ({}, {"reason": "Again"}, {"status": "ACTIVE"})]
 
 
-class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, RunRules, LeaseTakingRules):
+class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, InvitationRules, LimitRules, ExternalRules, LeaseTakingRules):
     races = (
         _forms(_OF_MEMBER, *(("open_member", T, "cai", edit) for edit in MEMBER_EDITS)),
         _forms(_OF_ROLE, *(("open_role", T, "editor", edit) for edit in ROLE_EDITS)),
@@ -52,6 +55,9 @@ class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, RunRules,
         Race([[("start_rollout", "pro", 0, strategy)] for strategy in ("merge", "reset")], _OF_ROLE, [[s.ROLL]]),
         Race([[s.CLAIM, s.RUN_UNDER_LEASE]], [*_OF_MEMBER, s.DISINHERIT], [[s.DELIVER]]),
         Race([[s.OFF]], _OF_ROLE, [[s.ON]]),
+        Race([[s.STATEMENT, s.THROTTLE]], [*_OF_MEMBER, *_OF_TENANT], [[s.DELIVER], [s.THROTTLE]]),
+        Race([[s.EXPORT], [s.EXPORT, s.START]], [*_OF_MEMBER, s.NARROW, s.DOWNGRADE, s.SILENCE], [[s.START, s.REPORT]]),
+        Race([[s.INVITE], [s.BEN_INVITES], [s.LEND, s.INVITE]], _OF_INVITATION, [[s.ACCEPT], [("accept", "eli")]]),
     )
 
     # Hypothesis's own draws cluster, and in a short run leave whole kinds of race out.
@@ -72,7 +78,10 @@ class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, RunRules,
         self.change_plan(T, "pro")
         self.apply(T, "pro", 0, "reset")
         self.save_role(T, "operator", "editor", "editor", True)
+        self.delete_member(T, "operator", "eli")
+        self.save_member(T, "operator", "ben", ["admin"])
         self.save_member(T, "operator", "cai", ["editor"])
+        self.both("consume", T, "service", limit="projects", amount=-9, key=None)
 
 
 class RosterOvertakingRules(OvertakingRules, RosterRules):

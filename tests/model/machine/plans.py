@@ -8,7 +8,8 @@ from hypothesis.stateful import precondition, rule
 
 from tests.model import opening, wire
 from tests.model.machine.base import SideBySide, grants, picks, recent, tenants
-from tests.model.reference.access import RESOURCES, Version
+from tests.model.reference.access import RESOURCES
+from tests.model.reference.terms import Version
 from tests.model.watch.asks import Ask, Cause
 
 plans = st.sampled_from(["pro", "basic"])
@@ -28,9 +29,13 @@ class PlanRules(SideBySide):
         left_out=st.sampled_from([None, *RESOURCES]),
         defaults=st.dictionaries(st.sampled_from(opening.ROLES), grants),
         publish=st.sampled_from([True, True, False]),
+        limits=st.sampled_from([{}, opening.limits(2, 0, 1), opening.limits(5, 4, 4, "day")]),
+        withheld=st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([["edit"], ["view"]]), max_size=1),
     )
-    def save_draft(self, plan, left_out, defaults, publish):
-        self.drafts[plan] = {"entitlements": [name for name in RESOURCES if name != left_out], "defaults": defaults}
+    def save_draft(self, plan, left_out, defaults, publish, limits, withheld):
+        included = [name for name in RESOURCES if name != left_out]
+        withheld = {name: actions for name, actions in withheld.items() if name in included}
+        self.drafts[plan] = {"entitlements": included, "defaults": defaults, "limits": limits, "withheld": withheld}
         self.compare("save_draft", {"problem": None}, wire.save_draft(self.system.operator, plan, **self.drafts[plan]))
         if publish:
             self.publish(plan)

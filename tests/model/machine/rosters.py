@@ -59,7 +59,7 @@ class RosterRules(SideBySide):
     def queue_restore(self, back=0, option=None):
         tenant, backup, then = recent(self.backups, back)
         people = [] if option == "leave_out_removed" else [("member",), ("active",)]
-        wants = matching([*people, ("holds",), ("role",), ("admin",)], then)
+        wants = matching([*people, ("holds",), ("keeps",), ("role",), ("admin",)], then)
         # A backup holds overrides, and what those come to depends on today's plan.
         wants += [("grant", role) for _, role in matching([("role",)], then)]
         self.queue(tenant, "restore", backup | ({option: True} if option else {}), wants)

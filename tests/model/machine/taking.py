@@ -16,7 +16,8 @@ class TakingRules(SideBySide):
 
     def admin_of(self, tenant, needs, other_than=None, not_holding=None):
         allowed = self.watches[tenant].allowed
-        admins = (user for _, user in matching([("administers",)], allowed) if user != other_than)
+        lasting = {user for _, user, role in matching([("keeps",)], allowed) if ("admin", role) in allowed}
+        admins = (user for _, user in matching([("administers",)], allowed) if user in lasting - {other_than})
         admin = next((user for user in admins if ("holds", user, not_holding) not in allowed), None)
         return admin if matching([needs], allowed) else None
 
@@ -50,6 +51,8 @@ class TakingRules(SideBySide):
 
     @rule(tenant=tenants, role=roles)
     def take_role(self, tenant, role):
+        # A role that has run out is in use until the sweep has recorded that.
+        self.sweep_tenants()
         held = any(name == role for *_, name in matching([("holds",)], self.watches[tenant].allowed))
         if admin := not held and self.admin_of(tenant, ("role", role)):
             self.both("delete_role", tenant, admin, self.taking(tenant, ("role", role)), role=role)

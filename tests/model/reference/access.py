@@ -1,28 +1,21 @@
 """What a tenant consists of, and every question that can be asked of it."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from tests.model.reference.billing import Subscription
-from tests.model.reference.replies import Refusal
+from tests.model.reference.replies import Refusal, stamp
+from tests.model.reference.terms import ALWAYS_AVAILABLE, Version
 
-RESOURCES = ["sales", "sales.invoices", "reports"]
+RESOURCES = ["sales", "sales.invoices", ALWAYS_AVAILABLE, "reports"]
 ACTIONS = ["view", "edit"]
 USERS = ["ana", "ben", "cai", "dee", "eli"]
 QUESTIONS = [(user, resource, action) for user in USERS for resource in RESOURCES for action in ACTIONS]
 SOURCES = ["override", "default", "local", "none"]
-PLATFORM = ("operator", "service")
+PLATFORM = ("operator", "service", "backend")
 ADMINS = ("admin", "operator")
-
-
-@dataclass(frozen=True)
-class Version:
-    plan: str
-    number: int
-    entitlements: list
-    defaults: dict
-
-    def includes(self, resource):
-        return resource in self.entitlements and resource.split(".")[0] in self.entitlements
+MANAGERS = (*ADMINS, "backend")
 
 
 @dataclass(frozen=True)
@@ -40,6 +33,24 @@ class Member:
     roles: list
     active: bool = True
     name: str | None = None
+    until: dict = field(default_factory=dict)
+    # The last instant at which one of their roles ran out.
+    lapsed_at: int = field(default=0, compare=False)
+
+    def at(self, now):
+        over = {name: at for name, at in self.until.items() if at <= now}
+        roles = [name for name in self.roles if name not in over]
+        until = {name: at for name, at in self.until.items() if name not in over}
+        return replace(self, roles=roles, until=until, lapsed_at=max([self.lapsed_at, *over.values()]))
+
+    def exceeds(self, other):
+        """Whether they have anything, or have it for longer."""
+        if not other or self.active > other.active:
+            return True
+        return any(self._end_of(name) > other._end_of(name) for name in self.roles)
+
+    def _end_of(self, role):
+        return self.until.get(role, math.inf) if role in self.roles else 0
 
 
 @dataclass
@@ -55,6 +66,17 @@ class Access:
     workspace: str | None = None
     writes_enabled: bool = True
     connected: bool = False
+    # Every add-on, and those of them that have not run out.
+    addons: dict = field(default_factory=dict)
+    running: dict = field(default_factory=dict)
+
+    @property
+    def plan(self):
+        return reduce(Version.plus, self.running.values(), self.pinned)
+
+    @property
+    def seats(self):
+        return sum(member.active for member in self.members.values())
 
     def decide(self, now, user, resource, action):
         """The reason and its source. With no time, the tenant's status is left out."""
@@ -62,16 +84,18 @@ class Access:
             return "not_a_member", "membership"
         if not self.members[user].active:
             return "member_inactive", "membership"
-        if lapse := now is not None and self.lapse(now, action):
+        if lapse := now is not None and self.lapse(now, action, resource):
             return lapse, "tenant"
-        if not self.pinned.includes(resource):
+        if not self.plan.includes(resource, action):
             return "not_in_plan", "entitlement"
         return self.roles_say(user, resource, action)
 
     def status(self, now):
         return "SUSPENDED" if self.hold else self.subscription.status(now)
 
-    def lapse(self, now, action):
+    def lapse(self, now, action, resource=None):
+        if resource == ALWAYS_AVAILABLE and not self.hold:
+            return None
         status = self.status(now)
         if status == "SUSPENDED":
             return "tenant_suspended"
@@ -83,8 +107,8 @@ class Access:
             return "granted", min(granting, key=SOURCES.index)
         return "role_lacks_permission", min((source for _, source in settings), key=SOURCES.index, default="none")
 
-    def is_admin(self, user):
-        return self.members[user].active and any(self.roles[name].admin for name in self.members[user].roles)
+    def is_admin(self, user, at=0):
+        return self.members[user].active and any(self.roles[name].admin for name in self.members[user].at(at).roles)
 
     def admit(self, now, actor, open_to, action=None):
         """`action` is what the route counts as for the tenant's status; None works in any."""
@@ -125,7 +149,7 @@ class Access:
         }
 
     def read_permissions(self, now, actor, role):
-        self.admit(now, actor, ADMINS)
+        self.admit(now, actor, MANAGERS)
         found = self.role(role)
         return {"version": found.version, "overrides": found.overrides if self.use_plan_templates else found.local}
 
@@ -134,6 +158,7 @@ class Access:
         return {
             "items.id": users,
             "items.roles": [self.members[user].roles for user in users],
+            "items.roles_until": [{name: stamp(at) for name, at in self.members[u].until.items()} for u in users],
             "items.name": [self.members[user].name for user in users],
             "items.active": [self.members[user].active for user in users],
         }
@@ -154,7 +179,7 @@ class Access:
         return self.roles[name]
 
     def _setting(self, role, resource):
-        layers = {"override": role.overrides, "default": self.pinned.defaults.get(role.inherits, {})}
+        layers = {"override": role.overrides, "default": self.plan.defaults.get(role.inherits, {})}
         for source, grants in ((layers if self.use_plan_templates else {}) | {"local": role.local}).items():
             if resource in grants:
                 return grants[resource], source

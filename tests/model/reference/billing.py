@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-GRACE = 7 * 86_400_000
+DAY = 86_400_000
+GRACE = 7 * DAY
 _NEVER = float("inf")
 
 

@@ -1,5 +1,6 @@
-"""What every change to a tenant owes: an admin left, its audit entries, and a new tag for what it touched."""
+"""What every change to a tenant owes: an admin left, a seat for each newcomer, its audit entries, and new tags."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from tests.model.reference.access import Access
@@ -17,6 +18,10 @@ def subject_of(arguments):
     return ("role", arguments["role"]) if "role" in arguments else TENANT
 
 
+def without(mapping, key):
+    return {name: value for name, value in mapping.items() if name != key}
+
+
 @dataclass
 class Changing(Access):
     trail: tuple = ()
@@ -24,6 +29,32 @@ class Changing(Access):
     stamps: dict = field(default_factory=dict)
     moved_at: int = 0
     roles_edited_at: int = 0
+    invitations: dict = field(default_factory=dict)
+    # For each user, how long the trail was when they had last lost something.
+    losses: dict = field(default_factory=dict)
+    # Each role and add-on that has run out, and by member the roles that are yet to be recorded.
+    expired: tuple = ()
+    unrecorded: dict = field(default_factory=dict)
+    used: dict = field(default_factory=dict)
+    receipts: dict = field(default_factory=dict)
+
+    def catch_up(self, now):
+        """Lets what has run out by now end. Every step takes it that this was done."""
+        for user, member in self.members.items():
+            if over := [name for name, at in member.until.items() if at <= now]:
+                self.members = self.members | {user: member.at(now)}
+                self.expired += tuple(("member", user, name) for name in over)
+                self.unrecorded = self.unrecorded | {user: [*self.unrecorded.get(user, []), *over]}
+                self._touch(("member", user))
+        for name, addon in self.running.items():
+            if now >= (addon.until or math.inf):
+                self.running = without(self.running, name)
+                self.expired += (("addon", name),)
+        return self
+
+    def record_expiry(self, user):
+        self.unrecorded = without(self.unrecorded, user)
+        self._touch(("member", user))
 
     def tag(self, now, thing):
         """Stands for an ETag. Only the tenant changes with the clock."""
@@ -39,15 +70,23 @@ class Changing(Access):
         after = replace(self, **values)
         if after == self:
             return False
-        if not any(map(after.is_admin, after.members)):
+        if not any(after.is_admin(user, at=math.inf) for user in after.members):
             raise Refusal(409, "last_admin")
+        if after.seats > max(self.seats, self.plan.most("seats")):
+            raise Refusal(409, "limit_reached", {"limit": "seats", "used": self.seats, "max": self.plan.most("seats")})
         after.trail, was = self.trail + actions, self._things()
         changed = [thing for thing, value in after._things().items() if value != was.get(thing)]
-        after.stamps = self.stamps | {thing: self.stamps.get(thing, 0) + 1 for thing in changed}
+        after._touch(*changed)
+        losers = [user for user, member in self.members.items() if member.exceeds(after.members.get(user))]
+        after.losses = self.losses | dict.fromkeys(losers, len(after.trail))
+        after.unrecorded = {u: over for u, over in self.unrecorded.items() if after.members.get(u) == self.members[u]}
         after.moved_at = self.moved_at if after.pinned == self.pinned else now
         after.roles_edited_at = self.roles_edited_at if after.roles == self.roles else now
         vars(self).update(vars(after))
         return True
+
+    def _touch(self, *things):
+        self.stamps = self.stamps | {thing: self.stamps.get(thing, 0) + 1 for thing in things}
 
     def _things(self):
         settings = self.pinned, self.hold, self.use_plan_templates, self.workspace, self.writes_enabled

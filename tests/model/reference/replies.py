@@ -1,5 +1,7 @@
 """A predicted reply is a dict of the fields that matter, by dotted path. `problem` is None for a success."""
 
+from datetime import UTC, datetime
+
 
 class Refusal(Exception):
     def __init__(self, status, code, fields=None):
@@ -11,6 +13,10 @@ def predict(step, *arguments, **named):
         return {"problem": None} | (step(*arguments, **named) or {})
     except Refusal as refusal:
         return refusal.fields
+
+
+def stamp(instant):
+    return instant and f"{datetime.fromtimestamp(instant // 1000, UTC):%Y-%m-%dT%H:%M:%S}.{instant % 1000:03}Z"
 
 
 def differences(predicted, answer):

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
+from tests.model.reference.billing import DAY
 from tests.model.reference.locks import obstacle
 from tests.model.reference.replies import Refusal
+from tests.model.reference.terms import ALWAYS_AVAILABLE
 
+EXTERNAL, SILENCE = "export", 20_000
 TYPES = {
     "invoice": {"resource": "sales.invoices", "action": "edit"},
     "report": {"resource": "reports", "action": "view", "system_allowed": True},
@@ -14,6 +17,15 @@ TYPES = {
         "system_allowed": True,
         "requires_connection": "erp",
         "requires_writes": True,
+    },
+    "statement": {"resource": ALWAYS_AVAILABLE, "action": "edit", "system_allowed": True, "consumes": {"exports": 2}},
+    EXTERNAL: {
+        "resource": "sales",
+        "action": "edit",
+        "system_allowed": True,
+        "consumes": {"projects": 1},
+        "executor": {"external": True},
+        "timeout_seconds": SILENCE // 1000,
     },
 }
 
@@ -30,6 +42,12 @@ class Run:
     started: bool = False
     cancelled: bool = False
     reason: str | None = None
+    failure: str | None = None
+    queued_at: int = 0
+
+    @property
+    def consumes(self):
+        return TYPES[self.type].get("consumes", {})
 
     def denial(self, tenant, now):
         needs, person = TYPES[self.type], self.actor != "service"
@@ -39,12 +57,13 @@ class Run:
             "workspace_mismatch": tenant.workspace != self.workspace,
             "initiator_missing": person and not member,
             "initiator_inactive": member and not member.active,
-            "not_in_plan": not tenant.pinned.includes(needs["resource"]),
+            "not_in_plan": not tenant.plan.includes(needs["resource"], needs["action"]),
             "missing_capability": person and not may,
             "system_not_allowed": not person and not needs.get("system_allowed"),
-            "tenant_not_operable": tenant.lapse(now, needs["action"]),
+            "tenant_not_operable": tenant.lapse(now, needs["action"], needs["resource"]),
             "provider_connection_invalid": needs.get("requires_connection") and not tenant.connected,
             "write_gate_blocked": needs.get("requires_writes") and not tenant.writes_enabled,
+            "limit_reached": not self.started and not tenant.fits(now, self.consumes),
             "lock_lost": self.lease and not self._lease_stands(tenant, now),
         }
         return next((reason for reason, applies in obstacles.items() if applies), None)
@@ -58,15 +77,22 @@ class Run:
             raise Refusal(403, reason)
         return {"status": "queued", "authority": "system_authority" if self.actor == "service" else "actor_bound"}
 
-    def deliver(self, tenant, now):
-        """Whether this delivery is the one that does work."""
+    def deliver(self, tenant, now, throttled=False):
+        """Whether this delivery is the one that does work. `throttled` is the executor's state throughout."""
         if self.started or self.reason:
             return False
         self.reason = "cancelled" if self.cancelled else self.denial(tenant, now)
-        self.started = self.reason is None
-        if self.started:
-            self.items = [replace(self, item_count=0, started=False) for _ in range(self.item_count)]
-        return self.started and not self.items
+        throttled = throttled and not self.item_count
+        if self.reason or (throttled and now < self.queued_at + DAY):
+            return False
+        self.items = [replace(self, item_count=0, queued_at=now) for _ in range(self.item_count)]
+        self.begin(tenant, now)
+        self.failure = "executor_unreachable" if throttled else None
+        return not (self.items or throttled)
+
+    def begin(self, tenant, now):
+        self.started = True
+        tenant.count(now, {} if self.item_count else self.consumes)
 
     def cancel(self):
         status = self.read()["status"]
@@ -84,11 +110,13 @@ class Run:
         if self.reason:
             return {"status": "completed", "outcome": "blocked", "decision.reason": self.reason, "started_at": None}
         parts = self.items or [self]
-        succeeded, blocked = sum(part.started for part in parts), sum(bool(part.reason) for part in parts)
-        counts = {"total": succeeded + blocked, "succeeded": succeeded, "failed": 0, "blocked": blocked}
+        failed, blocked = sum(bool(part.failure) for part in parts), sum(bool(part.reason) for part in parts)
+        succeeded = sum(part.started for part in parts) - failed
+        counts = {"total": succeeded + failed + blocked, "succeeded": succeeded, "failed": failed, "blocked": blocked}
         if counts["total"] < len(parts):
             return {"status": "running", "outcome": "pending", "summary_counts": counts}
-        outcome = "succeeded" if not blocked else "partially_succeeded" if succeeded else "blocked"
+        outcome = "partially_succeeded" if succeeded else "failed" if failed else "blocked"
+        outcome = "succeeded" if succeeded == len(parts) else outcome
         return {"status": "completed", "outcome": outcome, "summary_counts": counts}
 
     def _lease_stands(self, tenant, now):

@@ -2,24 +2,27 @@
 
 from dataclasses import replace
 
-from tests.model.reference.access import ADMINS, Member, Role
-from tests.model.reference.changes import Changing
+from tests.model.reference.access import ADMINS, MANAGERS, Member, Role
+from tests.model.reference.changes import Changing, without
 from tests.model.reference.replies import Refusal
 
 
 class Staff(Changing):
-    def save_member(self, now, actor, user, seen=None, **fields):
+    def save_member(self, now, actor, user, seen=None, roles_until=None, **fields):
         self._begin(now, actor, ("member", user), seen)
-        self._set_member(now, actor, user, replace(self.members.get(user, Member([])), **{"active": True} | fields))
+        whole = {"active": True, "until": roles_until or {}} | fields
+        self._set_member(now, actor, user, replace(self.members.get(user, Member([])), **whole))
 
-    def patch_member(self, now, actor, user, seen=None, **fields):
+    def patch_member(self, now, actor, user, seen=None, roles_until=None, **fields):
         self._begin(now, actor, ("member", user), seen)
-        self._set_member(now, actor, user, replace(self.member(user), **fields))
+        after = replace(self.member(user), **fields)
+        kept = {name: at for name, at in after.until.items() if name in after.roles}
+        self._set_member(now, actor, user, replace(after, until=kept if roles_until is None else roles_until))
 
     def delete_member(self, now, actor, user, seen=None):
         self._begin(now, actor, ("member", user), seen)
         self.member(user)
-        self._become(now, "member.deleted", members=_without(self.members, user))
+        self._become(now, "member.deleted", members=without(self.members, user))
 
     def save_role(self, now, actor, role, seen=None, **fields):
         self._begin(now, actor, ("role", role), seen)
@@ -32,9 +35,9 @@ class Staff(Changing):
     def delete_role(self, now, actor, role):
         self.admit(now, actor, ADMINS)
         self.role(role)
-        if any(role in member.roles for member in self.members.values()):
+        if any(role in member.roles + self.unrecorded.get(user, []) for user, member in self.members.items()):
             raise Refusal(409, "role_in_use")
-        self._become(now, "role.deleted", roles=_without(self.roles, role))
+        self._become(now, "role.deleted", roles=without(self.roles, role))
 
     def save_permissions(self, now, actor, role, expected_version, overrides, seen=None):
         self._begin(now, actor, ("role", role), seen)
@@ -49,25 +52,26 @@ class Staff(Changing):
         return {"version": saved.version, "overrides": overrides}
 
     def _begin(self, now, actor, thing, seen):
-        self.admit(now, actor, ADMINS)
+        self.admit(now, actor, MANAGERS if thing[0] == "member" else ADMINS)
         self._require(now, thing, seen)
 
     def _set_member(self, now, actor, user, after):
         before = self.members.get(user)
         if not set(after.roles) <= set(self.roles):
             raise Refusal(400, "invalid_request")
+        after, instants = after.at(now), [now, *(before.until.values() if before else [])]
         if (
             not before
             or after.active > before.active
             or _merely("name", before, after)
-            or self._widens(map(self.role, before.roles), map(self.role, after.roles))
+            or any(self._widens(*(map(self.role, m.at(at).roles) for m in (before, after))) for at in instants)
         ):
             self.require_standing(now, actor)
         self._become(now, f"member.{'updated' if before else 'created'}", members=self.members | {user: after})
 
     def _set_role(self, now, actor, name, after):
         before = self.roles.get(name)
-        if after.inherits not in (None, before and before.inherits, *self.pinned.defaults):
+        if after.inherits not in (None, before and before.inherits, *self.plan.defaults):
             raise Refusal(400, "invalid_request")
         if not before or _merely("label", before, after) or self._widens([before], [after]):
             self.require_standing(now, actor)
@@ -78,8 +82,4 @@ class Staff(Changing):
 
 
 def _merely(name, before, after):
-    return [key for key, value in vars(after).items() if value != getattr(before, key)] == [name]
-
-
-def _without(mapping, key):
-    return {name: value for name, value in mapping.items() if name != key}
+    return after != before and replace(after, **{name: getattr(before, name)}) == before

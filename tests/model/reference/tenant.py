@@ -5,11 +5,12 @@ from dataclasses import replace
 from tests.model.reference.access import ADMINS, PLATFORM, RESOURCES, Member, Role
 from tests.model.reference.billing import Event
 from tests.model.reference.changes import TENANT
+from tests.model.reference.invitations import Inviting
+from tests.model.reference.limits import Limited
 from tests.model.reference.replies import Refusal
-from tests.model.reference.staff import Staff
 
 
-class Tenant(Staff):
+class Tenant(Inviting, Limited):
     @classmethod
     def new(cls, version, admin):
         roles = {name: Role(name) for name in version.defaults}
@@ -71,7 +72,7 @@ class Tenant(Staff):
         return _result("applied" if changed else "unchanged")
 
     def _usable(self, name):
-        return {power for power in self.powers(self.roles[name]) if self.pinned.includes(power[0])}
+        return {power for power in self.powers(self.roles[name]) if power == "administer" or self.plan.includes(*power)}
 
     def _localized(self, role):
         has = {name: self._setting(role, name)[0] for name in RESOURCES}
@@ -80,9 +81,9 @@ class Tenant(Staff):
     def _switched(self, role):
         had, defaults = (
             {name: role.local.get(name, []) for name in RESOURCES},
-            self.pinned.defaults.get(role.inherits, {}),
+            self.plan.defaults.get(role.inherits, {}),
         )
-        needed = [name for name in defaults if self.pinned.includes(name) and defaults[name] != had[name]]
+        needed = [name for name in defaults if self.plan.includes(name) and defaults[name] != had[name]]
         still_true = [name for name in role.overrides if role.overrides[name] == had[name]]
         overrides = {name: had[name] for name in (*needed, *still_true)}
         return replace(

@@ -11,6 +11,8 @@ class Cause(Flag):
     MOVE = auto()
     EDIT = auto()
     ANY = MOVE | EDIT
+    # An add-on ended. What a plan or an admin gives after that is a gift of its own.
+    ADDON = auto()
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,11 @@ class Ask:
 
 
 def as_member(user, roles=(), active=True):
-    return [("member", user), *[("active", user)] * active, *(("holds", user, role) for role in roles)]
+    return [("member", user), *[("active", user)] * active, *as_holder(user, *roles)]
+
+
+def as_holder(user, *roles):
+    return [(kind, user, role) for role in roles for kind in ("holds", "keeps")]
 
 
 def as_row(role, resource, actions):

@@ -72,7 +72,10 @@ class Watch:
     def _remember(self, allowed, pin, now):
         queued_at = min((ask.knew for ask in self._asks if ask.queued), default=math.inf)
         loss = Loss(self.step, Cause.EDIT if pin == self.pin else Cause.MOVE, queued_at)
-        self._losses |= dict.fromkeys(self.allowed - allowed, loss)
+        lost = self.allowed - allowed
+        self._losses |= dict.fromkeys(lost, loss)
+        if matching([("addon",)], lost):
+            self._losses |= dict.fromkeys(matching([("grant",)], lost), loss._replace(cause=Cause.ADDON))
         for ask in self._asks:
             if ask.event:
                 self.ledger.note(self.step, ask.event, now)

@@ -3,9 +3,10 @@
 Answers are what people feel:
     ("may", user, resource, action)   ("administers", user)   ("saves", holder, record, fence)
 Grounds are what someone can ask for. They are watched too, or a suspension would hide one that came back:
-    ("member", user)   ("active", user)   ("holds", user, role)
+    ("member", user)   ("active", user)   ("holds", user, role)   ("keeps", user, role), if that has no end
     ("role", role)     ("admin", role)    ("grant", role, resource, action)
     ("paid", action)   ("no hold",)       ("lease", record, fence)
+    ("addon", name)    ("invited", email)
 """
 
 from tests.model import wire
@@ -36,6 +37,15 @@ def members(operator):
         yield "member", member["id"]
         yield from [("active", member["id"])] * member["active"]
         yield from (("holds", member["id"], role) for role in member["roles"])
+        yield from (("keeps", member["id"], role) for role in member["roles"] if role not in member["roles_until"])
+
+
+def invitations(operator):
+    return {("invited", invitation["email"]) for invitation in operator.all("invitations")}
+
+
+def addons(operator):
+    return {("addon", addon["name"]) for addon in operator.get("addons").ok["items"] if addon["active"]}
 
 
 def roles(operator):

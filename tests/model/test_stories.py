@@ -1,0 +1,56 @@
+"""Histories that chance seldom draws, spelled out and held against the model. The tally shows that each got there."""
+
+import pytest
+
+from tests.model import steps as s
+from tests.model.machines import Everything, play
+from tests.model.steps import T
+
+pytestmark = pytest.mark.ministack
+
+ELI_ACCEPTS, TRAIL = ("accept", "eli"), ("read_the_trail", T)
+LAST_MOMENT = "reach_an_expiry", 1
+STORIES = {
+    "an invitation waits for a seat and a payment, and works once": (
+        [s.RELAY, s.BEN_INVITES, ELI_ACCEPTS, s.ROOM, s.FAIL, ELI_ACCEPTS, s.PAY, ELI_ACCEPTS, s.ACCEPT, TRAIL],
+        {"accept: limit_reached": 1, "accept: tenant_read_only": 1, "accept: ok": 1, "accept: invitation_invalid": 1},
+    ),
+    "an invitation ends with a withdrawal, its role, or its time": (
+        [
+            *(s.INVITE, s.WITHDRAW, s.ACCEPT),
+            *(("invite", T, "ana", ["reader"]), ("take_role", T, "reader"), s.ACCEPT),
+            *(s.INVITE, s.WEEK, s.ACCEPT, s.WITHDRAW),
+        ],
+        {"accept: invitation_invalid": 3, "withdraw: not_found": 1},
+    ),
+    "a role and an add-on end at their instant, and are audited once": (
+        [
+            *(s.DOWNGRADE, ("save_addon", T, "backend", "reporting", 60_000), ("take_from_member", T, "ben", "strip")),
+            *(("lend_role", T, "ana", user, "admin", 60_000) for user in ("cai", "ana")),
+            *(LAST_MOMENT, s.EXPIRE, s.SWEEP, s.SWEEP, s.SUSPEND, s.HOLD),
+        ],
+        {"patch_member: last_admin": 1, "expiries audited": 2},
+    ),
+    "a quota binds runs and requests alike, until its month ends": (
+        [
+            *(s.STATEMENT, s.THROTTLE, s.STATEMENT, ("consume", T, "exports", 5), ("consume_again",)),
+            *(("consume_again", 0, 1), s.DELIVER, s.DELIVER, ("reach_the_end_of_a_period", "month", 1)),
+            *(("consume", T, "exports", 2), s.SECOND, ("consume", T, "exports", 8), s.STATEMENT),
+        ],
+        {"deliver: executed": 1, "deliver: limit_reached": 1, "consume: limit_reached": 1, "consume: ok": 3},
+    ),
+    "an external run is taken, cancelled, left silent and never started": (
+        [
+            *(s.EXPORT, s.REPORT, s.START, ("start_work", 0, "second"), ("fall_silent", 1), s.REPORT, ("cancel",)),
+            *(s.REPORT, s.START, (*s.EXPORT, True), s.SILENCE, ("finish",), s.EXPORT, s.SILENCE, s.START),
+        ],
+        {"report: run_not_ready": 1, "start_work: run_taken": 2, "start_work: run_blocked": 1},
+    ),
+}
+
+
+@pytest.mark.parametrize("story", STORIES)
+def test_the_handlers_and_the_model_agree_that(ministack, story):
+    history, expected = STORIES[story]
+    tally = play(Everything, ministack, history)
+    assert {name: tally[name] for name in expected} == expected
