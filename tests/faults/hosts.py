@@ -8,10 +8,10 @@ from tests.faults.workload import Workload
 from tests.model.opening import ADDONS, ROLES
 from tests.model.reference.access import QUESTIONS, USERS
 from tests.model.reference.invitations import Ticket
-from tests.model.reference.runs import EXTERNAL
+from tests.model.reference.runs import EXTERNAL, SILENCE, TYPES
 
 INVITATIONS = Counter(invite=3, accept=5, withdraw=1)
-LIMITS = Counter(consume=6, consume_again=2, give_back=3, read_usage=2, sell=2, lend_role=2)
+LIMITS = Counter(consume=6, consume_again=2, give_back=5, read_usage=2, queue_statement=1, sell=2, lend_role=2)
 EXPORTS = Counter(queue_export=3, work=8)
 EVERYTHING = workload.CORE + INVITATIONS + LIMITS + EXPORTS + Counter(decide=14, forward=3)
 
@@ -21,6 +21,7 @@ class Hosts(Workload):
         super().__init__(recorder, *arguments)
         self._in_process = InProcess(recorder.system)
         self._tickets, self._keyed, self._granted, self._exports = [], [], [], []
+        self._paid = set()
 
     def decide(self, tenant):
         self._recorder.request("decide", tenant, "service", self._in_process.decide, questions=QUESTIONS)
@@ -79,6 +80,9 @@ class Hosts(Workload):
     def read_usage(self, tenant):
         self._send("read_usage", tenant, "service")
 
+    def queue_statement(self, tenant):
+        self._queue(tenant, type="statement")
+
     def queue_export(self, tenant):
         if run := self._queue(tenant, type=EXTERNAL):
             self._exports.append((tenant, run))
@@ -92,7 +96,15 @@ class Hosts(Workload):
         started = any(call.told_to_work for call in self._recorder.history.attempts_at(run))
         step = self._pick("start_work", *["report"] * 5, "finish") if started else "start_work"
         failure = self._pick(None, None, {"code": "broke", "detail": "It broke."})
-        self._send(step, tenant, "service", **sent, **{"failure": failure} if step == "finish" else {})
+        done = self._send(step, tenant, "service", **sent, **{"failure": failure} if step == "finish" else {})
+        if done.told_to_work and run not in self._paid:
+            # The host gives back what the run consumed, or soon no more would start.
+            self._paid.add(run)
+            self._granted.append((tenant, TYPES[EXTERNAL]["consumes"]["projects"]))
+
+    def fall_silent(self, _tenant):
+        with self._ticking:
+            self._clock.advance(SILENCE / 1000)
 
     def _count(self, tenant, limit, amount):
         sent = {"limit": limit, "amount": amount, "key": self._pick(None, *[f"key{next(self._keys)}"] * 5)}

@@ -2,11 +2,11 @@
 
 import json
 import os
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from unittest.mock import patch
 
-from gatehouse.errors import Unavailable
+from gatehouse.events import forwarding
 from gatehouse.runs.values import RunStatus
 from tests.model.mutations import Patch
 
@@ -98,7 +98,7 @@ def without_via(init, trail, tenant, actor, *terms):
 
 
 def giving_up(put, *terms):
-    with suppress(Unavailable):
+    with patch.object(forwarding, "_REJECTED", {"InternalFailure"}):
         put(*terms)
 
 

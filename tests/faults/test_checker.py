@@ -26,8 +26,8 @@ pytestmark = [pytest.mark.ministack, pytest.mark.slow]
 SAVES, MEMBERS = Counter(save=2, look=1, check=1), Counter(change_member=1, check=1)
 LEASES = Counter(claim=3, use_lease=2, override=3)
 RUNS = Counter(start_run=2, deliver=5)
-COUNTS, WORK = Counter(consume=3, consume_again=1), Counter(queue_export=1, work=6)
-EVENTS = Counter(hold=1, forward=1)
+COUNTS, WORK = Counter(consume=3, consume_again=1), Counter(queue_export=1, work=8)
+EVENTS = Counter(change_member=1, forward=1)
 MUTATIONS = {
     "the head's condition": (without_condition("HEAD", "Put"), SAVES, Promise.SERIAL_CHANGES),
     "the perm_version bump": (without_bump("perm_version"), SAVES, Promise.TRUE_ANSWER),
@@ -63,7 +63,7 @@ MUTATIONS = {
     "a key's receipt": (Patch(usage, "open_meter", m.forgetting_the_key), COUNTS, Promise.COUNTED_ONCE),
     "the refund of a requeued run": (
         Patch(lifecycle, "requeue", lambda requeue, *terms: requeue(*terms[:2], [])),
-        RUNS,
+        Counter(queue_statement=1, deliver=3),
         Promise.COUNTED_ONCE,
     ),
     "the audit of an expiry": (giving(members, "record_expiries", False), Counter(lend_role=2, wait=1), Promise.EXPIRY),
@@ -75,20 +75,20 @@ MUTATIONS = {
     "a run's one worker": (Patch(external, "start", m.starting_for_anyone), WORK, Promise.AT_MOST_ONCE),
     "the gate at each report": (
         Patch(reports, "inquire", m.trusting_the_start),
-        WORK + Counter(cancel=1, hold=2),
+        WORK + Counter(cancel=2),
         Promise.STOPS,
     ),
     "the timeout of silence": (
         Patch(reports, "record_lapse", lambda _, _runtime, run: run),
-        WORK + Counter(wait=12),
+        WORK + Counter(fall_silent=1),
         Promise.SILENCE,
     ),
-    "handing a batch back": (Patch(forwarding, "_put", m.giving_up), EVENTS, Promise.DELIVERED),
+    "sending a failed entry again": (Patch(forwarding, "_put", m.giving_up), EVENTS, Promise.DELIVERED),
     "an event's own id": (Patch(forwarding, "_detail", m.with_a_new_id), EVENTS, Promise.DEDUPLICATED),
     "an entry's revision": (Patch(Trail, "__init__", lambda init, *terms: init(*terms[:4])), EVENTS, Promise.ORDERED),
 }
 # Any change to the product's calls reshuffles what a seed does, so no test leans on one seed.
-SEEDS, OPERATIONS = range(20), 50
+SEEDS, OPERATIONS = range(30), 40
 
 
 @pytest.mark.parametrize("name", MUTATIONS)
