@@ -25,7 +25,8 @@ class Operation:
     unanswered: int = field(default=0, repr=False)
     # Who sent it for the actor.
     via: str | None = None
-    calls: int = field(default=0, repr=False)
+    # Whether its first call was for a head. A check in process that is given another's read makes none such.
+    read_a_head: bool | None = field(default=None, repr=False)
 
     def __str__(self):
         return f"{self!r} -> {self.answer}"

@@ -77,7 +77,8 @@ class Injector:
 
     def _before(self, call):
         self._turns.give_way()
-        self.operation.calls += 1
+        if self.operation.read_a_head is None:
+            self.operation.read_a_head = call.mentions('"HEAD"')
         refusal = self._refusal(call)
         self._local.refused = refusal is not None
         self.operation.unanswered += refusal is None

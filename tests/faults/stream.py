@@ -34,7 +34,7 @@ class Stream:
         self._refusing = self._injector.strikes(Fault.BUS_OUTAGE, _MISHAPS)
         with suppress(Unavailable, Killed):
             self._system.invoke("event_forwarder", {"Records": batch})
-            for record in [] if self._injector.strikes(Fault.REPEATED_BATCH, _MISHAPS) else batch:
+            for record in [] if self._injector.strikes(Fault.REPEATED_BATCH, 2 * _MISHAPS) else batch:
                 self._waiting.pop(_id(record), None)
         return True
 

@@ -20,7 +20,7 @@ def summary(history):
     audited = [entry["user_agent"] for trail in history.trails.values() for entry in trail]
     tally["audit entries"] = len(audited)
     tally["indeterminate requests that took effect"] = len({r.id for r in requests if r.indeterminate} & set(audited))
-    tally["checks in process that made no read"] = sum(op.succeeded and not op.calls for op in history.of("decide"))
+    tally["checks that shared a read"] = sum(op.succeeded and not op.read_a_head for op in history.of("decide"))
     tally["requests through the backend"] = sum(bool(request.via) for request in requests)
     tally["events"] = len(history.events)
     tally.update(f"refused: {r.answer['code']}" for r in requests if r.answer and r.answer.status in (409, 410))
@@ -52,7 +52,7 @@ def test_every_promise_holds_under_every_fault(ministack, first_seed):
     assert tally["request: 412"] and tally["operation: set_hold"]
     assert tally["run: succeeded"] and tally["run: blocked"]
     assert tally["refused: limit_reached"] and tally["refused: invitation_invalid"] and tally["operation: report"]
-    assert tally["checks in process that made no read"] and tally["requests through the backend"]
+    assert tally["checks that shared a read"] and tally["requests through the backend"]
 
 
 def test_every_promise_holds_when_calls_really_overlap(ministack):

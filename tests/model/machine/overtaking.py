@@ -44,7 +44,9 @@ def _forms(takings, *openings):
 _AGAIN = [[("bill_again", 0, change)] for change in ({}, {"reason": "Again"}, {"status": "ACTIVE"})]
 
 
-class OvertakingRules(AccessRules, BillingRules, FormRules, PlanRules, InvitationRules, LimitRules, ExternalRules, LeaseTakingRules):
+class OvertakingRules(
+    AccessRules, BillingRules, FormRules, PlanRules, InvitationRules, LimitRules, ExternalRules, LeaseTakingRules
+):
     races = (
         _forms(_OF_MEMBER, *(("open_member", T, "cai", edit) for edit in MEMBER_EDITS)),
         _forms(_OF_ROLE, *(("open_role", T, "editor", edit) for edit in ROLE_EDITS)),
