@@ -31,10 +31,10 @@ def summary(history):
     return tally
 
 
-def explore(emulator, seeds, operations, turns):
+def explore(emulator, seeds, operations, turns, **work):
     tally, fired = Counter(), Counter()
     for seed in seeds:
-        history, faults = simulate(emulator, seed, operations, turns=turns)
+        history, faults = simulate(emulator, seed, operations, turns=turns, **work)
         found = violations(history)
         assert not found, f"seed {seed}:\n" + "\n".join(f"{promise}: {evidence}" for promise, evidence in found[:5])
         tally += summary(history)
@@ -52,11 +52,17 @@ def test_every_promise_holds_under_every_fault(ministack, first_seed):
     assert tally["request: 412"] and tally["operation: set_hold"]
     assert tally["run: succeeded"] and tally["run: blocked"]
     assert tally["refused: limit_reached"] and tally["refused: invitation_invalid"] and tally["operation: report"]
-    assert tally["checks that shared a read"] and tally["requests through the backend"]
+    assert tally["requests through the backend"]
 
 
 def test_every_promise_holds_when_calls_really_overlap(ministack):
     explore(ministack, range(1000, 1005 if SOAK else 1001), 1000 if SOAK else 150, Free)
+
+
+def test_no_check_is_stale_when_most_clients_decide_in_process_at_once(ministack):
+    mix = Counter(decide=16, change_member=1, hold=1, subscribe=1, lend_role=1, sell=1, wait=1)
+    tally, _ = explore(ministack, range(2000, 2005 if SOAK else 2001), 200, Seeded, mix=mix, tenants=["acme"])
+    assert tally["checks that shared a read"] > 10
 
 
 def test_a_seed_gives_the_same_history_every_time(ministack):
