@@ -34,14 +34,15 @@ class Member:
     active: bool = True
     name: str | None = None
     until: dict = field(default_factory=dict)
-    # The last instant at which one of their roles ran out.
-    lapsed_at: int = field(default=0, compare=False)
+    # When each role ran out that they have not been given again.
+    lapsed: dict = field(default_factory=dict, compare=False)
 
     def at(self, now):
         over = {name: at for name, at in self.until.items() if at <= now}
         roles = [name for name in self.roles if name not in over]
         until = {name: at for name, at in self.until.items() if name not in over}
-        return replace(self, roles=roles, until=until, lapsed_at=max([self.lapsed_at, *over.values()]))
+        lapsed = {name: at for name, at in (self.lapsed | over).items() if name not in roles}
+        return replace(self, roles=roles, until=until, lapsed=lapsed)
 
     def exceeds(self, other):
         """Whether they have anything, or have it for longer."""

@@ -47,8 +47,9 @@ class Inviting(Staff):
         invitation, before = self._open(now, ticket), self.members.get(actor)
         if not invitation or not self._stands(invitation):
             raise Refusal(410, "invitation_invalid")
-        after = _joined(before or Member([]), invitation.roles)
-        lost = self.losses.get(actor, 0) > invitation.place or (before and before.lapsed_at > invitation.made_at)
+        after = _joined(before or Member([]), invitation.roles).at(now)
+        lapsed = before and any(at > invitation.made_at for at in before.lapsed.values())
+        lost = lapsed or self.losses.get(actor, 0) > invitation.place
         if lost and after.exceeds(before):
             raise Refusal(410, "invitation_invalid")
         self.require_standing(now, actor)
