@@ -24,12 +24,21 @@ def found(world, **filters):
         ("Nun\N{COMBINING TILDE}ez", ["u1"]),
         ("strasse", ["u2"]),
         ("soren luk", ["u3"]),
+        ("nunez jose", ["u1"]),
+        ("nunez soren", []),
         ("0|j", ["auth0|Jose"]),
         ("ezu1", []),
     ],
 )
 def test_a_member_is_found_by_part_of_a_name_or_id_whatever_the_case_and_accents(world, q, users):
     assert found(world, q=q) == users
+
+
+def test_a_search_ignores_apostrophes_of_any_shape(world):
+    for user, name in {"o1": "Pat O'Brien", "o2": "Sam O\u2019Brien"}.items():
+        world.admin.put(f"members/{user}", {"roles": ["reader"], "name": name}).ok
+    for q in ("obrien", "O'Brien", "O\u2019Brien"):
+        assert found(world, q=q) == ["o1", "o2"]
 
 
 def test_filters_combine_and_see_a_change_or_an_expiry_at_once(world, clock):

@@ -44,7 +44,7 @@ def test_a_sync_names_who_it_left_out_after_another_admin_removed_them(windows, 
     expect(page.locator(".notice")).to_contain_text("would deactivate 1")
     button(page, "Retry").click()
 
-    expect(fact(page, "Left out")).to_have_text(tenant.editor.subject)
+    expect(fact(page, "Left out")).to_have_text("The editor")
     expect(fact(page, "Gain access")).to_have_text("Nobody")
 
 
@@ -55,9 +55,9 @@ def test_a_dry_run_of_a_restore_names_who_would_regain_and_lose_access(inspect, 
 
     page = windows.console(tenant.admin, f"runs/{run['id']}")
 
-    expect(page.locator(".notice")).to_contain_text("A dry run: nothing was changed")
-    expect(fact(page, "Gain access")).to_have_text(tenant.editor.subject)
-    expect(fact(page, "Lose access")).to_have_text(tenant.colleague.subject)
+    expect(page.locator(".notice")).to_contain_text("A preview: nothing was changed")
+    expect(fact(page, "Gain access")).to_have_text("The editor")
+    expect(fact(page, "Lose access")).to_have_text("The colleague")
     inspect(page)
 
 

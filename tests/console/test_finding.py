@@ -71,6 +71,12 @@ def test_a_matrix_fills_by_module_row_and_column_moves_by_keyboard_and_is_duplic
     sizes = {resource: len(actions) for resource, actions in tenant.overrides("reader").items()}
     whole = dict.fromkeys(["inventory", "inventory.products", "tasks"], 6)
     assert sizes == whole | {"sales": 2, "sales.invoices": 3, "sales.customers": 2, "sales.quotes": 2}
+    page.get_by_role("combobox", name="Show").select_option("overrides")
+    page.reload()
+    expect(page.get_by_label("Search")).to_have_value("SÁLES")
+    expect(page.get_by_role("combobox", name="Show")).to_have_value("overrides")
+    page.get_by_role("link", name="Compare roles").click()
+    expect(page.locator("th").nth(1)).to_have_text("reader")
     go(page, f"/tenants/{tenant.tenant}/roles")
     button(page, "Duplicate: reader").click()
     page.get_by_label("Id", exact=True).fill("twin")

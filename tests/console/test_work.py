@@ -32,7 +32,7 @@ def test_a_new_type_is_scheduled_started_followed_and_stopped(inspect, windows, 
     page.get_by_label("Operation type").select_option("tasks.export")
     inspect(page)
     confirm(page)
-    expect(row(page, "nightly")).to_contain_text(tenant.admin.subject)
+    expect(row(page, "nightly")).to_contain_text("The admin")
 
     go(page, f"/tenants/{tenant.tenant}/runs")
     button(page, "Start a run").click()
@@ -57,10 +57,18 @@ def test_a_restore_changes_nothing_until_its_preview_is_confirmed(inspect, windo
     page.get_by_label("Leave out").uncheck()
 
     button(page, "Preview").click()
-    expect(fact(page, "Gain access")).to_have_text(tenant.editor.subject)
+    expect(fact(page, "Gain access")).to_have_text("The editor")
+    tenant.admin.put("members/late", {"roles": ["reader"], "name": "Nora"}).ok
+    button(dialog(page), "Restore").click()
+    expect(dialog(page)).to_contain_text("Something changed since the preview")
+    expect(fact(page, "Lose access")).to_have_text("Nora")
     assert tenant.member(tenant.editor.subject).status == 404
     inspect(page)
     button(dialog(page), "Restore").click()
 
     expect(page.locator(".heading .badge")).to_have_text("Succeeded")
     assert tenant.member(tenant.editor.subject).ok["active"]
+    go(page, f"/tenants/{tenant.tenant}/runs")
+    expect(row(page, "access.restore (preview)")).to_have_count(3)
+    go(page, f"/tenants/{tenant.tenant}/audit?entity=run")
+    expect(row(page, "access.restore (preview)")).to_have_count(6)

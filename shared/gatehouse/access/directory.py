@@ -48,14 +48,17 @@ def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
         return members.list_members(view, PageQuery(limit=query.limit, cursor=query.cursor))
     if query.action and not query.resource:
         raise Invalid("resource", "is required with `action`.", "es obligatorio junto con `action`.")
-    identity, sought = ["members", view.head.id, filters], query.sought
+    identity = ["members", view.head.id, filters]
+    longest, *others = query.words or [""]
     start = cursors.unseal(identity, query.cursor) or {}
     after, deadline = start.get("after", ""), view.now + settings.PAGE_MILLISECONDS
     items: list[MemberReply] = []
     size = 0
     for sheet in _sheets(view, start.get("sheet", "")):
         for member, stamp, text in sheet.lines:
-            if member.id > after and sought in text and _passes(view, query, member.at(view.now)):
+            if member.id <= after or longest not in text:
+                continue
+            if all(word in text for word in others) and _passes(view, query, member.at(view.now)):
                 if len(items) == query.limit or size > settings.PAGE_BYTES:
                     position = {"sheet": sheet.after, "after": items[-1].id}
                     return Page(items=items, next_cursor=cursors.seal(identity, position))

@@ -188,4 +188,7 @@ def _write(run: Run) -> Write:
 
 def _entry(run: Run, actor: Actor, verb: str, before: Run | None, now: int) -> Write:
     was = before.model_dump(include={"status", "outcome"}) if before else None
-    return Trail(run.tenant, actor, now).entry(Entity.RUN, run.id, verb, was, run.model_dump(include=_AUDITED))
+    facts = run.model_dump(include=_AUDITED)
+    if run.has_options and run.payload.get("dry_run") is True:
+        facts["dry_run"] = True
+    return Trail(run.tenant, actor, now).entry(Entity.RUN, run.id, verb, was, facts)

@@ -1,10 +1,11 @@
 /** Limits, as several screens show and edit them. */
 
-/** @import { LimitTerms, Period, Usage } from "api" */
+/** @import { LimitTerms, OperationReply, Period, Usage } from "api" */
+import { all } from "./api.js";
 import { number, say, when } from "./language.js";
-import { field, idInput, input } from "./ui/controls.js";
-import { h } from "./ui/dom.js";
-import { badge, progress } from "./ui/parts.js";
+import { field, idInput, input, suggestions } from "./ui/controls.js";
+import { fill, h } from "./ui/dom.js";
+import { badge, notice, progress } from "./ui/parts.js";
 import { byName, editableRows } from "./ui/rows.js";
 
 const NEARLY_FULL = 0.8;
@@ -40,18 +41,54 @@ export function usageBar({ limit, used, max, resets_at: resets }) {
 export const amountInput = (value, attributes) =>
   input(value?.toString(), { type: "number", min: 0, max: 10 ** 15, ...attributes });
 
-/** @param {string | undefined} name */
-export const limitInput = (name) => Object.assign(idInput(), { value: name ?? "" });
+/** The limits that operation types count against. */
+export async function consumedLimits() {
+  /** @type {OperationReply[]} */ const types = await all("operation-types");
+  return types.flatMap(({ consumes }) => Object.keys(consumes ?? {}));
+}
+
+/**
+ * A limit's name. Any may be typed, so one that only looks like a known one would be saved and cap nothing.
+ * @param {string | undefined} name @param {string[]} known
+ */
+export function limitField(name, known) {
+  const control = Object.assign(idInput(), { value: name ?? "" });
+  const offered = [...new Set(["seats", ...known])];
+  const get = () => {
+    const typed = control.value;
+    const meant = offered.find((id) => [id, limitName(id)].some((form) => form.toLowerCase() === typed.toLowerCase()));
+    if (!meant || meant === typed || (meant !== "seats" && known.includes(typed))) return typed;
+    throw new Error(
+      say(
+        `“${typed}” would be a new limit beside “${meant}”. Write “${meant}”.`,
+        `«${typed}» sería un límite nuevo junto a «${meant}». Escribe «${meant}».`,
+      ),
+    );
+  };
+  const list = suggestions(
+    control,
+    offered.map((id) => [id]),
+  );
+  return { fields: [field(LIMIT, control), list], control, get };
+}
 
 /**
  * An amount for each of some limits.
- * @param {string} label
+ * @param {string} label @param {string[]} known
+ * @param {(name: string) => string | false} [doubt] A warning about a name, which does not stop the save.
  */
-export function amountRows(label) {
+export function amountRows(label, known, doubt) {
   const rows = editableRows(ADD_LIMIT, (/** @type {[string, number] | undefined} */ entry) => {
-    const [name, amount] = [limitInput(entry?.[0]), amountInput(entry?.[1], { required: true })];
-    const get = () => /** @type {[string, number]} */ ([name.value, amount.valueAsNumber]);
-    return { fields: [field(LIMIT, name), field(label, amount)], get, about: entry?.[0] };
+    const [name, amount] = [limitField(entry?.[0], known), amountInput(entry?.[1], { required: true })];
+    const warning = h("div", { class: "whole-line" });
+    const warn = () => {
+      const text = name.control.value && doubt?.(name.control.value);
+      fill(warning, text ? notice("warning", text) : null);
+    };
+    name.control.addEventListener("input", warn);
+    warn();
+    const get = () => /** @type {[string, number]} */ ([name.get(), amount.valueAsNumber]);
+    return { fields: [name.fields, field(label, amount), warning], get, about: entry?.[0] };
   });
   return {
     element: rows.element,

@@ -37,6 +37,9 @@ export const actionNames = (actions) =>
 /** @param {boolean} value */
 export const yesOrNo = (value) => (value ? say("Yes", "Sí") : "No");
 
+/** @param {string} type Of a dry run. */
+export const asPreview = (type) => `${type} (${say("preview", "vista previa")})`;
+
 export const USER_HINT = say(
   "The subject (sub) of their sign-in token.",
   "El identificador (sub) de su credencial de acceso.",

@@ -109,13 +109,17 @@ function actorDetail(entry) {
 
 /** @param {AuditEntry} entry */
 function inspect(entry) {
+  const absent =
+    entry.action === "permissions.saved"
+      ? say("The plan's default, if any", "Lo predeterminado del plan, si lo hay")
+      : "—";
   /** @type {PagedTable<Difference>} */
   const changes = new PagedTable({
     page: pagesOf(differences(entry.before, entry.after)),
     columns: [
       [say("Field", "Campo"), ({ path }) => h("code", {}, path || "—")],
-      [say("Before", "Antes"), ({ before }) => value("del", before)],
-      [say("After", "Después"), ({ after }) => value("ins", after)],
+      [say("Before", "Antes"), ({ before }) => value("del", before) ?? absent],
+      [say("After", "Después"), ({ after }) => value("ins", after) ?? absent],
     ],
     empty: () => h("p", { class: "muted" }, say("Nothing changed.", "No cambió nada.")),
   });
@@ -131,7 +135,7 @@ function inspect(entry) {
 
 /** @param {"del" | "ins"} tag @param {unknown} content */
 function value(tag, content) {
-  if (content == null) return "—";
+  if (content == null) return null;
   if (typeof content === "boolean") return h(tag, {}, content ? say("true", "sí") : say("false", "no"));
   const words = Array.isArray(content) && content.every((part) => typeof part === "string");
   return h(

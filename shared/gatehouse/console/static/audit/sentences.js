@@ -1,11 +1,12 @@
 /** An audit entry as a sentence: who did what to whom. */
 
 import { say } from "../language.js";
-import { actionName, STATUSES } from "../terms.js";
+import { actionName, asPreview, STATUSES } from "../terms.js";
 /** @import { AuditEntry } from "api" */
 import { actorName, EVENTS } from "./events.js";
 
 const PARTS_SHOWN = 3;
+const JOINED = say("{it} joined by invitation", "{it} se unió por invitación");
 
 /** @typedef {Map<string, string>} Labels */
 
@@ -19,6 +20,7 @@ export function subjectName({ entity, entity_id: id, action, before, after }, la
   const text = (/** @type {unknown[]} */ ...values) => String(values.find((value) => typeof value === "string"));
   if (entity === "permissions") return labels.get(id) ?? id;
   if (action.includes(".invitation_")) return text(sides.name, sides.email, say("someone", "alguien"));
+  if (entity === "run" && sides.dry_run) return asPreview(text(sides.type));
   return entity === "run"
     ? text(sides.type, id.slice(0, 8))
     : text(sides.name, sides.label, labels.get(entity === "role" ? id : ""), id);
@@ -29,7 +31,9 @@ export function subjectName({ entity, entity_id: id, action, before, after }, la
  * @param {AuditEntry} entry
  */
 export function sentenceAround(entry) {
-  const wording = EVENTS.get(entry.action)?.[1] ?? `{who}: ${entry.action}, {it}`;
+  // Only an invitation lets someone who is no admin add a member.
+  const joined = entry.action === "member.created" && entry.actor_role === "member" && entry.actor === entry.entity_id;
+  const wording = joined ? JOINED : (EVENTS.get(entry.action)?.[1] ?? `{who}: ${entry.action}, {it}`);
   return wording.split("{it}").map((part) => part.replace("{who}", () => actorName(entry)));
 }
 
@@ -52,9 +56,7 @@ export function gist({ entity, action, before, after }, labels) {
     parts = Object.keys({ ...was, ...is }).flatMap((resource) => {
       const [old, now] = [was, is].map((side) => (Object.hasOwn(side, resource) ? side[resource] : undefined));
       if (!now) return `${resource}: ${say("reset", "restablecido")}`;
-      const words = old
-        ? moved(old, now, actionName).join(" ")
-        : now.map(actionName).join(", ") || say("nothing", "nada");
+      const words = old ? moved(old, now, actionName).join(" ") : firstSet(now);
       return words && `${resource}: ${words}`;
     });
   } else if (entity === "plan" && is.version) {
@@ -68,6 +70,15 @@ export function gist({ entity, action, before, after }, labels) {
   }
   const found = parts.filter(Boolean);
   return found.slice(0, PARTS_SHOWN).join(" · ") + (found.length > PARTS_SHOWN ? " …" : "");
+}
+
+/**
+ * The entry does not say whether the role had a default, which a tenant's own role may not.
+ * @param {string[]} actions
+ */
+function firstSet(actions) {
+  const given = actions.map(actionName).join(", ") || say("now gives nothing", "ahora no da nada");
+  return `${given} (${say("replaces any default of the plan", "sustituye lo predeterminado del plan, si lo hay")})`;
 }
 
 /** @param {string[] | undefined} was @param {string[] | undefined} is @param {(id: string) => string} name */

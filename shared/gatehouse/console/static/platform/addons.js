@@ -42,7 +42,14 @@ export async function editAddOn(tenant, addon) {
   /** @type {[Resource[], VersionDetail]} */
   const [catalog, plan] = await Promise.all([all("catalog").then(resourcesOf), get(`tenants/${tenant}/plan`)]);
   const watched = addon && new Watched(addOnOf(tenant, addon.name), addon);
-  const [name, until, limits] = [idInput(addon?.name), instantInput(), amountRows(say("More", "Más"))];
+  const capped = Object.entries(plan.limits ?? {}).flatMap(([id, { max }]) => (max == null ? [] : [id]));
+  const idle = (/** @type {string} */ id) =>
+    !capped.includes(id) &&
+    say(
+      `The tenant's plan sets no limit “${id}”, so this raises nothing.`,
+      `El plan de la organización no fija el límite «${id}», así que esto no aumenta nada.`,
+    );
+  const [name, until, limits] = [idInput(addon?.name), instantInput(), amountRows(say("More", "Más"), capped, idle)];
   const blank = { entitlements: [], defaults: {}, limits: {}, until: null };
   /** @type {Values} */ const start = watched?.values ?? blank;
   const plain = formOf(start, { limits, until: instant(until) });
@@ -62,7 +69,7 @@ export async function editAddOn(tenant, addon) {
     editable: ({ id }) => (terms.entitlements.has(id) || inPlan.has(id)) && Boolean(role.value),
     withheld: () => [],
     changed: () => false,
-    filters: [[say("Included", "Incluidos"), ({ id }) => terms.entitlements.has(id)]],
+    filters: [["included", say("Included", "Incluidos"), ({ id }) => terms.entitlements.has(id)]],
     before: (matches) => [
       inclusionColumn(INCLUDED, matches, terms, (change) => {
         change();

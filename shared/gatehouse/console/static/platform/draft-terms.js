@@ -3,7 +3,7 @@
 /** @import { LimitTerms, Period, Resource } from "api" */
 /** @import { WorkingDraft } from "./draft.js" */
 import { say } from "../language.js";
-import { ADD_LIMIT, allowance, amountInput, LIMIT, limitInput, limitName, PERIODS } from "../limits.js";
+import { ADD_LIMIT, allowance, amountInput, consumedLimits, limitField, limitName, PERIODS } from "../limits.js";
 import { actionName } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
@@ -39,14 +39,15 @@ export function draftTerms(draft, catalog, changed) {
 }
 
 /** @param {WorkingDraft} draft */
-function editLimits(draft) {
+async function editLimits(draft) {
+  const known = [...(await consumedLimits()), ...draft.limits.keys()];
   const rows = editableRows(ADD_LIMIT, (/** @type {[string, LimitTerms] | undefined} */ entry) => {
-    const [name, max] = [limitInput(entry?.[0]), amountInput(entry?.[1].max, {})];
+    const [name, max] = [limitField(entry?.[0], known), amountInput(entry?.[1].max, {})];
     const per = select([["", say("in all", "en total")], ...Object.entries(PERIODS)], entry?.[1].per);
     const terms = () => ({ max: max.value ? max.valueAsNumber : null, per: /** @type {Period} */ (per.value) || null });
     return {
-      fields: [field(LIMIT, name), field(say("At most", "Como máximo"), max), field(say("Counted", "Se cuenta"), per)],
-      get: () => /** @type {[string, LimitTerms]} */ ([name.value, terms()]),
+      fields: [name.fields, field(say("At most", "Como máximo"), max), field(say("Counted", "Se cuenta"), per)],
+      get: () => /** @type {[string, LimitTerms]} */ ([name.get(), terms()]),
       about: entry?.[0],
     };
   });

@@ -22,7 +22,7 @@ import { deleteDraft, publish } from "./publishing.js";
 let role = "";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
-export async function editor(plan, { guard, refresh }) {
+export async function editor(plan, { query, guard, refresh }) {
   const readCatalog = () => all("catalog").then(resourcesOf);
   let [stored, catalog] = await Promise.all([readDraft(plan.id), readCatalog()]);
   // Someone else's draft may name resources that are newer than this page.
@@ -41,6 +41,7 @@ export async function editor(plan, { guard, refresh }) {
   label.addEventListener("input", () => edit(() => Object.assign(draft, { label: label.value })));
   drawRoles();
   const matrix = new Matrix({
+    query,
     controls: roles,
     resources: () => catalog,
     granted: ({ id }) => (draft.entitlements.has(id) ? draft.granted(role, id) : []),
@@ -48,8 +49,8 @@ export async function editor(plan, { guard, refresh }) {
     editable: ({ id }) => draft.entitlements.has(id) && draft.defaults.has(role),
     changed: ({ id }) => draft.differs(saved, role, id),
     filters: [
-      [say("Included", "Incluidos"), ({ id }) => draft.entitlements.has(id)],
-      [say("Not included", "No incluidos"), ({ id }) => !draft.entitlements.has(id)],
+      ["included", say("Included", "Incluidos"), ({ id }) => draft.entitlements.has(id)],
+      ["excluded", say("Not included", "No incluidos"), ({ id }) => !draft.entitlements.has(id)],
     ],
     withheld: ({ id }) => draft.withheld.get(id) ?? [],
     before: (matches) => [inclusionColumn(say("In the plan", "En el plan"), matches, draft, editAndDraw)],

@@ -6,7 +6,7 @@ import { all } from "../api.js";
 import { flag, formOf, text } from "../conflicts/form.js";
 import { create, Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
-import { amountRows, amountsText } from "../limits.js";
+import { amountRows, amountsText, consumedLimits } from "../limits.js";
 import { yesOrNo } from "../terms.js";
 import { checkbox, choice, field, input, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
@@ -80,7 +80,10 @@ export async function editType(type) {
   const id = input(type?.id, { required: true, readonly: Boolean(type), pattern: "[A-Za-z0-9][\\w.\\-]{0,127}" });
   const permission = permissionFields(resourcesOf(await all("catalog")), { required: true });
   const [system, writes, reuse] = [false, false, false].map((checked) => checkbox(checked));
-  const [connection, consumes] = [input("", { maxlength: 64 }), amountRows(say("Amount", "Cantidad"))];
+  const [connection, consumes] = [
+    input("", { maxlength: 64 }),
+    amountRows(say("Amount", "Cantidad"), await consumedLimits()),
+  ];
   const timeout = input("", { type: "number", min: 1, max: 86_400, placeholder: "300" });
   const executor = executorFields(timeout);
   let needed = { resource: "", action: "" };

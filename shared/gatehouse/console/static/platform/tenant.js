@@ -35,8 +35,24 @@ export async function render({ item: id, refresh }) {
     ["Plan", h("a", { href: address(null, "plans", tenant.plan) }, new Map(plans).get(tenant.plan) ?? tenant.plan)],
     [say("Version", "Versión"), tenant.version],
     [say("Overrides", "Excepciones"), yesOrNo(tenant.has_overrides)],
-    [say("Templates", "Plantillas"), yesOrNo(tenant.use_plan_templates)],
-    [say("Writing runs", "Escrituras"), yesOrNo(tenant.writes_enabled)],
+    [
+      say("Templates", "Plantillas"),
+      tenant.use_plan_templates
+        ? say("On: roles start from the plan's defaults", "Sí: los roles parten de los permisos del plan")
+        : say("Off: roles have only their local permissions", "No: los roles solo tienen sus permisos locales"),
+    ],
+    [
+      say("Writing runs", "Escrituras"),
+      tenant.writes_enabled
+        ? say(
+            "On: restores and other runs that write may start",
+            "Sí: se permiten las restauraciones y otras ejecuciones que escriben",
+          )
+        : say(
+            "Off: restores and other runs that write are blocked",
+            "No: se bloquean las restauraciones y otras ejecuciones que escriben",
+          ),
+    ],
     [say("Workspace", "Espacio de trabajo"), tenant.workspace],
   ]);
   const terms = facts([

@@ -2,9 +2,12 @@
 
 /** @import { Check, Denial, Failure, Outcome, RunReply } from "api" */
 /** @import { Tone } from "../ui/parts.js" */
+/** @import { NameOf } from "./people.js" */
 import { number, say } from "../language.js";
+import { asPreview } from "../terms.js";
 import { h } from "../ui/dom.js";
 import { badge, progress } from "../ui/parts.js";
+import { isReconciled } from "./reconciled.js";
 
 /** @type {Record<Outcome, [string, Tone]>} */
 export const OUTCOMES = {
@@ -99,5 +102,9 @@ export function reported({ progress: report }) {
 /** @param {RunReply} run */
 export const advance = (run) => (run.status === "running" ? reported(run) : null);
 
+/** @param {RunReply} run @param {NameOf} nameOf */
+export const starter = ({ initiator }, nameOf) => (initiator ? nameOf(initiator) : say("The system", "El sistema"));
+
 /** @param {RunReply} run */
-export const starter = (run) => run.initiator ?? say("The system", "El sistema");
+export const runName = ({ type, result }) =>
+  result && isReconciled(result) && result.dry_run ? asPreview(type) : type;

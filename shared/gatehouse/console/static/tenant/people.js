@@ -7,11 +7,12 @@
 import { address } from "../address.js";
 import { all, get, orNull } from "../api.js";
 import { day, say } from "../language.js";
-import { h } from "../ui/dom.js";
+import { fill, h } from "../ui/dom.js";
 import { badge, cluster, named } from "../ui/parts.js";
 import { OPTIONS_SHOWN } from "../ui/picker.js";
 
 /** @typedef {Map<string, string>} Labels The roles' names, by id. */
+/** @typedef {(user: string) => HTMLElement} NameOf */
 
 export const ACTIVE = say("Active", "Activo");
 export const DEACTIVATED = say("Deactivated", "Desactivado");
@@ -38,6 +39,35 @@ export const findMembers = (tenant) => async (q) => {
 export async function memberOption(tenant, user) {
   const member = await get(`${tenant.path}/members/-`, { user }).catch(() => null);
   return { id: user, label: member?.name ?? user };
+}
+
+/**
+ * Shows an id until its name has been read, which only an admin may do. Each is read once, and one at a time.
+ * @param {Tenancy} tenant @param {AbortSignal} signal @returns {NameOf}
+ */
+export function memberNames(tenant, signal) {
+  /** @type {Map<string, Promise<string | null>>} */ const names = new Map();
+  /** @type {Promise<string | null>} */ let last = Promise.resolve(null);
+  return (user) => {
+    if (tenant.admin && !names.has(user)) {
+      last = last.then(() => (signal.aborted ? null : knownName(tenant, user))).catch(() => null);
+      names.set(user, last);
+    }
+    const element = h("span", { title: user }, user);
+    names.get(user)?.then((name) => name && fill(element, name));
+    return element;
+  };
+}
+
+/**
+ * Only the audit trail still has the name of someone who was removed.
+ * @param {Tenancy} tenant @param {string} user @returns {Promise<string | null>}
+ */
+async function knownName(tenant, user) {
+  const member = await orNull(get(`${tenant.path}/members/-`, { user }));
+  if (member || tenant.shut) return member?.name;
+  const { items } = await get("audit", { tenant: tenant.id, entity: "member", entity_id: user, limit: 1 });
+  return items[0]?.before?.name;
 }
 
 /** @param {Pick<MemberReply, "roles" | "roles_until">} member @param {Labels} labels @param {(at: string) => string} time */

@@ -18,7 +18,7 @@ import { explainButton } from "./explain.js";
 import { permissionsOf, readPermissions } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
-export async function render({ tenant, item, guard }) {
+export async function render({ tenant, item, query, guard }) {
   /** @type {RoleReply[]} */ const roles = await all(`${tenant.path}/roles`);
   const role = item || (roles.find(({ admin }) => !admin) ?? roles[0]).id;
   const watched = new Watched(permissionsOf(tenant, role), await readPermissions(tenant, role));
@@ -36,6 +36,7 @@ export async function render({ tenant, item, guard }) {
   const withheld = (/** @type {string} */ id) =>
     Object.hasOwn(edits.saved.plan.withheld, id) ? edits.saved.plan.withheld[id] : [];
   const matrix = new Matrix({
+    query,
     controls: h("div", { class: "field" }, h("span", { "aria-hidden": "true" }, say("Role", "Rol")), picker),
     resources: () => rowsOf(edits.saved),
     granted: ({ id }) => edits.setting(id).actions,
@@ -48,8 +49,8 @@ export async function render({ tenant, item, guard }) {
       !saving && !edits.saved.dormant.includes(id) && (tenant.writable || edits.had(id, [action])),
     changed: ({ id }) => edits.changes.has(id),
     filters: [
-      [say("Overrides", "Excepciones"), ({ id }) => edits.override(id) !== undefined],
-      [say("Unsaved", "Sin guardar"), ({ id }) => edits.changes.has(id)],
+      ["overrides", say("Overrides", "Excepciones"), ({ id }) => edits.override(id) !== undefined],
+      ["unsaved", say("Unsaved", "Sin guardar"), ({ id }) => edits.changes.has(id)],
     ],
     after: [[say("Source", "Origen"), (row) => cluster(source(row), resetButton(row)), "nowrap"]],
   });
@@ -140,7 +141,7 @@ export async function render({ tenant, item, guard }) {
       lead,
       h(
         "a",
-        { class: "button", href: address(tenant.id, "review", "", { tab: "roles" }) },
+        { class: "button", href: address(tenant.id, "review", "", { tab: "roles", role }) },
         say("Compare roles", "Comparar roles"),
       ),
       explainButton(tenant, { role }),

@@ -1,6 +1,7 @@
 /** The result of a member sync or a restore: who gained access, who lost it, and who was left out. */
 
 /** @import { Tone } from "../ui/parts.js" */
+/** @import { NameOf } from "./people.js" */
 import { number, say } from "../language.js";
 import { h } from "../ui/dom.js";
 import { badge, cluster, facts, notice } from "../ui/parts.js";
@@ -23,12 +24,12 @@ export const isReconciled = (result) =>
   ) &&
   ["created", "updated", "deactivated"].every((name) => Number.isInteger(result[name]));
 
-/** @param {Reconciled} result */
-export function reconciled(result) {
+/** @param {Reconciled} result @param {NameOf} nameOf */
+export function reconciled(result, nameOf) {
   const { dry_run: dry, removed, left_out: members, roles_left_out: roles = [] } = result;
   const rehearsal = notice(
     "info",
-    say("A dry run: nothing was changed", "Una simulación: no se cambió nada"),
+    say("A preview: nothing was changed", "Una vista previa: no se cambió nada"),
     say("This is what it would have done.", "Esto es lo que habría hecho."),
   );
   const spared = say(
@@ -39,24 +40,24 @@ export function reconciled(result) {
     dry && rehearsal,
     facts(
       [
-        [say("Added", "Añadidos"), number(result.created)],
-        [say("Changed", "Modificados"), number(result.updated)],
-        [say("Deactivated", "Desactivados"), number(result.deactivated)],
-        [say("Removed", "Quitados"), removed !== undefined && number(removed)],
+        [say("Members added", "Miembros añadidos"), number(result.created)],
+        [say("Members changed", "Miembros modificados"), number(result.updated)],
+        [say("Members deactivated", "Miembros desactivados"), number(result.deactivated)],
+        [say("Members removed", "Miembros quitados"), removed !== undefined && number(removed)],
       ],
       "figures",
     ),
     facts([
-      [say("Lose access", "Pierden acceso"), names(result.lost, result.lost_count, "bad")],
-      [say("Gain access", "Ganan acceso"), names(result.gained, result.gained_count, "good")],
-      [say("Left out", "Omitidos"), names(members, result.left_out_count, "warning")],
+      [say("Lose access", "Pierden acceso"), names(result.lost.map(nameOf), result.lost_count, "bad")],
+      [say("Gain access", "Ganan acceso"), names(result.gained.map(nameOf), result.gained_count, "good")],
+      [say("Left out", "Omitidos"), names(members.map(nameOf), result.left_out_count, "warning")],
       [say("Roles left out", "Roles omitidos"), roles.length > 0 && names(roles, roles.length, "warning")],
     ]),
     members.length + roles.length > 0 && h("p", { class: "muted" }, spared),
   ];
 }
 
-/** @param {string[]} listed @param {number} count The API cuts a long list short. @param {Tone} tone */
+/** @param {(string | HTMLElement)[]} listed @param {number} count The API cuts a long list short. @param {Tone} tone */
 function names(listed, count, tone) {
   if (!count) return say("Nobody", "Nadie");
   const rest = number(count - listed.length);

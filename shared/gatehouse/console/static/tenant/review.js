@@ -105,7 +105,9 @@ function sideBySide({ tenant, query }, plan, labels) {
     .adopt("roles")
     .split(",")
     .filter((role) => labels.has(role));
-  const chosen = new Set((asked.length ? asked : [...labels.keys()]).slice(0, MOST_SIDE_BY_SIDE));
+  const first = (/** @type {string} */ role) => Number(role === query.get("role"));
+  const every = [...labels.keys()].sort((a, b) => first(b) - first(a));
+  const chosen = new Set((asked.length ? asked : every).slice(0, MOST_SIDE_BY_SIDE));
   const boxes = [...labels].map(([role, label]) => {
     const box = checkbox(chosen.has(role), (on) => {
       chosen[on ? "add" : "delete"](role);

@@ -2,6 +2,7 @@
 
 /** @import { RunReply } from "api" */
 /** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { NameOf } from "./people.js" */
 import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { number, say, when } from "../language.js";
@@ -11,7 +12,8 @@ import { h, redraw } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
 import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/parts.js";
 import { PagedTable } from "../ui/table.js";
-import { advance, CHECKS, DENIALS, failureText, outcomeBadge, remark, reported, starter } from "./outcomes.js";
+import { advance, CHECKS, DENIALS, failureText, outcomeBadge, remark, reported, runName, starter } from "./outcomes.js";
+import { memberNames } from "./people.js";
 import { isReconciled, reconciled } from "./reconciled.js";
 
 const REFRESH_MS = 1_500;
@@ -27,8 +29,14 @@ export async function render({ tenant, item, signal, refresh }) {
   if (run.tenant !== tenant.id) return missing();
   const summary = h("div", { class: "stack" });
   const items = run.item_count ? itemsOf(run) : null;
+  const nameOf = memberNames(tenant, signal);
   const draw = () =>
-    redraw(summary, heading(run.type, outcomeBadge(run), controls(tenant, run, refresh)), ending(run), details(run));
+    redraw(
+      summary,
+      heading(runName(run), outcomeBadge(run), controls(tenant, run, refresh)),
+      ending(run),
+      details(run, nameOf),
+    );
   draw();
   if (run.status !== "completed") {
     poll(signal, REFRESH_MS, async () => {
@@ -101,8 +109,8 @@ function ending({ decision, failure, stopped }) {
   return notice("warning", DENIALS[decision.reason], advice);
 }
 
-/** @param {RunReply} run */
-function details(run) {
+/** @param {RunReply} run @param {NameOf} nameOf */
+function details(run, nameOf) {
   const link = (/** @type {string | null} */ id) =>
     id && h("a", { href: address(run.tenant, "runs", id) }, id.slice(0, 8));
   const { total, succeeded, failed, blocked } = run.summary_counts;
@@ -112,14 +120,14 @@ function details(run) {
   );
   const about = facts([
     ["Id", h("code", {}, run.id)],
-    [say("Started by", "Iniciada por"), starter(run)],
+    [say("Started by", "Iniciada por"), starter(run, nameOf)],
     [say("Schedule", "Programación"), run.schedule],
     [say("Retry of", "Reintento de"), link(run.retry_of)],
     [say("Retried as", "Reintentada como"), link(run.retried_by)],
     [say("Progress", "Avance"), reported(run)],
     [say("Position", "Posición"), run.position],
     [say("Item of", "Elemento de"), link(run.parent)],
-    [say("Cancelled by", "Cancelada por"), run.cancelled_by],
+    [say("Cancelled by", "Cancelada por"), run.cancelled_by && nameOf(run.cancelled_by)],
     [say("Queued", "En cola desde"), when(run.queued_at)],
     [say("Started", "Inicio"), when(run.started_at)],
     [say("Ended", "Fin"), when(run.completed_at)],
@@ -149,7 +157,7 @@ function details(run) {
     run.result != null &&
       panel(
         say("Result", "Resultado"),
-        isReconciled(run.result) ? reconciled(run.result) : h("pre", {}, JSON.stringify(run.result, null, 2)),
+        isReconciled(run.result) ? reconciled(run.result, nameOf) : h("pre", {}, JSON.stringify(run.result, null, 2)),
       ),
   ];
 }

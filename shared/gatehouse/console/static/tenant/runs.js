@@ -13,7 +13,8 @@ import { card, empty, heading, named, toolbar } from "../ui/parts.js";
 import { among, Picker } from "../ui/picker.js";
 import { PagedTable } from "../ui/table.js";
 import { connections } from "./connections.js";
-import { advance, OUTCOMES, outcomeBadge, remark, starter } from "./outcomes.js";
+import { advance, OUTCOMES, outcomeBadge, remark, runName, starter } from "./outcomes.js";
+import { memberNames } from "./people.js";
 import { offeredTypes, RESTORE, restoreBackup, START, startRun } from "./starting.js";
 
 const REFRESH_MS = 5_000;
@@ -22,6 +23,7 @@ const REFRESH_MS = 5_000;
 export async function render({ tenant, query, signal, refresh }) {
   const types = await offeredTypes(tenant);
   /** @type {[string, string][]} */ const outcomes = Object.entries(OUTCOMES).map(([value, [label]]) => [value, label]);
+  const nameOf = memberNames(tenant, signal);
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
     filters.narrow(say("Outcome", "Resultado"), "outcome", outcomes),
@@ -38,11 +40,14 @@ export async function render({ tenant, query, signal, refresh }) {
       [
         say("Run", "Ejecución"),
         (run) =>
-          named(h("a", { href: address(tenant.id, "runs", run.id), "data-key": run.id }, run.type), run.id.slice(0, 8)),
+          named(
+            h("a", { href: address(tenant.id, "runs", run.id), "data-key": run.id }, runName(run)),
+            run.id.slice(0, 8),
+          ),
       ],
       [say("Outcome", "Resultado"), outcomeBadge, "nowrap"],
       [say("Detail", "Detalle"), (run) => advance(run) ?? remark(run)],
-      [say("Started by", "Iniciada por"), starter],
+      [say("Started by", "Iniciada por"), (run) => starter(run, nameOf)],
       [say("Queued", "En cola desde"), (run) => when(run.queued_at), "nowrap"],
     ],
     empty: () =>

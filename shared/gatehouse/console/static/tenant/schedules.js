@@ -15,15 +15,18 @@ import { toast } from "../ui/feedback.js";
 import { card, cluster, empty, heading, named } from "../ui/parts.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { outcomeBadge } from "./outcomes.js";
+import { memberNames } from "./people.js";
 import { jsonIn, offeredTypes, PAYLOAD, payloadInput, TYPE, typeChoices } from "./starting.js";
 
 /** @typedef {Pick<ScheduleReply, "type" | "cron" | "timezone"> & {payload: string}} Values */
 
 const [CRON, ZONE] = [say("When (cron)", "Cuándo (cron)"), say("Time zone", "Zona horaria")];
+const HERE = Intl.DateTimeFormat().resolvedOptions().timeZone;
 const ADD = say("Add schedule", "Añadir programación");
 
 /** @param {TenantVisit} visit */
-export function render({ tenant }) {
+export function render({ tenant, signal }) {
+  const nameOf = memberNames(tenant, signal);
   const edit = async (/** @type {ScheduleReply | undefined} */ schedule) =>
     (await editSchedule(tenant, schedule)) && list.reload();
   const controls = (/** @type {ScheduleReply} */ schedule) => {
@@ -63,9 +66,9 @@ export function render({ tenant }) {
     columns: [
       [say("Schedule", "Programación"), ({ name, type }) => named(name, type)],
       [say("When", "Cuándo"), ({ cron, timezone }) => named(h("code", {}, cron), timezone)],
-      [say("Next", "Próxima"), (schedule) => when(schedule.next_run_at)],
+      [say("Next", "Próxima"), (schedule) => named(when(schedule.next_run_at), HERE)],
       [say("Last run", "Última"), lastRun],
-      [say("Saved by", "Guardada por"), ({ author }) => author ?? "—"],
+      [say("Saved by", "Guardada por"), ({ author }) => (author ? nameOf(author) : "—")],
       [ACTIONS, controls, "controls"],
     ],
     empty: () => empty("calendar", say("No schedules", "No hay programaciones"), hint),
@@ -101,8 +104,7 @@ async function editSchedule(tenant, schedule) {
   const [name, type, payload] = [idInput(schedule?.name), select(typeChoices(types)), payloadInput()];
   const [cron, zone] = [100, 64].map((maxlength) => input("", { required: true, maxlength }));
   type.required = true;
-  const here = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const form = formOf(watched?.values ?? { type: types[0]?.id, cron: "0 3 * * *", timezone: here, payload: "{}" }, {
+  const form = formOf(watched?.values ?? { type: types[0]?.id, cron: "0 3 * * *", timezone: HERE, payload: "{}" }, {
     type: option(type),
     cron: text(cron),
     timezone: text(zone),

@@ -2,19 +2,22 @@
 
 /** @import { OfferedType, RunReply } from "api" */
 /** @import { Tenancy } from "../visit.js" */
+/** @import { Reconciled } from "./reconciled.js" */
 import { address } from "../address.js";
 import { all, get, pages, send } from "../api.js";
+import { same } from "../conflicts/merge.js";
 import { number, say, when } from "../language.js";
 import { actionName } from "../terms.js";
 import { checkbox, choice, field, input, select } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { poll, skeleton } from "../ui/feedback.js";
+import { Conflict, poll, skeleton } from "../ui/feedback.js";
 import { notice } from "../ui/parts.js";
 import { remark } from "./outcomes.js";
+import { memberNames } from "./people.js";
 import { isReconciled, reconciled } from "./reconciled.js";
 
-const [REFRESH_MS, BACKUPS_OFFERED] = [700, 20];
+const [REFRESH_MS, PATIENCE_MS, BACKUPS_OFFERED] = [700, 60_000, 20];
 export const [TYPE, PAYLOAD] = [say("Operation type", "Tipo de operación"), say("Payload (JSON)", "Datos (JSON)")];
 export const [START, RESTORE] = [
   say("Start a run", "Iniciar ejecución"),
@@ -112,16 +115,19 @@ export async function restoreBackup(tenant, types, signal) {
   });
   if (!rehearsal) return;
   const [preview, path] = [h("div", { class: "stack" }, skeleton()), `runs/${rehearsal.id}`];
-  let seen = false;
+  const nameOf = memberNames(tenant, signal);
+  /** @type {Reconciled | null} */ let seen = null;
+  const show = (/** @type {RunReply} */ run) => {
+    seen = run.result && isReconciled(run.result) ? run.result : null;
+    fill(
+      preview,
+      seen ? reconciled(seen, nameOf) : notice("bad", say("There is no preview", "No hay vista previa"), remark(run)),
+    );
+  };
   poll(signal, REFRESH_MS, async () => {
     /** @type {RunReply} */ const run = await get(path);
     if (run.status !== "completed") return preview.isConnected;
-    const result = run.result && isReconciled(run.result) ? run.result : null;
-    seen = result !== null;
-    fill(
-      preview,
-      result ? reconciled(result) : notice("bad", say("There is no preview", "No hay vista previa"), remark(run)),
-    );
+    show(run);
     return false;
   });
   await ask({
@@ -143,9 +149,42 @@ export async function restoreBackup(tenant, types, signal) {
     submit: async () => {
       if (!seen)
         throw new Error(say("A restore needs its preview first.", "Una restauración necesita antes su vista previa."));
+      // A dispatcher of its own, since the first would answer with the first preview.
+      const again = await ended(await dispatcher(tenant)(request(true)), signal);
+      if (!same(again.result, seen)) {
+        show(again);
+        throw new Conflict(
+          say("Something changed since the preview", "Algo cambió desde la vista previa"),
+          say(
+            "Nothing was restored. The preview above is new: read it before you confirm again.",
+            "No se restauró nada. La vista previa de arriba es nueva: léela antes de confirmar otra vez.",
+          ),
+        );
+      }
       location.assign(address(tenant.id, "runs", (await dispatch(request(false))).id));
     },
   });
+}
+
+/**
+ * The dialog cannot be closed while this waits, so it gives up in time.
+ * @param {RunReply} preview @param {AbortSignal} signal
+ */
+async function ended(preview, signal) {
+  const deadline = performance.now() + PATIENCE_MS;
+  let run = preview;
+  while (run.status !== "completed") {
+    await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
+    run = await get(`runs/${run.id}`);
+    if (signal.aborted || performance.now() > deadline)
+      throw new Error(
+        say(
+          "The preview could not be checked in time, so nothing was restored. Try again.",
+          "No se pudo comprobar la vista previa a tiempo, así que no se restauró nada. Inténtalo de nuevo.",
+        ),
+      );
+  }
+  return run;
 }
 
 /** @param {Tenancy} tenant @param {OfferedType[]} types @returns {Promise<[string, string][]>} */

@@ -3,6 +3,7 @@
 /** @import { Resource } from "api" */
 /** @import { Child } from "./dom.js" */
 /** @import { Column } from "./table.js" */
+import { amend } from "../address.js";
 import { number, say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS } from "../terms.js";
 import { button, checkbox, choice, field, input, select } from "./controls.js";
@@ -25,7 +26,8 @@ const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole 
  * @property {(resource: Resource, action: string) => boolean} editable
  * @property {(resource: Resource) => string[]} withheld What the plan lets no role have.
  * @property {(resource: Resource) => boolean} changed
- * @property {[label: string, keep: (resource: Resource) => boolean][]} filters
+ * @property {[id: string, label: string, keep: (resource: Resource) => boolean][]} filters
+ * @property {URLSearchParams} [query] With it, the search and the filter are kept in the address.
  * @property {Child} controls Placed before the search box.
  * @property {(matches: Resource[]) => Column<Resource>[]} [before] Columns before the actions.
  * @property {Column<Resource>[]} [after]
@@ -34,7 +36,7 @@ const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole 
 export class Matrix {
   #rows = h("div", { class: "matrix sticky" });
   #grid = new Grid(this.#rows);
-  #search = input("", { type: "search", oninput: () => this.#turnTo(0) });
+  #search = input("", { type: "search", oninput: () => this.#narrow() });
   #first = 0;
   #filter;
   #options;
@@ -44,8 +46,13 @@ export class Matrix {
   /** @param {MatrixOptions} options */
   constructor(options) {
     this.#options = options;
-    /** @type {[string, string][]} */ const filters = options.filters.map(([label], index) => [String(index), label]);
-    this.#filter = select([["", say("All resources", "Todos los recursos")], ...filters], "", () => this.#turnTo(0));
+    /** @type {[string, string][]} */ const filters = options.filters.map(([id, label]) => [id, label]);
+    this.#filter = select(
+      [["", say("All resources", "Todos los recursos")], ...filters],
+      options.query?.get("show"),
+      () => this.#narrow(),
+    );
+    this.#search.value = options.query?.get("q") ?? "";
     const bar = toolbar(
       options.controls,
       field(say("Search", "Buscar"), this.#search),
@@ -75,9 +82,14 @@ export class Matrix {
     this.#turnTo(this.#first);
   }
 
+  #narrow() {
+    if (this.#options.query) amend({ q: this.#search.value, show: this.#filter.value }, true);
+    this.#turnTo(0);
+  }
+
   /** @param {number} first */
   #turnTo(first) {
-    const keep = this.#filter.value ? this.#options.filters[Number(this.#filter.value)][1] : () => true;
+    const keep = this.#options.filters.find(([id]) => id === this.#filter.value)?.[2] ?? (() => true);
     this.#matches = byModule(this.#options.resources(), this.#search.value).filter(keep);
     this.#first = first < this.#matches.length ? first : 0;
     this.draw();

@@ -45,7 +45,7 @@ export function tabs(label, choices, query, href) {
 /** @param {Child[]} controls */
 export const toolbar = (...controls) => h("div", { class: "toolbar" }, controls);
 
-/** @param {string} text @param {Tone} tone */
+/** @param {Child} text @param {Tone} tone */
 export const badge = (text, tone = "neutral") => h("span", { class: `badge ${tone}` }, text);
 
 /** @param {Child[]} content */

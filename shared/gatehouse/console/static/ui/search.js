@@ -1,10 +1,11 @@
-/** Matching typed text as the API does: part of a name or id, whatever the case and the accents. */
+/** Matching typed text as the API does: part of a name or id, whatever the case, the accents and the apostrophes. */
 
 const STROKED = new Map(Object.entries({ ø: "o", ł: "l", đ: "d", ħ: "h", ı: "i", ß: "ss" }));
 
 /** @param {string} text */
 export const folded = (text) =>
   text
+    .replace(/['`´ʼ‘’]/g, "")
     .normalize("NFKD")
     .toLowerCase()
     .replace(/\p{Mn}/gu, "")
