@@ -74,8 +74,6 @@ CASES = {
     "migrate switch": on_stack("-t {unswitched}", "-t {unfinished}"),
     "migrate rollback": on_stack("-t {switched}", "-t {edited}", Shell.answering_no),
 }
-# To keep `make test` short, these succeed as a real process only among the slow tests.
-_ONLY_SLOW = ("logout", "tenants", "hold", "members", "invite", "usage", "addons")
 
 
 def commands(group=main, prefix=""):
@@ -103,14 +101,8 @@ def test_the_table_has_every_command_with_the_exit_codes_that_the_manual_gives_i
     assert {name: ", ".join(map(str, sorted(cases))) for name, cases in CASES.items()} == documented
 
 
-@pytest.mark.parametrize(
-    ("command", "code"),
-    [
-        pytest.param(name, code, marks=[pytest.mark.slow] if code or name.startswith(_ONLY_SLOW) else [])
-        for name in CASES
-        for code in CASES[name]
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize(("command", "code"), [(name, code) for name in CASES for code in CASES[name]])
 def test_a_command_exits_as_documented_and_says_why(shell, flag, command, code):
     how, arguments = CASES[command][code]
     ran = how(shell, f"{command} {arguments} {flag}")
@@ -123,10 +115,8 @@ def test_a_command_exits_as_documented_and_says_why(shell, flag, command, code):
         assert not ran.out and "Error: " in ran.err, ran
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    ["audit -t {tenant}", *(pytest.param(one, marks=pytest.mark.slow) for one in ("openapi", "plan --help"))],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("arguments", ["audit -t {tenant}", "openapi", "plan --help"])
 def test_a_closed_pipe_ends_a_command_quietly(shell, flag, arguments):
     ran = shell.into_a_closed_pipe(f"{arguments} {flag}")
     assert ran.code == 141 and not re.search("Traceback|Exception", ran.err), ran

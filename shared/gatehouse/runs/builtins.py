@@ -118,10 +118,13 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
 def sync(runtime: Runtime, job: Job) -> JsonValue:
     """Members missing from the roster are deactivated, never removed."""
     asked = _parse(Roster, to_json(job.payload), "payload")
+    expired: set[str] = set()
 
     def wish(current: Mapping[str, Member]) -> Wish:
         unlisted = {user: replace(member, active=False) for user, member in current.items()}
-        return Wish(unlisted | _wanted(asked.members, current), None, Losses(_losses(runtime, job, current).members))
+        wanted = _wanted(asked.members, current)
+        expired.update(entry.id for entry in asked.members if {*entry.roles} - {*wanted[entry.id].roles})
+        return Wish(unlisted | wanted, None, Losses(_losses(runtime, job, current).members))
 
     def approve(result: Reconciled) -> bool:
         count, most = len(result.deactivated), asked.max_deactivated
@@ -130,7 +133,8 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
             raise WorkFailed("too_many_deactivated", detail + ", ".join(result.deactivated))
         return not asked.dry_run
 
-    return _report(Reconciliation(runtime, job.tenant, _actor(job), wish, approve).run(), asked.dry_run)
+    done = Reconciliation(runtime, job.tenant, _actor(job), wish, approve).run()
+    return _report(done._replace(left_out=sorted({*done.left_out, *expired})), asked.dry_run)
 
 
 def _require_same_mode(saved: Backup, view: TenantView) -> None:
