@@ -24,7 +24,7 @@ def test_a_tenants_screens_pass_axe_and_fit_a_phone(inspect, windows, site):
     for screen in ACME:
         go(page, f"/tenants/acme/{screen}")
         inspect(page)
-    row(page, "demo-editor-1").get_by_role("link").click()
+    row(page, "Demo Editor 1").get_by_role("link").click()
     expect(page.locator(".chain")).to_be_visible()
     inspect(page)
     go(page, "/tenants/acme/tasks/demo-3")

@@ -179,7 +179,7 @@ def test_a_blocked_run_is_told_from_a_failed_one_and_succeeds_on_retry(windows, 
     page.get_by_label("Outcome").select_option("blocked")
     expect(page.locator("tbody tr:has(a) .badge")).to_have_text(["Blocked", "Blocked"])
 
-    row(page, "demo-admin").get_by_role("link").click()
+    row(page, "Demo Admin").get_by_role("link").click()
     expect(page.locator(".notice")).to_contain_text("The provider connection was invalid")
     expect(page.locator(".chain small")).to_have_text(["Passed"] * 4 + ["Not passed"])
     button(page, "Retry").click()

@@ -50,7 +50,7 @@ def export(stack, tmp_path, monkeypatch):
 
 @pytest.fixture
 def worker(export, tmp_path):
-    """Starts one, and gives a function that signals all of its processes."""
+    """Starts one, and gives a function that signals it. It passes SIGTERM on to its workers, and cannot SIGKILL."""
 
     def start():
         command = [
@@ -67,7 +67,7 @@ def worker(export, tmp_path):
 
         def send(signum):
             with suppress(ProcessLookupError):
-                os.killpg(process.pid, signum)
+                (os.killpg if signum == signal.SIGKILL else os.kill)(process.pid, signum)
 
         started.callback(send, signal.SIGKILL)
         return send
