@@ -94,7 +94,4 @@ def test_the_commands_need_no_extra():
         f"main(['migrate', 'import', 'mysql://127.0.0.1/demo', '--url', '{URL}', '--token', 'unused'])"
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert (ran.returncode, ran.stderr) == (
-        2,
-        "Error: The database's driver is missing. Install Gatehouse with its `mysql` extra.\n",
-    )
+    assert (ran.returncode, ran.stderr) == (2, "Error: PyMySQL is missing. Install Gatehouse with its `mysql` extra.\n")

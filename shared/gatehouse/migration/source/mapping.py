@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Literal, Self
 from zoneinfo import available_timezones
 
-from pydantic import Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
 from gatehouse.client.errors import BadInput
 from gatehouse.client.text import read_text
@@ -38,6 +38,9 @@ _ONLY_FOR = {
 
 
 class SourceMapping(Input):
+    # Older versions of pydantic warn of the name `model_type`.
+    model_config = ConfigDict(protected_namespaces=())
+
     format: Annotated[Format, Field(strict=False)] | None = None
     subject: Name | None = None
     date_order: Literal["dmy", "mdy"] | None = None
