@@ -4,7 +4,7 @@ import copy
 import os
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
 from dataclasses import replace
-from functools import wraps
+from functools import partial, wraps
 from importlib.metadata import version
 from typing import Any, ClassVar, Generic, Self, TypeVar
 from urllib.parse import quote
@@ -25,6 +25,7 @@ from gatehouse.client.checks import Decision, Unanswered
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.describing import AwaitingSide, BlockingSide
 from gatehouse.client.errors import raised_here
+from gatehouse.client.per_process import PerProcess
 from gatehouse.client.steps import Awaiting, Blocking
 from gatehouse.client.wire import Wire
 from gatehouse.clock import Clock, SystemClock
@@ -69,14 +70,20 @@ class _Client(
         if (token is None) != bool(issuer and client_id and client_secret):
             raise ValueError("Give either `token`, or all of `issuer`, `client_id` and `client_secret`.")
         self.clock = clock or SystemClock()
-        self._decider = self._decider_on(table) if isinstance(table, str) else table
+        self._decider: PerProcess[Decider] | None = None
+        if isinstance(table, str):
+            self._decider = PerProcess(partial(self._decider_on, table), self._decider_on(table))
+        elif table:
+            self._decider = PerProcess(table.with_new_threads, table)
         self._owns_http = http is None
         # A proxy from the environment cannot reach this machine's loopback.
-        self._http: H = http or self._http_class(
+        self._make_http = partial(
+            self._http_class,
             timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
             trust_env=address.host not in addresses.LOOPBACK,
             headers={"User-Agent": f"gatehouse-python/{version('gatehouse')}"},
         )
+        self._http: H = http or self._make_http()
         credentials: Credentials = Given(token or "")
         if issuer and client_id and client_secret:
             form = {name: value for name, value in (("audience", audience), ("scope", scope)) if value}
@@ -120,7 +127,7 @@ class _Client(
 
 
 class Gatehouse(_Client[httpx.Client], BlockingSide):
-    """Make one, and share it between threads."""
+    """Make one, and share it between threads and forked processes."""
 
     _http_class = httpx.Client
 
@@ -132,7 +139,7 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
         """Up to 100 of (user, action, resource), against one state of the tenant."""
         asked = checks.checked(tenant, questions)
         try:
-            if asked and self._decider and (decisions := self._decider.decide(tenant, asked)):
+            if asked and self._decider and (decisions := self._decider.get().decide(tenant, asked)):
                 return checks.translated(decisions)
         except Problem as problem:
             raise raised_here(problem) from None
@@ -149,10 +156,10 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
         return task
 
     def close(self) -> None:
-        if self._decider:
-            self._decider.close()
-        if self._owns_http:
-            self._http.close()
+        if self._decider and (decider := self._decider.existing()):
+            decider.close()
+        if self._owns_http and (http := self._driver.http.existing()):
+            http.close()
 
     def __enter__(self) -> Self:
         return self
@@ -161,7 +168,7 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
         self.close()
 
     def _start(self, clock: Clock | None) -> None:
-        self._driver = Blocking(self._http, self.clock)
+        self._driver = Blocking(self._http, self.clock, self._make_http if self._owns_http else None)
 
 
 class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
@@ -177,7 +184,7 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
         """Up to 100 of (user, action, resource), against one state of the tenant."""
         asked = checks.checked(tenant, questions)
         try:
-            if asked and self._decider and (decisions := await self._decider.decide_async(tenant, asked)):
+            if asked and self._decider and (decisions := await self._decider.get().decide_async(tenant, asked)):
                 return checks.translated(decisions)
         except Problem as problem:
             raise raised_here(problem) from None
@@ -194,10 +201,10 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
         return task
 
     async def aclose(self) -> None:
-        if self._decider:
-            self._decider.close()
-        if self._owns_http:
-            await self._http.aclose()
+        if self._decider and (decider := self._decider.existing()):
+            decider.close()
+        if self._owns_http and (http := self._driver.http.existing()):
+            await http.aclose()
 
     async def __aenter__(self) -> Self:
         return self

@@ -4,10 +4,13 @@ import asyncio
 import inspect
 import threading
 from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import httpx
 
+from gatehouse.client.httpx_internals import with_empty_pools
+from gatehouse.client.per_process import PerProcess
 from gatehouse.clock import Clock
 
 T = TypeVar("T")
@@ -34,10 +37,12 @@ Steps = Generator[httpx.Request | Pause | Ask | Alone, Any, T]
 
 
 class Blocking:
-    def __init__(self, http: httpx.Client, clock: Clock) -> None:
-        self._http = http
+    def __init__(self, http: httpx.Client, clock: Clock, make: Callable[[], httpx.Client] | None = None) -> None:
+        """`make` gives a forked process its client. Without it, that process gets a copy of `http`."""
+        self.http = PerProcess(make or partial(with_empty_pools, http), http)
         self._clock = clock
-        self._turn = threading.Lock()
+        # Looked up late, because gevent replaces the class after a preloaded application has been imported.
+        self._turn = PerProcess(lambda: threading.Lock())
 
     def run(self, steps: Steps[T]) -> T:
         outcome: object = None
@@ -57,20 +62,20 @@ class Blocking:
             case Ask(function):
                 return function()
             case Alone(steps):
-                with self._turn:
+                with self._turn.get():
                     return self.run(steps)
         try:
-            return self._http.send(step, follow_redirects=False)
+            return self.http.get().send(step, follow_redirects=False)
         except httpx.RequestError as error:
             return error
 
 
 class Awaiting:
     def __init__(self, http: httpx.AsyncClient, clock: Clock | None) -> None:
-        self._http = http
+        self.http = PerProcess(partial(with_empty_pools, http), http)
         # An injected clock takes the pauses, so that a test need not wait.
         self._clock = clock
-        self._turn = asyncio.Lock()
+        self._turn = PerProcess(asyncio.Lock)
 
     async def run(self, steps: Steps[T]) -> T:
         outcome: object = None
@@ -93,9 +98,9 @@ class Awaiting:
                 result = function()
                 return await result if inspect.isawaitable(result) else result
             case Alone(steps):
-                async with self._turn:
+                async with self._turn.get():
                     return await self.run(steps)
         try:
-            return await self._http.send(step, follow_redirects=False)
+            return await self.http.get().send(step, follow_redirects=False)
         except httpx.RequestError as error:
             return error

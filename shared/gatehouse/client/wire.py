@@ -1,5 +1,6 @@
 """One request to the stack: its token, its retries, and its reply as a value or an exception."""
 
+import os
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -15,6 +16,7 @@ from gatehouse.client.credentials import Credentials
 from gatehouse.client.errors import GatehouseError, NoAnswer
 from gatehouse.client.steps import Pause, Steps
 
+_REQUEST_ID = "X-Request-ID"
 _FIRST_PAUSE_SECONDS = 0.25
 _LONGEST_PAUSE_SECONDS = 8
 # About 15 seconds of pauses.
@@ -75,16 +77,26 @@ class Wire:
     def _authorized(self, request: Request) -> Steps[httpx.Response | httpx.RequestError]:
         """A token that is turned down is replaced once, if there is another to be had."""
         token = (yield from self.credentials.token(None)) if self.credentials else None
-        reply: httpx.Response | httpx.RequestError = yield self._built(request, token)
+        reply = yield from self._sent(request, token)
         if self.credentials and getattr(reply, "status_code", None) == HTTPStatus.UNAUTHORIZED:
             fresh = yield from self.credentials.token(token)
             if fresh != token:
-                reply = yield self._built(request, fresh)
+                reply = yield from self._sent(request, fresh)
+        return reply
+
+    def _sent(self, request: Request, token: str | None) -> Steps[httpx.Response | httpx.RequestError]:
+        """The stack echoes a request's id. API Gateway's own replies have none, and never allow anything."""
+        built = self._built(request, token)
+        reply: httpx.Response | httpx.RequestError = yield built
+        echoed = reply.headers.get(_REQUEST_ID) if isinstance(reply, httpx.Response) else None
+        if echoed not in (None, built.headers.get(_REQUEST_ID)):
+            return httpx.ProtocolError(f"the reply is to another request, or a proxy has changed its {_REQUEST_ID}")
         return reply
 
     def _built(self, request: Request, token: str | None) -> httpx.Request:
         bearer = {"Authorization": f"Bearer {token}"} if token else {}
         headers = {"Content-Type": "application/json", **bearer, **self.headers, **request.headers}
+        headers[_REQUEST_ID] = os.urandom(16).hex()
         url = self.url + request.path
         return self.http.build_request(request.method, url, params=request.query, content=request.body, headers=headers)
 

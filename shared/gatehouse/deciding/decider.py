@@ -44,6 +44,10 @@ class Decider:
             return _certain(decisions)
         raise Unavailable("too many concurrent changes")
 
+    def with_new_threads(self) -> "Decider":
+        """For a forked process, if the runtime holds no connection."""
+        return Decider(self._runtime)
+
     def close(self) -> None:
         for threads in (self._readers, self._fillers):
             threads.shutdown(wait=False)

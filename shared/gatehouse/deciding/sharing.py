@@ -5,9 +5,9 @@ so every caller is given a read that began after their call did.
 """
 
 import asyncio
+import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from threading import Lock
 from typing import Generic, TypeVar
 
 from gatehouse.storage.retry import Conflict
@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 class _Lane(Generic[T]):
     def __init__(self) -> None:
-        self.in_flight = Lock()
+        self.in_flight = threading.Lock()
         self.upcoming: Future[T] | None = None
 
 
@@ -27,7 +27,7 @@ class SharedByThreads(Generic[T]):
     def __init__(self, read: Callable[[str], T]) -> None:
         self._read = read
         self._lanes: dict[str, _Lane[T]] = {}
-        self._turn = Lock()
+        self._turn = threading.Lock()
 
     def read(self, key: str) -> T:
         with self._turn:

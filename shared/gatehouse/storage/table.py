@@ -75,7 +75,7 @@ class Table:
 
     def get(self, key: Key) -> Stored | None:
         raw = self._call("get_item", TableName=self.name, Key=raw_key(key), ConsistentRead=True).get("Item")
-        return Stored(self, raw) if raw else None
+        return self._as_asked([raw] if raw else [], [key]).get(key)
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, Stored]:
         found: dict[Key, Stored] = {}
@@ -83,14 +83,14 @@ class Table:
             pending = [raw_key(key) for key in batch]
             while pending:
                 items, pending = self._read_some(pending)
-                found.update((key_of(raw), Stored(self, raw)) for raw in items)
+                found |= self._as_asked(items, batch)
         return found
 
     def snapshot(self, keys: Sequence[Key]) -> dict[Key, Stored]:
         """The items as they all were at one instant."""
         gets = [{"Get": {"TableName": self.name, "Key": raw_key(key)}} for key in keys]
         replies = self._call("transact_get_items", TransactItems=gets)["Responses"]
-        return {key_of(reply["Item"]): Stored(self, reply["Item"]) for reply in replies if reply.get("Item")}
+        return self._as_asked([reply["Item"] for reply in replies if reply.get("Item")], keys)
 
     def query(self, span: Span, after: Raw | None, limit: int) -> tuple[list[Raw], Raw | None]:
         """One page of a span, and where the next begins. An index gives keys only."""
@@ -150,6 +150,13 @@ class Table:
         except ClientError as refusal:
             raise Conflict from refusal
 
+    def _as_asked(self, items: Iterable[Raw], asked: Iterable[Key]) -> dict[Key, Stored]:
+        """Two processes that share a socket can each be given the other's reply."""
+        found = {key_of(raw): Stored(self, raw) for raw in items}
+        if found.keys() - asked:
+            raise Unavailable("the reply belongs to another read")
+        return found
+
     def _put_parts(self, write: Write, now: int) -> Write:
         """Gives the write that refers to them. Their name is new, so that parts once given up are never used again."""
         item, name = write.request["Item"], os.urandom(16).hex()
@@ -163,6 +170,8 @@ class Table:
         for _ in fault_attempts(self.clock):
             reply = self._call("batch_get_item", RequestItems={self.name: {"Keys": keys, "ConsistentRead": True}})
             unprocessed = reply.get("UnprocessedKeys", {}).get(self.name, {}).get("Keys", [])
+            if "Responses" not in reply:
+                raise Unavailable("the reply belongs to another read")
             if len(unprocessed) < len(keys):
                 return reply["Responses"].get(self.name, []), unprocessed
         raise Unavailable("keys stayed unprocessed")
