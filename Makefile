@@ -1,10 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev example test test-slow test-lowest soak bench lint format openapi install
+.PHONY: dev example test test-slow test-moto test-lowest soak bench lint format openapi install
 
 # The order of a set can decide that of a function's calls, and so which history a seed gives.
-test test-slow soak: export PYTHONHASHSEED = 0
+test test-slow test-moto soak: export PYTHONHASHSEED = 0
 
 dev: .venv/local
 	@$(BIN)/gatehouse dev $(ARGS)
@@ -17,6 +17,10 @@ test: .venv/dev
 
 test-slow: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
+
+# The handlers' tests again, through real botocore clients, which check every request, and on a second emulator.
+test-moto: .venv/dev
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' --moto $(ARGS)
 
 # The SDK and the commands on the oldest libraries that they allow. Tests that need a stack start it from .venv.
 test-lowest: .venv/lowest/installed

@@ -6,7 +6,6 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from moto import mock_aws
 
 from gatehouse.local.emulator import isolate_from_aws
 from gatehouse.telemetry import logger
@@ -20,6 +19,21 @@ from tests.support.world import World
 isolate_from_aws()
 settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--moto", action="store_true", help="Run the handlers' tests alone, on moto and real botocore.")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+    if config.getoption("moto"):
+        items[:] = [
+            item for item in items if "system" in item.fixturenames and not item.get_closest_marker("ministack")
+        ]
 
 
 def pytest_collection_finish():
@@ -52,15 +66,18 @@ def direct():
 
 @pytest.fixture(scope="session")
 def moto():
+    from moto import mock_aws
+
     with mock_aws(config={"core": {"mock_credentials": False, "passthrough": {"urls": [r"http://127\.0\.0\.1:.*"]}}}):
         yield Emulator()
 
 
 @pytest.fixture
 def system(request):
-    """On moto, or on MiniStack for a test with that mark: moto is not safe for races or replayed transactions."""
+    """A test with the mark `ministack` reaches it over HTTP: moto is not safe for races or replayed transactions."""
     races = request.node.get_closest_marker("ministack") is not None
-    made = System(request.getfixturevalue("ministack" if races else "moto"), FakeClock(pauses=races))
+    usual = "moto" if request.config.getoption("moto") else "direct"
+    made = System(request.getfixturevalue("ministack" if races else usual), FakeClock(pauses=races))
     with made.tap.recording(None) as calls:
         yield made
     made.close()

@@ -2,12 +2,9 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.windows import button, confirm, dialog, fact, go
-
-pytestmark = pytest.mark.slow
 
 
 def test_explain_offers_the_nearest_names_for_one_that_does_not_exist_and_takes_labels(inspect, windows, tenant):

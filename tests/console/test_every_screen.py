@@ -1,13 +1,10 @@
 """What must hold on every screen: accessible, usable at phone width, and names stay text."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
 from tests.console.windows import PHONE, button, dialog, expect_phase, go, row, settle
 from tests.support.world import World, draft
-
-pytestmark = pytest.mark.slow
 
 MARKUP = '<img src=x onerror="alert(1)">'
 ACME = ["menu", "tasks", "notifications", "members", "roles", "permissions/accountant", "locks"]

@@ -43,7 +43,6 @@ def save(page, text):
     expect(page.locator("#saved")).to_have_text("Saved")
 
 
-@pytest.mark.slow
 def test_a_customer_signs_up_invites_a_colleague_and_the_two_contend_for_a_note(notes, people, inspect):
     ana, ben = people
     ana.goto(notes)

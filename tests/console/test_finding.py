@@ -1,11 +1,8 @@
 """Finding people, reviewing their access, and filling a matrix."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.windows import DESKTOP, button, confirm, dialog, go, pick, row, saved_rows, tick
-
-pytestmark = pytest.mark.slow
 
 
 def test_a_search_lives_in_the_address_and_leads_to_a_members_page_and_a_safe_export(windows, tenant):

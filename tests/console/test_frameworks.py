@@ -9,8 +9,6 @@ from playwright.sync_api import expect
 from tests.console.windows import button, expect_phase
 from tests.support.stack import eventually
 
-pytestmark = pytest.mark.slow
-
 # All in one task, in which the browser can neither paint nor take input.
 USABLE_AFTER = """async change => {
   await show(change);

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
@@ -70,7 +69,6 @@ def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows
     assert third.allows(third.editor.subject, "sales.invoices", "create")
 
 
-@pytest.mark.slow
 def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, site):
     whole = site.client("operator").get("/v1/plans/pro/impact", q="acme", consequences="true").ok
     [acme] = whole["items"]
@@ -91,7 +89,6 @@ def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, 
     expect(page.locator("tbody tr")).to_have_count(1)
 
 
-@pytest.mark.slow
 def test_from_a_new_module_to_a_tenant_that_has_it(windows, site):
     page = windows.console(site.client("operator"), "/platform/catalog")
     button(page, "Add module").click()
@@ -129,7 +126,6 @@ def test_from_a_new_module_to_a_tenant_that_has_it(windows, site):
     assert site.client("driver", "movers").get("me").ok["permissions"] == {"fleet.vans": ["drive"]}
 
 
-@pytest.mark.slow
 def test_the_matrix_stays_small_with_two_thousand_resources(windows, site):
     world = World(site)
     modules = world.operator.all("/v1/catalog")

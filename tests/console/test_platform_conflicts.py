@@ -7,8 +7,6 @@ from tests.console.tenancy import Tenancy
 from tests.console.windows import KEPT, button, confirm, dialog, go, refused, row, shows, tick
 from tests.support.world import World, draft
 
-pytestmark = pytest.mark.slow
-
 RESOURCES = ["tasks", "sales", "settings"]
 
 

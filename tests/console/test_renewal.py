@@ -74,7 +74,6 @@ def test_requests_share_one_renewal_and_the_next_uses_the_rotated_token(windows,
     assert kept(page, "refresh") is None
 
 
-@pytest.mark.slow
 def test_without_a_refresh_token_the_same_person_signs_in_beside_the_page_and_the_save_goes_on(
     inspect, windows, tenant
 ):
@@ -124,7 +123,6 @@ def outlive_token(page):
     eventually(lambda: time.time() > expiry + 1)
 
 
-@pytest.mark.slow
 def test_oidc_provider_signs_in_rotates_and_after_a_reuse_signs_in_again(windows, elsewhere):
     (stack, issuer), page = elsewhere, windows.blank()
     edit_a_task(page, stack.url, "acme", "demo-admin", "User")

@@ -1,14 +1,11 @@
 """From an empty stack to a paying tenant: the checklist, invitations, limits and add-ons."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.tenancy import Tenancy
 from tests.console.windows import Windows, button, confirm, dialog, go, pick, row
 from tests.support.stack import Stack
 from tests.support.world import World, draft
-
-pytestmark = pytest.mark.slow
 
 
 def fill_in(page, **values):

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from gatehouse.console import files
@@ -25,7 +24,6 @@ def test_no_spanish_text_in_the_source_has_an_english_word():
     assert [text for text in texts if ENGLISH.search(re.sub(r"\$\{.*?\}", "", text))] == []
 
 
-@pytest.mark.slow
 def test_the_screens_about_locks_are_in_spanish_for_both_people(windows, tenant):
     editor = windows.console(tenant.editor, "tasks/demo-1", locale="es-PE")
     expect_phase(editor, "held")

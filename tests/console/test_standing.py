@@ -5,8 +5,6 @@ from playwright.sync_api import expect
 
 from tests.console.windows import button, confirm, conflict, dialog, go, refused, row, shows, tick
 
-pytestmark = pytest.mark.slow
-
 # Long enough for one more request to be made before the worker takes the run.
 QUEUED_SECONDS = 3
 

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.windows import (
@@ -22,7 +21,6 @@ from tests.console.windows import (
 from tests.support.stack import eventually
 
 
-@pytest.mark.slow
 def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, tenant):
     editor = windows.console(tenant.editor, "tasks")
     editor.get_by_role("link", name="Approve the March invoices").click()
@@ -50,7 +48,6 @@ def test_an_admin_takes_a_task_and_its_editor_keeps_what_they_typed(windows, ten
     expect(editor.locator("#toasts")).to_contain_text("Task saved.")
 
 
-@pytest.mark.slow
 def test_the_list_of_locks_lets_an_admin_free_only_someone_elses(windows, tenant):
     tenant.editor.claim("theirs").ok
     tenant.admin.claim("mine").ok
@@ -86,7 +83,6 @@ def test_a_saved_permission_shows_in_the_menu_and_a_reset_takes_it_back(windows,
     assert tenant.overrides("admin") == {}
 
 
-@pytest.mark.slow
 def test_a_conflict_shows_their_changes_and_keeps_mine_and_the_dormant_ones(windows, tenant):
     tenant.override("reader", {"reports.forecast": ["view"]})
     page = windows.console(tenant.admin, "permissions/reader")
@@ -105,7 +101,6 @@ def test_a_conflict_shows_their_changes_and_keeps_mine_and_the_dormant_ones(wind
     assert tenant.overrides("reader") == {"reports.forecast": ["view"], "sales": ["edit"], "tasks": ["delete"]}
 
 
-@pytest.mark.slow
 def test_unsaved_edits_survive_a_failed_save_and_a_stray_click(windows, tenant):
     page = windows.console(tenant.admin, "permissions/reader")
     tick(page, "Edit", "tasks").check()
@@ -156,7 +151,6 @@ def test_an_admin_manages_roles_and_members_and_finds_it_in_the_audit(windows, t
     expect(dialog(page).locator("td")).to_have_text(["active", "true", "false"])
 
 
-@pytest.mark.slow
 def test_explain_access_shows_the_failing_check_and_the_remedy(windows, tenant):
     tenant.override("editor", {"sales.invoices": []})
     page = windows.console(tenant.editor, "menu")
@@ -172,7 +166,6 @@ def test_explain_access_shows_the_failing_check_and_the_remedy(windows, tenant):
     expect(page.locator(".remedies")).to_contain_text("Remove the override on the role editor")
 
 
-@pytest.mark.slow
 def test_a_blocked_run_is_told_from_a_failed_one_and_succeeds_on_retry(windows, site):
     page = windows.console(site.client("demo-admin"), "runs")
     expect(row(page, "members.sync")).to_contain_text("Failed")
@@ -190,7 +183,6 @@ def test_a_blocked_run_is_told_from_a_failed_one_and_succeeds_on_retry(windows, 
     expect(page.locator("tbody tr").first).to_contain_text("invoices.send succeeded.")
 
 
-@pytest.mark.slow
 def test_a_run_is_refused_without_its_connection_and_can_be_cancelled_while_queued(windows, tenant):
     page = windows.console(tenant.editor, "runs")
     expect(page.get_by_text("No runs yet")).to_be_visible()
@@ -207,7 +199,6 @@ def test_a_run_is_refused_without_its_connection_and_can_be_cancelled_while_queu
     expect(page.locator(".notice")).to_contain_text("It was cancelled")
 
 
-@pytest.mark.slow
 def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windows, tenant):
     tenant.subscribe("GRACE")
     page = windows.console(tenant.admin, "members")
@@ -229,7 +220,6 @@ def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windo
     expect(page.locator("h1")).to_have_text("Audit")
 
 
-@pytest.mark.slow
 def test_a_list_says_when_it_failed_and_reads_past_an_empty_page(windows, tenant):
     page = windows.console(tenant.admin, "menu")
     members = re.compile(r"/v1/.*/members")

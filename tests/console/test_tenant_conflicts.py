@@ -29,7 +29,6 @@ def lose_the_next_reply(page):
     [({"roles": ["reader"]}, ("Roles", "admin", "reader")), ({"active": False}, ("Active", "Yes", "No"))],
     ids=["demoted", "deactivated"],
 )
-@pytest.mark.slow
 def test_correcting_a_name_does_not_give_an_admin_back_what_they_lost(windows, tenant, theirs, line):
     other, user = tenant.second_admin(), tenant.editor.subject
     other.patch(f"members/{user}", {"roles": ["admin"]}).ok
@@ -48,7 +47,6 @@ def test_correcting_a_name_does_not_give_an_admin_back_what_they_lost(windows, t
     assert [(request.method, request.post_data_json) for request in sent] == [("PATCH", {"name": "Edith"})] * 2
 
 
-@pytest.mark.slow
 def test_correcting_a_name_does_not_bring_back_a_member_who_was_removed(windows, tenant):
     other = windows.console(tenant.second_admin(), "members")
     page = windows.console(tenant.admin, "members")
@@ -66,7 +64,6 @@ def test_correcting_a_name_does_not_bring_back_a_member_who_was_removed(windows,
     assert tenant.member(tenant.editor.subject).status == 404
 
 
-@pytest.mark.slow
 def test_roles_merge_one_by_one_even_a_role_that_the_page_never_listed(inspect, windows, tenant):
     other, user = tenant.second_admin(), tenant.editor.subject
     page = windows.console(tenant.admin, "members")
@@ -83,7 +80,6 @@ def test_roles_merge_one_by_one_even_a_role_that_the_page_never_listed(inspect, 
     assert tenant.member(user).ok["roles"] == ["clerk", "reader"]
 
 
-@pytest.mark.slow
 def test_a_save_whose_reply_was_lost_can_be_repeated_but_undoes_nothing_newer(windows, tenant):
     user = tenant.reader.subject
     page = windows.console(tenant.admin, "members")
@@ -105,7 +101,6 @@ def test_a_save_whose_reply_was_lost_can_be_repeated_but_undoes_nothing_newer(wi
     assert tenant.member(user).ok["roles"] == ["editor", "reader"]
 
 
-@pytest.mark.slow
 def test_adding_never_writes_over_a_member_and_removing_asks_again_after_a_change(windows, tenant):
     page = windows.console(tenant.admin, "members")
     button(page, "Add member").click()
@@ -127,7 +122,6 @@ def test_adding_never_writes_over_a_member_and_removing_asks_again_after_a_chang
     assert tenant.member("newcomer").status == 404
 
 
-@pytest.mark.slow
 def test_an_admin_who_was_removed_is_not_told_that_someone_else_was(windows, tenant):
     page = windows.console(tenant.admin, "members")
     button(page, "Remove: The editor").click()
@@ -138,7 +132,6 @@ def test_an_admin_who_was_removed_is_not_told_that_someone_else_was(windows, ten
     expect(dialog(page).get_by_role("alert")).to_contain_text("you are not a member")
 
 
-@pytest.mark.slow
 def test_any_id_can_be_managed_and_never_in_anothers_place(windows, tenant):
     odd, lookalikes = ["abc/def=", "a%41", "a+b?", ".."], ["aA", "a b?"]
     for user in odd + lookalikes:
@@ -156,7 +149,6 @@ def test_any_id_can_be_managed_and_never_in_anothers_place(windows, tenant):
     assert left == {"aA": None, "a b?": "Spaced"}
 
 
-@pytest.mark.slow
 def test_renaming_a_role_does_not_make_it_an_admin_again_or_bring_it_back(windows, tenant):
     other = tenant.second_admin()
     other.put("roles/deputy", {"admin": True}).ok
@@ -205,7 +197,6 @@ def test_two_admins_edits_of_one_row_merge_box_by_box(inspect, windows, tenant):
     assert (sent[-1].headers["if-match"], sent[-1].post_data_json["expected_version"]) == (role["etag"], 1)
 
 
-@pytest.mark.slow
 def test_a_conflict_says_when_the_other_save_already_has_my_change(windows, tenant):
     page = windows.console(tenant.admin, "permissions/reader")
     tick(page, "View", "tasks").uncheck()
@@ -217,7 +208,6 @@ def test_a_conflict_says_when_the_other_save_already_has_my_change(windows, tena
     expect(page.locator(".save-bar")).to_be_empty()
 
 
-@pytest.mark.slow
 def test_a_reset_does_not_bring_back_a_box_that_was_unticked_meanwhile(windows, tenant):
     tenant.override("admin", {"tasks": ["view", "create", "edit", "delete", "deactivate"], "sales": []})
     page = windows.console(tenant.admin, "permissions/admin")
@@ -233,7 +223,6 @@ def test_a_reset_does_not_bring_back_a_box_that_was_unticked_meanwhile(windows, 
     assert tenant.overrides("admin") == {"tasks": ["view", "generate"]}
 
 
-@pytest.mark.slow
 def test_an_edited_row_does_not_bring_back_a_default_that_the_plan_has_dropped(windows, site):
     World(site).publish("narrowing", draft(["tasks"]))
     tenant = Tenancy(site, "narrowing", "narrowing")
@@ -249,7 +238,6 @@ def test_an_edited_row_does_not_bring_back_a_default_that_the_plan_has_dropped(w
     assert tenant.overrides("editor") == {"tasks": ["view", "delete"]}
 
 
-@pytest.mark.slow
 def test_a_stale_list_does_not_bring_back_a_connection(windows, tenant):
     tenant.service.put("connections/bank", {"status": "invalid"}).ok
     page = windows.console(tenant.admin, "runs")
@@ -261,7 +249,6 @@ def test_a_stale_list_does_not_bring_back_a_connection(windows, tenant):
     expect(page.get_by_text("No connections")).to_be_visible()
 
 
-@pytest.mark.slow
 def test_force_release_spares_a_newer_lease_until_confirmed_and_the_audit_names_who(windows, tenant):
     fence = tenant.editor.claim().ok["fence"]
     page = windows.console(tenant.admin, "locks")

@@ -168,7 +168,6 @@ def test_force_release_asks_first_and_takes_no_second_press(windows, tenant):
     expect_phase(holder, "held")
 
 
-@pytest.mark.slow
 def test_an_editor_who_was_away_until_the_lease_ran_out_still_hears_who_and_why(windows, tenant):
     page = windows.form(tenant.editor, "held")
     tenant.operator.lock("force-release", "demo-1", "tasks", reason="<b>Lunch</b> {}").ok
@@ -198,7 +197,6 @@ def test_a_refused_token_is_asked_for_again_and_the_lease_goes_on(windows, site,
     expect(banner(page)).to_contain_text("Nobody else can change")
 
 
-@pytest.mark.slow
 def test_an_expired_session_is_told_from_an_outage_and_keeps_the_edits(windows, site, tenant):
     page = windows.form(tenant.editor, "held")
     page.get_by_label("Notes").fill("not lost")

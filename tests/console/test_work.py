@@ -1,11 +1,8 @@
 """Operation types, schedules, a worker's progress and a restore."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.console.windows import button, confirm, dialog, fact, go, pick, refused, row
-
-pytestmark = pytest.mark.slow
 
 
 def test_a_new_type_is_scheduled_started_followed_and_stopped(inspect, windows, tenant):

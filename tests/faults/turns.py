@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from types import SimpleNamespace
 from unittest.mock import patch
 
 from gatehouse.deciding import sharing
@@ -87,4 +88,4 @@ def _waiting_in_turn(turns):
                 turns.give_way()
             return super().result()
 
-    return patch.multiple(sharing, Lock=Lock, Future=Shared)
+    return patch.multiple(sharing, threading=SimpleNamespace(Lock=Lock), Future=Shared)

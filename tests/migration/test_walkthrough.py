@@ -7,12 +7,15 @@ import re
 import shlex
 import subprocess
 
+import pytest
+
 from tests.migration.sources import EXAMPLES
 from tests.support.stack import GATEHOUSE
 
 ROOT = EXAMPLES.parent
 
 
+@pytest.mark.slow
 def test_the_manuals_example_prints_what_the_manual_says(stack):
     manual = (ROOT / "docs/migration.md").read_text(encoding="utf-8")
     steps = re.findall(r"^\$ gatehouse (.+)\n((?:(?![$`]).*\n)*)", manual, re.MULTILINE)

@@ -49,6 +49,7 @@ def test_data_survives_a_clean_restart_and_no_process_is_left(tmp_path):
         assert second.client(None).get("me", headers={"authorization": f"Bearer {token}"}).status == 200
 
 
+@pytest.mark.slow
 def test_a_platform_file_replaces_the_demo_data_and_is_safe_to_repeat(tmp_path):
     config = tmp_path / "gatehouse.yaml"
     config.write_text("{catalog: {notes: {label: Notes}}, plans: {team: {entitlements: [notes], defaults: {}}}}")
@@ -83,6 +84,7 @@ def test_damaged_data_is_reported_and_left_alone(tmp_path):
     assert (tmp_path / "data.jsonl").read_text() == "{oops\n"
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_all_that_the_local_stack_needs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(unpacked_wheel(tmp_path)))

@@ -66,6 +66,7 @@ def test_clients_fight_over_a_lock_and_an_admin_settles_it(live):
     assert live.editor.lock("heartbeat", fence=1)["cause"] == "force_claimed"
 
 
+@pytest.mark.slow
 def test_runs_go_through_the_real_queue_and_are_authorized_again(live):
     live.service.put("connections/invoicing", {"status": "valid"}).ok
     invoice = {"lines": [{"price": "2.50", "quantity": 3}]}
@@ -85,6 +86,7 @@ def test_a_rollout_goes_through_the_real_queue(live):
     assert live.allows("editor", "reports", "view")
 
 
+@pytest.mark.slow
 def test_a_message_that_is_not_json_reaches_the_dead_letter_queue(stack):
     sqs, queue = stack.aws("sqs"), stack.ready["run_queue_url"]
     outputs = stack.aws("cloudformation").describe_stacks(StackName="gatehouse")["Stacks"][0]["Outputs"]

@@ -144,6 +144,7 @@ def test_64_kb_a_payload(world, tap, refuses):
         assert finish(world, start(world.editor, payload={"a": text}))["result"] == {"a": text}
 
 
+@pytest.mark.slow
 def test_1000_items_a_bulk_run(world, tap, refuses):
     register(world, "provider")
     refuses(lambda: start(world.editor, items=[0] * 1001), "items")

@@ -11,7 +11,7 @@ from botocore.hooks import HierarchicalEmitter, first_non_none_response
 from gatehouse.runtime import Runtime
 from gatehouse.settings import Settings
 from gatehouse.testing.dynamodb import DynamoDB
-from gatehouse.testing.services import Objects
+from gatehouse.testing.services import Bus, Objects
 from tests.support.aws import Tap
 from tests.support.clock import FakeClock
 
@@ -21,8 +21,8 @@ class DirectEmulator:
 
     def __init__(self):
         self.tap, self.dynamodb, self.sqs, self.s3 = Tap(), DynamoDB(), _Queues(), _Bucket()
-        # The simulation answers for Lambda and EventBridge itself.
-        services = {"dynamodb": self.dynamodb, "sqs": self.sqs, "s3": self.s3, "lambda": None, "events": None}
+        # A test answers for Lambda itself.
+        services = {"dynamodb": self.dynamodb, "sqs": self.sqs, "s3": self.s3, "lambda": None, "events": Bus()}
         clients = {name: self.tap.attach(_Client(name, service)) for name, service in services.items()}
         self.runtime = Runtime(Settings("unused"), FakeClock(), clients=clients)
 
@@ -61,6 +61,12 @@ class _Queues:
         self._bodies, self._turn = defaultdict(list), threading.Lock()
 
     def create_queue(self, QueueName):
+        self._bodies[f"memory://{QueueName}"] = []
+        return self.get_queue_url(QueueName)
+
+    def get_queue_url(self, QueueName):
+        if f"memory://{QueueName}" not in self._bodies:
+            raise ClientError({"Error": {"Code": "AWS.SimpleQueueService.NonExistentQueue"}}, "GetQueueUrl")
         return {"QueueUrl": f"memory://{QueueName}"}
 
     def delete_queue(self, QueueUrl):
@@ -72,12 +78,24 @@ class _Queues:
 
     def receive_message(self, QueueUrl, **_):
         with self._turn:
-            return {"Messages": [{"Body": body, "ReceiptHandle": ""} for body in self._bodies.pop(QueueUrl, [])]}
+            bodies, self._bodies[QueueUrl] = self._bodies[QueueUrl], []
+        return {"Messages": [{"Body": body, "ReceiptHandle": ""} for body in bodies]}
 
     def delete_message_batch(self, **_):
         """Receiving has taken them."""
+
+    delete_message = delete_message_batch
 
 
 class _Bucket(Objects):
     def create_bucket(self, Bucket):
         self._bodies.clear()
+
+    def put_object(self, Key, Body, **_):
+        super().put_object(Key, Body.encode() if isinstance(Body, str) else Body)
+
+    def delete_object(self, Key, **_):
+        del self._bodies[Key]
+
+    def list_objects_v2(self, Bucket):
+        return {"KeyCount": len(self._bodies), "Contents": [{"Key": key} for key in sorted(self._bodies)]}
