@@ -25,8 +25,8 @@ test-moto: .venv/dev
 # The SDK and the commands on the oldest libraries that they allow. Tests that need a stack start it from .venv.
 test-lowest: .venv/lowest/installed
 	GATEHOUSE_WITH_EMULATOR=$(abspath $(BIN)/gatehouse) .venv/lowest/bin/pytest -n 2 --dist loadfile -m 'not slow' \
-		tests/client tests/cli/test_connection.py tests/cli/test_daily.py tests/cli/test_plans.py \
-		tests/migration/test_databases.py tests/runs/test_schedules.py tests/testing/test_sandbox.py $(ARGS)
+		tests/client tests/tools/cli/test_connection.py tests/tools/cli/test_daily.py tests/tools/cli/test_plans.py \
+		tests/tools/migration/test_databases.py tests/server/runs/test_schedules.py tests/testing/test_sandbox.py $(ARGS)
 
 # The histories run even if the tests before them fail, and their totals come last.
 soak: .venv/dev

@@ -8,8 +8,8 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 from benchmarks import capacity, cold_start, cost, decision, finding, handlers, in_process, rollout, sweeps
-from gatehouse.local.emulator import isolate_from_aws
-from gatehouse.telemetry import logger
+from gatehouse.server.telemetry import logger
+from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.support.stack import Stack
 
 USUAL = {

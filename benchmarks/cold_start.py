@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.fixture import world_on
 from benchmarks.timing import at_most
-from gatehouse.local.application import ROOT
+from gatehouse.tools.local.application import ROOT
 from tests.support import gateway
 
 ROUNDS = 31

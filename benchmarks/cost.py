@@ -6,8 +6,8 @@ from contextlib import redirect_stdout
 
 from benchmarks import capacity
 from benchmarks.fixture import warm_function, world_on
-from gatehouse.local import application
-from gatehouse.telemetry import logger
+from gatehouse.server.telemetry import logger
+from gatehouse.tools.local import application
 
 CHECKS, TARGET = 2_000, 1.55
 # Not measured: nothing has run on AWS.

@@ -4,11 +4,11 @@ import random
 from collections import Counter
 from dataclasses import replace
 
-from gatehouse.access.values import Census, Member
-from gatehouse.storage import keys, writes
-from gatehouse.storage.table import chunks
-from gatehouse.storage.walk import walk
-from gatehouse.tenants.store import head_writes, read_head
+from gatehouse.server.decisions.head_store import head_writes, read_head
+from gatehouse.server.decisions.model import Census, Member
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.table import chunks
+from gatehouse.server.storage.walk import walk
 
 FIRST = ["María", "José", "Ana", "Søren", "Łucja", "Wei", "Olu", "Chloé", "Iñaki", "Priya", "Noah", "Zoë", "Tomás"]
 LAST = ["Núñez", "García", "Okafor", "Müller", "Chen", "O'Brien", "Kowalski", "Fernández de la Vega", "Patel", "Ito"]

@@ -9,8 +9,8 @@ from casbin.model.model_fast import FastModel
 
 from benchmarks.fixture import GRANTS, MEMBERS, RESOURCES, world_on
 from benchmarks.timing import side_by_side
-from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.access.view import open_tenant
+from gatehouse.api.grants import DEFAULT_ACTIONS
+from gatehouse.server.decisions.tenant_view import open_tenant
 
 _CASBIN_MODEL = """
 [request_definition]

@@ -4,9 +4,9 @@ import statistics
 import time
 
 from benchmarks import crowd
-from gatehouse.clock import SystemClock
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
+from gatehouse.api.clock import SystemClock
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
 from tests.support.world import World, draft
 
 MEMBERS, TENANTS, ROUNDS = 10_000, 1_000, 5

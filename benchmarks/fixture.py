@@ -5,10 +5,10 @@ import random
 from contextlib import contextmanager
 from dataclasses import replace
 
-from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.clock import SystemClock
-from gatehouse.local import application
-from gatehouse.runtime import Runtime
+from gatehouse.api.clock import SystemClock
+from gatehouse.api.grants import DEFAULT_ACTIONS
+from gatehouse.server.runtime import Runtime
+from gatehouse.tools.local import application
 from tests.support import gateway
 from tests.support.system import Emulator, System
 from tests.support.world import World

@@ -13,9 +13,9 @@ from benchmarks.capacity import READ_UNIT
 from benchmarks.decision import cedar
 from benchmarks.fixture import MEMBERS, RESOURCES, world_on
 from benchmarks.timing import at_most, side_by_side
-from gatehouse.access.values import DEFAULT_ACTIONS
+from gatehouse.api.grants import DEFAULT_ACTIONS
 from gatehouse.client import AsyncGatehouse, Gatehouse
-from gatehouse.storage.table import Table
+from gatehouse.server.storage.table import Table
 
 TASKS, THREADS, SECONDS, ROUNDS = 256, 64, 0.5, 9
 

@@ -13,8 +13,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from gatehouse.access.values import DEFAULT_ACTIONS
-from gatehouse.migration.source.schema import SHAPES, SUBJECT, Format, Table
+from gatehouse.api.grants import DEFAULT_ACTIONS
+from gatehouse.tools.migration.source.schema import SHAPES, SUBJECT, Format, ModularTable
 from tests.support.stack import GATEHOUSE, Stack
 
 SIZES = ("250", "500", "1000", "large")
@@ -42,15 +42,15 @@ def write_source(folder, tenants):
     plans = {tenant: tenant % PLANS + 1 for tenant in range(1, tenants + 1)}
     listed = [(plan, m, s) for plan in range(1, PLANS + 1) for m, s in RESOURCES if m <= MODULES - 4 * (PLANS - plan)]
     tables = {
-        Table.MODULES: ([m, f"Module {m}", f"/{m}"] for m, s in RESOURCES if not s),
-        Table.SUBMODULES: ([s, m, f"Submodule {s}", f"/{m}/{s}"] for m, s in RESOURCES if s),
-        Table.PLANS: ([plan, f"Plan {plan}"] for plan in range(1, PLANS + 1)),
-        Table.PLAN_MODULES: ([plan, m] for plan, m, s in listed if not s),
-        Table.PLAN_SUBMODULES: ([plan, s] for plan, _, s in listed if s),
-        Table.TENANTS: ([tenant, f"Tenant {tenant}", plan, "ACTIVE", None] for tenant, plan in plans.items()),
-        Table.ROLES: ([role, None, f"role-{role}", None] for role in range(1, ROLES + 1)),
-        Table.USERS: ([t * USERS + n, t, n % ROLES + 1, f"user-{n}", 1] for t in plans for n in range(USERS)),
-        Table.PERMISSIONS: permissions(plans),
+        ModularTable.MODULES: ([m, f"Module {m}", f"/{m}"] for m, s in RESOURCES if not s),
+        ModularTable.SUBMODULES: ([s, m, f"Submodule {s}", f"/{m}/{s}"] for m, s in RESOURCES if s),
+        ModularTable.PLANS: ([plan, f"Plan {plan}"] for plan in range(1, PLANS + 1)),
+        ModularTable.PLAN_MODULES: ([plan, m] for plan, m, s in listed if not s),
+        ModularTable.PLAN_SUBMODULES: ([plan, s] for plan, _, s in listed if s),
+        ModularTable.TENANTS: ([tenant, f"Tenant {tenant}", plan, "ACTIVE", None] for tenant, plan in plans.items()),
+        ModularTable.ROLES: ([role, None, f"role-{role}", None] for role in range(1, ROLES + 1)),
+        ModularTable.USERS: ([t * USERS + n, t, n % ROLES + 1, f"user-{n}", 1] for t in plans for n in range(USERS)),
+        ModularTable.PERMISSIONS: permissions(plans),
     }
     for table, rows in tables.items():
         with (folder / f"{table}.csv").open("w", newline="") as file:

@@ -4,11 +4,12 @@ import time
 from functools import partial
 
 from benchmarks.timing import side_by_side
-from gatehouse.audit.actors import SYSTEM
-from gatehouse.clock import SystemClock
-from gatehouse.provisioning.lifecycle import NewTenant, create_tenant
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
+from gatehouse.api.clock import SystemClock
+from gatehouse.api.tenants import NewTenant
+from gatehouse.server.audit.actors import SYSTEM
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
+from gatehouse.server.tenants.lifecycle import create_tenant
 from tests.support.world import World, draft
 
 

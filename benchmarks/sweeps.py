@@ -17,12 +17,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from benchmarks import crowd
-from gatehouse.clock import DAY, SECOND, SystemClock
-from gatehouse.local.application import ROOT
-from gatehouse.locks import store
-from gatehouse.locks.rules import Lease, Record
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
+from gatehouse.api.clock import DAY, SECOND, SystemClock
+from gatehouse.server.locks import store
+from gatehouse.server.locks.rules import Record, StoredLease
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
+from gatehouse.tools.local.application import ROOT
 from tests.support.running import register
 from tests.support.system import Emulator, System, lambda_context
 from tests.support.world import World
@@ -101,7 +101,7 @@ def _edit(runtime):
     table.clock = SimpleNamespace(now=lambda: began + LEASE - SECOND, sleep=time.sleep)
     for number in range(EDITORS):
         record = Record(f"t{number % 100}", "sales", str(number))
-        store.begin(table, record, Lease("editor", "The editor", "tab", began, began, began + LEASE), False)
+        store.begin(table, record, StoredLease("editor", "The editor", "tab", began, began, began + LEASE), False)
         assert store.extend(table, record, 1, "editor", "tab", LEASE)[0]
     return began
 

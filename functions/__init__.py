@@ -1,5 +1,5 @@
 """One module per Lambda function: who is calling, what they sent, one call into the core, the reply."""
 
-from gatehouse import starting
+from gatehouse.server import cold_start
 
-starting.begin()
+cold_start.begin()

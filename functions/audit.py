@@ -1,17 +1,20 @@
 """The audit trail."""
 
-from gatehouse.access import denials
-from gatehouse.access.admission import ADMINS_READ, admit, is_operator
-from gatehouse.audit.search import AuditEntry, AuditQuery, search
-from gatehouse.schema.models import Page
-from gatehouse.tenants.store import has_existed
-from gatehouse.web.api import Api, Callers
-from gatehouse.web.call import Call
+from gatehouse.api import routes
+from gatehouse.api.audit import AuditEntry, AuditQuery
+from gatehouse.api.denials import no_such_tenant
+from gatehouse.api.models import Page
+from gatehouse.server.audit.search import search
+from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.admission import ADMINS_READ, admit, is_operator
+from gatehouse.server.decisions.head_store import has_existed
+from gatehouse.server.web.call import Call
+from gatehouse.server.web.handler import Api, Callers
 
 handler = Api()
 
 
-@handler.route("GET /v1/audit", Callers.SIGNED_IN)
+@handler.route(routes.READ_AUDIT, Callers.SIGNED_IN)
 def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
     """List changes, newest first: an admin their tenant's, an operator any tenant's or the platform's."""
     if not is_operator(call.runtime, call.caller):
@@ -19,5 +22,5 @@ def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
             raise denials.operator_required()
         admit(call.runtime, call.caller, query.tenant, ADMINS_READ)
     elif query.tenant and not has_existed(call.runtime, query.tenant):
-        raise denials.no_such_tenant()
+        raise no_such_tenant()
     return search(call.runtime, query)

@@ -1,37 +1,38 @@
 """Decisions, in the shape of OpenID AuthZEN 1.0. Each tenant is a decision point of its own."""
 
-from gatehouse.access import authzen
-from gatehouse.access.admission import EVERYONE_EXPLAIN, Visit
-from gatehouse.access.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
-from gatehouse.schema.fields import Id
-from gatehouse.web.api import Api, Callers
-from gatehouse.web.call import Call
+from gatehouse.api import routes
+from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
+from gatehouse.api.fields import Id
+from gatehouse.server.checks import authzen
+from gatehouse.server.decisions.admission import EVERYONE_EXPLAIN, Visit
+from gatehouse.server.web.call import Call
+from gatehouse.server.web.handler import Api, Callers
 
 handler = Api(sampled=True)
 
 
-@handler.route("POST /v1/tenants/{tenant}/access/v1/evaluation", EVERYONE_EXPLAIN)
+@handler.route(routes.EVALUATE, EVERYONE_EXPLAIN)
 def evaluate(call: Call, visit: Visit, body: Evaluation) -> Evaluated:
     """Decide whether a user may take an action. A denial is a 200."""
     call.require_json()
     return authzen.evaluate(visit, body)
 
 
-@handler.route("POST /v1/tenants/{tenant}/access/v1/evaluations", EVERYONE_EXPLAIN)
+@handler.route(routes.EVALUATE_BATCH, EVERYONE_EXPLAIN)
 def evaluate_batch(call: Call, visit: Visit, body: Batch) -> BatchReply:
     """Make up to 100 decisions against one state of the tenant."""
     call.require_json()
     return authzen.evaluate_batch(visit, body, call.language)
 
 
-@handler.route("POST /v1/tenants/{tenant}/access/v1/search/action", EVERYONE_EXPLAIN)
+@handler.route(routes.SEARCH_ACTIONS, EVERYONE_EXPLAIN)
 def search_actions(call: Call, visit: Visit, body: ActionSearch) -> FoundActions:
     """List the actions that a user may take on a resource."""
     call.require_json()
     return authzen.search_actions(visit, body)
 
 
-@handler.route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}", Callers.ANYONE)
+@handler.route(routes.DISCOVER, Callers.ANYONE)
 def discover(call: Call, tenant: Id) -> Metadata:
     """Describe a tenant's decision point. The reply does not tell whether the tenant exists."""
     base = f"{call.base_url}/v1/tenants/{tenant}"

@@ -1,6 +1,6 @@
 """The table's stream, filtered to new audit entries."""
 
-from gatehouse.background.invocations import StreamHandler
-from gatehouse.events import forwarding
+from gatehouse.server.background.handlers import StreamHandler
+from gatehouse.server.events import forwarding
 
 handler = StreamHandler(forwarding.forward)

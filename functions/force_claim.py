@@ -1,15 +1,16 @@
 """An admin takes someone else's lock."""
 
-from gatehouse.access.admission import Use, Visit, audience
-from gatehouse.audit.actors import ActorRole
-from gatehouse.locks import overrides
-from gatehouse.locks.wire import ForceClaim, LockReply
-from gatehouse.web.api import Api
+from gatehouse.api import routes
+from gatehouse.api.enums import ActorRole
+from gatehouse.api.locks import ForceClaim, LockReply
+from gatehouse.server.decisions.admission import Use, Visit, audience
+from gatehouse.server.locks import overrides
+from gatehouse.server.web.handler import Api
 
 handler = Api()
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/force-claim", audience(Use.ALWAYS, ActorRole.ADMIN))
+@handler.route(routes.FORCE_CLAIM, audience(Use.ALWAYS, ActorRole.ADMIN))
 def force_claim(visit: Visit, body: ForceClaim) -> LockReply:
     """Take the lock from whoever holds it, or renew it if it is this tab's. Needs `edit`."""
     return overrides.force_claim(visit, body)

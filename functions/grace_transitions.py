@@ -1,8 +1,8 @@
 """Every minute: record the subscriptions, add-ons and roles that have run out, and empty deleted tenants."""
 
-from gatehouse.background.invocations import ScheduleHandler
-from gatehouse.background.sweeps import singly
-from gatehouse.provisioning import lifecycle
-from gatehouse.storage.keys import Due
+from gatehouse.server.background.handlers import ScheduleHandler
+from gatehouse.server.background.sweeps import singly
+from gatehouse.server.storage.keys import Due
+from gatehouse.server.tenants import lifecycle
 
 handler = ScheduleHandler({Due.TENANT: singly(lifecycle.attend)})

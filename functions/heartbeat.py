@@ -1,14 +1,15 @@
 """Keeping a lease alive."""
 
-from gatehouse.access.admission import MEMBERS_ALWAYS, Visit
-from gatehouse.locks import leases
-from gatehouse.locks.wire import Fenced, LockReply
-from gatehouse.web.api import Api
+from gatehouse.api import routes
+from gatehouse.api.locks import Fenced, LockReply
+from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, Visit
+from gatehouse.server.locks import leases
+from gatehouse.server.web.handler import Api
 
 handler = Api(sampled=True)
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/heartbeat", MEMBERS_ALWAYS)
+@handler.route(routes.HEARTBEAT, MEMBERS_ALWAYS)
 def heartbeat(visit: Visit, body: Fenced) -> LockReply:
     """Extend the lease. Needs `edit` still; 409 `lock_lost` gives the `cause`."""
     return leases.heartbeat(visit, body)

@@ -1,43 +1,42 @@
 """Invitations."""
 
-from gatehouse.access.admission import MANAGERS_ALWAYS, MANAGERS_NARROW, MANAGERS_WRITE, Visit
-from gatehouse.invitations import accepting, inviting
-from gatehouse.invitations.accepting import Acceptance, Accepted
-from gatehouse.invitations.inviting import InvitationInput, Invited
-from gatehouse.invitations.rules import InvitationReply
-from gatehouse.schema.fields import Id
-from gatehouse.schema.models import Page, PageQuery
-from gatehouse.web.api import Api, Callers
-from gatehouse.web.call import Call
+from gatehouse.api import routes
+from gatehouse.api.fields import Id
+from gatehouse.api.invitations import Acceptance, Accepted, InvitationInput, InvitationReply, Invited
+from gatehouse.api.models import Page, PageQuery
+from gatehouse.server.decisions.admission import MANAGERS_ALWAYS, MANAGERS_NARROW, MANAGERS_WRITE, Visit
+from gatehouse.server.invitations import accepting, inviting
+from gatehouse.server.web.call import Call
+from gatehouse.server.web.handler import Api, Callers
 
 handler = Api()
 
 
-@handler.route("GET /v1/tenants/{tenant}/invitations", MANAGERS_ALWAYS)
+@handler.route(routes.LIST_INVITATIONS, MANAGERS_ALWAYS)
 def list_invitations(visit: Visit, query: PageQuery) -> Page[InvitationReply]:
     """List the invitations that are not yet accepted, withdrawn or expired."""
     return inviting.list_invitations(visit.view, query)
 
 
-@handler.route("GET /v1/tenants/{tenant}/invitations/{invitation}", MANAGERS_ALWAYS)
+@handler.route(routes.READ_INVITATION, MANAGERS_ALWAYS)
 def read_invitation(visit: Visit, invitation: Id) -> InvitationReply:
     """Read an open invitation."""
     return inviting.read_invitation(visit.view, invitation).reply()
 
 
-@handler.route("POST /v1/tenants/{tenant}/invitations", MANAGERS_WRITE, 201)
+@handler.route(routes.INVITE, MANAGERS_WRITE)
 def invite(visit: Visit, body: InvitationInput) -> Invited:
     """Make an invitation. Its token is shown this once, and you send it on."""
     return inviting.invite(visit, body)
 
 
-@handler.route("DELETE /v1/tenants/{tenant}/invitations/{invitation}", MANAGERS_NARROW, 204)
+@handler.route(routes.WITHDRAW_INVITATION, MANAGERS_NARROW)
 def withdraw_invitation(visit: Visit, invitation: Id) -> None:
     """Withdraw an invitation."""
     inviting.withdraw(visit, invitation)
 
 
-@handler.route("POST /v1/invitations/accept", Callers.SIGNED_IN)
+@handler.route(routes.ACCEPT_INVITATION, Callers.SIGNED_IN)
 def accept_invitation(call: Call, body: Acceptance) -> Accepted:
     """Join the token's tenant. It works once; 410 `invitation_invalid` says why it does not."""
     return accepting.accept(call.runtime, call.caller, body)

@@ -1,23 +1,24 @@
 """Reading locks, verifying a fence, and following the host's soft deletes."""
 
-from gatehouse.access.admission import EVERYONE_ALWAYS, STAFF_ALWAYS, STAFF_NARROW, Use, Visit, audience
-from gatehouse.audit.actors import ActorRole
-from gatehouse.locks import leases, listing, overrides
-from gatehouse.locks.listing import LockQuery
-from gatehouse.locks.wire import LockReply, Target, Verify
-from gatehouse.schema.models import Page
-from gatehouse.web.api import Api
+from gatehouse.api import routes
+from gatehouse.api.enums import ActorRole
+from gatehouse.api.lock_models import LockQuery
+from gatehouse.api.locks import LockReply, Target, Verify
+from gatehouse.api.models import Page
+from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, STAFF_ALWAYS, STAFF_NARROW, Use, Visit, audience
+from gatehouse.server.locks import leases, listing, overrides
+from gatehouse.server.web.handler import Api
 
 handler = Api()
 
 
-@handler.route("GET /v1/tenants/{tenant}/locks", EVERYONE_ALWAYS)
+@handler.route(routes.READ_LOCKS, EVERYONE_ALWAYS)
 def read_locks(visit: Visit, query: LockQuery) -> LockReply | Page[LockReply]:
     """Read one lock or, without `record`, list the active ones. A member needs `view`."""
     return listing.find(visit, query)
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/verify", audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE))
+@handler.route(routes.VERIFY, audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE))
 def verify(visit: Visit, body: Verify) -> LockReply:
     """Confirm, before a save, that the lease with this fence is the active one and that its holder may still edit.
 
@@ -26,13 +27,13 @@ def verify(visit: Visit, body: Verify) -> LockReply:
     return leases.verify(visit, body)
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/retire", STAFF_NARROW)
+@handler.route(routes.RETIRE, STAFF_NARROW)
 def retire(visit: Visit, body: Target) -> LockReply:
     """Mark a record as deleted: its lease ends, and it answers 410 until it is restored."""
     return overrides.retire(visit, body)
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/restore", STAFF_ALWAYS)
+@handler.route(routes.RESTORE, STAFF_ALWAYS)
 def restore(visit: Visit, body: Target) -> LockReply:
     """Let a retired record be locked again. Its fence goes on from where it was."""
     return overrides.restore(visit, body)

@@ -1,14 +1,15 @@
 """Giving a lease up."""
 
-from gatehouse.access.admission import MEMBERS_ALWAYS, Visit
-from gatehouse.locks import leases
-from gatehouse.locks.wire import Fenced, LockReply
-from gatehouse.web.api import Api
+from gatehouse.api import routes
+from gatehouse.api.locks import Fenced, LockReply
+from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, Visit
+from gatehouse.server.locks import leases
+from gatehouse.server.web.handler import Api
 
 handler = Api()
 
 
-@handler.route("POST /v1/tenants/{tenant}/locks/release", MEMBERS_ALWAYS)
+@handler.route(routes.RELEASE, MEMBERS_ALWAYS)
 def release(visit: Visit, body: Fenced) -> LockReply:
     """End the lease, whatever the tenant's status. A lock that is free already is a 200."""
     return leases.release(visit, body)

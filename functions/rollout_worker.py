@@ -1,6 +1,6 @@
 """The rollout queue's consumer."""
 
-from gatehouse.background.invocations import QueueHandler
-from gatehouse.plans import rolling
+from gatehouse.server.background.handlers import QueueHandler
+from gatehouse.server.plans import rollout_worker
 
-handler = QueueHandler("rollout_id", rolling.advance)
+handler = QueueHandler("rollout_id", rollout_worker.advance)

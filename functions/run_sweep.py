@@ -1,11 +1,11 @@
 """Every minute: start scheduled runs, resend stalled work, fail runs whose worker died, and collect leftovers."""
 
-from gatehouse.background.invocations import ScheduleHandler
-from gatehouse.background.sweeps import Duty, singly
-from gatehouse.plans import rollouts
-from gatehouse.provisioning import leftovers
-from gatehouse.runs import schedules, worker
-from gatehouse.storage.keys import Due
+from gatehouse.server.background.handlers import ScheduleHandler
+from gatehouse.server.background.sweeps import Duty, singly
+from gatehouse.server.cleanup import leftovers
+from gatehouse.server.plans import rollouts
+from gatehouse.server.runs import schedules, worker
+from gatehouse.server.storage.keys import Due
 
 handler = ScheduleHandler(
     {

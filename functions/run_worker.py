@@ -1,6 +1,6 @@
 """The run queue's consumer."""
 
-from gatehouse.runs import executors
-from gatehouse.runs.consumer import run_consumer
+from gatehouse.server.runs import executors
+from gatehouse.server.runs.consumer import run_consumer
 
 handler = run_consumer(executors.execute, executors.serves)

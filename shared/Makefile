@@ -5,9 +5,9 @@ build-Core:
 	python3 -m pip install --quiet --no-compile --no-deps --target "$(TARGET)" --requirement requirements.txt \
 		--only-binary :all: --implementation cp --python-version 3.13 \
 		--platform manylinux2014_x86_64 --platform manylinux_2_28_x86_64
-	cp -R gatehouse "$(TARGET)/"
-	cd "$(TARGET)" && rm -rf bin gatehouse/cli gatehouse/client gatehouse/deciding gatehouse/doctor gatehouse/local \
-		gatehouse/migration gatehouse/platform_file gatehouse/testing
+	rm -rf "$(TARGET)/bin"
+	mkdir -p "$(TARGET)/gatehouse"
+	cp -R gatehouse/*.py gatehouse/api gatehouse/server "$(TARGET)/gatehouse/"
 	find "$(TARGET)" -name __pycache__ -prune -exec rm -rf {} +
 # A layer is read-only, so without bytecode every cold start compiles what it imports.
 	python3.13 -m compileall -q -j0 --invalidation-mode unchecked-hash "$(TARGET)" \

@@ -7,8 +7,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gatehouse.local.emulator import isolate_from_aws
-from gatehouse.telemetry import logger
+from gatehouse.server.telemetry import logger
+from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.support import template
 from tests.support.clock import FakeClock
 from tests.support.direct import DirectEmulator

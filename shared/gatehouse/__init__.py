@@ -2,4 +2,6 @@
 
 from gatehouse import moved
 
+__version__ = "0.1.0"
+
 moved.keep_importable()

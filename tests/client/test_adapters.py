@@ -3,9 +3,9 @@
 import httpx
 import pytest
 
+from gatehouse.api.problems import ProblemDocument
 from gatehouse.client import django as on_django
-from gatehouse.console import files
-from gatehouse.web.openapi import ProblemDocument
+from gatehouse.server.console import files
 from tests.client.hosts import RESOURCE, django_host, fastapi_host
 from tests.support.sdk import URL
 

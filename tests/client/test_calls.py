@@ -11,11 +11,9 @@ import pytest
 
 from gatehouse import client
 from gatehouse.client import Gatehouse
-from gatehouse.client.calls.locks import Lock
-from gatehouse.locks.wire import LockReply
 from tests.support.requests import ROUTES, WORKERS, furnish
 
-SERVED = {name: route for name, route in ROUTES.items() if "/console" not in route.key}
+SERVED = {name: route for name, route in ROUTES.items() if "/console" not in route.contract.key}
 METHODS = {name: "list_locks" if name == "read_locks" else name for name in SERVED}
 
 
@@ -31,16 +29,15 @@ def fields(shape):
 
 def test_every_route_has_a_method_of_its_name_with_each_of_its_fields():
     for name, route in SERVED.items():
-        described = getattr(Gatehouse, METHODS[name]).route
+        described = getattr(Gatehouse, METHODS[name]).builder
         wanted = {
-            *re.findall(r"\{(\w+)", route.key),
+            *re.findall(r"\{(\w+)", route.contract.key),
             "self",
             *(header.lower().replace("-", "_") for header in route.headers),
         }
         wanted |= fields(route.parameters.get("body")) | fields(route.parameters.get("query")) - {"cursor", "record"}
         wanted |= {"conditions"} if "expects" in route.parameters else set()
-        assert (described.key, set(described.signature.parameters)) == (route.key, wanted), name
-    assert set(Lock.model_fields) == set(LockReply.__annotations__)
+        assert (described.route.key, set(described.signature.parameters)) == (route.contract.key, wanted), name
 
 
 def test_every_method_reaches_its_route_and_understands_the_reply(world, system, connect):
@@ -49,7 +46,7 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
     for name, route in SERVED.items():
         _, url, body = request(name)
         path, _, query = url.partition("?")
-        given = re.fullmatch(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", route.key.split()[1]), path).groupdict()
+        given = re.fullmatch(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", route.contract.key.split()[1]), path).groupdict()
         roles = getattr(
             route.who,
             "roles",
@@ -58,10 +55,10 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         caller = "editor" if "member" in roles else "operator" if "operator" in roles else min(roles)
         try:
             result = getattr(connect(str(caller)), METHODS[name])(**given, **dict(parse_qsl(query)), **body or {})
-            assert (list(result) if inspect.isgenerator(result) else result) is not None or route.status == 204
+            assert (list(result) if inspect.isgenerator(result) else result) is not None or route.contract.status == 204
         except client.Refusal:
             refused.add(name)
-        if not route.key.startswith("GET"):
+        if not route.contract.key.startswith("GET"):
             system.load(before)
             system.go_cold()
     assert refused == {"accept_invitation"}

@@ -9,8 +9,8 @@ import httpx
 import pytest
 
 from gatehouse.client import WorkFailed
-from gatehouse.runs import consumer
-from gatehouse.storage.item import unpack
+from gatehouse.server.runs import consumer
+from gatehouse.server.storage.item import unpack
 from tests.support.running import read, register, start
 from tests.support.stack import eventually
 

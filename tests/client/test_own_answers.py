@@ -9,10 +9,10 @@ from pathlib import Path
 import httpx
 import pytest
 
+from gatehouse.api.errors import Unavailable
 from gatehouse.client import NoAnswer
 from gatehouse.client.httpx_internals import with_empty_pools
-from gatehouse.errors import Unavailable
-from gatehouse.storage import keys
+from gatehouse.server.storage import keys
 from tests.support.aws import operation
 
 

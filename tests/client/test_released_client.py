@@ -3,12 +3,12 @@
 import httpx
 import pytest
 
-from gatehouse.access.catalog import Module, ModuleInput
+from gatehouse.api.catalog import Module, ModuleInput
+from gatehouse.api.models import Page
+from gatehouse.api.plans import PublishInput
 from gatehouse.client.api import Client
 from gatehouse.client.errors import NoAnswer, Refusal
-from gatehouse.local.transport import URL
-from gatehouse.plans.drafts import PublishInput
-from gatehouse.schema.models import Page
+from gatehouse.tools.local.transport import URL
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from gatehouse.client import Gatehouse, LockLost
-from gatehouse.local import application
+from gatehouse.tools.local import application
 from tests.client.hosts import django_site
 from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start

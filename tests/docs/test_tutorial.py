@@ -6,7 +6,7 @@ import textwrap
 
 import pytest
 
-from gatehouse.local.application import ROOT
+from gatehouse.tools.local.application import ROOT
 from tests.support.docs import blocks
 
 EXAMPLE = ROOT / "examples/saas"

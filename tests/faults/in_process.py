@@ -2,8 +2,8 @@
 
 import json
 
-from gatehouse.deciding.decider import Decider
-from gatehouse.errors import NotFound, Unavailable
+from gatehouse.api.errors import Missing, Unavailable
+from gatehouse.server.in_process.decider import Decider
 from tests.model import wire
 from tests.support.gateway import Answer
 
@@ -19,7 +19,7 @@ class InProcess:
                 decisions = self._decider.decide(client.tenant, [(user, act, what) for user, what, act in questions])
         except Unavailable:
             return _answer(503, code="unavailable")
-        except NotFound:
+        except Missing:
             return _answer(404, code="not_found")
         if decisions is None:
             return wire.check(client, questions)

@@ -7,14 +7,14 @@ from dataclasses import replace
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from gatehouse.errors import Unavailable
-from gatehouse.events import forwarding
-from gatehouse.plans import records
-from gatehouse.plans.rules import Strategy
-from gatehouse.reconciling.losses import Asked
-from gatehouse.runs.values import RunStatus
-from gatehouse.tenants.head import Pin
-from gatehouse.tenants.store import head_in
+from gatehouse.api.errors import Unavailable
+from gatehouse.api.rollouts import Strategy
+from gatehouse.api.runs import RunStatus
+from gatehouse.server.decisions.head import Pin
+from gatehouse.server.decisions.head_store import head_in
+from gatehouse.server.events import forwarding
+from gatehouse.server.plans import versions
+from gatehouse.server.reconciling.losses import Asked
 from tests.model.mutations import Patch
 
 _EVENT = "before-parameter-build.dynamodb"
@@ -127,7 +127,7 @@ def with_a_new_id(detail, *terms):
 
 
 def following_the_latest(pinned_version, runtime, pin):
-    return pinned_version(runtime, Pin(pin.plan, records.stored_plan(runtime, pin.plan).latest_version))
+    return pinned_version(runtime, Pin(pin.plan, versions.stored_plan(runtime, pin.plan).latest_version))
 
 
 def merging_by_reset(moved, *terms):

@@ -4,7 +4,7 @@ import json
 import threading
 from contextlib import suppress
 
-from gatehouse.errors import Unavailable
+from gatehouse.api.errors import Unavailable
 from tests.faults.history import Operation
 from tests.faults.injection import Fault
 from tests.faults.stream import Stream

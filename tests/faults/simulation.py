@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from botocore.exceptions import ClientError
 
-from gatehouse.plans import rollouts
-from gatehouse.runs import dispatch, lifecycle
+from gatehouse.server.plans import rollouts
+from gatehouse.server.runs import dispatch, lifecycle
 from tests.faults import requests
 from tests.faults.clocks import SkewedSystem
 from tests.faults.history import History, Operation

@@ -13,7 +13,7 @@ import traceback
 from collections import Counter
 from functools import cache
 
-from gatehouse.local.emulator import isolate_from_aws
+from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.faults.checker import violations
 from tests.faults.mixes import leaning
 from tests.faults.simulation import simulate

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 from botocore.awsrequest import AWSResponse
 
-from gatehouse.errors import Unavailable
+from gatehouse.api.errors import Unavailable
 from tests.faults.injection import Fault
 from tests.support.aws import operation
 from tests.support.running import Killed

@@ -4,24 +4,25 @@ from collections import Counter
 
 import pytest
 
-from gatehouse.access import change, members, roster, view
-from gatehouse.audit.entries import Trail
-from gatehouse.deciding.sharing import SharedByThreads
-from gatehouse.events import forwarding
-from gatehouse.invitations import inviting
-from gatehouse.limits import usage
-from gatehouse.plans import drafts
-from gatehouse.plans import rules as plan_rules
-from gatehouse.provisioning import lifecycle as tenant_lifecycle
-from gatehouse.provisioning import templates
-from gatehouse.reconciling import losses
-from gatehouse.runs import builtins, executors, external, inquiry, lifecycle, reports, worker
-from gatehouse.runs.jobs import WorkFailed
-from gatehouse.schema.etags import Precondition
-from gatehouse.settings import AUDIT_SLACK_MILLISECONDS
-from gatehouse.storage.table import Table
-from gatehouse.tenants import store
-from gatehouse.tenants.subscription import Subscription
+from gatehouse.api.jobs import WorkFailed
+from gatehouse.server.audit.entries import Trail
+from gatehouse.server.decisions import head_store, tenant_change, tenant_view
+from gatehouse.server.decisions.subscription import Subscription
+from gatehouse.server.etags import Precondition
+from gatehouse.server.events import forwarding
+from gatehouse.server.in_process.shared_reads import SharedByThreads
+from gatehouse.server.invitations import inviting
+from gatehouse.server.limits import usage
+from gatehouse.server.members import members
+from gatehouse.server.plans import drafts
+from gatehouse.server.plans import rules as plan_rules
+from gatehouse.server.reconciling import losses
+from gatehouse.server.roles import whole_roles
+from gatehouse.server.runs import builtins, executors, external, gate_inputs, lifecycle, progress_reports, worker
+from gatehouse.server.settings import AUDIT_SLACK_MILLISECONDS
+from gatehouse.server.storage.table import Table
+from gatehouse.server.tenants import lifecycle as tenant_lifecycle
+from gatehouse.server.tenants import plan_templates
 from tests.faults import mutations as m
 from tests.faults.checker import violations
 from tests.faults.checker.promises import Promise
@@ -72,7 +73,11 @@ MUTATIONS = {
         Promise.SERIAL_CHANGES,
     ),
     "the backend's name in an entry": (Patch(Trail, "__init__", m.without_via), MEMBERS, Promise.ATTRIBUTED),
-    "the count of seats": (giving(change, "require_seats", None), Counter(change_member=1), Promise.WITHIN_LIMIT),
+    "the count of seats": (
+        giving(tenant_change, "require_seats", None),
+        Counter(change_member=1),
+        Promise.WITHIN_LIMIT,
+    ),
     "a counter's condition": (m.without_limit_condition, COUNTS, Promise.WITHIN_LIMIT),
     "a key's receipt": (Patch(usage, "open_meter", m.forgetting_the_key), COUNTS, Promise.COUNTED_ONCE),
     "the refund of a requeued run": (
@@ -88,12 +93,12 @@ MUTATIONS = {
     ),
     "a run's one worker": (Patch(external, "start", m.starting_for_anyone), WORK, Promise.AT_MOST_ONCE),
     "the gate at each report": (
-        Patch(reports, "inquire", m.trusting_the_start),
+        Patch(progress_reports, "inquire", m.trusting_the_start),
         WORK + Counter(cancel=2),
         Promise.STOPS,
     ),
     "the timeout of silence": (
-        Patch(reports, "record_lapse", lambda _, _runtime, run: run),
+        Patch(progress_reports, "record_lapse", lambda _, _runtime, run: run),
         WORK + Counter(fall_silent=1),
         Promise.SILENCE,
     ),
@@ -108,7 +113,7 @@ MUTATIONS = {
     ),
     "the entry of a publication": (without_writes_of("plan.published"), DRAFTS, Promise.AUDITED),
     "a tenant's pin": (
-        Patch(view, "pinned_version", m.following_the_latest),
+        Patch(tenant_view, "pinned_version", m.following_the_latest),
         DRAFTS + Counter(check=2),
         Promise.TRUE_ANSWER,
     ),
@@ -118,7 +123,7 @@ MUTATIONS = {
         Promise.TRUE_ANSWER,
     ),
     "the catalog's condition": (without_condition("HEAD", "Put"), Counter(change_catalog=1), Promise.SERIAL_CHANGES),
-    "the mark of deletion": (Patch(store, "live_head", m.reading_deleted_heads), DELETION, Promise.GONE),
+    "the mark of deletion": (Patch(head_store, "live_head", m.reading_deleted_heads), DELETION, Promise.GONE),
     "emptying a deleted tenant": (giving(tenant_lifecycle, "walk", ()), DELETION, Promise.EMPTIED),
     "the tests of a new tenant's id": (
         [giving(tenant_lifecycle, "has_existed", False), without_condition("HEAD", "Put")],
@@ -126,15 +131,15 @@ MUTATIONS = {
         Promise.ID_KEPT,
     ),
     "a firing's condition": (without_condition("SCHEDULE#", "Put"), RACING_SWEEPS, Promise.FIRED_ONCE),
-    "the end of a deleted schedule's run": (giving(inquiry, "_still_scheduled", True), FIRINGS, Promise.GATED),
-    "the overrides of a switch": (giving(templates, "fewest_overrides", {}), IMPORTS, Promise.TRUE_ANSWER),
+    "the end of a deleted schedule's run": (giving(gate_inputs, "_still_scheduled", True), FIRINGS, Promise.GATED),
+    "the overrides of a switch": (giving(plan_templates, "fewest_overrides", {}), IMPORTS, Promise.TRUE_ANSWER),
     "the mark of an unfinished import": (
-        giving(templates, "import_is_unfinished", False),
+        giving(plan_templates, "import_is_unfinished", False),
         Counter(import_piece=2, turn_import=1),
         Promise.SERIAL_CHANGES,
     ),
     "a backup's every member": (
-        Patch(roster, "all_members", m.forgetting_a_member),
+        Patch(whole_roles, "all_members", m.forgetting_a_member),
         Counter(back_up=1, deliver=2),
         Promise.AS_ASKED,
     ),

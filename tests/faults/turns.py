@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from types import SimpleNamespace
 from unittest.mock import patch
 
-from gatehouse.deciding import sharing
+from gatehouse.server.in_process import shared_reads
 from tests.support.world import at_once
 
 _STALLS, _LONGEST_STALL = 0.08, 150
@@ -88,4 +88,4 @@ def _waiting_in_turn(turns):
                 turns.give_way()
             return super().result()
 
-    return patch.multiple(sharing, threading=SimpleNamespace(Lock=Lock), Future=Shared)
+    return patch.multiple(shared_reads, threading=SimpleNamespace(Lock=Lock), Future=Shared)

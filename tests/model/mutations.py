@@ -5,21 +5,24 @@ from dataclasses import replace
 from operator import eq
 from typing import NamedTuple
 
-from gatehouse.access import admission, members, permissions, roles
-from gatehouse.access import change as tenant_change
-from gatehouse.access.resolver import Decision, Reason, Source
-from gatehouse.access.values import Member
-from gatehouse.billing import rules as billing
-from gatehouse.invitations import accepting, inviting
-from gatehouse.locks import leases
-from gatehouse.plans import apply
-from gatehouse.provisioning import templates
-from gatehouse.reconciling import losses
-from gatehouse.runs import builtins, dispatch, inquiry, reports
-from gatehouse.schema import etags
-from gatehouse.tenants.head import Head
-from gatehouse.tenants.subscription import Standing
-from gatehouse.web import api
+from gatehouse.api.enums import Reason, Source
+from gatehouse.api.members import MemberPatch
+from gatehouse.server import etags
+from gatehouse.server.billing import rules as billing
+from gatehouse.server.decisions import admission, tenant_change
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.decisions.subscription import Standing
+from gatehouse.server.invitations import accepting, inviting
+from gatehouse.server.locks import leases
+from gatehouse.server.members import members
+from gatehouse.server.plans import apply
+from gatehouse.server.reconciling import losses
+from gatehouse.server.roles import permissions, roles
+from gatehouse.server.runs import builtins, dispatch, gate_inputs, progress_reports
+from gatehouse.server.tenants import plan_templates
+from gatehouse.server.web import handler
 from tests.model import steps as s
 from tests.model.reference.billing import DAY
 from tests.model.steps import T
@@ -76,7 +79,7 @@ def _narrowing_is_writing(admit, runtime, caller, tenant, who):
 
 
 def _lease_is_enough(verify, visit, sent):
-    visit.view.decide = lambda *_: Decision(True, Reason.GRANTED, Source.DEFAULT)
+    visit.view.decide = lambda *_: Ruling(Reason.GRANTED, Source.DEFAULT)
     return verify(visit, sent)
 
 
@@ -160,23 +163,19 @@ FORMS = {
         [s.DEACTIVATE, ("open_member", T, "cai", "active"), s.SEND, s.DEACTIVATE, s.SEND],
     ),
     "a PATCH changes only what it sends": Mutation(
-        Patch(members.MemberPatch, "given", lambda given, sent: {"active": True} | given(sent)),
+        Patch(MemberPatch, "given", lambda given, sent: {"active": True} | given(sent)),
         Flaw.UNASKED,
         [("open_member", T, "cai", "name alone"), s.DEACTIVATE, s.SEND],
     ),
     "a PATCH creates nothing": Mutation(
-        Patch(
-            members.MemberPatch,
-            "applied_to",
-            lambda to, sent, user, was: to(sent, user, was or members.Member(user, ())),
-        ),
+        Patch(members, "edited", lambda edited, user, was, sent: edited(user, was or Member(user, ()), sent)),
         Flaw.UNASKED,
         [("open_member", T, "cai", "name alone"), s.REMOVE, s.SEND],
     ),
 }
 TAKING = {
     "removing works while suspended": Mutation(
-        Patch(api, "admit", _narrowing_is_writing), Flaw.KEPT, [s.SUSPEND, s.REMOVE]
+        Patch(handler, "admit", _narrowing_is_writing), Flaw.KEPT, [s.SUSPEND, s.REMOVE]
     ),
     "deactivating works in grace": Mutation(giving(members, "_only_narrows", False), Flaw.KEPT, [s.FAIL, s.DEACTIVATE]),
     "narrowing a role works on hold": Mutation(
@@ -191,7 +190,7 @@ LEASES = {
         Patch(leases, "verify", _lease_is_enough), Flaw.OLD_LEASE, [s.CLAIM, s.REMOVE]
     ),
     "the gate authorizes the holder again": Mutation(
-        giving(inquiry, "_is_revoked", False),
+        giving(gate_inputs, "_is_revoked", False),
         Flaw.USED,
         [s.CLAIM, s.RUN_UNDER_LEASE, s.REMOVE, s.DELIVER],
     ),
@@ -223,7 +222,7 @@ QUEUED = {
     ),
     "dry_run": Mutation(_without_option("dry_run"), Flaw.UNASKED, [s.REMOVE, (*s.SYNC, None, True), s.WORK]),
     "each report passes the gate": Mutation(
-        Patch(reports, "report", lambda _report, _runtime, run, _progress: run),
+        Patch(progress_reports, "report", lambda _report, _runtime, run, _progress: run),
         Flaw.USED,
         [(*s.EXPORT, True), s.REMOVE, s.REPORT],
     ),
@@ -257,15 +256,15 @@ INVITATIONS = {
 }
 TEMPLATES = {
     "turning templates on keeps access": Mutation(
-        Patch(templates, "turn_on", _flag_only), Flaw.UNASKED, [s.OFF, s.NARROW, s.ON]
+        Patch(plan_templates, "turn_on", _flag_only), Flaw.UNASKED, [s.OFF, s.NARROW, s.ON]
     ),
     "turning templates off keeps access": Mutation(
-        Patch(templates, "turn_off", _flag_only),
+        Patch(plan_templates, "turn_off", _flag_only),
         Flaw.UNASKED,
         [s.DISINHERIT, s.OFF, ("save_permissions", T, "ana", "editor", {"sales": ["view"]}), s.ON, s.NARROW, s.OFF],
     ),
     "turning templates raises each version": Mutation(
-        Patch(templates, "stage", _same_versions),
+        Patch(plan_templates, "stage", _same_versions),
         Flaw.UNASKED,
         [
             s.OFF,

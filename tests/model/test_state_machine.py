@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 from hypothesis import Phase
 
-from gatehouse.locks.rules import Lock
-from gatehouse.plans import rules as plan_rules
+from gatehouse.api.rollouts import Strategy
+from gatehouse.server.locks.rules import StoredLock
+from gatehouse.server.plans import rules as plan_rules
 from tests.model.machine.locks import LockRules
 from tests.model.machines import Everything, Lapses, PlansAndSaves, Selling, WithoutTheModel, Working, explore, race
 from tests.model.soak import SOAK, report
@@ -34,8 +35,8 @@ def test_they_do_so_when_one_step_overtakes_another(direct, machine, first):
 
 @pytest.mark.skipif(not SOAK, reason="takes many histories")
 def test_the_machine_notices_a_lease_that_lasts_a_millisecond_too_long(direct, monkeypatch):
-    active = Lock.active
-    monkeypatch.setattr(Lock, "active", lambda lock, now: active(lock, now - 1))
+    active = StoredLock.active
+    monkeypatch.setattr(StoredLock, "active", lambda lock, now: active(lock, now - 1))
     with pytest.raises(AssertionError, match="disagrees with the model"):
         explore(LockRules, direct, 100, phases=[Phase.generate])
 
@@ -43,7 +44,7 @@ def test_the_machine_notices_a_lease_that_lasts_a_millisecond_too_long(direct, m
 @pytest.mark.skipif(not SOAK, reason="takes many histories")
 def test_the_machine_notices_a_merge_that_loses_overrides(direct, monkeypatch):
     moved = plan_rules.moved
-    monkeypatch.setattr(plan_rules, "moved", lambda *terms: moved(*terms[:-1], plan_rules.Strategy.RESET))
+    monkeypatch.setattr(plan_rules, "moved", lambda *terms: moved(*terms[:-1], Strategy.RESET))
     with pytest.raises(AssertionError, match="disagrees with the model"):
         explore(PlansAndSaves, direct, 100, phases=[Phase.generate])
 

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from gatehouse.clock import rfc3339
+from gatehouse.api.clock import rfc3339
 from tests.model.reference.changes import ABSENT
 from tests.model.reference.locks import RESOURCE as LOCKED_RESOURCE
 

@@ -11,23 +11,32 @@ from pathlib import Path
 
 import pytest
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 from tests.support.world import World
 
-RELEASE = "be4a1a6"
+RELEASES = {1: "be4a1a6", 2: "3bd4e9a"}
 
 
-@pytest.fixture(scope="session")
-def released_tree(tmp_path_factory):
-    command = ["git", "-C", application.ROOT, "archive", RELEASE]
+def checked_out(commit, folder):
+    command = ["git", "-C", application.ROOT, "archive", commit]
     try:
         archive = subprocess.run(command, capture_output=True, check=True).stdout
     except (OSError, subprocess.CalledProcessError):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {RELEASE} here")
-    folder = tmp_path_factory.mktemp("released")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"git has no commit {commit} here")
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def released_trees(tmp_path_factory):
+    """By format."""
+    return {number: checked_out(commit, tmp_path_factory.mktemp("released")) for number, commit in RELEASES.items()}
+
+
+@pytest.fixture(scope="session")
+def released_tree(released_trees):
+    return released_trees[1]
 
 
 @pytest.fixture(scope="session")

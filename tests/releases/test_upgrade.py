@@ -3,7 +3,7 @@
 import pytest
 from cfnlint.schema import PROVIDER_SCHEMA_MANAGER
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 from tests.support import template
 from tests.support.rendering import REGION, Rendering, arn
 from tests.template.simulator import REQUIRED

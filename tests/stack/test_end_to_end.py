@@ -9,7 +9,7 @@ from urllib.parse import quote
 import jwt
 import pytest
 
-from gatehouse.local.issuer import new_key
+from gatehouse.tools.local.issuer import new_key
 from tests.support.running import read, start
 from tests.support.stack import GATEHOUSE, eventually
 from tests.support.world import World, at_once, draft

@@ -1,6 +1,6 @@
 import time
 
-from gatehouse.clock import rfc3339
+from gatehouse.api.clock import rfc3339
 
 START = 1_900_000_000_000
 

@@ -8,10 +8,10 @@ from types import SimpleNamespace
 from botocore.exceptions import ClientError
 from botocore.hooks import HierarchicalEmitter, first_non_none_response
 
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
 from gatehouse.testing.dynamodb import DynamoDB
-from gatehouse.testing.services import Bus, Objects
+from gatehouse.testing.memory_services import Bus, Objects
 from tests.support.aws import Tap
 from tests.support.clock import FakeClock
 

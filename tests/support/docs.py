@@ -1,6 +1,6 @@
 import re
 
-from gatehouse.local.application import ROOT
+from gatehouse.tools.local.application import ROOT
 
 
 def blocks(page):

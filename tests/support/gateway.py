@@ -7,15 +7,15 @@ import json
 import pkgutil
 
 import functions
-from gatehouse.local.direct import Router
-from gatehouse.web.api import Api
+from gatehouse.server.web.handler import Api
+from gatehouse.tools.local.in_process_gateway import InProcessGateway
 
 HANDLERS = {
     module.name: importlib.import_module(f"functions.{module.name}").handler
     for module in pkgutil.iter_modules(functions.__path__)
 }
 APIS = {name: handler for name, handler in HANDLERS.items() if isinstance(handler, Api)}
-ROUTER = Router(APIS)
+ROUTER = InProcessGateway(APIS)
 route = ROUTER.route
 
 

@@ -96,7 +96,7 @@ def furnish(world):
     }
 
     def request(name):
-        method, path = ROUTES[name].key.replace("imports/{tenant}", "imports/imported").split()
+        method, path = ROUTES[name].contract.key.replace("imports/{tenant}", "imports/imported").split()
         path = path.replace("{run}", started) if name in WORKERS else path
         return (
             method,

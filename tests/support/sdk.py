@@ -6,7 +6,7 @@ import inspect
 import httpx
 
 from gatehouse.client import AsyncGatehouse, Gatehouse
-from gatehouse.local.transport import URL, Transport
+from gatehouse.tools.local.transport import URL, Transport
 from tests.support import gateway
 
 

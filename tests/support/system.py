@@ -10,14 +10,14 @@ from types import SimpleNamespace
 
 import boto3
 
-from gatehouse import settings as limits
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
-from gatehouse.storage.cache import Cache
-from gatehouse.storage.item import unpack
-from gatehouse.storage.table import chunks
-from gatehouse.telemetry import Meter
-from gatehouse.testing import wiring
+from gatehouse.server import settings as limits
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
+from gatehouse.server.storage.cache import Cache
+from gatehouse.server.storage.item import unpack
+from gatehouse.server.storage.table import chunks
+from gatehouse.server.telemetry import Meter
+from gatehouse.testing import from_template
 from tests.support import gateway
 from tests.support.aws import Tap
 from tests.support.client import Client
@@ -52,7 +52,7 @@ class System:
     def __init__(self, emulator, clock=None):
         name = f"test-{uuid.uuid4().hex[:12]}"
         self.aws, self.tap, self.clock = emulator, emulator.tap, clock or FakeClock()
-        emulator.dynamodb.create_table(TableName=name, **wiring.table_shape())
+        emulator.dynamodb.create_table(TableName=name, **from_template.table_shape())
         emulator.s3.create_bucket(Bucket=name)
         self.settings = Settings(
             table=name,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from samtranslator.translator.transform import transform
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 
 
 def translated(template, **parameters):

@@ -2,7 +2,7 @@ import subprocess
 import sys
 import zipfile
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 
 
 def unpacked_wheel(folder):

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
-from gatehouse.access.values import DEFAULT_ACTIONS
+from gatehouse.api.grants import DEFAULT_ACTIONS
 
 EVERYTHING = list(DEFAULT_ACTIONS)
 EDITING = ["view", "create", "edit"]

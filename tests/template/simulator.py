@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 from tests.support import template
 from tests.support.rendering import ACCOUNT, Rendering, arn
 from tests.support.tools import missing

@@ -2,7 +2,7 @@
 
 import json
 
-from gatehouse.local import application, demo
+from gatehouse.tools.local import application, demo
 from tests.support.gateway import APIS, HANDLERS
 from tests.support.running import register, start
 from tests.support.world import World

@@ -9,10 +9,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from gatehouse.deciding.decider import Decider
-from gatehouse.runs.consumer import gated
-from gatehouse.storage import writes
-from gatehouse.storage.keys import Key
+from gatehouse.server.in_process.decider import Decider
+from gatehouse.server.runs.consumer import gated
+from gatehouse.server.storage import writes
+from gatehouse.server.storage.keys import Key
 from tests.support import template
 from tests.support.aws import AwsCall, error, operation, overtaken
 from tests.support.rendering import arn
@@ -32,8 +32,8 @@ POLLING |= {f"dynamodb:{name}" for name in ("DescribeStream", "GetRecords", "Get
 def use_every_route(world, request):
     order = {"GET": 0, "POST": 1, "PUT": 1, "PATCH": 1, "DELETE": 2}
     names = [name for name in ROUTES if name not in ("delete_tenant", "retire", "place_hold")]
-    for name in sorted(names, key=lambda name: order[ROUTES[name].key.split()[0]]):
-        if "/console" not in ROUTES[name].key:
+    for name in sorted(names, key=lambda name: order[ROUTES[name].contract.key.split()[0]]):
+        if "/console" not in ROUTES[name].contract.key:
             for caller in (world.admin, world.operator):
                 caller.request(*request(name))
 

@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from gatehouse import settings
-from gatehouse.local import application
-from gatehouse.telemetry import Metric
+from gatehouse.server import settings
+from gatehouse.server.telemetry import Metric
+from gatehouse.tools.local import application
 from tests.support import template
 from tests.support.rendering import Rendering, arn
 from tests.template.simulator import REQUIRED

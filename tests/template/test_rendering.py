@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from gatehouse.local import application
+from gatehouse.tools.local import application
 from tests.support import template
 from tests.support.rendering import Rendering
 

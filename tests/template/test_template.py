@@ -9,9 +9,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from packaging.version import Version
 
-from gatehouse.local import application
-from gatehouse.web.api import Callers
-from gatehouse.web.openapi import document
+from gatehouse.server.web.handler import Callers
+from gatehouse.tools.local import application
+from gatehouse.tools.openapi import document
 from tests.support import template
 from tests.support.gateway import APIS, HANDLERS
 

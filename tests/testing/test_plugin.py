@@ -22,6 +22,8 @@ def test_it_uses_no_network_and_leaves_the_environment_alone(request):
     gatehouse.backend.create_tenant("acme", name="Acme", plan="team", admin="ana")
     assert gatehouse.client(table=gatehouse.table).check("acme", "ana", "edit", "notes")
     assert (events, dict(os.environ)) == ([], before)
+    # The plugin reaches into pytest to keep it from recompiling the package. This fails when pytest changes.
+    assert "Rewriting" not in type(sys.modules["gatehouse.client"].__loader__).__name__
     assert sys.modules["gatehouse"].__file__.startswith(os.environ["PYTHONPATH"])
 """
 

@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from gatehouse.client import LockHeld, LockLost, NotFound, WorkFailed
-from gatehouse.runs.consumer import gated
+from gatehouse.server.runs.consumer import gated
 from gatehouse.testing import Sandbox
 
 CONFIG = Path(__file__).with_name("gatehouse.yaml")

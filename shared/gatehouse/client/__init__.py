@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from gatehouse.api.clock import to_datetime
 from gatehouse.client.errors import (
     Conflict,
     Forbidden,
@@ -22,12 +23,11 @@ from gatehouse.client.errors import (
     RunTaken,
     Unauthenticated,
 )
-from gatehouse.clock import to_datetime
 
 if TYPE_CHECKING:
+    from gatehouse.api.jobs import Job, Stopped, WorkFailed
     from gatehouse.client.checks import Decision
     from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
-    from gatehouse.runs.jobs import Job, Stopped, WorkFailed
 
 __all__ = [
     "AsyncGatehouse",
@@ -65,4 +65,4 @@ if not TYPE_CHECKING:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         of_jobs = name in ("Job", "Stopped", "WorkFailed")
-        return getattr(import_module("gatehouse.runs.jobs" if of_jobs else "gatehouse.client.sdk"), name)
+        return getattr(import_module("gatehouse.api.jobs" if of_jobs else "gatehouse.client.sdk"), name)

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 import httpx
 from pydantic import BaseModel
 
-from gatehouse import settings
+from gatehouse.api import bounds
+from gatehouse.api.clock import Clock
+from gatehouse.api.models import Page
+from gatehouse.client.drivers import Blocking
 from gatehouse.client.errors import NotFound
-from gatehouse.client.steps import Blocking
 from gatehouse.client.wire import Request, Wire
-from gatehouse.clock import Clock
-from gatehouse.schema.models import Page
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Page[Any])
@@ -42,7 +42,7 @@ class Client:
         self, shape: type[P], method: str, path: str, body: BaseModel | None, **query: str | int | None
     ) -> Iterator[P]:
         """An empty page is not the end of a list; only a null cursor is."""
-        query["limit"] = query.get("limit") or settings.MAX_PAGE
+        query["limit"] = query.get("limit") or bounds.MAX_PAGE
         while True:
             page = self.send(shape, method, path, body, **query)
             yield page

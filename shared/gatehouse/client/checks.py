@@ -1,25 +1,28 @@
 """A check's question and its answer, whichever side decides."""
 
-from collections.abc import Coroutine, Generator, Iterable
+from collections.abc import Coroutine, Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NoReturn, TypeVar
 
 from pydantic_core import ValidationError
 
-from gatehouse import settings
-from gatehouse.access import denials, resolver
-from gatehouse.access.authzen import Name
+from gatehouse.api import bounds
+from gatehouse.api.authzen import Name
+from gatehouse.api.denials import EXPLANATIONS, denial
+from gatehouse.api.enums import Reason
+from gatehouse.api.errors import Invalid
+from gatehouse.api.fields import Id, UserId, validator
+from gatehouse.api.validation import invalid_from
 from gatehouse.client import errors
-from gatehouse.client.calls.decisions import DecisionCalls
+from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import NoAnswer, raised_here
-from gatehouse.client.steps import Steps
+from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.wire import Wire
-from gatehouse.deciding.decider import Questions
-from gatehouse.errors import Invalid, Problem
-from gatehouse.schema.fields import Id, UserId, validator
-from gatehouse.schema.validation import invalid_from
 
 T = TypeVar("T")
+
+# Each is a user, an action and a resource.
+Questions = Sequence[tuple[str, str, str]]
 
 _FIELDS = {"tenant": validator(Id), "user": validator(UserId), "action": validator(Name), "resource": validator(Name)}
 _IS_TENANT, _IS_USER, _IS_NAME, _ = (field.isinstance_python for field in _FIELDS.values())
@@ -38,32 +41,19 @@ class Decision:
 
     def require(self) -> None:
         """Raise what the API answers to someone who may not: `NotFound` for an outsider, and otherwise `Forbidden`."""
-        try:
-            denials.enforce(_KNOWN.get(self))
-        except Problem as problem:
-            raise raised_here(problem) from None
-        if not self.allowed:
-            raise errors.refusal(403, self.reason, "This is not allowed.")
-
-
-_ALL = [
-    resolver.Decision(reason is resolver.Reason.GRANTED, reason, source)
-    for reason in resolver.Reason
-    for source in resolver.Source
-]
-_KNOWN = {Decision(found.allowed, found.reason.value, found.source.value): found for found in _ALL}
-_OURS = {(found.reason, found.source): ours for ours, found in _KNOWN.items()}
-
-
-def translated(decisions: list[resolver.Decision]) -> list[Decision]:
-    return [_OURS[decision.reason, decision.source] for decision in decisions]
+        if self.allowed:
+            return
+        if self.reason in EXPLANATIONS:
+            reason = Reason(self.reason)
+            raise raised_here(denial(reason, self.source, EXPLANATIONS[reason]))
+        raise errors.refusal(403, self.reason, "This is not allowed.")
 
 
 def checked(tenant: str, questions: Iterable[tuple[str, str, str]]) -> Questions:
     """A malformed question raises. The stack would deny it, and a mistake must not pass for a "no"."""
     listed = list(questions)
-    if len(listed) > settings.MAX_EVALUATIONS:
-        raise raised_here(Invalid("questions", f"must have at most {settings.MAX_EVALUATIONS} items.", ""))
+    if len(listed) > bounds.MAX_EVALUATIONS:
+        raise raised_here(Invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.", ""))
     for user, action, resource in listed:
         if not (_IS_TENANT(tenant) and _IS_USER(user) and _IS_NAME(action) and _IS_NAME(resource)):
             _refuse(tenant, user, action, resource)

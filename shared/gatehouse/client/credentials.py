@@ -8,10 +8,10 @@ from urllib.parse import quote_plus
 
 import httpx
 
+from gatehouse.api.clock import SECOND, Clock
 from gatehouse.client import addresses
+from gatehouse.client.drivers import Alone, Ask, Steps
 from gatehouse.client.errors import NoAnswer, Unauthenticated
-from gatehouse.client.steps import Alone, Ask, Steps
-from gatehouse.clock import SECOND, Clock
 
 Token = str | Callable[[], str] | Callable[[], Awaitable[str]]
 

@@ -9,11 +9,11 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils.deprecation import MiddlewareMixin
 
-from gatehouse.client import guarding
+from gatehouse.client import guards
+from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
-from gatehouse.client.guarding import Client, Identifier, Lease, Permit
+from gatehouse.client.guards import Client, Identifier, Lease, Permit
 from gatehouse.client.sdk import Gatehouse
-from gatehouse.client.steps import Steps
 
 __all__ = ["Guard", "Lease", "Permit", "ProblemMiddleware", "problem_response"]
 
@@ -42,7 +42,7 @@ class Guard:
 
         def permitted(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Permit]:
             tenant = _find(self._tenant, request, named)
-            return guarding.permit(self.client, tenant, self._user(request), action, resource)
+            return guards.permit(self.client, tenant, self._user(request), action, resource)
 
         return lambda view: self._guarded(view, permitted)
 
@@ -51,17 +51,17 @@ class Guard:
 
         def leased(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Lease]:
             tenant, found = _find(self._tenant, request, named), _find(record, request, named)
-            fence = request.headers.get(guarding.FENCE_HEADER) or request.GET.get("fence")
-            return guarding.lease(self.client, tenant, self._user(request), action, resource, found, fence)
+            fence = request.headers.get(guards.FENCE_HEADER) or request.GET.get("fence")
+            return guards.lease(self.client, tenant, self._user(request), action, resource, found, fence)
 
         return lambda view: self._guarded(view, leased)
 
     def lock_urls(self) -> list[URLPattern]:
         """The lock widget and its routes, to `include` under a prefix."""
 
-        def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guarding.Reply]:
-            sent = guarding.Sent(request.method, named["path"], request.GET, request.headers, request.body)
-            return guarding.relay(self.client, named["tenant"], self._user(request), sent)
+        def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guards.HostReply]:
+            sent = guards.Sent(request.method, named["path"], request.GET, request.headers, request.body)
+            return guards.relay(self.client, named["tenant"], self._user(request), sent)
 
         def answer(request: HttpRequest, **_: str) -> HttpResponse:
             return _response(request.gatehouse)
@@ -69,11 +69,15 @@ class Guard:
         async def answer_async(request: HttpRequest, **_: str) -> HttpResponse:
             return answer(request)
 
-        relay: Any = self._guarded(answer if isinstance(self.client, Gatehouse) else answer_async, relayed)
+        def widget(request: HttpRequest, _named: Mapping[str, Any]) -> Steps[guards.HostReply]:
+            return guards.widget(self.client, request.headers.get("if-none-match"))
+
+        view: Any = answer if isinstance(self.client, Gatehouse) else answer_async
+        relay = self._guarded(view, relayed)
         # The widget has no CSRF token. The relay takes only JSON, which another site cannot make a browser send.
         relay.csrf_exempt = True
         return [
-            path(guarding.WIDGET_PATH, lambda _: _response(guarding.widget())),
+            path(guards.WIDGET_PATH, self._guarded(view, widget)),
             path("v1/tenants/<str:tenant>/<path:path>", relay),
         ]
 
@@ -82,7 +86,7 @@ class Guard:
 
         def blocking(request: HttpRequest, *arguments: object, **named: object) -> object:
             try:
-                request.gatehouse = guarding.run(cast(Gatehouse, self.client), requirement(request, named))
+                request.gatehouse = guards.run(cast(Gatehouse, self.client), requirement(request, named))
             except GatehouseError as error:
                 return problem_response(error)
             return view(request, *arguments, **named)
@@ -90,7 +94,7 @@ class Guard:
         async def awaiting(request: HttpRequest, *arguments: object, **named: object) -> object:
             try:
                 steps = await sync_to_async(requirement)(request, named)
-                request.gatehouse = await guarding.run_async(self.client, steps, _on_thread)
+                request.gatehouse = await guards.run_async(self.client, steps, _on_thread)
             except GatehouseError as error:
                 return problem_response(error)
             return await cast(Any, view)(request, *arguments, **named)
@@ -109,10 +113,10 @@ class ProblemMiddleware(MiddlewareMixin):  # type: ignore[misc]
 
 
 def problem_response(error: GatehouseError) -> HttpResponse:
-    return _response(guarding.problem(error))
+    return _response(guards.problem(error))
 
 
-def _response(reply: guarding.Reply) -> HttpResponse:
+def _response(reply: guards.HostReply) -> HttpResponse:
     return HttpResponse(reply.body, status=reply.status, headers=reply.headers)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gatehouse.errors import Problem, Unavailable
+from gatehouse.api.errors import Problem, Unavailable
 
 
 @dataclass(frozen=True, slots=True, order=True)

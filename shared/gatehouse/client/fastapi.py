@@ -9,10 +9,10 @@ from fastapi import APIRouter, Depends, FastAPI, Header, Query, Request, Respons
 from fastapi.concurrency import run_in_threadpool
 from pydantic import PydanticSchemaGenerationError, TypeAdapter, ValidationError
 
-from gatehouse.client import guarding
+from gatehouse.client import guards
+from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
-from gatehouse.client.guarding import Client, Identifier, Lease, Permit
-from gatehouse.client.steps import Steps
+from gatehouse.client.guards import Client, Identifier, Lease, Permit
 
 __all__ = ["Guard", "Lease", "Permit", "problem_response"]
 
@@ -39,7 +39,7 @@ class Guard:
         """A dependency that gives a `Permit`."""
 
         async def permitted(user: Annotated[Any, self._user], tenant: Annotated[Any, self._tenant]) -> Permit:
-            return await self._run(guarding.permit(self.client, tenant, user, action, resource))
+            return await self._run(guards.permit(self.client, tenant, user, action, resource))
 
         return Depends(permitted)
 
@@ -50,34 +50,34 @@ class Guard:
             user: Annotated[Any, self._user],
             tenant: Annotated[Any, self._tenant],
             found: Annotated[Any, _dependency(record)],
-            in_header: Annotated[str | None, Header(alias=guarding.FENCE_HEADER)] = None,
+            in_header: Annotated[str | None, Header(alias=guards.FENCE_HEADER)] = None,
             in_query: Annotated[str | None, Query(alias="fence")] = None,
         ) -> Lease:
             fence = in_header or in_query
-            return await self._run(guarding.lease(self.client, tenant, user, action, resource, found, fence))
+            return await self._run(guards.lease(self.client, tenant, user, action, resource, found, fence))
 
         return Depends(leased)
 
     def _lock_routes(self) -> APIRouter:
         router = APIRouter()
 
-        @router.get(f"/{guarding.WIDGET_PATH}")
-        async def widget() -> Response:
-            return Response(*guarding.widget())
+        @router.get(f"/{guards.WIDGET_PATH}")
+        async def widget(request: Request) -> Response:
+            return Response(*await self._run(guards.widget(self.client, request.headers.get("if-none-match"))))
 
         @router.api_route("/v1/tenants/{tenant}/{path:path}", methods=["GET", "POST"])
         async def relay(request: Request, tenant: str, path: str, user: Annotated[Any, self._user]) -> Response:
-            sent = guarding.Sent(request.method, path, request.query_params, request.headers, await request.body())
-            return Response(*await self._run(guarding.relay(self.client, tenant, user, sent)))
+            sent = guards.Sent(request.method, path, request.query_params, request.headers, await request.body())
+            return Response(*await self._run(guards.relay(self.client, tenant, user, sent)))
 
         return router
 
     async def _run(self, steps: Steps[T]) -> T:
-        return await guarding.run_async(self.client, steps, run_in_threadpool)
+        return await guards.run_async(self.client, steps, run_in_threadpool)
 
 
 def problem_response(error: GatehouseError) -> Response:
-    return Response(*guarding.problem(error))
+    return Response(*guards.problem(error))
 
 
 async def _handle(_request: Request, error: GatehouseError) -> Response:

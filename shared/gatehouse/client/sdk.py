@@ -1,41 +1,40 @@
-"""The two clients. Every call is described once, in `calls/`; they differ only in how they wait."""
+"""The two clients. Every call is described once, in `methods/`; they differ only in how they wait."""
 
 import copy
 import os
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
 from dataclasses import replace
 from functools import partial, wraps
-from importlib.metadata import version
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 from urllib.parse import quote
 
 import httpx
-from botocore.exceptions import BotoCoreError
 
-from gatehouse.client import addresses, checks, working
-from gatehouse.client.calls.decisions import DecisionCalls
-from gatehouse.client.calls.imports import ImportCalls
-from gatehouse.client.calls.limits import LimitCalls
-from gatehouse.client.calls.locks import LockCalls
-from gatehouse.client.calls.people import PeopleCalls
-from gatehouse.client.calls.plans import PlanCalls
-from gatehouse.client.calls.runs import RunCalls
-from gatehouse.client.calls.tenants import TenantCalls
+from gatehouse import __version__
+from gatehouse.api.clock import Clock, SystemClock
+from gatehouse.api.errors import Invalid
+from gatehouse.api.fields import UserId, validator
+from gatehouse.api.jobs import Job, called_plainly, refuse_generator
+from gatehouse.api.runs import RunReply
+from gatehouse.client import addresses, checks, worker
 from gatehouse.client.checks import Decision, Unanswered
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
-from gatehouse.client.describing import AwaitingSide, BlockingSide
+from gatehouse.client.drivers import Awaiting, Blocking
+from gatehouse.client.endpoints import AwaitingSide, BlockingSide
 from gatehouse.client.errors import raised_here
-from gatehouse.client.per_process import PerProcess
-from gatehouse.client.steps import Awaiting, Blocking
+from gatehouse.client.methods.decisions import DecisionCalls
+from gatehouse.client.methods.imports import ImportCalls
+from gatehouse.client.methods.limits import LimitCalls
+from gatehouse.client.methods.locks import LockCalls
+from gatehouse.client.methods.people import PeopleCalls
+from gatehouse.client.methods.plans import PlanCalls
+from gatehouse.client.methods.runs import RunCalls
+from gatehouse.client.methods.tenants import TenantCalls
 from gatehouse.client.wire import Wire
-from gatehouse.clock import Clock, SystemClock
-from gatehouse.deciding.decider import Decider
-from gatehouse.errors import Invalid, Problem
-from gatehouse.runs.jobs import Job, called_plainly, refuse_generator
-from gatehouse.runs.values import RunReply
-from gatehouse.runtime import Runtime
-from gatehouse.schema.fields import UserId, validator
-from gatehouse.settings import Settings
+
+if TYPE_CHECKING:
+    from gatehouse.client.table import TableChecks
+    from gatehouse.server.in_process.decider import Decider
 
 H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 
@@ -59,7 +58,7 @@ class _Client(
         client_secret: str | None = None,
         audience: str | None = None,
         scope: str | None = None,
-        table: str | Decider | None = None,
+        table: "str | Decider | None" = None,
         http: H | None = None,
         timeout: float = 35,
         retries: int = 2,
@@ -70,18 +69,14 @@ class _Client(
         if (token is None) != bool(issuer and client_id and client_secret):
             raise ValueError("Give either `token`, or all of `issuer`, `client_id` and `client_secret`.")
         self.clock = clock or SystemClock()
-        self._decider: PerProcess[Decider] | None = None
-        if isinstance(table, str):
-            self._decider = PerProcess(partial(self._decider_on, table), self._decider_on(table))
-        elif table:
-            self._decider = PerProcess(table.with_new_threads, table)
+        self._table = _table_checks(table, self.clock) if table else None
         self._owns_http = http is None
         # A proxy from the environment cannot reach this machine's loopback.
         self._make_http = partial(
             self._http_class,
             timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
             trust_env=address.host not in addresses.LOOPBACK,
-            headers={"User-Agent": f"gatehouse-python/{version('gatehouse')}"},
+            headers={"User-Agent": f"gatehouse-python/{__version__}"},
         )
         self._http: H = http or self._make_http()
         credentials: Credentials = Given(token or "")
@@ -113,17 +108,11 @@ class _Client(
         acting = copy.copy(self)
         acting._wire = replace(self._wire, headers={**self._wire.headers, "Gatehouse-User": quote(user, safe="")})
         # The table would answer a member about anyone.
-        acting._decider, acting._owns_http = None, False
+        acting._table, acting._owns_http = None, False
         return acting
 
     def _start(self, clock: Clock | None) -> None:
         raise NotImplementedError
-
-    def _decider_on(self, table: str) -> Decider:
-        try:
-            return Decider(Runtime(Settings(table), self.clock))
-        except BotoCoreError as error:
-            raise ValueError(f"`table` needs the usual AWS settings: {error}") from None
 
 
 class Gatehouse(_Client[httpx.Client], BlockingSide):
@@ -138,11 +127,8 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
     def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
         """Up to 100 of (user, action, resource), against one state of the tenant."""
         asked = checks.checked(tenant, questions)
-        try:
-            if asked and self._decider and (decisions := self._decider.get().decide(tenant, asked)):
-                return checks.translated(decisions)
-        except Problem as problem:
-            raise raised_here(problem) from None
+        if asked and self._table and (decisions := self._table.decide(tenant, asked)):
+            return decisions
         return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
     def gated(self, work: Callable[[Job], object]) -> Callable[[str], RunReply | None]:
@@ -151,13 +137,13 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
 
         @wraps(work, _NAMES)
         def task(run_id: str) -> RunReply | None:
-            return working.work_blocking(self._driver, self._wire, self.clock, call, run_id)
+            return worker.work_blocking(self._driver, self._wire, self.clock, call, run_id)
 
         return task
 
     def close(self) -> None:
-        if self._decider and (decider := self._decider.existing()):
-            decider.close()
+        if self._table:
+            self._table.close()
         if self._owns_http and (http := self._driver.http.existing()):
             http.close()
 
@@ -183,11 +169,8 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
     async def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
         """Up to 100 of (user, action, resource), against one state of the tenant."""
         asked = checks.checked(tenant, questions)
-        try:
-            if asked and self._decider and (decisions := await self._decider.get().decide_async(tenant, asked)):
-                return checks.translated(decisions)
-        except Problem as problem:
-            raise raised_here(problem) from None
+        if asked and self._table and (decisions := await self._table.decide_async(tenant, asked)):
+            return decisions
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
     def gated(self, work: Callable[[Job], Awaitable[object]]) -> Callable[[str], Coroutine[Any, Any, RunReply | None]]:
@@ -196,13 +179,13 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
 
         @wraps(work, _NAMES)
         async def task(run_id: str) -> RunReply | None:
-            return await working.work_awaiting(self._driver, self._wire, self.clock, work, run_id)
+            return await worker.work_awaiting(self._driver, self._wire, self.clock, work, run_id)
 
         return task
 
     async def aclose(self) -> None:
-        if self._decider and (decider := self._decider.existing()):
-            decider.close()
+        if self._table:
+            self._table.close()
         if self._owns_http and (http := self._driver.http.existing()):
             await http.aclose()
 
@@ -217,3 +200,11 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
 
     def _start(self, clock: Clock | None) -> None:
         self._driver = Awaiting(self._http, clock)
+
+
+def _table_checks(table: "str | Decider", clock: Clock) -> "TableChecks":
+    try:
+        from gatehouse.client.table import TableChecks
+    except ModuleNotFoundError as missing:
+        raise ValueError(f"`table` needs the full distribution, `gatehouse`: {missing.name} is missing.") from None
+    return TableChecks(table, clock)

@@ -13,8 +13,8 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from gatehouse.client import errors
 from gatehouse.client.credentials import Credentials
+from gatehouse.client.drivers import Pause, Steps
 from gatehouse.client.errors import GatehouseError, NoAnswer
-from gatehouse.client.steps import Pause, Steps
 
 _REQUEST_ID = "X-Request-ID"
 _FIRST_PAUSE_SECONDS = 0.25
@@ -66,8 +66,20 @@ class Wire:
             in_doubt |= not unreachable and getattr(reply, "status_code", None) != HTTPStatus.TOO_MANY_REQUESTS
             if (in_doubt and not self._may_repeat(request, reply)) or (unreachable and attempt):
                 break
+        raise self._unanswered(reply)
+
+    def public_file(self, path: str, headers: Mapping[str, str]) -> Steps[httpx.Response]:
+        """One that needs no token. A 304 is an answer too."""
+        reply = yield from self._sent(Request("GET", path, headers=headers), None)
+        if isinstance(reply, httpx.Response) and reply.status_code in (HTTPStatus.OK, HTTPStatus.NOT_MODIFIED):
+            return reply
+        raise self._unanswered(reply)
+
+    def _unanswered(self, reply: httpx.Response | httpx.RequestError) -> NoAnswer:
         cause = f"{reply.status_code} {reply.reason_phrase}" if isinstance(reply, httpx.Response) else str(reply)
-        raise NoAnswer(f"No answer from {self.url} ({cause or type(reply).__name__}). Check the address, or try again.")
+        return NoAnswer(
+            f"No answer from {self.url} ({cause or type(reply).__name__}). Check the address, or try again."
+        )
 
     def _may_repeat(self, request: Request, reply: httpx.Response | httpx.RequestError) -> bool:
         if not self.outlasts_503:

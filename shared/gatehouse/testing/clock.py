@@ -3,7 +3,7 @@
 import threading
 from datetime import datetime, timedelta
 
-from gatehouse.clock import SECOND, SystemClock, to_datetime
+from gatehouse.api.clock import SECOND, SystemClock, to_datetime
 
 
 class MovableClock:

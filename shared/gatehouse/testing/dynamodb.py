@@ -2,19 +2,15 @@
 
 import base64
 import json
-import threading
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from botocore.exceptions import ClientError
-from ministack.services.dynamodb import handle_request
 
-from gatehouse.storage import keys
-from gatehouse.storage.connecting import parse_reply
-
-# MiniStack's tables are the process's, and it counts on its event loop to serve one request at a time.
-_TURN = threading.Lock()
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.item import parse_reply
+from gatehouse.tools.local.ministack_internals import call_dynamodb
 
 
 class DynamoDB:
@@ -44,15 +40,7 @@ class DynamoDB:
 
 
 def _call(operation: str, /, **request: object) -> Any:
-    body = _as_json(request).encode()
-    handling = handle_request("POST", "/", {"x-amz-target": f"DynamoDB_20120810.{operation}"}, body, {})
-    # It never waits, so it needs no loop, and the caller may be inside one.
-    try:
-        with _TURN:
-            handling.send(None)
-        raise RuntimeError("This release of MiniStack cannot be called without an event loop.")
-    except StopIteration as end:
-        status, _, text = end.value
+    status, text = call_dynamodb(operation, _as_json(request).encode())
     reply = parse_reply(text)
     if status >= 300:
         error = {"Code": reply["__type"].rpartition("#")[2], "Message": reply.get("message", "")}

@@ -14,22 +14,22 @@ from urllib.parse import quote
 
 import httpx
 
-from gatehouse.background.invocations import QueueHandler, ScheduleHandler
 from gatehouse.client import AsyncGatehouse, Gatehouse
-from gatehouse.deciding.decider import Decider
-from gatehouse.events import forwarding
-from gatehouse.local.direct import Router
-from gatehouse.local.transport import URL, Transport
-from gatehouse.platform_file import pushing, reading
-from gatehouse.runtime import Runtime
-from gatehouse.settings import Settings
-from gatehouse.telemetry import Meter, Metric, logger
-from gatehouse.testing import wiring
+from gatehouse.server.background.handlers import QueueHandler, ScheduleHandler
+from gatehouse.server.events import forwarding
+from gatehouse.server.in_process.decider import Decider
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
+from gatehouse.server.telemetry import Meter, Metric, logger
+from gatehouse.server.web.handler import Api
+from gatehouse.server.web.replies import Response
+from gatehouse.testing import from_template
 from gatehouse.testing.clock import MovableClock
 from gatehouse.testing.dynamodb import DynamoDB
-from gatehouse.testing.services import Bus, Context, Functions, Objects, Queues
-from gatehouse.web.api import Api
-from gatehouse.web.replies import Response
+from gatehouse.testing.memory_services import Bus, Context, Functions, Objects, Queues
+from gatehouse.tools.config import file_reader, stack_writer
+from gatehouse.tools.local.in_process_gateway import InProcessGateway
+from gatehouse.tools.local.transport import URL, Transport
 
 _REDELIVERY_SECONDS = 60
 _LONGEST_INVOCATION_SECONDS = 900
@@ -54,7 +54,7 @@ class Sandbox:
         self.clock = MovableClock()
         # By the name of the function or queue: a Lambda handler or, for a queue, what `@gated` made.
         self.executors: dict[str, Callable[..., object]] = {}
-        self._settings = wiring.settings(f"sandbox-{uuid.uuid4().hex}", parameters or {})
+        self._settings = from_template.settings(f"sandbox-{uuid.uuid4().hex}", parameters or {})
         self._queues, self._dynamodb, self._turn = Queues(self.clock), DynamoDB(), threading.Lock()
         self._bus = Bus()
         functions = Functions(self.executors, self._settings.run_seconds)
@@ -66,13 +66,13 @@ class Sandbox:
             "events": self._bus,
         }
         self._runtime = self._runtime_with(self._settings)
-        apis = {name: handler for name, handler in wiring.handlers().items() if isinstance(handler, Api)}
-        self.transport = Transport(Router(apis), self._serve)
+        apis = {name: handler for name, handler in from_template.handlers().items() if isinstance(handler, Api)}
+        self.transport = Transport(InProcessGateway(apis), self._serve)
         with ExitStack() as made:
-            self._dynamodb.create_table(TableName=self._settings.table, **wiring.table_shape())
+            self._dynamodb.create_table(TableName=self._settings.table, **from_template.table_shape())
             made.callback(self._dynamodb.delete_table, TableName=self._settings.table)
             if config is not None:
-                pushing.push(self.client(min(self._settings.operators)), reading.read(Path(config)))
+                stack_writer.push(self.client(min(self._settings.operators)), file_reader.read(Path(config)))
             self._forwarded = set(self._dynamodb.audit_records(self._settings.table))
             self._made = made.pop_all()
 
@@ -116,7 +116,7 @@ class Sandbox:
 
     def settle(self) -> None:
         """Do all the background work that is due by the clock: queued runs, rollouts, schedules and the sweeps."""
-        sweeps = [handler for handler in wiring.handlers().values() if isinstance(handler, ScheduleHandler)]
+        sweeps = [handler for handler in from_template.handlers().values() if isinstance(handler, ScheduleHandler)]
         while True:
             while self._deliver():
                 pass
@@ -140,12 +140,12 @@ class Sandbox:
     def _serve(self, function: str, event: dict[str, Any]) -> Response:
         # In turn, because this clock makes no pauses, and racing writers would use up their attempts.
         with self._turn:
-            response: Response = self._invoke(wiring.handlers()[function], event)
+            response: Response = self._invoke(from_template.handlers()[function], event)
         return response
 
     def _deliver(self) -> bool:
         gated = {name: handler for name, handler in self.executors.items() if isinstance(handler, QueueHandler)}
-        consumers = wiring.consumers() | gated
+        consumers = from_template.consumers() | gated
         message = self._queues.take(consumers)
         if message is None:
             return False

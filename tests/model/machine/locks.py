@@ -5,7 +5,7 @@ from collections import defaultdict
 from hypothesis import strategies as st
 from hypothesis.stateful import precondition, rule
 
-from gatehouse.clock import rfc3339
+from gatehouse.api.clock import rfc3339
 from tests.model import wire
 from tests.model.machine.base import SideBySide, recent, tenants, users
 from tests.model.opening import RECORDS

@@ -1,1 +1,0 @@
-"""The catalog, roles, members and the one resolver that every decision goes through."""

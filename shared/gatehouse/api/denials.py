@@ -1,0 +1,43 @@
+"""What a denial says to the person who meets it."""
+
+from gatehouse.api.enums import Reason
+from gatehouse.api.errors import Denied, Missing, Problem, Text
+
+EXPLANATIONS = {
+    Reason.GRANTED: Text("Access is granted.", "El acceso está concedido."),
+    Reason.NOT_A_MEMBER: Text(
+        "The user is not a member of this tenant.", "El usuario no es miembro de esta organización."
+    ),
+    Reason.MEMBER_INACTIVE: Text(
+        "The membership is deactivated. An admin can reactivate it.",
+        "La membresía está desactivada. Un administrador puede reactivarla.",
+    ),
+    Reason.TENANT_SUSPENDED: Text(
+        "The subscription has expired. Renew it to restore access.",
+        "La suscripción ha vencido. Renuévala para recuperar el acceso.",
+    ),
+    Reason.TENANT_READ_ONLY: Text(
+        "The subscription is in its grace period, which is read-only. Renew it to make changes.",
+        "La suscripción está en periodo de gracia, que es de solo lectura. Renuévala para hacer cambios.",
+    ),
+    Reason.NOT_IN_PLAN: Text(
+        "The tenant's plan does not include this. Move to a plan that does.",
+        "El plan de la organización no incluye esto. Cambia a un plan que lo incluya.",
+    ),
+    Reason.ROLE_LACKS_PERMISSION: Text(
+        "No role held allows this action. An admin can grant it.",
+        "Ningún rol asignado permite esta acción. Un administrador puede concederla.",
+    ),
+}
+
+
+def denial(reason: Reason, source: str, text: Text) -> Problem:
+    return no_such_tenant() if reason is Reason.NOT_A_MEMBER else Denied(reason, text, source=source)
+
+
+def no_such_tenant() -> Missing:
+    """Outsiders get the same reply whether or not the tenant exists."""
+    return Missing(
+        "There is no such tenant, or you are not a member of it. Check the id, or ask its admin to add you.",
+        "La organización no existe o no eres miembro. Revisa el id o pide a su administrador que te añada.",
+    )

@@ -1,0 +1,55 @@
+"""The fixed values that several features share."""
+
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    GRANTED = "granted"
+    NOT_A_MEMBER = "not_a_member"
+    MEMBER_INACTIVE = "member_inactive"
+    TENANT_SUSPENDED = "tenant_suspended"
+    TENANT_READ_ONLY = "tenant_read_only"
+    NOT_IN_PLAN = "not_in_plan"
+    ROLE_LACKS_PERMISSION = "role_lacks_permission"
+
+
+class Source(StrEnum):
+    MEMBERSHIP = "membership"
+    TENANT = "tenant"
+    ENTITLEMENT = "entitlement"
+    OVERRIDE = "override"
+    DEFAULT = "default"
+    LOCAL = "local"
+    NONE = "none"
+
+
+class Status(StrEnum):
+    ACTIVE = "ACTIVE"
+    GRACE = "GRACE"
+    SUSPENDED = "SUSPENDED"
+
+
+class Period(StrEnum):
+    DAY = "day"
+    MONTH = "month"
+
+
+class ActorRole(StrEnum):
+    OPERATOR = "operator"
+    SERVICE = "service"
+    # A service that may also change who has access. The trail records it as a service.
+    BACKEND = "backend"
+    ADMIN = "admin"
+    MEMBER = "member"
+    SYSTEM = "system"
+
+
+class Entity(StrEnum):
+    PERMISSIONS = "permissions"
+    ROLE = "role"
+    MEMBER = "member"
+    TENANT = "tenant"
+    PLAN = "plan"
+    CATALOG = "catalog"
+    LOCK = "lock"
+    RUN = "run"

@@ -1,0 +1,79 @@
+"""Plans, their drafts and their published versions."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse.api import bounds
+from gatehouse.api.enums import Period
+from gatehouse.api.fields import Amount, Count, Id, Label, ResourceId, VersionNumber
+from gatehouse.api.grants import Resource
+from gatehouse.api.marks import Since
+from gatehouse.api.models import GrantsInput, Input, Timestamp, Value
+
+
+class PlanSummary(Value):
+    id: str
+    label: str
+    latest_version: int | None = None
+    has_draft: bool = False
+
+
+class PlanDetail(PlanSummary):
+    total_tenants: int
+    tenants_with_overrides: int
+
+
+class LimitTerms(Input):
+    max: Amount | None = Field(description="Null counts without a limit.")
+    per: Period | None = Field(None, description="In UTC. Without it the count stands until it is given back.")
+
+
+class DraftInput(Input):
+    label: Label | None = None
+    entitlements: Annotated[list[ResourceId], Field(max_length=bounds.MAX_RESOURCES)]
+    defaults: Annotated[dict[Id, GrantsInput], Field(max_length=bounds.MAX_PLAN_ROLES)]
+    limits: Annotated[dict[Id, LimitTerms], Field(max_length=bounds.MAX_LIMITS)] = {}
+    withheld: GrantsInput = Field({}, description="Actions of included resources that no role can have.")
+
+
+class Draft(Value):
+    plan: str
+    revision: int
+    label: str
+    entitlements: list[str]
+    defaults: dict[str, dict[str, list[str]]]
+    limits: Annotated[dict[str, LimitTerms], Since(2)] = {}
+    withheld: Annotated[dict[str, list[str]], Since(2)] = {}
+
+
+class DraftReply(Draft):
+    etag: str
+
+
+class PublishInput(Input):
+    expected_revision: Count | None = Field(None, description="Publish only the draft that was reviewed.")
+    copy_of: VersionNumber | None = Field(
+        None, description="Publish this version's contents again, for new tenants to get, and leave the draft alone."
+    )
+
+
+class Published(Value):
+    plan: str
+    version: int
+
+
+class VersionSummary(Value):
+    plan: str
+    version: int
+    label: str
+    published_at: Timestamp | None
+    published_by: str | None = None
+
+
+class VersionDetail(VersionSummary):
+    entitlements: list[str]
+    defaults: dict[str, dict[str, list[str]]]
+    resources: list[Resource]
+    limits: dict[str, LimitTerms] = {}
+    withheld: dict[str, list[str]] = {}

@@ -1,0 +1,62 @@
+"""A tenant's roles, and their permissions."""
+
+from pydantic import Field
+
+from gatehouse.api.enums import Source
+from gatehouse.api.fields import Count, Flag, Id, Label
+from gatehouse.api.models import GrantsInput, Input, Patch, Put, Value
+
+
+class RoleInput(Put):
+    reset_if_left_out = ("inherits", "admin")
+
+    label: Label | None = None
+    inherits: Id | None = None
+    admin: Flag = False
+
+
+class RolePatch(Patch):
+    clearable = ("inherits",)
+
+    label: Label | None = None
+    inherits: Id | None = None
+    admin: Flag | None = None
+
+
+class RoleReply(Value):
+    id: str
+    label: str
+    inherits: str | None
+    admin: bool
+    version: int
+    has_overrides: bool
+    members: int
+    etag: str = Field(description="Changes with the role and its permissions, and not with who holds it.")
+
+
+class WholeRole(RoleInput):
+    """A role with its permissions spelled out."""
+
+    label: Label
+    overrides: GrantsInput = {}
+    local: GrantsInput = {}
+
+
+class PermissionsInput(Input):
+    expected_version: Count
+    overrides: GrantsInput = Field(description="Replaces them all. `[]` denies; a missing resource inherits.")
+
+
+class Setting(Value):
+    actions: list[str]
+    source: Source
+
+
+class RolePermissions(Value):
+    version: int
+    perm_version: int
+    overrides: dict[str, list[str]] = Field(description="The local permissions, while plan templates are off.")
+    permissions: dict[str, Setting] = Field(description="Each resource of the plan, whatever the tenant's status.")
+    inherited: dict[str, Setting] = Field(description="What each overridden resource of the plan falls back to.")
+    dormant: list[str] = Field(description="Overridden resources that the plan does not include.")
+    etag: str = Field(description="The role's.")

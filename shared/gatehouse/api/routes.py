@@ -1,0 +1,209 @@
+"""Every route, as `NAME: Route[what it takes, what it gives]`.
+
+The handlers and the SDK take their methods and paths from here. A test holds their types, and the template's events,
+against this table.
+"""
+
+# The models are named and never imported, so that the SDK and the hot functions load only those that they use.
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from gatehouse.api.addons import AddOnInput, AddOnReply
+    from gatehouse.api.audit import AuditEntry, AuditQuery
+    from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
+    from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
+    from gatehouse.api.catalog import ModuleInput, ModuleReply
+    from gatehouse.api.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
+    from gatehouse.api.imports import (
+        ImportedRole,
+        ImportState,
+        MemberAccess,
+        MigratedTenant,
+        Piece,
+        RollbackInput,
+        RolledBack,
+        Switched,
+        SwitchInput,
+        Taken,
+    )
+    from gatehouse.api.invitations import Acceptance, Accepted, InvitationInput, InvitationReply, Invited
+    from gatehouse.api.lock_models import LockQuery
+    from gatehouse.api.locks import Claim, Fenced, ForceClaim, ForceRelease, ForceReleased, LockReply, Target, Verify
+    from gatehouse.api.me import Identity, Me, MemberPermissions
+    from gatehouse.api.members import MemberInput, MemberPatch, MemberQuery, MemberReply
+    from gatehouse.api.models import Page, PageQuery
+    from gatehouse.api.operations import (
+        ConnectionInput,
+        ConnectionReply,
+        OfferedType,
+        OperationInput,
+        OperationReply,
+        ScheduleInput,
+        ScheduleReply,
+    )
+    from gatehouse.api.plans import (
+        DraftInput,
+        DraftReply,
+        PlanDetail,
+        PlanSummary,
+        Published,
+        PublishInput,
+        VersionDetail,
+        VersionSummary,
+    )
+    from gatehouse.api.roles import PermissionsInput, RoleInput, RolePatch, RolePermissions, RoleReply
+    from gatehouse.api.rollouts import Applied, ApplyInput, RolloutReply, RolloutStarted
+    from gatehouse.api.runs import Notification, RunInput, RunQuery, RunReply
+    from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
+    from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
+    from gatehouse.api.usage import Consumption, Usage
+    from gatehouse.api.why import Explanation, WhyQuery
+    from gatehouse.api.workers import FinishInput, ProgressInput, Reported, Started, StartInput
+
+Takes = TypeVar("Takes")
+Gives = TypeVar("Gives")
+
+
+class Route(Generic[Takes, Gives]):
+    def __init__(self, key: str, status: int = 200, repeatable: bool | str | None = None) -> None:
+        """`repeatable` says whether sending a request twice is the same as sending it once.
+
+        It may name the field that makes it so. If it is left out, every method but POST is.
+        """
+        self.key, self.status = key, status
+        self.method, self.path = key.split()
+        self.repeatable = self.method != "POST" if repeatable is None else repeatable
+
+
+# Decisions
+EVALUATE: Route[Evaluation, Evaluated] = Route("POST /v1/tenants/{tenant}/access/v1/evaluation", repeatable=True)
+EVALUATE_BATCH: Route[Batch, BatchReply] = Route("POST /v1/tenants/{tenant}/access/v1/evaluations", repeatable=True)
+SEARCH_ACTIONS: Route[ActionSearch, FoundActions] = Route(
+    "POST /v1/tenants/{tenant}/access/v1/search/action", repeatable=True
+)
+DISCOVER: Route[None, Metadata] = Route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}")
+EXPLAIN: Route[WhyQuery, Explanation] = Route("GET /v1/tenants/{tenant}/authz/why")
+IDENTIFY: Route[PageQuery, Identity] = Route("GET /v1/me")
+READ_ME: Route[None, Me] = Route("GET /v1/tenants/{tenant}/me")
+READ_MEMBER_PERMISSIONS: Route[None, MemberPermissions] = Route("GET /v1/tenants/{tenant}/members/{user}/permissions")
+
+# Members, invitations and roles
+LIST_MEMBERS: Route[MemberQuery, Page[MemberReply]] = Route("GET /v1/tenants/{tenant}/members")
+READ_MEMBER: Route[None, MemberReply] = Route("GET /v1/tenants/{tenant}/members/{user}")
+SAVE_MEMBER: Route[MemberInput, MemberReply] = Route("PUT /v1/tenants/{tenant}/members/{user}")
+UPDATE_MEMBER: Route[MemberPatch, MemberReply] = Route("PATCH /v1/tenants/{tenant}/members/{user}")
+DELETE_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/members/{user}", 204)
+SEARCH_SUBJECTS: Route[SubjectSearch, FoundSubjects] = Route(
+    "POST /v1/tenants/{tenant}/access/v1/search/subject", repeatable=True
+)
+LIST_INVITATIONS: Route[PageQuery, Page[InvitationReply]] = Route("GET /v1/tenants/{tenant}/invitations")
+READ_INVITATION: Route[None, InvitationReply] = Route("GET /v1/tenants/{tenant}/invitations/{invitation}")
+INVITE: Route[InvitationInput, Invited] = Route("POST /v1/tenants/{tenant}/invitations", 201)
+WITHDRAW_INVITATION: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/invitations/{invitation}", 204)
+ACCEPT_INVITATION: Route[Acceptance, Accepted] = Route("POST /v1/invitations/accept")
+LIST_ROLES: Route[PageQuery, Page[RoleReply]] = Route("GET /v1/tenants/{tenant}/roles")
+READ_ROLE: Route[None, RoleReply] = Route("GET /v1/tenants/{tenant}/roles/{role}")
+SAVE_ROLE: Route[RoleInput, RoleReply] = Route("PUT /v1/tenants/{tenant}/roles/{role}")
+UPDATE_ROLE: Route[RolePatch, RoleReply] = Route("PATCH /v1/tenants/{tenant}/roles/{role}")
+DELETE_ROLE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/roles/{role}", 204)
+READ_PERMISSIONS: Route[None, RolePermissions] = Route("GET /v1/tenants/{tenant}/roles/{role}/permissions")
+READ_TENANT_PLAN: Route[None, VersionDetail] = Route("GET /v1/tenants/{tenant}/plan")
+SAVE_PERMISSIONS: Route[PermissionsInput, RolePermissions] = Route("PUT /v1/tenants/{tenant}/roles/{role}/permissions")
+
+# Locks
+CLAIM: Route[Claim, LockReply] = Route("POST /v1/tenants/{tenant}/locks/claim", repeatable=True)
+HEARTBEAT: Route[Fenced, LockReply] = Route("POST /v1/tenants/{tenant}/locks/heartbeat", repeatable=True)
+RELEASE: Route[Fenced, LockReply] = Route("POST /v1/tenants/{tenant}/locks/release", repeatable=True)
+FORCE_CLAIM: Route[ForceClaim, LockReply] = Route("POST /v1/tenants/{tenant}/locks/force-claim", repeatable="fence")
+FORCE_RELEASE: Route[ForceRelease, ForceReleased] = Route(
+    "POST /v1/tenants/{tenant}/locks/force-release", repeatable="fence"
+)
+READ_LOCKS: Route[LockQuery, LockReply | Page[LockReply]] = Route("GET /v1/tenants/{tenant}/locks")
+VERIFY: Route[Verify, LockReply] = Route("POST /v1/tenants/{tenant}/locks/verify", repeatable=True)
+RETIRE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/retire", repeatable=True)
+RESTORE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/restore", repeatable=True)
+
+# Runs
+START_RUN: Route[RunInput, RunReply] = Route("POST /v1/tenants/{tenant}/runs", 202, repeatable="idempotency_key")
+RETRY_RUN: Route[None, RunReply] = Route("POST /v1/runs/{run}/retry", 202, repeatable="idempotency_key")
+READ_RUN: Route[None, RunReply] = Route("GET /v1/runs/{run}")
+LIST_ITEMS: Route[RunQuery, Page[RunReply]] = Route("GET /v1/runs/{run}/items")
+CANCEL_RUN: Route[None, RunReply] = Route("POST /v1/runs/{run}/cancel", repeatable=True)
+LIST_RUNS: Route[RunQuery, Page[RunReply]] = Route("GET /v1/tenants/{tenant}/runs")
+LIST_NOTIFICATIONS: Route[PageQuery, Page[Notification]] = Route("GET /v1/tenants/{tenant}/notifications")
+BEGIN_RUN: Route[StartInput, Started] = Route("POST /v1/runs/{run}/start", repeatable=True)
+REPORT_PROGRESS: Route[ProgressInput, Reported] = Route("POST /v1/runs/{run}/progress", repeatable=True)
+FINISH_RUN: Route[FinishInput, RunReply] = Route("POST /v1/runs/{run}/finish", repeatable=True)
+LIST_OPERATION_TYPES: Route[PageQuery, Page[OperationReply]] = Route("GET /v1/operation-types")
+READ_OPERATION_TYPE: Route[None, OperationReply] = Route("GET /v1/operation-types/{type}")
+SAVE_OPERATION_TYPE: Route[OperationInput, OperationReply] = Route("PUT /v1/operation-types/{type}")
+DELETE_OPERATION_TYPE: Route[None, None] = Route("DELETE /v1/operation-types/{type}", 204)
+LIST_OFFERED_TYPES: Route[PageQuery, Page[OfferedType]] = Route("GET /v1/tenants/{tenant}/operation-types")
+LIST_CONNECTIONS: Route[PageQuery, Page[ConnectionReply]] = Route("GET /v1/tenants/{tenant}/connections")
+READ_CONNECTION: Route[None, ConnectionReply] = Route("GET /v1/tenants/{tenant}/connections/{name}")
+SAVE_CONNECTION: Route[ConnectionInput, ConnectionReply] = Route("PUT /v1/tenants/{tenant}/connections/{name}")
+DELETE_CONNECTION: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/connections/{name}", 204)
+LIST_SCHEDULES: Route[PageQuery, Page[ScheduleReply]] = Route("GET /v1/tenants/{tenant}/schedules")
+READ_SCHEDULE: Route[None, ScheduleReply] = Route("GET /v1/tenants/{tenant}/schedules/{name}")
+SAVE_SCHEDULE: Route[ScheduleInput, ScheduleReply] = Route("PUT /v1/tenants/{tenant}/schedules/{name}")
+DELETE_SCHEDULE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/schedules/{name}", 204)
+
+# Tenants, billing and usage
+LIST_TENANTS: Route[TenantQuery, Page[Tenant]] = Route("GET /v1/tenants")
+CREATE_TENANT: Route[NewTenant, Tenant] = Route("POST /v1/tenants", 201)
+READ_TENANT: Route[None, Tenant] = Route("GET /v1/tenants/{tenant}")
+UPDATE_TENANT: Route[TenantPatch, Tenant] = Route("PATCH /v1/tenants/{tenant}")
+DELETE_TENANT: Route[None, None] = Route("DELETE /v1/tenants/{tenant}", 204)
+SET_SUBSCRIPTION: Route[BillingEvent, BillingResult] = Route("PUT /v1/tenants/{tenant}/subscription")
+TAKE_STRIPE_EVENT: Route[StripeEvent, BillingResult] = Route(
+    "POST /v1/tenants/{tenant}/subscription/stripe", repeatable=True
+)
+PLACE_HOLD: Route[HoldInput, Tenant] = Route("PUT /v1/tenants/{tenant}/hold")
+LIFT_HOLD: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/hold", 204)
+LIST_ADDONS: Route[None, Page[AddOnReply]] = Route("GET /v1/tenants/{tenant}/addons")
+READ_ADDON: Route[None, AddOnReply] = Route("GET /v1/tenants/{tenant}/addons/{name}")
+SAVE_ADDON: Route[AddOnInput, AddOnReply] = Route("PUT /v1/tenants/{tenant}/addons/{name}")
+DELETE_ADDON: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/addons/{name}", 204)
+LIST_USAGE: Route[None, Page[Usage]] = Route("GET /v1/tenants/{tenant}/usage")
+CONSUME: Route[Consumption, Usage] = Route("POST /v1/tenants/{tenant}/usage/{limit}", repeatable="idempotency_key")
+
+# The catalog and plans
+LIST_MODULES: Route[PageQuery, Page[ModuleReply]] = Route("GET /v1/catalog")
+READ_MODULE: Route[None, ModuleReply] = Route("GET /v1/catalog/{module}")
+SAVE_MODULE: Route[ModuleInput, ModuleReply] = Route("PUT /v1/catalog/{module}")
+DELETE_MODULE: Route[None, None] = Route("DELETE /v1/catalog/{module}", 204)
+LIST_PLANS: Route[PageQuery, Page[PlanSummary]] = Route("GET /v1/plans")
+READ_PLAN: Route[None, PlanDetail] = Route("GET /v1/plans/{plan}")
+DELETE_PLAN: Route[None, None] = Route("DELETE /v1/plans/{plan}", 204)
+READ_DRAFT: Route[None, DraftReply] = Route("GET /v1/plans/{plan}/draft")
+SAVE_DRAFT: Route[DraftInput, DraftReply] = Route("PUT /v1/plans/{plan}/draft")
+DISCARD_DRAFT: Route[None, None] = Route("DELETE /v1/plans/{plan}/draft", 204)
+LIST_VERSIONS: Route[PageQuery, Page[VersionSummary]] = Route("GET /v1/plans/{plan}/versions")
+READ_VERSION: Route[None, VersionDetail] = Route("GET /v1/plans/{plan}/versions/{version}")
+READ_IMPACT: Route[ImpactQuery, Impact] = Route("GET /v1/plans/{plan}/impact")
+PREVIEW_IMPACT: Route[tuple[PreviewQuery, DraftInput], Impact] = Route("POST /v1/plans/{plan}/impact", repeatable=True)
+PREVIEW_PLAN_CHANGE: Route[MoveQuery, Page[TenantImpact]] = Route("GET /v1/tenants/{tenant}/impact")
+LIST_ROLLOUTS: Route[PageQuery, Page[RolloutReply]] = Route("GET /v1/plans/{plan}/rollouts")
+READ_ROLLOUT: Route[None, RolloutReply] = Route("GET /v1/rollouts/{rollout}")
+PUBLISH: Route[PublishInput, Published] = Route(
+    "POST /v1/plans/{plan}/publish-template", 201, repeatable="expected_revision"
+)
+APPLY_VERSION: Route[ApplyInput, Applied | RolloutStarted] = Route(
+    "POST /v1/plans/{plan}/apply-template", repeatable=True
+)
+
+# Imports
+LIST_IMPORTS: Route[PageQuery, Page[MigratedTenant]] = Route("GET /v1/imports")
+READ_IMPORT: Route[None, ImportState] = Route("GET /v1/imports/{tenant}")
+IMPORT_PIECE: Route[Piece, Taken] = Route("PATCH /v1/imports/{tenant}")
+LIST_IMPORTED_ROLES: Route[PageQuery, Page[ImportedRole]] = Route("GET /v1/imports/{tenant}/roles")
+LIST_ACCESS: Route[PageQuery, Page[MemberAccess]] = Route("GET /v1/imports/{tenant}/access")
+SWITCH: Route[SwitchInput, Switched] = Route("POST /v1/imports/{tenant}/switch", repeatable=True)
+ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/rollback", repeatable=True)
+
+# The audit trail and the console
+READ_AUDIT: Route[AuditQuery, Page[AuditEntry]] = Route("GET /v1/audit")
+READ_CONSOLE: Route[None, bytes] = Route("GET /console")
+READ_CONSOLE_FILE: Route[None, bytes] = Route("GET /console/{path+}")

@@ -1,0 +1,53 @@
+"""Tenants."""
+
+from pydantic import Field
+
+from gatehouse.api.billing import HoldState, SubscriptionState
+from gatehouse.api.enums import Status
+from gatehouse.api.fields import Flag, Id, Label, UserId
+from gatehouse.api.models import BillingTime, Input, Patch, Timestamp, Value
+from gatehouse.api.search import SearchQuery
+
+
+class NewTenant(Input):
+    id: Id
+    name: Label
+    plan: Id
+    admin: UserId | None = Field(description="With null it has no members, and the first to join must be an admin.")
+    workspace: Label | None = None
+    admin_name: Label | None = None
+    paid_until: BillingTime | None = Field(None, description="The end of a trial, which grace then follows.")
+
+
+class TenantPatch(Patch):
+    clearable = ("workspace",)
+
+    name: Label | None = None
+    plan: Id | None = None
+    workspace: Label | None = None
+    use_plan_templates: Flag | None = None
+    writes_enabled: Flag | None = None
+
+
+class TenantQuery(SearchQuery):
+    plan: Id | None = None
+    status: Status | None = None
+
+
+class Tenant(Value):
+    id: str
+    name: str
+    plan: str
+    version: int
+    workspace: str | None
+    status: Status
+    subscription: SubscriptionState
+    hold: HoldState | None = Field(
+        description="While there is one, `status` is SUSPENDED whatever the subscription's is."
+    )
+    use_plan_templates: bool
+    writes_enabled: bool
+    has_overrides: bool
+    perm_version: int
+    created_at: Timestamp
+    etag: str = Field(description="Changes with the tenant and its subscription, and not with its members or roles.")

@@ -1,0 +1,64 @@
+"""The explanation of a decision."""
+
+from enum import StrEnum
+from typing import Annotated
+
+from pydantic import Field
+
+from gatehouse.api.enums import Reason, Source
+from gatehouse.api.fields import Id, ResourceId, UserId, printable
+from gatehouse.api.grants import VIEW
+from gatehouse.api.models import Input, Value
+
+
+class Unknown(StrEnum):
+    RESOURCE = "unknown_resource"
+    ACTION = "unknown_action"
+
+
+class RemedyKind(StrEnum):
+    ADD_MEMBER = "add_member"
+    REACTIVATE_MEMBER = "reactivate_member"
+    RENEW = "renew_subscription"
+    LIFT_HOLD = "lift_hold"
+    FREE_SEAT = "free_seat"
+    RENEW_ADDON = "renew_addon"
+    APPLY_VERSION = "apply_version"
+    CHANGE_PLAN = "change_plan"
+    REMOVE_OVERRIDE = "remove_override"
+    ASSIGN_ROLE = "assign_role"
+    GRANT_ACTION = "grant_action"
+
+
+class Remedy(Value):
+    kind: RemedyKind
+    message: str
+    plan: str | None = None
+    version: int | None = None
+    role: str | None = None
+    addon: str | None = None
+
+
+class WhyQuery(Input):
+    user: UserId | None = Field(None, description="The caller, if neither this nor `role` is given.")
+    role: Id | None = None
+    resource: ResourceId | None = None
+    route: Annotated[str, printable(2048)] | None = None
+    action: Id = VIEW
+
+
+class Obstacle(Value):
+    code: Reason | Unknown
+    source: Source
+    message: str
+    nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
+
+
+class Explanation(Value):
+    decision: bool
+    reason: Reason
+    source: Source
+    resource: str | None = Field(description="Null for a route that no resource has.")
+    action: str
+    reasons: list[Obstacle]
+    remedies: list[Remedy]

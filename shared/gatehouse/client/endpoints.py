@@ -1,0 +1,235 @@
+"""A route is described by a signature alone, and becomes a method of the blocking and of the asyncio client.
+
+Of the arguments that are given, those that the path names go there, and the conditions become headers. The rest
+is the query of a GET or a DELETE, and otherwise the body. What is left out is not sent.
+"""
+
+import inspect
+import os
+import re
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterator, Mapping, Sequence, Set
+from datetime import datetime
+from functools import cached_property, partial, update_wrapper
+from types import MethodType
+from typing import Any, Concatenate, Generic, ParamSpec, Self, TypeVar, get_args, get_type_hints, overload
+
+from pydantic_core import PydanticSerializationError, to_json
+from typing_extensions import TypedDict
+
+from gatehouse import api
+from gatehouse.api import bounds
+from gatehouse.api.errors import Invalid
+from gatehouse.api.fields import TypeId, validator
+from gatehouse.api.routes import Route
+from gatehouse.client.drivers import Awaiting, Blocking, Steps
+from gatehouse.client.errors import raised_here
+from gatehouse.client.wire import Request, Wire
+
+P = ParamSpec("P")
+Q = ParamSpec("Q")
+T = TypeVar("T")
+U = TypeVar("U")
+
+# A `datetime` with its zone, or RFC 3339.
+Time = datetime | str
+Grants = Mapping[str, Sequence[str]]
+
+_HEADERS = {"if_match": "If-Match", "if_none_match": "If-None-Match", "idempotency_key": "Idempotency-Key"}
+
+
+class Conditions(TypedDict, total=False):
+    """`if_match` is the `etag` that was read. `if_none_match="*"` only creates."""
+
+    if_match: str | None
+    if_none_match: str | None
+
+
+class BlockingSide:
+    _wire: Wire
+    _driver: Blocking
+
+
+class AwaitingSide:
+    _wire: Wire
+    _driver: Awaiting
+
+
+class RequestBuilder:
+    def __init__(
+        self, route: Route[Any, Any], signature: Callable[..., object], in_query: Set[str] = frozenset()
+    ) -> None:
+        self.route, self.function, self._in_query = route, signature, in_query
+
+    @cached_property
+    def signature(self) -> inspect.Signature:
+        return inspect.signature(self.function)
+
+    @cached_property
+    def shape(self) -> Any:
+        """The reply's type. Looking it up is what imports its model."""
+        returned = get_type_hints(self.function)["return"]
+        return None if returned is type(None) else returned
+
+    def request(self, arguments: Sequence[object], named: Mapping[str, object], **paging: object) -> Request:
+        given = dict(self.signature.bind(None, *arguments, **named).arguments)
+        given |= given.pop("conditions", {})
+        del given["self"]
+        if self.route.repeatable == "idempotency_key":
+            given["idempotency_key"] = given.get("idempotency_key") or os.urandom(16).hex()
+        repeatable = self.route.repeatable is True or given.get(str(self.route.repeatable)) is not None
+        headers = {header: value for name, header in _HEADERS.items() if (value := given.pop(name, None)) is not None}
+        query = {"user": given["user"]} if "{user}" in self.route.path else {}
+        path = re.sub(r"\{(\w+)\}", lambda found: _segment(found[1], given.pop(found[1])), self.route.path)
+        has_body = self.route.method not in ("GET", "DELETE")
+        query |= {name: given.pop(name) for name in list(given) if not has_body or name in self._in_query}
+        listed = {name: _text(name, value) for name, value in (paging | query).items() if value is not None}
+        return Request(self.route.method, path, listed, _json(given) if has_body else None, headers, repeatable)
+
+
+class Endpoint(Generic[P, T]):
+    def __init__(self, builder: RequestBuilder) -> None:
+        self.builder = builder
+
+    def steps(self, wire: Wire, /, *arguments: object, **named: object) -> Steps[T]:
+        return wire.exchange(self.builder.request(arguments, named), self.builder.shape)
+
+    @overload
+    def __get__(self, client: None, _owner: type) -> Self: ...
+    @overload
+    def __get__(self, client: BlockingSide, _owner: type) -> Callable[P, T]: ...
+    @overload
+    def __get__(self, client: AwaitingSide, _owner: type) -> Callable[P, Coroutine[Any, Any, T]]: ...
+    def __get__(self, client: Any, _owner: type) -> Any:
+        def method(client: Any, /, *arguments: object, **named: object) -> object:
+            return client._driver.run(self.steps(client._wire, *arguments, **named))
+
+        return self if client is None else MethodType(update_wrapper(method, self.builder.function), client)
+
+
+class PagedEndpoint(Generic[P, T]):
+    """`steps` takes the wire, a cursor and the caller's arguments, and gives a page's items and the next cursor."""
+
+    def __init__(
+        self,
+        steps: Callable[..., Steps[tuple[Sequence[T], str | None]]],
+        described: Callable[..., object],
+        builder: RequestBuilder | None,
+    ) -> None:
+        self._steps, self._described, self.builder = steps, described, builder
+
+    @staticmethod
+    def over(
+        steps: Callable[..., Any],
+    ) -> Callable[[Callable[Concatenate[Any, Q], Iterator[U]]], "PagedEndpoint[Q, U]"]:
+        return lambda signature: PagedEndpoint(steps, signature, None)
+
+    @overload
+    def __get__(self, client: None, _owner: type) -> Self: ...
+    @overload
+    def __get__(self, client: BlockingSide, _owner: type) -> Callable[P, Iterator[T]]: ...
+    @overload
+    def __get__(self, client: AwaitingSide, _owner: type) -> Callable[P, AsyncIterator[T]]: ...
+    def __get__(self, client: Any, _owner: type) -> Any:
+        def method(client: Any, /, *arguments: object, **named: object) -> object:
+            def page(cursor: str | None) -> Any:
+                return client._driver.run(self._steps(client._wire, cursor, *arguments, **named))
+
+            return _AllItems(page) if isinstance(client, BlockingSide) else _each_awaited(page)
+
+        return self if client is None else MethodType(update_wrapper(method, self._described), client)
+
+
+def call(route: Route[Any, Any]) -> Callable[[Callable[Concatenate[Any, P], T]], Endpoint[P, T]]:
+    return lambda signature: Endpoint(RequestBuilder(route, signature))
+
+
+def listing(
+    route: Route[Any, Any], *in_query: str
+) -> Callable[[Callable[Concatenate[Any, P], Iterator[T]]], PagedEndpoint[P, T]]:
+    """Goes through every page. It gives their items or, where a page says more than those, the pages themselves."""
+
+    def describe(signature: Callable[Concatenate[Any, P], Iterator[T]]) -> PagedEndpoint[P, T]:
+        builder = RequestBuilder(route, signature, {"limit", *in_query})
+        return PagedEndpoint(partial(_page, builder), signature, builder)
+
+    return describe
+
+
+def _page(
+    builder: RequestBuilder, wire: Wire, cursor: str | None, /, *arguments: object, **named: object
+) -> Steps[Any]:
+    [item], paged = get_args(builder.shape), api.models.Page
+    whole = issubclass(item, paged)
+    request = builder.request(arguments, named, cursor=cursor or None, limit=bounds.MAX_PAGE)
+    page = yield from wire.exchange(request, item if whole else paged[item])
+    return [page] if whole else page.items, page.next_cursor
+
+
+class _AllItems(Iterator[object]):
+    """`in` and `if` ask afresh. A generator would be truthy when empty, and lack whatever it had already given."""
+
+    def __init__(self, page: Callable[[str | None], Any]) -> None:
+        self._page, self._rest = page, _each(page)
+
+    def __next__(self) -> object:
+        return next(self._rest)
+
+    def __contains__(self, item: object) -> bool:
+        return item in _each(self._page)
+
+    def __bool__(self) -> bool:
+        return any(True for _ in _each(self._page))
+
+
+def _each(page: Callable[[str | None], Any]) -> Iterator[object]:
+    """An empty page is not the end of a list; only a null cursor is."""
+    items, cursor = page(None)
+    yield from items
+    while cursor is not None:
+        items, cursor = page(cursor)
+        yield from items
+
+
+async def _each_awaited(page: Callable[[str | None], Any]) -> AsyncIterator[object]:
+    cursor = None
+    while True:
+        items, cursor = await page(cursor)
+        for item in items:
+            yield item
+        if cursor is None:
+            return
+
+
+def _segment(name: str, value: object) -> str:
+    """The gateway decodes a path before it routes, so no escaping could keep a bad id from naming something else."""
+    if name == "user":
+        return "-" if isinstance(value, str) else _refuse(name, "must be a string.")
+    text = str(value) if type(value) is int else value
+    return (
+        text if isinstance(text, str) and validator(TypeId).isinstance_python(text) else _refuse(name, "is not an id.")
+    )
+
+
+def _text(name: str, value: object) -> str:
+    # The stack takes an empty parameter for none, and would answer another question.
+    if value == "":
+        _refuse(name, "must not be empty.")
+    return (
+        value.isoformat() if isinstance(value, datetime) else str(value).lower() if type(value) is bool else str(value)
+    )
+
+
+def _json(body: object) -> bytes:
+    try:
+        return to_json(body, fallback=_as_dict)
+    except (PydanticSerializationError, TypeError, ValueError) as error:
+        raise raised_here(Invalid("body", f"is not JSON ({error}).", "")) from None
+
+
+def _as_dict(value: Any) -> object:
+    """Stripe's objects, and mappings that are not dicts."""
+    return value.to_dict() if hasattr(value, "to_dict") else dict(value)
+
+
+def _refuse(name: str, flaw: str) -> str:
+    raise raised_here(Invalid(name, flaw, flaw))

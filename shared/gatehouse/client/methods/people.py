@@ -1,0 +1,150 @@
+"""Members, invitations, roles and permissions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Unpack
+
+from gatehouse import api
+from gatehouse.api import routes
+from gatehouse.client.endpoints import Conditions, Grants, Time, call, listing
+
+
+class PeopleCalls:
+    @listing(routes.IDENTIFY)
+    def identify(self, *, limit: int = ...) -> Iterator[api.me.Identity]:
+        """Who the caller is, with a page of their tenants at a time."""
+
+    @call(routes.READ_ME)
+    def read_me(self, tenant: str) -> api.me.Me:
+        """The caller's status, menu and permissions."""
+
+    @listing(routes.LIST_MEMBERS)
+    def list_members(
+        self,
+        tenant: str,
+        *,
+        q: str | None = None,
+        role: str | None = None,
+        active: bool | None = None,
+        resource: str | None = None,
+        action: str | None = None,
+        limit: int = ...,
+    ) -> Iterator[api.members.MemberReply]:
+        """A tenant's members, or those who match. `q` is part of a name or id."""
+
+    @call(routes.READ_MEMBER)
+    def read_member(self, tenant: str, user: str) -> api.members.MemberReply:
+        """A member."""
+
+    @call(routes.SAVE_MEMBER)
+    def save_member(
+        self,
+        tenant: str,
+        user: str,
+        *,
+        roles: Sequence[str],
+        name: str | None = ...,
+        active: bool = True,
+        roles_until: Mapping[str, Time] = ...,
+        **conditions: Unpack[Conditions],
+    ) -> api.members.MemberReply:
+        """Add or replace a member, who becomes active unless `active` says otherwise."""
+
+    @call(routes.UPDATE_MEMBER)
+    def update_member(
+        self,
+        tenant: str,
+        user: str,
+        *,
+        roles: Sequence[str] = ...,
+        name: str | None = ...,
+        active: bool = ...,
+        roles_until: Mapping[str, Time] = ...,
+        **conditions: Unpack[Conditions],
+    ) -> api.members.MemberReply:
+        """Change only what is given."""
+
+    @call(routes.DELETE_MEMBER)
+    def delete_member(self, tenant: str, user: str, **conditions: Unpack[Conditions]) -> None:
+        """Remove a member."""
+
+    @call(routes.READ_MEMBER_PERMISSIONS)
+    def read_member_permissions(self, tenant: str, user: str) -> api.me.MemberPermissions:
+        """Everything that a member may do right now."""
+
+    @call(routes.INVITE)
+    def invite(
+        self,
+        tenant: str,
+        *,
+        roles: Sequence[str],
+        email: str | None = None,
+        name: str | None = None,
+        expires_in_days: int = ...,
+    ) -> api.invitations.Invited:
+        """Make an invitation. Its token is given this once."""
+
+    @listing(routes.LIST_INVITATIONS)
+    def list_invitations(self, tenant: str, *, limit: int = ...) -> Iterator[api.invitations.InvitationReply]:
+        """The invitations that are still open."""
+
+    @call(routes.READ_INVITATION)
+    def read_invitation(self, tenant: str, invitation: str) -> api.invitations.InvitationReply:
+        """An open invitation."""
+
+    @call(routes.WITHDRAW_INVITATION)
+    def withdraw_invitation(self, tenant: str, invitation: str) -> None:
+        """Withdraw an invitation."""
+
+    @call(routes.ACCEPT_INVITATION)
+    def accept_invitation(self, token: str) -> api.invitations.Accepted:
+        """Make the caller a member. A backend calls this through `as_user`."""
+
+    @listing(routes.LIST_ROLES)
+    def list_roles(self, tenant: str, *, limit: int = ...) -> Iterator[api.roles.RoleReply]:
+        """A tenant's roles."""
+
+    @call(routes.READ_ROLE)
+    def read_role(self, tenant: str, role: str) -> api.roles.RoleReply:
+        """A role."""
+
+    @call(routes.SAVE_ROLE)
+    def save_role(
+        self,
+        tenant: str,
+        role: str,
+        *,
+        label: str | None = None,
+        inherits: str | None = None,
+        admin: bool = False,
+        **conditions: Unpack[Conditions],
+    ) -> api.roles.RoleReply:
+        """Create or redefine a role. Its permissions are kept."""
+
+    @call(routes.UPDATE_ROLE)
+    def update_role(
+        self,
+        tenant: str,
+        role: str,
+        *,
+        label: str = ...,
+        inherits: str | None = ...,
+        admin: bool = ...,
+        **conditions: Unpack[Conditions],
+    ) -> api.roles.RoleReply:
+        """Change only what is given."""
+
+    @call(routes.DELETE_ROLE)
+    def delete_role(self, tenant: str, role: str, **conditions: Unpack[Conditions]) -> None:
+        """Delete a role that nobody holds."""
+
+    @call(routes.READ_PERMISSIONS)
+    def read_permissions(self, tenant: str, role: str) -> api.roles.RolePermissions:
+        """A role's permissions, each with its source."""
+
+    @call(routes.SAVE_PERMISSIONS)
+    def save_permissions(
+        self, tenant: str, role: str, *, overrides: Grants, expected_version: int, **conditions: Unpack[Conditions]
+    ) -> api.roles.RolePermissions:
+        """Replace a role's overrides."""

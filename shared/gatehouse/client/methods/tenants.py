@@ -1,0 +1,108 @@
+"""Tenants, subscriptions and holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Unpack
+
+from gatehouse import api
+from gatehouse.api import routes
+from gatehouse.client.endpoints import Conditions, Time, call, listing
+
+
+class TenantCalls:
+    @call(routes.CREATE_TENANT)
+    def create_tenant(
+        self,
+        id: str,
+        *,
+        name: str,
+        plan: str,
+        admin: str | None,
+        admin_name: str | None = None,
+        workspace: str | None = None,
+        paid_until: Time | float | None = None,
+    ) -> api.tenants.Tenant:
+        """Sign a tenant up, with its first admin. `paid_until` ends a trial."""
+
+    @listing(routes.LIST_TENANTS)
+    def list_tenants(
+        self, *, q: str | None = None, plan: str | None = None, status: str | None = None, limit: int = ...
+    ) -> Iterator[api.tenants.Tenant]:
+        """Every tenant."""
+
+    @call(routes.READ_TENANT)
+    def read_tenant(self, tenant: str) -> api.tenants.Tenant:
+        """A tenant and its subscription."""
+
+    @call(routes.UPDATE_TENANT)
+    def update_tenant(
+        self,
+        tenant: str,
+        *,
+        name: str = ...,
+        plan: str = ...,
+        workspace: str | None = ...,
+        use_plan_templates: bool = ...,
+        writes_enabled: bool = ...,
+        **conditions: Unpack[Conditions],
+    ) -> api.tenants.Tenant:
+        """Change only what is given."""
+
+    @call(routes.DELETE_TENANT)
+    def delete_tenant(self, tenant: str, **conditions: Unpack[Conditions]) -> None:
+        """Delete a tenant for good."""
+
+    @call(routes.READ_TENANT_PLAN)
+    def read_tenant_plan(self, tenant: str) -> api.plans.VersionDetail:
+        """The version that decides for a tenant."""
+
+    @call(routes.SET_SUBSCRIPTION)
+    def set_subscription(
+        self,
+        tenant: str,
+        status: str,
+        *,
+        paid_until: Time | float | None = None,
+        grace_until: Time | float | None = None,
+        reason: str | None = None,
+        as_of: Time | float | None = None,
+        plan: str | None = None,
+        **conditions: Unpack[Conditions],
+    ) -> api.billing.BillingResult:
+        """Pass on a billing event. A number is Unix time in seconds."""
+
+    @call(routes.TAKE_STRIPE_EVENT)
+    def take_stripe_event(
+        self, tenant: str, event: object, *, plans: Mapping[str, str], fallback_plan: str | None = None
+    ) -> api.billing.BillingResult:
+        """Pass on a Stripe event whose signature you have verified: the `stripe` library's object, or its JSON."""
+
+    @listing(routes.PREVIEW_PLAN_CHANGE)
+    def preview_plan_change(
+        self, tenant: str, plan: str, *, consequences: bool = False, limit: int = ...
+    ) -> Iterator[api.impact.TenantImpact]:
+        """What another plan would gain and lose a tenant. It comes in several parts only if it is very large."""
+
+    @call(routes.PLACE_HOLD)
+    def place_hold(self, tenant: str, reason: str, **conditions: Unpack[Conditions]) -> api.tenants.Tenant:
+        """Suspend a tenant whatever billing says."""
+
+    @call(routes.LIFT_HOLD)
+    def lift_hold(self, tenant: str, **conditions: Unpack[Conditions]) -> None:
+        """Give a tenant its subscription's status again."""
+
+    @listing(routes.READ_AUDIT)
+    def read_audit(
+        self,
+        tenant: str | None = None,
+        *,
+        entity: str | None = None,
+        entity_id: str | None = None,
+        actor: str | None = None,
+        action: str | None = None,
+        since: Time | None = None,
+        until: Time | None = None,
+        limit: int = ...,
+    ) -> Iterator[api.audit.AuditEntry]:
+        """A tenant's changes or, without one, the platform's. Newest first."""

@@ -1,0 +1,56 @@
+"""Checks decided from the table, in this process. It is the SDK's only use of the server, and is imported on demand."""
+
+from functools import cache, partial
+
+from botocore.exceptions import BotoCoreError
+
+from gatehouse.api.clock import Clock
+from gatehouse.api.errors import Problem
+from gatehouse.client.checks import Decision, Questions
+from gatehouse.client.errors import raised_here
+from gatehouse.client.per_process import PerProcess
+from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.in_process.decider import Decider
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Settings
+
+
+class TableChecks:
+    """Gives None where only the stack can tell."""
+
+    def __init__(self, table: str | Decider, clock: Clock) -> None:
+        if isinstance(table, Decider):
+            self._deciders = PerProcess(table.with_new_threads, table)
+        else:
+            self._deciders = PerProcess(partial(_connect, table, clock))
+            self._deciders.get()
+
+    def decide(self, tenant: str, questions: Questions) -> list[Decision] | None:
+        try:
+            rulings = self._deciders.get().decide(tenant, questions)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return None if rulings is None else list(map(_decision, rulings))
+
+    async def decide_async(self, tenant: str, questions: Questions) -> list[Decision] | None:
+        try:
+            rulings = await self._deciders.get().decide_async(tenant, questions)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return None if rulings is None else list(map(_decision, rulings))
+
+    def close(self) -> None:
+        if decider := self._deciders.existing():
+            decider.close()
+
+
+def _connect(table: str, clock: Clock) -> Decider:
+    try:
+        return Decider(Runtime(Settings(table), clock))
+    except BotoCoreError as error:
+        raise ValueError(f"`table` needs the usual AWS settings: {error}") from None
+
+
+@cache
+def _decision(ruling: Ruling) -> Decision:
+    return Decision(ruling.allowed, ruling.reason.value, ruling.source.value)

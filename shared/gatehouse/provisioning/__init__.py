@@ -1,1 +1,0 @@
-"""Making, changing, deleting and importing tenants."""

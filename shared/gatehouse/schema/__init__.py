@@ -1,1 +1,0 @@
-"""The shapes of what callers send and get, and what a bad value is told."""

@@ -1,0 +1,38 @@
+"""Who is acting, as the audit trail records them."""
+
+from dataclasses import dataclass
+
+from gatehouse.api.enums import ActorRole
+
+
+@dataclass(frozen=True, slots=True)
+class Caller:
+    """The token's subject, which is the only claim that Gatehouse trusts, and where it called from."""
+
+    subject: str
+    ip: str | None = None
+    user_agent: str | None = None
+    # The backend that is acting for the subject, who then has a member's rights at most.
+    via: str | None = None
+
+    def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
+        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via)
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    subject: str
+    role: ActorRole
+    ip: str | None = None
+    user_agent: str | None = None
+    name: str | None = None
+    via: str | None = None
+    # The run that is acting on the subject's behalf.
+    run: str | None = None
+
+    @property
+    def is_service(self) -> bool:
+        return self.role in (ActorRole.SERVICE, ActorRole.BACKEND)
+
+
+SYSTEM = Actor("system", ActorRole.SYSTEM)

@@ -1,0 +1,60 @@
+"""Audit entries, as writes to put in the transaction of the change that they describe."""
+
+import itertools
+import os
+
+from gatehouse.api.clock import rfc3339, ttl_after
+from gatehouse.api.enums import ActorRole, Entity
+from gatehouse.server.audit.actors import Actor
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.keys import Index
+from gatehouse.server.storage.writes import Write
+
+# Keeps the entries that one process writes within a millisecond in order.
+_sequence = itertools.count()
+
+INDEX_OF = {"entity": Index.ONE, "actor": Index.TWO, "action": Index.THREE}
+
+
+class Trail:
+    """The entries of one actor at one instant, in a tenant's trail or (None) the platform's."""
+
+    def __init__(
+        self, runtime: Runtime, tenant: str | None, actor: Actor, now: int, revision: int | None = None
+    ) -> None:
+        self._ttl = ttl_after(now, runtime.settings.audit_days)
+        self._tenant = tenant
+        self._actor = actor
+        self._now = now
+        self._revision = revision
+
+    def entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object, once: str = "") -> Write:
+        """Entries of one instant with the same `once` are one entry, however often it is written."""
+        entry_id = f"{keys.sortable(self._now)}-{once or f'{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}'}"
+        filters = {"entity": entity.value, "actor": self._actor.subject, "action": f"{entity}.{verb}"}
+        document = filters | {
+            "id": entry_id,
+            "at": rfc3339(self._now),
+            "actor_role": ActorRole.SERVICE if self._actor.is_service else self._actor.role,
+            "actor_name": self._actor.name,
+            "via": self._actor.via,
+            "run": self._actor.run,
+            "tenant": self._tenant,
+            "revision": self._revision,
+            "entity_id": entity_id,
+            "before": before,
+            "after": after,
+            "ip": self._actor.ip,
+            "user_agent": self._actor.user_agent,
+        }
+        listings = [
+            keys.audit_by(INDEX_OF[name], self._tenant, value).listing(entry_id) for name, value in filters.items()
+        ]
+        return writes.put(keys.audit(self._tenant).key(entry_id), document, listings=listings, ttl=self._ttl)
+
+
+def verb_for(before: object, after: object) -> str:
+    if before is None:
+        return "created"
+    return "deleted" if after is None else "updated"

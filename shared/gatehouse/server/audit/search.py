@@ -1,0 +1,40 @@
+"""Reading a trail, newest first, through the key or index that fits the filters."""
+
+from collections.abc import Iterator
+
+from gatehouse.api.audit import AuditEntry, AuditQuery
+from gatehouse.api.clock import LAST_INSTANT
+from gatehouse.api.errors import Invalid
+from gatehouse.api.models import Page
+from gatehouse.server.audit.entries import INDEX_OF
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.paging import page
+from gatehouse.server.storage.table import Stored
+from gatehouse.server.storage.walk import walk
+
+
+def search(runtime: Runtime, query: AuditQuery) -> Page[AuditEntry]:
+    since, until = query.since or 0, LAST_INSTANT if query.until is None else query.until
+    if since > until:
+        raise Invalid("since", "must not be later than `until`.", "no puede ser posterior a `until`.")
+    # The first filter given picks the index, so they stand in order of how much they usually narrow.
+    given = {name: value for name in ("actor", "action", "entity") if (value := getattr(query, name))}
+    span = next(
+        (keys.audit_by(INDEX_OF[name], query.tenant, value) for name, value in given.items()),
+        keys.audit(query.tenant),
+    )
+
+    def pick(stored: Stored) -> AuditEntry | None:
+        entry = AuditEntry.model_validate_json(stored.doc)
+        matches = all(getattr(entry, name) == value for name, value in given.items())
+        return entry if matches and query.entity_id in (None, entry.entity_id) else None
+
+    bounds = (keys.sortable(since), keys.sortable(until + 1))
+    return page(runtime.table, span._replace(bounds=bounds), query, pick)
+
+
+def entries_since(runtime: Runtime, tenant: str, since: int) -> Iterator[AuditEntry]:
+    """From the table itself, so none that was acknowledged is missing."""
+    span = keys.audit(tenant)._replace(bounds=(keys.sortable(max(since, 0)), keys.sortable(LAST_INSTANT)))
+    return (AuditEntry.model_validate_json(stored.doc) for stored in walk(runtime.table, span))

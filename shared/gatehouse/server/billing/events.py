@@ -1,0 +1,75 @@
+"""Taking in billing events, and recording the transitions that the clock has already made true."""
+
+from dataclasses import asdict, replace
+from itertools import pairwise
+
+from gatehouse.api.billing import BillingEvent, BillingResult, SubscriptionState
+from gatehouse.api.enums import ActorRole, Entity, Status
+from gatehouse.api.errors import Invalid
+from gatehouse.server.billing import rules
+from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.subscription import Subscription
+from gatehouse.server.decisions.tenant_change import TenantChange
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.etags import UNCONDITIONAL, Precondition
+from gatehouse.server.plans import apply
+
+_VERBS = {Status.GRACE: "grace_started", Status.SUSPENDED: "suspended"}
+
+
+def describe(subscription: Subscription, status: Status) -> SubscriptionState:
+    return SubscriptionState(
+        status=status,
+        paid_until=subscription.paid_until,
+        grace_until=subscription.grace_until,
+        reason=subscription.reason,
+        as_of=subscription.as_of,
+    )
+
+
+def take_event(visit: Visit, sent: BillingEvent, expects: Precondition = UNCONDITIONAL) -> BillingResult:
+    view = visit.view
+    if sent.paid_until is not None and sent.grace_until is not None and sent.grace_until < sent.paid_until:
+        raise Invalid("grace_until", "must not be before `paid_until`.", "no puede ser anterior a `paid_until`.")
+    if sent.plan and visit.actor.role is ActorRole.SERVICE:
+        raise denials.backend_required()
+    expects.require(view.head.etag(view.now))
+    event = Subscription(sent.status, sent.paid_until, sent.grace_until, sent.reason, sent.as_of)
+    after = rules.after_event(view.head, event, view.now, view.runtime.settings.grace_days)
+    planned = rules.after_plan(after or view.head, event, sent.plan) if sent.plan else None
+    change = TenantChange(view, visit.actor)
+    stage(change, planned or after or view.head, sent.plan if planned else None)
+    return result(change.commit() if change.head != view.head else view, ignored=not (after or planned))
+
+
+def stage(change: TenantChange, head: Head, plan: str | None) -> None:
+    """The head's subscription and the plan, under one audit entry."""
+    view, was = change.view, change.view.head
+    if head.subscription != was.subscription:
+        # A lapse that the schedule has not reached yet still happened.
+        record_transitions(change)
+    change.head = head
+    apply.change_plan(change, plan or was.pin.plan)
+    if (head.subscription, change.head.pin) != (was.subscription, was.pin):
+        sides = [
+            describe(side.subscription, side.subscription.status_at(view.now)).model_dump(mode="json")
+            | (asdict(side.pin) if change.head.pin != was.pin else {})
+            for side in (was, change.head)
+        ]
+        change.audit(Entity.TENANT, was.id, "subscription_set", *sides)
+
+
+def result(view: TenantView, ignored: bool) -> BillingResult:
+    head, now = view.head, view.now
+    state = describe(head.subscription, head.subscription.status_at(now))
+    return BillingResult(**dict(state), plan=head.pin.plan, ignored=ignored, held=bool(head.hold), etag=head.etag(now))
+
+
+def record_transitions(change: TenantChange) -> None:
+    recorded = change.view.head.subscription
+    for old, new in pairwise([recorded, *recorded.advanced(change.view.now)]):
+        sides = describe(old, old.status), describe(new, new.status)
+        change.include(change.system_entry(Entity.TENANT, change.head.id, _VERBS[new.status], *sides))
+        change.head = replace(change.head, subscription=new)

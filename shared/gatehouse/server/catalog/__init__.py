@@ -1,0 +1,1 @@
+"""The catalog of modules and submodules."""

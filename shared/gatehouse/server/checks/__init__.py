@@ -1,0 +1,1 @@
+"""The questions that callers put to the resolver: checks, searches, why, and `/me`."""

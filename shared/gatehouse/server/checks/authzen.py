@@ -1,0 +1,91 @@
+"""OpenID AuthZEN 1.0: evaluations, batches and action search, as questions to the resolver."""
+
+from pydantic_core import ValidationError
+
+from gatehouse.api.authzen import (
+    STOP_AT,
+    ActionSearch,
+    AskedResource,
+    Batch,
+    BatchOptions,
+    BatchReply,
+    DecisionContext,
+    ErrorContext,
+    Evaluated,
+    Evaluation,
+    EvaluationError,
+    FoundAction,
+    FoundActions,
+)
+from gatehouse.api.errors import Code, Invalid, Language
+from gatehouse.api.fields import validator
+from gatehouse.api.validation import invalid_from
+from gatehouse.server.decisions import resolver
+from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.model import Subject
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.telemetry import Metric
+
+PEOPLE = ("user", "identity")
+
+
+def evaluate(visit: Visit, asked: Evaluation) -> Evaluated:
+    view = visit.view
+    subject, resource = _resolve(visit, asked)
+    decision = view.decide_for(subject, resource, asked.action.name)
+    visit.runtime.meter.count(Metric.ALLOWED if decision.allowed else Metric.DENIED)
+    context = DecisionContext(reason=decision.reason, source=decision.source, perm_version=view.head.perm_version)
+    return Evaluated(decision=decision.allowed, context=context)
+
+
+def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply:
+    defaults = {
+        name: value for name in ("subject", "action", "resource") if (value := getattr(batch, name)) is not None
+    }
+    if not batch.evaluations:
+        single = _parse(defaults)
+        if isinstance(single, Invalid):
+            raise single
+        answer = evaluate(visit, single)
+        return BatchReply(decision=answer["decision"], context=answer["context"])
+    questions = [_parse(defaults | sent) for sent in batch.evaluations]
+    users = {question.subject.id for question in questions if isinstance(question, Evaluation)}
+    for user in users:
+        visit.require_may_ask_about(user)
+    visit.view.subjects(users)
+    stop_at = STOP_AT[(batch.options or BatchOptions()).evaluations_semantic]
+    answers: list[Evaluated] = []
+    for question in questions:
+        answers.append(evaluate(visit, question) if isinstance(question, Evaluation) else _failed(question, language))
+        if answers[-1]["decision"] is stop_at:
+            break
+    return BatchReply(evaluations=answers)
+
+
+def search_actions(visit: Visit, asked: ActionSearch) -> FoundActions:
+    subject, resource = _resolve(visit, asked)
+    actions = resolver.allowed_actions(visit.view.standing, visit.view.plan, subject, resource)
+    return FoundActions(results=[FoundAction(name=action) for action in actions])
+
+
+def resource_of(view: TenantView, asked: AskedResource) -> str:
+    return view.resource_at(asked.id) if asked.type == "route" else asked.type
+
+
+def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str]:
+    visit.require_may_ask_about(asked.subject.id)
+    subject = visit.view.subject(asked.subject.id) if asked.subject.type in PEOPLE else None
+    return subject, resource_of(visit.view, asked.resource)
+
+
+def _parse(values: dict[str, object]) -> Evaluation | Invalid:
+    try:
+        question: Evaluation = validator(Evaluation).validate_python(values, strict=True)
+    except ValidationError as error:
+        return invalid_from(error)
+    return question
+
+
+def _failed(problem: Invalid, language: Language) -> Evaluated:
+    error = EvaluationError(status=problem.status, message=problem.text.say(language))
+    return Evaluated(decision=False, context=ErrorContext(reason=Code.INVALID_REQUEST, error=error))

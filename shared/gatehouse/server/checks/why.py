@@ -1,0 +1,109 @@
+"""Why someone may or may not: every obstacle at once, and only remedies that would remove one."""
+
+from collections.abc import Callable, Sequence
+
+from gatehouse.api.clock import rfc3339
+from gatehouse.api.enums import Reason, Source
+from gatehouse.api.errors import Invalid, Language, Text
+from gatehouse.api.why import Explanation, Obstacle, WhyQuery
+from gatehouse.server.checks import remedies
+from gatehouse.server.checks.remedies import Fix
+from gatehouse.server.checks.unknown_names import Misnamed, misnamed
+from gatehouse.server.decisions import denials, resolver
+from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.model import PlanVersion, Subject
+from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.roles import roles
+
+_WITHHELD = Text(
+    "The tenant's plan includes this resource, but withholds this action.",
+    "El plan de la organización incluye este recurso, pero no esta acción.",
+)
+_NOT_OFFERED = Text(
+    "The tenant's version of the plan does not offer this action, so no role can have it.",
+    "La versión del plan de la organización no ofrece esta acción, así que ningún rol puede tenerla.",
+)
+
+
+def explain(
+    visit: Visit, query: WhyQuery, on_offer: Callable[[], Sequence[PlanVersion]], language: Language
+) -> Explanation:
+    """`on_offer` gives each plan's latest version, and is called only if the plan is in the way."""
+    view, action = visit.view, query.action
+    subject, resource = _subject(visit, query), _resource(view, query)
+    question = view.question(subject, resource, action)
+    decision, obstacles = resolver.decide(question), list(resolver.obstacles(question))
+    offered = remedies.offers(view.plan, resource, action)
+    latest = [] if offered else on_offer()
+    standing = [found for found in obstacles if found.reason in remedies.STANDING_FIXES]
+    fixes: list[Fix] = []
+    if not offered and (unknown := misnamed(view, latest, resource, query.route, action)):
+        # Nothing that anyone changes makes a question about no such thing come out allowed.
+        reasons = [
+            _unknown(unknown, language),
+            *(_obstacle(one, denials.explanation(one), language) for one in standing),
+        ]
+    else:
+        user = None if query.role else query.user or visit.actor.subject
+        reasons = [_obstacle(found, _cause(view, found, user, resource, action), language) for found in obstacles]
+        fixes += (fix for found in standing for fix in remedies.for_standing(view, found))
+        fixes += [] if offered else remedies.for_plan(view, resource, action, latest)
+        if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
+            fixes += remedies.for_roles(view, subject, resource, action)
+    return Explanation(
+        decision=decision.allowed,
+        reason=decision.reason,
+        source=decision.source,
+        resource=resource or None,
+        action=action,
+        reasons=reasons,
+        remedies=[fix.say(language) for fix in fixes],
+    )
+
+
+def _subject(visit: Visit, query: WhyQuery) -> Subject | None:
+    if query.role is None:
+        user = query.user or visit.actor.subject
+        visit.require_may_ask_about(user)
+        return visit.view.subject(user)
+    if visit.is_plain_member:
+        raise denials.admin_required()
+    if query.user is not None:
+        raise Invalid("role", "give `user` or `role`, not both.", "indica `user` o `role`, no ambos.")
+    roles.find(visit.view, query.role)
+    return Subject((visit.view.role_grants(query.role),))
+
+
+def _resource(view: TenantView, query: WhyQuery) -> str:
+    if query.route is not None and query.resource is None:
+        return view.resource_at(query.route)
+    if query.resource is not None and query.route is None:
+        return query.resource
+    raise Invalid("resource", "give either `resource` or `route`.", "indica `resource` o bien `route`.")
+
+
+def _cause(view: TenantView, found: Ruling, user: str | None, resource: str, action: str) -> Text:
+    """The usual explanation, unless there is a more exact one."""
+    entry = view.plan.included.get(resource)
+    if found.reason is Reason.NOT_IN_PLAN and entry:
+        return _WITHHELD
+    if found.reason is Reason.ROLE_LACKS_PERMISSION:
+        if entry and action not in entry.actions:
+            return _NOT_OFFERED
+        member = view.members([user])[user] if user else None
+        for name, at in (member.at(view.now).expired if member else {}).items():
+            if name in view.roles and view.role_grants(name).allows(view.plan, resource, action):
+                return Text(
+                    f"The role `{name}`, which allows this, expired at {rfc3339(at)}.",
+                    f"El rol `{name}`, que lo permite, caducó el {rfc3339(at)}.",
+                )
+    return denials.explanation(found)
+
+
+def _obstacle(found: Ruling, text: Text, language: Language) -> Obstacle:
+    return Obstacle(code=found.reason, source=found.source, message=text.say(language))
+
+
+def _unknown(found: Misnamed, language: Language) -> Obstacle:
+    return Obstacle(code=found.kind, source=Source.NONE, message=found.text.say(language), nearest=found.nearest)

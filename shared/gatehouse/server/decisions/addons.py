@@ -1,0 +1,53 @@
+"""What an add-on is, and the version that a tenant's add-ons make of its plan's."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from gatehouse.api.grants import NO_ACTIONS, Grants, Resource, grants_from
+from gatehouse.server.decisions.model import PlanVersion
+
+
+@dataclass(frozen=True, slots=True)
+class AddOn:
+    """Like a version, it carries its own copy of the catalog entries that it names."""
+
+    resources: tuple[Resource, ...]
+    defaults: Mapping[str, Mapping[str, Sequence[str]]]
+    limits: Mapping[str, int]
+    until: int | None
+    stamp: int = 0
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{**values, "resources": tuple(map(Resource.of, values["resources"]))})
+
+
+def addons_in(document: bytes) -> dict[str, AddOn]:
+    return {name: AddOn.of(values) for name, values in json.loads(document).items()}
+
+
+def extended(version: PlanVersion, addons: Sequence[AddOn]) -> PlanVersion:
+    """An add-on only adds. A resource that it names is included whole, even if the version withholds some of it."""
+    resources, defaults, limits = (
+        {entry.id: entry for entry in version.resources},
+        dict(version.defaults),
+        dict(version.limits),
+    )
+    withheld = dict(version.withheld)
+    for addon in addons:
+        for entry in addon.resources:
+            had = resources.get(entry.id, entry)
+            resources[entry.id] = replace(had, actions=tuple(dict.fromkeys(had.actions + entry.actions)))
+            withheld.pop(entry.id, None)
+        for role, grants in addon.defaults.items():
+            defaults[role] = _united(defaults.get(role, {}), grants_from(grants))
+        for name, extra in addon.limits.items():
+            if name in limits and (most := limits[name].max) is not None:
+                limits[name] = replace(limits[name], max=most + extra)
+    return replace(version, resources=tuple(resources.values()), defaults=defaults, limits=limits, withheld=withheld)
+
+
+def _united(one: Grants, other: Grants) -> Grants:
+    return {**one, **{resource: actions | one.get(resource, NO_ACTIONS) for resource, actions in other.items()}}

@@ -1,0 +1,150 @@
+"""Who gets into a tenant's routes: 404 for an outsider, 403 for a member who may not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+from gatehouse.api.denials import no_such_tenant
+from gatehouse.api.enums import ActorRole
+from gatehouse.api.errors import Problem
+from gatehouse.api.grants import EDIT, VIEW
+from gatehouse.server.audit.actors import Actor, Caller
+from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.resolver import membership_denial, standing_denial, status_step
+from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.runtime import Runtime
+
+
+class Use(Enum):
+    """How the tenant's status binds a route. It never binds an operator."""
+
+    READ = VIEW
+    WRITE = EDIT
+    # Taking access away works in every status. The route calls `Visit.require_standing` for anything else.
+    NARROW = "narrow"
+    # The route works in every status.
+    ALWAYS = "always"
+    # The route reports the caller's obstacles itself, an inactive membership included.
+    EXPLAIN = "explain"
+
+
+@dataclass(frozen=True, slots=True)
+class Audience:
+    roles: frozenset[ActorRole]
+    use: Use
+
+
+def audience(use: Use, *roles: ActorRole) -> Audience:
+    """An admin is a member too, and a backend a service, so a route open to the one is open to the other."""
+    implied = {ActorRole.MEMBER: ActorRole.ADMIN, ActorRole.SERVICE: ActorRole.BACKEND}
+    return Audience(frozenset(roles) | {implied[role] for role in roles if role in implied}, use)
+
+
+ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
+ADMINS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.OPERATOR)
+ADMINS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.OPERATOR)
+ADMINS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.OPERATOR)
+STAFF_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+STAFF_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.OPERATOR)
+MEMBERS_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER)
+EVERYONE_ALWAYS = audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, ActorRole.OPERATOR)
+MANAGERS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+MANAGERS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
+OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """An admitted caller, and the tenant as it stood when they were admitted."""
+
+    view: TenantView
+    actor: Actor
+
+    @property
+    def runtime(self) -> Runtime:
+        return self.view.runtime
+
+    @property
+    def tenant(self) -> str:
+        return self.view.head.id
+
+    @property
+    def is_plain_member(self) -> bool:
+        return self.actor.role is ActorRole.MEMBER
+
+    def allows(self, resource: str, action: str) -> bool:
+        return self.view.decide(self.actor.subject, resource, action).allowed
+
+    def require(self, resource: str, action: str) -> None:
+        denials.enforce(self.view.decide(self.actor.subject, resource, action))
+
+    def require_standing(self, unless: Callable[[], bool]) -> None:
+        """A tenant that may not write can still make a change that only takes access away."""
+        lapse = None if self.actor.role is ActorRole.OPERATOR else standing_denial(self.view.standing, EDIT)
+        if lapse and not unless():
+            denials.enforce(lapse)
+
+    def require_status(self, resource: str, action: str) -> None:
+        """As `Use.READ` and `Use.WRITE` do, for a route about one resource, which may be always available."""
+        if self.actor.role is not ActorRole.OPERATOR:
+            denials.enforce(status_step(self.view.question(None, resource, action)))
+
+    def require_may_ask_about(self, user: str) -> None:
+        if self.is_plain_member and user != self.actor.subject:
+            raise denials.admin_required()
+
+
+def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
+    return admit_to(open_tenant(runtime, tenant), caller, who)
+
+
+def admit_to(view: TenantView | None, caller: Caller, who: Audience) -> Visit:
+    if view is None:
+        raise no_such_tenant()
+    on_platform = platform_role(view.runtime, caller, who)
+    actor = caller.acting_as(on_platform) if on_platform else _as_member(view, caller, who)
+    if actor.role is not ActorRole.OPERATOR and who.use in (Use.READ, Use.WRITE):
+        denials.enforce(standing_denial(view.standing, who.use.value))
+    if actor.role not in who.roles:
+        raise denials.admin_required()
+    return Visit(view, actor)
+
+
+def platform_role(runtime: Runtime, caller: Caller, who: Audience = EVERYONE_ALWAYS) -> ActorRole | None:
+    if caller.via is None:
+        settings = runtime.settings
+        for role, subjects in (
+            (ActorRole.OPERATOR, settings.operators),
+            (ActorRole.BACKEND, settings.backends),
+            (ActorRole.SERVICE, settings.services),
+        ):
+            if caller.subject in subjects and role in who.roles:
+                return role
+    return None
+
+
+def is_operator(runtime: Runtime, caller: Caller) -> bool:
+    return platform_role(runtime, caller, OPERATORS) is not None
+
+
+def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
+    subject = view.subject(caller.subject)
+    if subject is None:
+        raise _turned_away(view.runtime, caller, who)
+    if who.use is not Use.EXPLAIN:
+        denials.enforce(membership_denial(subject))
+    if ActorRole.ADMIN not in who.roles:
+        raise denials.operator_required()
+    return caller.acting_as(ActorRole.ADMIN if subject.admin else ActorRole.MEMBER, subject.name)
+
+
+def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
+    """Only an outsider must not learn that the tenant exists. The platform's own callers can read it."""
+    if platform_role(runtime, caller) is None:
+        return no_such_tenant()
+    if ActorRole.MEMBER in who.roles:
+        return denials.member_required()
+    return denials.admin_required() if ActorRole.ADMIN in who.roles else denials.operator_required()

@@ -1,0 +1,42 @@
+"""Refusing a caller."""
+
+from gatehouse.api.denials import EXPLANATIONS, denial
+from gatehouse.api.errors import Code, Denied, Text
+from gatehouse.server.decisions.resolver import Ruling
+
+_ON_HOLD = Text(
+    "The platform has put this tenant on hold. Contact its support.",
+    "La plataforma ha retenido esta organización. Contacta con su soporte.",
+)
+
+
+def explanation(decision: Ruling) -> Text:
+    return _ON_HOLD if decision.on_hold else EXPLANATIONS[decision.reason]
+
+
+def enforce(decision: Ruling | None) -> None:
+    if decision and not decision.allowed:
+        raise denial(decision.reason, decision.source, explanation(decision))
+
+
+def admin_required() -> Denied:
+    text = Text("Only an admin of this tenant may do this.", "Solo un administrador de la organización puede hacerlo.")
+    return Denied(Code.ADMIN_REQUIRED, text)
+
+
+def backend_required() -> Denied:
+    text = Text(
+        "Only a subject in the stack's BackendSubjects may act for a user or change a plan.",
+        "Solo un sujeto de BackendSubjects del stack puede actuar por un usuario o cambiar un plan.",
+    )
+    return Denied(Code.BACKEND_REQUIRED, text)
+
+
+def member_required() -> Denied:
+    text = Text("Only a member of this tenant may do this.", "Solo un miembro de la organización puede hacerlo.")
+    return Denied(Code.MEMBER_REQUIRED, text)
+
+
+def operator_required() -> Denied:
+    text = Text("Only an operator of the platform may do this.", "Solo un operador de la plataforma puede hacerlo.")
+    return Denied(Code.OPERATOR_REQUIRED, text)

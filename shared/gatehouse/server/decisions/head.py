@@ -1,0 +1,97 @@
+"""The head: the one small item that every request reads and every change to a tenant replaces."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self
+
+from gatehouse.api.enums import Status
+from gatehouse.api.marks import Noted, Since
+from gatehouse.server.decisions.subscription import Heard, Standing, Subscription, standing
+from gatehouse.server.etags import etag
+
+_NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at")
+
+
+@dataclass(frozen=True, slots=True)
+class Pin:
+    plan: str
+    version: int
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    reason: str
+    since: int
+
+
+@dataclass(frozen=True, slots=True)
+class Head:
+    id: str
+    name: str
+    pin: Pin
+    created_at: int
+    workspace: str | None = None
+    subscription: Subscription = Subscription()  # noqa: RUF009 (it is frozen)
+    use_plan_templates: bool = True
+    # The version that holds the plan tables which a migrated tenant arrived with.
+    migrated_pin: Pin | None = None
+    writes_enabled: bool = True
+    has_overrides: bool = False
+    # The last rollout that changed this tenant, so that a resumed one does not do it twice.
+    rollout: str | None = None
+    # A deleted tenant keeps its head, so that its id, fences and audit trail never pass to another.
+    deleted: bool = False
+    purged: bool = False
+    perm_version: int = 0
+    member_version: int = 0
+    rev: int = 0
+    hold: Annotated[Hold | None, Since(2)] = None
+    # Until when each add-on lasts. The sweep takes out those that have run out.
+    addons: Annotated[Mapping[str, int | None], Since(2)] = field(default_factory=dict)
+    heard: Annotated[Heard | None, Noted()] = None
+    # The revision that last changed the tenant itself, as opposed to its members or roles.
+    stamp: Annotated[int, Noted()] = 0
+    # When someone last moved the pin, and last changed a role. A rollout is nobody.
+    pinned_at: Annotated[int, Noted()] = 0
+    roles_edited_at: Annotated[int, Noted()] = 0
+    # When someone other than billing last changed the plan.
+    plan_chosen_at: Annotated[int, Noted()] = 0
+    # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
+    import_reset: Annotated[bool, Noted()] = False
+
+    @property
+    def deciding_pin(self) -> Pin:
+        """The version whose entitlements count."""
+        return self.pin if self.use_plan_templates else self.migrated_pin or self.pin
+
+    def status_at(self, now: int) -> Status:
+        return Status.SUSPENDED if self.hold else self.subscription.status_at(now)
+
+    def standing_at(self, now: int, grace_read_only: bool) -> Standing:
+        return Standing.HELD if self.hold else standing(self.subscription.status_at(now), grace_read_only)
+
+    def addons_at(self, now: int) -> list[str]:
+        return [name for name, until in self.addons.items() if until is None or now < until]
+
+    def own_terms(self) -> object:
+        """What a caller sets on the tenant itself. The recorded status is left out: the sweep moves it."""
+        billing = self.subscription
+        settings = self.name, self.pin, self.workspace, self.use_plan_templates, self.writes_enabled, self.hold
+        return settings, billing.paid_until, billing.grace_until, billing.reason, billing.as_of
+
+    def etag(self, now: int) -> str:
+        return etag(self.stamp, [self.own_terms(), self.subscription.status_at(now)])
+
+    @classmethod
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
+        values = json.loads(document)
+        values["subscription"] = Subscription.of(values["subscription"])
+        values["pin"] = Pin(**values["pin"])
+        values["migrated_pin"] = values["migrated_pin"] and Pin(**values["migrated_pin"])
+        if "hold" in values:
+            values["hold"] = Hold(**values["hold"])
+        values["stamp"] = notes.get("stamp", values["rev"])
+        values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
+        values["import_reset"] = notes.get("import_reset", False)
+        return cls(**values, **{name: notes.get(name, 0) for name in _NOTED_TIMES})

@@ -1,0 +1,201 @@
+"""The things that a decision is made from."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf
+from typing import Annotated, Any, Self
+
+from gatehouse.api.clock import rfc3339
+from gatehouse.api.enums import Period, Source
+from gatehouse.api.grants import (
+    NO_ACTIONS,
+    Grants,
+    Resource,
+    grants_from,
+    module_of,
+)
+from gatehouse.api.marks import Noted, Since, marks_of
+
+
+def by_route(resources: Iterable[Resource]) -> dict[str, str]:
+    """Where resources share a route, a submodule comes before a module, and then the first listed."""
+    routes: dict[str, str] = {}
+    for resource in sorted(resources, key=lambda resource: "." not in resource.id):
+        if resource.route:
+            routes.setdefault(resource.route, resource.id)
+    return routes
+
+
+@dataclass(frozen=True, slots=True)
+class Limit:
+    max: int | None = None
+    per: Period | None = None
+
+
+@dataclass
+class PlanVersion:
+    """A published version. It never changes, and carries its own copy of the catalog entries that it names."""
+
+    plan: str
+    version: int
+    label: str
+    resources: tuple[Resource, ...]
+    defaults: Mapping[str, Grants]
+    published_at: int | None = None
+    published_by: Annotated[str | None, Noted()] = None
+    limits: Annotated[Mapping[str, Limit], Since(2)] = field(default_factory=dict)
+    withheld: Annotated[Grants, Since(2)] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # A submodule counts only together with its module.
+        named = {resource.id for resource in self.resources}
+        self.included = {resource.id: resource for resource in self.resources if module_of(resource.id) in named}
+        # As `included`, with only the actions that can be granted.
+        self.entitled = {
+            name: entry
+            if name not in self.withheld
+            else replace(entry, actions=tuple(a for a in entry.actions if a not in self.withheld[name]))
+            for name, entry in self.included.items()
+        }
+
+    def limit(self, name: str) -> Limit:
+        return self.limits.get(name) or Limit()
+
+    @cached_property
+    def routes(self) -> Mapping[str, str]:
+        return by_route(self.resources)
+
+    @classmethod
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
+        values = json.loads(document)
+        values["resources"] = tuple(map(Resource.of, values["resources"]))
+        values["defaults"] = {role: grants_from(grants) for role, grants in values["defaults"].items()}
+        values["withheld"] = grants_from(values.get("withheld", {}))
+        limits = values.get("limits", {}).items()
+        values["limits"] = {name: Limit(terms["max"], terms["per"] and Period(terms["per"])) for name, terms in limits}
+        return cls(**values, published_by=notes.get("published_by"))
+
+
+@dataclass(frozen=True, slots=True)
+class Role:
+    label: str
+    inherits: str | None = None
+    admin: bool = False
+    # Rises with each save of the role's permissions.
+    version: int = 0
+    # The digests under which the role's overrides and its local (migrated) permissions are stored.
+    overrides: str | None = None
+    local: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    id: str
+    roles: tuple[str, ...]
+    name: str | None = None
+    active: bool = True
+    roles_until: Annotated[Mapping[str, int], Since(2)] = field(default_factory=dict)
+    # When former roles ran out, so that a denial can say so.
+    expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False)
+
+    @classmethod
+    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
+        values = json.loads(document)
+        return cls(**values | {"roles": tuple(values["roles"])}, expired=notes.get("expired", {}))
+
+    @property
+    def lasting_roles(self) -> list[str]:
+        return [name for name in self.roles if name not in self.roles_until]
+
+    def at(self, now: int) -> Self:
+        """Without the roles that have run out, whether or not the sweep has recorded that."""
+        over = {name: until for name, until in self.roles_until.items() if until <= now}
+        if not over:
+            return self
+        return replace(self.holding(name for name in self.roles if name not in over), expired={**self.expired, **over})
+
+    def lapsed_since(self, instant: int) -> bool:
+        return any(at > instant for at in self.expired.values())
+
+    def holding(self, roles: Iterable[str]) -> Self:
+        """Those that the member holds already keep their expiry."""
+        held = tuple(dict.fromkeys(roles))
+        return replace(
+            self, roles=held, roles_until={name: at for name, at in self.roles_until.items() if name in held}
+        )
+
+    def exceeds(self, other: "Member | None") -> bool:
+        """Whether this membership has anything that the other lacks."""
+        if other is None or self.active > other.active or not set(self.roles) <= set(other.roles):
+            return True
+        return any(self.roles_until.get(name, inf) > other.roles_until.get(name, inf) for name in self.roles)
+
+    def described(self) -> dict[str, object]:
+        """As an audit entry, a backup and an ETag spell it: the fields that its document has."""
+        facts = {
+            name: getattr(self, name)
+            for name, mark in marks_of(Member).items()
+            if mark is None or (isinstance(mark, Since) and getattr(self, name))
+        }
+        until = {name: rfc3339(at) for name, at in self.roles_until.items()}
+        return facts | ({"roles_until": until} if until else {})
+
+
+@dataclass(frozen=True, slots=True)
+class Census:
+    """How many members hold each role, so that no rule has to read them all."""
+
+    holders: Mapping[str, int] = field(default_factory=dict)
+    # Only those who hold it for good: an admin whose role will expire cannot be the last one.
+    active: Mapping[str, int] = field(default_factory=dict)
+    # The active members. 0 if they have not been counted, for a tenant always has one.
+    seats: Annotated[int, Noted()] = 0
+
+
+@dataclass(frozen=True, slots=True)
+class RoleGrants:
+    """One role's three layers. The first that mentions a resource, even with no actions, speaks for it."""
+
+    id: str
+    overrides: Grants
+    defaults: Grants
+    local: Grants
+
+    def actions_on(self, resource: str) -> frozenset[str]:
+        for layer in (self.overrides, self.defaults, self.local):
+            if resource in layer:
+                return layer[resource]
+        return NO_ACTIONS
+
+    def layer_for(self, resource: str) -> Source:
+        if resource in self.overrides:
+            return Source.OVERRIDE
+        if resource in self.defaults:
+            return Source.DEFAULT
+        return Source.LOCAL if resource in self.local else Source.NONE
+
+    def allows(self, plan: PlanVersion, resource: str, action: str) -> bool:
+        """A stored grant of an action that this version's resource lacks is dormant."""
+        entry = plan.included.get(resource)
+        return action in self.actions_on(resource) and (entry is None or action in entry.actions)
+
+    def within(self, plan: PlanVersion) -> Grants:
+        """Its grants on each resource of the plan, without those that are dormant."""
+        return {name: self.actions_on(name).intersection(entry.actions) for name, entry in plan.entitled.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    """A member as the resolver sees them, or a role standing in for any member who holds it."""
+
+    roles: tuple[RoleGrants, ...]
+    active: bool = True
+    admin: bool = False
+    name: str | None = None
+    is_system: bool = False
+
+
+# Whose question it is when a schedule or a service starts a run. It needs no role, and every other step binds it.
+THE_SYSTEM = Subject((), is_system=True)

@@ -1,0 +1,224 @@
+"""One change to a tenant: the new items, the head's counters and the audit entries, in one transaction.
+
+The transaction is conditional on the head that the caller was admitted under. That serialises a tenant's
+changes, so the rules checked here cannot be broken by two changes that are each fine alone.
+"""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from pydantic_core import to_json
+
+from gatehouse.api import bounds
+from gatehouse.api.clock import DAY, SECOND
+from gatehouse.api.enums import Entity
+from gatehouse.api.errors import Code, Invalid, Refused, Text
+from gatehouse.api.grants import SEATS, Grants, listed
+from gatehouse.server import settings
+from gatehouse.server.audit.actors import SYSTEM, Actor
+from gatehouse.server.audit.entries import Trail, verb_for
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.head_store import head_writes, successor
+from gatehouse.server.decisions.model import Census, Member, Role
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.formats import Document
+from gatehouse.server.storage.item import digest
+from gatehouse.server.storage.keys import Due, Key, Listing
+from gatehouse.server.storage.reminders import Reminder
+from gatehouse.server.storage.table import chunks
+from gatehouse.server.storage.writes import Write
+
+
+class TenantChange:
+    """Assign to `head` and `roles`, call the methods, then `commit`."""
+
+    def __init__(self, view: TenantView, actor: Actor) -> None:
+        self.view = view
+        self.head = view.head
+        self.roles = dict(view.roles)
+        self.rev = view.head.rev + 1
+        self._trail = Trail(view.runtime, view.head.id, actor, view.now, self.rev)
+        self._grants: dict[str, dict[str, list[str]]] = {}
+        self._members: list[tuple[Member | None, Member | None]] = []
+        self._writes: list[Write] = []
+        self._lapses: list[Write] = []
+        # How many seats this change may fill even past the plan's limit.
+        self.seats_granted: float = 0
+        self.addons_changed = False
+        self._awaiting_admin = bool(view.head.rev) and not view.head.member_version
+
+    def await_admin(self) -> None:
+        """Start a new tenant with no members, so that its first admin can be invited."""
+        self._awaiting_admin = True
+        self.set_item(keys.census(self.head.id), Census())
+
+    def keep(self, grants: Grants) -> str | None:
+        """Store a set of grants, and give the digest by which a role refers to it."""
+        if not grants:
+            return None
+        document = listed(grants)
+        name = digest(to_json(document))
+        self._grants[name] = document
+        return name
+
+    def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
+        now, key = self.view.now, keys.members(self.head.id).key(user)
+        before, after = stored and stored.at(now), after and after.at(now)
+        if before and after:
+            expired = {name: at for name, at in {**before.expired, **after.expired}.items() if name not in after.roles}
+            after = replace(after, expired=expired)
+        self._members.append((stored, after))
+        due = [keys.due(Due.TENANT, key, min(after.roles_until.values()))] if after and after.roles_until else []
+        self.set_item(key, after, [keys.tenants_of(user).listing(self.head.id), *due])
+        if stored and before and stored != before:
+            self._lapses.append(
+                self.system_entry(Entity.MEMBER, user, "role_expired", stored.described(), before.described())
+            )
+        if before and before.exceeds(after):
+            # Its stamp is all that matters: an invitation from before it must not undo this.
+            self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
+        if after != before:
+            sides = before and before.described(), after and after.described()
+            self.audit(Entity.MEMBER, user, verb_for(before, after), *sides)
+
+    def set_item(self, key: Key, document: object, listings: Iterable[Listing] = (), ttl: int | None = None) -> None:
+        """Write one of the tenant's items under this change's stamp, or delete it given None."""
+        gone = document is None
+        self.include(
+            writes.delete(key) if gone else writes.put(key, document, rev=self.rev, listings=listings, ttl=ttl)
+        )
+
+    def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
+        self.include(self._trail.entry(entity, entity_id, verb, before, after))
+
+    def system_entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> Write:
+        """Of something that the clock has made true."""
+        trail = Trail(self.view.runtime, self.head.id, SYSTEM, self.view.now, self.rev)
+        return trail.entry(entity, entity_id, verb, before, after)
+
+    def include(self, write: Write) -> None:
+        self._writes.append(write)
+
+    def commit(self, by_rollout: bool = False) -> TenantView:
+        """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
+        view, roles_changed = self.view, self.roles != self.view.roles
+        if self._members or (roles_changed and not self._awaiting_admin):
+            census = _recount(view.census, self._members)
+            _check_rules(self.roles, census)
+            if self._members:
+                self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
+        if roles_changed:
+            self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes={"stamps": self._stamps()}))
+        if view.head.rev and not by_rollout:
+            self._note_edits(roles_changed)
+        head = replace(
+            successor(view.head, self.head),
+            perm_version=view.head.perm_version
+            + (roles_changed or self.addons_changed or _terms(self.head) != _terms(view.head)),
+            member_version=view.head.member_version + bool(self._members),
+            has_overrides=any(role.overrides for role in self.roles.values()),
+        )
+        transaction = [*head_writes(view.head, head), *self._writes]
+        # In a full transaction a lapse gets no entry of its own. Only an import can fill one.
+        transaction += self._lapses[: settings.TRANSACTION_ITEMS - len(transaction)]
+        view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
+        return TenantView(view.runtime, head)
+
+    def _seats(self) -> int:
+        """The count after this change. While no limit needs it, one that is missing stays so."""
+        view = self.view
+        growth = sum(bool(after and after.active) - bool(before and before.active) for before, after in self._members)
+        if view.head.rev and growth > 0:
+            require_seats(view, growth, self.seats_granted)
+        known = view.census.seats or not view.head.rev or (growth > 0 and SEATS in view.plan.limits)
+        return view.seats + growth if known else 0
+
+    def _after_any_invitation(self) -> int:
+        return (self.view.now + (bounds.MAX_INVITATION_DAYS + 1) * DAY) // SECOND
+
+    def _stamps(self) -> dict[str, int]:
+        view = self.view
+        return {
+            name: view.role_stamps[name] if role == view.roles.get(name) else self.rev
+            for name, role in self.roles.items()
+        }
+
+    def _note_edits(self, roles_changed: bool) -> None:
+        if self.head.pin != self.view.head.pin:
+            self.head = replace(self.head, pinned_at=self.view.now)
+        if roles_changed:
+            self.head = replace(self.head, roles_edited_at=self.view.now)
+
+    def _grant_writes(self, room: int) -> list[Write]:
+        """New grants that do not fit are written ahead, and old ones left to the sweep: no role refers to either."""
+        table, now, roles = self.view.runtime.table, self.view.now, keys.roles(self.head.id)
+        before, after = grant_digests(self.view.roles), grant_digests(self.roles)
+        puts = [writes.put(keys.grants(self.head.id, name), self._grants[name]) for name in sorted(after - before)]
+        deletes = [writes.delete(keys.grants(self.head.id, name)) for name in sorted(before - after)]
+        if len(puts) + len(deletes) > room:
+            table.apply(Reminder(roles.sk, now).write(keys.reminder(roles, os.urandom(16).hex()), now))
+        for batch in chunks(puts[room:], settings.TRANSACTION_ITEMS):
+            table.commit(batch)
+        return (puts + deletes)[:room]
+
+
+def require_seats(view: TenantView, growth: int, granted: float = 0) -> None:
+    """A tenant that a downgrade has left over its limit loses nobody, and cannot grow."""
+    most = view.plan.limit(SEATS).max
+    if most is not None and growth > 0 and view.seats + growth > max(most, granted):
+        needed = view.seats + growth
+        text = Text(
+            f"The plan has {most} seat(s), and this needs {needed}. An admin can free some, or get more.",
+            f"El plan tiene {most} plaza(s) y hacen falta {needed}. Un administrador puede liberarlas o ampliarlas.",
+        )
+        raise Refused(Code.LIMIT_REACHED, text, limit=SEATS, used=view.seats, max=most, resets_at=None)
+
+
+def check_role_count(roles: Mapping[str, object]) -> None:
+    if len(roles) > bounds.MAX_TENANT_ROLES:
+        raise Invalid(
+            "role",
+            f"a tenant has at most {bounds.MAX_TENANT_ROLES} roles. Delete one first.",
+            f"una organización tiene como máximo {bounds.MAX_TENANT_ROLES} roles. Elimina uno primero.",
+        )
+
+
+def last_admin() -> Refused:
+    text = Text(
+        "The tenant would be left without an active admin whose role does not expire. Make another one first.",
+        "La organización se quedaría sin un administrador activo cuyo rol no caduque. Nombra primero a otro.",
+    )
+    return Refused(Code.LAST_ADMIN, text)
+
+
+def _terms(head: Head) -> object:
+    return head.pin, head.deciding_pin, head.use_plan_templates
+
+
+def grant_digests(roles: Mapping[str, Role]) -> set[str]:
+    return {name for role in roles.values() for name in (role.overrides, role.local) if name}
+
+
+def _recount(census: Census, changes: Iterable[tuple[Member | None, Member | None]]) -> Census:
+    holders, active = Counter(census.holders), Counter(census.active)
+    for before, after in changes:
+        for member, sign in ((before, -1), (after, 1)):
+            if member:
+                holders.update(dict.fromkeys(member.roles, sign))
+                active.update(dict.fromkeys(member.lasting_roles, sign * member.active))
+    return Census(dict(+holders), dict(+active))
+
+
+def _check_rules(roles: Mapping[str, Role], census: Census) -> None:
+    for name, count in census.holders.items():
+        if name not in roles:
+            text = Text(
+                f"{count} member(s) hold the role `{name}`. Give them other roles first.",
+                f"{count} miembro(s) tienen el rol `{name}`. Asígnales otros roles primero.",
+            )
+            raise Refused(Code.ROLE_IN_USE, text)
+    if not any(roles[name].admin for name in census.active):
+        raise last_admin()

@@ -1,0 +1,283 @@
+"""A tenant as it stood when its head was read: one read, and the rest from the versioned cache.
+
+Every item of a tenant is stamped with the revision of the head that it was written with. A cache fill that
+meets a newer stamp has raced with a change, and raises Conflict so that the request starts again.
+"""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Literal
+
+from gatehouse.api.errors import Unavailable
+from gatehouse.api.grants import NO_GRANTS, Grants, grants_from
+from gatehouse.server import settings
+from gatehouse.server.decisions import catalog_reader, resolver
+from gatehouse.server.decisions.addons import AddOn, addons_in, extended
+from gatehouse.server.decisions.head import Head, Pin
+from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.model import Census, Member, PlanVersion, Role, RoleGrants, Subject, by_route
+from gatehouse.server.decisions.page_routes import PageRoutes
+from gatehouse.server.decisions.resolver import Question, Ruling
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.cache import lazy
+from gatehouse.server.storage.keys import Key
+from gatehouse.server.storage.retry import LostRace
+from gatehouse.server.storage.table import Stored
+from gatehouse.server.storage.walk import walk
+
+
+@dataclass(frozen=True, slots=True)
+class _Expiring:
+    """The cache's entry for a member whose roles depend on the time."""
+
+    subject: Subject
+    until: Mapping[str, int]
+    admin_roles: frozenset[str]
+
+
+class TenantView:
+    def __init__(self, runtime: Runtime, head: Head, asked_at: int | None = None) -> None:
+        self.runtime = runtime
+        self.head = head
+        self.now = runtime.clock.now()
+        self.status = head.status_at(self.now)
+        self.standing = head.standing_at(self.now, runtime.settings.grace_read_only)
+        self._cache = runtime.cache
+        self._asked_at = self.now if asked_at is None else asked_at
+        self._addons = " ".join(head.addons_at(self.now)) if head.addons else ""
+        self._versions = f"{head.id} {head.perm_version} {head.member_version} {self._addons}"
+
+    def decide(self, user: str, resource: str, action: str) -> Ruling:
+        return self.decide_for(self.subject(user), resource, action)
+
+    def decide_for(self, subject: Subject | None, resource: str, action: str) -> Ruling:
+        return resolver.decide(self.question(subject, resource, action))
+
+    def question(self, subject: Subject | None, resource: str, action: str) -> Question:
+        return Question(self.standing, self.plan, subject, resource, action)
+
+    def permissions(self, user: str) -> dict[str, list[str]]:
+        return resolver.permissions(self.standing, self.plan, self.subject(user))
+
+    @lazy
+    def plan(self) -> PlanVersion:
+        return self.plan_at(self.head.deciding_pin)
+
+    def plan_at(self, pin: Pin) -> PlanVersion:
+        """A version as this tenant has it or would have it, with its add-ons."""
+        if not self._addons:
+            return pinned_version(self.runtime, pin)
+        key = ("extended", self.head.id, self.head.perm_version, self._addons, pin)
+        plan: PlanVersion | None = self._cache.get(key)
+        if plan is None:
+            plan = self.with_addons(pinned_version(self.runtime, pin))
+            self._cache.put(key, plan, settings.RESOURCE_BYTES * len(plan.resources))
+        return plan
+
+    def with_addons(self, version: PlanVersion) -> PlanVersion:
+        return extended(version, [self.addons[name] for name in self._addons.split()]) if self._addons else version
+
+    @lazy
+    def addons(self) -> Mapping[str, AddOn]:
+        """Those that have run out too."""
+        key = keys.addons(self.head.id)
+        stored = self.read([key]).get(key)
+        return addons_in(stored.doc) if stored else {}
+
+    def resource_at(self, address: str) -> str:
+        """Empty if there is none. Beyond an exact match the catalog has a say, for it may hold a closer one."""
+        return self.plan.routes.get(address) or self.routes.find(address) or ""
+
+    @lazy
+    def routes(self) -> PageRoutes:
+        """A resource of the plan keeps the route that it was published with, whatever the catalog says now."""
+        plan, catalog = self.plan, catalog_reader.current(self.runtime)
+        key = ("routes", plan.plan, plan.version, catalog.revision, self._addons and self._versions)
+        routes: PageRoutes | None = self._cache.get(key)
+        if routes is None:
+            others = by_route(entry for entry in catalog.resources.values() if entry.id not in plan.entitled)
+            routes = PageRoutes(
+                {**plan.routes, **{route: others[route] for route in others if route not in plan.routes}}
+            )
+            self._cache.put(key, routes, 4 * sum(map(len, routes.exact)))
+        return routes
+
+    @property
+    def roles(self) -> Mapping[str, Role]:
+        return self._stamped_roles[0]
+
+    @property
+    def role_stamps(self) -> Mapping[str, int]:
+        """The revision that last changed each role."""
+        return self._stamped_roles[1]
+
+    @lazy
+    def census(self) -> Census:
+        if not self.head.rev:
+            return Census()
+        stored = self._item(keys.census(self.head.id))
+        return Census(**json.loads(stored.doc), seats=stored.notes.get("seats", 0))
+
+    @lazy
+    def seats(self) -> int:
+        """Format 1 code keeps no count, so the members are counted if it was the last to change one."""
+        key = ("seats", self.head.id, self.head.member_version)
+        count: int | None = self.census.seats or self._cache.get(key) if self.head.rev else 0
+        if count is None:
+            count = sum(member_in(stored).active for stored in walk(self.runtime.table, keys.members(self.head.id)))
+            self.confirm()
+            self._cache.put(key, count)
+        return count
+
+    def subject(self, user: str) -> Subject | None:
+        found = self.known(user)
+        return self.subjects([user])[user] if found is None else found or None
+
+    def known(self, user: str) -> Subject | Literal[False] | None:
+        """What can be told with no read: the member, False for an outsider, or None."""
+        found: Subject | _Expiring | Literal[False] | None = self._cache.get((self._versions, user))
+        return self._as_of_now(found) if isinstance(found, _Expiring) else found
+
+    def subjects(self, users: Iterable[str]) -> dict[str, Subject | None]:
+        """Many users with one read."""
+        found = {user: self.known(user) for user in users}
+        for user, member in self.members(user for user in found if found[user] is None).items():
+            # False remembers an outsider, so that they cost one read too.
+            entry: Subject | _Expiring | Literal[False] = self._entry_for(member) if member else False
+            self._cache.put((self._versions, user), entry, len(user))
+            found[user] = self._as_of_now(entry) if isinstance(entry, _Expiring) else entry
+        return {user: subject or None for user, subject in found.items()}
+
+    def subject_of(self, member: Member) -> Subject:
+        member = member.at(self.now)
+        held = [self.roles[name] for name in member.roles]
+        self.load_grants(held)
+        admin = member.active and any(role.admin for role in held)
+        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
+
+    def members(self, users: Iterable[str]) -> dict[str, Member | None]:
+        """As they are stored, perhaps with roles that have run out."""
+        return {user: member_in(item) if item else None for user, item in self.member_items(users).items()}
+
+    def member_items(self, users: Iterable[str]) -> dict[str, Stored | None]:
+        wanted = {user: keys.members(self.head.id).key(user) for user in users}
+        found = self.read(wanted.values())
+        return {user: found.get(key) for user, key in wanted.items()}
+
+    def role_grants(self, name: str) -> RoleGrants:
+        return self.layers(self.head, self.plan, name, self.roles[name])
+
+    def layers(self, head: Head, plan: PlanVersion, name: str, role: Role) -> RoleGrants:
+        """The layers of a role under a head and a plan, which may be ones that are only being considered."""
+        if not head.use_plan_templates:
+            return RoleGrants(name, NO_GRANTS, NO_GRANTS, self.grants(role.local))
+        defaults = plan.defaults.get(role.inherits or "", NO_GRANTS)
+        return RoleGrants(name, self.grants(role.overrides), defaults, self.grants(role.local))
+
+    def grants(self, digest: str | None) -> Grants:
+        if digest is None:
+            return NO_GRANTS
+        key = keys.grants(self.head.id, digest)
+        grants: Grants | None = self._cache.get(key)
+        return self._keep_grants(self.runtime.table.get(key)) if grants is None else grants
+
+    def load_grants(self, roles: Iterable[Role]) -> None:
+        """Fill the cache for many roles with few reads."""
+        digests = {digest for role in roles for digest in (role.overrides, role.local) if digest}
+        wanted = [keys.grants(self.head.id, digest) for digest in digests]
+        for stored in self.runtime.table.get_many(key for key in wanted if self._cache.get(key) is None).values():
+            self._keep_grants(stored)
+
+    def read(self, wanted: Iterable[Key]) -> dict[Key, Stored]:
+        """Items of this tenant, as they were when the head was read."""
+        wanted = set(wanted)
+        found = self.runtime.table.get_many(wanted)
+        if any(stored.rev > self.head.rev for stored in found.values()):
+            raise LostRace
+        # What is absent has no stamp to show that it was not deleted a moment ago.
+        if len(found) < len(wanted):
+            self.confirm()
+        return found
+
+    def confirm(self) -> None:
+        if read_head(self.runtime, self.head.id) != self.head:
+            raise LostRace
+
+    @lazy
+    def _stamped_roles(self) -> tuple[Mapping[str, Role], Mapping[str, int]]:
+        if not self.head.rev:
+            return {}, {}
+        key = ("roles", self.head.id, self.head.perm_version)
+        found: tuple[dict[str, Role], dict[str, int]] | None = self._cache.get(key)
+        if found is None:
+            stored = self._item(keys.roles(self.head.id))
+            roles = {name: Role(**values) for name, values in json.loads(stored.doc).items()}
+            found = roles, dict.fromkeys(roles, stored.rev) | stored.notes.get("stamps", {})
+            self._cache.put(key, found, len(stored.doc))
+        return found
+
+    def _item(self, key: Key) -> Stored:
+        return self.read([key])[key]
+
+    def _entry_for(self, member: Member) -> "Subject | _Expiring":
+        subject = self.subject_of(member)
+        if not member.roles_until:
+            return subject
+        return _Expiring(
+            subject, member.roles_until, frozenset(name for name in member.roles if self.roles[name].admin)
+        )
+
+    def _as_of_now(self, entry: "_Expiring") -> Subject:
+        # As with a subscription: an extension may have come in time, while the head was being read.
+        if any(self._asked_at < until <= self.now for until in entry.until.values()):
+            raise LostRace
+        held = tuple(role for role in entry.subject.roles if entry.until.get(role.id, inf) > self.now)
+        admin = entry.subject.active and any(role.id in entry.admin_roles for role in held)
+        return replace(entry.subject, roles=held, admin=admin)
+
+    def _keep_grants(self, stored: Stored | None) -> Grants:
+        # Grants are stored under their digest and never change, but a later save deletes them.
+        if stored is None:
+            raise LostRace
+        grants = grants_from(json.loads(stored.doc))
+        self._cache.put(stored.key, grants, len(stored.doc))
+        return grants
+
+
+def member_in(stored: Stored) -> Member:
+    return Member.from_json(stored.doc, stored.notes)
+
+
+def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
+    asked_at = runtime.clock.now()
+    head = read_head(runtime, tenant)
+    return view_since(runtime, head, asked_at) if head else None
+
+
+def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:
+    """If something lapsed while the head was being read, a renewal may have come in time: read it again."""
+    view = TenantView(runtime, head, asked_at)
+    if head.status_at(asked_at) is not view.status or (
+        head.addons and head.addons_at(asked_at) != head.addons_at(view.now)
+    ):
+        raise LostRace
+    return view
+
+
+def find_version(runtime: Runtime, pin: Pin) -> PlanVersion | None:
+    key = keys.version(pin.plan, pin.version)
+    version: PlanVersion | None = runtime.cache.get(key)
+    if version is None and (stored := runtime.table.get(key)):
+        version = PlanVersion.from_json(stored.doc, stored.notes)
+        runtime.cache.put(key, version, len(stored.doc))
+    return version
+
+
+def pinned_version(runtime: Runtime, pin: Pin) -> PlanVersion:
+    version = find_version(runtime, pin)
+    if version is None:
+        raise Unavailable(f"version {pin.version} of plan {pin.plan} is missing from the table")
+    return version

@@ -1,0 +1,170 @@
+"""A lock's item. It is never deleted, because it holds the fence.
+
+Claim, heartbeat and release are one conditional UpdateItem each. Their expressions are written out, because
+building them anew for each request would slow a claim by a tenth. Everything else swaps the whole item,
+provided that its revision, which every write raises, has not moved.
+"""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from pynamodb.attributes import BooleanAttribute, JSONAttribute, NumberAttribute, UnicodeAttribute
+
+from gatehouse.api.locks import Cause
+from gatehouse.server.locks.rules import Note, Record, StoredLease, StoredLock
+from gatehouse.server.settings import LOCK_NOTES_BYTES
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.formats import FIRST
+from gatehouse.server.storage.item import Item, raw_listings
+from gatehouse.server.storage.keys import Due, Listing
+from gatehouse.server.storage.table import Stored, Table
+from gatehouse.server.storage.writes import Write
+
+_VACANT = "attribute_not_exists(expires_at) OR expires_at <= :now"
+_OWN_OTHER_TAB = "holder = :holder AND client_id <> :client_id"
+_THEIRS = "fence = :fence AND holder = :holder"
+# A slow heartbeat must not take back time that a later one has promised.
+_EXTENSIBLE = f"{_THEIRS} AND expires_at > :now AND expires_at <= :expires_at"
+
+_BEGIN = (
+    "SET #format = :format, holder = :holder, #name = :name, client_id = :client_id, locked_at = :now,"
+    " heartbeat_at = :now, expires_at = :expires_at, i1pk = :i1pk, i1sk = :i1sk, i2pk = :i2pk, i2sk = :i2sk"
+    " REMOVE ended ADD fence :one, rev :one"
+)
+_EXTEND = "SET heartbeat_at = :now, expires_at = :expires_at, i2sk = :due ADD rev :one"
+_END = (
+    "SET ended = :ended"
+    " REMOVE holder, #name, client_id, locked_at, heartbeat_at, expires_at, i1pk, i1sk, i2pk, i2sk ADD rev :one"
+)
+
+
+class LockItem(Item):
+    fence = NumberAttribute()
+    holder = UnicodeAttribute(null=True)
+    name = UnicodeAttribute(null=True)
+    client_id = UnicodeAttribute(null=True)
+    locked_at = NumberAttribute(null=True)
+    heartbeat_at = NumberAttribute(null=True)
+    expires_at = NumberAttribute(null=True)
+    retired = BooleanAttribute(null=True)
+    ended = UnicodeAttribute(null=True)
+    overridden = JSONAttribute(null=True)
+    # Apart from `overridden`, whose shape the first release must still be able to read.
+    overriders = UnicodeAttribute(null=True)
+
+
+def read(table: Table, record: Record) -> StoredLock:
+    return lock_or_free(record, table.get(keys.lock(*record)))
+
+
+def lock_or_free(record: Record, stored: Stored | None) -> StoredLock:
+    return lock_in(stored) if stored else StoredLock(record)
+
+
+def lock_in(stored: Stored) -> StoredLock:
+    holder, ended, overridden = stored.text("holder"), stored.text("ended"), stored.text("overridden")
+    notes = stored.text("overriders")
+    times = map(stored.number, ("locked_at", "heartbeat_at", "expires_at"))
+    return StoredLock(
+        record=Record(*keys.record_in(stored.key)),
+        fence=stored.number("fence"),
+        lease=StoredLease(holder, stored.text("name"), stored.text("client_id"), *times) if holder else None,
+        retired="retired" in stored.raw,
+        ended=Cause(ended) if ended else None,
+        overridden={int(fence): Cause(cause) for fence, cause in json.loads(overridden).items()} if overridden else {},
+        notes={fence: Note(*note) for fence, *note in json.loads(notes)} if notes else {},
+        rev=stored.rev,
+    )
+
+
+def begin(table: Table, record: Record, lease: StoredLease, take_over: bool) -> tuple[bool, StoredLock]:
+    """A new lease under the next fence, if no other is active."""
+    vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
+    listings = _listings(record, _due(record, lease.locked_at, lease.expires_at))
+    values: dict[str, str | int] = {
+        "format": FIRST,
+        "holder": lease.holder,
+        "name": lease.name,
+        "client_id": lease.client_id,
+        "now": lease.locked_at,
+        "expires_at": lease.expires_at,
+        "one": 1,
+        **{name: value["S"] for name, value in raw_listings(listings).items()},
+    }
+    write = writes.spelled_update(keys.lock(*record), _BEGIN, f"attribute_not_exists(retired) AND ({vacant})", values)
+    # All that a granted claim does not know already is the fence, and a short reply is quicker to parse.
+    applied, stored = table.update(lambda: write, returns="UPDATED_OLD")
+    if applied and stored:
+        return True, StoredLock(record, stored.number("fence") + 1, lease)
+    return False, lock_or_free(record, stored)
+
+
+def extend(
+    table: Table, record: Record, fence: int, holder: str, tab: str | None, length: int
+) -> tuple[bool, StoredLock]:
+    def attempt() -> Write:
+        # The clock is read for each attempt, so that a slow retry cannot revive a lease that has run out.
+        now = table.clock.now()
+        due = keys.sortable(_due(record, now, now + length))
+        values: dict[str, str | int] = {"fence": fence, "now": now, "expires_at": now + length, "due": due}
+        return _by_holder(record, _EXTEND, _EXTENSIBLE, holder, tab, values)
+
+    applied, stored = table.update(attempt)
+    return applied, lock_or_free(record, stored)
+
+
+def end(table: Table, record: Record, fence: int, holder: str, tab: str | None) -> StoredLock:
+    """Ends a lease that has run out too, or a heartbeat still on its way could bring it back."""
+    write = _by_holder(record, _END, _THEIRS, holder, tab, {"fence": fence, "ended": Cause.RELEASED.value})
+    return lock_or_free(record, table.update(lambda: write)[1])
+
+
+def swap(lock: StoredLock) -> Write:
+    """Store a lock that was derived from the revision that it carries."""
+    item = LockItem(
+        *keys.lock(*lock.record),
+        format=FIRST,
+        rev=lock.rev + 1,
+        fence=lock.fence,
+        retired=lock.retired or None,
+        ended=lock.ended and lock.ended.value,
+        overridden=dict(lock.overridden) or None,
+        overriders=_packed(lock.notes) if lock.notes else None,
+        **(asdict(lock.lease) if lock.lease else {}),
+    )
+    listings = _listings(lock.record, lock.lease.expires_at) if lock.lease else []
+    return writes.put_raw(item.serialize() | raw_listings(listings), writes.unchanged(lock.rev))
+
+
+def _packed(notes: Mapping[int, Note]) -> str:
+    """The newest note, and as many older ones as fit: every heartbeat pays for the size of the whole item."""
+    rows = [(fence, *note) for fence, note in sorted(notes.items())]
+    while True:
+        packed = json.dumps(rows, ensure_ascii=False, separators=(",", ":"))
+        if len(rows) == 1 or len(packed.encode()) <= LOCK_NOTES_BYTES:
+            return packed
+        del rows[0]
+
+
+def _by_holder(
+    record: Record, change: str, condition: str, holder: str, tab: str | None, more: Mapping[str, str | int]
+) -> Write:
+    values: dict[str, str | int] = {"holder": holder, "one": 1, **more}
+    if tab is not None:
+        condition, values["client_id"] = f"{condition} AND client_id = :client_id", tab
+    return writes.spelled_update(keys.lock(*record), change, condition, values)
+
+
+def _due(record: Record, now: int, expires_at: int) -> int:
+    """A time in the lease's second half. The sweep never meets a lease that is kept alive, yet few heartbeats move it.
+
+    Each move costs two index writes, so records take their steps at different moments.
+    """
+    step = (expires_at - now) // 2 or 1
+    return expires_at - (expires_at + zlib.crc32(keys.lock(*record).pk.encode())) % step
+
+
+def _listings(record: Record, due: int) -> list[Listing]:
+    return [keys.lease_listing(*record), keys.due(Due.LEASE, keys.lock(*record), due)]

@@ -1,0 +1,101 @@
+"""Finding members. They are read in large sheets, which stay in the cache until any member changes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from pydantic_core import to_json
+
+from gatehouse.api.errors import Invalid
+from gatehouse.api.grants import VIEW
+from gatehouse.api.members import MemberQuery, MemberReply
+from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.search import folded
+from gatehouse.server import settings
+from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.tenant_view import TenantView, member_in
+from gatehouse.server.members import members
+from gatehouse.server.storage import cursors, keys
+from gatehouse.server.storage.item import key_of, raw_key
+from gatehouse.server.storage.retry import LostRace
+from gatehouse.server.storage.table import Stored
+
+
+class _Line(NamedTuple):
+    member: Member
+    stamp: int
+    text: str
+
+
+class _Sheet(NamedTuple):
+    # The member before its first, or empty.
+    after: str
+    lines: list[_Line]
+    last: bool
+
+
+def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
+    filters = query.model_dump(exclude={"limit", "cursor"}, exclude_none=True)
+    if not filters:
+        return members.list_members(view, PageQuery(limit=query.limit, cursor=query.cursor))
+    if query.action and not query.resource:
+        raise Invalid("resource", "is required with `action`.", "es obligatorio junto con `action`.")
+    identity = ["members", view.head.id, filters]
+    longest, *others = query.words or [""]
+    start = cursors.unseal(identity, query.cursor) or {}
+    after, deadline = start.get("after", ""), view.now + settings.PAGE_MILLISECONDS
+    items: list[MemberReply] = []
+    size = 0
+    for sheet in _sheets(view, start.get("sheet", "")):
+        for member, stamp, text in sheet.lines:
+            if member.id <= after or longest not in text:
+                continue
+            if all(word in text for word in others) and _passes(view, query, member.at(view.now)):
+                if len(items) == query.limit or size > settings.PAGE_BYTES:
+                    position = {"sheet": sheet.after, "after": items[-1].id}
+                    return Page(items=items, next_cursor=cursors.seal(identity, position))
+                items.append(members.reply(member.at(view.now), stamp))
+                size += len(to_json(items[-1]))
+        if not sheet.last and view.runtime.clock.now() > deadline:
+            reached = sheet.lines[-1].member.id
+            return Page(items=items, next_cursor=cursors.seal(identity, {"sheet": reached, "after": after}))
+    return Page(items=items, next_cursor=None)
+
+
+def everyone(view: TenantView) -> Iterator[Member]:
+    return (line.member.at(view.now) for sheet in _sheets(view, "") for line in sheet.lines)
+
+
+def _passes(view: TenantView, query: MemberQuery, member: Member) -> bool:
+    if query.active not in (None, member.active) or query.role not in (None, *member.roles):
+        return False
+    if query.resource is None:
+        return True
+    subject = view.subject_of(member)
+    return view.decide_for(subject, query.resource, query.action or VIEW).allowed
+
+
+def _sheets(view: TenantView, after: str) -> Iterator[_Sheet]:
+    while True:
+        key = ("directory", view.head.id, view.head.member_version, after)
+        sheet: _Sheet = view.runtime.cache.get(key) or _read(view, after, key)
+        yield sheet
+        if sheet.last:
+            return
+        after = sheet.lines[-1].member.id
+
+
+def _read(view: TenantView, after: str, cache_key: tuple[object, ...]) -> _Sheet:
+    table, span = view.runtime.table, keys.members(view.head.id)
+    # From a start key and with no condition on the sort key, which the local emulator would parse anew for each item.
+    rows, more = table.query(span._replace(prefix=""), raw_key(span.key(after)), settings.SHEET_MEMBERS)
+    own = [Stored(table, row) for row in rows if key_of(row).sk.startswith(span.prefix)]
+    found, last = [(member_in(stored), stored.rev) for stored in own], more is None or len(own) < len(rows)
+    sheet = _Sheet(after, [_Line(member, rev, folded(member.name, member.id)) for member, rev in found], last)
+    # While members are changing, as in a sync, starting again might never end. The sheet is served, and not kept.
+    head = read_head(view.runtime, view.head.id)
+    if head and head.member_version == view.head.member_version:
+        view.runtime.cache.put(cache_key, sheet, sum(settings.MEMBER_BYTES + len(line.text) for line in sheet.lines))
+    elif head is None or head.perm_version != view.head.perm_version:
+        raise LostRace
+    return sheet

@@ -1,0 +1,127 @@
+"""A tenant's roles."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from pydantic_core import to_json
+
+from gatehouse.api.enums import Entity
+from gatehouse.api.errors import Invalid, Missing
+from gatehouse.api.grants import listed
+from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.roles import RoleInput, RolePatch, RoleReply, WholeRole
+from gatehouse.server import settings
+from gatehouse.server.audit.entries import verb_for
+from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.comparison import widens
+from gatehouse.server.decisions.model import Role
+from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
+from gatehouse.server.decisions.tenant_view import TenantView, pinned_version
+from gatehouse.server.etags import UNCONDITIONAL, Precondition, etag
+from gatehouse.server.storage import cursors, keys
+
+T = TypeVar("T")
+
+
+def find(view: TenantView, name: str) -> Role:
+    if name not in view.roles:
+        raise Missing(f"This tenant has no role `{name}`.", f"Esta organización no tiene el rol `{name}`.")
+    return view.roles[name]
+
+
+def read_role(view: TenantView, name: str) -> RoleReply:
+    return _reply(view, name, find(view, name), view.role_stamps[name])
+
+
+def require(view: TenantView, name: str, expects: Precondition) -> None:
+    expects.require(etag(view.role_stamps[name], view.roles[name]) if name in view.roles else None)
+
+
+def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
+    return page_of_roles(view, query, keys.roles(view.head.id), lambda names: (read_role(view, name) for name in names))
+
+
+def page_of_roles(
+    view: TenantView, query: PageQuery, identity: object, describe: Callable[[list[str]], Iterator[T]]
+) -> Page[T]:
+    """The roles by id. `describe` is given the page's names, and is read only as far as the page has room."""
+    after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
+    names = sorted(name for name in view.roles if name > after)
+    items: list[T] = []
+    size = 0
+    for item in describe(names[: query.limit]):
+        items.append(item)
+        size += len(to_json(item))
+        if size > settings.PAGE_BYTES:
+            break
+    cursor = cursors.seal(identity, {"role": names[len(items) - 1]}) if len(names) > len(items) else None
+    return Page(items=items, next_cursor=cursor)
+
+
+def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Precondition = UNCONDITIONAL) -> RoleReply:
+    """Changes the role's definition, and keeps its permissions."""
+    view = visit.view
+    require(view, name, expects)
+    before = find(view, name) if isinstance(sent, RolePatch) else view.roles.get(name)
+    role, given = before or Role(name), sent.given()
+    after = replace(role, **given | {"label": sent.label or role.label})
+    if after.inherits not in (None, before and before.inherits):
+        check_plan_role(view, after.inherits, "inherits")
+    if after == before:
+        return read_role(view, name)
+    visit.require_standing(unless=lambda: _only_narrows(view, name, after))
+    change = TenantChange(view, visit.actor)
+    change.roles[name] = after
+    check_role_count(change.roles)
+    change.audit(Entity.ROLE, name, verb_for(before, after), before and definition(before), definition(after))
+    change.commit()
+    return _reply(view, name, after, change.rev)
+
+
+def delete_role(visit: Visit, name: str, expects: Precondition = UNCONDITIONAL) -> None:
+    require(visit.view, name, expects)
+    change = TenantChange(visit.view, visit.actor)
+    drop(change, name)
+    change.commit()
+
+
+def drop(change: TenantChange, name: str) -> None:
+    view, role = change.view, find(change.view, name)
+    del change.roles[name]
+    grants = {"overrides": listed(view.grants(role.overrides)), "local": listed(view.grants(role.local))}
+    change.audit(Entity.ROLE, name, "deleted", definition(role) | grants, None)
+
+
+def definition(role: Role | WholeRole) -> dict[str, Any]:
+    """The fields that its form sets, as opposed to its permissions."""
+    return {name: getattr(role, name) for name in RoleInput.model_fields}
+
+
+def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
+    plan_roles = pinned_version(view.runtime, view.head.pin).defaults
+    if name not in plan_roles:
+        known = ", ".join(sorted(plan_roles)) or "-"
+        raise Invalid(
+            field,
+            f"the tenant's plan has no role `{name}`. Its roles are: {known}.",
+            f"el plan de la organización no tiene el rol `{name}`. Sus roles son: {known}.",
+        )
+
+
+def _only_narrows(view: TenantView, name: str, after: Role) -> bool:
+    before = view.roles.get(name)
+    if before is None or after.admin > before.admin or replace(after, label=before.label) == before:
+        return False
+    return not widens([view.role_grants(name)], [view.layers(view.head, view.plan, name, after)])
+
+
+def _reply(view: TenantView, name: str, role: Role, stamp: int) -> RoleReply:
+    return RoleReply(
+        id=name,
+        **definition(role),
+        version=role.version,
+        has_overrides=role.overrides is not None,
+        members=view.census.holders.get(name, 0),
+        etag=etag(stamp, role),
+    )

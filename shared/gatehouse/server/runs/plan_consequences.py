@@ -1,0 +1,142 @@
+"""What a version would cost a tenant: members' access, and the work that the gate or the resolver would then refuse."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cache
+
+from gatehouse.api.clock import LAST_INSTANT
+from gatehouse.api.grants import EDIT
+from gatehouse.api.impact import Blocked, Consequences, Work
+from gatehouse.api.operations import OperationType, Schedule
+from gatehouse.api.runs import Denial, RunStatus
+from gatehouse.server import settings
+from gatehouse.server.decisions import resolver
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.model import PlanVersion, Subject
+from gatehouse.server.decisions.resolver import Question
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.limits import counters
+from gatehouse.server.locks import store as locks
+from gatehouse.server.members import member_search
+from gatehouse.server.plans.tenant_preview import Prospect
+from gatehouse.server.runs import dispatch, gate
+from gatehouse.server.runs.model import Run
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.cache import lazy
+from gatehouse.server.storage.keys import Due
+from gatehouse.server.storage.walk import walk
+
+
+class Forecast:
+    """For one request: the types and the waiting runs are read once, for all of its tenants."""
+
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+
+    def __call__(self, prospect: Prospect) -> Consequences:
+        losing, by_resource = _members_losing(prospect)
+        blocked = [*self._runs(prospect), *self._schedules(prospect), *_locks(prospect)]
+        return Consequences(
+            members_losing=losing,
+            members_by_resource=by_resource,
+            blocked=blocked[: settings.BLOCKED_LISTED],
+            blocked_count=len(blocked),
+        )
+
+    @lazy
+    def _types(self) -> dict[str, OperationType]:
+        found = (
+            OperationType.model_validate_json(item.doc) for item in walk(self._runtime.table, keys.OPERATION_TYPES)
+        )
+        return {operation.id: operation for operation in found}
+
+    @lazy
+    def _waiting(self) -> dict[str, dict[str, Run]]:
+        """From the sweep's index, which has the unfinished runs alone. A bulk run stands for its items."""
+        waiting: defaultdict[str, dict[str, Run]] = defaultdict(dict)
+        for span in keys.due_by(Due.RUN, LAST_INSTANT):
+            for stored in walk(self._runtime.table, span):
+                run = Run.model_validate_json(stored.doc)
+                if run.status is RunStatus.QUEUED or run.fanned_out < (run.item_count or 0):
+                    waiting[run.tenant][run.parent or run.id] = run
+        return waiting
+
+    def _runs(self, prospect: Prospect) -> Iterator[Blocked]:
+        view = prospect.view
+        for name, run in sorted(self._waiting.get(view.head.id, {}).items()):
+            if reason := _new_denial(prospect, run, self._types.get(run.type)):
+                yield _blocked(view, Work.RUN, name, run.type, run.initiator, reason)
+
+    def _schedules(self, prospect: Prospect) -> Iterator[Blocked]:
+        view = prospect.view
+        denied = {
+            name: reason
+            for name, operation in self._types.items()
+            if operation.open_to_system
+            and (
+                reason := _new_denial(prospect, dispatch.new_run(view.head, name, operation, None, view.now), operation)
+            )
+        }
+        for stored in walk(self._runtime.table, keys.schedules(view.head.id)) if denied else ():
+            schedule = Schedule.model_validate_json(stored.doc)
+            if schedule.type in denied:
+                yield _blocked(view, Work.SCHEDULE, schedule.name, schedule.type, None, denied[schedule.type])
+
+
+def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -> Denial | None:
+    view, amounts = prospect.view, operation.consumes if operation else {}
+    initiator = view.subject(run.initiator) if run.initiator else None
+
+    def denial(head: Head, plan: PlanVersion, subject: Subject | None) -> Denial | None:
+        used = counters.read(view, {name: plan.limit(name) for name in amounts})
+        facts = gate.GateFacts(
+            head=head,
+            standing=view.standing,
+            plan=plan,
+            initiator=subject,
+            # No version changes these two.
+            connection_valid=True,
+            lease_current=True,
+            lease_revoked=bool(
+                run.lock
+                and not resolver.decide(Question(view.standing, plan, subject, run.lock.resource, EDIT)).allowed
+            ),
+            within_limits=all(usage.admits(amounts[usage.limit]) for usage in used),
+        )
+        return gate.judge(run, operation, facts).reason
+
+    then = denial(prospect.head, prospect.plan, prospect.subject(initiator))
+    return None if then is None or denial(view.head, view.plan, initiator) else then
+
+
+def _locks(prospect: Prospect) -> Iterator[Blocked]:
+    view = prospect.view
+    for lock in map(locks.lock_in, walk(view.runtime.table, keys.leases(view.head.id))):
+        if lock.lease and lock.active(view.now):
+            resource, holder = lock.record.resource, view.subject(lock.lease.holder)
+            now = view.decide_for(holder, resource, EDIT)
+            then = resolver.decide(Question(view.standing, prospect.plan, prospect.subject(holder), resource, EDIT))
+            if now.allowed and not then.allowed:
+                yield _blocked(view, Work.LOCK, lock.record.id, resource, lock.lease.holder, then.reason)
+
+
+def _blocked(view: TenantView, kind: Work, name: str, of: str, user: str | None, reason: str) -> Blocked:
+    subject = view.subject(user) if user else None
+    return Blocked(kind=kind, id=name, of=of, user=user, user_name=subject.name if subject else None, reason=reason)
+
+
+def _members_losing(prospect: Prospect) -> tuple[int, dict[str, int]]:
+    view = prospect.view
+
+    @cache
+    def reach(role: str, then: bool) -> frozenset[tuple[str, str]]:
+        plan, grants = (prospect.plan, prospect.role_grants(role)) if then else (view.plan, view.role_grants(role))
+        return frozenset((name, action) for name, held in resolver.effective(plan, grants).items() for action in held)
+
+    losing, by_resource = 0, Counter[str]()
+    for roles, count in Counter(member.roles for member in member_search.everyone(view) if member.active).items():
+        now, then = ({pair for role in roles for pair in reach(role, side)} for side in (False, True))
+        by_resource.update(dict.fromkeys((name for name, _ in now - then), count))
+        losing += count * bool(now - then)
+    return losing, dict(by_resource)

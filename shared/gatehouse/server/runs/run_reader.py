@@ -1,0 +1,92 @@
+"""Who may see a run, and the monitoring lists."""
+
+from gatehouse.api.enums import ActorRole
+from gatehouse.api.errors import Missing
+from gatehouse.api.grants import VIEW
+from gatehouse.api.models import Page
+from gatehouse.api.runs import Authority, RunQuery, RunReply, RunStatus
+from gatehouse.server.audit.actors import Caller
+from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience, is_operator
+from gatehouse.server.runs import bulk, lifecycle, progress_reports
+from gatehouse.server.runs.model import Run
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.paging import page
+from gatehouse.server.storage.table import Stored
+
+# A run explains why it was blocked, so it can be read whatever the tenant's status.
+VIEWERS = EVERYONE_ALWAYS
+# The gate gives its own reasons for an inactive member or a lapsed subscription.
+STARTERS = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE)
+
+
+def read_run(runtime: Runtime, caller: Caller, run_id: str) -> Run:
+    """An operator may read any run, even of a tenant that is gone."""
+    if is_operator(runtime, caller):
+        return _load(runtime, run_id)
+    return visit_run(runtime, caller, run_id, VIEWERS)[1]
+
+
+def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> tuple[Visit, Run]:
+    run = _load(runtime, run_id)
+    try:
+        visit = admit(runtime, caller, run.tenant, who)
+    except Missing:
+        raise no_such_run() from None
+    if _hidden_from_service(visit, run):
+        raise no_such_run()
+    if visit.is_plain_member and run.initiator != caller.subject:
+        visit.require(run.resource, VIEW)
+    return visit, run
+
+
+def describe(runtime: Runtime, run: Run) -> RunReply:
+    if run.item_count and run.status is RunStatus.RUNNING:
+        run = run.but(summary_counts=bulk.tally(runtime, run.id))
+    return progress_reports.as_of(run, runtime.clock.now()).reply()
+
+
+def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
+    def pick(stored: Stored) -> RunReply | None:
+        run = progress_reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
+        if not _matches(run, query) or _hidden_from_service(visit, run):
+            return None
+        if visit.is_plain_member and run.initiator != visit.actor.subject and not visit.allows(run.resource, VIEW):
+            return None
+        return describe(visit.runtime, run)
+
+    return page(visit.runtime.table, keys.runs_of(visit.tenant), query, pick)
+
+
+def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]:
+    def pick(stored: Stored) -> RunReply | None:
+        run = describe(runtime, Run.model_validate_json(stored.doc))
+        return run if _matches(run, query) else None
+
+    return page(runtime.table, keys.items_of(parent.id), query, pick)
+
+
+def is_open_to_services(run: Run) -> bool:
+    return run.external or run.authority is Authority.SYSTEM
+
+
+def _matches(run: RunReply, query: RunQuery) -> bool:
+    return all(getattr(query, name) in (None, getattr(run, name)) for name in ("type", "status", "outcome"))
+
+
+def _hidden_from_service(visit: Visit, run: Run) -> bool:
+    return visit.actor.is_service and not is_open_to_services(run)
+
+
+def _load(runtime: Runtime, run_id: str) -> Run:
+    run = lifecycle.load(runtime, run_id)
+    if run is None:
+        raise no_such_run()
+    return run
+
+
+def no_such_run() -> Missing:
+    return Missing(
+        "There is no such run, or you are not a member of its tenant.",
+        "La ejecución no existe o no eres miembro de su organización.",
+    )

@@ -1,0 +1,261 @@
+"""Every key of the table.
+
+Ids cannot contain `#`. Free text (user ids, record ids) only ever comes last, so keys cannot collide.
+"""
+
+import zlib
+from enum import StrEnum
+from typing import NamedTuple
+
+from gatehouse.server.settings import SHARDS
+
+# A sort key holds 1,024 bytes and a character takes up to four.
+_SORTABLE_CHARACTERS = 200
+_NEWER = "#2"
+
+
+class Key(NamedTuple):
+    pk: str
+    sk: str
+
+
+class Index(StrEnum):
+    """Keys-only indexes, shared by the kinds of item. They find candidates and never decide anything."""
+
+    ONE = "i1"
+    TWO = "i2"
+    THREE = "i3"
+
+
+class Listing(NamedTuple):
+    """An item's place in an index."""
+
+    where: Index
+    pk: str
+    sk: str
+
+
+class Span(NamedTuple):
+    """One partition of the table or of an index, narrowed by a prefix or by inclusive bounds."""
+
+    pk: str
+    prefix: str = ""
+    bounds: tuple[str, str] | None = None
+    where: Index | None = None
+    descending: bool = False
+
+    def key(self, suffix: str) -> Key:
+        return Key(self.pk, self.prefix + suffix)
+
+    def listing(self, suffix: str) -> Listing:
+        assert self.where is not None
+        return Listing(self.where, self.pk, self.prefix + suffix)
+
+
+class Due(StrEnum):
+    """What the schedules look for."""
+
+    LEASE = "lease"
+    TENANT = "tenant"
+    RUN = "run"
+    SCHEDULE = "schedule"
+    ROLLOUT = "rollout"
+    LEFTOVER = "leftover"
+
+
+def sortable(number: int) -> str:
+    return f"{number:015d}"
+
+
+def shard(text: str) -> int:
+    return zlib.crc32(text.encode()) % SHARDS
+
+
+def due(kind: Due, key: Key, at: int) -> Listing:
+    return Listing(Index.TWO, f"DUE#{kind}#{shard(key.pk)}", sortable(at))
+
+
+def due_by(kind: Due, now: int) -> list[Span]:
+    return [span for number in range(SHARDS) for span in due_in(kind, number, now)]
+
+
+def due_in(kind: Due, shard_number: int, now: int) -> list[Span]:
+    partitions = (f"DUE#{kind}#{shard_number}{suffix}" for suffix in ("", _NEWER))
+    return [Span(pk, bounds=(sortable(0), sortable(now)), where=Index.TWO) for pk in partitions]
+
+
+def hidden_from_format_1(listing: Listing) -> Listing:
+    """A sweep of format 1 code would stop at the first item that it cannot read."""
+    return listing._replace(pk=listing.pk + _NEWER) if listing.pk.startswith("DUE#") else listing
+
+
+def part(owner: Key, name: str, number: int) -> Key:
+    return Key(owner.pk, f"~PART#{name}#{number}")
+
+
+def reminder(owner: Key, name: str) -> Key:
+    return Key(owner.pk, f"~REMINDER#{name}")
+
+
+CATALOG = Key("CATALOG", "HEAD")
+MODULES = Span("CATALOG", "MODULE#")
+OPERATION_TYPES = Span("TYPES", "TYPE#")
+PLANS = Span("PLANS", "PLAN#")
+TENANTS = Span("TENANTS", where=Index.THREE)
+
+
+def draft(plan: str) -> Key:
+    return Key(f"PLAN#{plan}", "DRAFT")
+
+
+def versions(plan: str) -> Span:
+    return Span(f"PLAN#{plan}", "VERSION#", descending=True)
+
+
+def version(plan: str, number: int) -> Key:
+    return versions(plan).key(sortable(number))
+
+
+def plan_totals(plan: str) -> Span:
+    return Span(f"TOTALS#{plan}", "SHARD#")
+
+
+def tenants_on(plan: str) -> Span:
+    return Span(f"ON#{plan}", where=Index.ONE)
+
+
+def rollout(rollout_id: str) -> Key:
+    return Key(f"ROLLOUT#{rollout_id}", "ROLLOUT")
+
+
+def rollout_turn(plan: str) -> Key:
+    return Key(f"ROLLOUT#{plan}#", "TURN")
+
+
+def rollouts_of(plan: str) -> Span:
+    return Span(f"ROLLOUTS#{plan}", where=Index.ONE, descending=True)
+
+
+def everything_of(tenant: str) -> Span:
+    return Span(f"TENANT#{tenant}")
+
+
+def head(tenant: str) -> Key:
+    return everything_of(tenant).key("HEAD")
+
+
+def roles(tenant: str) -> Key:
+    return everything_of(tenant).key("ROLES")
+
+
+def census(tenant: str) -> Key:
+    return everything_of(tenant).key("CENSUS")
+
+
+def unfinished_import(tenant: str) -> Key:
+    return everything_of(tenant).key("IMPORT")
+
+
+def all_grants(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="GRANTS#")
+
+
+def grants(tenant: str, digest: str) -> Key:
+    return all_grants(tenant).key(digest)
+
+
+def members(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="U#")
+
+
+def addons(tenant: str) -> Key:
+    return everything_of(tenant).key("ADDONS")
+
+
+def stripe(tenant: str) -> Key:
+    return everything_of(tenant).key("STRIPE")
+
+
+def counters(tenant: str, period: str) -> Span:
+    return Span(f"USAGE#{tenant}", f"{period}#")
+
+
+def receipt(tenant: str, digest: str) -> Key:
+    return Key(f"USAGE#{tenant}#{digest}", "RECEIPT")
+
+
+def last_loss(tenant: str, user: str) -> Key:
+    return everything_of(tenant).key(f"LOSS#{user}")
+
+
+def invitations(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="INVITATION#")
+
+
+def tenants_of(user: str) -> Span:
+    return Span(f"USER#{user}", where=Index.ONE)
+
+
+def tenant_in(key: Key) -> str:
+    return key.pk.removeprefix("TENANT#")
+
+
+def connections(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="CONNECTION#")
+
+
+def schedules(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="SCHEDULE#")
+
+
+def lock(tenant: str, resource: str, record: str) -> Key:
+    return Key(f"LOCK#{tenant}#{resource}#{record}", "LOCK")
+
+
+def record_in(key: Key) -> list[str]:
+    """The tenant, resource and record of a lock's key."""
+    return key.pk.split("#", 3)[1:]
+
+
+def leases(tenant: str, resource: str | None = None) -> Span:
+    return Span(f"LEASES#{tenant}", f"{resource}#" if resource else "", where=Index.ONE)
+
+
+def lease_listing(tenant: str, resource: str, record: str) -> Listing:
+    return leases(tenant, resource).listing(record[:_SORTABLE_CHARACTERS])
+
+
+def run(run_id: str) -> Key:
+    return Key(f"RUN#{run_id}", "RUN")
+
+
+def run_items(run_id: str) -> Key:
+    return Key(f"RUN#{run_id}", "ITEMS")
+
+
+def latest_like(digest: str) -> Key:
+    return Key(f"RUN#{digest}#", "LATEST")
+
+
+def run_tally(run_id: str) -> Span:
+    return Span(f"RUN#{run_id}", "TALLY#")
+
+
+def items_of(run_id: str) -> Span:
+    return Span(f"ITEMS#{run_id}", where=Index.ONE)
+
+
+def runs_of(tenant: str) -> Span:
+    return Span(f"RUNS#{tenant}", where=Index.ONE, descending=True)
+
+
+def notifications(tenant: str, user: str) -> Span:
+    return Span(f"NOTICE#{tenant}#{user}", "AT#", descending=True)
+
+
+def audit(tenant: str | None) -> Span:
+    return Span(f"AUDIT#{tenant or ''}", "AT#", descending=True)
+
+
+def audit_by(where: Index, tenant: str | None, value: str) -> Span:
+    return Span(f"AUDIT#{tenant or ''}#{value}", "AT#", where=where, descending=True)

@@ -1,0 +1,149 @@
+"""Creating, changing, reading and deleting tenants."""
+
+from dataclasses import replace
+from itertools import islice
+
+from gatehouse.api import bounds
+from gatehouse.api.clock import rfc3339_or_none
+from gatehouse.api.enums import Entity
+from gatehouse.api.errors import Code, Refused, Text
+from gatehouse.api.grants import ADMIN_ROLE
+from gatehouse.api.models import Page
+from gatehouse.api.search import folded
+from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
+from gatehouse.server import settings
+from gatehouse.server.audit.actors import SYSTEM, Actor
+from gatehouse.server.audit.entries import Trail
+from gatehouse.server.billing import addons, events, holds
+from gatehouse.server.billing.rules import settled
+from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.head import Head, Pin
+from gatehouse.server.decisions.head_store import has_existed, head_in, head_writes, live_head
+from gatehouse.server.decisions.model import Member, Role
+from gatehouse.server.decisions.subscription import Subscription
+from gatehouse.server.decisions.tenant_change import TenantChange
+from gatehouse.server.decisions.tenant_view import TenantView, member_in, open_tenant
+from gatehouse.server.etags import UNCONDITIONAL, Precondition
+from gatehouse.server.members import members
+from gatehouse.server.plans import apply, rules, versions
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.paging import page
+from gatehouse.server.storage.table import Stored, chunks
+from gatehouse.server.storage.walk import walk
+from gatehouse.server.tenants import plan_templates
+
+
+def describe(head: Head, now: int) -> Tenant:
+    return Tenant(
+        **_settings(head),
+        id=head.id,
+        status=head.status_at(now),
+        subscription=events.describe(head.subscription, head.subscription.status_at(now)),
+        hold=holds.describe(head.hold),
+        has_overrides=head.has_overrides,
+        perm_version=head.perm_version,
+        created_at=head.created_at,
+        etag=head.etag(now),
+    )
+
+
+def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
+    version = versions.latest_version(runtime, sent.plan)
+    if has_existed(runtime, sent.id):
+        raise id_taken(sent.id)
+    head = Head(sent.id, sent.name, Pin(version.plan, version.version), runtime.clock.now(), sent.workspace)
+    # With no `as_of`, so that billing's first event counts, whenever it was stamped.
+    trial = settled(
+        Subscription(), Subscription(paid_until=sent.paid_until), head.created_at, runtime.settings.grace_days
+    )
+    change = TenantChange(TenantView(runtime, replace(head, subscription=trial)), actor)
+    change.roles = rules.with_plan_roles({ADMIN_ROLE: Role(ADMIN_ROLE, admin=True)}, list(version.defaults))
+    facts = {"roles": sorted(change.roles), "paid_until": rfc3339_or_none(sent.paid_until)}
+    change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | facts)
+    if sent.admin is None:
+        change.await_admin()
+    else:
+        change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name))
+    return describe(change.commit().head, change.view.now)
+
+
+def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCONDITIONAL) -> Tenant:
+    view, given = visit.view, sent.given()
+    if visit.actor.is_service and given.keys() - {"name", "plan"}:
+        raise denials.operator_required()
+    expects.require(view.head.etag(view.now))
+    plan = given.pop("plan", view.head.pin.plan)
+    change = TenantChange(view, visit.actor)
+    if given.pop("use_plan_templates", view.head.use_plan_templates) != view.head.use_plan_templates:
+        (plan_templates.turn_off if view.head.use_plan_templates else plan_templates.turn_on)(change)
+    change.head = replace(change.head, **given)
+    if plan != view.head.pin.plan:
+        change.head = replace(change.head, plan_chosen_at=view.now)
+    apply.change_plan(change, plan)
+    if change.head != view.head:
+        change.audit(Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head))
+        view = change.commit()
+    return describe(view.head, view.now)
+
+
+def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
+    def pick(stored: Stored) -> Tenant | None:
+        head = live_head(stored)
+        tenant = describe(head, runtime.clock.now()) if head and sought in folded(head.name, head.id) else None
+        return tenant if tenant and query.status in (None, tenant.status) else None
+
+    span, sought = keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query.sought
+    return page(runtime.table, span, query, pick, settings.SEARCH_BATCH if sought else bounds.DEFAULT_PAGE)
+
+
+def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:
+    """Takes effect at once. The schedule then removes the tenant's members, roles and permissions."""
+    head = visit.view.head
+    expects.require(head.etag(visit.view.now))
+    trail = Trail(visit.runtime, head.id, visit.actor, visit.view.now, head.rev + 1)
+    entry = trail.entry(Entity.TENANT, head.id, "deleted", _settings(head), None)
+    visit.runtime.table.commit([*head_writes(head, replace(head, deleted=True, rev=head.rev + 1)), entry])
+
+
+def attend(runtime: Runtime, stored: Stored) -> bool:
+    """What the schedule does for a tenant, or a member of one, that has fallen due."""
+    tenant = keys.tenant_in(stored.key)
+    if stored.key != keys.head(tenant):
+        view = open_tenant(runtime, tenant)
+        return view is not None and members.record_expiries(view, member_in(stored).id)
+    head = head_in(stored)
+    if not head.deleted:
+        change = TenantChange(TenantView(runtime, head), SYSTEM)
+        events.record_transitions(change)
+        addons.record_expiries(change)
+        return change.head != head and bool(change.commit())
+    if head.purged:
+        return False
+    leftovers = (item.key for item in walk(runtime.table, keys.everything_of(head.id)) if item.key != stored.key)
+    # A large tenant takes several sweeps, so that the others in its shard do not wait for it.
+    for batch in chunks(list(islice(leftovers, settings.PURGED_AT_ONCE)), settings.TRANSACTION_ITEMS):
+        runtime.table.commit([writes.delete(key) for key in batch])
+    if next(leftovers, None) is None:
+        runtime.table.commit(head_writes(head, replace(head, purged=True, rev=head.rev + 1)))
+    return True
+
+
+def id_taken(tenant: str) -> Refused:
+    text = Text(
+        f"The id `{tenant}` is taken, by a tenant that exists or was deleted. Choose another.",
+        f"El id `{tenant}` está ocupado por una organización existente o eliminada. Elige otro.",
+    )
+    return Refused(Code.TENANT_EXISTS, text)
+
+
+def _settings(head: Head) -> dict[str, object]:
+    return {
+        "name": head.name,
+        "plan": head.pin.plan,
+        "version": head.pin.version,
+        "workspace": head.workspace,
+        "use_plan_templates": head.use_plan_templates,
+        "writes_enabled": head.writes_enabled,
+    }

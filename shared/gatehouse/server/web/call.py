@@ -1,0 +1,201 @@
+"""One HTTP request, as a handler sees it."""
+
+import base64
+import json
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+from urllib.parse import parse_qsl, unquote
+
+from pydantic_core import ValidationError, to_json
+
+from gatehouse.api import bounds
+from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
+from gatehouse.api.fields import UserId, validator
+from gatehouse.api.validation import invalid_from
+from gatehouse.server.audit.actors import Caller
+from gatehouse.server.decisions import denials
+from gatehouse.server.etags import ANY, Precondition
+from gatehouse.server.runtime import Runtime
+
+T = TypeVar("T")
+
+ACTING_FOR = "Gatehouse-User"
+
+_LONGEST_USER_AGENT = 256
+_ETAG = re.compile(r'(W/)?"[^"]*"')
+_BARE_ETAG = re.compile(r"[0-9A-Za-z]+")
+_ONLY_PERCENT_ESCAPED = re.compile(r"([^%]|%25)*")
+# The gateway joins repeated headers with a comma, so that too must be escaped.
+_PERCENT_ENCODED = re.compile(r"([!-$&-+\--~]|%[0-9A-Fa-f]{2})*")
+_IN_THE_QUERY = "-"
+
+
+@dataclass(frozen=True)
+class Reply(Generic[T]):
+    """What a handler returns when the route's usual status and headers will not do. Bytes go out as they are."""
+
+    body: T | None
+    status: int = 200
+    headers: dict[str, str] = field(default_factory=dict)
+
+
+class Call:
+    def __init__(self, runtime: Runtime, event: dict[str, Any]) -> None:
+        self.runtime = runtime
+        self._event = event
+        self._context = event.get("requestContext", {})
+        self.headers: dict[str, str] = {name.lower(): value for name, value in (event.get("headers") or {}).items()}
+        self.request_id: str = self._context.get("requestId", "")
+        self.route_key: str = event.get("routeKey", "")
+        self.path_values: dict[str, str] = event.get("pathParameters") or {}
+
+    @cached_property
+    def caller(self) -> Caller:
+        """API Gateway has verified the token. Of its claims, only `sub` is used."""
+        claims = self._context.get("authorizer", {}).get("jwt", {}).get("claims", {})
+        if not validator(UserId).isinstance_python(claims.get("sub")):
+            raise Anonymous
+        http = self._context.get("http", {})
+        origin = http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None
+        user = self.headers.get(ACTING_FOR.lower())
+        if user is None:
+            return Caller(claims["sub"], *origin)
+        if claims["sub"] not in self.runtime.settings.backends:
+            raise denials.backend_required()
+        return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
+
+    @cached_property
+    def language(self) -> Language:
+        wishes = []
+        for wish in self.headers.get("accept-language", "").lower().replace(" ", "").split(","):
+            tag, _, weight = wish.partition(";q=")
+            try:
+                wishes.append((float(weight or 1), Language(tag.partition("-")[0])))
+            except ValueError:
+                continue
+        acceptable = (wish for wish in wishes if wish[0] > 0)
+        return max(acceptable, key=lambda wish: wish[0], default=(1, Language.ENGLISH))[1]
+
+    @property
+    def base_url(self) -> str:
+        return self.runtime.settings.public_url or f"https://{self._context['domainName']}"
+
+    @property
+    def precondition(self) -> Precondition:
+        return Precondition(self._etags("If-Match"), self._etags("If-None-Match"))
+
+    def path(self, name: str, kind: Any) -> Any:
+        return _checked(kind, self._user() if name == "user" else self.path_values.get(name, ""), name)
+
+    def header(self, name: str, kind: Any) -> Any:
+        value = self.headers.get(name.lower())
+        return None if value is None else _checked(kind, value, name)
+
+    def query(self, shape: Any) -> Any:
+        """A parameter with an empty value counts as left out."""
+        values = {name: value for name, value in self._query_values.items() if value}
+        try:
+            return validator(shape).validate_json(to_json(values))
+        except ValidationError as error:
+            raise invalid_from(error, "query") from None
+
+    def body(self, shape: Any) -> Any:
+        text = self._event.get("body") or ""
+        data = base64.b64decode(text) if self._event.get("isBase64Encoded") else text.encode(errors="surrogatepass")
+        if len(data) > bounds.MAX_REQUEST_BYTES:
+            raise TooLarge("body", bounds.MAX_REQUEST_BYTES)
+        if not self._is_utf_8(text, data):
+            raise Invalid("body", "must be encoded as UTF-8.", "debe estar codificado en UTF-8.")
+        data = data.removeprefix(b"\xef\xbb\xbf") or b"{}"
+        try:
+            sent = validator(shape).validate_json(data, strict=True)
+        except ValidationError as error:
+            raise invalid_from(error) from None
+        _WITHOUT_REPEATS.decode(data.decode())
+        return sent
+
+    def require_json(self) -> None:
+        if self.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
+            raise Invalid("Content-Type", "must be application/json.", "debe ser application/json.")
+
+    @cached_property
+    def _query_values(self) -> dict[str, str]:
+        try:
+            pairs = parse_qsl(self._event.get("rawQueryString", ""), keep_blank_values=True, errors="strict")
+        except UnicodeError:
+            raise Invalid("query", "must be percent-encoded UTF-8.", "debe ser UTF-8 con escapes %.") from None
+        values: dict[str, str] = {}
+        for name, value in pairs:
+            if value and values.get(name, "") not in ("", value):
+                raise _repeated(name)
+            values[name] = value or values.get(name, "")
+        return values
+
+    def _user(self) -> str:
+        """The gateway has decoded the path, perhaps leaving `%25`. An id that cannot be told for sure is refused."""
+        given, asked = self.path_values.get("user", ""), self._query_values.get("user")
+        if given == _IN_THE_QUERY and asked is not None:
+            return asked
+        raw = self._event.get("rawPath", "").partition("/members/")[2].partition("/")[0]
+        raw = raw if "%" in raw else given
+        user = raw.replace("%25", "%") if _ONLY_PERCENT_ESCAPED.fullmatch(raw) else raw
+        if given not in (raw, user) or asked not in (None, user):
+            raise Invalid(
+                "user",
+                "is ambiguous. Put `-` in the path, and the id in the query: /members/-?user=ID.",
+                "es ambiguo. Pon `-` en la ruta y el id en la consulta: /members/-?user=ID.",
+            )
+        return user
+
+    def _etags(self, name: str) -> frozenset[str] | None:
+        sent = self.headers.get(name.lower())
+        if sent is None:
+            return None
+        # A shell easily eats the quotes. An empty header is refused, or an unset variable would lift the condition.
+        tags = [f'"{tag}"' if _BARE_ETAG.fullmatch(tag) else tag for tag in map(str.strip, sent.split(","))]
+        if not all(tag == ANY or _ETAG.fullmatch(tag) for tag in tags):
+            raise Invalid(name, "must be an ETag that you read, or `*`.", "debe ser un ETag que hayas leído, o `*`.")
+        return frozenset(tags)
+
+    def _is_utf_8(self, text: str, data: bytes) -> bool:
+        # The gateway puts U+FFFD for each byte that it cannot decode, which changes the body's length.
+        if "\ufffd" in text and self.headers.get("content-length") != str(len(data)):
+            return False
+        try:
+            data.decode()
+        except UnicodeDecodeError:
+            return False
+        return True
+
+
+def _percent_decoded(user: str) -> str:
+    with suppress(UnicodeError):
+        if _PERCENT_ENCODED.fullmatch(user):
+            return unquote(user, errors="strict")
+    raise Invalid(ACTING_FOR, "must be one percent-encoded user id.", "debe ser un id de usuario con escapes %.")
+
+
+def _repeated(name: str) -> Invalid:
+    return Invalid(name[:100], "is given more than once.", "aparece más de una vez.")
+
+
+def _refuse_repeats(pairs: list[tuple[str, object]]) -> None:
+    """JSON parsers differ on which of two equal keys wins, so whoever checked the body may have read the other."""
+    seen: set[str] = set()
+    for name, _ in pairs:
+        if name in seen:
+            raise _repeated(name)
+        seen.add(name)
+
+
+_WITHOUT_REPEATS = json.JSONDecoder(object_pairs_hook=_refuse_repeats, parse_int=str)
+
+
+def _checked(kind: Any, value: str, name: str) -> Any:
+    try:
+        return validator(kind).validate_python(value)
+    except ValidationError as error:
+        raise invalid_from(error, name) from None

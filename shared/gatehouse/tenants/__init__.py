@@ -1,1 +1,0 @@
-"""The tenant's head and its subscription, which every request reads."""

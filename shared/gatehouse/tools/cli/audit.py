@@ -1,0 +1,92 @@
+"""`gatehouse audit`."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from gatehouse.api.audit import AuditEntry
+from gatehouse.api.enums import Entity
+from gatehouse.client import Gatehouse
+from gatehouse.tools.cli import options, output
+from gatehouse.tools.cli.connection import on_stack
+
+# Spreadsheets in East Asian locales take the full-width forms too.
+_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+# Scripts read these by position, so any other field goes after them.
+_FIRST_COLUMNS = "id,at,actor,actor_role,tenant,entity,entity_id,action,before,after,ip,user_agent"
+_COLUMNS = list(dict.fromkeys([*_FIRST_COLUMNS.split(","), *AuditEntry.model_fields]))
+_ENTITIES = [entity.value for entity in Entity]
+
+
+def _bound(_context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    return None if text is None else options.a_time(text, option.name == "until").isoformat()
+
+
+def _action(_context: click.Context, _option: click.Parameter, name: str | None) -> str | None:
+    entity, _, verb = (name or "").partition(".")
+    if name is not None and not (verb and entity in _ENTITIES):
+        raise click.BadParameter(f"write it like permissions.saved, starting with one of {', '.join(_ENTITIES)}.")
+    return name
+
+
+@click.command()
+@click.option("--tenant", "-t", type=options.an_id, metavar="ID", help="Without it, the platform's trail.")
+@click.option("--entity", type=click.Choice(_ENTITIES))
+@click.option("--entity-id", metavar="ID", help="Only what was done to this role, member, plan and so on.")
+@click.option("--actor", metavar="SUBJECT")
+@click.option("--action", callback=_action, metavar="NAME", help="Such as permissions.saved.")
+@click.option("--since", callback=_bound, metavar="TIME", help="A date or a time, in UTC unless it says otherwise.")
+@click.option("--until", callback=_bound, metavar="TIME", help="Inclusive.")
+@options.limit
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV that is safe to open in a spreadsheet.")
+@click.option("--output", "-o", "file", type=options.FILE, help="Write the CSV here, marked as UTF-8 for Excel.")
+@on_stack
+def audit(
+    client: Gatehouse, as_json: bool, as_csv: bool, file: Path | None, limit: int | None, **filters: str | None
+) -> None:
+    """List who changed what, newest first."""
+    if as_json and (as_csv or file):
+        raise click.UsageError("--json cannot go with --csv or --output.")
+    entries = options.listing(client.read_audit, limit, not (as_json or as_csv or file), **filters)
+    if file:
+        output.write_file(file, _csv(entries), "utf-8-sig")
+        output.note(f"Wrote {output.counted(len(entries), 'row')} to {file}.")
+    elif as_csv:
+        click.echo(_csv(entries).encode(), nl=False)
+    elif as_json:
+        output.as_json(entries)
+    elif entries:
+        output.table(["at", "actor", "as", "action", "on", "actor name"], map(_row, entries))
+    else:
+        output.say("No entries match.")
+
+
+def _row(entry: AuditEntry) -> list[object]:
+    return [output.moment(entry.at), entry.actor, entry.actor_role, entry.action, entry.entity_id, entry.actor_name]
+
+
+def _csv(entries: Iterable[AuditEntry]) -> str:
+    text = io.StringIO()
+    # Quoted, a cell stays whole where the spreadsheet splits at semicolons.
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
+    writer.writerow(_COLUMNS)
+    for entry in entries:
+        fields = entry.model_dump(mode="json")
+        writer.writerow(_cell(fields[name]) for name in _COLUMNS)
+    return text.getvalue()
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    text = output.plain(value) if isinstance(value, str) else _json(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _json(value: object) -> str:
+    readable = json.dumps(value, ensure_ascii=False)
+    return readable if output.plain(readable) == readable else json.dumps(value)

@@ -1,0 +1,65 @@
+"""`gatehouse invite`."""
+
+from collections.abc import Sequence
+
+import click
+
+from gatehouse.api import bounds
+from gatehouse.api.invitations import InvitationReply
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import NoAnswer
+from gatehouse.tools.cli import connection, options, output
+from gatehouse.tools.cli.connection import on_stack
+
+
+@click.group()
+def invite() -> None:
+    """Invite someone to a tenant, and list or withdraw invitations."""
+
+
+@invite.command()
+@options.tenant
+@click.option(
+    "--role", "roles", multiple=True, required=True, type=options.an_id, metavar="ID", help="May be repeated."
+)
+@click.option("--email", help="For your own records. Gatehouse sends nothing.")
+@click.option("--name", help="What to call the member.")
+@click.option(
+    "--days", type=click.IntRange(1, bounds.MAX_INVITATION_DAYS), default=bounds.INVITATION_DAYS, show_default=True
+)
+@on_stack
+def create(
+    client: Gatehouse, as_json: bool, tenant: str, roles: Sequence[str], email: str | None, name: str | None, days: int
+) -> None:
+    """Print a new invitation's token. Whoever has it can join."""
+    try:
+        made = connection.once(client).invite(tenant, roles=roles, email=email, name=name, expires_in_days=days)
+    except NoAnswer as error:
+        raise NoAnswer(f"{error} If `gatehouse invite list` shows the invitation, withdraw it.") from None
+    output.note(f"Invitation {made.id} lasts until {output.moment(made.expires_at)}. Its token is shown this once.")
+    output.result(made, as_json, made.token)
+
+
+@invite.command("list")
+@options.tenant
+@options.limit
+@on_stack
+def list_invitations(client: Gatehouse, as_json: bool, tenant: str, limit: int | None) -> None:
+    """List the invitations that are still open."""
+    found = options.listing(client.list_invitations, limit, not as_json, tenant=tenant)
+    headings = ["id", "roles", "email", "invited by", "expires", "name"]
+    output.listed(found, as_json, headings, _row, "No invitation is open.")
+
+
+@invite.command()
+@click.argument("invitation", type=options.an_id)
+@options.tenant
+@on_stack
+def withdraw(client: Gatehouse, as_json: bool, tenant: str, invitation: str) -> None:
+    """Withdraw an invitation, by its id."""
+    client.withdraw_invitation(tenant, invitation)
+    output.result({"withdrawn": invitation}, as_json, f"Invitation {invitation} was withdrawn.")
+
+
+def _row(one: InvitationReply) -> list[object]:
+    return [one.id, list(one.roles), one.email, one.invited_by, output.moment(one.expires_at), one.name]

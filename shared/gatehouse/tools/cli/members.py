@@ -1,0 +1,155 @@
+"""`gatehouse members`."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import click
+
+from gatehouse.api.enums import Entity
+from gatehouse.api.members import MemberReply
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput
+from gatehouse.tools.cli import conditional_write, options, output
+from gatehouse.tools.cli.conditional_write import Editable
+from gatehouse.tools.cli.connection import on_stack
+
+_user = click.argument("user", metavar="SUBJECT")
+_name = click.option("--name", help="What to call them.")
+_until = click.option(
+    "--until", multiple=True, metavar="ROLE=TIME", callback=options.pairs, help="When a role runs out, or `never`."
+)
+_roles = partial(click.option, multiple=True, type=options.an_id, metavar="ID")
+
+
+@click.group()
+def members() -> None:
+    """List, show, add, change and remove a tenant's members."""
+
+
+@members.command("list")
+@options.tenant
+@options.search
+@click.option("--role", type=options.an_id, metavar="ID", help="Only those who hold it.")
+@click.option("--active/--inactive", default=None, help="Only those who are.")
+@options.limit
+@on_stack
+def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | bool | None) -> None:
+    """List a tenant's members."""
+    found = options.listing(client.list_members, limit, not as_json, **filters)
+    headings = ["member", "active", "roles", "name"]
+    output.listed(found, as_json, headings, lambda one: [one.id, one.active, _held(one), one.name], "No members match.")
+
+
+@members.command()
+@_user
+@options.tenant
+@on_stack
+def show(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
+    """Show a member and their roles."""
+    member = client.read_member(tenant, user)
+    if as_json:
+        output.as_json(member)
+    else:
+        output.facts(
+            [("Member", member.id), ("Name", member.name), ("Active", member.active), ("Roles", _held(member))]
+        )
+
+
+@members.command()
+@_user
+@options.tenant
+@_roles("--role", "roles", required=True, help="May be repeated.")
+@_until
+@_name
+@on_stack
+def add(
+    client: Gatehouse,
+    as_json: bool,
+    tenant: str,
+    user: str,
+    roles: Sequence[str],
+    until: Mapping[str, str],
+    name: str | None,
+) -> None:
+    """Add a member. It never replaces one."""
+    wanted: dict[str, Any] = {"roles": list(dict.fromkeys(roles)), "name": name, "active": True}
+    wanted["roles_until"] = _expiries(client, {}, until, roles)
+    thing = _thing(client, tenant, user)
+    found = thing.find()
+    # Any other member who is there makes the stack refuse.
+    same = found if found and not conditional_write.differing(found, wanted) else None
+    after = thing.set(same, wanted, lambda still: client.save_member(tenant, user, **wanted, **still))
+    output.result(after, as_json, conditional_write.outcome(thing.title, same, after))
+
+
+@members.command("set")
+@_user
+@options.tenant
+@_roles("--role", "only", help="Replace their roles with these.")
+@_roles("--add-role", "added")
+@_roles("--remove-role", "removed")
+@_until
+@_name
+@click.option("--no-name", is_flag=True, help="Clear the name.")
+@click.option("--activate/--deactivate", "active", default=None, help="An inactive member keeps their roles.")
+@on_stack
+def set_member(
+    client: Gatehouse,
+    as_json: bool,
+    tenant: str,
+    user: str,
+    only: Sequence[str],
+    added: Sequence[str],
+    removed: Sequence[str],
+    until: Mapping[str, str],
+    no_name: bool,
+    **fields: object,
+) -> None:
+    """Change a member's roles, their expiry or name, or deactivate them."""
+    if both := {*only, *added} & {*removed}:
+        raise click.UsageError(f"The role {min(both)} is both given and removed.")
+    given = {"roles": only or added or removed or None, "roles_until": until or None}
+    wanted = options.to_change({**fields, **given}, name=no_name)
+    thing = _thing(client, tenant, user)
+    before = thing.read()
+    for role in sorted({*removed} - {*before.roles}):
+        # A misspelt role is not held either.
+        client.read_role(tenant, role)
+    roles = [role for role in dict.fromkeys([*(only or before.roles), *added]) if role not in removed]
+    wanted["roles"] = list(before.roles) if {*roles} == {*before.roles} else roles
+    if until:
+        wanted["roles_until"] = _expiries(client, before.model_dump(mode="json")["roles_until"], until, roles)
+    changed = conditional_write.differing(before, wanted)
+    after = thing.set(before, changed, lambda still: client.update_member(tenant, user, **changed, **still))
+    output.result(after, as_json, conditional_write.outcome(thing.title, before, after))
+
+
+@members.command()
+@_user
+@options.tenant
+@on_stack
+def remove(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
+    """Remove a member."""
+    _thing(client, tenant, user).remove(lambda still: client.delete_member(tenant, user, **still), as_json)
+
+
+def _thing(client: Gatehouse, tenant: str, user: str) -> Editable[MemberReply]:
+    read = partial(client.read_member, tenant, user)
+    return Editable(
+        client, tenant, f"Member {user}", read, lambda one: (one.entity, one.entity_id) == (Entity.MEMBER, user)
+    )
+
+
+def _expiries(
+    client: Gatehouse, had: Mapping[str, str], given: Mapping[str, str], roles: Sequence[str]
+) -> dict[str, str]:
+    for role in given.keys() - {*roles}:
+        raise BadInput(f"--until names the role {role}, which the member would not have.")
+    ends = {role: options.ending(text, client.clock) for role, text in given.items()}
+    return {role: end for role, end in {**had, **ends}.items() if end and role in roles}
+
+
+def _held(member: MemberReply) -> list[str]:
+    ends = {role: f" (until {output.moment(end)})" for role, end in member.roles_until.items()}
+    return [role + ends.get(role, "") for role in member.roles]

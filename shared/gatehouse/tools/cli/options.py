@@ -1,0 +1,92 @@
+"""Kinds of option that several commands share."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import UTC, date, datetime, time
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from gatehouse.api import bounds
+from gatehouse.api.clock import Clock, from_datetime, rfc3339
+from gatehouse.api.fields import Id, validator
+from gatehouse.client.errors import BadInput
+from gatehouse.tools.cli import output
+
+T = TypeVar("T")
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def an_id(text: str) -> str:
+    """Ids go into paths, so they are checked before they are sent."""
+    if not validator(Id).isinstance_python(output.plain(text)):
+        raise click.BadParameter("an id is 1 to 64 letters, digits, `_` or `-`.")
+    return text
+
+
+def a_time(text: str, at_days_end: bool) -> datetime:
+    """A date stands for the whole of its day."""
+    try:
+        if len(text) <= len("2030-01-31"):
+            moment = datetime.combine(date.fromisoformat(text), time.max if at_days_end else time.min)
+        else:
+            moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter("write it like 2030-01-31 or 2030-01-31T09:00:00Z.") from None
+    return moment.replace(tzinfo=moment.tzinfo or UTC)
+
+
+def ending(text: str, clock: Clock) -> str | None:
+    """An --until as the API spells it. None is never."""
+    if text == "never":
+        return None
+    try:
+        end = from_datetime(a_time(text, at_days_end=True).replace(microsecond=0))
+        spelled = rfc3339(end)
+    except (click.BadParameter, OverflowError, ValueError):
+        raise BadInput(f"--until must be like 2030-01-31, 2030-01-31T09:00:00Z or never, not `{text}`.") from None
+    if end <= clock.now():
+        raise BadInput(f"--until {text} is in the past.")
+    return spelled
+
+
+def pairs(_context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if malformed := [pair for pair in given if "=" not in pair]:
+        raise click.BadParameter(f"{malformed[0]} is not of the form {option.metavar}.")
+    return dict(pair.split("=", 1) for pair in given)
+
+
+def to_change(fields: Mapping[str, object], **cleared: bool) -> dict[str, Any]:
+    """The fields whose options were given, and None for each that a --no-FIELD clears."""
+    wanted: dict[str, Any] = {name: value for name, value in fields.items() if value is not None}
+    for name in filter(cleared.get, cleared):
+        if name in wanted:
+            raise click.UsageError(f"--{name} cannot go with --no-{name}.")
+        wanted[name] = None
+    if not wanted:
+        raise click.UsageError("Say what to change. --help lists the options.")
+    return wanted
+
+
+tenant = click.option("--tenant", "-t", type=an_id, required=True, metavar="ID", help="The tenant.")
+search = click.option("--search", "-q", "q", metavar="TEXT", help="Part of a name or an id.")
+dry_run = click.option("--dry-run", is_flag=True, help="Report what would happen, and change nothing.")
+limit = click.option(
+    "--limit",
+    type=click.IntRange(1),
+    metavar="N",
+    help=f"At most this many. By default a table has {bounds.DEFAULT_PAGE}, and other formats have all.",
+)
+
+
+def listing(each: Callable[..., Iterator[T]], most: int | None, for_table: bool, **filters: object) -> list[T]:
+    """A list as far as --limit goes. Says so if that leaves any out."""
+    most = most or (bounds.DEFAULT_PAGE if for_table else None)
+    wanted = most and most + 1
+    given = {name: value for name, value in filters.items() if value not in (None, "")}
+    found = list(islice(each(limit=min(wanted or bounds.MAX_PAGE, bounds.MAX_PAGE), **given), wanted))
+    if len(found) == wanted:
+        output.note(f"These are the first {most:,}. Raise --limit for more.")
+    return found[:most]

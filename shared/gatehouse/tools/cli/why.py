@@ -1,0 +1,45 @@
+"""`gatehouse why`."""
+
+import click
+
+from gatehouse.api.grants import VIEW
+from gatehouse.api.why import Explanation
+from gatehouse.client import Gatehouse
+from gatehouse.tools.cli import exit_codes, options, output
+from gatehouse.tools.cli.connection import on_stack
+
+
+@click.command()
+@options.tenant
+@click.option("--user", "-u", metavar="SUBJECT", help="The user. By default the token's own.")
+@click.option("--role", metavar="ID", help="A role, instead of a user.")
+@click.option("--resource", "-r", metavar="ID", help="Such as sales.invoices.")
+@click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
+@click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
+@on_stack
+def why(client: Gatehouse, as_json: bool, tenant: str, action: str, **question: str | None) -> None:
+    """Explain why someone may or may not. Exits 1 if they may not."""
+    if bool(question["resource"]) == bool(question["route"]):
+        raise click.UsageError("Give either --resource or --route.")
+    # An empty variable in a script must not turn into a question about the caller.
+    if "" in (action, *question.values()):
+        raise click.UsageError("An option's value is empty.")
+    answer = client.explain(tenant, action=action, **question)
+    if as_json:
+        output.as_json(answer)
+    else:
+        who = f"role {question['role']}" if question["role"] else question["user"] or "you"
+        _show(answer, who, answer.resource or question["route"])
+    exit_codes.no_if(not answer.decision)
+
+
+def _show(answer: Explanation, who: str, what: str | None) -> None:
+    if answer.decision:
+        output.say(f"Allowed: {who} may {answer.action} {what} (source: {answer.source}).")
+        return
+    output.say(f"Denied: {who} may not {answer.action} {what}.")
+    output.say()
+    output.table(["reason", "source", "meaning"], ((one.code, one.source, one.message) for one in answer.reasons))
+    if answer.remedies:
+        output.say()
+        output.table(["remedy", "how"], ((remedy.kind, remedy.message) for remedy in answer.remedies))

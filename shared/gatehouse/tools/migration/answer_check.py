@@ -1,0 +1,63 @@
+"""Putting the old system's own questions to the stack. It is the one check that does not rest on the source."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
+
+from gatehouse.api import bounds
+from gatehouse.api.enums import Status
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import NotFound
+from gatehouse.server.storage.table import chunks
+from gatehouse.tools.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
+from gatehouse.tools.migration.progress import Pace
+from gatehouse.tools.migration.source.derived_ids import some
+from gatehouse.tools.migration.source.question_file import AnsweredQuestion
+
+
+def compare(client: Gatehouse, questions: Sequence[AnsweredQuestion], pace: Pace, done: Verified) -> None:
+    """They are asked as an application would ask, so a tenant's subscription counts."""
+    by_tenant = defaultdict(list)
+    for question in questions:
+        by_tenant[question.tenant].append(question)
+    batches = [batch for some in by_tenant.values() for batch in chunks(some, bounds.MAX_EVALUATIONS)]
+    mismatches = chain(*pace.each(partial(_ask, client), batches, "Asking the questions"))
+    done.findings += [Finding([one], [one.user] if one.user else ()) for one in dict.fromkeys(mismatches)]
+    done.questions = len(questions)
+    done.notes += _notes(client, questions)
+    differing = {one.tenant for found in done.findings for one in found.mismatches if one.aspect is Aspect.ANSWER}
+    if limited := [tenant for tenant in differing if client.read_tenant(tenant).status is not Status.ACTIVE]:
+        done.notes.append(
+            f"The subscription may explain the answers of {some(limited)}: grace allows only the action named `view`, "
+            "and suspension nothing."
+        )
+
+
+def _ask(client: Gatehouse, batch: Sequence[AnsweredQuestion]) -> list[Mismatch]:
+    tenant = batch[0].tenant
+    try:
+        decisions = client.check_many(tenant, [(one.user, one.action, one.resource) for one in batch])
+    except NotFound:
+        return [Mismatch(tenant, Aspect.TENANT, "in the answers", "not imported")]
+    return [
+        Mismatch(
+            tenant, Aspect.ANSWER, VERDICTS[one.allowed], VERDICTS[not one.allowed], one.resource, one.action, one.user
+        )
+        for one, decision in zip(batch, decisions, strict=True)
+        if decision.allowed != one.allowed
+    ]
+
+
+def _notes(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> Iterator[str]:
+    """A misspelled name is denied too, and so would agree with a denial for the wrong reason."""
+    known = {
+        (one.id, action) for module in client.list_modules() for one in module.resources() for action in one.actions
+    }
+    if strange := [one for one in questions if (one.resource, one.action) not in known]:
+        yield (
+            f"{len(strange):,} question(s) name what the catalog lacks, such as {strange[0].action} on "
+            f"{strange[0].resource}, and can only be denied."
+        )
+    if not any(one.allowed for one in questions):
+        yield "No answer in the file is a yes, so an empty stack would agree with it too."

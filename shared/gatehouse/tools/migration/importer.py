@@ -1,0 +1,204 @@
+"""The import: look at everything first, then write only what differs. Running it again finishes it."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import NamedTuple, TypeVar
+
+from gatehouse.api.enums import Entity, Status
+from gatehouse.api.imports import ImportState, MigratedTenant, Piece
+from gatehouse.api.plans import DraftInput
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput
+from gatehouse.tools.migration import (
+    catalog_and_plans,
+    defaults,
+    existing_tenants,
+    piece_order,
+    plan_ownership,
+    published_versions,
+    subscriptions,
+    target_tenant,
+    translation,
+)
+from gatehouse.tools.migration.piece_order import TenantState
+from gatehouse.tools.migration.plan_publisher import Publication
+from gatehouse.tools.migration.progress import Pace
+from gatehouse.tools.migration.source.model import SourceData, naturally
+from gatehouse.tools.migration.summary import Omissions
+from gatehouse.tools.migration.target_tenant import Footing
+
+T = TypeVar("T")
+
+
+class Verb(StrEnum):
+    ADDED = "added"
+    CHANGED = "changed"
+    REMOVED = "removed"
+
+
+@dataclass(frozen=True, slots=True)
+class ImportChange:
+    tenant: str
+    entity: Entity
+    change: Verb
+    id: str
+    name: str | None
+
+
+@dataclass
+class Imported:
+    dry_run: bool
+    not_read: Omissions
+    modules_saved: int = 0
+    plans_published: dict[str, int] = field(default_factory=dict)
+    tenants_created: list[str] = field(default_factory=list)
+    tenants_updated: list[str] = field(default_factory=list)
+    tenants_unchanged: list[str] = field(default_factory=list)
+    # These are on plan templates, so the stack is where their access is kept now.
+    tenants_skipped: list[str] = field(default_factory=list)
+    roles_changed: int = 0
+    members_changed: int = 0
+    # In the tenants that were there already.
+    changes: list[ImportChange] = field(default_factory=list)
+    # By tenant, the active members beyond its plan's seats.
+    excess_seats: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+class _Changes(NamedTuple):
+    roles: int
+    members: int
+    named: list[ImportChange]
+
+
+class Import:
+    def __init__(
+        self, client: Gatehouse, source: SourceData, dry_run: bool, pace: Pace, adopted_plans: Collection[str] = ()
+    ) -> None:
+        self._client = client
+        self._source = source
+        self._pace = pace
+        self._adopted_plans = adopted_plans
+        self._plan_roles = defaults.PlanRoles(source)
+        self._done = Imported(dry_run, Omissions.of(source))
+        self._kept: dict[str, str] = {}
+        self._excess: dict[str, int] = {}
+
+    def run(self, tenants: Sequence[str], skip_flawed: bool = False) -> Imported:
+        source, done = self._source, self._done
+        states, taken = existing_tenants.states(
+            self._client, source, existing_tenants.chosen(source, tenants), self._pace
+        )
+        if taken and not skip_flawed:
+            raise BadInput(f"{len(taken):,} tenant(s) cannot be imported. Nothing was written.", sorted(taken.values()))
+        done.not_read.flawed.extend(taken.values())
+        done.not_read.tenants.extend(taken)
+        if not states and done.not_read.tenants:
+            raise BadInput("Every tenant is left out. Nothing was written.", done.not_read.flawed)
+        self._excess = {tenant: state.excess_seats for tenant, state in states.items() if state}
+        migrated = existing_tenants.migrated(self._client)
+        drafts, notes = defaults.drafts(source, self._plan_roles)
+        done.notes = [*source.notes, *notes, *_grace_notes(source), *existing_tenants.stray_notes(migrated, source)]
+        done.tenants_skipped = [tenant for tenant, state in states.items() if state and state.use_plan_templates]
+        pending = [tenant for tenant, state in states.items() if not (state and state.use_plan_templates)]
+        if pending or not done.tenants_skipped:
+            self._import_all({tenant: states[tenant] for tenant in pending}, drafts, migrated)
+        done.excess_seats = {tenant: self._excess[tenant] for tenant in states if self._excess.get(tenant)}
+        done.notes += [
+            f"Tenant {tenant} has {count:,} more active member(s) than its plan has seats. Nobody is left out, "
+            "but it can add nobody until it has more seats."
+            for tenant, count in done.excess_seats.items()
+        ]
+        return done
+
+    def _import_all(
+        self, states: Mapping[str, ImportState | None], drafts: Mapping[str, DraftInput], migrated: list[MigratedTenant]
+    ) -> None:
+        source, done, pending = self._source, self._done, list(states)
+        live = {tenant.plan for tenant in migrated if tenant.use_plan_templates}
+        finished = live - {source.tenants[tenant].plan for tenant in pending}
+        wanted = {plan: draft for plan, draft in drafts.items() if plan not in finished}
+        footings = self._lay_platform(wanted, live, {tenant.plan for tenant in migrated})
+
+        def step(tenant: str) -> _Changes | None:
+            return self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
+
+        for tenant, changes in zip(pending, self._pace.each(step, pending, "Importing tenants"), strict=True):
+            if changes is None:
+                done.tenants_unchanged.append(tenant)
+                continue
+            (done.tenants_updated if states[tenant] else done.tenants_created).append(tenant)
+            done.roles_changed += changes.roles
+            done.members_changed += changes.members
+            done.changes += changes.named
+        done.notes += [self._kept[tenant] for tenant in pending if tenant in self._kept]
+
+    def _lay_platform(
+        self, drafts: Mapping[str, DraftInput], live: Collection[str], used: Collection[str]
+    ) -> dict[str, Footing]:
+        client, done = self._client, self._done
+        catalog = catalog_and_plans.merge_catalog(client, translation.modules(self._source))
+        footings, publications = {}, []
+        for plan, draft in drafts.items():
+            if found := catalog_and_plans.find_version(client, catalog, plan, draft, plan in live):
+                footings[plan] = Footing(found.version, set(found.entitlements), found.defaults)
+                continue
+            publications.append(self._publication(plan, draft, used))
+        done.modules_saved = len(catalog.unsaved)
+        for module in self._pace.track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
+            catalog_and_plans.save_module(client, module, catalog.seen.get(module.id))
+        for publication in self._pace.track(publications, "Publishing plans"):
+            plan, version = publication.plan, publication.next_version if done.dry_run else publication.publish()
+            done.plans_published[plan] = version
+            footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
+        return footings
+
+    def _publication(self, plan: str, draft: DraftInput, used: Collection[str]) -> Publication:
+        client, latest = self._client, published_versions.latest_version(self._client, plan)
+        if latest and plan not in self._adopted_plans and (maker := plan_ownership.maker(client, plan, used)):
+            raise BadInput(
+                f"The stack has a plan {plan} already, which {maker} made and no import did. Give the source's another "
+                f"id under [plans] in the mapping, or publish over it with --adopt-plan {plan}. Nothing was written."
+            )
+        publication = Publication(plan_ownership.signed(client), plan, catalog_and_plans.with_limits_of(latest, draft))
+        if other := publication.other_draft():
+            raise BadInput(
+                f"Plan {plan} has an unpublished draft: {other}. Publish or discard it. Nothing was written."
+            )
+        return publication
+
+    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> _Changes | None:
+        old = existing_tenants.stored(self._client, state) if state else TenantState()
+        new = target_tenant.wanted(self._source, tenant, footing, self._plan_roles, state)
+        if state and new.subscription and (note := subscriptions.why_kept(self._client, state, new.subscription)):
+            self._kept[tenant], new = note, replace(new, subscription=None)
+        pieces = piece_order.pieces(old, new, footing.entitled)
+        if not pieces and not (state and state.unfinished):
+            return None
+        if not self._done.dry_run:
+            # An empty piece tells the stack that nothing more is coming.
+            for piece in pieces or [Piece()]:
+                self._excess[tenant] = self._client.import_piece(tenant, **dict(piece)).excess_seats
+        roles = [
+            ImportChange(tenant, Entity.ROLE, verb, key, r.label) for verb, key, r in _differing(old.roles, new.roles)
+        ]
+        members = [
+            ImportChange(tenant, Entity.MEMBER, verb, key, m.name)
+            for verb, key, m in _differing(old.members, new.members)
+        ]
+        return _Changes(len(roles), len(members), roles + members if state else [])
+
+
+def _differing(old: Mapping[str, T], new: Mapping[str, T]) -> Iterator[tuple[Verb, str, T]]:
+    for key in sorted({*old, *new}, key=naturally):
+        if key not in new:
+            yield Verb.REMOVED, key, old[key]
+        elif old.get(key) != new[key]:
+            yield Verb.CHANGED if key in old else Verb.ADDED, key, new[key]
+
+
+def _grace_notes(source: SourceData) -> list[str]:
+    count = sum(row.status is Status.GRACE for row in source.tenants.values())
+    note = f"{count:,} tenant(s) are in grace, which is read-only unless the stack's GraceMode is `full`."
+    return [note] if count else []

@@ -1,0 +1,162 @@
+"""A folder with one export for each table."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+from gatehouse.tools.migration.source import workbook
+from gatehouse.tools.migration.source.cells import are_flags
+from gatehouse.tools.migration.source.delimited import DELIMITERS, Delimited
+from gatehouse.tools.migration.source.mapping import SourceMapping
+from gatehouse.tools.migration.source.sheets import Column, Line, Reader, Sheet, Unreadable, lacking, places
+from gatehouse.tools.text_files import WINDOWS, encoding_of
+
+_WORKBOOKS = (".xlsx", ".xlsm")
+_OTHER_WORKBOOKS = (".xls", ".ods", ".numbers")
+_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
+# Database tools add the schema and the time to a table's name, and browsers a number.
+_DECORATED = r"(?:\w+\.)?{}(?:[ _.-]export)?(?:[ _.-]*\(\d+\)|[ _.-]+\d[\d TZ_.:-]*)?"
+_TITLE_LINES = 50
+_TITLE_CHARACTERS = 1_000_000
+_SAMPLED_ROWS = 1_000
+
+_Rows = Iterator[tuple[int, list[str]]]
+
+
+class _Header(NamedTuple):
+    line: int
+    delimiter: str
+    names: list[str]
+
+
+class Folder(Reader):
+    def __init__(self, files: Iterable[Path], mapping: SourceMapping) -> None:
+        self.notes = []
+        # The others are an open workbook's lock, and what macOS leaves on a memory stick.
+        self._files = sorted(file for file in files if not file.name.startswith(("~$", "._")))
+        self._mapping = mapping
+
+    def has(self, table: str) -> bool:
+        return bool(self._exports(table))
+
+    def place(self, table: str) -> str:
+        return next((file.name for file in self._exports(table)), f"{table}.csv")
+
+    def others(self, tables: Collection[str]) -> list[str]:
+        read = {file for table in tables for file in self._exports(table)}
+        return [file.name for file in self._files if file not in read and file.suffix.lower() in (*_SUFFIXES, ".xls")]
+
+    def open(self, table: str, columns: Sequence[Column]) -> Sheet:
+        exports = self._exports(table)
+        if not exports:
+            raise Unreadable("is missing. Export the table, or give its name under [tables] in the mapping.")
+        if len(exports) > 1:
+            raise Unreadable(f"and {exports[1].name} could both be the table. Keep one.")
+        return self.open_file(exports[0], columns)
+
+    def open_file(self, file: Path, columns: Sequence[Column]) -> Sheet:
+        if file.suffix.lower() in _OTHER_WORKBOOKS:
+            raise Unreadable("is in a format that cannot be read. Save it as .xlsx or CSV.")
+        try:
+            header, rows = (self._workbook if file.suffix.lower() in _WORKBOOKS else self._text)(file, columns)
+        except OSError as error:
+            raise Unreadable(f"cannot be read: {error.strerror}.") from None
+        except UnicodeError:
+            raise Unreadable("is not text in any one encoding. Export it again as UTF-8.") from None
+        wanted, filled = places(columns, header.names, header.line), _filled(rows, header)
+        sample = list(islice(filled, _SAMPLED_ROWS))
+        flags = {
+            name
+            for place, name in enumerate(header.names)
+            if place not in wanted and are_flags(cells[place] for _, cells in sample if place < len(cells))
+        }
+        return Sheet(header.line, header.names, flags, _lines(chain(sample, filled), header, wanted))
+
+    def _exports(self, table: str) -> list[Path]:
+        for suffixes in (_SUFFIXES, _OTHER_WORKBOOKS):
+            files = [file for file in self._files if file.suffix.lower() in suffixes]
+            for pattern in (re.escape(table), _DECORATED.format(re.escape(table))):
+                if found := [file for file in files if re.fullmatch(pattern, file.stem, re.IGNORECASE)]:
+                    return found
+        return []
+
+    def _workbook(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
+        rows, others = workbook.read(file)
+        if others:
+            self.notes.append(f"Of {file.name}, only the first sheet is read, and not {', '.join(others)}.")
+        header = _best((_Header(n, "", _names(row)) for n, row in enumerate(rows[:_TITLE_LINES], 1)), columns)
+        return header, enumerate(rows[header.line :], header.line + 1)
+
+    def _text(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
+        text = self._decoded(file)
+        start = islice(io.StringIO(text[:_TITLE_CHARACTERS], newline=""), _TITLE_LINES)
+        csv.field_size_limit(_TITLE_CHARACTERS)
+        candidates = (
+            _Header(number, mark, _names(next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])))
+            for number, line in enumerate(start, 1)
+            for mark in DELIMITERS
+        )
+        header = _best(candidates, columns)
+        delimited = Delimited(text, header.delimiter, header.line, self._mapping.quoting)
+        if delimited.note:
+            self.notes.append(f"{file.name} {delimited.note}")
+        return header, delimited.rows()
+
+    def _decoded(self, file: Path) -> str:
+        data = file.read_bytes()
+        encoding = encoding_of(data, self._mapping.encoding)
+        if encoding == WINDOWS and not self._mapping.encoding:
+            self.notes.append(f"{file.name} is read as Windows-1252. If it is not, set `encoding` in the mapping.")
+        # Bytes that do not decode matter only in a cell that is used.
+        return data.decode(encoding, errors="surrogateescape")
+
+
+def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:
+    """The line, and the delimiter, that give the most of the wanted columns."""
+    wanted = {column.name.lower() for column in columns}
+
+    def shortfall(header: _Header) -> tuple[int, int]:
+        return len(lacking(columns, header.names)), len(wanted.difference(header.names))
+
+    def respelled(header: _Header) -> _Header:
+        """A report's `Id Plan` is `id_plan`."""
+        joined = {name: _joined(name) for name in header.names if name not in wanted}
+        return header._replace(names=[joined[name] if joined.get(name) in wanted else name for name in header.names])
+
+    best = min(map(respelled, candidates), key=shortfall, default=_Header(0, ",", []))
+    if wanted.isdisjoint(best.names):
+        raise Unreadable(f"has no header row with {', '.join(lacking(columns, []))}. Export it with its column names.")
+    return best
+
+
+def _names(cells: Sequence[str]) -> list[str]:
+    return [cell.strip().strip("\ufeff`'\"").lower() for cell in cells]
+
+
+def _joined(name: str) -> str:
+    return re.sub("[ -]", "_", name)
+
+
+def _filled(rows: _Rows, header: _Header) -> _Rows:
+    plain = [_joined(name) for name in header.names]
+    first = plain[0].partition("_")[0]
+    for line, cells in rows:
+        # Exports that were joined together repeat their header.
+        repeated = cells and first in cells[0].lower() and list(map(_joined, _names(cells))) == plain
+        # The end mark is DOS's, and the fence is from a pasted message.
+        if "".join(cells).strip().strip("\x1a`") and not repeated:
+            yield line, cells
+
+
+def _lines(rows: _Rows, header: _Header, wanted: Sequence[int | None]) -> Iterator[Line]:
+    width, full = max(number for number, name in enumerate(header.names, 1) if name), len(header.names)
+    for line, cells in rows:
+        flaw = None
+        if len(cells) < width or (len(cells) > full and "".join(cells[full:]).strip()):
+            flaw = f"has {len(cells)} cell(s), and the header has {width}. Check its quotes and delimiters."
+            cells += [""] * width
+        yield line, ["" if place is None else cells[place] for place in wanted], flaw

@@ -1,8 +1,0 @@
-import pytest
-
-from tests.cli.terminal import Terminal
-
-
-@pytest.fixture
-def gatehouse(world, monkeypatch):
-    return Terminal(world.system, monkeypatch)
