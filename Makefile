@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev example test test-slow test-moto test-lowest soak bench lint format openapi install
+.PHONY: dev example test test-slow test-moto test-lowest soak bench lint format openapi install install-light
 
 # The order of a set can decide that of a function's calls, and so which history a seed gives.
 test test-slow test-moto soak: export PYTHONHASHSEED = 0
@@ -51,6 +51,15 @@ openapi: .venv/local
 	$(BIN)/gatehouse openapi > docs/openapi.json
 
 install: .venv/dev
+
+# The light distribution by itself, from a wheel and from the last commit. A slow test makes a check with each.
+install-light: .venv/dev
+	rm -rf .venv/light
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir .venv/light ./shared
+	$(PYTHON) -m venv --without-pip .venv/light/wheel .venv/light/git
+	$(BIN)/pip --python .venv/light/wheel install --quiet --constraint constraints.txt .venv/light/*.whl
+	$(BIN)/pip --python .venv/light/git install --quiet --constraint constraints.txt \
+		'gatehouse-client @ git+file://$(CURDIR)#subdirectory=shared'
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gatehouse needs Python 3.11 or newer: make PYTHON=...")'

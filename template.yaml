@@ -1110,6 +1110,9 @@ Resources:
         FinishRun:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/finish"}
+        HandBackRun:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/runs/{run}/hand-back"}
 
   RunSetupFunction:
     Type: AWS::Serverless::Function

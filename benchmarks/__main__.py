@@ -7,8 +7,8 @@ import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from benchmarks import capacity, cold_start, cost, decision, finding, handlers, in_process, rollout, sweeps
-from gatehouse.server.telemetry import logger
+from benchmarks import capacity, cold_start, cost, decision, finding, handlers, in_process, rollout, sdk_import, sweeps
+from gatehouse.server.logs import logger
 from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.support.stack import Stack
 
@@ -19,6 +19,7 @@ USUAL = {
     "claim": handlers.claim,
     "growth": handlers.growth,
     "cold-start": cold_start.measure,
+    "import": sdk_import.measure,
     "capacity": capacity.measure,
     "cost": cost.measure,
 }

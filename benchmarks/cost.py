@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 
 from benchmarks import capacity
 from benchmarks.fixture import warm_function, world_on
-from gatehouse.server.telemetry import logger
+from gatehouse.server.logs import logger
 from gatehouse.tools.local import application
 
 CHECKS, TARGET = 2_000, 1.55

@@ -27,3 +27,9 @@ def report_progress(call: Call, run: Id, body: ProgressInput) -> Reported:
 def finish_run(call: Call, run: Id, body: FinishInput) -> RunReply:
     """End the run. One that was stopped, or that timed out, keeps its outcome."""
     return external.finish(call.runtime, external.open_run(call.runtime, call.caller, run), body).reply()
+
+
+@handler.route(routes.HAND_BACK_RUN, Callers.SIGNED_IN)
+def hand_back_run(call: Call, run: Id, body: StartInput) -> RunReply:
+    """Queue the run again, for a worker that will retry it. The gate decides again when it starts."""
+    return external.hand_back(call.runtime, external.open_run(call.runtime, call.caller, run), body).reply()

@@ -7,7 +7,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gatehouse.server.telemetry import logger
+from gatehouse.server.logs import logger
 from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.support import template
 from tests.support.clock import FakeClock

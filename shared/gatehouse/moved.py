@@ -176,7 +176,7 @@ MOVED = {
     "storage.*": "server.storage",
     "storage.connecting": "server.storage.dynamodb_client server.storage.item",
     "sweeps": "server.background.sweeps",
-    "telemetry": "server.telemetry",
+    "telemetry": "server.telemetry server.logs",
     "tenants.*": "server.decisions",
     "tenants.billing": "billing.events",
     "tenants.importing.*": "provisioning.importing",

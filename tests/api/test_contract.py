@@ -6,12 +6,14 @@ import pkgutil
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from enum import Enum
 from typing import get_args, get_origin, get_type_hints
 
 from pydantic import TypeAdapter
 
 from gatehouse import api
 from gatehouse.api import lock_models, locks, routes
+from gatehouse.api.choices import Choice
 from gatehouse.api.models import Page
 from gatehouse.client import Gatehouse
 from gatehouse.server.web.call import Reply
@@ -62,3 +64,13 @@ def test_a_class_name_has_one_meaning():
                 homes[node.name].append(re.sub(r".*/gatehouse/", "", str(path)))
     # One meaning, in each framework's adapter.
     assert {name for name, paths in homes.items() if len(paths) > 1} == {"Guard"}
+
+
+def test_no_reply_has_a_closed_list_of_values():
+    """A `Choice` takes a later release's value. A Literal or a plain enum would make the whole reply unreadable."""
+    enums = {name: shape for name, shape in MODELS.items() if issubclass(shape, Enum) and list(shape)}
+    for name, (_, gives) in TYPES.items():
+        schema = TypeAdapter(gives).json_schema(mode="serialization")
+        named = {title for title, found in schema.get("$defs", {}).items() if "enum" in found}
+        assert all(issubclass(enums[title], Choice) for title in named), name
+        assert len(re.findall("'enum':|'const':", str(schema))) == len(named), name

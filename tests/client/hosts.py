@@ -98,7 +98,12 @@ def django_site(patterns, is_async=False):
         ]
         # Without TIME_ZONE=None, Django would set the zone of the whole test process.
         settings.configure(
-            ROOT_URLCONF=_urls, MIDDLEWARE=middleware, ALLOWED_HOSTS=["*"], LOGGING_CONFIG=None, TIME_ZONE=None
+            ROOT_URLCONF=_urls,
+            MIDDLEWARE=middleware,
+            ALLOWED_HOSTS=["*"],
+            REST_FRAMEWORK={"UNAUTHENTICATED_USER": None},
+            LOGGING_CONFIG=None,
+            TIME_ZONE=None,
         )
         django.setup()
     _urls.urlpatterns = patterns

@@ -2,6 +2,7 @@
 
 import httpx
 import pytest
+from django.http import HttpRequest
 
 from gatehouse.api.problems import ProblemDocument
 from gatehouse.client import django as on_django
@@ -83,11 +84,11 @@ def test_a_missing_or_malformed_fence_tenant_or_record_is_named(start):
     assert host("editor", "GET", "/by-header", {"X-Tenant": "acme"}).status_code == 200
 
 
-def test_a_fault_of_the_application_is_logged_and_is_a_503_to_its_user(line, start, logs):
+def test_a_fault_of_the_application_is_logged_and_is_a_503_to_its_user(line, start, caplog):
     def unavailable(reply, cause):
         assert problem(reply) == (503, "unavailable") and reply.headers["retry-after"]
         assert URL not in reply.text and cause not in reply.text
-        [logged] = [entry["message"] for entry in logs() if reply.json()["request_id"] in entry["message"]]
+        [logged] = [message for message in caplog.messages if reply.json()["request_id"] in message]
         assert cause in logged
 
     unavailable(start("reader")("editor", "GET", "/acme/create"), "Only an admin")
@@ -145,4 +146,4 @@ def test_a_sync_view_is_refused_an_asyncio_client_at_once(line):
 def test_a_user_given_as_an_object_is_a_mistake_and_not_a_denial(line):
     view = on_django.Guard(line.blocking(), user=lambda _: object()).require("view", "sales")(lambda request: None)
     with pytest.raises(TypeError, match="user must be given by its id"):
-        view(None, tenant="acme")
+        view(HttpRequest(), tenant="acme")

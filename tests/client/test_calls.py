@@ -6,12 +6,15 @@ import pickle
 import re
 from datetime import UTC, datetime
 from urllib.parse import parse_qsl
+from uuid import UUID
 
+import httpx
 import pytest
 
 from gatehouse import client
 from gatehouse.client import Gatehouse
 from tests.support.requests import ROUTES, WORKERS, furnish
+from tests.support.running import register
 
 SERVED = {name: route for name, route in ROUTES.items() if "/console" not in route.contract.key}
 METHODS = {name: "list_locks" if name == "read_locks" else name for name in SERVED}
@@ -90,7 +93,7 @@ def test_a_check_that_was_not_awaited_is_no_allow(line):
         (lambda gh: gh.check("acme", "ana", "view", "sales").require(), client.NotFound, "not_found"),
         (lambda gh: gh.check("acme", "reader", "view", "reports").require(), client.Forbidden, "not_in_plan"),
         (
-            lambda gh: gh.check_many("acme", [("ana", "view", "sales"), (7, "view", "sales")]),
+            lambda gh: gh.check_many("acme", [("ana", "view", "sales"), (True, "view", "sales")]),
             client.InvalidRequest,
             None,
         ),
@@ -140,3 +143,41 @@ def test_a_time_goes_as_a_datetime_and_comes_back_as_one(connect):
     moment = datetime(2099, 1, 1, tzinfo=UTC)
     assert client.to_datetime(connect().set_subscription("acme", "ACTIVE", paid_until=moment).paid_until) == moment
     assert list(connect("admin").read_audit("acme", since=moment)) == []
+
+
+@pytest.mark.parametrize("key", [7, UUID(int=7)])
+def test_an_id_may_be_a_whole_number_or_a_uuid(connect, key):
+    gh, text = connect(), str(key)
+    assert gh.create_tenant(key, name="Seven", plan="basic", admin=key).id == gh.read_member(key, key).id == text
+    assert gh.check(key, key, "edit", "sales") and gh.explain(key, key, "edit", "sales").decision
+    lock = gh.as_user(key).claim(key, "sales", key, client_id="tab")
+    assert gh.verify(key, "sales", key, fence=lock.fence, user=key).record == text
+    assert connect("operator").apply_version("basic", 1, strategy="merge", tenants=[key]).results[0].tenant == text
+
+
+def from_a_later_release(line, edit):
+    def intercept(request, forward):
+        document = forward(request).json()
+        edit(document)
+        return httpx.Response(200, json=document)
+
+    line.intercept = intercept
+
+
+def test_a_denial_for_a_reason_that_this_release_does_not_know_is_a_denial(line, connect):
+    from_a_later_release(line, lambda reply: reply["context"].update(reason="outside_hours", source="calendar"))
+    decision = connect().check("acme", "reader", "edit", "sales")
+    assert (bool(decision), decision.reason, decision.source) == (False, "outside_hours", "calendar")
+    with pytest.raises(client.Forbidden) as refused:
+        decision.require()
+    assert refused.value.code == "outside_hours"
+
+
+def test_a_reply_may_have_values_and_fields_that_a_request_may_not(world, line, connect):
+    register(world, "backup")
+    from_a_later_release(line, lambda reply: reply.update(news=1, executor={"builtin": "access.audit", "news": 2}))
+    found = connect("operator").read_operation_type("backup")
+    assert found.executor.builtin == pickle.loads(pickle.dumps(found)).executor.builtin == "access.audit"
+    assert '"access.audit"' in found.model_dump_json()
+    body = {"resource": "sales", "action": "edit", "executor": {"builtin": "access.audit"}}
+    assert world.operator.put("/v1/operation-types/other", body).problem == (400, "invalid_request")

@@ -5,10 +5,13 @@ import sys
 from decimal import Decimal
 from itertools import product
 
+import dramatiq
 import httpx
 import pytest
+from dramatiq.brokers.stub import StubBroker
+from dramatiq.middleware import TimeLimit
 
-from gatehouse.client import WorkFailed
+from gatehouse.client import RunTaken, WorkFailed
 from gatehouse.server.runs import consumer
 from gatehouse.server.storage.item import unpack
 from tests.support.running import read, register, start
@@ -133,3 +136,96 @@ def test_work_that_a_call_would_not_do_never_succeeds(world, line, run):
 
 def test_a_plain_function_under_the_async_client_is_recorded_as_it_ended(line, run):
     assert asyncio.run(line.awaiting("service").gated(lambda job: 5)(run["id"])).result == 5
+
+
+@pytest.fixture(params=["blocking", "asyncio"])
+def fails_once(request, line):
+    attempts = []
+
+    def work(job):
+        attempts.append(job.run_id)
+        if len(attempts) == 1:
+            raise TimeoutError
+        return len(attempts)
+
+    if request.param == "blocking":
+        return line.blocking("service").gated(retry_on=TimeoutError)(work)
+    task = line.awaiting("service").gated(retry_on=TimeoutError)(work)
+    return lambda run_id: asyncio.run(task(run_id))
+
+
+def test_a_run_that_is_handed_back_starts_again_even_on_the_last_of_its_quota(world, fails_once):
+    world.move_to(limits={"exports": {"max": 1}})
+    register(world, "export", consumes={"exports": 1})
+    run = start(world.editor, "export").ok
+    with pytest.raises(TimeoutError):
+        fails_once(run["id"])
+    assert read(world, run)["status"] == "queued"
+    assert (fails_once(run["id"]).result, world.usage()["exports"]) == (2, (1, 1))
+
+
+def test_a_run_that_is_handed_back_is_judged_again(world, run, fails_once):
+    with pytest.raises(TimeoutError):
+        fails_once(run["id"])
+    world.admin.delete("members/editor").ok
+    assert fails_once(run["id"]) is None
+    assert (read(world, run)["decision"]["reason"], read(world, run)["stopped"]) == ("initiator_missing", True)
+
+
+def test_only_its_worker_hands_a_run_back_and_a_repeat_takes_it_from_nobody(world, line, run):
+    gh = line.blocking("service")
+    gh.begin_run(run["id"], "first")
+    assert [gh.hand_back_run(run["id"], "first").status for _ in range(2)] == ["queued"] * 2
+    gh.begin_run(run["id"], "second")
+    with pytest.raises(RunTaken):
+        gh.hand_back_run(run["id"], "first")
+    world.editor.post(f"/v1/runs/{run['id']}/cancel").ok
+    assert gh.hand_back_run(run["id"], "second").decision.reason == "cancelled"
+
+
+def test_a_stack_that_cannot_take_a_run_back_is_told_that_it_failed(world, line, run, fails_once):
+    line.intercept = lambda sent, forward: httpx.Response(404) if "hand-back" in sent.url.path else forward(sent)
+    with pytest.raises(TimeoutError):
+        fails_once(run["id"])
+    assert read(world, run)["outcome"] == "failed"
+
+
+def test_dramatiqs_time_limit_ends_the_run(world, line, run):
+    broker = StubBroker(middleware=[TimeLimit(interval=20)])
+    broker.emit_after("process_boot")
+
+    @dramatiq.actor(broker=broker, time_limit=1500)
+    @line.blocking("service").gated
+    def export(job):
+        eventually(lambda: False)
+
+    export.send(run["id"])
+    worker = dramatiq.Worker(broker, worker_threads=1, worker_timeout=20)
+    worker.start()
+    try:
+        failure = eventually(lambda: read(world, run)["failure"])
+    finally:
+        worker.stop()
+    assert failure == {"code": "executor_error", "detail": "The work raised TimeLimitExceeded."}
+
+
+def test_an_async_job_that_blocks_its_loop_is_heard_and_stopped_through_progress(world, line, run, clock):
+    async def export(job):
+        for row in range(9):
+            clock.advance(20)
+            job.progress(row)
+            if row == 3:
+                world.admin.delete("members/editor").ok
+
+    ended = asyncio.run(line.awaiting("service").gated(export)(run["id"]))
+    assert (ended.decision.reason, ended.progress.done) == ("initiator_missing", 4)
+
+
+def test_an_async_job_that_may_not_go_on_is_cancelled_in_a_long_await(world, line, run, clock):
+    async def export(_job):
+        world.editor.post(f"/v1/runs/{run['id']}/cancel").ok
+        clock.advance(20)
+        await asyncio.Event().wait()
+
+    ended = asyncio.run(line.awaiting("service").gated(export)(run["id"]))
+    assert (ended.outcome, ended.decision.reason, ended.stopped) == ("blocked", "cancelled", True)

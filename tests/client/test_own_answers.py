@@ -1,19 +1,22 @@
 """Promise 11: an answer belongs to its question."""
 
+import asyncio
 import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import httpx
 import pytest
 
 from gatehouse.api.errors import Unavailable
-from gatehouse.client import NoAnswer
+from gatehouse.client import AsyncGatehouse, NoAnswer
 from gatehouse.client.httpx_internals import with_empty_pools
 from gatehouse.server.storage import keys
 from tests.support.aws import operation
+from tests.support.world import at_once
 
 
 @pytest.mark.parametrize("kind", ["own", "injected", "wrapped", "table", "async own", "async table"])
@@ -67,3 +70,19 @@ def test_httpx_keeps_its_connections_only_where_a_copy_replaces_them(kind):
         assert renewed == {"_connections", "_requests", "_optional_thread_lock"}
         shared = {name for name, value in vars(old._pool).items() if isinstance(value, list | dict | set)} - renewed
         assert shared <= {"_proxy_headers"}
+
+
+@pytest.mark.filterwarnings("error::ResourceWarning", "error::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("injected", [False, True])
+def test_one_async_client_serves_one_event_loop_after_another_and_several_at_once(stack, injected):
+    options = {"http": httpx.AsyncClient(trust_env=False)} if injected else {}
+    gh = AsyncGatehouse(stack.url, issuer=stack.ready["issuer"], client_id="backend", client_secret="any", **options)
+
+    def may_edit(user):
+        async def twice():
+            return await asyncio.gather(*(gh.check("acme", user, "edit", "tasks") for _ in range(2)))
+
+        return all(asyncio.run(twice()))
+
+    users = ["demo-editor-1", "demo-reader"] * 2
+    assert list(map(may_edit, users)) == at_once(*(partial(may_edit, user) for user in users)) == [True, False] * 2

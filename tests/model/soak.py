@@ -4,7 +4,7 @@ import os
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
-from gatehouse.server.telemetry import logger
+from gatehouse.server.logs import logger
 
 SOAK = os.environ.get("GATEHOUSE_SOAK") == "1"
 

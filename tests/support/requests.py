@@ -31,6 +31,7 @@ BODIES = {
     "update_role": {"inherits": "reader"},
     "begin_run": {"worker": "w"},
     "report_progress": {"worker": "w", "done": 1, "message": "Half"},
+    "hand_back_run": {"worker": "w"},
     "finish_run": {"worker": "w", "failure": {"code": "no_stock", "detail": "Nothing left."}},
     "consume": {"amount": 1},
     "save_addon": {"entitlements": ["sales.quotes"]},
@@ -55,7 +56,7 @@ BODIES = {
     "save_connection": {"status": "valid"},
     "save_schedule": {"type": "backup", "cron": "0 4 * * *"},
 }
-WORKERS = {"begin_run", "report_progress", "finish_run"}
+WORKERS = {"begin_run", "report_progress", "finish_run", "hand_back_run"}
 IMPORTED = {
     "terms": {"name": "Imported", "plan": "basic", "version": 1},
     "roles": {"owner": {"label": "Owner", "admin": True, "local": {"sales": ["view"]}}},

@@ -1,11 +1,12 @@
 import asyncio
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import httpx
 import pytest
 
-from gatehouse.client import LockHeld, LockLost, NotFound, WorkFailed
+from gatehouse.client import Forbidden, LockHeld, LockLost, NotFound, WorkFailed
 from gatehouse.server.runs.consumer import gated
 from gatehouse.testing import Sandbox
 
@@ -187,3 +188,26 @@ def test_the_transport_takes_any_subject_and_answers_as_the_gateway(sandbox, cap
     assert [http.get(path).status_code for path in ("/v1/tenants/acme/me", "/nowhere")] == [401, 404]
     sandbox.backend.check("acme", "bo", "edit", "notes")
     assert capsys.readouterr().out == ""
+
+
+def claim_a_misspelt_resource(box):
+    with pytest.raises(Forbidden):
+        box.client("ana").claim("acme", "note", "1", client_id="tab")
+
+
+@pytest.mark.parametrize(
+    ("ask", "told"),
+    [
+        (lambda box: box.backend.check("acme", "ana", "edit", "note"), "no resource `note`. The nearest: `notes`"),
+        (lambda box: box.backend.check_many("acme", [("ana", "edit", "notes"), ("ana", "veiw", "notes")]), "`view`"),
+        (lambda box: box.client(table=box.table).check("acme", "ana", "edit", "note"), "`notes`"),
+        (claim_a_misspelt_resource, "`notes`"),
+    ],
+)
+def test_a_misspelt_name_warns_with_the_nearest(ask, told):
+    with Sandbox(CONFIG) as box:
+        box.backend.create_tenant("acme", name="Acme", plan=next(box.operator.list_plans()).id, admin="ana")
+        with warnings.catch_warnings(action="error"):
+            assert not box.backend.check("acme", "nobody", "edit", "notes")
+        with pytest.warns(UserWarning, match=told):
+            ask(box)

@@ -1,9 +1,9 @@
 """The fixed values that several features share."""
 
-from enum import StrEnum
+from gatehouse.api.choices import Choice
 
 
-class Reason(StrEnum):
+class Reason(Choice):
     GRANTED = "granted"
     NOT_A_MEMBER = "not_a_member"
     MEMBER_INACTIVE = "member_inactive"
@@ -13,7 +13,7 @@ class Reason(StrEnum):
     ROLE_LACKS_PERMISSION = "role_lacks_permission"
 
 
-class Source(StrEnum):
+class Source(Choice):
     MEMBERSHIP = "membership"
     TENANT = "tenant"
     ENTITLEMENT = "entitlement"
@@ -23,18 +23,18 @@ class Source(StrEnum):
     NONE = "none"
 
 
-class Status(StrEnum):
+class Status(Choice):
     ACTIVE = "ACTIVE"
     GRACE = "GRACE"
     SUSPENDED = "SUSPENDED"
 
 
-class Period(StrEnum):
+class Period(Choice):
     DAY = "day"
     MONTH = "month"
 
 
-class ActorRole(StrEnum):
+class ActorRole(Choice):
     OPERATOR = "operator"
     SERVICE = "service"
     # A service that may also change who has access. The trail records it as a service.
@@ -44,7 +44,7 @@ class ActorRole(StrEnum):
     SYSTEM = "system"
 
 
-class Entity(StrEnum):
+class Entity(Choice):
     PERMISSIONS = "permissions"
     ROLE = "role"
     MEMBER = "member"

@@ -1,10 +1,10 @@
 """What tenants would gain and lose under another version or plan."""
 
-from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gatehouse.api.choices import Choice
 from gatehouse.api.enums import Period
 from gatehouse.api.fields import Id, matching
 from gatehouse.api.grants import Difference
@@ -32,7 +32,7 @@ class MoveQuery(DetailQuery):
     plan: Id
 
 
-class Work(StrEnum):
+class Work(Choice):
     RUN = "run"
     SCHEDULE = "schedule"
     LOCK = "lock"

@@ -1,20 +1,20 @@
 """What the lock routes take and give."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 
 from typing_extensions import TypedDict
 
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import ClientId, Count, Flag, Instant, Lean, RecordId, Remark, ResourceId, UserId
 
 
-class State(StrEnum):
+class State(Choice):
     HELD = "held"
     FREE = "free"
     RETIRED = "retired"
 
 
-class Cause(StrEnum):
+class Cause(Choice):
     EXPIRED = "expired"
     RELEASED = "released"
     TAKEN = "taken"

@@ -1,17 +1,17 @@
 """What runs depend on: operation types, connections and schedules."""
 
-from enum import StrEnum
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, JsonValue
 
 from gatehouse.api import bounds
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Flag, Id, ResourceId, TypeId, between, matching, printable
 from gatehouse.api.marks import Since
 from gatehouse.api.models import Input, JsonObject, Timestamp, Value
 
 
-class Builtin(StrEnum):
+class Builtin(Choice):
     BACKUP = "access.backup"
     RESTORE = "access.restore"
     SYNC = "members.sync"
@@ -78,13 +78,18 @@ class OfferedType(Value):
     schedulable: bool = Field(description="The system may start it, and so may a schedule.")
 
 
+class ConnectionStatus(Choice):
+    VALID = "valid"
+    INVALID = "invalid"
+
+
 class ConnectionInput(Input):
-    status: Literal["valid", "invalid"]
+    status: ConnectionStatus
 
 
 class Connection(Value):
     name: str
-    status: Literal["valid", "invalid"]
+    status: ConnectionStatus
 
 
 class ConnectionReply(Connection):

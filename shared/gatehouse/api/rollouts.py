@@ -1,17 +1,17 @@
 """Applying a version to some tenants, or to all of a plan."""
 
-from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from gatehouse.api import bounds
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Flag, Id, VersionNumber
 from gatehouse.api.models import Input, Timestamp, Value
 
 
-class Strategy(StrEnum):
+class Strategy(Choice):
     MERGE = "merge"
     RESET = "reset"
     MANUAL = "manual"
@@ -37,14 +37,14 @@ class ApplyInput(Input):
     dry_run: Flag = False
 
 
-class Result(StrEnum):
+class Result(Choice):
     APPLIED = "applied"
     UNCHANGED = "unchanged"
     SKIPPED = "skipped"
     FAILED = "failed"
 
 
-class Hindrance(StrEnum):
+class Hindrance(Choice):
     MANUAL = "manual"
     OTHER_PLAN = "other_plan"
     NO_SUCH_TENANT = "no_such_tenant"
@@ -65,7 +65,7 @@ class Applied(Value):
     dry_run: bool
 
 
-class RolloutStatus(StrEnum):
+class RolloutStatus(Choice):
     QUEUED = "queued"
     RUNNING = "running"
     COMPLETED = "completed"

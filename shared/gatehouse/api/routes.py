@@ -136,6 +136,7 @@ LIST_NOTIFICATIONS: Route[PageQuery, Page[Notification]] = Route("GET /v1/tenant
 BEGIN_RUN: Route[StartInput, Started] = Route("POST /v1/runs/{run}/start", repeatable=True)
 REPORT_PROGRESS: Route[ProgressInput, Reported] = Route("POST /v1/runs/{run}/progress", repeatable=True)
 FINISH_RUN: Route[FinishInput, RunReply] = Route("POST /v1/runs/{run}/finish", repeatable=True)
+HAND_BACK_RUN: Route[StartInput, RunReply] = Route("POST /v1/runs/{run}/hand-back", repeatable=True)
 LIST_OPERATION_TYPES: Route[PageQuery, Page[OperationReply]] = Route("GET /v1/operation-types")
 READ_OPERATION_TYPE: Route[None, OperationReply] = Route("GET /v1/operation-types/{type}")
 SAVE_OPERATION_TYPE: Route[OperationInput, OperationReply] = Route("PUT /v1/operation-types/{type}")

@@ -1,28 +1,28 @@
 """Runs, the gate's decision on each, and notifications."""
 
-from enum import StrEnum
 from typing import Annotated, Self
 
 from pydantic import Field, JsonValue
 
 from gatehouse.api import bounds
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Count, RecordId, Remark, ResourceId, TypeId, between
 from gatehouse.api.marks import Since
 from gatehouse.api.models import Input, Json, JsonObject, PageQuery, Timestamp, Value
 
 
-class Authority(StrEnum):
+class Authority(Choice):
     ACTOR_BOUND = "actor_bound"
     SYSTEM = "system_authority"
 
 
-class RunStatus(StrEnum):
+class RunStatus(Choice):
     QUEUED = "queued"
     RUNNING = "running"
     COMPLETED = "completed"
 
 
-class Outcome(StrEnum):
+class Outcome(Choice):
     PENDING = "pending"
     SUCCEEDED = "succeeded"
     PARTIALLY_SUCCEEDED = "partially_succeeded"
@@ -30,7 +30,7 @@ class Outcome(StrEnum):
     BLOCKED = "blocked"
 
 
-class Check(StrEnum):
+class Check(Choice):
     WORKSPACE_SCOPE = "workspace_scope"
     TENANT_SCOPE = "tenant_scope"
     CAPABILITY = "capability"
@@ -38,13 +38,13 @@ class Check(StrEnum):
     EXECUTION_PREREQUISITES = "execution_prerequisites"
 
 
-class CheckResult(StrEnum):
+class CheckResult(Choice):
     PASSED = "passed"
     FAILED = "failed"
     NOT_APPLICABLE = "not_applicable"
 
 
-class Denial(StrEnum):
+class Denial(Choice):
     TENANT_MISSING = "tenant_missing"
     WORKSPACE_MISMATCH = "workspace_mismatch"
     INITIATOR_MISSING = "initiator_missing"
@@ -64,7 +64,7 @@ class Denial(StrEnum):
         return 2 if self is Denial.LIMIT_REACHED else 1
 
 
-class DenialClass(StrEnum):
+class DenialClass(Choice):
     SCOPE_DENIED = "scope_denied"
     INITIATOR_INVALID = "initiator_invalid"
     CAPABILITY_DENIED = "capability_denied"
@@ -163,6 +163,10 @@ class RunReply(Value):
     parent: str | None = Field(None, description="The bulk run that this is an item of.")
     schedule: str | None = None
     cancelled_by: str | None = None
+
+    def __json__(self) -> dict[str, JsonValue]:
+        """How Celery stores the result of a task."""
+        return self.model_dump(mode="json")
 
 
 class Notice(Value):

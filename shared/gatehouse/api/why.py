@@ -1,22 +1,22 @@
 """The explanation of a decision."""
 
-from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field
 
+from gatehouse.api.choices import Choice
 from gatehouse.api.enums import Reason, Source
 from gatehouse.api.fields import Id, ResourceId, UserId, printable
 from gatehouse.api.grants import VIEW
 from gatehouse.api.models import Input, Value
 
 
-class Unknown(StrEnum):
+class Unknown(Choice):
     RESOURCE = "unknown_resource"
     ACTION = "unknown_action"
 
 
-class RemedyKind(StrEnum):
+class RemedyKind(Choice):
     ADD_MEMBER = "add_member"
     REACTIVATE_MEMBER = "reactivate_member"
     RENEW = "renew_subscription"

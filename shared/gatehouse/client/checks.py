@@ -16,6 +16,7 @@ from gatehouse.api.validation import invalid_from
 from gatehouse.client import errors
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import NoAnswer, raised_here
+from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.wire import Wire
 
@@ -49,15 +50,15 @@ class Decision:
         raise errors.refusal(403, self.reason, "This is not allowed.")
 
 
-def checked(tenant: str, questions: Iterable[tuple[str, str, str]]) -> Questions:
+def checked(tenant_id: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> tuple[str, Questions]:
     """A malformed question raises. The stack would deny it, and a mistake must not pass for a "no"."""
-    listed = list(questions)
+    tenant, listed = as_text(tenant_id), [(as_text(user), action, resource) for user, action, resource in questions]
     if len(listed) > bounds.MAX_EVALUATIONS:
         raise raised_here(Invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.", ""))
     for user, action, resource in listed:
         if not (_IS_TENANT(tenant) and _IS_USER(user) and _IS_NAME(action) and _IS_NAME(resource)):
             _refuse(tenant, user, action, resource)
-    return listed
+    return tenant, listed
 
 
 def over_http(wire: Wire, tenant: str, questions: Questions) -> Steps[list[Decision]]:

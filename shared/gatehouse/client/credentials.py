@@ -1,8 +1,10 @@
 """Where the token comes from: a string, a function, or the issuer's client credentials grant."""
 
 import base64
+import copy
 import re
 from collections.abc import Awaitable, Callable
+from http import HTTPStatus
 from typing import Any, Protocol
 from urllib.parse import quote_plus
 
@@ -11,7 +13,7 @@ import httpx
 from gatehouse.api.clock import SECOND, Clock
 from gatehouse.client import addresses
 from gatehouse.client.drivers import Alone, Ask, Steps
-from gatehouse.client.errors import NoAnswer, Unauthenticated
+from gatehouse.client.errors import GatehouseError, NoAnswer, Unauthenticated
 
 Token = str | Callable[[], str] | Callable[[], Awaitable[str]]
 
@@ -19,6 +21,8 @@ _TOKEN = re.compile(r"[\x21-\x7e]+")
 # For an issuer that does not say.
 _USUAL_SECONDS = 300
 _RENEW_AFTER = 0.8
+_FIRST_PAUSE = 1 * SECOND
+_LONGEST_PAUSE = 30 * SECOND
 
 
 class Credentials(Protocol):
@@ -49,6 +53,9 @@ class ClientCredentials:
         self._metadata: dict[str, Any] = {}
         self._token = ""
         self._renew_at = self._expires_at = 0
+        # After a failure, every caller is given that failure until `_ask_at`.
+        self._failure: GatehouseError | None = None
+        self._ask_at = self._pause = 0
 
     def token(self, refused: str | None) -> Steps[str]:
         if self._is_due(refused):
@@ -62,18 +69,27 @@ class ClientCredentials:
         # Another caller may have done it while this one waited.
         if not self._is_due(refused):
             return
-        now = self._clock.now()
+        if self._failure is None or self._clock.now() >= self._ask_at:
+            # While the old token is good, the other callers go on with it.
+            self._renew_at = min(self._clock.now() + _LONGEST_PAUSE, self._expires_at)
+            yield from self._try_grant()
+        if self._failure:
+            if self._clock.now() >= self._expires_at or self._token == refused:
+                raise copy.copy(self._failure)
+            self._renew_at = min(self._ask_at, self._expires_at)
+
+    def _try_grant(self) -> Steps[None]:
+        began = self._clock.now()
         try:
             granted = yield from self._grant()
-        except NoAnswer:
-            if now >= self._expires_at or self._token == refused:
-                raise
-            # The old token is still good, so an issuer that is down is not asked by every caller.
-            self._renew_at = min(self._clock.now() + 5 * SECOND, self._expires_at)
+            self._token = _checked(granted["access_token"])
+        except GatehouseError as error:
+            self._failure, self._pause = error, min(2 * self._pause or _FIRST_PAUSE, _LONGEST_PAUSE)
+            self._ask_at = max(self._ask_at, self._clock.now() + self._pause)
             return
         lifetime = float(granted.get("expires_in") or _USUAL_SECONDS) * SECOND
-        self._token = _checked(granted["access_token"])
-        self._renew_at, self._expires_at = now + int(lifetime * _RENEW_AFTER), now + int(lifetime)
+        self._renew_at, self._expires_at = began + int(lifetime * _RENEW_AFTER), began + int(lifetime)
+        self._failure, self._pause = None, 0
 
     def _grant(self) -> Steps[dict[str, Any]]:
         if not self._metadata:
@@ -96,6 +112,8 @@ class ClientCredentials:
     def _document(self, reply: httpx.Response | httpx.RequestError, wanted: str) -> dict[str, Any]:
         if isinstance(reply, httpx.RequestError):
             raise NoAnswer(f"No answer from the issuer {self._issuer} ({str(reply) or type(reply).__name__}).")
+        if (seconds := reply.headers.get("retry-after", "")).isdecimal():
+            self._ask_at = self._clock.now() + min(int(seconds) * SECOND, _LONGEST_PAUSE)
         try:
             document = dict(reply.json())
         except (ValueError, TypeError):
@@ -104,7 +122,9 @@ class ClientCredentials:
             why = document.get("error_description") or document["error"]
             raise Unauthenticated(401, "unauthenticated", f"The issuer refused the client credentials: {why}")
         if not (reply.is_success and isinstance(document.get(wanted), str)):
-            raise NoAnswer(f"{reply.url} gave no `{wanted}` ({reply.status_code}). Check the issuer's address.")
+            is_busy = reply.status_code == HTTPStatus.TOO_MANY_REQUESTS or reply.is_server_error
+            advice = "The issuer is busy or down." if is_busy else "Check the issuer's address."
+            raise NoAnswer(f"{reply.url} gave no `{wanted}` ({reply.status_code}). {advice}")
         return document
 
 

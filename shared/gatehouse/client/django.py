@@ -1,13 +1,17 @@
-"""Permissions and leases as decorators of Django views, sync or async."""
+"""Permissions and leases as decorators of Django views, sync or async, and as REST framework permissions."""
 
+import inspect
+import sys
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils.deprecation import MiddlewareMixin
+from django.views import View
 
 from gatehouse.client import guards
 from gatehouse.client.drivers import Steps
@@ -25,7 +29,7 @@ _Requirement = Callable[[HttpRequest, Mapping[str, Any]], Steps[object]]
 
 
 def _signed_in(request: HttpRequest) -> Identifier:
-    return cast(Identifier, request.user.pk) if request.user.is_authenticated else None
+    return cast(Identifier, request.user.pk) if request.user and request.user.is_authenticated else None
 
 
 class Guard:
@@ -40,11 +44,23 @@ class Guard:
     def require(self, action: str, resource: str) -> Callable[[V], V]:
         """The view finds a `Permit` in `request.gatehouse`."""
 
-        def permitted(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Permit]:
-            tenant = _find(self._tenant, request, named)
-            return guards.permit(self.client, tenant, self._user(request), action, resource)
+        return lambda view: self._guarded(view, partial(self._permit, action=action, resource=resource))
 
-        return lambda view: self._guarded(view, permitted)
+    def permission(self, resource: str, *, action: str | None = None, actions: Mapping[str, str] = {}) -> type[Any]:
+        """A class for REST framework's `permission_classes`. The view finds a `Permit` in `request.gatehouse`.
+
+        Every request needs `action`, if that is given. Otherwise its method says which it needs, unless `actions` names
+        another for the viewset's action or for the method.
+        """
+        from gatehouse.client import rest_framework
+
+        client = self._blocking_client()
+
+        def permit(request: HttpRequest, view: Any) -> Permit:
+            needed = action or rest_framework.action_of(request, view, actions)
+            return guards.run(client, self._permit(request, view.kwargs, needed, resource))
+
+        return rest_framework.permission_class(permit)
 
     def lease(self, resource: str, *, record: Source = "record", action: str = "edit") -> Callable[[V], V]:
         """The view finds a `Lease` there: the user may take the action, and holds the lock under the fence sent."""
@@ -81,39 +97,82 @@ class Guard:
             path("v1/tenants/<str:tenant>/<path:path>", relay),
         ]
 
+    def _permit(self, request: HttpRequest, named: Mapping[str, Any], action: str, resource: str) -> Steps[Permit]:
+        return guards.permit(self.client, _find(self._tenant, request, named), self._user(request), action, resource)
+
     def _guarded(self, view: V, requirement: _Requirement) -> V:
         """What the view itself raises is left to the middleware, so that its transaction is rolled back first."""
+        if isinstance(view, type):
+            raise TypeError(f"A guard decorates a view, not the class {view.__name__}. Use `method_decorator`.")
 
         def blocking(request: HttpRequest, *arguments: object, **named: object) -> object:
             try:
-                request.gatehouse = guards.run(cast(Gatehouse, self.client), requirement(request, named))
+                request.gatehouse = guards.run(self._blocking_client(), requirement(_checked(request), named))
             except GatehouseError as error:
-                return problem_response(error)
+                return _refuse(view, request, error)
             return view(request, *arguments, **named)
 
         async def awaiting(request: HttpRequest, *arguments: object, **named: object) -> object:
             try:
-                steps = await sync_to_async(requirement)(request, named)
+                steps = await sync_to_async(requirement)(_checked(request), named)
                 request.gatehouse = await guards.run_async(self.client, steps, _on_thread)
             except GatehouseError as error:
-                return problem_response(error)
+                return _refuse(view, request, error)
             return await cast(Any, view)(request, *arguments, **named)
 
-        is_async = iscoroutinefunction(view)
-        if not (is_async or isinstance(self.client, Gatehouse)):
+        if iscoroutinefunction(view):
+            return cast(V, wraps(view)(awaiting))
+        self._blocking_client()
+        return cast(V, wraps(view)(blocking))
+
+    def _blocking_client(self) -> Gatehouse:
+        if not isinstance(self.client, Gatehouse):
             raise TypeError("A sync view needs a Guard on `Gatehouse`, which serves async views too.")
-        return cast(V, wraps(view)(awaiting if is_async else blocking))
+        return self.client
+
+
+class _RaisedRefusal(PermissionDenied):  # type: ignore[misc]
+    """Without the middleware, Django answers it with its own 403."""
+
+    def __init__(self, error: GatehouseError) -> None:
+        super().__init__()
+        self.error = error
 
 
 class ProblemMiddleware(MiddlewareMixin):  # type: ignore[misc]
     """Answers an SDK error that a view raises as the API does."""
 
     def process_exception(self, _request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return problem_response(error) if isinstance(error, GatehouseError) else None
+        cause = error.error if isinstance(error, _RaisedRefusal) else error
+        return problem_response(cause) if isinstance(cause, GatehouseError) else None
 
 
 def problem_response(error: GatehouseError) -> HttpResponse:
     return _response(guards.problem(error))
+
+
+def _checked(request: Any) -> HttpRequest:
+    """A row may have a `user` too, and must not be taken for the request."""
+    if not (isinstance(request, HttpRequest) or _is_rest_frameworks(request)):
+        raise TypeError(f"A guarded function must take the request first, and was given {type(request).__name__}.")
+    return request
+
+
+def _is_rest_frameworks(request: object) -> bool:
+    module = sys.modules.get("rest_framework.request")
+    return module is not None and isinstance(request, module.Request)
+
+
+def _refuse(view: Callable[..., object], request: HttpRequest, error: GatehouseError) -> HttpResponse:
+    """Only a view's result is sure to be sent. That of a hook such as `setup` is dropped, so there it raises."""
+    if _is_rest_frameworks(request):
+        from gatehouse.client import rest_framework
+
+        raise rest_framework.RefusedRequest(error)
+    owner, _, name = getattr(inspect.unwrap(view), "__qualname__", "").rpartition(".")
+    if owner and not owner.endswith("<locals>") and name not in ("dispatch", *View.http_method_names):
+        raise _RaisedRefusal(error)
+    return problem_response(error)
 
 
 def _response(reply: guards.HostReply) -> HttpResponse:

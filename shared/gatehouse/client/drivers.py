@@ -11,6 +11,7 @@ import httpx
 
 from gatehouse.api.clock import Clock
 from gatehouse.client.httpx_internals import with_empty_pools
+from gatehouse.client.per_loop import LoopResources, PerLoop
 from gatehouse.client.per_process import PerProcess
 
 T = TypeVar("T")
@@ -72,10 +73,9 @@ class Blocking:
 
 class Awaiting:
     def __init__(self, http: httpx.AsyncClient, clock: Clock | None) -> None:
-        self.http = PerProcess(partial(with_empty_pools, http), http)
+        self.loops = PerProcess(lambda: PerLoop(with_empty_pools(http)), PerLoop(http))
         # An injected clock takes the pauses, so that a test need not wait.
         self._clock = clock
-        self._turn = PerProcess(asyncio.Lock)
 
     async def run(self, steps: Steps[T]) -> T:
         outcome: object = None
@@ -86,6 +86,9 @@ class Awaiting:
                 result: T = end.value
                 return result
             outcome = await self._take(step)
+
+    async def _here(self) -> LoopResources:
+        return await self.loops.get().get()
 
     async def _take(self, step: httpx.Request | Pause | Ask | Alone) -> object:
         match step:
@@ -98,9 +101,9 @@ class Awaiting:
                 result = function()
                 return await result if inspect.isawaitable(result) else result
             case Alone(steps):
-                async with self._turn.get():
+                async with (await self._here()).turn:
                     return await self.run(steps)
         try:
-            return await self.http.get().send(step, follow_redirects=False)
+            return await (await self._here()).http.send(step, follow_redirects=False)
         except httpx.RequestError as error:
             return error

@@ -23,6 +23,7 @@ from gatehouse.api.fields import TypeId, validator
 from gatehouse.api.routes import Route
 from gatehouse.client.drivers import Awaiting, Blocking, Steps
 from gatehouse.client.errors import raised_here
+from gatehouse.client.ids import as_text
 from gatehouse.client.wire import Request, Wire
 
 P = ParamSpec("P")
@@ -34,6 +35,8 @@ U = TypeVar("U")
 Time = datetime | str
 Grants = Mapping[str, Sequence[str]]
 
+# The arguments that are, or that hold, the host's own ids.
+_IDS = {"admin", "id", "lock", "record", "tenant", "tenants", "user"}
 _HEADERS = {"if_match": "If-Match", "if_none_match": "If-None-Match", "idempotency_key": "Idempotency-Key"}
 
 
@@ -74,6 +77,7 @@ class RequestBuilder:
         given = dict(self.signature.bind(None, *arguments, **named).arguments)
         given |= given.pop("conditions", {})
         del given["self"]
+        given |= {name: _ids_as_text(given[name]) for name in _IDS & given.keys()}
         if self.route.repeatable == "idempotency_key":
             given["idempotency_key"] = given.get("idempotency_key") or os.urandom(16).hex()
         repeatable = self.route.repeatable is True or given.get(str(self.route.repeatable)) is not None
@@ -200,11 +204,17 @@ async def _each_awaited(page: Callable[[str | None], Any]) -> AsyncIterator[obje
             return
 
 
+def _ids_as_text(given: object) -> object:
+    if isinstance(given, Mapping):
+        return {name: as_text(value) if name in _IDS else value for name, value in given.items()}
+    return list(map(as_text, given)) if isinstance(given, list | tuple) else as_text(given)
+
+
 def _segment(name: str, value: object) -> str:
     """The gateway decodes a path before it routes, so no escaping could keep a bad id from naming something else."""
     if name == "user":
-        return "-" if isinstance(value, str) else _refuse(name, "must be a string.")
-    text = str(value) if type(value) is int else value
+        return "-" if isinstance(value, str) else _refuse(name, "must be a string, a whole number or a UUID.")
+    text = as_text(value)
     return (
         text if isinstance(text, str) and validator(TypeId).isinstance_python(text) else _refuse(name, "is not an id.")
     )

@@ -17,6 +17,7 @@ from gatehouse.api.fields import Count, Id, RecordId, UserId, validator
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.drivers import Ask, Steps
 from gatehouse.client.errors import GatehouseError, NoAnswer, Refusal, Unauthenticated, raised_here
+from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 from gatehouse.client.wire import Request
 
@@ -24,7 +25,7 @@ T = TypeVar("T")
 
 Client = Gatehouse | AsyncGatehouse
 # None stands for nobody, or nothing.
-Identifier = str | int | uuid.UUID | None
+Identifier = AnyId | None
 
 FENCE_HEADER = "Gatehouse-Fence"
 # The widget finds the API one folder above its own address.
@@ -175,10 +176,10 @@ def _identified(tenant: Identifier, user: Identifier) -> Permit:
 def _id(name: str, kind: Any, value: Identifier) -> str:
     if value is None or value == "":
         raise raised_here(Invalid(name, "is required.", ""))
-    if isinstance(value, bool) or not isinstance(value, str | int | uuid.UUID):
+    if not isinstance(as_text(value), str):
         raise TypeError(f"The {name} must be given by its id (a str, an int or a UUID), not as {type(value).__name__}.")
     try:
-        text: str = validator(kind).validate_python(str(value))
+        text: str = validator(kind).validate_python(str(as_text(value)))
     except ValidationError as error:
         raise raised_here(invalid_from(error, name)) from None
     return text

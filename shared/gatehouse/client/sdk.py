@@ -4,8 +4,8 @@ import copy
 import os
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
 from dataclasses import replace
-from functools import partial, wraps
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, overload
 from urllib.parse import quote
 
 import httpx
@@ -14,14 +14,13 @@ from gatehouse import __version__
 from gatehouse.api.clock import Clock, SystemClock
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import UserId, validator
-from gatehouse.api.jobs import Job, called_plainly, refuse_generator
-from gatehouse.api.runs import RunReply
-from gatehouse.client import addresses, checks, worker
+from gatehouse.client import addresses, checks, stand_in
 from gatehouse.client.checks import Decision, Unanswered
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.drivers import Awaiting, Blocking
 from gatehouse.client.endpoints import AwaitingSide, BlockingSide
 from gatehouse.client.errors import raised_here
+from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.methods.imports import ImportCalls
 from gatehouse.client.methods.limits import LimitCalls
@@ -33,20 +32,27 @@ from gatehouse.client.methods.tenants import TenantCalls
 from gatehouse.client.wire import Wire
 
 if TYPE_CHECKING:
+    from gatehouse.api.jobs import Job
+    from gatehouse.api.runs import RunReply
+    from gatehouse.client.attempt import Errors
     from gatehouse.client.table import TableChecks
     from gatehouse.server.in_process.decider import Decider
 
+    _AwaitedRun = Coroutine[Any, Any, RunReply | None]
+
+B = TypeVar("B")
 H = TypeVar("H", httpx.Client, httpx.AsyncClient)
 
-# Task queues know a task by these.
-_NAMES = ("__module__", "__name__", "__qualname__", "__doc__")
-_VARIABLES = ("token", "issuer", "client_id", "client_secret", "audience", "scope", "table")
+_RETRIES = 2
+_VARIABLES = ("url", "token", "issuer", "client_id", "client_secret", "audience", "scope", "table")
 
 
 class _Client(
     DecisionCalls, ImportCalls, LimitCalls, LockCalls, PeopleCalls, PlanCalls, RunCalls, TenantCalls, Generic[H]
 ):
     _http_class: ClassVar[Any]
+    # It came from `as_user`, and closing it must leave the shared connections open.
+    _is_derived = False
 
     def __init__(
         self,
@@ -61,7 +67,7 @@ class _Client(
         table: "str | Decider | None" = None,
         http: H | None = None,
         timeout: float = 35,
-        retries: int = 2,
+        retries: int | None = None,
         clock: Clock | None = None,
     ) -> None:
         """Give `token`, or `issuer`, `client_id` and `client_secret`. With `table`, checks are decided here."""
@@ -69,7 +75,7 @@ class _Client(
         if (token is None) != bool(issuer and client_id and client_secret):
             raise ValueError("Give either `token`, or all of `issuer`, `client_id` and `client_secret`.")
         self.clock = clock or SystemClock()
-        self._table = _table_checks(table, self.clock) if table else None
+        self._table = _table_checks()(table, self.clock, timeout, retries) if table else None
         self._owns_http = http is None
         # A proxy from the environment cannot reach this machine's loopback.
         self._make_http = partial(
@@ -84,32 +90,33 @@ class _Client(
             form = {name: value for name, value in (("audience", audience), ("scope", scope)) if value}
             issuer = str(addresses.checked(issuer, "issuer", any_scheme=http is not None))
             credentials = ClientCredentials(self._http, self.clock, issuer, (client_id, client_secret), form)
-        self._wire = Wire(self._http, str(address).rstrip("/"), credentials, retries)
+        self._wire = Wire(self._http, str(address).rstrip("/"), credentials, _RETRIES if retries is None else retries)
         self._start(clock)
 
     @classmethod
     def from_env(cls, environment: Mapping[str, str] = os.environ, **options: Any) -> Self:
         """From GATEHOUSE_URL, and GATEHOUSE_ with any other argument's name in capitals, such as GATEHOUSE_TABLE."""
-        url = options.pop("url", None) or environment.get("GATEHOUSE_URL")
-        if not url:
-            raise ValueError("Set GATEHOUSE_URL to the API's address.")
         variables = {name: environment.get(f"GATEHOUSE_{name.upper()}") for name in _VARIABLES}
-        found: dict[str, Any] = {name: value for name, value in variables.items() if value}
-        if not {"token", "client_secret"} & {*found, *options}:
-            raise ValueError(
-                "Set GATEHOUSE_TOKEN, or GATEHOUSE_ISSUER, GATEHOUSE_CLIENT_ID and GATEHOUSE_CLIENT_SECRET."
-            )
-        return cls(url, **found | options)
+        given: dict[str, Any] = {name: value for name, value in variables.items() if value}
+        given |= {name: value for name, value in options.items() if value or name != "url"}
+        flaw = _missing_setting(given)
+        # Whoever says where the stack is, or how to reach it, means that one.
+        replaceable = environment is os.environ and not {"url", "http"} & options.keys()
+        if flaw and not (replaceable and stand_in.is_expected()):
+            raise ValueError(flaw)
+        client = cls("http://127.0.0.1", partial(_unconfigured, flaw)) if flaw else cls(**given)
+        return stand_in.enlisted(client) if replaceable else client
 
-    def as_user(self, user: str) -> Self:
+    def as_user(self, user: AnyId) -> Self:
         """A backend's client whose requests are this user's, with exactly their rights. It shares the connections."""
-        if not validator(UserId).isinstance_python(user):
-            raise raised_here(Invalid("user", "must be a string of 1 to 255 printable characters.", ""))
+        subject = as_text(user)
+        if not validator(UserId).isinstance_python(subject):
+            raise raised_here(Invalid("user", "must be a whole number, a UUID, or 1 to 255 printable characters.", ""))
         acting = copy.copy(self)
-        acting._wire = replace(self._wire, headers={**self._wire.headers, "Gatehouse-User": quote(user, safe="")})
+        acting._wire = replace(self._wire, headers={**self._wire.headers, "Gatehouse-User": quote(subject, safe="")})
         # The table would answer a member about anyone.
-        acting._table, acting._owns_http = None, False
-        return acting
+        acting._table, acting._is_derived = None, True
+        return stand_in.enlisted(acting) if self in stand_in.clients else acting
 
     def _start(self, clock: Clock | None) -> None:
         raise NotImplementedError
@@ -120,31 +127,37 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
 
     _http_class = httpx.Client
 
-    def check(self, tenant: str, user: str, action: str, resource: str) -> Decision:
+    def check(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Decision:
         """May this user do this, here, right now? It raises if there is no answer."""
         return self.check_many(tenant, [(user, action, resource)])[0]
 
-    def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
+    def check_many(self, tenant: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> list[Decision]:
         """Up to 100 of (user, action, resource), against one state of the tenant."""
-        asked = checks.checked(tenant, questions)
+        tenant, asked = checks.checked(tenant, questions)
         if asked and self._table and (decisions := self._table.decide(tenant, asked)):
             return decisions
         return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
-    def gated(self, work: Callable[[Job], object]) -> Callable[[str], RunReply | None]:
-        """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
-        call = called_plainly(work)
+    @overload
+    def gated(self, work: "Callable[[Job], object]") -> "Callable[[str], RunReply | None]": ...
+    @overload
+    def gated(self, work: "Callable[[B, Job], object]") -> "Callable[[B, str], RunReply | None]": ...
+    @overload
+    def gated(self, *, retry_on: "Errors") -> "Callable[[Callable[..., object]], Callable[..., RunReply | None]]": ...
+    def gated(self, work: Callable[..., object] | None = None, *, retry_on: "Errors" = ()) -> Callable[..., Any]:
+        """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken.
 
-        @wraps(work, _NAMES)
-        def task(run_id: str) -> RunReply | None:
-            return worker.work_blocking(self._driver, self._wire, self.clock, call, run_id)
+        After an error among `retry_on`, the run is handed back for your queue's retry instead of failing.
+        """
+        from gatehouse.client.worker import blocking_task
 
-        return task
+        decorate = partial(blocking_task, self, retry_on=retry_on)
+        return decorate(work) if work else decorate
 
     def close(self) -> None:
         if self._table:
             self._table.close()
-        if self._owns_http and (http := self._driver.http.existing()):
+        if self._owns_http and not self._is_derived and (http := self._driver.http.existing()):
             http.close()
 
     def __enter__(self) -> Self:
@@ -158,36 +171,39 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
 
 
 class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
-    """Make one, and share it between the tasks of an event loop."""
+    """Make one, and share it between tasks, event loops and forked processes."""
 
     _http_class = httpx.AsyncClient
 
-    def check(self, tenant: str, user: str, action: str, resource: str) -> Coroutine[Any, Any, Decision]:
+    def check(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Coroutine[Any, Any, Decision]:
         """May this user do this, here, right now? It raises if there is no answer."""
         return Unanswered(self._check(tenant, (user, action, resource)))
 
-    async def check_many(self, tenant: str, questions: Iterable[tuple[str, str, str]]) -> list[Decision]:
+    async def check_many(self, tenant: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> list[Decision]:
         """Up to 100 of (user, action, resource), against one state of the tenant."""
-        asked = checks.checked(tenant, questions)
+        tenant, asked = checks.checked(tenant, questions)
         if asked and self._table and (decisions := await self._table.decide_async(tenant, asked)):
             return decisions
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
-    def gated(self, work: Callable[[Job], Awaitable[object]]) -> Callable[[str], Coroutine[Any, Any, RunReply | None]]:
-        """Make `work` a function of a run's id. It gives the run, or None if that was blocked or taken."""
-        refuse_generator(work)
+    @overload
+    def gated(self, work: "Callable[[Job], Awaitable[object]]") -> "Callable[[str], _AwaitedRun]": ...
+    @overload
+    def gated(self, work: "Callable[[B, Job], Awaitable[object]]") -> "Callable[[B, str], _AwaitedRun]": ...
+    @overload
+    def gated(self, *, retry_on: "Errors") -> "Callable[[Callable[..., object]], Callable[..., _AwaitedRun]]": ...
+    def gated(self, work: Callable[..., object] | None = None, *, retry_on: "Errors" = ()) -> Callable[..., Any]:
+        """As `Gatehouse.gated`, for an `async def`. Work that may not go on is cancelled."""
+        from gatehouse.client.worker import awaiting_task
 
-        @wraps(work, _NAMES)
-        async def task(run_id: str) -> RunReply | None:
-            return await worker.work_awaiting(self._driver, self._wire, self.clock, work, run_id)
-
-        return task
+        decorate = partial(awaiting_task, self, retry_on=retry_on)
+        return decorate(work) if work else decorate
 
     async def aclose(self) -> None:
         if self._table:
             self._table.close()
-        if self._owns_http and (http := self._driver.http.existing()):
-            await http.aclose()
+        if not self._is_derived and (loops := self._driver.loops.existing()):
+            await loops.close(self._owns_http)
 
     async def __aenter__(self) -> Self:
         return self
@@ -195,16 +211,29 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
     async def __aexit__(self, *_: object) -> None:
         await self.aclose()
 
-    async def _check(self, tenant: str, question: tuple[str, str, str]) -> Decision:
+    async def _check(self, tenant: AnyId, question: tuple[AnyId, str, str]) -> Decision:
         return (await self.check_many(tenant, [question]))[0]
 
     def _start(self, clock: Clock | None) -> None:
         self._driver = Awaiting(self._http, clock)
 
 
-def _table_checks(table: "str | Decider", clock: Clock) -> "TableChecks":
+def _missing_setting(given: Mapping[str, object]) -> str | None:
+    if "url" not in given:
+        return "Set GATEHOUSE_URL to the API's address."
+    if not {"token", "client_secret"} & given.keys():
+        return "Set GATEHOUSE_TOKEN, or GATEHOUSE_ISSUER, GATEHOUSE_CLIENT_ID and GATEHOUSE_CLIENT_SECRET."
+    return None
+
+
+def _unconfigured(flaw: str) -> str:
+    """In the place of the token, so that nothing is sent."""
+    raise ValueError(f"{flaw} In a test, ask for the `gatehouse` fixture instead.")
+
+
+def _table_checks() -> "type[TableChecks]":
     try:
         from gatehouse.client.table import TableChecks
     except ModuleNotFoundError as missing:
         raise ValueError(f"`table` needs the full distribution, `gatehouse`: {missing.name} is missing.") from None
-    return TableChecks(table, clock)
+    return TableChecks

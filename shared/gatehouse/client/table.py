@@ -12,17 +12,19 @@ from gatehouse.client.per_process import PerProcess
 from gatehouse.server.decisions.resolver import Ruling
 from gatehouse.server.in_process.decider import Decider
 from gatehouse.server.runtime import Runtime
-from gatehouse.server.settings import Settings
+from gatehouse.server.settings import Patience, Settings
 
 
 class TableChecks:
     """Gives None where only the stack can tell."""
 
-    def __init__(self, table: str | Decider, clock: Clock) -> None:
+    def __init__(self, table: str | Decider, clock: Clock, timeout: float, retries: int | None) -> None:
         if isinstance(table, Decider):
             self._deciders = PerProcess(table.with_new_threads, table)
         else:
-            self._deciders = PerProcess(partial(_connect, table, clock))
+            usual = Patience()
+            patience = Patience(min(timeout, usual.seconds), usual.attempts if retries is None else retries + 1)
+            self._deciders = PerProcess(partial(_connect, Settings(table, patience=patience), clock))
             self._deciders.get()
 
     def decide(self, tenant: str, questions: Questions) -> list[Decision] | None:
@@ -44,9 +46,9 @@ class TableChecks:
             decider.close()
 
 
-def _connect(table: str, clock: Clock) -> Decider:
+def _connect(settings: Settings, clock: Clock) -> Decider:
     try:
-        return Decider(Runtime(Settings(table), clock))
+        return Decider(Runtime(settings, clock))
     except BotoCoreError as error:
         raise ValueError(f"`table` needs the usual AWS settings: {error}") from None
 

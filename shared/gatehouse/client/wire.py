@@ -4,14 +4,13 @@ import os
 import random
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from http import HTTPStatus
 from typing import Any, Self
 
 import httpx
-from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+from pydantic_core import ValidationError
 
-from gatehouse.client import errors
+from gatehouse.client import errors, replies
 from gatehouse.client.credentials import Credentials
 from gatehouse.client.drivers import Pause, Steps
 from gatehouse.client.errors import GatehouseError, NoAnswer
@@ -116,23 +115,20 @@ class Wire:
         if not reply.is_success:
             raise self._problem(reply)
         try:
-            return _adapter(shape).validate_json(
-                b"null" if reply.status_code == HTTPStatus.NO_CONTENT else reply.content
-            )
+            return replies.parse(shape, b"null" if reply.status_code == HTTPStatus.NO_CONTENT else reply.content)
         except ValidationError:
             raise self._stranger(reply) from None
 
     def _problem(self, reply: httpx.Response) -> GatehouseError:
-        try:
-            problem = _Problem.model_validate_json(reply.content)
-        except ValidationError:
+        problem = replies.problem_in(reply.content)
+        if problem is None:
             if reply.status_code in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
                 detail = "The stack did not accept the token. It may have expired, or be for another issuer."
                 return errors.refusal(reply.status_code, "unauthenticated", detail)
             return self._stranger(reply)
         if reply.is_server_error:
-            return NoAnswer(f"{problem.detail} ({problem.request_id})")
-        refused = errors.refusal(reply.status_code, problem.code, problem.detail, problem.model_dump())
+            return NoAnswer(f"{problem['detail']} ({problem['request_id']})")
+        refused = errors.refusal(reply.status_code, problem["code"], problem["detail"], problem)
         refused.own_request = "Gatehouse-User" not in self.headers
         return refused
 
@@ -141,16 +137,3 @@ class Wire:
             f"{self.url} gave a reply ({reply.status_code}) that is not from this release of Gatehouse. "
             "Check the address."
         )
-
-
-class _Problem(BaseModel):
-    model_config = ConfigDict(extra="allow")
-
-    code: str
-    detail: str
-    request_id: str
-
-
-@cache
-def _adapter(shape: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(shape)

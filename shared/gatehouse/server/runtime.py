@@ -28,7 +28,7 @@ class Runtime:
         self._clients = dict(clients or {})
         self.settings = settings
         self.clock = clock
-        self.table = Table(settings.table, clock, endpoint, self._clients.get("dynamodb"))
+        self.table = Table(settings.table, clock, endpoint, self._clients.get("dynamodb"), settings.patience)
         self.cache = Cache(limits.CACHE_BYTES)
         self.meter = Meter(settings.stack)
         self._endpoint = endpoint

@@ -94,6 +94,14 @@ SHORTEST_RETENTION_DAYS = 30
 
 
 @dataclass(frozen=True, slots=True)
+class Patience:
+    """With DynamoDB: how long each attempt at a call may take, and how many there may be."""
+
+    seconds: float = READ_TIMEOUT_SECONDS
+    attempts: int = FAULT_ATTEMPTS
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
     table: str
     operators: frozenset[str] = frozenset()
@@ -116,6 +124,7 @@ class Settings:
     audit_days: int = 0
     # A sweep's threads. With 1 it makes none.
     sweep_lanes: int = SHARDS
+    patience: Patience = Patience()
 
     @classmethod
     def from_environment(cls, env: Mapping[str, str]) -> Self:

@@ -1,15 +1,12 @@
-"""Structured logs and CloudWatch metrics, through Powertools."""
+"""CloudWatch metrics, through Powertools."""
 
 from collections import Counter
 from enum import StrEnum
 from threading import Lock
 
-from aws_lambda_powertools import Logger
 from aws_lambda_powertools.metrics import EphemeralMetrics, MetricUnit
 
 from gatehouse.server import settings
-
-logger = Logger(service="gatehouse", utc=True, use_rfc3339=True)
 
 
 class Metric(StrEnum):

@@ -1,6 +1,6 @@
 """The pytest plugin. Gatehouse is imported only when a test asks for the fixture."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,23 @@ if TYPE_CHECKING:
     from gatehouse.testing.sandbox import Sandbox
 
 
+# `from_env()` looks here: outside the body of a test, it does not ask for settings that the fixture may make needless.
+running_tests: list[pytest.Item] = []
+
+
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
     # pytest recompiles every module of a package that has a plugin, which would slow even an import of the SDK.
     getattr(pluginmanager.rewrite_hook, "_must_rewrite", set()).discard("gatehouse")
     parser.addini("gatehouse_config", "The platform's YAML file, from the root directory.", default="gatehouse.yaml")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    running_tests.append(item)
+    try:
+        return (yield)
+    finally:
+        running_tests.remove(item)
 
 
 @pytest.fixture
@@ -42,7 +55,7 @@ def gatehouse(gatehouse_config: Path | None, gatehouse_parameters: Mapping[str, 
     except BadInput as error:
         hint = "The setting or fixture `gatehouse_config` chooses the file."
         raise _failure(*error.flaws, error, hint) from None
-    with sandbox:
+    with sandbox, sandbox.standing_in():
         yield sandbox
 
 

@@ -14,16 +14,17 @@ from urllib.parse import quote
 
 import httpx
 
-from gatehouse.client import AsyncGatehouse, Gatehouse
+from gatehouse.client import AsyncGatehouse, Gatehouse, stand_in
 from gatehouse.server.background.handlers import QueueHandler, ScheduleHandler
 from gatehouse.server.events import forwarding
 from gatehouse.server.in_process.decider import Decider
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.settings import Settings
-from gatehouse.server.telemetry import Meter, Metric, logger
+from gatehouse.server.telemetry import Meter, Metric
 from gatehouse.server.web.handler import Api
 from gatehouse.server.web.replies import Response
-from gatehouse.testing import from_template
+from gatehouse.testing import from_template, misspellings
 from gatehouse.testing.clock import MovableClock
 from gatehouse.testing.dynamodb import DynamoDB
 from gatehouse.testing.memory_services import Bus, Context, Functions, Objects, Queues
@@ -94,6 +95,23 @@ class Sandbox:
         http = httpx.AsyncClient(transport=self.transport)
         return AsyncGatehouse(self.url, self.token(subject), http=http, **options)
 
+    @contextmanager
+    def standing_in(self) -> Iterator[None]:
+        """Inside, every client from `from_env()` is this sandbox's backend, whenever it was made."""
+        with ExitStack() as restoring:
+
+            def take_over(client: Gatehouse | AsyncGatehouse) -> None:
+                ours = self.client() if isinstance(client, Gatehouse) else self.async_client()
+                ours._wire = replace(ours._wire, headers=client._wire.headers)
+                restoring.callback(vars(client).update, dict(vars(client)))
+                vars(client).update(vars(ours))
+
+            for client in list(stand_in.clients):
+                take_over(client)
+            stand_in.fixtures.append(take_over)
+            restoring.callback(stand_in.fixtures.remove, take_over)
+            yield
+
     def token(self, subject: str) -> str:
         """What `transport` takes for this subject's JWT."""
         return quote(subject, safe="")
@@ -101,7 +119,7 @@ class Sandbox:
     @property
     def table(self) -> Decider:
         """For the SDK's `table=`. Each is a new one, since a client closes its own."""
-        decider = Decider(self._runtime_with(replace(self._settings, grace_read_only=True)))
+        decider = misspellings.WarningDecider(self._runtime_with(replace(self._settings, grace_read_only=True)))
         self._made.callback(decider.close)
         return decider
 
@@ -141,6 +159,7 @@ class Sandbox:
         # In turn, because this clock makes no pauses, and racing writers would use up their attempts.
         with self._turn:
             response: Response = self._invoke(from_template.handlers()[function], event)
+            misspellings.warn_of_request(self._runtime, event)
         return response
 
     def _deliver(self) -> bool:

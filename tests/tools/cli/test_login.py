@@ -8,7 +8,7 @@ import httpx
 import pytest
 from click.testing import CliRunner
 
-from gatehouse.tools.cli import connection
+from gatehouse.tools.cli import connection, oauth
 from gatehouse.tools.cli.main import main
 from tests.support.world import at_once
 from tests.tools.cli.terminal import Ran
@@ -141,3 +141,14 @@ def test_a_sign_in_that_is_declined_or_never_comes_keeps_nothing(person, stack, 
     abandoned = person("login --no-browser")
     assert (declined.code, abandoned.code, person.folder.exists()) == (3, 4, False)
     assert "access_denied" in declined.err and "/issuer/authorize?" in abandoned.err
+
+
+@pytest.mark.parametrize(("given", "asked"), [("--scope openid", "openid"), ("", "openid offline_access")])
+def test_a_scope_that_is_given_is_asked_for_as_it_is(person, monkeypatch, given, asked):
+    scopes, discovered = [], oauth.discovered
+    monkeypatch.setattr(
+        oauth, "discovered", lambda *terms: discovered(*terms) | {"scopes_supported": ["offline_access"]}
+    )
+    person.in_browser = lambda address: (scopes.append(address.params["scope"]), person.choose(address))
+    person(f"login {given}")
+    assert scopes == [asked]

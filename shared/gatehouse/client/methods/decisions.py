@@ -8,13 +8,14 @@ from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import PagedEndpoint, call
+from gatehouse.client.ids import AnyId
 from gatehouse.client.wire import Wire
 
 Entity = Mapping[str, object]
 
 
 def _holders(
-    wire: Wire, cursor: str | None, tenant: str, action: str, resource: str
+    wire: Wire, cursor: str | None, tenant: AnyId, action: str, resource: str
 ) -> Steps[tuple[list[str], str | None]]:
     asked = {"subject": {"type": "user"}, "action": {"name": action}, "resource": {"type": resource, "id": "-"}}
     found = yield from DecisionCalls.search_subjects.steps(wire, tenant, **asked, page={"token": cursor})
@@ -25,8 +26,8 @@ class DecisionCalls:
     @call(routes.EXPLAIN)
     def explain(
         self,
-        tenant: str,
-        user: str | None = None,
+        tenant: AnyId,
+        user: AnyId | None = None,
         action: str = "view",
         resource: str | None = None,
         *,
@@ -36,19 +37,19 @@ class DecisionCalls:
         """Every obstacle to an action, and what would remove each."""
 
     @PagedEndpoint.over(_holders)
-    def who_can(self, tenant: str, action: str, resource: str) -> Iterator[str]:
+    def who_can(self, tenant: AnyId, action: str, resource: str) -> Iterator[str]:
         """The members who may take an action."""
 
     @call(routes.EVALUATE)
     def evaluate(
-        self, tenant: str, *, subject: Entity, action: Entity, resource: Entity, context: Entity | None = None
+        self, tenant: AnyId, *, subject: Entity, action: Entity, resource: Entity, context: Entity | None = None
     ) -> api.authzen.Evaluated:
         """One AuthZEN evaluation. Its reply is a dict, and so is truthy even for a denial."""
 
     @call(routes.EVALUATE_BATCH)
     def evaluate_batch(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         evaluations: Sequence[Entity] | None = None,
         subject: Entity | None = None,
@@ -60,15 +61,15 @@ class DecisionCalls:
         """Up to 100 AuthZEN evaluations."""
 
     @call(routes.SEARCH_ACTIONS)
-    def search_actions(self, tenant: str, *, subject: Entity, resource: Entity) -> api.authzen.FoundActions:
+    def search_actions(self, tenant: AnyId, *, subject: Entity, resource: Entity) -> api.authzen.FoundActions:
         """AuthZEN's action search."""
 
     @call(routes.SEARCH_SUBJECTS)
     def search_subjects(
-        self, tenant: str, *, subject: Entity, action: Entity, resource: Entity, page: Entity | None = None
+        self, tenant: AnyId, *, subject: Entity, action: Entity, resource: Entity, page: Entity | None = None
     ) -> api.subject_search.FoundSubjects:
         """One page of AuthZEN's subject search."""
 
     @call(routes.DISCOVER)
-    def discover(self, tenant: str) -> api.authzen.Metadata:
+    def discover(self, tenant: AnyId) -> api.authzen.Metadata:
         """AuthZEN's description of a tenant's decision point."""

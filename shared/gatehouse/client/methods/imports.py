@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.endpoints import call, listing
+from gatehouse.client.ids import AnyId
 
 
 class ImportCalls:
@@ -15,13 +16,13 @@ class ImportCalls:
         """The tenants that came by import."""
 
     @call(routes.READ_IMPORT)
-    def read_import(self, tenant: str) -> api.imports.ImportState:
+    def read_import(self, tenant: AnyId) -> api.imports.ImportState:
         """Where an imported tenant stands."""
 
     @call(routes.IMPORT_PIECE)
     def import_piece(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         terms: api.imports.Terms | None = None,
         subscription: api.imports.Billing | None = None,
@@ -33,19 +34,19 @@ class ImportCalls:
         """Create or change an imported tenant, in one transaction."""
 
     @listing(routes.LIST_IMPORTED_ROLES)
-    def list_imported_roles(self, tenant: str, *, limit: int = ...) -> Iterator[api.imports.ImportedRole]:
+    def list_imported_roles(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.imports.ImportedRole]:
         """Its roles, with their stored permissions."""
 
     @listing(routes.LIST_ACCESS)
-    def list_access(self, tenant: str, *, limit: int = ...) -> Iterator[api.imports.MemberAccess]:
+    def list_access(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.imports.MemberAccess]:
         """What each member may do with plan templates off and on."""
 
     @call(routes.SWITCH)
-    def switch(self, tenant: str, *, dry_run: bool = False) -> api.imports.Switched:
+    def switch(self, tenant: AnyId, *, dry_run: bool = False) -> api.imports.Switched:
         """Turn plan templates on."""
 
     @call(routes.ROLL_BACK)
     def roll_back(
-        self, tenant: str, *, dry_run: bool = False, expected_perm_version: int | None = None
+        self, tenant: AnyId, *, dry_run: bool = False, expected_perm_version: int | None = None
     ) -> api.imports.RolledBack:
         """Turn plan templates off, and clear the overrides."""

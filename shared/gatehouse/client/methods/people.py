@@ -8,6 +8,7 @@ from typing import Unpack
 from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.endpoints import Conditions, Grants, Time, call, listing
+from gatehouse.client.ids import AnyId
 
 
 class PeopleCalls:
@@ -16,13 +17,13 @@ class PeopleCalls:
         """Who the caller is, with a page of their tenants at a time."""
 
     @call(routes.READ_ME)
-    def read_me(self, tenant: str) -> api.me.Me:
+    def read_me(self, tenant: AnyId) -> api.me.Me:
         """The caller's status, menu and permissions."""
 
     @listing(routes.LIST_MEMBERS)
     def list_members(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         q: str | None = None,
         role: str | None = None,
@@ -34,14 +35,14 @@ class PeopleCalls:
         """A tenant's members, or those who match. `q` is part of a name or id."""
 
     @call(routes.READ_MEMBER)
-    def read_member(self, tenant: str, user: str) -> api.members.MemberReply:
+    def read_member(self, tenant: AnyId, user: AnyId) -> api.members.MemberReply:
         """A member."""
 
     @call(routes.SAVE_MEMBER)
     def save_member(
         self,
-        tenant: str,
-        user: str,
+        tenant: AnyId,
+        user: AnyId,
         *,
         roles: Sequence[str],
         name: str | None = ...,
@@ -54,8 +55,8 @@ class PeopleCalls:
     @call(routes.UPDATE_MEMBER)
     def update_member(
         self,
-        tenant: str,
-        user: str,
+        tenant: AnyId,
+        user: AnyId,
         *,
         roles: Sequence[str] = ...,
         name: str | None = ...,
@@ -66,17 +67,17 @@ class PeopleCalls:
         """Change only what is given."""
 
     @call(routes.DELETE_MEMBER)
-    def delete_member(self, tenant: str, user: str, **conditions: Unpack[Conditions]) -> None:
+    def delete_member(self, tenant: AnyId, user: AnyId, **conditions: Unpack[Conditions]) -> None:
         """Remove a member."""
 
     @call(routes.READ_MEMBER_PERMISSIONS)
-    def read_member_permissions(self, tenant: str, user: str) -> api.me.MemberPermissions:
+    def read_member_permissions(self, tenant: AnyId, user: AnyId) -> api.me.MemberPermissions:
         """Everything that a member may do right now."""
 
     @call(routes.INVITE)
     def invite(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         roles: Sequence[str],
         email: str | None = None,
@@ -86,15 +87,15 @@ class PeopleCalls:
         """Make an invitation. Its token is given this once."""
 
     @listing(routes.LIST_INVITATIONS)
-    def list_invitations(self, tenant: str, *, limit: int = ...) -> Iterator[api.invitations.InvitationReply]:
+    def list_invitations(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.invitations.InvitationReply]:
         """The invitations that are still open."""
 
     @call(routes.READ_INVITATION)
-    def read_invitation(self, tenant: str, invitation: str) -> api.invitations.InvitationReply:
+    def read_invitation(self, tenant: AnyId, invitation: str) -> api.invitations.InvitationReply:
         """An open invitation."""
 
     @call(routes.WITHDRAW_INVITATION)
-    def withdraw_invitation(self, tenant: str, invitation: str) -> None:
+    def withdraw_invitation(self, tenant: AnyId, invitation: str) -> None:
         """Withdraw an invitation."""
 
     @call(routes.ACCEPT_INVITATION)
@@ -102,17 +103,17 @@ class PeopleCalls:
         """Make the caller a member. A backend calls this through `as_user`."""
 
     @listing(routes.LIST_ROLES)
-    def list_roles(self, tenant: str, *, limit: int = ...) -> Iterator[api.roles.RoleReply]:
+    def list_roles(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.roles.RoleReply]:
         """A tenant's roles."""
 
     @call(routes.READ_ROLE)
-    def read_role(self, tenant: str, role: str) -> api.roles.RoleReply:
+    def read_role(self, tenant: AnyId, role: str) -> api.roles.RoleReply:
         """A role."""
 
     @call(routes.SAVE_ROLE)
     def save_role(
         self,
-        tenant: str,
+        tenant: AnyId,
         role: str,
         *,
         label: str | None = None,
@@ -125,7 +126,7 @@ class PeopleCalls:
     @call(routes.UPDATE_ROLE)
     def update_role(
         self,
-        tenant: str,
+        tenant: AnyId,
         role: str,
         *,
         label: str = ...,
@@ -136,15 +137,15 @@ class PeopleCalls:
         """Change only what is given."""
 
     @call(routes.DELETE_ROLE)
-    def delete_role(self, tenant: str, role: str, **conditions: Unpack[Conditions]) -> None:
+    def delete_role(self, tenant: AnyId, role: str, **conditions: Unpack[Conditions]) -> None:
         """Delete a role that nobody holds."""
 
     @call(routes.READ_PERMISSIONS)
-    def read_permissions(self, tenant: str, role: str) -> api.roles.RolePermissions:
+    def read_permissions(self, tenant: AnyId, role: str) -> api.roles.RolePermissions:
         """A role's permissions, each with its source."""
 
     @call(routes.SAVE_PERMISSIONS)
     def save_permissions(
-        self, tenant: str, role: str, *, overrides: Grants, expected_version: int, **conditions: Unpack[Conditions]
+        self, tenant: AnyId, role: str, *, overrides: Grants, expected_version: int, **conditions: Unpack[Conditions]
     ) -> api.roles.RolePermissions:
         """Replace a role's overrides."""

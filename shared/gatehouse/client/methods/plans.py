@@ -8,6 +8,7 @@ from typing import Literal, Unpack
 from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.endpoints import Conditions, Grants, call, listing
+from gatehouse.client.ids import AnyId
 
 
 class PlanCalls:
@@ -124,7 +125,13 @@ class PlanCalls:
 
     @call(routes.APPLY_VERSION)
     def apply_version(
-        self, plan: str, version: int, *, strategy: str, tenants: Sequence[str] | Literal["all"], dry_run: bool = False
+        self,
+        plan: str,
+        version: int,
+        *,
+        strategy: str,
+        tenants: Sequence[AnyId] | Literal["all"],
+        dry_run: bool = False,
     ) -> api.rollouts.Applied | api.rollouts.RolloutStarted:
         """Move the named tenants to a version, or start a rollout to all."""
 

@@ -8,6 +8,7 @@ from typing import Literal, Unpack
 from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.endpoints import Conditions, call, listing
+from gatehouse.client.ids import AnyId
 
 Object = Mapping[str, object]
 
@@ -16,7 +17,7 @@ class RunCalls:
     @call(routes.START_RUN)
     def start_run(
         self,
-        tenant: str,
+        tenant: AnyId,
         type: str,
         *,
         payload: Object = ...,
@@ -37,7 +38,7 @@ class RunCalls:
 
     @call(routes.BEGIN_RUN)
     def begin_run(self, run: str, worker: str) -> api.workers.Started:
-        """Take a queued external run. `gated` makes this call and the next two for you."""
+        """Take a queued external run. `gated` makes this call and the next three for you."""
 
     @call(routes.REPORT_PROGRESS)
     def report_progress(
@@ -57,6 +58,10 @@ class RunCalls:
     ) -> api.runs.RunReply:
         """End a run."""
 
+    @call(routes.HAND_BACK_RUN)
+    def hand_back_run(self, run: str, worker: str) -> api.runs.RunReply:
+        """Queue a started run again, so that a retry can start it."""
+
     @call(routes.READ_RUN)
     def read_run(self, run: str) -> api.runs.RunReply:
         """A run."""
@@ -64,7 +69,7 @@ class RunCalls:
     @listing(routes.LIST_RUNS)
     def list_runs(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         type: str | None = None,
         status: str | None = None,
@@ -86,7 +91,7 @@ class RunCalls:
         """The runs of a bulk run's items."""
 
     @listing(routes.LIST_NOTIFICATIONS)
-    def list_notifications(self, tenant: str, *, limit: int = ...) -> Iterator[api.runs.Notification]:
+    def list_notifications(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.runs.Notification]:
         """How the caller's runs ended, newest first."""
 
     @listing(routes.LIST_OPERATION_TYPES)
@@ -94,7 +99,7 @@ class RunCalls:
         """The operation types."""
 
     @listing(routes.LIST_OFFERED_TYPES)
-    def list_offered_types(self, tenant: str, *, limit: int = ...) -> Iterator[api.operations.OfferedType]:
+    def list_offered_types(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.operations.OfferedType]:
         """The types that a tenant's plan, and the caller's roles, offer."""
 
     @call(routes.READ_OPERATION_TYPE)
@@ -124,35 +129,35 @@ class RunCalls:
         """Delete an operation type."""
 
     @listing(routes.LIST_CONNECTIONS)
-    def list_connections(self, tenant: str, *, limit: int = ...) -> Iterator[api.operations.ConnectionReply]:
+    def list_connections(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.operations.ConnectionReply]:
         """A tenant's connections."""
 
     @call(routes.READ_CONNECTION)
-    def read_connection(self, tenant: str, name: str) -> api.operations.ConnectionReply:
+    def read_connection(self, tenant: AnyId, name: str) -> api.operations.ConnectionReply:
         """A connection."""
 
     @call(routes.SAVE_CONNECTION)
     def save_connection(
-        self, tenant: str, name: str, status: Literal["valid", "invalid"], **conditions: Unpack[Conditions]
+        self, tenant: AnyId, name: str, status: Literal["valid", "invalid"], **conditions: Unpack[Conditions]
     ) -> api.operations.ConnectionReply:
         """Record whether a connection works."""
 
     @call(routes.DELETE_CONNECTION)
-    def delete_connection(self, tenant: str, name: str, **conditions: Unpack[Conditions]) -> None:
+    def delete_connection(self, tenant: AnyId, name: str, **conditions: Unpack[Conditions]) -> None:
         """Forget a connection."""
 
     @listing(routes.LIST_SCHEDULES)
-    def list_schedules(self, tenant: str, *, limit: int = ...) -> Iterator[api.operations.ScheduleReply]:
+    def list_schedules(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.operations.ScheduleReply]:
         """A tenant's schedules."""
 
     @call(routes.READ_SCHEDULE)
-    def read_schedule(self, tenant: str, name: str) -> api.operations.ScheduleReply:
+    def read_schedule(self, tenant: AnyId, name: str) -> api.operations.ScheduleReply:
         """A schedule."""
 
     @call(routes.SAVE_SCHEDULE)
     def save_schedule(
         self,
-        tenant: str,
+        tenant: AnyId,
         name: str,
         *,
         type: str,
@@ -164,5 +169,5 @@ class RunCalls:
         """Create or replace a schedule."""
 
     @call(routes.DELETE_SCHEDULE)
-    def delete_schedule(self, tenant: str, name: str, **conditions: Unpack[Conditions]) -> None:
+    def delete_schedule(self, tenant: AnyId, name: str, **conditions: Unpack[Conditions]) -> None:
         """Delete a schedule."""

@@ -8,17 +8,18 @@ from typing import Unpack
 from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client.endpoints import Conditions, Time, call, listing
+from gatehouse.client.ids import AnyId
 
 
 class TenantCalls:
     @call(routes.CREATE_TENANT)
     def create_tenant(
         self,
-        id: str,
+        id: AnyId,
         *,
         name: str,
         plan: str,
-        admin: str | None,
+        admin: AnyId | None,
         admin_name: str | None = None,
         workspace: str | None = None,
         paid_until: Time | float | None = None,
@@ -32,13 +33,13 @@ class TenantCalls:
         """Every tenant."""
 
     @call(routes.READ_TENANT)
-    def read_tenant(self, tenant: str) -> api.tenants.Tenant:
+    def read_tenant(self, tenant: AnyId) -> api.tenants.Tenant:
         """A tenant and its subscription."""
 
     @call(routes.UPDATE_TENANT)
     def update_tenant(
         self,
-        tenant: str,
+        tenant: AnyId,
         *,
         name: str = ...,
         plan: str = ...,
@@ -50,17 +51,17 @@ class TenantCalls:
         """Change only what is given."""
 
     @call(routes.DELETE_TENANT)
-    def delete_tenant(self, tenant: str, **conditions: Unpack[Conditions]) -> None:
+    def delete_tenant(self, tenant: AnyId, **conditions: Unpack[Conditions]) -> None:
         """Delete a tenant for good."""
 
     @call(routes.READ_TENANT_PLAN)
-    def read_tenant_plan(self, tenant: str) -> api.plans.VersionDetail:
+    def read_tenant_plan(self, tenant: AnyId) -> api.plans.VersionDetail:
         """The version that decides for a tenant."""
 
     @call(routes.SET_SUBSCRIPTION)
     def set_subscription(
         self,
-        tenant: str,
+        tenant: AnyId,
         status: str,
         *,
         paid_until: Time | float | None = None,
@@ -74,28 +75,28 @@ class TenantCalls:
 
     @call(routes.TAKE_STRIPE_EVENT)
     def take_stripe_event(
-        self, tenant: str, event: object, *, plans: Mapping[str, str], fallback_plan: str | None = None
+        self, tenant: AnyId, event: object, *, plans: Mapping[str, str], fallback_plan: str | None = None
     ) -> api.billing.BillingResult:
         """Pass on a Stripe event whose signature you have verified: the `stripe` library's object, or its JSON."""
 
     @listing(routes.PREVIEW_PLAN_CHANGE)
     def preview_plan_change(
-        self, tenant: str, plan: str, *, consequences: bool = False, limit: int = ...
+        self, tenant: AnyId, plan: str, *, consequences: bool = False, limit: int = ...
     ) -> Iterator[api.impact.TenantImpact]:
         """What another plan would gain and lose a tenant. It comes in several parts only if it is very large."""
 
     @call(routes.PLACE_HOLD)
-    def place_hold(self, tenant: str, reason: str, **conditions: Unpack[Conditions]) -> api.tenants.Tenant:
+    def place_hold(self, tenant: AnyId, reason: str, **conditions: Unpack[Conditions]) -> api.tenants.Tenant:
         """Suspend a tenant whatever billing says."""
 
     @call(routes.LIFT_HOLD)
-    def lift_hold(self, tenant: str, **conditions: Unpack[Conditions]) -> None:
+    def lift_hold(self, tenant: AnyId, **conditions: Unpack[Conditions]) -> None:
         """Give a tenant its subscription's status again."""
 
     @listing(routes.READ_AUDIT)
     def read_audit(
         self,
-        tenant: str | None = None,
+        tenant: AnyId | None = None,
         *,
         entity: str | None = None,
         entity_id: str | None = None,

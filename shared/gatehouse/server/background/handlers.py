@@ -14,9 +14,10 @@ from gatehouse.api.errors import Unavailable
 from gatehouse.api.fields import Id, validator
 from gatehouse.server import settings
 from gatehouse.server.background.sweeps import Duty, sweep
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime, this_process
 from gatehouse.server.storage.keys import Due
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 
 class QueueHandler:

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from botocore.exceptions import BotoCoreError, ClientError
 
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.table import chunks
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 UNSENT = "message not sent"
 

@@ -14,12 +14,13 @@ from typing import NamedTuple
 
 from gatehouse.api.errors import Unavailable
 from gatehouse.server import settings
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.keys import Due
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 
 class Duty(NamedTuple):

@@ -9,10 +9,11 @@ from botocore.exceptions import BotoCoreError, ClientError
 from gatehouse.api.audit import EVENT_SOURCE, EventDetail
 from gatehouse.api.errors import Unavailable
 from gatehouse.server import settings
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.retry import fault_attempts
 from gatehouse.server.storage.table import Stored, TooNew
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 # Sending the same entry again cannot help with these.
 _REJECTED = {"InvalidArgument", "MalformedDetail", "ValidationException"}

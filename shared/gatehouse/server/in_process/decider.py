@@ -47,7 +47,7 @@ class Decider:
 
     def with_new_threads(self) -> "Decider":
         """For a forked process, if the runtime holds no connection."""
-        return Decider(self._runtime)
+        return type(self)(self._runtime)
 
     def close(self) -> None:
         for threads in (self._readers, self._fillers):

@@ -12,11 +12,12 @@ from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.locks import leases, replies, rules, store
 from gatehouse.server.locks.rules import Note, StoredLease, StoredLock
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.settings import LEASE_WATCH_MILLISECONDS
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.writes import Write
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 _RELEASED = {
     True: Text("lock released", "lock liberado"),

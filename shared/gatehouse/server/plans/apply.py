@@ -14,11 +14,11 @@ from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant, pinned_version
+from gatehouse.server.logs import logger
 from gatehouse.server.plans import rules, versions
 from gatehouse.server.roles import whole_roles
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.writes import Write
-from gatehouse.server.telemetry import logger
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,7 @@
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Missing
 from gatehouse.api.models import Page, PageQuery
-from gatehouse.api.operations import Connection, ConnectionInput, ConnectionReply
+from gatehouse.api.operations import Connection, ConnectionInput, ConnectionReply, ConnectionStatus
 from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.tenant_change import TenantChange
@@ -19,7 +19,7 @@ def is_valid(view: TenantView, name: str) -> bool:
     valid: bool | None = view.runtime.cache.get(key)
     if valid is None:
         stored = _find(view, name)
-        valid = stored is not None and _reply_of(stored).status == "valid"
+        valid = stored is not None and _reply_of(stored).status is ConnectionStatus.VALID
         view.runtime.cache.put(key, valid)
     return valid
 
@@ -38,7 +38,7 @@ def list_connections(view: TenantView, query: PageQuery) -> Page[ConnectionReply
 def save_connection(
     visit: Visit, name: str, sent: ConnectionInput, expects: Precondition = UNCONDITIONAL
 ) -> ConnectionReply:
-    visit.require_standing(unless=lambda: sent.status == "invalid")
+    visit.require_standing(unless=lambda: sent.status is ConnectionStatus.INVALID)
     connection = Connection(name=name, status=sent.status)
     return _reply(connection, _replace(visit, name, connection, expects))
 

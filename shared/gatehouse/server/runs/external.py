@@ -58,6 +58,14 @@ def finish(runtime: Runtime, run: Run, sent: FinishInput) -> Run:
     return progress_reports.end(runtime, _own(run, sent.worker), storable(sent.result), failure, sent.progress)
 
 
+def hand_back(runtime: Runtime, run: Run, sent: StartInput) -> Run:
+    """A run that may no longer go on ends here, and one that has ended keeps its outcome."""
+    if run.status is RunStatus.QUEUED and run.has_started:
+        return run
+    run = progress_reports.report(runtime, _own(run, sent.worker), Progress())
+    return lifecycle.hand_back(runtime, run) if run.status is RunStatus.RUNNING else run
+
+
 def _begin(runtime: Runtime, run: Run, worker: str) -> Run:
     verdict, now = inquire(runtime, run), runtime.clock.now()
     operation = verdict.operation

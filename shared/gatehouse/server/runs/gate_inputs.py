@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gatehouse.api.grants import EDIT
 from gatehouse.api.operations import OperationType, Schedule
-from gatehouse.api.runs import GateDecision, RunStatus
+from gatehouse.api.runs import GateDecision
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.resolver import Question
@@ -51,8 +51,8 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     view = view_since(runtime, head, asked_at)
     lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
     connection = operation.requires_connection if operation else None
-    # A run that is under way has paid already.
-    amounts = operation.consumes if operation and run.status is RunStatus.QUEUED else {}
+    # A run that has started has paid already.
+    amounts = operation.consumes if operation and not run.has_started else {}
     used = counters.read(view, {name: view.plan.limit(name) for name in amounts})
     facts = gate.GateFacts(
         head=head,

@@ -17,6 +17,7 @@ from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail
 from gatehouse.server.background import queues
+from gatehouse.server.logs import logger
 from gatehouse.server.runs import notifications
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
@@ -24,7 +25,7 @@ from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.formats import Document
 from gatehouse.server.storage.keys import Due
 from gatehouse.server.storage.writes import Write
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 
 _METRICS = {Outcome.SUCCEEDED: Metric.RUN_SUCCEEDED, Outcome.BLOCKED: Metric.RUN_BLOCKED}
 _AUDITED = {
@@ -119,6 +120,14 @@ def requeue(runtime: Runtime, run: Run, refund: Sequence[Write]) -> Run:
     return _store(runtime, queued, [_entry(runtime, queued, SYSTEM, "requeued", run, now), *refund])
 
 
+def hand_back(runtime: Runtime, run: Run) -> Run:
+    """It keeps `started_at` and the quota that it used, and has a day from now to be started again."""
+    now = runtime.clock.now()
+    waiting = {"worker": None, "progress": None, "not_before": now, "due": now + settings.RESEND_MILLISECONDS}
+    queued = run.but(status=RunStatus.QUEUED, **waiting)
+    return _store(runtime, queued, [_entry(runtime, queued, SYSTEM, "requeued", run, now)])
+
+
 def amend(runtime: Runtime, run: Run, **changes: object) -> Run:
     """A change that leaves its status as it is."""
     return _store(runtime, run.but(**changes))
@@ -144,7 +153,7 @@ def block(runtime: Runtime, run: Run, decision: GateDecision, actor: Actor = SYS
         actor,
         decision=decision,
         cancelled_by=cancelled_by,
-        stopped=run.status is RunStatus.RUNNING,
+        stopped=run.has_started,
     )
 
 

@@ -6,7 +6,7 @@ from pydantic import JsonValue, model_validator
 
 from gatehouse.api.marks import Since
 from gatehouse.api.models import Timestamp
-from gatehouse.api.runs import LeaseReference, RunReply
+from gatehouse.api.runs import LeaseReference, RunReply, RunStatus
 
 RESTORE_OPTIONS = ("dry_run", "leave_out_removed")
 
@@ -48,6 +48,11 @@ class Run(RunReply):
     def awaits_worker(self) -> bool:
         """An external bulk run is still fanned out by the stack."""
         return self.external and not self.item_count
+
+    @property
+    def has_started(self) -> bool:
+        """It is under way, or a worker has handed it back."""
+        return self.status is RunStatus.RUNNING or self.started_at is not None
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

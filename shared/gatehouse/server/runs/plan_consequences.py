@@ -85,7 +85,7 @@ class Forecast:
 
 
 def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -> Denial | None:
-    view, amounts = prospect.view, operation.consumes if operation else {}
+    view, amounts = prospect.view, operation.consumes if operation and (run.item_count or not run.has_started) else {}
     initiator = view.subject(run.initiator) if run.initiator else None
 
     def denial(head: Head, plan: PlanVersion, subject: Subject | None) -> Denial | None:

@@ -12,6 +12,7 @@ from gatehouse.api.jobs import Stopped, WorkFailed, failure_from, storable
 from gatehouse.api.operations import OperationType
 from gatehouse.api.runs import Failure, Progress, RunStatus
 from gatehouse.server import settings
+from gatehouse.server.logs import logger
 from gatehouse.server.runs import bulk, lifecycle, progress_reports
 from gatehouse.server.runs.gate_inputs import Verdict, inquire
 from gatehouse.server.runs.jobs import Execute, NotStarted, facts_of
@@ -21,7 +22,6 @@ from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.retry import LostRace, until_deadline
 from gatehouse.server.storage.table import Stored
-from gatehouse.server.telemetry import logger
 
 _DEAD = Failure(code="worker_died", detail="The worker stopped before the work ended. Part of it may be done.")
 

@@ -1,20 +1,29 @@
-"""The only code that reaches into botocore. It saves time and changes no result, so other versions go without it."""
+"""The only code that reaches into botocore."""
 
+import ssl
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
 import botocore
+from botocore import httpsession
 
 from gatehouse.server.storage.item import parse_reply
 
 TESTED_VERSION = "1.43."
 
 
+def follow_gevent() -> None:
+    """botocore keeps the TLS class that it imported. Once gevent has replaced that, using it recurses for ever."""
+    if "gevent.monkey" in sys.modules and hasattr(httpsession, "SSLContext") and ssl.SSLContext.__module__ != "ssl":
+        httpsession.SSLContext = ssl.SSLContext
+
+
 @contextmanager
 def shortcuts(session: Any) -> Iterator[None]:
-    """For the DynamoDB client that is made inside."""
+    """For the DynamoDB client that is made inside. They change no result, so other versions go without them."""
     if not botocore.__version__.startswith(TESTED_VERSION):
         yield
         return

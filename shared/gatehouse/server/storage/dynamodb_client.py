@@ -6,15 +6,16 @@ from botocore.config import Config
 from pynamodb.connection import Connection
 
 from gatehouse.server import settings
-from gatehouse.server.storage.botocore_internals import shortcuts
+from gatehouse.server.storage.botocore_internals import follow_gevent, shortcuts
 
 
-def connect(endpoint: str | None) -> Any:
+def connect(endpoint: str | None, timeout: float = settings.READ_TIMEOUT_SECONDS) -> Any:
+    follow_gevent()
     # The table makes the retries instead, where the clock is injected and transaction conflicts count too.
     connection = Connection(
         host=endpoint,
-        connect_timeout_seconds=settings.CONNECT_TIMEOUT_SECONDS,
-        read_timeout_seconds=settings.READ_TIMEOUT_SECONDS,
+        connect_timeout_seconds=min(timeout, settings.CONNECT_TIMEOUT_SECONDS),
+        read_timeout_seconds=timeout,
         max_retry_attempts=0,
         max_pool_connections=settings.CONNECTIONS,
     )

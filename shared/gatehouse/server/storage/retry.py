@@ -38,8 +38,8 @@ def attempts(clock: Clock, most: int, milliseconds: int, cap: float = settings.B
         yield
 
 
-def fault_attempts(clock: Clock) -> Iterator[None]:
-    return attempts(clock, settings.FAULT_ATTEMPTS, settings.FAULT_MILLISECONDS, settings.FAULT_BACKOFF_CAP_SECONDS)
+def fault_attempts(clock: Clock, most: int = settings.FAULT_ATTEMPTS) -> Iterator[None]:
+    return attempts(clock, most, settings.FAULT_MILLISECONDS, settings.FAULT_BACKOFF_CAP_SECONDS)
 
 
 def until_no_conflict(attempt: Callable[[], T], clock: Clock) -> T:
@@ -61,13 +61,15 @@ def until_deadline(attempt: Callable[[], T], clock: Clock, deadline: int) -> T:
     return until_no_conflict(attempt, clock)
 
 
-def through_faults(call: Callable[[], T], clock: Clock, repeatable: bool = True) -> T:
+def through_faults(
+    call: Callable[[], T], clock: Clock, repeatable: bool = True, most: int = settings.FAULT_ATTEMPTS
+) -> T:
     """The call's result; its own error if a condition failed; otherwise Unavailable.
 
     A call that is not repeatable is made again only if it is known to have done nothing.
     """
     cause = reasons = ""
-    for _ in fault_attempts(clock):
+    for _ in fault_attempts(clock, most):
         try:
             return call()
         except ClientError as error:

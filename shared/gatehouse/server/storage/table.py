@@ -5,11 +5,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from botocore.exceptions import ClientError
+from botocore.exceptions import ClientError, NoCredentialsError
 
 from gatehouse.api.clock import Clock
 from gatehouse.api.errors import Unavailable
 from gatehouse.server import settings
+from gatehouse.server.settings import Patience
 from gatehouse.server.storage.cache import lazy
 from gatehouse.server.storage.dynamodb_client import connect
 from gatehouse.server.storage.item import (
@@ -78,10 +79,13 @@ class Stored:
 
 
 class Table:
-    def __init__(self, name: str, clock: Clock, endpoint: str | None = None, client: Any = None) -> None:
+    def __init__(
+        self, name: str, clock: Clock, endpoint: str | None = None, client: Any = None, patience: Patience | None = None
+    ) -> None:
         self.name = name
         self.clock = clock
-        self.client: Any = client or connect(endpoint)
+        self._endpoint, self._patience = endpoint, patience or Patience()
+        self.client: Any = client or connect(endpoint, self._patience.seconds)
 
     def get(self, key: Key) -> Stored | None:
         raw = self._call("get_item", TableName=self.name, Key=raw_key(key), ConsistentRead=True).get("Item")
@@ -187,7 +191,15 @@ class Table:
         raise Unavailable("keys stayed unprocessed")
 
     def _call(self, operation: str, **request: Any) -> Any:
-        return through_faults(lambda: getattr(self.client, operation)(**request), self.clock)
+        def attempt() -> Any:
+            try:
+                return getattr(self.client, operation)(**request)
+            except NoCredentialsError:
+                # A client looks for credentials only as it is made, and they may have come since.
+                self.client = connect(self._endpoint, self._patience.seconds)
+                return getattr(self.client, operation)(**request)
+
+        return through_faults(attempt, self.clock, most=self._patience.attempts)
 
 
 def chunks(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:

@@ -19,8 +19,9 @@ from gatehouse.api.fields import Id
 from gatehouse.api.routes import Route
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, Audience, admit, platform_role
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime, prepare, this_process
-from gatehouse.server.telemetry import Metric, logger
+from gatehouse.server.telemetry import Metric
 from gatehouse.server.web import replies
 from gatehouse.server.web.call import Call, Reply
 from gatehouse.server.web.replies import Response

@@ -24,12 +24,12 @@ _OFFLINE = "offline_access"
 Answers = queue.Queue[dict[str, str]]
 
 
-def sign_in(http: httpx.Client, login: Login, port: int, send_to: Callable[[str], None]) -> Login:
+def sign_in(http: httpx.Client, login: Login, port: int, send_to: Callable[[str], None], exact_scope: bool) -> Login:
     """`send_to` is given the address that the person must open."""
     metadata = oauth.discovered(http, login.issuer)
     scopes = (login.scope or "openid").split()
-    # Many issuers give a refresh token only for this scope, and Cognito refuses it.
-    if _OFFLINE in (metadata.get("scopes_supported") or ()) and _OFFLINE not in scopes:
+    # Many issuers give a refresh token only for this scope. Cognito refuses it, and Keycloak may.
+    if not exact_scope and _OFFLINE in (metadata.get("scopes_supported") or ()) and _OFFLINE not in scopes:
         scopes.append(_OFFLINE)
     state, verifier, answers = secrets.token_urlsafe(32), secrets.token_urlsafe(48), Answers()
     with _listening(port, state, answers) as redirect:

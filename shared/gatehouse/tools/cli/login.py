@@ -37,7 +37,9 @@ def login(url: str | None, port: int, no_browser: bool, as_json: bool, **options
             signed_in = oauth.for_client(http, _login(url, given), secret)
         else:
             asked = _login(url, given if named else console_settings.sign_in_settings(http, url) | given)
-            signed_in = browser_login.sign_in(http, asked, port, partial(_send_to, opens=not no_browser))
+            signed_in = browser_login.sign_in(
+                http, asked, port, partial(_send_to, opens=not no_browser), "scope" in given
+            )
         who = next(Gatehouse(url, signed_in.token, http=http).identify(limit=1))
     with login_store.turn(url):
         login_store.save(signed_in)

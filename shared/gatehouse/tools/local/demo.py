@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from gatehouse.api.clock import DAY, SECOND, rfc3339
 from gatehouse.api.grants import DEFAULT_ACTIONS
+from gatehouse.server.logs import logger
 from gatehouse.server.runs import executors, worker
 from gatehouse.server.runtime import Runtime
-from gatehouse.server.telemetry import logger
 from gatehouse.tools.local import application
 from gatehouse.tools.local.errors import CannotStart
 from gatehouse.tools.local.in_process_gateway import InProcessGateway

@@ -8,8 +8,8 @@ from urllib.parse import unquote
 
 import httpx
 
+from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
-from gatehouse.server.telemetry import logger
 from gatehouse.server.web.replies import Response
 from gatehouse.tools.local import application
 from gatehouse.tools.local.in_process_gateway import InProcessGateway

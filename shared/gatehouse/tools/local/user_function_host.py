@@ -47,7 +47,7 @@ def _loaded() -> Callable[[object, object], object]:
     elif _GATED_MODULE not in sys.modules:
         raise Unfit(f"`{name}` is not `@gated`. Give a plain function with --executor.")
     else:
-        logging.getLogger("gatehouse").addFilter(_with_traceback)
+        logging.getLogger("gatehouse.server").addFilter(_with_traceback)
     try:
         inspect.signature(found).bind("event", "context")
     except TypeError:
