@@ -59,7 +59,7 @@ install-light: .venv/dev
 	$(PYTHON) -m venv --without-pip .venv/light/wheel .venv/light/git
 	$(BIN)/pip --python .venv/light/wheel install --quiet --constraint constraints.txt .venv/light/*.whl
 	$(BIN)/pip --python .venv/light/git install --quiet --constraint constraints.txt \
-		'gatehouse-client @ git+file://$(CURDIR)#subdirectory=shared'
+		'gatehouse-client @ git+file://localhost$(CURDIR)#subdirectory=shared'
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Gatehouse needs Python 3.11 or newer: make PYTHON=...")'
