@@ -661,6 +661,9 @@ Resources:
         DeleteMember:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}"}
+        Leave:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/leave"}
         SearchSubjects:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/search/subject"}
@@ -698,6 +701,9 @@ Resources:
         AcceptInvitation:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/invitations/accept"}
+        PreviewInvitation:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/invitations/preview"}
 
   TenantsFunction:
     Type: AWS::Serverless::Function

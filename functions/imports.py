@@ -16,6 +16,7 @@ from gatehouse.api.imports import (
 )
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.audit.actors import Actor
+from gatehouse.server.etags import Precondition
 from gatehouse.server.imports import member_access, pieces, state, template_switch
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.web.handler import Api, Callers
@@ -36,9 +37,9 @@ def read_import(runtime: Runtime, tenant: Id) -> ImportState:
 
 
 @handler.route(routes.IMPORT_PIECE, Callers.OPERATORS)
-def import_piece(runtime: Runtime, actor: Actor, tenant: Id, body: Piece) -> Taken:
+def import_piece(runtime: Runtime, actor: Actor, tenant: Id, body: Piece, expects: Precondition) -> Taken:
     """Create or change an imported tenant, in one transaction. 409 `already_switched` once templates are on."""
-    return pieces.take_piece(runtime, actor, tenant, body)
+    return pieces.take_piece(runtime, actor, tenant, body, expects)
 
 
 @handler.route(routes.LIST_IMPORTED_ROLES, Callers.OPERATORS)

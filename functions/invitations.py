@@ -2,10 +2,19 @@
 
 from gatehouse.api import routes
 from gatehouse.api.fields import Id
-from gatehouse.api.invitations import Acceptance, Accepted, InvitationInput, InvitationReply, Invited
+from gatehouse.api.invitations import (
+    Acceptance,
+    Accepted,
+    InvitationInput,
+    InvitationPreview,
+    InvitationReply,
+    InvitationToken,
+    Invited,
+)
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions.admission import MANAGERS_ALWAYS, MANAGERS_NARROW, MANAGERS_WRITE, Visit
 from gatehouse.server.invitations import accepting, inviting
+from gatehouse.server.runtime import Runtime
 from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api, Callers
 
@@ -25,9 +34,9 @@ def read_invitation(visit: Visit, invitation: Id) -> InvitationReply:
 
 
 @handler.route(routes.INVITE, MANAGERS_WRITE)
-def invite(visit: Visit, body: InvitationInput) -> Invited:
+def invite(call: Call, visit: Visit, body: InvitationInput) -> Invited:
     """Make an invitation. Its token is shown this once, and you send it on."""
-    return inviting.invite(visit, body)
+    return inviting.invite(visit, body, call.language)
 
 
 @handler.route(routes.WITHDRAW_INVITATION, MANAGERS_NARROW)
@@ -40,3 +49,9 @@ def withdraw_invitation(visit: Visit, invitation: Id) -> None:
 def accept_invitation(call: Call, body: Acceptance) -> Accepted:
     """Join the token's tenant. It works once; 410 `invitation_invalid` says why it does not."""
     return accepting.accept(call.runtime, call.caller, body)
+
+
+@handler.route(routes.PREVIEW_INVITATION, Callers.SIGNED_IN)
+def preview_invitation(runtime: Runtime, body: InvitationToken) -> InvitationPreview:
+    """Say what a token offers, for the page that asks whether to accept it."""
+    return accepting.preview(runtime, body)

@@ -1,12 +1,13 @@
 """A tenant's members."""
 
 from gatehouse.api import routes
+from gatehouse.api.enums import ActorRole
 from gatehouse.api.fields import UserId
 from gatehouse.api.members import MemberInput, MemberPatch, MemberQuery, MemberReply
 from gatehouse.api.models import Page
 from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
 from gatehouse.server.checks import subject_search
-from gatehouse.server.decisions.admission import MANAGERS_NARROW, STAFF_ALWAYS, Visit
+from gatehouse.server.decisions.admission import MANAGERS_NARROW, STAFF_ALWAYS, Use, Visit, audience
 from gatehouse.server.etags import Precondition
 from gatehouse.server.members import member_search, members
 from gatehouse.server.web.call import Call
@@ -43,6 +44,12 @@ def update_member(visit: Visit, user: UserId, body: MemberPatch, expects: Precon
 def delete_member(visit: Visit, user: UserId, expects: Precondition) -> None:
     """Remove a member. 409 `last_admin` if no active admin would be left."""
     members.delete_member(visit, user, expects)
+
+
+@handler.route(routes.LEAVE, audience(Use.EXPLAIN, ActorRole.MEMBER))
+def leave(visit: Visit) -> None:
+    """Remove yourself, whatever the tenant's status. 409 `last_admin` if no active admin would be left."""
+    members.delete_member(visit, visit.actor.subject)
 
 
 @handler.route(routes.SEARCH_SUBJECTS, STAFF_ALWAYS)

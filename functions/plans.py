@@ -31,9 +31,9 @@ def read_plan(runtime: Runtime, plan: Id) -> PlanDetail:
 
 
 @handler.route(routes.DELETE_PLAN, Callers.OPERATORS)
-def delete_plan(runtime: Runtime, actor: Actor, plan: Id) -> None:
+def delete_plan(runtime: Runtime, actor: Actor, plan: Id, expects: Precondition) -> None:
     """Withdraw a plan. 409 `plan_in_use` while it has tenants. A new draft brings it back with its versions."""
-    versions.delete_plan(runtime, actor, plan)
+    versions.delete_plan(runtime, actor, plan, expects)
 
 
 @handler.route(routes.READ_DRAFT, Callers.OPERATORS)

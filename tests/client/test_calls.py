@@ -40,7 +40,10 @@ def test_every_route_has_a_method_of_its_name_with_each_of_its_fields():
         }
         wanted |= fields(route.parameters.get("body")) | fields(route.parameters.get("query")) - {"cursor", "record"}
         wanted |= {"conditions"} if "expects" in route.parameters else set()
-        assert (described.route.key, set(described.signature.parameters)) == (route.contract.key, wanted), name
+        optional = {"idempotency_key"} if route.contract.receipt else set()
+        assert (described.route.key, set(described.signature.parameters) - optional) == (route.contract.key, wanted), (
+            name
+        )
 
 
 def test_every_method_reaches_its_route_and_understands_the_reply(world, system, connect):
@@ -64,7 +67,7 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         if not route.contract.key.startswith("GET"):
             system.load(before)
             system.go_cold()
-    assert refused == {"accept_invitation"}
+    assert refused == {"accept_invitation", "preview_invitation"}
 
 
 def test_a_decision_is_truthy_only_if_allowed(connect):

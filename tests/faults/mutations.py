@@ -12,9 +12,9 @@ from gatehouse.api.rollouts import Strategy
 from gatehouse.api.runs import RunStatus
 from gatehouse.server.decisions.head import Pin
 from gatehouse.server.decisions.head_store import head_in
+from gatehouse.server.decisions.model import Moment
 from gatehouse.server.events import forwarding
 from gatehouse.server.plans import versions
-from gatehouse.server.reconciling.losses import Asked
 from tests.model.mutations import Patch
 
 _EVENT = "before-parameter-build.dynamodb"
@@ -157,7 +157,7 @@ def keeping_invitations_open(open_in, _view, stored):
 
 
 def going_by_the_clock(precedes, asked, *terms):
-    return precedes(Asked(asked.at), *terms)
+    return precedes(Moment(asked.at), *terms)
 
 
 def forgetting_a_member(all_members, view):

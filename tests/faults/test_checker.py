@@ -195,7 +195,7 @@ def test_the_checker_objects_without(direct, name):
 
 
 def test_it_objects_if_losses_are_ordered_by_clocks_that_differ(direct):
-    with mutated(direct, Patch(losses.Asked, "precedes", m.going_by_the_clock)):
+    with mutated(direct, Patch(losses.Moment, "precedes", m.going_by_the_clock)):
         assert objects("Without revisions", Promise.STAYS_AWAY, histories(direct, SYNCS, skew=3000))
 
 

@@ -19,7 +19,7 @@ BODIES = {
     "search_actions": {name: _QUESTION[name] for name in ("subject", "resource")},
     "search_subjects": _QUESTION | {"subject": {"type": "user"}},
     "invite": {"roles": ["reader"], "email": "demo@example.test", "expires_in_days": 1},
-    "accept_invitation": {"token": "acme.unknown"},
+    **{name: {"token": "acme.unknown"} for name in ("accept_invitation", "preview_invitation")},
     "evaluate_batch": _QUESTION | {"evaluations": [{}]},
     **dict.fromkeys(["claim", "force_claim"], _LOCK | {"client_id": "tab"}),
     **dict.fromkeys(["heartbeat", "release", "verify"], _LOCK | {"fence": 1}),

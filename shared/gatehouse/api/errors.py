@@ -47,6 +47,8 @@ class Code(StrEnum):
     INVITATION_INVALID = "invitation_invalid"
     LIMIT_REACHED = "limit_reached"
     IDEMPOTENCY_CONFLICT = "idempotency_conflict"
+    ALREADY_APPLIED = "already_applied"
+    INVITATION_FOR_ANOTHER = "invitation_for_another"
     ALREADY_RETRIED = "already_retried"
     RUN_BLOCKED = "run_blocked"
     RUN_TAKEN = "run_taken"
@@ -105,6 +107,15 @@ class KeyReused(Refused):
             "Esta Idempotency-Key ya se usó con otra petición. Usa una clave nueva.",
         )
         super().__init__(Code.IDEMPOTENCY_CONFLICT, text)
+
+
+class AlreadyApplied(Refused):
+    def __init__(self) -> None:
+        text = Text(
+            "A request with this Idempotency-Key was carried out, and is not carried out again. Read the result.",
+            "Ya se realizó una petición con esta Idempotency-Key, y no se repite. Consulta el resultado.",
+        )
+        super().__init__(Code.ALREADY_APPLIED, text)
 
 
 class Ended(Problem):

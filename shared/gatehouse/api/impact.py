@@ -8,7 +8,7 @@ from gatehouse.api.choices import Choice
 from gatehouse.api.enums import Period
 from gatehouse.api.fields import Id, matching
 from gatehouse.api.grants import Difference
-from gatehouse.api.models import Page, PageQuery, Value
+from gatehouse.api.models import Page, PageQuery, Timestamp, Value
 from gatehouse.api.search import SearchQuery
 
 
@@ -80,3 +80,4 @@ class Impact(Page[TenantImpact]):
     version: int
     total_tenants: int
     tenants_with_overrides: int
+    as_of: Timestamp | None = Field(None, description="Send the first page's as `reviewed_at` when you apply.")

@@ -41,6 +41,7 @@ class Piece(Input):
 class Taken(Value):
     changed: bool
     excess_seats: int = Field(0, description="Active members beyond the plan's seats. An import leaves nobody out.")
+    etag: str = Field("", description="Changes with every change to the tenant, its roles or its members.")
 
 
 class MigratedTenant(Value):
@@ -57,6 +58,7 @@ class ImportState(MigratedTenant):
     unfinished: bool = Field(description="True if the last piece said that more would follow.")
     now: Timestamp
     excess_seats: int = Field(0, description="Active members beyond the plan's seats. An import leaves nobody out.")
+    etag: str = Field("", description="Changes with every change to the tenant, its roles or its members.")
 
 
 class ImportedRole(Value):

@@ -5,16 +5,21 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
-from gatehouse.api.fields import Label, between, printable
-from gatehouse.api.members import MemberReply, Roles
+from gatehouse.api.fields import Email, Flag, Label, UserId, between, printable
+from gatehouse.api.marks import Since
+from gatehouse.api.members import MemberReply, Roles, RolesUntil
 from gatehouse.api.models import Input, Timestamp, Value
 
 
 class InvitationInput(Input):
     roles: Roles
-    email: Annotated[str, printable(254)] | None = Field(None, description="For your own records. It is not checked.")
+    email: Email | None = Field(None, description="It becomes the member's. Only `require_email` has it checked.")
     name: Label | None = None
     expires_in_days: Annotated[int, between(1, bounds.MAX_INVITATION_DAYS)] = bounds.INVITATION_DAYS
+    roles_until: RolesUntil = Field({}, description="When each of these roles runs out. The others last.")
+    for_user: UserId | None = Field(None, description="The only subject that may accept.")
+    require_email: Flag = Field(False, description="Only a backend that sends the same, verified `email` may accept.")
+    replace: Flag = Field(False, description="Withdraw the open invitations for the same `email`.")
 
 
 class InvitationReply(Value):
@@ -25,14 +30,30 @@ class InvitationReply(Value):
     invited_by: str
     created_at: Timestamp
     expires_at: Timestamp
+    roles_until: Annotated[dict[str, Timestamp], Since(3)] = {}
+    for_user: Annotated[str | None, Since(3)] = None
+    require_email: Annotated[bool, Since(3)] = False
 
 
 class Invited(InvitationReply):
     token: str = Field(description="Shown this once. Whoever has it can join.")
+    warnings: list[str] = Field([], description="What would keep it from being accepted now, such as a lack of seats.")
 
 
-class Acceptance(Input):
+class InvitationToken(Input):
     token: Annotated[str, printable(2048)]
+
+
+class InvitationPreview(Value):
+    tenant: str
+    tenant_name: str
+    roles: list[str] = Field(description="Their labels.")
+    inviter_name: str | None = Field(description="Null if the platform invited, or the inviter has no name.")
+    expires_at: Timestamp
+
+
+class Acceptance(InvitationToken):
+    email: Email | None = Field(None, description="From a backend: the address that it has verified for its user.")
 
 
 class Accepted(Value):

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
-from gatehouse.api.fields import Flag, Id, Label, ResourceId
-from gatehouse.api.marks import Since
+from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId
+from gatehouse.api.marks import Noted, Since
 from gatehouse.api.models import Patch, Put, Timestamp, Value
 from gatehouse.api.search import SearchQuery
 
@@ -21,15 +21,17 @@ class MemberInput(Put):
     name: Label | None = Field(None, description="Left out, the member keeps their name.")
     active: Flag = Field(True, description="Left out, the member becomes active.")
     roles_until: RolesUntil = Field({}, description="When each of these roles runs out. The others last.")
+    email: Annotated[Email | None, Noted()] = Field(None, description="Left out, the member keeps theirs.")
 
 
 class MemberPatch(Patch):
-    clearable = ("name",)
+    clearable = ("email", "name")
 
     roles: Roles | None = Field(None, description="Those that the member holds already keep their expiry.")
     name: Label | None = None
     active: Flag | None = None
     roles_until: RolesUntil | None = Field(None, description="Replaces them all.")
+    email: Email | None = None
 
 
 class MemberState(Value):
@@ -38,6 +40,7 @@ class MemberState(Value):
     name: str | None
     active: bool
     roles_until: dict[str, Timestamp] = {}
+    email: str | None = None
 
 
 class MemberReply(MemberState):

@@ -22,6 +22,7 @@ class PlanSummary(Value):
 class PlanDetail(PlanSummary):
     total_tenants: int
     tenants_with_overrides: int
+    etag: str = Field("", description="Changes with each draft and each version.")
 
 
 class LimitTerms(Input):

@@ -35,6 +35,9 @@ class ApplyInput(Input):
     strategy: Strategy
     tenants: Selection
     dry_run: Flag = False
+    reviewed_at: Timestamp | None = Field(
+        None, description="The impact's `as_of`. A tenant that would regain what it has lost since is left as it is."
+    )
 
 
 class Result(Choice):

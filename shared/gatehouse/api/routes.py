@@ -28,7 +28,15 @@ if TYPE_CHECKING:
         SwitchInput,
         Taken,
     )
-    from gatehouse.api.invitations import Acceptance, Accepted, InvitationInput, InvitationReply, Invited
+    from gatehouse.api.invitations import (
+        Acceptance,
+        Accepted,
+        InvitationInput,
+        InvitationPreview,
+        InvitationReply,
+        InvitationToken,
+        Invited,
+    )
     from gatehouse.api.lock_models import LockQuery
     from gatehouse.api.locks import Claim, Fenced, ForceClaim, ForceRelease, ForceReleased, LockReply, Target, Verify
     from gatehouse.api.me import Identity, Me, MemberPermissions
@@ -67,14 +75,15 @@ Gives = TypeVar("Gives")
 
 
 class Route(Generic[Takes, Gives]):
-    def __init__(self, key: str, status: int = 200, repeatable: bool | str | None = None) -> None:
-        """`repeatable` says whether sending a request twice is the same as sending it once.
+    def __init__(self, key: str, status: int = 200, repeatable: bool | str = False, receipt: bool = False) -> None:
+        """`repeatable` says that sending a request twice acts once, or names the field whose presence makes it so.
 
-        It may name the field that makes it so. If it is left out, every method but POST is.
+        With `receipt`, the stack makes it so for any request with an Idempotency-Key. Only a POST must ask.
         """
         self.key, self.status = key, status
         self.method, self.path = key.split()
-        self.repeatable = self.method != "POST" if repeatable is None else repeatable
+        self.receipt = receipt or self.method in ("PUT", "PATCH", "DELETE")
+        self.repeatable = self.method == "GET" or self.receipt or repeatable
 
 
 # Decisions
@@ -95,6 +104,7 @@ READ_MEMBER: Route[None, MemberReply] = Route("GET /v1/tenants/{tenant}/members/
 SAVE_MEMBER: Route[MemberInput, MemberReply] = Route("PUT /v1/tenants/{tenant}/members/{user}")
 UPDATE_MEMBER: Route[MemberPatch, MemberReply] = Route("PATCH /v1/tenants/{tenant}/members/{user}")
 DELETE_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/members/{user}", 204)
+LEAVE: Route[None, None] = Route("POST /v1/tenants/{tenant}/leave", 204, receipt=True)
 SEARCH_SUBJECTS: Route[SubjectSearch, FoundSubjects] = Route(
     "POST /v1/tenants/{tenant}/access/v1/search/subject", repeatable=True
 )
@@ -103,6 +113,7 @@ READ_INVITATION: Route[None, InvitationReply] = Route("GET /v1/tenants/{tenant}/
 INVITE: Route[InvitationInput, Invited] = Route("POST /v1/tenants/{tenant}/invitations", 201)
 WITHDRAW_INVITATION: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/invitations/{invitation}", 204)
 ACCEPT_INVITATION: Route[Acceptance, Accepted] = Route("POST /v1/invitations/accept")
+PREVIEW_INVITATION: Route[InvitationToken, InvitationPreview] = Route("POST /v1/invitations/preview", repeatable=True)
 LIST_ROLES: Route[PageQuery, Page[RoleReply]] = Route("GET /v1/tenants/{tenant}/roles")
 READ_ROLE: Route[None, RoleReply] = Route("GET /v1/tenants/{tenant}/roles/{role}")
 SAVE_ROLE: Route[RoleInput, RoleReply] = Route("PUT /v1/tenants/{tenant}/roles/{role}")
@@ -122,8 +133,8 @@ FORCE_RELEASE: Route[ForceRelease, ForceReleased] = Route(
 )
 READ_LOCKS: Route[LockQuery, LockReply | Page[LockReply]] = Route("GET /v1/tenants/{tenant}/locks")
 VERIFY: Route[Verify, LockReply] = Route("POST /v1/tenants/{tenant}/locks/verify", repeatable=True)
-RETIRE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/retire", repeatable=True)
-RESTORE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/restore", repeatable=True)
+RETIRE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/retire", receipt=True)
+RESTORE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/restore", receipt=True)
 
 # Runs
 START_RUN: Route[RunInput, RunReply] = Route("POST /v1/tenants/{tenant}/runs", 202, repeatable="idempotency_key")
@@ -188,12 +199,8 @@ PREVIEW_IMPACT: Route[tuple[PreviewQuery, DraftInput], Impact] = Route("POST /v1
 PREVIEW_PLAN_CHANGE: Route[MoveQuery, Page[TenantImpact]] = Route("GET /v1/tenants/{tenant}/impact")
 LIST_ROLLOUTS: Route[PageQuery, Page[RolloutReply]] = Route("GET /v1/plans/{plan}/rollouts")
 READ_ROLLOUT: Route[None, RolloutReply] = Route("GET /v1/rollouts/{rollout}")
-PUBLISH: Route[PublishInput, Published] = Route(
-    "POST /v1/plans/{plan}/publish-template", 201, repeatable="expected_revision"
-)
-APPLY_VERSION: Route[ApplyInput, Applied | RolloutStarted] = Route(
-    "POST /v1/plans/{plan}/apply-template", repeatable=True
-)
+PUBLISH: Route[PublishInput, Published] = Route("POST /v1/plans/{plan}/publish-template", 201, receipt=True)
+APPLY_VERSION: Route[ApplyInput, Applied | RolloutStarted] = Route("POST /v1/plans/{plan}/apply-template", receipt=True)
 
 # Imports
 LIST_IMPORTS: Route[PageQuery, Page[MigratedTenant]] = Route("GET /v1/imports")
@@ -201,8 +208,8 @@ READ_IMPORT: Route[None, ImportState] = Route("GET /v1/imports/{tenant}")
 IMPORT_PIECE: Route[Piece, Taken] = Route("PATCH /v1/imports/{tenant}")
 LIST_IMPORTED_ROLES: Route[PageQuery, Page[ImportedRole]] = Route("GET /v1/imports/{tenant}/roles")
 LIST_ACCESS: Route[PageQuery, Page[MemberAccess]] = Route("GET /v1/imports/{tenant}/access")
-SWITCH: Route[SwitchInput, Switched] = Route("POST /v1/imports/{tenant}/switch", repeatable=True)
-ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/rollback", repeatable=True)
+SWITCH: Route[SwitchInput, Switched] = Route("POST /v1/imports/{tenant}/switch", receipt=True)
+ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/rollback", receipt=True)
 
 # The audit trail and the console
 READ_AUDIT: Route[AuditQuery, Page[AuditEntry]] = Route("GET /v1/audit")

@@ -1,5 +1,6 @@
 """The first release's client, which takes any path and any shape of reply. New code uses `Gatehouse`."""
 
+import os
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
@@ -56,6 +57,7 @@ class Client:
             f"/{path.lstrip('/')}" if self._wire.url else path,
             {name: value for name, value in query.items() if value is not None},
             body.model_dump_json().encode() if body else None,
+            {"Idempotency-Key": os.urandom(16).hex()} if method != "GET" else {},
         )
         reply: T = self._driver.run(self._wire.exchange(request, shape))
         return reply

@@ -36,7 +36,7 @@ Time = datetime | str
 Grants = Mapping[str, Sequence[str]]
 
 # The arguments that are, or that hold, the host's own ids.
-_IDS = {"admin", "id", "lock", "record", "tenant", "tenants", "user"}
+_IDS = {"admin", "for_user", "id", "lock", "record", "tenant", "tenants", "user"}
 _HEADERS = {"if_match": "If-Match", "if_none_match": "If-None-Match", "idempotency_key": "Idempotency-Key"}
 
 
@@ -81,7 +81,11 @@ class RequestBuilder:
         if self.route.repeatable == "idempotency_key":
             given["idempotency_key"] = given.get("idempotency_key") or os.urandom(16).hex()
         repeatable = self.route.repeatable is True or given.get(str(self.route.repeatable)) is not None
+        # A second claim would take the lease back from a tab that has taken it over meanwhile.
+        repeatable &= not given.get("take_over")
         headers = {header: value for name, header in _HEADERS.items() if (value := given.pop(name, None)) is not None}
+        if self.route.receipt:
+            headers.setdefault("Idempotency-Key", os.urandom(16).hex())
         query = {"user": given["user"]} if "{user}" in self.route.path else {}
         path = re.sub(r"\{(\w+)\}", lambda found: _segment(found[1], given.pop(found[1])), self.route.path)
         has_body = self.route.method not in ("GET", "DELETE")
@@ -231,9 +235,16 @@ def _text(name: str, value: object) -> str:
 
 def _json(body: object) -> bytes:
     try:
-        return to_json(body, fallback=_as_dict)
+        return to_json(_as_set(body), fallback=_as_dict)
     except (PydanticSerializationError, TypeError, ValueError) as error:
         raise raised_here(Invalid("body", f"is not JSON ({error}).", "")) from None
+
+
+def _as_set(value: Any) -> object:
+    """A model goes with only the fields that were set on it, as the arguments do."""
+    if isinstance(value, dict):
+        return {name: _as_set(inner) for name, inner in value.items()}
+    return value.model_dump(mode="json", exclude_unset=True) if hasattr(value, "model_fields_set") else value
 
 
 def _as_dict(value: Any) -> object:

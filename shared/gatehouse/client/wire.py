@@ -10,6 +10,7 @@ from typing import Any, Self
 import httpx
 from pydantic_core import ValidationError
 
+from gatehouse.api.errors import Code
 from gatehouse.client import errors, replies
 from gatehouse.client.credentials import Credentials
 from gatehouse.client.drivers import Pause, Steps
@@ -58,7 +59,7 @@ class Wire:
                 yield Pause(longest * random.uniform(0.9, 1.1))
             reply = yield from self._authorized(request)
             if isinstance(reply, httpx.Response) and reply.status_code not in _BUSY | _UNKNOWN:
-                if in_doubt and request.method == "DELETE" and reply.status_code == HTTPStatus.NOT_FOUND:
+                if in_doubt and request.method == "DELETE" and _is_done(reply):
                     return None
                 return self._read(reply, shape)
             unreachable = isinstance(reply, httpx.ConnectError | httpx.ConnectTimeout)
@@ -137,3 +138,9 @@ class Wire:
             f"{self.url} gave a reply ({reply.status_code}) that is not from this release of Gatehouse. "
             "Check the address."
         )
+
+
+def _is_done(reply: httpx.Response) -> bool:
+    """Of a delete that was sent again."""
+    problem = replies.problem_in(reply.content) or {}
+    return reply.status_code == HTTPStatus.NOT_FOUND or problem.get("code") == Code.ALREADY_APPLIED

@@ -76,6 +76,7 @@ SWEPT_AT_ONCE = 10
 LEASE_WATCH_MILLISECONDS = 120_000
 # As many as one partition can delete within the time to wrap up.
 PURGED_AT_ONCE = 2_000
+RECEIPT_DAYS = 1
 NOTIFICATION_DAYS = 90
 # How long a period's counter outlasts it, and how long an idempotency key of the usage route is remembered.
 USAGE_DAYS = 35

@@ -11,7 +11,7 @@ from pydantic_core.core_schema import DictSchema, ModelSchema, WithDefaultSchema
 
 from gatehouse import __version__
 from gatehouse.api.enums import ActorRole
-from gatehouse.api.fields import Id
+from gatehouse.api.fields import Id, IdempotencyKey
 from gatehouse.api.models import Patch
 from gatehouse.api.problems import GatewayRefusal, ProblemDocument
 from gatehouse.server.decisions.admission import Audience
@@ -159,7 +159,8 @@ def _parameters(route: BoundRoute, schemas: _Schemas) -> list[Schema]:
     if route.who is Callers.SIGNED_IN or (isinstance(route.who, Audience) and ActorRole.ADMIN in route.who.roles):
         found.append({"name": ACTING_FOR, "in": "header", "description": _ACTING_FOR, "schema": {"type": "string"}})
     conditions = dict.fromkeys(["If-Match", "If-None-Match"], str) if "expects" in route.parameters else {}
-    for name, kind in {**conditions, **route.headers}.items():
+    once = {"Idempotency-Key": IdempotencyKey} if route.contract.receipt else {}
+    for name, kind in {**conditions, **once, **route.headers}.items():
         found.append({"name": name, "in": "header", "schema": schemas.of(kind, "validation")})
     query = route.parameters.get("query")
     for name, field in query.model_fields.items() if query else ():

@@ -18,7 +18,9 @@ def accept(client, invitation):
 def test_an_invitation_makes_one_member_and_its_token_is_kept_nowhere(world, system, clock, logs):
     invitation = invite(world.admin, email="demo@example.test", name="Newcomer")
     assert invitation["expires_at"] == clock.in_(days=7)
-    assert world.admin.all("invitations") == [{name: invitation[name] for name in invitation.keys() - {"token"}}]
+    assert world.admin.all("invitations") == [
+        {name: invitation[name] for name in invitation.keys() - {"token", "warnings"}}
+    ]
     stored = system.text()
     accepted = accept(world.outsider, invitation).ok
     assert accepted == {"tenant": "acme", "member": world.admin.get("members/outsider").ok}
@@ -138,3 +140,84 @@ def test_an_expiry_is_not_forgotten_through(world, clock, meanwhile):
     clock.advance(60)
     meanwhile(world)
     assert accept(world.editor, older).problem == INVALID
+
+
+def offer(world, roles=("editor",), **terms):
+    return world.admin.post("invitations", {"roles": roles, **terms}).ok["token"]
+
+
+def take(client, token, **sent):
+    return client.post("/v1/invitations/accept", {"token": token, **sent})
+
+
+def test_replacing_withdraws_the_open_invitations_for_that_address_alone(world, system):
+    as_admin, other = offer(world, ["admin"], email="Ana@example.test"), offer(world, email="ben@example.test")
+    as_reader = offer(world, ["reader"], email="ana@example.test", replace=True)
+    assert take(system.client("ana"), as_admin).status == 410
+    joined = take(system.client("ana"), as_reader).ok["member"]
+    assert (joined["roles"], joined["email"]) == (["reader"], "ana@example.test")
+    assert take(system.client("ben"), other).status == 200
+    assert [member["id"] for member in world.admin.all("members", q="BEN@example")] == ["ben"]
+
+
+def test_a_link_for_one_user_is_useless_to_whoever_it_is_forwarded_to(world, system):
+    token = offer(world, for_user="ana")
+    assert take(system.client("ben"), token).problem == (403, "invitation_for_another")
+    assert take(system.client("ana"), token).status == 200
+
+
+def test_an_address_counts_only_if_a_backend_vouches_for_it(world, system):
+    token, through_backend = offer(world, email="kim@example.test", require_email=True), world.backend.acting_for("kim")
+    for client, email in [
+        (system.client("kim"), "kim@example.test"),
+        (through_backend, None),
+        (through_backend, "ben@example.test"),
+        (through_backend, "\N{KELVIN SIGN}im@example.test"),
+    ]:
+        assert take(client, token, email=email).problem == (403, "invitation_for_another")
+    assert take(through_backend, token, email="KIM@example.test").status == 200
+
+
+def test_a_role_with_an_end_shortens_none_that_is_held_and_is_void_once_it_has_passed(world, system, clock):
+    ends = dict.fromkeys(["editor", "reader"], clock.in_(days=1))
+    first, late = (offer(world, list(ends), roles_until=ends) for _ in range(2))
+    assert take(world.editor, first).ok["member"]["roles_until"] == {"reader": ends["reader"]}
+    clock.advance(days=1)
+    assert take(system.client("ana"), late).status == 410
+
+
+@pytest.mark.parametrize(
+    ("terms", "field"),
+    [
+        ({"replace": True}, "email"),
+        ({"require_email": True}, "email"),
+        ({"roles_until": {"admin": "2099-01-01T00:00:00Z"}}, "roles_until"),
+        ({"roles_until": {"editor": "2001-01-01T00:00:00Z"}}, "roles_until"),
+    ],
+)
+def test_terms_that_make_no_sense_are_refused(world, terms, field):
+    assert world.admin.post("invitations", {"roles": ["editor"], **terms})["field"] == field
+
+
+def test_a_preview_names_the_tenant_the_roles_and_the_inviter_and_uses_nothing_up(world, system):
+    world.admin.patch("members/admin", {"name": "The admin"}).ok
+    world.admin.patch("roles/editor", {"label": "Writer"}).ok
+    ana, sent = system.client("ana"), {"token": offer(world)}
+    shown = ana.post("/v1/invitations/preview", sent).ok
+    assert (shown["tenant_name"], shown["roles"], shown["inviter_name"]) == ("acme", ["Writer"], "The admin")
+    assert take(ana, **sent).status == 200 and ana.post("/v1/invitations/preview", sent).status == 410
+
+
+def test_the_inviter_is_warned_when_no_seat_is_free(world):
+    world.move_to(limits={"seats": {"max": 5}})
+    assert world.admin.post("invitations", {"roles": []}).ok["warnings"] == []
+    world.admin.put("members/fifth", {"roles": []}).ok
+    assert "All 5 seat(s) are taken" in world.admin.post("invitations", {"roles": []}).ok["warnings"][0]
+
+
+def test_a_member_leaves_in_any_status_but_not_the_last_admin_and_no_older_invitation_brings_them_back(world):
+    token = offer(world)
+    world.hold()
+    assert (world.editor.post("leave").status, world.admin.post("leave").problem) == (204, (409, "last_admin"))
+    world.operator.delete("hold").ok
+    assert (world.allows("editor", "sales", "view"), take(world.editor, token).status) == (False, 410)

@@ -1,18 +1,25 @@
 """A member's or a role's new field touches its model and its forms. Everything else carries it by itself."""
 
-from gatehouse.api.marks import Noted, marks_of
+import dataclasses
+
 from gatehouse.api.members import MemberInput, MemberPatch, MemberState
 from gatehouse.api.roles import RoleInput, RolePatch, RoleReply, WholeRole
 from gatehouse.server.decisions.model import Member, Role
 from tests.support.running import finish, register, start
 
 # A value that is not the default, for each field.
-MEMBER = {"roles": ["editor"], "name": "Ana", "active": False, "roles_until": {"editor": "2099-01-01T00:00:00.000Z"}}
+MEMBER = {
+    "roles": ["editor"],
+    "name": "Ana",
+    "email": "ana@example.test",
+    "active": False,
+    "roles_until": {"editor": "2099-01-01T00:00:00.000Z"},
+}
 ROLE = {"label": "Auditor", "inherits": "reader", "admin": True}
 
 
 def own_fields(model):
-    return {name for name, mark in marks_of(model).items() if not isinstance(mark, Noted)}
+    return {field.name for field in dataclasses.fields(model) if field.compare}
 
 
 def test_the_forms_have_every_field_of_the_models():

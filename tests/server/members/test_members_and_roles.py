@@ -31,13 +31,13 @@ def test_a_role_in_use_cannot_be_deleted_even_if_its_holder_is_inactive(world):
     assert world.admin.get("roles/reader").status == world.admin.delete("roles/reader").status == 404
 
 
-def test_a_role_made_again_starts_with_no_overrides_at_version_0(world):
+def test_a_role_made_again_starts_with_no_overrides_at_the_next_version(world):
     world.admin.put("roles/temp", {}).ok
     world.override("temp", {"sales": ["view"]})
     world.admin.delete("roles/temp").ok
     world.admin.put("roles/temp", {}).ok
     read = world.admin.get("roles/temp/permissions").ok
-    assert (read["version"], read["overrides"]) == (0, {})
+    assert (read["version"], read["overrides"]) == (2, {})
 
 
 def test_redefining_a_role_keeps_its_overrides_and_changes_what_it_inherits(world):

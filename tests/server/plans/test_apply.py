@@ -119,3 +119,29 @@ def test_an_apply_that_is_running_out_of_time_says_which_tenants_it_left(world, 
     with tap.after(lambda *_: clock.advance(21), operation("TransactWriteItems")):
         found = world.apply(version, tenants=["acme", "globex"]).ok["results"]
     assert [(one["result"], one["reason"]) for one in found] == [("applied", None), ("failed", "out_of_time")]
+
+
+@pytest.mark.parametrize("tenants", [["acme"], "all"])
+def test_a_reset_undoes_no_edit_that_was_made_after_its_impact_was_reviewed(world, clock, tenants):
+    reviewed = world.operator.get("/v1/plans/basic/impact", strategy="reset").ok["as_of"]
+    clock.advance(1)
+    world.override("editor", {"sales": []})
+    clock.advance(1)
+    world.apply(1, "reset", tenants, reviewed_at=reviewed).ok
+    world.system.drain()
+    assert not world.allows("editor", "sales", "edit")
+    world.apply(1, "reset", tenants, reviewed_at=clock.in_()).ok
+    world.system.drain()
+    assert world.allows("editor", "sales", "edit")
+
+
+def test_applying_and_deleting_take_the_plans_etag(world):
+    def conditions():
+        return {"headers": {"If-Match": world.operator.get("/v1/plans/pro").ok["etag"]}}
+
+    stale, body = conditions(), {"version": 1, "strategy": "merge", "tenants": ["acme"]}
+    world.operator.put("/v1/plans/pro/draft", {"entitlements": [], "defaults": {}}).ok
+    assert world.operator.post("/v1/plans/pro/apply-template", body, **stale).status == 412
+    assert world.operator.delete("/v1/plans/pro", **stale).status == 412
+    assert world.operator.post("/v1/plans/pro/apply-template", body, **conditions()).status == 200
+    assert world.operator.delete("/v1/plans/pro", **conditions()).status == 204

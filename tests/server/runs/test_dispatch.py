@@ -73,19 +73,21 @@ def test_a_retry_is_a_new_run_judged_afresh_under_the_callers_authority(world, j
     blocked = finish(world, run)
     retry = f"/v1/runs/{blocked['id']}/retry"
     assert world.editor.post(retry).problem == (403, "missing_capability")
-    again = finish(world, world.colleague.post(retry))
-    assert (again["outcome"], again["initiator"], again["retry_of"]) == ("succeeded", "colleague", blocked["id"])
+    again = finish(world, world.admin.post(retry))
+    assert (again["outcome"], again["initiator"], again["retry_of"]) == ("succeeded", "admin", blocked["id"])
     assert [job["payload"] for job in jobs] == [{"n": 1}]
     assert read(world, blocked) == blocked | {"retried_by": again["id"]}
-    assert world.colleague.post(f"/v1/runs/{again['id']}/retry").problem == (409, "run_not_retryable")
+    assert world.admin.post(f"/v1/runs/{again['id']}/retry").problem == (409, "run_not_retryable")
 
 
 def test_retrying_a_system_run_does_not_inherit_its_authority(world, tap):
     register(world, "provider", system_allowed=True)
     with provider(tap, breaks):
         retry = f"/v1/runs/{finish(world, start(world.service))['id']}/retry"
-    assert world.reader.post(retry).problem == (403, "missing_capability")
-    assert world.editor.post(retry).ok["authority"] == "actor_bound"
+    world.override("admin", {"sales.invoices": []})
+    assert world.admin.post(retry).problem == (403, "missing_capability")
+    world.override("admin", {})
+    assert world.admin.post(retry).ok["authority"] == "actor_bound"
 
 
 def test_a_queued_run_can_be_cancelled_by_its_initiator_or_an_admin(world, system, jobs):
@@ -170,3 +172,11 @@ def test_a_connection_that_was_never_set_or_was_deleted_is_invalid(world):
     assert (start(world.editor).status, saved["status"], world.admin.all("connections")) == (202, "valid", [saved])
     world.admin.delete("connections/erp").ok
     assert start(world.editor).status == 403
+
+
+def test_only_its_initiator_or_an_admin_retries_a_run(world):
+    register(world, "provider")
+    run = start(world.admin).ok
+    world.admin.post(f"/v1/runs/{run['id']}/cancel").ok
+    assert world.editor.post(f"/v1/runs/{run['id']}/retry").problem == (403, "admin_required")
+    assert world.admin.post(f"/v1/runs/{run['id']}/retry").status == 202

@@ -3,7 +3,7 @@
 import pytest
 
 from gatehouse.server import settings
-from tests.support.running import finish, start
+from tests.support.running import finish, register, start
 
 ROLES = {"admin": "admin", "editor": "editor", "colleague": "editor", "reader": "reader"}
 ROSTER = [{"id": user, "roles": [role]} for user, role in ROLES.items()]
@@ -104,3 +104,15 @@ def test_a_roster_that_was_cut_short_can_be_refused(world):
     assert finish(world, start(world.admin, "sync", payload=cut))["failure"]["code"] == "too_many_deactivated"
     assert all(member["active"] for member in world.admin.all("members"))
     assert finish(world, start(world.admin, "sync", payload=cut | {"max_deactivated": 3}))["result"]["lost_count"] == 3
+
+
+@pytest.mark.parametrize(("queued_first", "gained", "left_out"), [(False, ["editor"], []), (True, [], ["editor"])])
+def test_to_restore_a_role_that_has_since_been_given_an_end_is_a_gain(world, clock, queued_first, gained, left_out):
+    for name in ("backup", "restore"):
+        register(world, name)
+    backup = finish(world, start(world.admin, "backup"))["result"]
+    queued = queued_first and start(world.admin, "restore", payload=backup)
+    world.admin.patch("members/editor", {"roles_until": {"editor": clock.in_(days=1)}}).ok
+    result = finish(world, queued or start(world.admin, "restore", payload=backup))["result"]
+    assert (result["gained"], result["left_out"]) == (gained, left_out)
+    assert bool(world.admin.get("members/editor")["roles_until"]) == queued_first

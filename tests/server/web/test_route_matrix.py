@@ -13,7 +13,7 @@ MEMBERS, ADMINS = {"editor", "admin"}, {"admin", "operator"}
 # A route that is not named here must be the operator's alone.
 ADMITTED = {
     "discover": set(CALLERS),
-    **dict.fromkeys(["identify", "accept_invitation"], set(CALLERS) - {"anonymous"}),
+    **dict.fromkeys(["identify", "accept_invitation", "preview_invitation"], set(CALLERS) - {"anonymous"}),
     **dict.fromkeys(
         [
             "evaluate",
@@ -27,7 +27,7 @@ ADMITTED = {
         ],
         MEMBERS | {"service", "operator"},
     ),
-    **dict.fromkeys(["claim", "heartbeat", "release", "read_me", "list_notifications"], MEMBERS),
+    **dict.fromkeys(["claim", "heartbeat", "release", "read_me", "list_notifications", "leave"], MEMBERS),
     **dict.fromkeys(["verify", "start_run"], MEMBERS | {"service"}),
     **dict.fromkeys(["read_run", "list_items", "cancel_run"], MEMBERS | {"operator"}),
     "retry_run": MEMBERS,
@@ -104,7 +104,7 @@ IN_ANY_STATUS = {
     "list_runs",
     *["list_notifications", "list_offered_types", "list_usage", "list_addons", "read_addon"],
     # What takes access away, and the reads that it needs.
-    *["delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
+    *["leave", "delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
     *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],
     *["list_members", "read_member", "read_member_permissions", "list_roles", "read_role", "read_permissions"],
     *["read_tenant_plan", "list_schedules", "read_schedule", "list_connections", "read_connection"],
@@ -160,7 +160,12 @@ def test_each_route_admits_exactly_its_callers(attempt, caller):
     for name in ROUTES:
         reply, wrote = attempt(name, caller)
         if admits(name, caller):
-            assert reply.status < 400 or reply["code"] in ("lock_lost", "lock_held", "invitation_invalid"), (
+            assert reply.status < 400 or reply["code"] in (
+                "lock_lost",
+                "lock_held",
+                "invitation_invalid",
+                "last_admin",
+            ), (
                 name,
                 reply,
             )

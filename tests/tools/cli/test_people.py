@@ -193,3 +193,12 @@ def test_a_mistake_is_named_and_changes_nothing(run, world):
         ran = run(line)
         assert ran.code == code and message in ran.err, (line, ran)
     assert len(world.audit()) == entries
+
+
+def test_an_invitation_can_be_bound_to_one_user_and_replace_the_last(run, world):
+    for role in ("admin", "reader"):
+        run(
+            f"invite create -t acme --role {role} --email bo@example.test --for-user bo --replace --until 2099-01-01"
+        ).ok
+    [kept] = world.admin.all("invitations")
+    assert (kept["roles"], kept["for_user"], list(kept["roles_until"])) == (["reader"], "bo", ["reader"])

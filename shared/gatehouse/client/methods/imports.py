@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.client.endpoints import call, listing
+from gatehouse.client.endpoints import Conditions, call, listing
 from gatehouse.client.ids import AnyId
 
 
@@ -30,6 +31,7 @@ class ImportCalls:
         drop_roles: Sequence[str] = (),
         members: Mapping[str, api.members.MemberInput | None] = ...,
         more: bool = False,
+        **conditions: Unpack[Conditions],
     ) -> api.imports.Taken:
         """Create or change an imported tenant, in one transaction."""
 

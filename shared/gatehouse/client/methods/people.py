@@ -32,7 +32,7 @@ class PeopleCalls:
         action: str | None = None,
         limit: int = ...,
     ) -> Iterator[api.members.MemberReply]:
-        """A tenant's members, or those who match. `q` is part of a name or id."""
+        """A tenant's members, or those who match. `q` is part of a name, an email address or an id."""
 
     @call(routes.READ_MEMBER)
     def read_member(self, tenant: AnyId, user: AnyId) -> api.members.MemberReply:
@@ -48,6 +48,7 @@ class PeopleCalls:
         name: str | None = ...,
         active: bool = True,
         roles_until: Mapping[str, Time] = ...,
+        email: str | None = ...,
         **conditions: Unpack[Conditions],
     ) -> api.members.MemberReply:
         """Add or replace a member, who becomes active unless `active` says otherwise."""
@@ -62,6 +63,7 @@ class PeopleCalls:
         name: str | None = ...,
         active: bool = ...,
         roles_until: Mapping[str, Time] = ...,
+        email: str | None = ...,
         **conditions: Unpack[Conditions],
     ) -> api.members.MemberReply:
         """Change only what is given."""
@@ -69,6 +71,10 @@ class PeopleCalls:
     @call(routes.DELETE_MEMBER)
     def delete_member(self, tenant: AnyId, user: AnyId, **conditions: Unpack[Conditions]) -> None:
         """Remove a member."""
+
+    @call(routes.LEAVE)
+    def leave(self, tenant: AnyId) -> None:
+        """Remove the caller. A backend calls this through `as_user`."""
 
     @call(routes.READ_MEMBER_PERMISSIONS)
     def read_member_permissions(self, tenant: AnyId, user: AnyId) -> api.me.MemberPermissions:
@@ -83,6 +89,10 @@ class PeopleCalls:
         email: str | None = None,
         name: str | None = None,
         expires_in_days: int = ...,
+        roles_until: Mapping[str, Time] = ...,
+        for_user: AnyId | None = None,
+        require_email: bool = False,
+        replace: bool = False,
     ) -> api.invitations.Invited:
         """Make an invitation. Its token is given this once."""
 
@@ -99,8 +109,12 @@ class PeopleCalls:
         """Withdraw an invitation."""
 
     @call(routes.ACCEPT_INVITATION)
-    def accept_invitation(self, token: str) -> api.invitations.Accepted:
+    def accept_invitation(self, token: str, *, email: str | None = None) -> api.invitations.Accepted:
         """Make the caller a member. A backend calls this through `as_user`."""
+
+    @call(routes.PREVIEW_INVITATION)
+    def preview_invitation(self, token: str) -> api.invitations.InvitationPreview:
+        """The tenant, the roles and the inviter behind a token."""
 
     @listing(routes.LIST_ROLES)
     def list_roles(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.roles.RoleReply]:

@@ -7,7 +7,7 @@ from typing import Literal, Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.client.endpoints import Conditions, Grants, call, listing
+from gatehouse.client.endpoints import Conditions, Grants, Time, call, listing
 from gatehouse.client.ids import AnyId
 
 
@@ -47,7 +47,7 @@ class PlanCalls:
         """A plan, with the count of its tenants."""
 
     @call(routes.DELETE_PLAN)
-    def delete_plan(self, plan: str) -> None:
+    def delete_plan(self, plan: str, **conditions: Unpack[Conditions]) -> None:
         """Withdraw a plan that has no tenants."""
 
     @call(routes.READ_DRAFT)
@@ -132,6 +132,9 @@ class PlanCalls:
         strategy: str,
         tenants: Sequence[AnyId] | Literal["all"],
         dry_run: bool = False,
+        reviewed_at: Time | None = None,
+        idempotency_key: str | None = None,
+        **conditions: Unpack[Conditions],
     ) -> api.rollouts.Applied | api.rollouts.RolloutStarted:
         """Move the named tenants to a version, or start a rollout to all."""
 

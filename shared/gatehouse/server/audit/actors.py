@@ -1,8 +1,10 @@
 """Who is acting, as the audit trail records them."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 from gatehouse.api.enums import ActorRole
+from gatehouse.api.marks import Noted
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,9 +16,11 @@ class Caller:
     user_agent: str | None = None
     # The backend that is acting for the subject, who then has a member's rights at most.
     via: str | None = None
+    # Names the request, if it is one that must act once however often it is sent.
+    once: str | None = None
 
     def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
-        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via)
+        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via, once=self.once)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +33,7 @@ class Actor:
     via: str | None = None
     # The run that is acting on the subject's behalf.
     run: str | None = None
+    once: Annotated[str | None, Noted()] = None
 
     @property
     def is_service(self) -> bool:

@@ -78,6 +78,10 @@ class Visit:
     def allows(self, resource: str, action: str) -> bool:
         return self.view.decide(self.actor.subject, resource, action).allowed
 
+    def joined_after(self, revision: int | None) -> bool:
+        subject = self.view.subject(self.actor.subject)
+        return subject is not None and revision is not None and subject.born > revision
+
     def require(self, resource: str, action: str) -> None:
         denials.enforce(self.view.decide(self.actor.subject, resource, action))
 

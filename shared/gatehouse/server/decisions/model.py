@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import inf
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
+from gatehouse.api.bounds import MAX_TENANT_ROLES
 from gatehouse.api.clock import rfc3339
 from gatehouse.api.enums import Period, Source
 from gatehouse.api.grants import (
@@ -91,19 +92,49 @@ class Role:
 
 
 @dataclass(frozen=True, slots=True)
+class RoleHistory:
+    """Stored beside a tenant's roles. Older releases keep only the stamps, or nothing."""
+
+    # The revisions that last changed each role, and that made it.
+    stamps: Mapping[str, int] = field(default_factory=dict)
+    born: Mapping[str, int] = field(default_factory=dict)
+    # The last version of each role that was deleted, oldest first. `*` has the highest of those that were forgotten.
+    deleted: Mapping[str, int] = field(default_factory=dict)
+
+    def first_version(self, name: str) -> int:
+        """A role that is made again goes on counting, so that a stale `expected_version` cannot match it."""
+        return self.deleted.get(name, self.deleted.get("*", -1)) + 1
+
+    def after(self, before: Mapping[str, Role], roles: Mapping[str, Role], revision: int) -> "RoleHistory":
+        stamps = {name: self.stamps[name] if role == before.get(name) else revision for name, role in roles.items()}
+        born = {name: self.born.get(name, 0) if name in before else revision for name in roles}
+        deleted = {name: version for name, version in self.deleted.items() if name not in roles}
+        deleted |= {name: role.version for name, role in before.items() if name not in roles}
+        for name in [name for name in deleted if name != "*"][:-MAX_TENANT_ROLES]:
+            deleted["*"] = max(deleted.get("*", 0), deleted.pop(name))
+        return RoleHistory(stamps, {name: birth for name, birth in born.items() if birth}, deleted)
+
+
+@dataclass(frozen=True, slots=True)
 class Member:
     id: str
     roles: tuple[str, ...]
     name: str | None = None
     active: bool = True
     roles_until: Annotated[Mapping[str, int], Since(2)] = field(default_factory=dict)
+    email: Annotated[str | None, Noted()] = None
     # When former roles ran out, so that a denial can say so.
     expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False)
+    # The revision that added the member. 0 if an older release did.
+    born: Annotated[int, Noted()] = field(default=0, compare=False)
 
     @classmethod
     def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
         values = json.loads(document)
-        return cls(**values | {"roles": tuple(values["roles"])}, expired=notes.get("expired", {}))
+        return cls(
+            **values | {"roles": tuple(values["roles"])},
+            **{name: notes[name] for name in notes.keys() & marks_of(Member)},
+        )
 
     @property
     def lasting_roles(self) -> list[str]:
@@ -133,12 +164,9 @@ class Member:
         return any(self.roles_until.get(name, inf) > other.roles_until.get(name, inf) for name in self.roles)
 
     def described(self) -> dict[str, object]:
-        """As an audit entry, a backup and an ETag spell it: the fields that its document has."""
-        facts = {
-            name: getattr(self, name)
-            for name, mark in marks_of(Member).items()
-            if mark is None or (isinstance(mark, Since) and getattr(self, name))
-        }
+        """As an audit entry, a backup and an ETag spell it: a field that is newer than format 1 only if it is set."""
+        own = {found.name: getattr(self, found.name) for found in fields(self) if found.compare}
+        facts = {name: value for name, value in own.items() if value or marks_of(Member)[name] is None}
         until = {name: rfc3339(at) for name, at in self.roles_until.items()}
         return facts | ({"roles_until": until} if until else {})
 
@@ -194,8 +222,21 @@ class Subject:
     active: bool = True
     admin: bool = False
     name: str | None = None
+    born: int = 0
     is_system: bool = False
 
 
 # Whose question it is when a schedule or a service starts a run. It needs no role, and every other step binds it.
 THE_SYSTEM = Subject((), is_system=True)
+
+
+class Moment(NamedTuple):
+    """When, and at which revision of the tenant. Format 1 code recorded no revisions."""
+
+    at: int
+    revision: int | None = None
+
+    def precedes(self, at: int, revision: int | None) -> bool:
+        if self.revision is None or revision is None:
+            return self.at <= at
+        return self.revision < revision

@@ -7,7 +7,7 @@ changes, so the rules checked here cannot be broken by two changes that are each
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from pydantic_core import to_json
 
@@ -70,6 +70,7 @@ class TenantChange:
         if before and after:
             expired = {name: at for name, at in {**before.expired, **after.expired}.items() if name not in after.roles}
             after = replace(after, expired=expired)
+        after = after and replace(after, born=before.born if before else self.rev)
         self._members.append((stored, after))
         due = [keys.due(Due.TENANT, key, min(after.roles_until.values()))] if after and after.roles_until else []
         self.set_item(key, after, [keys.tenants_of(user).listing(self.head.id), *due])
@@ -111,7 +112,7 @@ class TenantChange:
             if self._members:
                 self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
         if roles_changed:
-            self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes={"stamps": self._stamps()}))
+            self._store_roles()
         if view.head.rev and not by_rollout:
             self._note_edits(roles_changed)
         head = replace(
@@ -122,9 +123,13 @@ class TenantChange:
             has_overrides=any(role.overrides for role in self.roles.values()),
         )
         transaction = [*head_writes(view.head, head), *self._writes]
-        # In a full transaction a lapse gets no entry of its own. Only an import can fill one.
-        transaction += self._lapses[: settings.TRANSACTION_ITEMS - len(transaction)]
-        view.runtime.table.commit(transaction + self._grant_writes(settings.TRANSACTION_ITEMS - len(transaction)))
+        # One place is kept for the request's receipt. Only an import can fill a transaction.
+        room = settings.TRANSACTION_ITEMS - 1 - len(transaction)
+        if room < 0:
+            raise Invalid("body", "changes too much for one request. Split it.", "cambia demasiado. Divídelo.")
+        # A lapse that finds no room gets no entry of its own.
+        lapses = self._lapses[:room]
+        view.runtime.table.commit(transaction + lapses + self._grant_writes(room - len(lapses)))
         return TenantView(view.runtime, head)
 
     def _seats(self) -> int:
@@ -139,12 +144,12 @@ class TenantChange:
     def _after_any_invitation(self) -> int:
         return (self.view.now + (bounds.MAX_INVITATION_DAYS + 1) * DAY) // SECOND
 
-    def _stamps(self) -> dict[str, int]:
-        view = self.view
-        return {
-            name: view.role_stamps[name] if role == view.roles.get(name) else self.rev
-            for name, role in self.roles.items()
-        }
+    def _store_roles(self) -> None:
+        before, history = self.view.roles, self.view.role_history
+        for name in self.roles.keys() - before.keys():
+            self.roles[name] = replace(self.roles[name], version=self.roles[name].version + history.first_version(name))
+        notes = asdict(history.after(before, self.roles, self.rev))
+        self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes=notes))
 
     def _note_edits(self, roles_changed: bool) -> None:
         if self.head.pin != self.view.head.pin:

@@ -17,7 +17,16 @@ from gatehouse.server.decisions import catalog_reader, resolver
 from gatehouse.server.decisions.addons import AddOn, addons_in, extended
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.head_store import read_head
-from gatehouse.server.decisions.model import Census, Member, PlanVersion, Role, RoleGrants, Subject, by_route
+from gatehouse.server.decisions.model import (
+    Census,
+    Member,
+    PlanVersion,
+    Role,
+    RoleGrants,
+    RoleHistory,
+    Subject,
+    by_route,
+)
 from gatehouse.server.decisions.page_routes import PageRoutes
 from gatehouse.server.decisions.resolver import Question, Ruling
 from gatehouse.server.runtime import Runtime
@@ -107,12 +116,11 @@ class TenantView:
 
     @property
     def roles(self) -> Mapping[str, Role]:
-        return self._stamped_roles[0]
+        return self._roles_and_history[0]
 
     @property
-    def role_stamps(self) -> Mapping[str, int]:
-        """The revision that last changed each role."""
-        return self._stamped_roles[1]
+    def role_history(self) -> RoleHistory:
+        return self._roles_and_history[1]
 
     @lazy
     def census(self) -> Census:
@@ -156,7 +164,7 @@ class TenantView:
         held = [self.roles[name] for name in member.roles]
         self.load_grants(held)
         admin = member.active and any(role.admin for role in held)
-        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name)
+        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name, member.born)
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
         """As they are stored, perhaps with roles that have run out."""
@@ -207,15 +215,17 @@ class TenantView:
             raise LostRace
 
     @lazy
-    def _stamped_roles(self) -> tuple[Mapping[str, Role], Mapping[str, int]]:
+    def _roles_and_history(self) -> tuple[Mapping[str, Role], RoleHistory]:
         if not self.head.rev:
-            return {}, {}
+            return {}, RoleHistory()
         key = ("roles", self.head.id, self.head.perm_version)
-        found: tuple[dict[str, Role], dict[str, int]] | None = self._cache.get(key)
+        found: tuple[dict[str, Role], RoleHistory] | None = self._cache.get(key)
         if found is None:
             stored = self._item(keys.roles(self.head.id))
             roles = {name: Role(**values) for name, values in json.loads(stored.doc).items()}
-            found = roles, dict.fromkeys(roles, stored.rev) | stored.notes.get("stamps", {})
+            notes = stored.notes
+            stamps = dict.fromkeys(roles, stored.rev) | notes.get("stamps", {})
+            found = roles, RoleHistory(stamps, notes.get("born", {}), notes.get("deleted", {}))
             self._cache.put(key, found, len(stored.doc))
         return found
 

@@ -14,6 +14,7 @@ from gatehouse.server.catalog import catalog
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.etags import UNCONDITIONAL, Precondition
 from gatehouse.server.imports import state
 from gatehouse.server.members import members
 from gatehouse.server.plans import versions
@@ -29,8 +30,12 @@ _SWITCHED = Text(
 )
 
 
-def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Taken:
-    view = state.find_migrated(runtime, tenant) or _unmade(runtime, tenant, piece.terms)
+def take_piece(
+    runtime: Runtime, actor: Actor, tenant: str, piece: Piece, expects: Precondition = UNCONDITIONAL
+) -> Taken:
+    view = state.find_migrated(runtime, tenant)
+    expects.require(state.etag_of(view) if view else None)
+    view = view or _unmade(runtime, tenant, piece.terms)
     if view.head.use_plan_templates:
         raise Refused(Code.ALREADY_SWITCHED, _SWITCHED)
     change = TenantChange(view, actor)
@@ -38,11 +43,13 @@ def take_piece(runtime: Runtime, actor: Actor, tenant: str, piece: Piece) -> Tak
     changed = any([_set_head(change, piece), _set_roles(change, piece), _set_members(change, piece.members)])
     if not view.head.rev and not change.roles:
         raise Invalid("roles", "a new tenant needs an admin role.", "una organización nueva necesita un rol admin.")
-    if piece.more != import_is_unfinished(view):
+    turns = piece.more != import_is_unfinished(view)
+    if turns:
         change.set_item(keys.unfinished_import(tenant), {} if piece.more else None)
-    elif not changed:
-        return Taken(changed=False, excess_seats=state.excess_seats(view))
-    return Taken(changed=changed, excess_seats=state.excess_seats(change.commit()))
+    if turns and not changed:
+        change.audit(Entity.TENANT, tenant, "imported", {"unfinished": not piece.more}, {"unfinished": piece.more})
+    view = change.commit() if changed or turns else view
+    return Taken(changed=changed, excess_seats=state.excess_seats(view), etag=state.etag_of(view))
 
 
 def _unmade(runtime: Runtime, tenant: str, terms: Terms | None) -> TenantView:

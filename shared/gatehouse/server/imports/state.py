@@ -9,6 +9,7 @@ from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.etags import etag
 from gatehouse.server.roles import roles, whole_roles
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
@@ -43,12 +44,17 @@ def excess_seats(view: TenantView) -> int:
     return 0 if most is None else max(view.seats - most, 0)
 
 
+def etag_of(view: TenantView) -> str:
+    return etag(view.head.rev, "import")
+
+
 def read_state(view: TenantView) -> ImportState:
     return ImportState(
         **dict(describe(view.head, view.now)),
         unfinished=import_is_unfinished(view),
         now=view.now,
         excess_seats=excess_seats(view),
+        etag=etag_of(view),
     )
 
 

@@ -1,15 +1,18 @@
-"""Accepting an invitation, in one transaction with the membership that it gives."""
+"""Previewing an invitation, and accepting it in one transaction with the membership that it gives."""
+
+from math import inf
+from typing import NamedTuple
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import ActorRole
-from gatehouse.api.errors import Code, Ended, Invalid, Text
+from gatehouse.api.errors import Code, Denied, Ended, Invalid, Text
 from gatehouse.api.fields import Id, validator
 from gatehouse.api.grants import EDIT
-from gatehouse.api.invitations import Acceptance, Accepted
+from gatehouse.api.invitations import Acceptance, Accepted, InvitationPreview, InvitationToken
 from gatehouse.server.audit.actors import Caller
-from gatehouse.server.decisions import denials
+from gatehouse.server.decisions import births, denials
 from gatehouse.server.decisions.admission import platform_role
-from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.model import Member, Moment
 from gatehouse.server.decisions.resolver import standing_denial
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView, member_in, open_tenant
@@ -19,30 +22,48 @@ from gatehouse.server.members import members
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 
+_FOR_ANOTHER = Text(
+    "The invitation is for another user. Sign in as that user.",
+    "La invitación es para otro usuario. Inicia sesión con ese usuario.",
+)
+_FOR_ANOTHER_ADDRESS = Text(
+    "The invitation is for one email address. Accept it in the application, signed in with that verified address.",
+    "La invitación es para un correo concreto. Acéptala en la aplicación, con ese correo verificado.",
+)
+
+
+class _Offer(NamedTuple):
+    view: TenantView
+    invitation: Invitation
+    made: Moment
+
+
+def preview(runtime: Runtime, sent: InvitationToken) -> InvitationPreview:
+    view, invitation, _ = _standing_offer(runtime, sent.token)
+    author = view.subject(invitation.invited_by) if invitation.author_role is ActorRole.ADMIN else None
+    return InvitationPreview(
+        tenant=view.head.id,
+        tenant_name=view.head.name,
+        roles=[view.roles[name].label for name in invitation.roles],
+        inviter_name=author.name if author else None,
+        expires_at=invitation.expires_at,
+    )
+
 
 def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
-    token, user = sent.token.strip(), caller.subject
-    tenant = token.partition(".")[0]
-    view = open_tenant(runtime, tenant) if validator(Id).isinstance_python(tenant) else None
-    if view is None:
-        raise _invalid(Void.UNKNOWN)
-    wanted = (
-        keys.invitations(tenant).key(inviting.id_of(token)),
-        keys.members(tenant).key(user),
-        keys.last_loss(tenant, user),
-    )
-    offer, held, loss = map(view.read(wanted).get, wanted)
-    invitation = inviting.open_in(view, offer)
-    if offer is None or invitation is None:
-        raise _invalid(Void.UNKNOWN)
+    view, invitation, made = _standing_offer(runtime, sent.token)
+    tenant, user = view.head.id, caller.subject
+    wanted = keys.members(tenant).key(user), keys.last_loss(tenant, user)
+    held, loss = map(view.read(wanted).get, wanted)
     stored = member_in(held) if held else None
     before = stored and stored.at(view.now)
-    after = rules.joined(invitation, user, before)
-    lost_since = (loss and loss.rev > offer.rev) or (before and before.lapsed_since(invitation.created_at))
+    after = rules.joined(invitation, user, before).at(view.now)
+    lost_since = (loss and made.precedes(view.now, loss.rev)) or (before and before.lapsed_since(made.at))
     if lost_since and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
-    _authorize(view, invitation)
+    denials.enforce(standing_denial(view.standing, EDIT))
     _check(runtime, caller, after)
+    _require_invitee(invitation, caller, sent.email)
     change = TenantChange(view, caller.acting_as(ActorRole.MEMBER, after.name))
     inviting.close(change, invitation, "accepted")
     stamp = held.rev if held and after == before else change.rev
@@ -52,15 +73,40 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     return Accepted(tenant=tenant, member=members.reply(after, stamp))
 
 
-def _authorize(view: TenantView, invitation: Invitation) -> None:
+def _standing_offer(runtime: Runtime, token: str) -> _Offer:
+    token = token.strip()
+    tenant = token.partition(".")[0]
+    view = open_tenant(runtime, tenant) if validator(Id).isinstance_python(tenant) else None
+    if view is None:
+        raise _invalid(Void.UNKNOWN)
+    key = keys.invitations(tenant).key(inviting.id_of(token))
+    stored = view.read([key]).get(key)
+    invitation = inviting.open_in(view, stored)
+    if stored is None or invitation is None:
+        raise _invalid(Void.UNKNOWN)
+    offer = _Offer(view, invitation, Moment(invitation.created_at, stored.rev))
+    _authorize(*offer)
+    return offer
+
+
+def _authorize(view: TenantView, invitation: Invitation, made: Moment) -> None:
     """As if its author were adding the member now."""
     if invitation.author_role is ActorRole.ADMIN:
         author = view.subject(invitation.invited_by)
-        if not (author and author.admin):
+        if not (author and author.admin and births.is_same_member(view, invitation.invited_by, made)):
             raise _invalid(Void.AUTHOR_GONE)
-    if not view.roles.keys() >= set(invitation.roles):
+    if not all(births.is_same_role(view, name, made) for name in invitation.roles):
         raise _invalid(Void.ROLE_GONE)
-    denials.enforce(standing_denial(view.standing, EDIT))
+    if invitation.roles and all(invitation.roles_until.get(name, inf) <= view.now for name in invitation.roles):
+        raise _invalid(Void.RUN_OUT)
+
+
+def _require_invitee(invitation: Invitation, caller: Caller, email: str | None) -> None:
+    """Only a backend can vouch for an address."""
+    if invitation.for_user not in (None, caller.subject):
+        raise Denied(Code.INVITATION_FOR_ANOTHER, _FOR_ANOTHER)
+    if invitation.require_email and not (caller.via and rules.is_same_address(invitation.email, email)):
+        raise Denied(Code.INVITATION_FOR_ANOTHER, _FOR_ANOTHER_ADDRESS)
 
 
 def _check(runtime: Runtime, caller: Caller, after: Member) -> None:

@@ -1,43 +1,47 @@
 """Making, listing and withdrawing invitations."""
 
 import secrets
+from collections.abc import Iterator
 
 from gatehouse.api.clock import DAY, SECOND
 from gatehouse.api.enums import Entity
-from gatehouse.api.errors import Missing
+from gatehouse.api.errors import Invalid, Language, Missing, Text
+from gatehouse.api.grants import SEATS
 from gatehouse.api.invitations import InvitationInput, InvitationReply, Invited
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
-from gatehouse.server.invitations.rules import Invitation
+from gatehouse.server.invitations.rules import Invitation, is_same_address
 from gatehouse.server.members import members
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
+from gatehouse.server.storage.walk import walk
 
 
-def invite(visit: Visit, sent: InvitationInput) -> Invited:
+def invite(visit: Visit, sent: InvitationInput, language: Language) -> Invited:
     view = visit.view
-    members.check_roles("roles", sent.roles, view.roles)
+    _check(view, sent)
     token = f"{visit.tenant}.{secrets.token_urlsafe(32)}"
     invitation = Invitation(
+        **dict(sent) | {"roles": tuple(dict.fromkeys(sent.roles))},
         id=id_of(token),
-        roles=tuple(dict.fromkeys(sent.roles)),
-        email=sent.email,
-        name=sent.name,
         invited_by=visit.actor.subject,
         author_role=visit.actor.role,
         created_at=view.now,
         expires_at=view.now + sent.expires_in_days * DAY,
     )
+    warnings = [text.say(language) for text in _warnings(view)]
     change = TenantChange(view, visit.actor)
+    for earlier in _open_for(view, sent.email) if sent.replace else ():
+        close(change, earlier, "withdrawn")
     key = keys.invitations(visit.tenant).key(invitation.id)
     change.set_item(key, invitation, ttl=invitation.expires_at // SECOND + 1)
     change.audit(Entity.TENANT, invitation.id, "invitation_created", None, invitation.reply())
     change.commit()
-    return Invited(**dict(invitation), token=token)
+    return Invited(**dict(invitation), token=token, warnings=warnings)
 
 
 def read_invitation(view: TenantView, name: str) -> Invitation:
@@ -75,3 +79,31 @@ def open_in(view: TenantView, stored: Stored | None) -> Invitation | None:
 
 def id_of(token: str) -> str:
     return digest(token.encode())
+
+
+def _check(view: TenantView, sent: InvitationInput) -> None:
+    members.check_roles("roles", sent.roles, view.roles)
+    for name, until in sent.roles_until.items():
+        if name not in sent.roles or until <= view.now:
+            raise Invalid(
+                "roles_until",
+                f"`{name}` must be among the roles, with a time in the future.",
+                f"`{name}` debe estar entre los roles, con una fecha futura.",
+            )
+    if (sent.require_email or sent.replace) and not sent.email:
+        raise Invalid("email", "is required with `require_email` or `replace`.", "es obligatorio con esa opción.")
+
+
+def _open_for(view: TenantView, email: str | None) -> list[Invitation]:
+    """An invitation that is made meanwhile moves the head, so the change that withdraws these starts again."""
+    found = (open_in(view, stored) for stored in walk(view.runtime.table, keys.invitations(view.head.id)))
+    return [one for one in found if one and is_same_address(one.email, email)]
+
+
+def _warnings(view: TenantView) -> Iterator[Text]:
+    most = view.plan.limit(SEATS).max
+    if most is not None and view.seats >= most:
+        yield Text(
+            f"All {most} seat(s) are taken. A new member cannot accept until one is freed, or the plan has more.",
+            f"Las {most} plaza(s) están ocupadas. Un miembro nuevo no podrá aceptar hasta que haya una libre.",
+        )

@@ -91,7 +91,9 @@ def _read(view: TenantView, after: str, cache_key: tuple[object, ...]) -> _Sheet
     rows, more = table.query(span._replace(prefix=""), raw_key(span.key(after)), settings.SHEET_MEMBERS)
     own = [Stored(table, row) for row in rows if key_of(row).sk.startswith(span.prefix)]
     found, last = [(member_in(stored), stored.rev) for stored in own], more is None or len(own) < len(rows)
-    sheet = _Sheet(after, [_Line(member, rev, folded(member.name, member.id)) for member, rev in found], last)
+    sheet = _Sheet(
+        after, [_Line(member, rev, folded(member.name, member.id, member.email)) for member, rev in found], last
+    )
     # While members are changing, as in a sync, starting again might never end. The sheet is served, and not kept.
     head = read_head(view.runtime, view.head.id)
     if head and head.member_version == view.head.member_version:

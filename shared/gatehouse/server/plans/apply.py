@@ -6,7 +6,7 @@ from functools import partial
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import Entity
-from gatehouse.api.errors import Unavailable
+from gatehouse.api.errors import AlreadyApplied, Unavailable
 from gatehouse.api.rollouts import Applied, Hindrance, Result, Strategy, TenantResult
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
@@ -28,8 +28,10 @@ class Move:
     strategy: Strategy
     dry_run: bool = False
     rollout: str | None = None
-    # When the rollout was asked for. What was done to a tenant after that is newer knowledge.
+    # When the rollout was asked for.
     asked_at: int | None = None
+    # What was done to a tenant after this is newer knowledge than the mover's.
+    known_at: int | None = None
     # Further conditions for each tenant's transaction.
     guards: tuple[Write, ...] = ()
 
@@ -42,6 +44,11 @@ def apply_to_named(runtime: Runtime, move: Move, tenants: Sequence[str]) -> Appl
             return TenantResult(tenant=tenant, result=Result.FAILED, reason=Hindrance.OUT_OF_TIME)
         try:
             return runtime.retrying(partial(apply_to, runtime, move, tenant))
+        except AlreadyApplied:
+            result = Result.SKIPPED if move.strategy is Strategy.MANUAL else Result.APPLIED
+            return TenantResult(
+                tenant=tenant, result=result, reason=Hindrance.MANUAL if result is Result.SKIPPED else None
+            )
         except Unavailable as fault:
             logger.warning("version not applied", tenant=tenant, cause=fault.cause)
             return TenantResult(tenant=tenant, result=Result.FAILED, reason=Hindrance.UNAVAILABLE)
@@ -92,10 +99,10 @@ def _apply(view: TenantView, move: Move) -> tuple[Result, Hindrance | None]:
 
 
 def _overtaken(change: TenantChange, move: Move) -> bool:
-    """Whether a rollout would give back what someone may have taken away while it was on its way."""
+    """Whether the move would give back what someone may have taken away since it was reviewed or asked for."""
     view, head = change.view, change.view.head
     edited_at = max(head.pinned_at, head.roles_edited_at if move.strategy is Strategy.RESET else 0)
-    if move.asked_at is None or edited_at <= move.asked_at:
+    if move.known_at is None or edited_at <= move.known_at:
         return False
     plan = view.plan_at(change.head.deciding_pin)
     after = (view.layers(change.head, plan, name, change.roles[name]) for name in view.roles)

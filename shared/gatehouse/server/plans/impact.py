@@ -69,6 +69,7 @@ class _Survey:
 
     def page(self) -> Impact:
         items: list[TenantImpact] = []
+        began = self._runtime.clock.now()
         rest = self._fill(items, cursors.unseal(self._identity, self._query.cursor) or {})
         tenants, with_overrides = plan_totals(self._runtime, self._target.plan)
         return Impact(
@@ -77,6 +78,7 @@ class _Survey:
             version=self._target.version,
             total_tenants=tenants,
             tenants_with_overrides=with_overrides,
+            as_of=began,
         )
 
     def one(self, view: TenantView) -> Page[TenantImpact]:

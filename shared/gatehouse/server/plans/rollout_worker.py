@@ -38,7 +38,8 @@ def _stepped(runtime: Runtime, rollout: Rollout, deadline: int) -> Rollout:
         writes.check(keys.rollout(rollout.id), writes.unchanged(rollout.rev)),
     )
     target = pinned_version(runtime, Pin(rollout.plan, rollout.version))
-    move = Move(rollout.actor, target, rollout.strategy, rollout=rollout.id, asked_at=rollout.started_at, guards=guards)
+    known_at = min(rollout.started_at, rollout.reviewed_at or rollout.started_at)
+    move = Move(rollout.actor, target, rollout.strategy, False, rollout.id, rollout.started_at, known_at, guards)
     # A slow step checkpoints early, so that the sweep does not take it for a dead one.
     deadline = min(deadline, runtime.clock.now() + settings.ROLLOUT_STALL_MILLISECONDS // 2)
     walked = steps(runtime.table, keys.tenants_on(rollout.plan), rollout.position, settings.ROLLOUT_STEP)

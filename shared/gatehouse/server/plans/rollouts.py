@@ -38,6 +38,7 @@ class Rollout(RolloutReply):
     turn: int
     position: dict[str, str] | None = None
     repeated: bool = False
+    reviewed_at: Timestamp | None = None
     due: Timestamp
     rev: int = 0
 
@@ -68,6 +69,7 @@ def start(runtime: Runtime, move: Move) -> RolloutStarted:
         started_at=now,
         actor=move.actor,
         turn=taken + 1,
+        reviewed_at=move.known_at,
         due=now,
     )
     entry = Trail(runtime, None, move.actor, now).entry(Entity.PLAN, plan, "rollout_started", None, rollout.reply())

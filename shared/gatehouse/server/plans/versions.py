@@ -11,6 +11,7 @@ from gatehouse.server.decisions.head import Pin
 from gatehouse.server.decisions.head_store import plan_totals
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_view import find_version, pinned_version
+from gatehouse.server.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.paging import page
@@ -23,6 +24,10 @@ class Plan(PlanSummary):
     # A deleted plan keeps its record and versions: a version's number is never given to other contents.
     deleted: bool = False
     rev: int = 0
+
+    @property
+    def etag(self) -> str:
+        return etag(self.rev, self.id)
 
     def summary(self) -> PlanSummary:
         return PlanSummary(**dict(self))
@@ -54,15 +59,24 @@ def no_such_plan(name: str) -> Missing:
 def read_plan(runtime: Runtime, name: str) -> PlanDetail:
     plan = find_plan(runtime, name)
     tenants, with_overrides = plan_totals(runtime, name)
-    return PlanDetail(**dict(plan), total_tenants=tenants, tenants_with_overrides=with_overrides)
+    return PlanDetail(**dict(plan), total_tenants=tenants, tenants_with_overrides=with_overrides, etag=plan.etag)
 
 
 def list_plans(runtime: Runtime, query: PageQuery) -> Page[PlanSummary]:
     return page(runtime.table, keys.PLANS, query, _live)
 
 
-def delete_plan(runtime: Runtime, actor: Actor, name: str) -> None:
-    plan = find_plan(runtime, name)
+def require(runtime: Runtime, name: str, expects: Precondition) -> Plan | None:
+    """The plan, if a condition made it necessary to read that."""
+    if expects == UNCONDITIONAL:
+        return None
+    plan = stored_plan(runtime, name)
+    expects.require(plan.etag if plan and not plan.deleted else None)
+    return plan if plan and not plan.deleted else None
+
+
+def delete_plan(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
+    plan = require(runtime, name, expects) or find_plan(runtime, name)
     if tenants := plan_totals(runtime, name)[0]:
         text = Text(
             f"{tenants} tenant(s) are on this plan. Move them to another first.",

@@ -26,6 +26,8 @@ class Losses:
 
     members: set[str] = field(default_factory=set)
     roles: set[str] = field(default_factory=set)
+    # If one of these exists now, it is not the role that the work names.
+    deleted_roles: set[str] = field(default_factory=set)
 
 
 class Spared(NamedTuple):
@@ -41,6 +43,10 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
         name for name in losses.roles & roles.keys() if _stronger(roles[name], current.roles.get(name))
     )
     deleted = {name for name in spared_roles if name not in current.roles}
+    # A role that the work defines anew is the work's own again.
+    remade = {
+        name for name in losses.deleted_roles & current.roles.keys() if name in spared_roles or name not in losses.roles
+    }
     spared = []
     for user, member in wanted.members.items():
         now = current.members.get(user)
@@ -49,9 +55,9 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
             del members[user]
             if now:
                 members[user] = replace(now, active=now.active and member.active)
-        elif deleted.intersection(member.roles):
+        elif unmeant := (deleted | remade.difference(now.roles if now else ())).intersection(member.roles):
             spared.append(user)
-            members[user] = member.holding(name for name in member.roles if name not in deleted)
+            members[user] = member.holding(name for name in member.roles if name not in unmeant)
     still_held = {name for user in spared if user in current.members for name in members[user].roles}
     kept = {name: current.roles[name] for name in {*spared_roles, *(still_held - roles.keys())} & current.roles.keys()}
     roles = {name: powers for name, powers in roles.items() if name not in deleted} | kept
@@ -80,11 +86,13 @@ def gained_and_lost(plan: PlanVersion, before: Staffing, after: Staffing) -> tup
 
     gained, lost = [], []
     for user in sorted({*before.members, *after.members}):
-        was, becomes = (_held(state.members.get(user)) for state in states)
-        if was != becomes or changed_roles.intersection(was or ()):
-            gains, loses = compare(was, becomes)
-            gained += [user] * gains
-            lost += [user] * loses
+        sides = [state.members.get(user) for state in states]
+        # To hold a role for longer is a gain too, which shows once the earlier end has passed.
+        instants = {0, *(until for member in sides if member for until in member.roles_until.values())}
+        pairs = [[_held(member and member.at(instant)) for member in sides] for instant in instants]
+        changes = [compare(was, new) for was, new in pairs if was != new or changed_roles.intersection(was or ())]
+        gained += [user] * any(gains for gains, _ in changes)
+        lost += [user] * any(loses for _, loses in changes)
     return gained, lost
 
 

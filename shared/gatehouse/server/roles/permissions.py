@@ -21,7 +21,7 @@ from gatehouse.server.roles import roles
 def read_permissions(view: TenantView, name: str) -> RolePermissions:
     role = roles.find(view, name)
     edited = view.grants(_edited_layer(view, role))
-    return _describe(view, name, role, edited, view.head.perm_version, view.role_stamps[name])
+    return _describe(view, name, role, edited, view.head.perm_version, view.role_history.stamps[name])
 
 
 def save_permissions(

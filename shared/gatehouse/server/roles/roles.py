@@ -31,11 +31,11 @@ def find(view: TenantView, name: str) -> Role:
 
 
 def read_role(view: TenantView, name: str) -> RoleReply:
-    return _reply(view, name, find(view, name), view.role_stamps[name])
+    return _reply(view, name, find(view, name), view.role_history.stamps[name])
 
 
 def require(view: TenantView, name: str, expects: Precondition) -> None:
-    expects.require(etag(view.role_stamps[name], view.roles[name]) if name in view.roles else None)
+    expects.require(etag(view.role_history.stamps[name], view.roles[name]) if name in view.roles else None)
 
 
 def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
@@ -76,7 +76,7 @@ def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Pre
     check_role_count(change.roles)
     change.audit(Entity.ROLE, name, verb_for(before, after), before and definition(before), definition(after))
     change.commit()
-    return _reply(view, name, after, change.rev)
+    return _reply(view, name, change.roles[name], change.rev)
 
 
 def delete_role(visit: Visit, name: str, expects: Precondition = UNCONDITIONAL) -> None:

@@ -23,11 +23,11 @@ from gatehouse.api.roles import WholeRole
 from gatehouse.api.validation import invalid_from
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
-from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.births import trail_reaches
+from gatehouse.server.decisions.model import Member, Moment
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.members import members
 from gatehouse.server.reconciling import losses
-from gatehouse.server.reconciling.losses import Asked
 from gatehouse.server.reconciling.reconciliation import Reconciled, Reconciliation, Wish
 from gatehouse.server.reconciling.rules import Losses
 from gatehouse.server.roles import whole_roles
@@ -127,7 +127,7 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
         unlisted = {user: replace(member, active=False) for user, member in current.items()}
         wanted = _wanted(asked.members, current)
         expired = [entry.id for entry in asked.members if {*entry.roles} - {*wanted[entry.id].roles}]
-        return Wish(unlisted | wanted, None, Losses(_losses(runtime, job, current).members), expired)
+        return Wish(unlisted | wanted, None, replace(_losses(runtime, job, current), roles=set()), expired)
 
     def approve(result: Reconciled) -> bool:
         count, most = len(result.deactivated), asked.max_deactivated
@@ -149,17 +149,17 @@ def _require_same_mode(saved: Backup, view: TenantView) -> None:
 
 def _losses(runtime: Runtime, job: Job, current: Mapping[str, Member]) -> Losses:
     @cache
-    def asked(run_id: str) -> Asked | None:
+    def asked(run_id: str) -> Moment | None:
         run = lifecycle.load(runtime, run_id)
-        return Asked(run.asked_at or run.queued_at, run.asked_revision) if run else None
+        return Moment(run.asked_at or run.queued_at, run.asked_revision) if run else None
 
     def is_older(run_id: str) -> bool:
         """What a run that is no longer kept took away stays away."""
         theirs = asked(run_id)
         return theirs is not None and theirs.at <= ours.at and (theirs.revision or 0) <= (ours.revision or inf)
 
-    ours = asked(job.run_id) or Asked(0)
-    if not losses.can_tell(runtime, ours):
+    ours = asked(job.run_id) or Moment(0)
+    if not trail_reaches(runtime, ours):
         detail = "It was first asked for so long ago that the audit trail may lack what was taken away since."
         raise WorkFailed("asked_too_long_ago", f"{detail} Start a new run.")
     lost = losses.since(runtime, job.tenant, ours, is_older)

@@ -79,6 +79,7 @@ def _item_run(bulk: Run, number: int, item: JsonValue, now: int) -> Run:
         **{name: getattr(bulk, name) for name in inherited},
         id=_item_id(bulk, number),
         parent=bulk.id,
+        retry_revision=bulk.retry_revision,
         item=item,
         position=_position(bulk, number),
         queued_at=now,

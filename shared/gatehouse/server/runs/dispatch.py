@@ -18,7 +18,7 @@ from gatehouse.server.runs import bulk, denials, gate, lifecycle, progress_repor
 from gatehouse.server.runs.gate_inputs import inquire
 from gatehouse.server.runs.model import RESTORE_OPTIONS, Run
 from gatehouse.server.runs.operation_types import named_operation
-from gatehouse.server.runtime import Runtime
+from gatehouse.server.runs.run_reader import is_initiator
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.writes import Write
@@ -40,7 +40,7 @@ def start_run(
     run_id = digest(to_json([visit.tenant, visit.actor.subject, idempotency_key])) if idempotency_key else None
     fingerprint = digest(json.dumps([sent.model_dump(), retry_of], sort_keys=True).encode())
     if run_id and (earlier := lifecycle.load(runtime, run_id)):
-        return _replay(earlier, fingerprint)
+        return _replay(visit, earlier, fingerprint)
     # Authority follows from who is calling. No field of the request can select it.
     initiator = None if visit.actor.is_service else visit.actor.subject
     if retried and retried.retried_by:
@@ -60,6 +60,7 @@ def start_run(
         retry_of=retry_of,
         asked_at=first.asked_at or first.queued_at,
         asked_revision=first.asked_revision,
+        retry_revision=visit.view.head.rev if retried else None,
         has_options=operation.changes_access and any(map(sent.payload.get, RESTORE_OPTIONS)),
         fingerprint=fingerprint,
         not_before=now + delay,
@@ -67,7 +68,7 @@ def start_run(
     )
     others = [writes.put(keys.run_items(run.id), sent.items)] if sent.items else []
     others += [lifecycle.mark_retried(runtime, retried, run)] if retried else []
-    twin, marker = _unfinished_twin(runtime, run, sent) if operation.reuse_unfinished else (None, [])
+    twin, marker = _unfinished_twin(visit, run, sent) if operation.reuse_unfinished else (None, [])
     # A twin may have used up the limit that this request would not touch.
     decision = inquire(runtime, run.but(status=RunStatus.RUNNING) if twin and not retried else run).decision
     run = run.but(decision=decision)
@@ -98,7 +99,7 @@ def new_run(head: Head, name: str, operation: OperationType | None, initiator: s
 
 def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
     """The same work, or the items that did not succeed, judged afresh under the caller's authority."""
-    _refuse_service(visit, old)
+    _require_own(visit, old)
     old = progress_reports.record_lapse(visit.runtime, old) if old.parent is None else old
     if old.parent or old.outcome in (Outcome.PENDING, Outcome.SUCCEEDED):
         text = Text(
@@ -116,9 +117,7 @@ def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
 
 def cancel_run(visit: Visit, run: Run) -> Run:
     """A queued run ends at once. A bulk run starts no further items, and a job hears at its next report."""
-    _refuse_service(visit, run)
-    if visit.is_plain_member and run.initiator != visit.actor.subject:
-        raise access_denials.admin_required()
+    _require_own(visit, run)
     if run.cancelled_by:
         return run
     status = progress_reports.as_of(run, visit.view.now).status
@@ -138,25 +137,32 @@ def check_size(field: str, value: object) -> None:
         raise TooLarge(field, bounds.MAX_PAYLOAD_BYTES)
 
 
-def _unfinished_twin(runtime: Runtime, run: Run, sent: RunInput) -> tuple[Run | None, list[Write]]:
+def _unfinished_twin(visit: Visit, run: Run, sent: RunInput) -> tuple[Run | None, list[Write]]:
     """The caller's latest run of the same work if it is unfinished, and the write that makes this one the latest."""
+    runtime = visit.runtime
     work = [run.tenant, run.initiator, sent.model_dump(exclude={"delay_seconds"})]
     key = keys.latest_like(digest(json.dumps(work, sort_keys=True).encode()))
     stored = runtime.table.get(key)
     twin = lifecycle.load(runtime, json.loads(stored.doc)) if stored else None
-    if twin and (twin.cancelled_by or progress_reports.as_of(twin, run.queued_at).status is RunStatus.COMPLETED):
+    if twin and (
+        twin.cancelled_by
+        or visit.joined_after(twin.queued.revision)
+        or progress_reports.as_of(twin, run.queued_at).status is RunStatus.COMPLETED
+    ):
         twin = None
     ttl = ttl_after(run.queued_at, settings.USAGE_DAYS)
     return twin, [writes.replace(key, run.id, stored.rev if stored else 0, ttl=ttl)]
 
 
-def _refuse_service(visit: Visit, run: Run) -> None:
-    """A service sees a member's external run in order to work on it, and no more."""
+def _require_own(visit: Visit, run: Run) -> None:
+    """A service sees a member's external run in order to work on it, and a member may watch a colleague's. No more."""
     if visit.actor.is_service and run.initiator:
         raise access_denials.member_required()
+    if visit.is_plain_member and not is_initiator(visit, run):
+        raise access_denials.admin_required()
 
 
-def _replay(earlier: Run, fingerprint: str) -> Run:
-    if earlier.fingerprint != fingerprint:
+def _replay(visit: Visit, earlier: Run, fingerprint: str) -> Run:
+    if earlier.fingerprint != fingerprint or visit.joined_after(earlier.queued.revision):
         raise KeyReused
     return earlier

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gatehouse.api.grants import EDIT
 from gatehouse.api.operations import OperationType, Schedule
 from gatehouse.api.runs import GateDecision
-from gatehouse.server.decisions import resolver
+from gatehouse.server.decisions import births, resolver
 from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.resolver import Question
 from gatehouse.server.decisions.subscription import Standing
@@ -54,11 +54,12 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     # A run that has started has paid already.
     amounts = operation.consumes if operation and not run.has_started else {}
     used = counters.read(view, {name: view.plan.limit(name) for name in amounts})
+    user = run.initiator
     facts = gate.GateFacts(
         head=head,
         standing=view.standing,
         plan=view.plan,
-        initiator=view.subject(run.initiator) if run.initiator else None,
+        initiator=view.subject(user) if user and births.is_same_member(view, user, source.queued) else None,
         connection_valid=bool(connection and connections.is_valid(view, connection)),
         lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
         lease_revoked=bool(lock and _is_revoked(view, lock)),

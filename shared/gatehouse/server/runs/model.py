@@ -7,6 +7,7 @@ from pydantic import JsonValue, model_validator
 from gatehouse.api.marks import Since
 from gatehouse.api.models import Timestamp
 from gatehouse.api.runs import LeaseReference, RunReply, RunStatus
+from gatehouse.server.decisions.model import Moment
 
 RESTORE_OPTIONS = ("dry_run", "leave_out_removed")
 
@@ -31,6 +32,8 @@ class Run(RunReply):
     # When the work was first asked for, and the tenant's revision then. A retry keeps them.
     asked_at: Timestamp | None = None
     asked_revision: int | None = None
+    # The tenant's revision at a retry.
+    retry_revision: int | None = None
     # Format 1 code would ignore a restore's options, and take a dry run for a real one.
     has_options: Annotated[bool, Since(2)] = False
     # When the sweep should look at an unfinished run.
@@ -53,6 +56,11 @@ class Run(RunReply):
     def has_started(self) -> bool:
         """It is under way, or a worker has handed it back."""
         return self.status is RunStatus.RUNNING or self.started_at is not None
+
+    @property
+    def queued(self) -> Moment:
+        """When its initiator asked for this very run."""
+        return Moment(self.queued_at, self.retry_revision or (None if self.retry_of else self.asked_revision))
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

@@ -23,8 +23,14 @@ _ENDINGS = {
 _STOPPED = Text("was stopped before it ended.", "se detuvo antes de terminar.")
 
 
+class _StoredNotice(Notice):
+    # The tenant's, when the run was asked for.
+    revision: int | None = None
+
+
 def notify(run: Run, initiator: str, now: int) -> Write:
-    notice = Notice(
+    notice = _StoredNotice(
+        revision=run.queued.revision,
         run=run.id,
         type=run.type,
         outcome=run.outcome,
@@ -39,9 +45,9 @@ def notify(run: Run, initiator: str, now: int) -> Write:
 
 def list_notifications(visit: Visit, query: PageQuery, language: Language) -> Page[Notification]:
     def pick(stored: Stored) -> Notification | None:
-        notice = Notice.model_validate_json(stored.doc)
+        notice = _StoredNotice.model_validate_json(stored.doc)
         # DynamoDB deletes expired items days late.
-        if notice.at + _LIFETIME <= visit.view.now:
+        if notice.at + _LIFETIME <= visit.view.now or visit.joined_after(notice.revision):
             return None
         message = f"{notice.type} {(_STOPPED if notice.stopped else _ENDINGS[notice.outcome]).say(language)}"
         if notice.reason:

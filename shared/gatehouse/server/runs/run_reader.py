@@ -35,7 +35,7 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
         raise no_such_run() from None
     if _hidden_from_service(visit, run):
         raise no_such_run()
-    if visit.is_plain_member and run.initiator != caller.subject:
+    if visit.is_plain_member and not is_initiator(visit, run):
         visit.require(run.resource, VIEW)
     return visit, run
 
@@ -51,7 +51,7 @@ def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
         run = progress_reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
         if not _matches(run, query) or _hidden_from_service(visit, run):
             return None
-        if visit.is_plain_member and run.initiator != visit.actor.subject and not visit.allows(run.resource, VIEW):
+        if visit.is_plain_member and not is_initiator(visit, run) and not visit.allows(run.resource, VIEW):
             return None
         return describe(visit.runtime, run)
 
@@ -64,6 +64,11 @@ def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]
         return run if _matches(run, query) else None
 
     return page(runtime.table, keys.items_of(parent.id), query, pick)
+
+
+def is_initiator(visit: Visit, run: Run) -> bool:
+    """Not someone who was added later under the same id."""
+    return run.initiator == visit.actor.subject and not visit.joined_after(run.queued.revision)
 
 
 def is_open_to_services(run: Run) -> bool:

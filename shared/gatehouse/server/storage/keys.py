@@ -257,5 +257,10 @@ def audit(tenant: str | None) -> Span:
     return Span(f"AUDIT#{tenant or ''}", "AT#", descending=True)
 
 
+def request_receipt(tenant: str | None, digest: str) -> Key:
+    """Beside the audit entries, since whoever changes something may write there."""
+    return Key(audit(tenant).pk, f"ONCE#{digest}")
+
+
 def audit_by(where: Index, tenant: str | None, value: str) -> Span:
     return Span(f"AUDIT#{tenant or ''}#{value}", "AT#", where=where, descending=True)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from botocore.exceptions import ClientError, NoCredentialsError
 
 from gatehouse.api.clock import Clock
-from gatehouse.api.errors import Unavailable
+from gatehouse.api.errors import AlreadyApplied, Unavailable
 from gatehouse.server import settings
 from gatehouse.server.settings import Patience
 from gatehouse.server.storage.cache import lazy
@@ -149,11 +149,16 @@ class Table:
             writes = [self._put_parts(write, began) if write.overflow else write for write in writes]
             if self.clock.now() - began > settings.WRITE_AHEAD_MILLISECONDS:
                 raise Unavailable("a document's parts took so long to write that they may be collected")
+        receipts = {key_of(w.receipt.request["Item"]): w.receipt for w in writes if w.receipt}
+        writes = [*receipts.values(), *writes]
         actions = [{write.kind: {"TableName": self.name, **write.request}} for write in writes]
         try:
             # With the same token, a retry after a lost reply succeeds without writing twice.
             self._call("transact_write_items", TransactItems=actions, ClientRequestToken=os.urandom(16).hex())
         except ClientError as refusal:
+            reasons = refusal.response.get("CancellationReasons", ())[: len(receipts)]
+            if any(reason.get("Code") == "ConditionalCheckFailed" for reason in reasons):
+                raise AlreadyApplied from refusal
             raise LostRace(cancellation_reasons(refusal)) from refusal
 
     def apply(self, write: Write) -> None:
@@ -178,7 +183,7 @@ class Table:
         self.apply(Reminder(owner.sk, now, reference).write(reminder(owner, name), now, parts_ttl(item)))
         for part in parts:
             self._call("put_item", TableName=self.name, Item=part)
-        return Write(write.kind, write.request | {"Item": item | {"parts": {"S": reference}}})
+        return write._replace(request=write.request | {"Item": item | {"parts": {"S": reference}}}, overflow=b"")
 
     def _read_some(self, keys: list[Raw]) -> tuple[list[Raw], list[Raw]]:
         for _ in fault_attempts(self.clock):

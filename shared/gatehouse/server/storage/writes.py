@@ -20,6 +20,8 @@ class Write(NamedTuple):
     request: dict[str, Any]
     # Goes into parts, ahead of the transaction; nothing can reach them unless it commits.
     overflow: bytes = b""
+    # Goes into the same transaction, once however many writes have it. If it is there already, nothing is written.
+    receipt: "Write | None" = None
 
 
 def put(

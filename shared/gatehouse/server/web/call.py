@@ -4,7 +4,7 @@ import base64
 import json
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 from urllib.parse import parse_qsl, unquote
@@ -13,12 +13,13 @@ from pydantic_core import ValidationError, to_json
 
 from gatehouse.api import bounds
 from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
-from gatehouse.api.fields import UserId, validator
+from gatehouse.api.fields import IdempotencyKey, UserId, validator
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions import denials
 from gatehouse.server.etags import ANY, Precondition
 from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage.item import digest
 
 T = TypeVar("T")
 
@@ -66,6 +67,14 @@ class Call:
         if claims["sub"] not in self.runtime.settings.backends:
             raise denials.backend_required()
         return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
+
+    def act_once(self) -> str | None:
+        """Names this request, if it has an Idempotency-Key. Another caller's or another body's is another request."""
+        if key := self.header("Idempotency-Key", IdempotencyKey):
+            sent = [self._event.get(part) for part in ("rawPath", "rawQueryString", "body")]
+            request = json.dumps([key, self.caller.subject, self.caller.via, self.route_key, *sent])
+            self.caller = replace(self.caller, once=digest(request.encode()))
+        return self.caller.once
 
     @cached_property
     def language(self) -> Language:

@@ -17,6 +17,8 @@ from typing import Any, TypeVar
 from gatehouse.api.errors import Code, Missing, Problem, Text, Unavailable
 from gatehouse.api.fields import Id
 from gatehouse.api.routes import Route
+from gatehouse.server.audit import receipts
+from gatehouse.server.audit.receipts import FirstReply
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, Audience, admit, platform_role
 from gatehouse.server.logs import logger
@@ -113,11 +115,21 @@ class Api:
         if route is None:
             raise Missing("This function has no such route.", "Esta función no tiene esa ruta.")
         # After a lost race the caller is admitted again, so a change never lands on older authority.
-        result = call.runtime.retrying(lambda: route.handler(**_arguments(call, route)))
-        if isinstance(result, Reply):
-            return result
-        tag = getattr(result, "etag", None)
-        return Reply(result, route.contract.status, {"ETag": tag} if tag else {})
+        return call.runtime.retrying(lambda: _attempt(call, route))
+
+
+def _attempt(call: Call, route: BoundRoute) -> Reply[object]:
+    once = call.act_once() if route.contract.receipt else None
+    arguments, tenant = _arguments(call, route), call.path_values.get("tenant")
+    first = receipts.first_reply(call.runtime, tenant, once) if once else None
+    if first:
+        return Reply(first.body, first.status, {"ETag": first.etag} if first.etag else {})
+    result = route.handler(**arguments)
+    tag = getattr(result, "etag", None)
+    reply = result if isinstance(result, Reply) else Reply(result, route.contract.status, {"ETag": tag} if tag else {})
+    if once:
+        receipts.keep_reply(call.runtime, tenant, once, FirstReply(reply.status, tag, replies.body_of(reply)))
+    return reply
 
 
 def _arguments(call: Call, route: BoundRoute) -> dict[str, object]:

@@ -35,19 +35,19 @@ def render(call: Call, reply: Reply[object]) -> Response:
         "X-Request-ID": sent_id if _ECHOABLE.fullmatch(sent_id) else call.request_id,
         **reply.headers,
     }
-    data = (
-        b""
-        if reply.body is None
-        else reply.body
-        if isinstance(reply.body, bytes)
-        else to_json(reply.body, by_alias=True)
-    )
+    data = body_of(reply)
     # Lambda's limit is on the reply as sent, so compressing lets the largest plans and roles through.
     if len(data) > settings.COMPRESS_REPLY_BYTES and "gzip" in call.headers.get("accept-encoding", ""):
         body = base64.b64encode(gzip.compress(data, compresslevel=3)).decode()
         headers["Content-Encoding"] = "gzip"
         return Response(statusCode=reply.status, headers=headers, body=body, isBase64Encoded=True)
     return Response(statusCode=reply.status, headers=headers, body=data.decode(), isBase64Encoded=False)
+
+
+def body_of(reply: Reply[object]) -> bytes:
+    if reply.body is None:
+        return b""
+    return reply.body if isinstance(reply.body, bytes) else to_json(reply.body, by_alias=True)
 
 
 def render_problem(call: Call, problem: Problem) -> Response:

@@ -1,6 +1,7 @@
 """`gatehouse invite`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import click
 
@@ -22,21 +23,31 @@ def invite() -> None:
 @click.option(
     "--role", "roles", multiple=True, required=True, type=options.an_id, metavar="ID", help="May be repeated."
 )
-@click.option("--email", help="For your own records. Gatehouse sends nothing.")
+@click.option("--email", help="It becomes the member's. Gatehouse sends nothing.")
+@click.option("--for-user", metavar="ID", help="The only subject that may accept.")
+@click.option("--require-email", is_flag=True, help="Only a backend that has verified the address may accept.")
+@click.option("--replace", is_flag=True, help="Withdraw the open invitations for the same address.")
+@click.option("--until", metavar="TIME", help="When the roles run out.")
 @click.option("--name", help="What to call the member.")
 @click.option(
     "--days", type=click.IntRange(1, bounds.MAX_INVITATION_DAYS), default=bounds.INVITATION_DAYS, show_default=True
 )
 @on_stack
 def create(
-    client: Gatehouse, as_json: bool, tenant: str, roles: Sequence[str], email: str | None, name: str | None, days: int
+    client: Gatehouse, as_json: bool, tenant: str, roles: Sequence[str], days: int, until: str | None, **terms: Any
 ) -> None:
     """Print a new invitation's token. Whoever has it can join."""
+    # What is not given is not sent, so that an older stack takes the request.
+    given = {name: value for name, value in terms.items() if value}
+    if end := until and options.ending(until, client.clock):
+        given["roles_until"] = dict.fromkeys(roles, end)
     try:
-        made = connection.once(client).invite(tenant, roles=roles, email=email, name=name, expires_in_days=days)
+        made = connection.once(client).invite(tenant, roles=roles, expires_in_days=days, **given)
     except NoAnswer as error:
         raise NoAnswer(f"{error} If `gatehouse invite list` shows the invitation, withdraw it.") from None
     output.note(f"Invitation {made.id} lasts until {output.moment(made.expires_at)}. Its token is shown this once.")
+    for warning in made.warnings:
+        output.note(f"Warning: {warning}")
     output.result(made, as_json, made.token)
 
 

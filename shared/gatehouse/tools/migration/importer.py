@@ -9,7 +9,8 @@ from gatehouse.api.enums import Entity, Status
 from gatehouse.api.imports import ImportState, MigratedTenant, Piece
 from gatehouse.api.plans import DraftInput
 from gatehouse.client import Gatehouse
-from gatehouse.client.errors import BadInput
+from gatehouse.client.endpoints import Conditions
+from gatehouse.client.errors import BadInput, PreconditionFailed
 from gatehouse.tools.migration import (
     catalog_and_plans,
     defaults,
@@ -178,8 +179,7 @@ class Import:
             return None
         if not self._done.dry_run:
             # An empty piece tells the stack that nothing more is coming.
-            for piece in pieces or [Piece()]:
-                self._excess[tenant] = self._client.import_piece(tenant, **dict(piece)).excess_seats
+            self._send(tenant, state, pieces or [Piece()])
         roles = [
             ImportChange(tenant, Entity.ROLE, verb, key, r.label) for verb, key, r in _differing(old.roles, new.roles)
         ]
@@ -188,6 +188,17 @@ class Import:
             for verb, key, m in _differing(old.members, new.members)
         ]
         return _Changes(len(roles), len(members), roles + members if state else [])
+
+    def _send(self, tenant: str, state: ImportState | None, pieces: Sequence[Piece]) -> None:
+        """Each goes on top of what was read or of the piece before. An older stack gives no ETag."""
+        seen: Conditions = {"if_match": state.etag or None} if state else {"if_none_match": "*"}
+        for piece in pieces:
+            try:
+                taken = self._client.import_piece(tenant, **dict(piece), **seen)
+            except PreconditionFailed as refusal:
+                detail = f"Someone changed {tenant} while it was being imported. Run the import again."
+                raise PreconditionFailed(refusal.status, refusal.code, detail) from None
+            seen, self._excess[tenant] = {"if_match": taken.etag or None}, taken.excess_seats
 
 
 def _differing(old: Mapping[str, T], new: Mapping[str, T]) -> Iterator[tuple[Verb, str, T]]:
