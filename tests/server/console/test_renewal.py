@@ -50,7 +50,7 @@ def read_at_once(page, times):
     return page.evaluate(
         """async times => {
           const { get } = await import(new URL("api.js", document.querySelector("script").src));
-          const read = () => get("me").then(me => me.user, error => error.status);
+          const read = () => get("/v1/me").then(me => me.user, error => error.status);
           return Promise.all(Array.from({ length: times }, read));
         }""",
         times,

@@ -1,11 +1,11 @@
 /** Writing and reading the address of a screen. */
 
-import { queryString } from "./api.js";
+import { queryString } from "./url.js";
 
 /**
  * A tenant's screen or, without a tenant, the platform's.
  * @param {string | null} tenant
- * @param {import("./api.js").Query} query
+ * @param {import("./url.js").Query} query
  */
 export function address(tenant, screen = "", item = "", query = {}) {
   const parts = [...(tenant ? ["tenants", tenant] : ["platform"]), screen, item];
@@ -21,7 +21,7 @@ export function currentPlace() {
 
 /**
  * Changes the query of the address, without opening the screen again.
- * @param {Record<string, string>} changes
+ * @param {import("./url.js").Query} changes
  * @param {boolean} inPlace Back does not return to the address as it was.
  */
 export function amend(changes, inPlace = false) {

@@ -1,9 +1,12 @@
-/** Calling Gatehouse. Callers give each reply its type, from the OpenAPI document. */
+/** Calling Gatehouse. A call names a path of the OpenAPI document, which gives the types of all that it sends and gets. */
 
+/** @import { All, Get, Pages, Send } from "./contract.js" */
+/** @import { Query } from "./url.js" */
 import { language, say } from "./language.js";
 import { bearer, token } from "./session.js";
+import { urlOf } from "./url.js";
 
-/** @typedef {Record<string, string | number | null | undefined>} Query */
+/** @typedef {{items: unknown[], next_cursor: string | null}} Page */
 
 export const API_URL = new URL(".", location.href).href;
 const TIMEOUT_MS = 35_000;
@@ -27,24 +30,24 @@ export class ApiError extends Error {
   }
 }
 
-/**
- * Leaves out what is empty.
- * @param {Query} query
- */
-export function queryString(query) {
-  const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
-  const pairs = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
-  // Not every gateway reads a + as a space, and a user id may hold either.
-  return pairs && `?${pairs.replaceAll("+", "%20")}`;
-}
+/** `send(method, path, params, body, headers)`, where `params` holds the values of the path and of the query. */
+export const send = /** @type {Send} */ (request);
+
+export const get = /** @type {Get} */ (read);
+
+/** The pages of a list, in turn. */
+export const pages = /** @type {Pages} */ (readPages);
+
+/** Every item of a list: one that has a limit of its own, such as roles, or one that is being exported. */
+export const all = /** @type {All} */ (readAll);
 
 /**
- * @param {string} method @param {string} path Under /v1/.
- * @param {unknown} [body] @param {Record<string, string>} [headers] @returns {Promise<any>}
+ * @param {string} method @param {string} path @param {Query} params
+ * @param {unknown} [body] @param {object} [headers] @returns {Promise<unknown>}
  */
-export async function send(method, path, body, headers) {
+async function request(method, path, params, body, headers) {
   const reply = await authorized((accessToken) =>
-    fetch(`${API_URL}v1/${path}`, {
+    fetch(API_URL + urlOf(path, params).slice(1), {
       method,
       headers: {
         authorization: `Bearer ${accessToken}`,
@@ -64,14 +67,14 @@ export async function send(method, path, body, headers) {
 
 /**
  * A request that got a 401 was not carried out, so even a write is safe to send again.
- * @param {(accessToken: string) => Promise<Response>} request
+ * @param {(accessToken: string) => Promise<Response>} attempt
  */
-async function authorized(request) {
+async function authorized(attempt) {
   const refused = token();
-  const reply = await request(refused);
+  const reply = await attempt(refused);
   if (reply.status !== 401) return reply;
   const renewed = await bearer({ refused });
-  return renewed === refused ? reply : request(renewed);
+  return renewed === refused ? reply : attempt(renewed);
 }
 
 /** @param {{items?: object[]}} answer @param {string | null} instant */
@@ -94,32 +97,24 @@ export const readAt = (thing) => answeredAt.get(thing);
 export const orNull = (reading) =>
   reading.catch((error) => (error instanceof ApiError && error.status === 404 ? null : Promise.reject(error)));
 
-/** @param {string} path @param {Query} query */
-export const get = (path, query = {}) => send("GET", path + queryString(query));
+/** @param {string} path @param {Query} params */
+function read(path, params = {}) {
+  return request("GET", path, params);
+}
 
-/**
- * The pages of a list, in turn.
- * @param {string} path
- * @param {Query} query
- * @returns {AsyncGenerator<any>}
- */
-export async function* pages(path, query = {}) {
-  let cursor = null;
+/** @param {string} path @param {Query} params */
+async function* readPages(path, params = {}) {
+  /** @type {string | null} */ let cursor = null;
   do {
-    const page = await get(path, { limit: LARGEST_PAGE, ...query, cursor });
+    const page = /** @type {Page} */ (await read(path, { limit: LARGEST_PAGE, ...params, cursor }));
     yield page;
     cursor = page.next_cursor;
   } while (cursor);
 }
 
-/**
- * Every item of a list: one that has a limit of its own, such as roles, or one that is being exported.
- * @param {string} path
- * @param {Query} query
- * @returns {Promise<any[]>}
- */
-export async function all(path, query = {}) {
+/** @param {string} path @param {Query} params */
+async function readAll(path, params = {}) {
   const items = [];
-  for await (const page of pages(path, query)) items.push(...page.items);
+  for await (const page of readPages(path, params)) items.push(...page.items);
   return items;
 }

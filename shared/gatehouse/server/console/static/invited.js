@@ -14,7 +14,7 @@ export function invited(token, user) {
   const [problem, [tenant]] = [h("div"), token.split(".")];
   const accept = async () => {
     try {
-      /** @type {Accepted} */ const joined = await send("POST", "invitations/accept", { token });
+      const joined = await send("POST", "/v1/invitations/accept", {}, { token });
       // The token leaves the history, and the page starts again with the new membership.
       history.replaceState(null, "", address(joined.tenant));
       location.reload();

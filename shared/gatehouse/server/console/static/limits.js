@@ -43,7 +43,7 @@ export const amountInput = (value, attributes) =>
 
 /** The limits that operation types count against. */
 export async function consumedLimits() {
-  /** @type {OperationReply[]} */ const types = await all("operation-types");
+  const types = await all("/v1/operation-types");
   return types.flatMap(({ consumes }) => Object.keys(consumes ?? {}));
 }
 

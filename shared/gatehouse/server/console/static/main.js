@@ -99,9 +99,9 @@ async function navigate(shell, { oldURL, newURL }) {
 }
 
 async function identify() {
-  /** @type {Identity} */ const identity = await get("me");
+  const identity = await get("/v1/me");
   while (identity.next_cursor) {
-    /** @type {Identity} */ const more = await get("me", { cursor: identity.next_cursor });
+    const more = await get("/v1/me", { cursor: identity.next_cursor });
     identity.items.push(...more.items);
     identity.next_cursor = more.next_cursor;
   }

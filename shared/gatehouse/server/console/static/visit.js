@@ -6,7 +6,7 @@ import { get } from "./api.js";
 /**
  * The caller's place in a tenant. `me` is null for an operator who is not a member. Unless it is `writable`, access can
  * only be taken away; `shut` means suspended. Only an admin gets the reason for a hold.
- * @typedef {{id: string, name: string, path: string, status: Status, graceUntil: string | null, me: Me | null,
+ * @typedef {{id: string, name: string, status: Status, graceUntil: string | null, me: Me | null,
  *   admin: boolean, writable: boolean, shut: boolean, hold: {reason?: string} | null}} Tenancy
  *
  * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
@@ -22,21 +22,21 @@ import { get } from "./api.js";
  * @returns {Promise<Tenancy>}
  */
 export async function enterTenant(identity, id) {
-  const path = `tenants/${id}`;
   if (!identity.operator) {
-    /** @type {Me} */ const me = await get(`${path}/me`);
+    const me = await get("/v1/tenants/{tenant}/me", { tenant: id });
     const { tenant_name: name, status, grace_until: graceUntil, admin } = me;
-    const hold = me.held ? (admin ? (await get(path)).hold : {}) : null;
+    const hold = me.held ? (admin ? (await get("/v1/tenants/{tenant}", { tenant: id })).hold : {}) : null;
     const [writable, shut] = [!me.read_only, status === "SUSPENDED"];
-    return { id, name, path, status, graceUntil, me, admin, writable, shut, hold };
+    return { id, name, status, graceUntil, me, admin, writable, shut, hold };
   }
-  /** @type {import("api").Tenant} */ const { name, status, subscription, hold } = await get(path);
+  const { name, status, subscription, hold } = await get("/v1/tenants/{tenant}", { tenant: id });
   // An operator whose own membership is deactivated still administers the tenant.
-  const me = identity.items.some((tenant) => tenant.id === id) ? await get(`${path}/me`).catch(() => null) : null;
+  const me = identity.items.some((tenant) => tenant.id === id)
+    ? await get("/v1/tenants/{tenant}/me", { tenant: id }).catch(() => null)
+    : null;
   return {
     id,
     name,
-    path,
     status,
     graceUntil: subscription.grace_until,
     me,

@@ -1,7 +1,7 @@
 /** Audit entries as a table of sentences, and one entry in full. */
 
 /** @import { AuditEntry, Entity } from "api" */
-/** @import { Query } from "../api.js" */
+/** @import { Params } from "../contract.js" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Tenancy } from "../visit.js" */
 /** @import { Difference } from "./differences.js" */
@@ -17,6 +17,8 @@ import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
 import { differences } from "./differences.js";
 import { actorName, eventName } from "./events.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
+
+/** @typedef {Params<"GET", "/v1/audit">} AuditQuery */
 
 const RECENT = 10;
 
@@ -41,8 +43,8 @@ const ACTOR_ROLES = {
 };
 
 /**
- * @param {Pick<Tenancy, "id" | "path"> | undefined} tenant The platform's trail, without one.
- * @param {() => Query} filters
+ * @param {Pick<Tenancy, "id"> | undefined} tenant The platform's trail, without one.
+ * @param {() => AuditQuery} filters
  * @param {() => Child} whenEmpty
  */
 export function entryTable(tenant, filters, whenEmpty) {
@@ -57,7 +59,7 @@ export function entryTable(tenant, filters, whenEmpty) {
   /** @type {PagedTable<AuditEntry>} */
   const list = new PagedTable({
     page: async (cursor) => {
-      const page = await get("audit", { tenant: tenant?.id, cursor, ...filters() });
+      const page = await get("/v1/audit", { tenant: tenant?.id, cursor, ...filters() });
       labels = (await named) ?? labels;
       return page;
     },
@@ -72,7 +74,7 @@ export function entryTable(tenant, filters, whenEmpty) {
   return list;
 }
 
-/** @param {Pick<Tenancy, "id" | "path">} tenant @param {Query} filters */
+/** @param {Pick<Tenancy, "id">} tenant @param {AuditQuery} filters */
 export function recentHistory(tenant, filters) {
   const none = () => empty("clock", say("Nothing is recorded", "No hay nada registrado"), "");
   const whole = h("a", { href: address(tenant.id, "audit", "", filters) }, say("Open in Audit", "Abrir en Auditoría"));

@@ -1,9 +1,9 @@
 /** The audit trail of a tenant, or of the platform: its filters, and saving it as a file. */
 
 /** @import { AuditEntry } from "api" */
-/** @import { Query } from "../api.js" */
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Tenancy, Visit } from "../visit.js" */
+/** @import { AuditQuery } from "./entries.js" */
 import { get, pages } from "../api.js";
 import { number, say } from "../language.js";
 import { findMembers, memberOption, roleLabels } from "../tenant/people.js";
@@ -23,6 +23,7 @@ const [ACTOR, ACTION] = [say("Actor", "Autor"), say("Action", "Acción")];
 
 /** @param {Visit & {tenant?: Tenancy}} visit */
 export async function render({ tenant, query, refresh }) {
+  /** @type {Filters<"actor" | "action" | "entity" | "entity_id" | "since" | "until">} */
   const filters = new Filters(query, () => list.restart());
   const actor = filters.adopt("actor");
   const actors = new Picker(ACTOR, findActors(tenant), {
@@ -30,12 +31,12 @@ export async function render({ tenant, query, refresh }) {
     changed: (id) => filters.set({ actor: id }),
     attributes: { placeholder: ANY },
   });
-  /** @param {string} label @param {string} name @param {string} seconds Both ends count, so the last minute is whole. */
+  /** @param {string} label @param {"since" | "until"} name @param {string} seconds The last minute counts whole. */
   const time = (label, name, seconds) => {
     const control = instantInput();
     control.value = Date.parse(filters.adopt(name)) ? localTime(filters.values[name]) : "";
     const set = () =>
-      filters.set({ [name]: instantIn(control)?.replace("00.000Z", seconds) ?? "" }, Boolean(filters.values[name]));
+      filters.setOne(name, instantIn(control)?.replace("00.000Z", seconds) ?? "", Boolean(filters.values[name]));
     control.addEventListener("change", set);
     return field(label, control);
   };
@@ -77,20 +78,21 @@ export async function render({ tenant, query, refresh }) {
 function findActors(tenant) {
   /** @type {Option[] | undefined} */ let recent;
   return async (text) => {
-    recent ??= (await get("audit", { tenant: tenant?.id, limit: RECENT_ENTRIES })).items.map(
-      (/** @type {AuditEntry} */ entry) => ({ id: entry.actor, label: actorName(entry) }),
-    );
+    recent ??= (await get("/v1/audit", { tenant: tenant?.id, limit: RECENT_ENTRIES })).items.map((entry) => ({
+      id: entry.actor,
+      label: actorName(entry),
+    }));
     const found = [...among(recent ?? [])(text), ...(tenant && text ? await findMembers(tenant)(text) : [])];
     return [...new Map(found.map((option) => [option.id, option])).values()];
   };
 }
 
-/** @param {Tenancy | undefined} tenant @param {Query} filters */
+/** @param {Tenancy | undefined} tenant @param {AuditQuery} filters */
 async function exportTrail(tenant, filters) {
   const labels = tenant ? await roleLabels(tenant) : new Map();
   const rows = [];
-  for await (const page of pages("audit", { tenant: tenant?.id, ...filters })) {
-    for (const entry of /** @type {AuditEntry[]} */ (page.items)) {
+  for await (const page of pages("/v1/audit", { tenant: tenant?.id, ...filters })) {
+    for (const entry of page.items) {
       const sentence = sentenceAround(entry).join(subjectName(entry, labels));
       const sides = [entry.before, entry.after].map((side) => (side == null ? "" : JSON.stringify(side)));
       const who = [actorName(entry), entry.actor, capacity(entry), entry.ip];

@@ -5,14 +5,17 @@ import { h } from "../ui/dom.js";
 
 /** @template V @typedef {{get: () => V, set: (value: V) => void}} Bound */
 
+/** @template V @template [Fields=Partial<V>] @typedef {{get: () => Fields, set: (values: V) => void}} Form */
+
 /**
- * @template {Record<string, any>} V
+ * @template {object} V
+ * @template {keyof V} Name
  * @param {V} values
- * @param {{[Name in keyof V]?: Bound<any>}} controls
- * @returns {Bound<V>} It gives only the fields that have a control.
+ * @param {Record<Name, Bound<any>>} controls
+ * @returns {Form<V, Pick<V, Name>>} It gives only the fields that have a control.
  */
 export function formOf(values, controls) {
-  const bound = /** @type {[string, Bound<any>][]} */ (Object.entries(controls));
+  const bound = /** @type {[Name, Bound<unknown>][]} */ (Object.entries(controls));
   const set = (/** @type {V} */ fresh) => {
     for (const [name, control] of bound) control.set(fresh[name]);
   };

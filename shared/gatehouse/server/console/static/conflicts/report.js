@@ -1,6 +1,6 @@
 /** Telling the user what someone else did first, and who. */
 
-/** @import { AuditEntry } from "api" */
+/** @import { AuditEntry, Entity } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
 import { get } from "../api.js";
@@ -13,7 +13,8 @@ import { same } from "./merge.js";
 
 /**
  * @typedef {[name: string, value: string | null]} Line A field of a thing, in words. Each has a name of its own.
- * @typedef {{tenant?: string, id: string, actions: string[]}} Trail Its audit entries, by how their actions start.
+ * @typedef {{tenant?: string, id: string, actions: `${Entity}.${string}`[]}} Trail
+ *   Its audit entries, by how their actions start.
  */
 
 const LINES_SHOWN = 10;
@@ -26,9 +27,9 @@ const NOTHING_DONE = say("Nothing of yours was saved.", "No se guardó nada de l
  * @returns {Promise<AuditEntry | undefined>}
  */
 export async function lastChange({ tenant, id, actions }, since) {
-  const entities = [...new Set(actions.map((action) => action.split(".")[0]))];
-  const pages = entities.map((entity) => get("audit", { tenant, entity, entity_id: id, since, limit: 5 }));
-  /** @type {{items: AuditEntry[]}[]} */ const found = await Promise.all(pages).catch(() => []);
+  const entities = [...new Set(actions.map((action) => /** @type {Entity} */ (action.split(".")[0])))];
+  const pages = entities.map((entity) => get("/v1/audit", { tenant, entity, entity_id: id, since, limit: 5 }));
+  const found = await Promise.all(pages).catch(() => []);
   return found
     .flatMap(({ items }) => items)
     .filter(({ action }) => actions.some((start) => action.startsWith(start)))

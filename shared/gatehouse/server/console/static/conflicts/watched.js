@@ -1,6 +1,7 @@
 /** Writing to something only if it is still as the user saw it. Every form and confirmation goes through here. */
 
-/** @import { Bound } from "./form.js" */
+/** @import { Beside, Body, BodyThen, Exact, Method, MethodFor, Params, Path, Reply } from "../contract.js" */
+/** @import { Form } from "./form.js" */
 /** @import { Line, Trail } from "./report.js" */
 import { ApiError, get, orNull, readAt, send } from "../api.js";
 import { say } from "../language.js";
@@ -8,10 +9,13 @@ import { changedFields, merge, same } from "./merge.js";
 import { changed, gone, lastChange, taken } from "./report.js";
 
 /**
- * One stored thing. `T` is how it is read, and `V` what is compared and merged.
- * @template T, V
+ * One stored thing. `V` is what is compared and merged, and `T` how it is read.
+ * @template {Path} P
+ * @template V
+ * @template [T=Reply<"GET", P>]
  * @typedef {object} Thing
- * @property {string} path
+ * @property {P} path
+ * @property {Params<"GET", P>} params
  * @property {Trail} trail
  * @property {(stored: T) => V} values
  * @property {(values: V) => Line[]} describe
@@ -20,16 +24,22 @@ import { changed, gone, lastChange, taken } from "./report.js";
  * @property {string} [whenGone] If "deleted" does not say it.
  */
 
+/**
+ * The contract is checked where a form calls this module. Within it, the path could be any.
+ * @type {(method: Method, path: Path, params: unknown, body?: unknown, headers?: object) => Promise<any>}
+ */
+const sendAnywhere = /** @type {never} */ (send);
+
 const NOT_NARROWING = say(
   "Not saved: this does more than take access away.",
   "No se guardó: esto hace algo más que retirar acceso.",
 );
 
-/** @template {{etag?: string}} T @template {object} V */
+/** @template {Path} P @template {object} V @template {{etag?: string}} T */
 export class Watched {
   #thing;
 
-  /** @param {Thing<T, V>} thing @param {T} seen With no ETag, a write expects nothing to be stored. */
+  /** @param {Thing<P, V, T>} thing @param {T} seen With no ETag, a write expects nothing to be stored. */
   constructor(thing, seen) {
     this.#thing = thing;
     this.seen = seen;
@@ -41,26 +51,36 @@ export class Watched {
 
   /**
    * Sends the fields of the form that the user changed.
-   * @param {Bound<V>} form
+   * @template {Partial<V> & Body<"PATCH", P>} Fields
+   * @param {Form<V, Exact<Fields, Body<"PATCH", P>>>} form
    */
   async patch(form) {
     const fields = changedFields(this.values, form.get());
-    if (Object.keys(fields).length) await this.write("PATCH", fields, { form });
+    if (Object.keys(fields).length) await this.#write("PATCH", this.#thing.path, fields, form);
   }
 
   /**
    * If someone else got there first this throws what they did, and the user has then seen that: the form holds their
    * edits on top of it, and the next write is conditional on it. Nothing is ever sent again unasked.
-   * @param {string} method
-   * @param {unknown} [body]
-   * @param {{form?: Bound<V>, path?: string}} options
-   * @returns {Promise<any>} The reply; null if what the form holds turns out to be stored already.
+   * @template {MethodFor<Target>} M
+   * @template {Body<M, Target>} B
+   * @template {Beside<P>} [Target=P & Beside<P>] Another path under the same ETag.
+   * @template {Form<V> | undefined} [F=undefined]
+   * @param {M} method
+   * @param {BodyThen<B, Body<M, Target>, [options?: {form?: F, path?: Target}]>} rest
+   * @returns {Promise<Reply<M, Target> | (F extends undefined ? never : null)>} Null if what the form holds turns out
+   *   to be stored already.
    */
-  async write(method, body, { form, path = this.#thing.path } = {}) {
+  write(method, ...[body, options]) {
+    return this.#write(method, options?.path ?? this.#thing.path, body, options?.form);
+  }
+
+  /** @param {Method} method @param {Path} path @param {unknown} body @param {Form<V>} [form] */
+  async #write(method, path, body, form) {
     const [thing, before, since] = [this.#thing, this.values, readAt(this.seen)];
     let now = thing.outgrowsEtag?.(this.seen) ? await read(thing) : this.seen;
     if (now && same(thing.values(now), before)) {
-      const sent = await sendIf(this.seen.etag, method, path, body);
+      const sent = await sendIf(this.seen.etag, method, path, thing.params, body);
       if (sent) return sent.reply;
       now = await read(thing);
     }
@@ -83,14 +103,15 @@ export class Watched {
 
 /**
  * Never writes over what has the same id, however often it is asked.
- * @template T, V
- * @param {Thing<T, V>} thing
- * @param {unknown} body
+ * @template {Path} P @template V, T
+ * @template {Body<"PUT", P>} B
+ * @param {Thing<P, V, T>} thing
+ * @param {Exact<B, Body<"PUT", P>>} body
  * @param {string} whenTaken
  */
 export async function create(thing, body, whenTaken) {
   const known = thing.outgrowsEtag?.(null) ? await read(thing) : null;
-  if (!known && (await sendIf(undefined, "PUT", thing.path, body))) return;
+  if (!known && (await sendIf(undefined, "PUT", thing.path, thing.params, body))) return;
   const other = known ?? (await read(thing));
   throw taken(whenTaken, await lastChange(thing.trail), other ? thing.describe(thing.values(other)) : []);
 }
@@ -98,13 +119,15 @@ export async function create(thing, body, whenTaken) {
 /**
  * Null if the condition failed.
  * @param {string | undefined} etag
- * @param {string} method
- * @param {string} path
+ * @param {Method} method
+ * @param {Path} path
+ * @param {unknown} params
  * @param {unknown} body
  */
-async function sendIf(etag, method, path, body) {
+async function sendIf(etag, method, path, params, body) {
+  const condition = etag ? { "If-Match": etag } : { "If-None-Match": "*" };
   try {
-    return { reply: await send(method, path, body, etag ? { "if-match": etag } : { "if-none-match": "*" }) };
+    return { reply: await sendAnywhere(method, path, params, body, condition) };
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     const { code = "" } = error.problem;
@@ -116,13 +139,13 @@ async function sendIf(etag, method, path, body) {
 
 /**
  * Null if it is gone.
- * @template T, V
- * @param {Thing<T, V>} thing
+ * @template {Path} P @template V, T
+ * @param {Thing<P, V, T>} thing
  * @returns {Promise<T | null>}
  */
-async function read({ path, trail, read = () => get(path) }) {
-  const [found, tenant] = [await orNull(read()), `tenants/${trail.tenant}`];
+async function read({ path, params, trail: { tenant }, read = () => sendAnywhere("GET", path, params) }) {
+  const found = await orNull(read());
   // Someone who has just been removed gets a 404 for everything in the tenant, and must be told that instead.
-  if (!found && trail.tenant && path !== tenant) await get(tenant);
+  if (!found && tenant && path !== "/v1/tenants/{tenant}") await get("/v1/tenants/{tenant}", { tenant });
   return found;
 }

@@ -4,7 +4,7 @@
  * @typedef {"idle" | "held" | "waiting" | "lost" | "offline" | "unauthenticated" | "denied" | "retired"} Phase
  */
 
-/** @import { Lock, Options, Problem } from "./connection.js" */
+/** @import { Lock, Options, Problem, Timed } from "./connection.js" */
 import { Connection, Refusal } from "./connection.js";
 import { stopwatch } from "./stopwatch.js";
 
@@ -110,20 +110,22 @@ export class LockClient extends EventTarget {
   }
 
   claim({ takeOver = false } = {}) {
-    return this.#acquire("claim", { take_over: takeOver });
+    return this.#acquire(() => this.#connection.post("claim", { client_id: this.#clientId, take_over: takeOver }));
   }
 
   /** `fence` names the lease that the user was shown. A newer one is left alone, and the override is refused. */
   forceClaim(reason = "", fence = this.lock?.fence) {
-    return this.#acquire("force-claim", { reason: reason || null, fence });
+    const claim = { client_id: this.#clientId, reason: reason || null, fence };
+    return this.#acquire(() => this.#connection.post("force-claim", claim));
   }
 
   /** Resolves to whether there was a lease to end. */
   forceRelease(reason = "", fence = this.lock?.fence) {
     return this.#act(async () => {
       try {
-        this.lock = await this.#post("force-release", { reason: reason || null, fence });
-        return this.lock.released === true;
+        const { answer } = await this.#connection.post("force-release", { reason: reason || null, fence });
+        this.lock = answer;
+        return answer.released;
       } catch (error) {
         if (error instanceof Refusal && error.problem.lock) this.#saw(error.problem.lock);
         throw error;
@@ -136,7 +138,7 @@ export class LockClient extends EventTarget {
     if (this.fence === null) return false;
     const turn = this.#turn;
     try {
-      await this.#post("verify", this.#lease());
+      await this.#connection.post("verify", this.#lease());
       return true;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -151,16 +153,15 @@ export class LockClient extends EventTarget {
     await this.claim().catch(() => {});
   }
 
-  /** @param {string} verb @param {object} fields */
-  #acquire(verb, fields) {
+  /** @param {() => Timed<Lock>} claim */
+  #acquire(claim) {
     const { signal } = this.#open;
     return this.#act(async () => {
       try {
         this.caller ??= await this.#identify();
         if (signal.aborted) return;
         await Promise.all([...departures].filter(({ record }) => record === this.#record).map(({ done }) => done));
-        const claim = { client_id: this.#clientId, ...fields };
-        const { answer, sent } = await this.#connection.request(`locks/${verb}`, claim);
+        const { answer, sent } = await claim();
         this.#renewed(answer, sent);
       } catch (error) {
         if (error instanceof Refusal) this.#refused(error.problem);
@@ -206,14 +207,13 @@ export class LockClient extends EventTarget {
   /** A heartbeat from the holder; from anyone else, a look at who holds the lock. */
   async #ask() {
     const [turn, holding] = [this.#turn, this.phase === "held"];
-    const { resource, record } = this.#options;
     this.#asking = true;
     this.#sinceAsked = stopwatch();
     try {
       if (this.#unexplained) await this.#explain(turn);
       const { answer, sent } = await (holding
-        ? this.#connection.request("locks/heartbeat", this.#lease())
-        : this.#connection.request(`locks?${new URLSearchParams({ resource, record })}`));
+        ? this.#connection.post("heartbeat", this.#lease())
+        : this.#connection.readLock());
       if (turn !== this.#turn) return;
       if (holding) this.#renewed(answer, sent);
       else this.#saw(answer);
@@ -233,7 +233,7 @@ export class LockClient extends EventTarget {
    * @param {number} turn
    */
   async #explain(turn) {
-    await this.#post("verify", this.#lease()).catch((error) => {
+    await this.#connection.post("verify", this.#lease()).catch((error) => {
       if (!(error instanceof Refusal)) throw error;
       if (turn === this.#turn && error.problem.cause?.startsWith("force_"))
         Object.assign(this, { phase: "lost", problem: error.problem });
@@ -295,14 +295,14 @@ export class LockClient extends EventTarget {
    * @param {Phase} phase
    */
   #letGo(phase) {
-    if (this.phase === "held") this.#releasing = this.#connection.sendParting("locks/release", this.#lease());
+    if (this.phase === "held") this.#releasing = this.#connection.release(this.#lease());
     this.#turn += 1;
     this.phase = phase;
     this.#changed();
   }
 
   async #identify() {
-    const { answer: me } = await this.#connection.request("me");
+    const { answer: me } = await this.#connection.readCaller();
     const mayEdit = me.permissions[this.#options.resource]?.includes?.("edit") === true;
     return { user: me.user, admin: me.admin, mayEdit };
   }
@@ -314,11 +314,6 @@ export class LockClient extends EventTarget {
 
   #lease() {
     return { fence: this.#fence, client_id: this.#clientId };
-  }
-
-  /** @param {string} verb @param {object} fields @returns {Promise<Lock>} */
-  async #post(verb, fields) {
-    return (await this.#connection.request(`locks/${verb}`, fields)).answer;
   }
 
   #changed() {

@@ -1,17 +1,25 @@
 /**
  * The widget's requests about one record, and the token that they carry.
  *
- * @typedef {{state: string, fence: number, holder: {id: string, name: string} | null, locked_at: string | null,
- *   expires_at: string | null, now: string, released?: boolean}} Lock
- * @typedef {{id: string, name: string | null, reason: string | null}} Overrider
- * @typedef {{code?: string, detail?: string, cause?: string, lock?: Lock, overrider?: Overrider}} Problem
+ * @typedef {import("api").LockReply} Lock
+ * @typedef {Partial<import("api").ProblemDocument>} Problem
  * @typedef {(again?: {refused: string}) => string | Promise<string>} TokenSource
  * @typedef {{api?: string, tenant: string, resource: string, record: string, token: TokenSource,
  *   language?: string}} Options
  */
 
+import { urlOf } from "../url.js";
+/** @import { Beside, Body, Exact, Params, Reply } from "../contract.js" */
 import { claimsOf } from "./claims.js";
 import { stopwatch } from "./stopwatch.js";
+
+/**
+ * A request names a route of the contract by its last part, and `Fields` is its body but for the record.
+ * @typedef {"claim" | "force-claim" | "force-release" | "heartbeat" | "release" | "verify"} Verb
+ */
+/** @template {Verb} V @typedef {`/v1/tenants/{tenant}/locks/${V}`} LockPath */
+/** @template {Verb} V @typedef {Omit<Body<"POST", LockPath<V>>, "resource" | "record">} Fields */
+/** @template T @typedef {Promise<{answer: T, sent: () => number}>} Timed */
 
 const TIMEOUT_MS = 20_000;
 
@@ -38,20 +46,41 @@ export class Connection {
     this.#base = (options.api ?? new URL("..", import.meta.url).href).replace(/\/$/, "");
   }
 
+  /** @returns {Timed<Reply<"GET", "/v1/tenants/{tenant}/me">>} */
+  readCaller() {
+    return this.#request(this.#url("/v1/tenants/{tenant}/me"));
+  }
+
+  /** @returns {Timed<Lock>} */
+  readLock() {
+    const { resource, record } = this.#options;
+    /** @satisfies {Partial<Params<"GET", "/v1/tenants/{tenant}/locks">>} */ const query = { resource, record };
+    // An empty value is sent too: without both, the route would answer with a list.
+    return this.#request(`${this.#url("/v1/tenants/{tenant}/locks")}?${new URLSearchParams(query)}`);
+  }
+
+  /**
+   * @template {Verb} V @template {Fields<V>} F
+   * @param {V} verb @param {Exact<F, Fields<V>>} fields
+   * @returns {Timed<Reply<"POST", LockPath<V>>>}
+   */
+  post(verb, fields) {
+    return this.#request(this.#url(`/v1/tenants/{tenant}/locks/${verb}`), fields);
+  }
+
   /**
    * Resolves to the answer and the time since it was asked for, which leaves out any wait for a token.
-   * @param {string} path @param {object} [fields]
-   * @returns {Promise<{answer: any, sent: () => number}>}
+   * @param {string} url @param {object} [fields]
    */
-  async request(path, fields) {
+  async #request(url, fields) {
     await this.#askForToken();
     let sent = stopwatch();
-    let reply = await this.#attempt(path, fields);
+    let reply = await this.#attempt(url, fields);
     if (!reply) {
       const refused = this.#bearer;
       await this.#askForToken({ refused });
       sent = stopwatch();
-      if (this.#bearer !== refused) reply = await this.#attempt(path, fields);
+      if (this.#bearer !== refused) reply = await this.#attempt(url, fields);
     }
     if (!reply) throw new Error("Gatehouse did not accept the token");
     if ([400, 403, 404, 409, 410].includes(reply.status)) throw new Refusal(await reply.json());
@@ -63,10 +92,10 @@ export class Connection {
 
   /**
    * A closing page cannot wait for a token, so this goes with the last one. It never rejects.
-   * @param {string} path @param {object} fields
+   * @param {Fields<"release">} fields
    */
-  async sendParting(path, fields) {
-    await this.#send(path, fields, true).catch(() => {});
+  async release(fields) {
+    await this.#send(this.#url("/v1/tenants/{tenant}/locks/release"), fields, true).catch(() => {});
   }
 
   /** @param {[{refused: string}] | []} again */
@@ -82,10 +111,10 @@ export class Connection {
 
   /**
    * Resolves to null if the token is not accepted.
-   * @param {string} path @param {object} [fields]
+   * @param {string} url @param {object} [fields]
    */
-  async #attempt(path, fields) {
-    const reply = await this.#send(path, fields).catch(async (error) => {
+  async #attempt(url, fields) {
+    const reply = await this.#send(url, fields).catch(async (error) => {
       // A gateway's 401 may lack CORS headers, and another origin then sees it as a network error.
       const foreign = new URL(this.#base, location.href).origin !== location.origin;
       if (foreign && this.#lapsed() && (await this.#reachable())) return null;
@@ -101,6 +130,11 @@ export class Connection {
     return (claimsOf(this.#bearer)?.exp ?? 0) * 1000 <= this.#serverTime();
   }
 
+  /** @param {Beside<"/v1/tenants/{tenant}">} path */
+  #url(path) {
+    return this.#base + urlOf(path, { tenant: this.#options.tenant });
+  }
+
   #reachable() {
     return fetch(`${this.#base}/console/lock.js`, { cache: "no-cache", signal: AbortSignal.timeout(TIMEOUT_MS) }).then(
       (reply) => reply.ok,
@@ -108,10 +142,10 @@ export class Connection {
     );
   }
 
-  /** @param {string} path @param {object} [fields] */
-  async #send(path, fields, keepalive = false) {
-    const { tenant, resource, record, language = "en" } = this.#options;
-    return fetch(`${this.#base}/v1/tenants/${encodeURIComponent(tenant)}/${path}`, {
+  /** @param {string} url @param {object} [fields] */
+  async #send(url, fields, keepalive = false) {
+    const { resource, record, language = "en" } = this.#options;
+    return fetch(url, {
       method: fields ? "POST" : "GET",
       headers: {
         authorization: `Bearer ${this.#bearer}`,

@@ -22,9 +22,10 @@ import { inclusionColumn } from "./inclusion.js";
 const [UNTIL, LIMITS] = [say("Until", "Hasta"), say("Higher limits", "Límites más altos")];
 const INCLUDED = say("Included", "Incluido");
 
-/** @param {string} tenant @param {string} name @returns {Thing<AddOnReply, Values>} */
+/** @param {string} tenant @param {string} name @returns {Thing<"/v1/tenants/{tenant}/addons/{name}", Values>} */
 const addOnOf = (tenant, name) => ({
-  path: `tenants/${tenant}/addons/${name}`,
+  path: "/v1/tenants/{tenant}/addons/{name}",
+  params: { tenant, name },
   trail: { tenant, id: name, actions: ["tenant.addon_"] },
   values: ({ entitlements, defaults, limits, until }) => ({ entitlements, defaults, limits, until }),
   describe: ({ entitlements, defaults, limits, until }) => [
@@ -39,8 +40,10 @@ const addOnOf = (tenant, name) => ({
 
 /** @param {string} tenant @param {AddOnReply} [addon] */
 export async function editAddOn(tenant, addon) {
-  /** @type {[Resource[], VersionDetail]} */
-  const [catalog, plan] = await Promise.all([all("catalog").then(resourcesOf), get(`tenants/${tenant}/plan`)]);
+  const [catalog, plan] = await Promise.all([
+    all("/v1/catalog").then(resourcesOf),
+    get("/v1/tenants/{tenant}/plan", { tenant }),
+  ]);
   const watched = addon && new Watched(addOnOf(tenant, addon.name), addon);
   const capped = Object.entries(plan.limits ?? {}).flatMap(([id, { max }]) => (max == null ? [] : [id]));
   const idle = (/** @type {string} */ id) =>

@@ -2,7 +2,7 @@
 
 import { get, send } from "../api.js";
 import { number, say } from "../language.js";
-/** @import { Applied, Counts, Hindrance, PlanDetail, RolloutReply, Strategy, TenantResult } from "api" */
+/** @import { Applied, Counts, Hindrance, PlanDetail, RolloutReply, RolloutStarted, Strategy, TenantResult } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 import { checkbox, choice } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
@@ -92,9 +92,16 @@ export async function apply(move, outdated, signal) {
       const names = (await outdated()).join(", ");
       if (names) throw stalePreview(names);
       // First, so that a tenant who signs up during the rollout is not missed by both.
-      if (forNew?.checked) await send("POST", `plans/${plan.id}/publish-template`, { copy_of: version });
-      if (tenants === "all")
-        ({ rollout } = await send("POST", `plans/${plan.id}/apply-template`, { version, strategy, tenants }));
+      if (forNew?.checked)
+        await send("POST", "/v1/plans/{plan}/publish-template", { plan: plan.id }, { copy_of: version });
+      if (tenants !== "all") return;
+      const reply = await send(
+        "POST",
+        "/v1/plans/{plan}/apply-template",
+        { plan: plan.id },
+        { version, strategy, tenants },
+      );
+      ({ rollout } = /** @type {RolloutStarted} */ (reply));
     },
   });
   if (!confirmed) return false;
@@ -104,7 +111,7 @@ export async function apply(move, outdated, signal) {
   show(tally([], "queued"));
   if (tenants === "all") {
     await poll(signal, REFRESH_MS, async () => {
-      /** @type {RolloutReply} */ const state = await get(`rollouts/${rollout}`);
+      const state = await get("/v1/rollouts/{rollout}", { rollout });
       show(state);
       return dialog.open && underWay(state);
     });
@@ -142,8 +149,8 @@ async function applyToNamed({ plan, version, strategy }, tenants, show) {
   /** @type {TenantResult[]} */ const results = [];
   for (let first = 0; first < tenants.length; first += TENANTS_AT_A_TIME) {
     const body = { version, strategy, tenants: tenants.slice(first, first + TENANTS_AT_A_TIME) };
-    /** @type {Applied} */ const reply = await send("POST", `plans/${plan.id}/apply-template`, body);
-    results.push(...reply.results);
+    const reply = await send("POST", "/v1/plans/{plan}/apply-template", { plan: plan.id }, body);
+    results.push(.../** @type {Applied} */ (reply).results);
     show(tally(results, results.length < tenants.length ? "running" : "completed"));
   }
 }

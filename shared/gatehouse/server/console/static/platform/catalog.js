@@ -33,7 +33,7 @@ export function render(_visit) {
     );
   /** @type {PagedTable<ModuleReply>} */
   const list = new PagedTable({
-    page: (cursor) => get("catalog", { cursor }),
+    page: (cursor) => get("/v1/catalog", { cursor }),
     columns: [
       [
         say("Module", "Módulo"),

@@ -15,10 +15,13 @@ import { createTenant } from "./tenant-forms.js";
 
 /** @param {() => void} refresh */
 export async function checklist(refresh) {
-  /** @type {[{items: unknown[]}, PlanSummary[]]} */
-  const [catalog, plans] = await Promise.all([get("catalog", { limit: 1 }), all("plans")]);
-  const published = plans.filter((plan) => plan.latest_version);
-  const latest = await Promise.all(published.map((plan) => get(`plans/${plan.id}/versions/${plan.latest_version}`)));
+  const [catalog, plans] = await Promise.all([get("/v1/catalog", { limit: 1 }), all("/v1/plans")]);
+  const published = plans.flatMap(({ id, label, latest_version: version }) =>
+    version ? [{ id, label, version }] : [],
+  );
+  const latest = await Promise.all(
+    published.map(({ id, version }) => get("/v1/plans/{plan}/versions/{version}", { plan: id, version })),
+  );
   const usable = published.filter((_, index) => new WorkingDraft(latest[index]).adminSeesSomething());
   /** @param {string} label @param {() => Promise<boolean>} form */
   const opens = (label, form) => button(label, async () => (await form()) && refresh(), { kind: "primary" });

@@ -23,7 +23,7 @@ import { catalogLabels, lostAndGained } from "./summary.js";
  * @returns {Promise<[string, string][]>}
  */
 export async function versionChoices(plan) {
-  /** @type {VersionSummary[]} */ const published = await all(`plans/${plan.id}/versions`);
+  const published = await all("/v1/plans/{plan}/versions", { plan: plan.id });
   /** @type {[string, string][]} */
   const versions = published.map(({ version }) => [String(version), `${say("Version", "Versión")} ${version}`]);
   return plan.has_draft ? [["draft", say("The draft", "El borrador")], ...versions] : versions;
@@ -43,10 +43,13 @@ export async function compare(plan, { query }) {
   const [versions, labels] = await Promise.all([versionChoices(plan), catalogLabels()]);
   if (versions.length < 2) return nothingToCompare();
   if (!query.has("from")) query.set("from", versions[1][0]);
+  /** @type {Filters<"from" | "to">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(filters.pick(say("From", "De"), "from", versions), filters.pick(say("To", "A"), "to", versions));
-  /** @type {(version: string) => Promise<DraftInput>} */
-  const read = (version) => get(`plans/${plan.id}/${version === "draft" ? version : `versions/${version}`}`);
+  const read = (/** @type {string} */ version) =>
+    version === "draft"
+      ? get("/v1/plans/{plan}/draft", { plan: plan.id })
+      : get("/v1/plans/{plan}/versions/{version}", { plan: plan.id, version: Number(version) });
   /** @type {PagedTable<Line>} */
   const list = new PagedTable({
     page: async (cursor) => {

@@ -15,19 +15,17 @@ import { actionNames, yesOrNo } from "../terms.js";
 
 /** @param {string} id @returns {Promise<Stored>} */
 export async function readDraft(id) {
-  /** @type {PlanDetail} */ const {
-    label,
-    has_draft: drafted,
-    latest_version: latest = null,
-  } = await get(`plans/${id}`);
+  const { label, has_draft: drafted, latest_version: latest = null } = await get("/v1/plans/{plan}", { plan: id });
   const stored =
-    (drafted && (await orNull(get(`plans/${id}/draft`)))) || (latest && (await get(`plans/${id}/versions/${latest}`)));
+    (drafted && (await orNull(get("/v1/plans/{plan}/draft", { plan: id })))) ||
+    (latest && (await get("/v1/plans/{plan}/versions/{version}", { plan: id, version: latest })));
   return Object.assign(stored || { label, entitlements: [], defaults: {} }, { latest });
 }
 
-/** @param {string} plan @returns {Thing<Stored, Values>} */
+/** @param {string} plan @returns {Thing<"/v1/plans/{plan}/draft", Values, Stored>} */
 export const draftOf = (plan) => ({
-  path: `plans/${plan}/draft`,
+  path: "/v1/plans/{plan}/draft",
+  params: { plan },
   trail: { id: plan, actions: ["plan.draft_", "plan.published", "plan.deleted"] },
   read: () => readDraft(plan),
   // "There is no draft" is true again once someone else has saved one and published it.
@@ -47,7 +45,7 @@ export const draftOf = (plan) => ({
 /**
  * For publishing and deleting, where no version can stand in.
  * @param {string} plan
- * @returns {Thing<Stored, Values>}
+ * @returns {Thing<"/v1/plans/{plan}/draft", Values, Stored>}
  */
 export const savedDraftOf = (plan) => ({
   ...draftOf(plan),

@@ -1,8 +1,7 @@
 /** A plan's entitlements, defaults and terms while they are being edited. */
 
 /** @import { DraftInput, LimitTerms, ModuleReply, Resource } from "api" */
-import { sameActions } from "../ui/matrix.js";
-import { moduleOf } from "../ui/resources.js";
+import { moduleOf, sameActions } from "../grants.js";
 
 const ADMIN = "admin";
 

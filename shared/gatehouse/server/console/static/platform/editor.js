@@ -23,7 +23,7 @@ let role = "";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export async function editor(plan, { query, guard, refresh }) {
-  const readCatalog = () => all("catalog").then(resourcesOf);
+  const readCatalog = () => all("/v1/catalog").then(resourcesOf);
   let [stored, catalog] = await Promise.all([readDraft(plan.id), readCatalog()]);
   // Someone else's draft may name resources that are newer than this page.
   const read = async () => {

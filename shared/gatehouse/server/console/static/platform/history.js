@@ -16,7 +16,7 @@ const VERSION = say("Version", "Versión");
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export function history(plan, { signal }) {
-  /** @param {string} label @param {import("../api.js").Query} query */
+  /** @param {string} label @param {import("../url.js").Query} query */
   const link = (label, query) => h("a", { class: "button quiet", href: address(null, "plans", plan.id, query) }, label);
   const impact = (/** @type {VersionSummary} */ { version }) =>
     cluster(
@@ -25,7 +25,7 @@ export function history(plan, { signal }) {
     );
   /** @type {PagedTable<VersionSummary>} */
   const versions = new PagedTable({
-    page: (cursor) => get(`plans/${plan.id}/versions`, { cursor }),
+    page: (cursor) => get("/v1/plans/{plan}/versions", { plan: plan.id, cursor }),
     columns: [
       [VERSION, ({ version, label }) => named(`${VERSION} ${version}`, label)],
       [say("Published", "Publicada"), (version) => when(version.published_at)],
@@ -41,7 +41,7 @@ export function history(plan, { signal }) {
   });
   /** @type {PagedTable<RolloutReply>} */
   const rollouts = new PagedTable({
-    page: (cursor) => get(`plans/${plan.id}/rollouts`, { cursor }),
+    page: (cursor) => get("/v1/plans/{plan}/rollouts", { plan: plan.id, cursor }),
     columns: [
       [VERSION, ({ version, strategy }) => named(`${VERSION} ${version}`, STRATEGIES[strategy].name)],
       [say("Started", "Inicio"), (rollout) => when(rollout.started_at)],

@@ -29,7 +29,7 @@ export function placeHold(tenant, draft = "") {
     confirm: PLACE_HOLD,
     danger: true,
     submit: async () => {
-      await watched.write("PUT", { reason: reason.value.trim() }, { form, path: `tenants/${tenant.id}/hold` });
+      await watched.write("PUT", { reason: reason.value.trim() }, { form, path: "/v1/tenants/{tenant}/hold" });
       toast(say("The tenant is on hold.", "La organización está retenida."));
     },
   });
@@ -55,7 +55,7 @@ export function liftHold(tenant) {
     body: effect,
     confirm: LIFT_HOLD,
     submit: async () => {
-      await watched.write("DELETE", undefined, { path: `tenants/${tenant.id}/hold` }).finally(draw);
+      await watched.write("DELETE", undefined, { path: "/v1/tenants/{tenant}/hold" }).finally(draw);
       toast(say("Hold lifted.", "Retención levantada."));
     },
   });

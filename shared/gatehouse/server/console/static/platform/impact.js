@@ -2,6 +2,7 @@
 
 /** @import { Impact, PlanDetail, Strategy, TenantImpact } from "api" */
 /** @import { Visit } from "../visit.js" */
+/** @import { ImpactParams } from "./survey.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { same } from "../conflicts/merge.js";
@@ -16,7 +17,7 @@ import { PagedTable } from "../ui/table.js";
 import { apply, STRATEGIES } from "./apply.js";
 import { nothingToCompare, versionChoices } from "./compare.js";
 import { catalogLabels, memberCount, summary } from "./summary.js";
-import { Survey, totals } from "./survey.js";
+import { IMPACT, Survey, totals } from "./survey.js";
 import { Tally } from "./tally.js";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
@@ -26,8 +27,9 @@ export async function impact(plan, { query, signal, refresh }) {
 
   /** @type {Set<string>} */ const chosen = new Set();
   const [figures, findings, advice] = [h("div"), h("div", { class: "inset" }), h("small", { class: "grow" })];
-  const [bar, path] = [h("div", { class: "save-bar" }), `plans/${plan.id}/impact`];
+  const bar = h("div", { class: "save-bar" });
   let total = plan.total_tenants;
+  /** @type {Filters<"version" | "strategy">} */
   const target = new Filters(query, () => {
     survey.stop();
     survey = startSurvey();
@@ -43,9 +45,10 @@ export async function impact(plan, { query, signal, refresh }) {
     target.pick(say("Strategy", "Estrategia"), "strategy", strategies),
     advice,
   );
+  /** @type {Filters<"q" | "only">} */
   const filters = new Filters(query, () => list.restart());
   const finding = toolbar(
-    filters.search(say("Name or id", "Nombre o id")),
+    filters.search(say("Name or id", "Nombre o id"), "q"),
     filters.pick(say("Show", "Mostrar"), "only", [
       ["", say("All tenants", "Todas las organizaciones")],
       ["changed", say("Those that change", "Las que cambian")],
@@ -53,10 +56,12 @@ export async function impact(plan, { query, signal, refresh }) {
     ]),
   );
   const picked = () => /** @type {Strategy} */ (target.values.strategy);
+  /** @returns {ImpactParams} */
   const asked = () => ({
+    plan: plan.id,
     version: target.values.version,
     strategy: picked() === "reset" ? "reset" : "merge",
-    consequences: "true",
+    consequences: true,
   });
   let survey = startSurvey();
   const tick = (/** @type {TenantImpact} */ row) => {
@@ -75,7 +80,7 @@ export async function impact(plan, { query, signal, refresh }) {
   /** @type {PagedTable<TenantImpact>} */
   const list = new PagedTable({
     page: async (cursor) => {
-      /** @type {Impact} */ const page = await get(path, { ...asked(), ...filters.values, cursor });
+      const page = await get(IMPACT, { ...asked(), ...filters.values, cursor });
       total = page.total_tenants;
       fill(figures, totals(page));
       return page;
@@ -99,7 +104,7 @@ export async function impact(plan, { query, signal, refresh }) {
   });
 
   function startSurvey() {
-    const started = new Survey(path, asked(), labels, signal);
+    const started = new Survey(asked(), labels, signal);
     fill(findings, started.show({ retry: refresh }));
     return started;
   }
@@ -112,7 +117,7 @@ export async function impact(plan, { query, signal, refresh }) {
     const rows = list.rows.filter(({ tenant }) => chosen.has(tenant));
     for (const q of chosen)
       if (!rows.some(({ tenant }) => tenant === q))
-        rows.push(...wholeTenants(await all(path, { ...asked(), q })).filter(({ tenant }) => tenant === q));
+        rows.push(...wholeTenants(await all(IMPACT, { ...asked(), q })).filter(({ tenant }) => tenant === q));
     return rows;
   }
 

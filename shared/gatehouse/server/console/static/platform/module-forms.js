@@ -23,9 +23,10 @@ const [NAME, ROUTE] = [say("Name", "Nombre"), say("Route", "Ruta")];
 /** @type {Entry} */ const BLANK = { label: "", route: null, actions: DEFAULT_ACTIONS, always_available: false };
 const ALWAYS = say("Available while unpaid", "Disponible sin pagar");
 
-/** @param {string} id @returns {Thing<ModuleReply, Values>} */
+/** @param {string} id @returns {Thing<"/v1/catalog/{module}", Values>} */
 const moduleRecord = (id) => ({
-  path: `catalog/${id}`,
+  path: "/v1/catalog/{module}",
+  params: { module: id },
   trail: { id, actions: ["catalog.created", "catalog.updated", "catalog.deleted"] },
   values: ({ label, route, actions, always_available, submodules }) => ({
     label,

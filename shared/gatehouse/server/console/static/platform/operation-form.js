@@ -1,6 +1,6 @@
 /** The operator's form for one operation type. */
 
-/** @import { OperationReply } from "api" */
+/** @import { OperationInput, OperationReply } from "api" */
 /** @import { Thing } from "../conflicts/watched.js" */
 import { all } from "../api.js";
 import { flag, formOf, text } from "../conflicts/form.js";
@@ -48,9 +48,10 @@ export function executorOf({ executor }) {
   return [kind, typeof name === "string" ? name : ""];
 }
 
-/** @param {string} id @returns {Thing<OperationReply, Values>} */
+/** @param {string} id @returns {Thing<"/v1/operation-types/{type}", Values>} */
 export const typeOf = (id) => ({
-  path: `operation-types/${id}`,
+  path: "/v1/operation-types/{type}",
+  params: { type: id },
   trail: { id, actions: ["catalog.operation_type_"] },
   values: (type) => ({
     permission: `${type.resource} ${type.action}`,
@@ -78,7 +79,7 @@ export const typeOf = (id) => ({
 export async function editType(type) {
   const watched = type && new Watched(typeOf(type.id), type);
   const id = input(type?.id, { required: true, readonly: Boolean(type), pattern: "[A-Za-z0-9][\\w.\\-]{0,127}" });
-  const permission = permissionFields(resourcesOf(await all("catalog")), { required: true });
+  const permission = permissionFields(resourcesOf(await all("/v1/catalog")), { required: true });
   const [system, writes, reuse] = [false, false, false].map((checked) => checkbox(checked));
   const [connection, consumes] = [
     input("", { maxlength: 64 }),
@@ -132,7 +133,8 @@ export async function editType(type) {
       const { permission: _, executor: chosen, timeout: silence, ...rest } = form.get();
       const [kind, name] = chosen.split(" ");
       const seconds = kind === "external" && silence ? Number(silence) : null;
-      const body = { ...rest, ...needed, executor: { [kind]: name || true }, timeout_seconds: seconds };
+      /** @type {OperationInput["executor"]} */ const runBy = { [kind]: name || true };
+      const body = { ...rest, ...needed, executor: runBy, timeout_seconds: seconds };
       await (watched?.write("PUT", body, { form }) ?? create(typeOf(id.value), body, taken));
       toast(say("Operation type saved.", "Tipo de operación guardado."));
     },

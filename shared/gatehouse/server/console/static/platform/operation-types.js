@@ -44,7 +44,7 @@ export function render(_visit) {
   );
   /** @type {PagedTable<OperationReply>} */
   const list = new PagedTable({
-    page: (cursor) => get("operation-types", { cursor }),
+    page: (cursor) => get("/v1/operation-types", { cursor }),
     columns: [
       [say("Type", "Tipo"), ({ id, resource, action }) => named(id, `${actionName(action)} · ${resource}`)],
       [NAMES.executor, executor],

@@ -21,7 +21,7 @@ const TABS = [
 
 /** @param {Visit} visit */
 export async function render(visit) {
-  /** @type {PlanDetail} */ const plan = await get(`plans/${visit.item}`);
+  const plan = await get("/v1/plans/{plan}", { plan: visit.item });
   const { current, element } = tabs("Plan", TABS, visit.query, (tab) => address(null, "plans", plan.id, { tab }));
   const state = cluster(
     plan.latest_version && badge(`${say("Version", "Versión")} ${plan.latest_version}`, "good"),

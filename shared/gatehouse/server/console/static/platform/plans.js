@@ -19,7 +19,7 @@ export function render(_visit) {
     h("a", { class: "button quiet", href: address(null, "plans", id, { tab: "impact" }) }, say("Impact", "Impacto"));
   /** @type {PagedTable<PlanSummary>} */
   const list = new PagedTable({
-    page: (cursor) => get("plans", { cursor }),
+    page: (cursor) => get("/v1/plans", { cursor }),
     columns: [
       ["Plan", ({ id, label }) => named(h("a", { href: address(null, "plans", id) }, label), id)],
       [say("Latest version", "Última versión"), (plan) => plan.latest_version ?? "—"],

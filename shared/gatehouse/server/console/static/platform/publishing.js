@@ -44,8 +44,8 @@ export async function publish(plan, draft, catalog) {
     body: [h("p", {}, effect), warning, good],
     confirm: say("Publish", "Publicar"),
     submit: async () => {
-      const [body, path] = [{ expected_revision: watched.seen.revision }, `plans/${plan.id}/publish-template`];
-      /** @type {Published} */ const { version } = await watched.write("POST", body, { path });
+      const body = { expected_revision: watched.seen.revision };
+      const { version } = await watched.write("POST", body, { path: "/v1/plans/{plan}/publish-template" });
       toast(say(`Version ${version} published.`, `Versión ${version} publicada.`));
       location.assign(address(null, "plans", plan.id, { tab: "impact", version }));
     },

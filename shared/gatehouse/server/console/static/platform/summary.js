@@ -20,7 +20,8 @@ const [LINES_SHOWN, ROLES_SHOWN, MORE_AT_A_TIME] = [5, 4, 100];
 /** @typedef {Map<string, string>} Labels The resources' names. */
 
 /** @returns {Promise<Labels>} */
-export const catalogLabels = async () => new Map(resourcesOf(await all("catalog")).map(({ id, label }) => [id, label]));
+export const catalogLabels = async () =>
+  new Map(resourcesOf(await all("/v1/catalog")).map(({ id, label }) => [id, label]));
 
 /** @param {number} count */
 export const tenantCount = (count) => counted(count, say("tenant", "organización"), say("tenants", "organizaciones"));

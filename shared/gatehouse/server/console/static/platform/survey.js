@@ -1,7 +1,7 @@
 /** Reading the impact on every tenant of a plan, a page after another, and showing the sum as it grows. */
 
 /** @import { Impact } from "api" */
-/** @import { Query } from "../api.js" */
+/** @import { Params } from "../contract.js" */
 /** @import { Labels } from "./summary.js" */
 import { pages } from "../api.js";
 import { number, say } from "../language.js";
@@ -11,6 +11,9 @@ import { facts, progress } from "../ui/parts.js";
 import { summary } from "./summary.js";
 import { Tally } from "./tally.js";
 
+/** @typedef {Params<"GET", typeof IMPACT>} ImpactParams */
+
+export const IMPACT = "/v1/plans/{plan}/impact";
 const TENANTS_AT_A_TIME = 100;
 
 export class Survey {
@@ -23,21 +26,21 @@ export class Survey {
   #stopped = false;
   #labels;
 
-  /** @param {string} path @param {Query} query @param {Labels} labels @param {AbortSignal} signal */
-  constructor(path, query, labels, signal) {
+  /** @param {ImpactParams} params @param {Labels} labels @param {AbortSignal} signal */
+  constructor(params, labels, signal) {
     this.#labels = labels;
     signal.addEventListener("abort", () => this.stop());
-    this.#read(path, query);
+    this.#read(params);
   }
 
   stop() {
     this.#stopped = true;
   }
 
-  /** @param {string} path @param {Query} query */
-  async #read(path, query) {
+  /** @param {ImpactParams} params */
+  async #read(params) {
     try {
-      for await (const page of pages(path, { ...query, consequences: "true", limit: TENANTS_AT_A_TIME })) {
+      for await (const page of pages(IMPACT, { ...params, consequences: true, limit: TENANTS_AT_A_TIME })) {
         if (this.#stopped) return;
         [this.#last, this.done] = [page, !page.next_cursor];
         this.tally.add(page.items);

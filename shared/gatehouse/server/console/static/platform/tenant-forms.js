@@ -23,13 +23,13 @@ export const STATUS_CHOICES = Object.entries(STATUSES).map(([value, [label]]) =>
 
 /** @returns {Promise<[id: string, label: string][]>} */
 export async function publishedPlans() {
-  /** @type {PlanSummary[]} */ const plans = await all("plans");
+  const plans = await all("/v1/plans");
   return plans.filter((plan) => plan.latest_version).map(({ id, label }) => [id, label]);
 }
 
 /** @param {string} tenant */
 export async function inviteAdmin(tenant) {
-  showLink(await send("POST", `tenants/${tenant}/invitations`, { roles: ["admin"] }));
+  showLink(await send("POST", "/v1/tenants/{tenant}/invitations", { tenant }, { roles: ["admin"] }));
 }
 
 /** @param {[string, string][]} plans */
@@ -57,8 +57,8 @@ export async function createTenant(plans) {
       byId,
     ],
     submit: async () => {
-      const first = who.value === "me" ? (await get("me")).user : who.value === "id" ? admin.value.trim() : null;
-      await send("POST", "tenants", { id: id.value, name: name.value.trim(), plan: plan.value, admin: first });
+      const first = who.value === "me" ? (await get("/v1/me")).user : who.value === "id" ? admin.value.trim() : null;
+      await send("POST", "/v1/tenants", {}, { id: id.value, name: name.value.trim(), plan: plan.value, admin: first });
       made = true;
       toast(say("Tenant added.", "Organización añadida."));
     },
@@ -80,7 +80,7 @@ export async function createTenant(plans) {
  */
 async function movePreview(tenant, plan) {
   const [rows, labels] = await Promise.all([
-    all(`tenants/${tenant}/impact`, { plan, consequences: "true" }),
+    all("/v1/tenants/{tenant}/impact", { tenant, plan, consequences: true }),
     catalogLabels(),
   ]);
   return summary(new Tally().add(rows), labels);
@@ -183,9 +183,8 @@ export async function editSubscription(tenant) {
     submit: async () => {
       // An event counts as of now, so even one that changes nothing would outrank billing's that are on their way.
       if (!Object.keys(changedFields(watched.values, form.get())).length) return;
-      /** @type {BillingResult | null} */
       const result = await watched
-        .write("PUT", form.get(), { form, path: `tenants/${tenant.id}/subscription` })
+        .write("PUT", form.get(), { form, path: "/v1/tenants/{tenant}/subscription" })
         .finally(advise);
       const [saved] = STATUSES[(result ?? watched.values).status];
       const held = watched.seen.hold ? ` ${say("The hold stays.", "La retención sigue.")}` : "";

@@ -26,7 +26,8 @@ export function watchTenant(tenant) {
   const { id } = tenant;
   return new Watched(
     {
-      path: `tenants/${id}`,
+      path: "/v1/tenants/{tenant}",
+      params: { tenant: id },
       trail: { tenant: id, id, actions: ["tenant."] },
       values,
       describe: (shown) => [

@@ -18,12 +18,10 @@ import { NAMES } from "./tenant-record.js";
 
 /** @param {Visit} visit */
 export async function render({ item: id, refresh }) {
-  const path = `tenants/${id}`;
-  /** @type {[Tenant, Usage[], AddOnReply[], [string, string][]]} */
   const [tenant, usage, addons, plans] = await Promise.all([
-    get(path),
-    all(`${path}/usage`),
-    all(`${path}/addons`),
+    get("/v1/tenants/{tenant}", { tenant: id }),
+    all("/v1/tenants/{tenant}/usage", { tenant: id }),
+    all("/v1/tenants/{tenant}/addons", { tenant: id }),
     publishedPlans(),
   ]);
   const { hold, subscription } = tenant;
@@ -100,6 +98,6 @@ export async function render({ item: id, refresh }) {
       addOnTable(addons, addOnControls),
       opens(say("Add an add-on", "Añadir un complemento"), () => editAddOn(id)),
     ),
-    recentHistory({ id, path }, {}),
+    recentHistory({ id }, {}),
   ];
 }

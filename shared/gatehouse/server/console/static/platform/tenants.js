@@ -17,14 +17,15 @@ import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOI
 
 /** @param {Visit} visit */
 export async function render({ query, refresh }) {
-  const [published, some] = await Promise.all([publishedPlans(), get("tenants", { limit: 1 })]);
+  const [published, some] = await Promise.all([publishedPlans(), get("/v1/tenants", { limit: 1 })]);
   const title = say("Tenants", "Organizaciones");
   if (!some.items.length && !some.next_cursor)
     return [heading(title, say("There are none yet.", "Aún no hay ninguna.")), await checklist(refresh)];
   const labels = new Map(published);
+  /** @type {Filters<"q" | "plan" | "status">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
-    filters.search(say("Name or id", "Nombre o id")),
+    filters.search(say("Name or id", "Nombre o id"), "q"),
     filters.narrow("Plan", "plan", published),
     filters.narrow(say("Status", "Estado"), "status", STATUS_CHOICES),
   );
@@ -49,7 +50,7 @@ export async function render({ query, refresh }) {
     );
   /** @type {PagedTable<Tenant>} */
   const list = new PagedTable({
-    page: (cursor) => get("tenants", { cursor, ...filters.values }),
+    page: (cursor) => get("/v1/tenants", { cursor, ...filters.values }),
     columns: [
       [
         say("Tenant", "Organización"),

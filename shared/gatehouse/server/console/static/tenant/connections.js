@@ -14,9 +14,13 @@ import { ACTIONS, PagedTable } from "../ui/table.js";
 
 const STATUSES = { valid: say("Valid", "Válida"), invalid: say("Invalid", "No válida") };
 
-/** @param {Tenancy} tenant @param {string} name @returns {Thing<ConnectionReply, Pick<ConnectionReply, "status">>} */
+/**
+ * @param {Tenancy} tenant @param {string} name
+ * @returns {Thing<"/v1/tenants/{tenant}/connections/{name}", Pick<ConnectionReply, "status">>}
+ */
 const connectionOf = (tenant, name) => ({
-  path: `${tenant.path}/connections/${name}`,
+  path: "/v1/tenants/{tenant}/connections/{name}",
+  params: { tenant: tenant.id, name },
   trail: { tenant: tenant.id, id: name, actions: ["tenant.connection_"] },
   values: ({ status }) => ({ status }),
   describe: ({ status }) => [[name, STATUSES[status]]],
@@ -47,7 +51,7 @@ export function connections(tenant) {
   );
   /** @type {PagedTable<ConnectionReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/connections`, { cursor }),
+    page: (cursor) => get("/v1/tenants/{tenant}/connections", { tenant: tenant.id, cursor }),
     columns: [
       [say("Connection", "Conexión"), ({ name }) => h("strong", {}, name)],
       [say("Status", "Estado"), ({ status }) => badge(STATUSES[status], status === "valid" ? "good" : "bad")],

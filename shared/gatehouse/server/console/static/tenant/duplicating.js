@@ -5,11 +5,11 @@
 import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { create } from "../conflicts/watched.js";
+import { sameActions } from "../grants.js";
 import { say } from "../language.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { sameActions } from "../ui/matrix.js";
 import { NAME, roleOf } from "./role-record.js";
 
 /** @param {Tenancy} tenant @param {RoleReply} role */
@@ -43,11 +43,11 @@ export function duplicate(tenant, role) {
  * @param {Tenancy} tenant @param {string} from @param {string} to
  */
 async function copyPermissions(tenant, from, to) {
-  const path = (/** @type {string} */ role) => `${tenant.path}/roles/${role}/permissions`;
-  /** @type {RolePermissions[]} */ const [source, copy] = await Promise.all([get(path(from)), get(path(to))]);
+  const path = "/v1/tenants/{tenant}/roles/{role}/permissions";
+  const [source, copy] = await Promise.all([from, to].map((role) => get(path, { tenant: tenant.id, role })));
   const lacking = Object.entries(source.permissions)
     .filter(([resource, { actions }]) => !sameActions(actions, copy.permissions[resource]?.actions))
     .map(([resource, { actions }]) => [resource, actions]);
   const overrides = { ...copy.overrides, ...Object.fromEntries(lacking), ...source.overrides };
-  await send("PUT", path(to), { expected_version: copy.version, overrides });
+  await send("PUT", path, { tenant: tenant.id, role: to }, { expected_version: copy.version, overrides });
 }

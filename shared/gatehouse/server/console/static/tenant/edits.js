@@ -1,9 +1,9 @@
 /** Unsaved changes to one role's overrides, kept apart from the saved state so that they survive a conflict. */
 
+import { sameActions } from "../grants.js";
 /** @import { Setting } from "api" */
 /** @import { Permissions } from "./role-record.js" */
 import { inOrder } from "../terms.js";
-import { sameActions } from "../ui/matrix.js";
 
 /** @typedef {Setting & {overridden: boolean}} Row */
 
@@ -52,7 +52,9 @@ export class Edits {
   }
 
   request() {
-    const overrides = [...new Map([...this.#overrides, ...this.changes])].filter(([, actions]) => actions);
+    const overrides = [...new Map([...this.#overrides, ...this.changes])].flatMap(([resource, actions]) =>
+      actions ? [/** @type {const} */ ([resource, actions])] : [],
+    );
     return { expected_version: this.saved.version, overrides: Object.fromEntries(overrides) };
   }
 

@@ -62,9 +62,14 @@ export async function explain(tenant, { member, role, resource = "", action } = 
   const find = async () => {
     const { resource: target, action: asked } = await permission.get();
     const subject = kind.value === "role" ? roles.value : await person.value();
-    const query = { [kind.value]: subject, [target.startsWith("/") ? "route" : "resource"]: target, action: asked };
-    const found = await get(`${tenant.path}/authz/why`, query);
-    return misnamed(found, askInstead) ?? describe(found, "role" in query, tenant);
+    const aboutRole = kind.value === "role";
+    const found = await get("/v1/tenants/{tenant}/authz/why", {
+      tenant: tenant.id,
+      ...(aboutRole ? { role: subject } : { user: subject }),
+      ...(target.startsWith("/") ? { route: target } : { resource: target }),
+      action: asked,
+    });
+    return misnamed(found, askInstead) ?? describe(found, aboutRole, tenant);
   };
   let turn = 0;
   for (const type of ["input", "change"])
@@ -89,7 +94,7 @@ export async function explain(tenant, { member, role, resource = "", action } = 
  * @returns {Promise<{id: string, label: string, actions: string[]}[]>}
  */
 async function knownResources(tenant) {
-  if (tenant.admin) return (await get(`${tenant.path}/plan`)).resources;
+  if (tenant.admin) return (await get("/v1/tenants/{tenant}/plan", { tenant: tenant.id })).resources;
   const { menu = [], permissions = {} } = tenant.me ?? {};
   const labels = new Map(menu.flatMap((module) => [module, ...module.submodules]).map(({ id, label }) => [id, label]));
   return Object.entries(permissions).map(([id, own]) => ({

@@ -38,7 +38,7 @@ export async function invite(tenant, labels) {
       if (!roles.get().length) throw new Error(say("Tick at least one role.", "Marca al menos un rol."));
       const about = { name: name.value.trim() || null, email: email.value || null };
       const body = { ...about, roles: roles.get(), expires_in_days: days.valueAsNumber };
-      made = await send("POST", `${tenant.path}/invitations`, body);
+      made = await send("POST", "/v1/tenants/{tenant}/invitations", { tenant: tenant.id }, body);
     },
   });
   if (made) showLink(made);
@@ -80,13 +80,17 @@ export function openInvitations(tenant, labels) {
         body: h("p", {}, `${nameOf(invitation)}: ${say("the link stops working.", "el enlace deja de funcionar.")}`),
         confirm: label,
         danger: true,
-        submit: () => send("DELETE", `${tenant.path}/invitations/${invitation.id}`),
+        submit: () =>
+          send("DELETE", "/v1/tenants/{tenant}/invitations/{invitation}", {
+            tenant: tenant.id,
+            invitation: invitation.id,
+          }),
       });
     return button(label, () => confirmed().then(() => list.reload()), { kind: "quiet", about: nameOf(invitation) });
   };
   /** @type {PagedTable<InvitationReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/invitations`, { cursor, limit: INVITATIONS_SHOWN }),
+    page: (cursor) => get("/v1/tenants/{tenant}/invitations", { tenant: tenant.id, cursor, limit: INVITATIONS_SHOWN }),
     columns: [
       [say("Invited", "Invitado"), (invitation) => named(nameOf(invitation), invitation.name && invitation.email)],
       ["Roles", ({ roles }) => cluster(roles.map((role) => badge(labels.get(role) ?? role)))],

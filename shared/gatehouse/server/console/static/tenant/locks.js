@@ -1,6 +1,6 @@
 /** The records that are being edited right now. */
 
-/** @import { LockReply } from "api" */
+/** @import { LockReply, PageLockReply } from "api" */
 /** @import { Tenancy, TenantVisit } from "../visit.js" */
 import { address } from "../address.js";
 import { ApiError, get, send } from "../api.js";
@@ -33,7 +33,8 @@ export function render({ tenant, signal }) {
   );
   /** @type {PagedTable<LockReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/locks`, { cursor }),
+    page: async (cursor) =>
+      /** @type {PageLockReply} */ (await get("/v1/tenants/{tenant}/locks", { tenant: tenant.id, cursor })),
     columns: [
       [say("Record", "Registro"), ({ record, resource }) => named(record, resource)],
       [say("Holder", "Titular"), ({ holder }) => named(holder?.name, holder?.name !== holder?.id && holder?.id)],
@@ -67,8 +68,8 @@ function forceRelease(tenant, lock) {
     fill(warning, text);
   };
   const overtaken = (/** @type {unknown} */ error) => {
-    if (!(error instanceof ApiError && error.problem.code === "lock_held")) throw error;
-    const { lock: newer } = /** @type {{lock: LockReply}} */ (error.problem);
+    if (!(error instanceof ApiError && error.problem.code === "lock_held" && error.problem.lock)) throw error;
+    const newer = error.problem.lock;
     aimAt(newer);
     throw new Conflict(
       say(`${newer.holder?.name} has claimed it since`, `${newer.holder?.name} lo ha reclamado entretanto`),
@@ -86,7 +87,12 @@ function forceRelease(tenant, lock) {
     danger: true,
     submit: async () => {
       const body = { resource, record, fence, reason: reason.value.trim() || null };
-      const { released } = await send("POST", `${tenant.path}/locks/force-release`, body).catch(overtaken);
+      const { released } = await send(
+        "POST",
+        "/v1/tenants/{tenant}/locks/force-release",
+        { tenant: tenant.id },
+        body,
+      ).catch(overtaken);
       toast(
         released
           ? say("Lock released.", "Bloqueo liberado.")

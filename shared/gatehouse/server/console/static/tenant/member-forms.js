@@ -5,7 +5,6 @@
 /** @import { Thing } from "../conflicts/watched.js" */
 /** @import { Tenancy } from "../visit.js" */
 /** @import { Labels } from "./people.js" */
-import { queryString } from "../api.js";
 import { flag, formOf, instant, text, ticks } from "../conflicts/form.js";
 import { create, Watched } from "../conflicts/watched.js";
 import { say, when } from "../language.js";
@@ -24,10 +23,11 @@ import { NAME } from "./role-record.js";
  * @param {Tenancy} tenant
  * @param {Labels} labels
  * @param {string} user
- * @returns {Thing<MemberReply, Values>}
+ * @returns {Thing<"/v1/tenants/{tenant}/members/-", Values>}
  */
 const memberOf = (tenant, labels, user) => ({
-  path: `${tenant.path}/members/-${queryString({ user })}`,
+  path: "/v1/tenants/{tenant}/members/-",
+  params: { tenant: tenant.id, user },
   trail: { tenant: tenant.id, id: user, actions: ["member."] },
   values: ({ name, roles, active, roles_until }) => ({ name, roles: roles.toSorted(), active, roles_until }),
   describe: (member) => [

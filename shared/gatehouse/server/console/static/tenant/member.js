@@ -21,12 +21,10 @@ const RESOURCES_SHOWN = 15;
 /** @param {TenantVisit} visit */
 export async function render({ tenant, item, query, refresh }) {
   const user = query.get("user") ?? item;
-  const read = (/** @type {string} */ part) => orNull(get(`${tenant.path}/members/-${part}`, { user }));
-  /** @type {[MemberReply | null, {permissions: Record<string, string[]>} | null, VersionDetail, Map<string, string>]} */
   const [member, access, plan, labels] = await Promise.all([
-    read(""),
-    read("/permissions"),
-    get(`${tenant.path}/plan`),
+    orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user })),
+    orNull(get("/v1/tenants/{tenant}/members/-/permissions", { tenant: tenant.id, user })),
+    get("/v1/tenants/{tenant}/plan", { tenant: tenant.id }),
     roleLabels(tenant),
   ]);
   const way = back(address(tenant.id, "members"), say("Members", "Miembros"));

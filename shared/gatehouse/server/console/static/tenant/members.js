@@ -19,7 +19,11 @@ export async function render({ tenant, query, refresh }) {
   const labels = await roleLabels(tenant);
   const [seats, invitations] = [h("span"), openInvitations(tenant, labels)];
   // The count is a courtesy: the list does not wait for it, or fail with it.
-  const count = () => get(`${tenant.path}/usage`).then(({ items }) => fill(seats, seatsText(items[0])), String);
+  const count = () =>
+    get("/v1/tenants/{tenant}/usage", { tenant: tenant.id }).then(
+      ({ items }) => fill(seats, seatsText(items[0])),
+      String,
+    );
   // A change to one's own membership may change what the console offers.
   const changed = (/** @type {MemberReply | undefined} */ member) =>
     member && member.id === tenant.me?.user ? refresh() : Promise.all([list.reload(), count()]);
@@ -34,9 +38,10 @@ export async function render({ tenant, query, refresh }) {
       button(say("Remove", "Quitar"), remove, options),
     );
   };
+  /** @type {Filters<"q" | "role" | "active">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
-    filters.search(say("Name or id", "Nombre o id")),
+    filters.search(say("Name or id", "Nombre o id"), "q"),
     filters.narrow(say("Role", "Rol"), "role", [...labels]),
     filters.narrow(say("Status", "Estado"), "active", [
       ["true", ACTIVE],
@@ -45,7 +50,7 @@ export async function render({ tenant, query, refresh }) {
   );
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/members`, { cursor, ...filters.values }),
+    page: (cursor) => get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values }),
     columns: [
       ...memberColumns(tenant, labels),
       [say("Status", "Estado"), memberStatus],

@@ -27,7 +27,7 @@ export function render({ tenant, signal }) {
   );
   /** @type {PagedTable<Notification>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/notifications`, { cursor }),
+    page: (cursor) => get("/v1/tenants/{tenant}/notifications", { tenant: tenant.id, cursor }),
     columns: [
       [say("Message", "Mensaje"), ({ message }) => message],
       [say("Outcome", "Resultado"), ({ outcome }) => badge(...OUTCOMES[outcome]), "nowrap"],

@@ -17,9 +17,9 @@ import { OPTIONS_SHOWN } from "../ui/picker.js";
 export const ACTIVE = say("Active", "Activo");
 export const DEACTIVATED = say("Deactivated", "Desactivado");
 
-/** @param {Pick<Tenancy, "path">} tenant @returns {Promise<Labels>} */
+/** @param {Pick<Tenancy, "id">} tenant @returns {Promise<Labels>} */
 export async function roleLabels(tenant) {
-  /** @type {RoleReply[]} */ const roles = await all(`${tenant.path}/roles`);
+  const roles = await all("/v1/tenants/{tenant}/roles", { tenant: tenant.id });
   return new Map(roles.map(({ id, label }) => [id, label]));
 }
 
@@ -28,16 +28,16 @@ export const memberAddress = (tenant, user) => address(tenant, "members", "-", {
 
 /** @param {Tenancy} tenant @returns {(text: string) => Promise<Option[]>} */
 export const findMembers = (tenant) => async (q) => {
-  /** @type {{items: MemberReply[]}} */ const found = await get(`${tenant.path}/members`, { q, limit: OPTIONS_SHOWN });
+  const found = await get("/v1/tenants/{tenant}/members", { tenant: tenant.id, q, limit: OPTIONS_SHOWN });
   // Ids that contain this one may fill the page before it.
   const exact = q && found.items.length === OPTIONS_SHOWN && !found.items.some(({ id }) => id === q);
-  const first = exact ? await orNull(get(`${tenant.path}/members/-`, { user: q })) : null;
+  const first = exact ? await orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user: q })) : null;
   return [...(first ? [first] : []), ...found.items].map(({ id, name }) => ({ id, label: name ?? id }));
 };
 
 /** @param {Tenancy} tenant @param {string} user @returns {Promise<Option>} */
 export async function memberOption(tenant, user) {
-  const member = await get(`${tenant.path}/members/-`, { user }).catch(() => null);
+  const member = await get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user }).catch(() => null);
   return { id: user, label: member?.name ?? user };
 }
 
@@ -64,10 +64,10 @@ export function memberNames(tenant, signal) {
  * @param {Tenancy} tenant @param {string} user @returns {Promise<string | null>}
  */
 async function knownName(tenant, user) {
-  const member = await orNull(get(`${tenant.path}/members/-`, { user }));
-  if (member || tenant.shut) return member?.name;
-  const { items } = await get("audit", { tenant: tenant.id, entity: "member", entity_id: user, limit: 1 });
-  return items[0]?.before?.name;
+  const member = await orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user }));
+  if (member || tenant.shut) return member?.name ?? null;
+  const { items } = await get("/v1/audit", { tenant: tenant.id, entity: "member", entity_id: user, limit: 1 });
+  return Object(items[0]?.before).name ?? null;
 }
 
 /** @param {Pick<MemberReply, "roles" | "roles_until">} member @param {Labels} labels @param {(at: string) => string} time */

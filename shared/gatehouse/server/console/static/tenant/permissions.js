@@ -19,7 +19,7 @@ import { permissionsOf, readPermissions } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, item, query, guard }) {
-  /** @type {RoleReply[]} */ const roles = await all(`${tenant.path}/roles`);
+  const roles = await all("/v1/tenants/{tenant}/roles", { tenant: tenant.id });
   const role = item || (roles.find(({ admin }) => !admin) ?? roles[0]).id;
   const watched = new Watched(permissionsOf(tenant, role), await readPermissions(tenant, role));
   let edits = new Edits(watched.seen);

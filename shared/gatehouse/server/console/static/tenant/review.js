@@ -29,8 +29,10 @@ const TABS = [
 /** @param {TenantVisit} visit */
 export async function render(visit) {
   const { tenant, query } = visit;
-  /** @type {[VersionDetail, Labels]} */
-  const [plan, labels] = await Promise.all([get(`${tenant.path}/plan`), roleLabels(tenant)]);
+  const [plan, labels] = await Promise.all([
+    get("/v1/tenants/{tenant}/plan", { tenant: tenant.id }),
+    roleLabels(tenant),
+  ]);
   const title = say("Access review", "Revisión de acceso");
   const { current, element } = tabs(title, TABS, query, (tab) => address(tenant.id, "review", "", { tab }));
   const lead = say("Who has what, as it stands now.", "Quién tiene qué, tal como está ahora.");
@@ -46,12 +48,13 @@ export async function render(visit) {
 
 /** @param {TenantVisit} visit @param {VersionDetail} plan @param {Labels} labels */
 function whoCan({ tenant, query }, plan, labels) {
+  /** @type {Filters<"q" | "resource" | "action">} */
   const filters = new Filters(query, () => list.restart());
   const question = permissionFields(plan.resources, {
     changed: (resource, action) => filters.set({ resource, action }),
   });
   question.set(filters.adopt("resource"), filters.adopt("action"));
-  const bar = toolbar(question.fields, filters.search(say("Name or id", "Nombre o id")));
+  const bar = toolbar(question.fields, filters.search(say("Name or id", "Nombre o id"), "q"));
   const why = (/** @type {MemberReply} */ member) =>
     button(say("Explain", "Explicar"), () => explain(tenant, { member, ...filters.values }), {
       kind: "quiet",
@@ -60,7 +63,9 @@ function whoCan({ tenant, query }, plan, labels) {
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
     page: (cursor) =>
-      filters.values.resource ? get(`${tenant.path}/members`, { cursor, ...filters.values }) : pagesOf([])(cursor),
+      filters.values.resource
+        ? get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values })
+        : pagesOf([])(cursor),
     columns: [...memberColumns(tenant, labels), [ACTIONS, why, "controls"]],
     empty: () =>
       filters.values.resource
@@ -89,7 +94,7 @@ function whoCan({ tenant, query }, plan, labels) {
 async function grantsOf(tenant, roles) {
   /** @type {Map<string, Map<string, string[]>>} */ const found = new Map();
   const read = async (/** @type {string} */ role) => {
-    /** @type {RolePermissions} */ const { permissions } = await get(`${tenant.path}/roles/${role}/permissions`);
+    const { permissions } = await get("/v1/tenants/{tenant}/roles/{role}/permissions", { tenant: tenant.id, role });
     found.set(role, new Map(Object.entries(permissions).map(([resource, { actions }]) => [resource, actions])));
   };
   for (let first = 0; first < roles.length; first += READ_AT_ONCE)
@@ -100,6 +105,7 @@ async function grantsOf(tenant, roles) {
 /** @param {TenantVisit} visit @param {VersionDetail} plan @param {Labels} labels */
 function sideBySide({ tenant, query }, plan, labels) {
   const [rows, choices] = [h("div", { class: "sticky" }), h("fieldset", { class: "choices across" })];
+  /** @type {Filters<"q" | "roles" | "only">} */
   const filters = new Filters(query, () => draw());
   const asked = filters
     .adopt("roles")
@@ -128,7 +134,7 @@ function sideBySide({ tenant, query }, plan, labels) {
     boxes.map(({ element }) => element),
   );
   const bar = toolbar(
-    filters.search(RESOURCE),
+    filters.search(RESOURCE, "q"),
     filters.pick(say("Show", "Mostrar"), "only", [
       ["", say("All resources", "Todos los recursos")],
       ["different", say("Where they differ", "Donde difieren")],
@@ -172,7 +178,7 @@ function sideBySide({ tenant, query }, plan, labels) {
  * @param {Tenancy} tenant @param {VersionDetail} plan @param {Labels} labels
  */
 async function exportAccess(tenant, plan, labels) {
-  /** @type {MemberReply[]} */ const members = await all(`${tenant.path}/members`);
+  const members = await all("/v1/tenants/{tenant}/members", { tenant: tenant.id });
   const granted = await grantsOf(tenant, [...new Set(members.flatMap(({ roles }) => roles))]);
   const resources = byModule(plan.resources).map(({ id }) => id);
   /** @type {Map<string, string[]>} */ const known = new Map();

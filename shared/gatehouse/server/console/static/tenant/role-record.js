@@ -1,6 +1,7 @@
 /** A role, and its permissions, as their forms watch them. The two share one ETag. */
 
 /** @import { RolePermissions, RoleReply, Source, Tenant, VersionDetail } from "api" */
+/** @import { Trail } from "../conflicts/report.js" */
 /** @import { Thing } from "../conflicts/watched.js" */
 /** @import { Tenancy } from "../visit.js" */
 /** @import { Row } from "./edits.js" */
@@ -16,12 +17,13 @@ import { Edits } from "./edits.js";
 
 export const [NAME, ADMIN] = [say("Name", "Nombre"), say("Admin", "Administrador")];
 
-/** @param {Tenancy} tenant @param {string} id */
+/** @param {Tenancy} tenant @param {string} id @returns {Trail} */
 const trailOf = (tenant, id) => ({ tenant: tenant.id, id, actions: ["role.", "permissions."] });
 
-/** @param {Tenancy} tenant @param {string} id @returns {Thing<RoleReply, Values>} */
+/** @param {Tenancy} tenant @param {string} id @returns {Thing<"/v1/tenants/{tenant}/roles/{role}", Values>} */
 export const roleOf = (tenant, id) => ({
-  path: `${tenant.path}/roles/${id}`,
+  path: "/v1/tenants/{tenant}/roles/{role}",
+  params: { tenant: tenant.id, role: id },
   trail: trailOf(tenant, id),
   values: ({ label, inherits, admin, version }) => ({ label, inherits, admin, version }),
   describe: ({ label, inherits, admin, version }) => [
@@ -34,19 +36,22 @@ export const roleOf = (tenant, id) => ({
 
 /** @param {Tenancy} tenant @param {string} role @returns {Promise<Permissions>} */
 export async function readPermissions(tenant, role) {
-  /** @type {[RolePermissions, VersionDetail, Tenant]} */
   const [saved, plan, settings] = await Promise.all([
-    get(`${tenant.path}/roles/${role}/permissions`),
-    get(`${tenant.path}/plan`),
-    get(tenant.path),
+    get("/v1/tenants/{tenant}/roles/{role}/permissions", { tenant: tenant.id, role }),
+    get("/v1/tenants/{tenant}/plan", { tenant: tenant.id }),
+    get("/v1/tenants/{tenant}", { tenant: tenant.id }),
   ]);
   /** @type {Source} */ const layer = settings.use_plan_templates ? "override" : "local";
   return Object.assign(saved, { plan, layer });
 }
 
-/** @param {Tenancy} tenant @param {string} role @returns {Thing<Permissions, {rows: Record<string, Row>}>} */
+/**
+ * @param {Tenancy} tenant @param {string} role
+ * @returns {Thing<"/v1/tenants/{tenant}/roles/{role}/permissions", {rows: Record<string, Row>}, Permissions>}
+ */
 export const permissionsOf = (tenant, role) => ({
-  path: `${tenant.path}/roles/${role}/permissions`,
+  path: "/v1/tenants/{tenant}/roles/{role}/permissions",
+  params: { tenant: tenant.id, role },
   trail: trailOf(tenant, role),
   read: () => readPermissions(tenant, role),
   // An edited row is saved whole, so it would bring back a default that a newer version of the plan took away.

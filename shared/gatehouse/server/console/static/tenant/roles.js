@@ -1,7 +1,9 @@
 /** A tenant's roles: what each inherits, and whether it administers. */
 
 /** @import { RoleReply, VersionDetail } from "api" */
+/** @import { Form } from "../conflicts/form.js" */
 /** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Values } from "./role-record.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { flag, formOf, option, text } from "../conflicts/form.js";
@@ -19,8 +21,10 @@ import { ADMIN, NAME, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, refresh }) {
-  /** @type {[RoleReply[], VersionDetail]} */
-  const [roles, plan] = await Promise.all([all(`${tenant.path}/roles`), get(`${tenant.path}/plan`)]);
+  const [roles, plan] = await Promise.all([
+    all("/v1/tenants/{tenant}/roles", { tenant: tenant.id }),
+    get("/v1/tenants/{tenant}/plan", { tenant: tenant.id }),
+  ]);
   const edit = async (/** @type {RoleReply | undefined} */ role) => (await editRole(tenant, plan, role)) && refresh();
   const controls = (/** @type {RoleReply} */ role) => {
     const [about, permissions] = [role.label, say("Permissions", "Permisos")];
@@ -106,7 +110,9 @@ function editRole(tenant, plan, role) {
       ),
     ],
     submit: async () => {
-      await (watched?.patch(form) ?? create(roleOf(tenant, id.value), form.get(), taken));
+      // Only a new role may be left without a name.
+      const filled = /** @type {Form<Values, Pick<RoleReply, "label" | "inherits" | "admin">>} */ (form);
+      await (watched?.patch(filled) ?? create(roleOf(tenant, id.value), form.get(), taken));
       toast(say("Role saved.", "Rol guardado."));
     },
   });

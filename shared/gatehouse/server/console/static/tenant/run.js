@@ -25,7 +25,7 @@ const RESULTS = {
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, item, signal, refresh }) {
-  /** @type {RunReply} */ let run = await get(`runs/${item}`);
+  let run = await get("/v1/runs/{run}", { run: item });
   if (run.tenant !== tenant.id) return missing();
   const summary = h("div", { class: "stack" });
   const items = run.item_count ? itemsOf(run) : null;
@@ -41,7 +41,7 @@ export async function render({ tenant, item, signal, refresh }) {
   if (run.status !== "completed") {
     poll(signal, REFRESH_MS, async () => {
       const before = JSON.stringify(run);
-      run = await get(`runs/${item}`);
+      run = await get("/v1/runs/{run}", { run: item });
       if (JSON.stringify(run) === before) return true;
       draw();
       await items?.reload();
@@ -60,11 +60,11 @@ function controls(tenant, run, refresh) {
   if (run.parent) return null;
   const key = crypto.randomUUID();
   const retry = async () => {
-    /** @type {RunReply} */ const again = await send("POST", `runs/${run.id}/retry`, {}, { "idempotency-key": key });
+    const again = await send("POST", "/v1/runs/{run}/retry", { run: run.id }, undefined, { "Idempotency-Key": key });
     toast(say("Queued again, under your authority.", "De nuevo en cola, bajo tu autoridad."));
     location.assign(address(tenant.id, "runs", again.id));
   };
-  const cancel = () => send("POST", `runs/${run.id}/cancel`, {}).then(refresh);
+  const cancel = () => send("POST", "/v1/runs/{run}/cancel", { run: run.id }).then(refresh);
   const stoppable =
     run.status === "queued" ||
     (run.status === "running" &&
@@ -165,7 +165,7 @@ function details(run, nameOf) {
 /** @param {RunReply} run @returns {PagedTable<RunReply>} */
 function itemsOf(run) {
   return new PagedTable({
-    page: (cursor) => get(`runs/${run.id}/items`, { cursor }),
+    page: (cursor) => get("/v1/runs/{run}/items", { run: run.id, cursor }),
     columns: [
       [say("Position", "Posición"), ({ position }) => position],
       [say("Item", "Elemento"), ({ id }) => h("a", { href: address(run.tenant, "runs", id), "data-key": id }, id)],

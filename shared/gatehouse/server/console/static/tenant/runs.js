@@ -24,6 +24,7 @@ export async function render({ tenant, query, signal, refresh }) {
   const types = await offeredTypes(tenant);
   /** @type {[string, string][]} */ const outcomes = Object.entries(OUTCOMES).map(([value, [label]]) => [value, label]);
   const nameOf = memberNames(tenant, signal);
+  /** @type {Filters<"outcome" | "type">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
     filters.narrow(say("Outcome", "Resultado"), "outcome", outcomes),
@@ -35,7 +36,7 @@ export async function render({ tenant, query, signal, refresh }) {
   );
   /** @type {PagedTable<RunReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/runs`, { cursor, ...filters.values }),
+    page: (cursor) => get("/v1/tenants/{tenant}/runs", { tenant: tenant.id, cursor, ...filters.values }),
     columns: [
       [
         say("Run", "Ejecución"),

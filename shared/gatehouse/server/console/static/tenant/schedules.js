@@ -53,7 +53,7 @@ export function render({ tenant, signal }) {
     const link = h("a", { href: address(tenant.id, "runs", id) }, id.slice(0, 8));
     const tell = (/** @type {RunReply} */ run) => fill(link, cluster(outcomeBadge(run), when(run.queued_at)));
     // The link works without it.
-    get(`runs/${id}`).then(tell, String);
+    get("/v1/runs/{run}", { run: id }).then(tell, String);
     return link;
   };
   const hint = say(
@@ -62,7 +62,7 @@ export function render({ tenant, signal }) {
   );
   /** @type {PagedTable<ScheduleReply>} */
   const list = new PagedTable({
-    page: (cursor) => get(`${tenant.path}/schedules`, { cursor }),
+    page: (cursor) => get("/v1/tenants/{tenant}/schedules", { tenant: tenant.id, cursor }),
     columns: [
       [say("Schedule", "Programación"), ({ name, type }) => named(name, type)],
       [say("When", "Cuándo"), ({ cron, timezone }) => named(h("code", {}, cron), timezone)],
@@ -83,10 +83,11 @@ export function render({ tenant, signal }) {
 
 /**
  * The payload is compared as text, since it may hold anything and so cannot be merged.
- * @param {Tenancy} tenant @param {string} name @returns {Thing<ScheduleReply, Values>}
+ * @param {Tenancy} tenant @param {string} name @returns {Thing<"/v1/tenants/{tenant}/schedules/{name}", Values>}
  */
 const scheduleOf = (tenant, name) => ({
-  path: `${tenant.path}/schedules/${name}`,
+  path: "/v1/tenants/{tenant}/schedules/{name}",
+  params: { tenant: tenant.id, name },
   trail: { tenant: tenant.id, id: name, actions: ["tenant.schedule_"] },
   values: ({ type, cron, timezone, payload }) => ({ type, cron, timezone, payload: JSON.stringify(payload, null, 2) }),
   describe: ({ type, cron, timezone, payload }) => [

@@ -1,6 +1,6 @@
 /** Starting a run. A restore is rehearsed first, and goes ahead only once its preview has been seen. */
 
-/** @import { OfferedType, RunReply } from "api" */
+/** @import { OfferedType, RunInput, RunReply } from "api" */
 /** @import { Tenancy } from "../visit.js" */
 /** @import { Reconciled } from "./reconciled.js" */
 import { address } from "../address.js";
@@ -24,8 +24,8 @@ export const [START, RESTORE] = [
   say("Restore a backup", "Restaurar una copia"),
 ];
 
-/** @param {Tenancy} tenant @returns {Promise<OfferedType[]>} */
-export const offeredTypes = (tenant) => all(`${tenant.path}/operation-types`);
+/** @param {Tenancy} tenant */
+export const offeredTypes = (tenant) => all("/v1/tenants/{tenant}/operation-types", { tenant: tenant.id });
 
 /** @param {OfferedType[]} types @returns {[string, string][]} */
 export const typeChoices = (types) =>
@@ -45,13 +45,13 @@ export function jsonIn(control) {
 /**
  * Sending the same again, as after a lost reply, makes no second run.
  * @param {Tenancy} tenant
- * @returns {(body: object) => Promise<RunReply>}
+ * @returns {(body: RunInput) => Promise<RunReply>}
  */
 function dispatcher(tenant) {
   let [sent, key] = ["", ""];
   return (body) => {
     if (JSON.stringify(body) !== sent) [sent, key] = [JSON.stringify(body), crypto.randomUUID()];
-    return send("POST", `${tenant.path}/runs`, body, { "idempotency-key": key });
+    return send("POST", "/v1/tenants/{tenant}/runs", { tenant: tenant.id }, body, { "Idempotency-Key": key });
   };
 }
 
@@ -90,8 +90,9 @@ export async function restoreBackup(tenant, types, signal) {
   if (!backups.length)
     return tell(RESTORE, h("p", {}, say("No backup has been made yet.", "Aún no se ha hecho ninguna copia.")));
   const [backup, spare, dispatch] = [select(backups), checkbox(true), dispatcher(tenant)];
-  const type = types.find(({ builtin }) => builtin === "access.restore")?.id;
-  const request = (/** @type {boolean} */ dry) => ({
+  const type = types.find(({ builtin }) => builtin === "access.restore")?.id ?? "";
+  /** @param {boolean} dry @returns {RunInput} */
+  const request = (dry) => ({
     type,
     payload: { backup: backup.value, leave_out_removed: spare.checked, dry_run: dry },
   });
@@ -114,7 +115,7 @@ export async function restoreBackup(tenant, types, signal) {
     },
   });
   if (!rehearsal) return;
-  const [preview, path] = [h("div", { class: "stack" }, skeleton()), `runs/${rehearsal.id}`];
+  const [preview, { id }] = [h("div", { class: "stack" }, skeleton()), rehearsal];
   const nameOf = memberNames(tenant, signal);
   /** @type {Reconciled | null} */ let seen = null;
   const show = (/** @type {RunReply} */ run) => {
@@ -125,7 +126,7 @@ export async function restoreBackup(tenant, types, signal) {
     );
   };
   poll(signal, REFRESH_MS, async () => {
-    /** @type {RunReply} */ const run = await get(path);
+    const run = await get("/v1/runs/{run}", { run: id });
     if (run.status !== "completed") return preview.isConnected;
     show(run);
     return false;
@@ -175,7 +176,7 @@ async function ended(preview, signal) {
   let run = preview;
   while (run.status !== "completed") {
     await new Promise((resolve) => setTimeout(resolve, REFRESH_MS));
-    run = await get(`runs/${run.id}`);
+    run = await get("/v1/runs/{run}", { run: run.id });
     if (signal.aborted || performance.now() > deadline)
       throw new Error(
         say(
@@ -192,7 +193,12 @@ async function recentBackups(tenant, types) {
   /** @type {RunReply[]} */ const runs = [];
   for (const { id } of types.filter(({ builtin }) => builtin === "access.backup")) {
     const before = runs.length;
-    for await (const page of pages(`${tenant.path}/runs`, { type: id, outcome: "succeeded", limit: BACKUPS_OFFERED }))
+    for await (const page of pages("/v1/tenants/{tenant}/runs", {
+      tenant: tenant.id,
+      type: id,
+      outcome: "succeeded",
+      limit: BACKUPS_OFFERED,
+    }))
       if (runs.push(...page.items) - before >= BACKUPS_OFFERED) break;
   }
   return runs

@@ -42,7 +42,8 @@ function read(tenant, id) {
 /** @param {TenantVisit} visit */
 function overview({ tenant, signal }) {
   const withHolder = async (/** @type {string} */ record) => {
-    /** @type {LockReply} */ const { holder } = await get(`${tenant.path}/locks`, { resource: "tasks", record });
+    const lock = await get("/v1/tenants/{tenant}/locks", { tenant: tenant.id, resource: "tasks", record });
+    const { holder } = /** @type {LockReply} */ (lock);
     return { ...read(tenant, record), editor: holder?.name };
   };
   const list = new PagedTable({

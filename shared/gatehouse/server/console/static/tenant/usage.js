@@ -16,11 +16,10 @@ export const ADD_ONS = say("Add-ons", "Complementos");
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant }) {
-  /** @type {[VersionDetail, Usage[], AddOnReply[]]} */
   const [plan, usage, addons] = await Promise.all([
-    get(`${tenant.path}/plan`),
-    all(`${tenant.path}/usage`),
-    all(`${tenant.path}/addons`),
+    get("/v1/tenants/{tenant}/plan", { tenant: tenant.id }),
+    all("/v1/tenants/{tenant}/usage", { tenant: tenant.id }),
+    all("/v1/tenants/{tenant}/addons", { tenant: tenant.id }),
   ]);
   const labels = new Map(plan.resources.map(({ id, label }) => [id, label]));
   const withheld = Object.entries(plan.withheld);

@@ -83,7 +83,7 @@ export async function attempt(options) {
   return submitted;
 }
 
-/** @param {string} title @param {string} effect @param {{write: (method: string) => Promise<unknown>}} watched */
+/** @param {string} title @param {string} effect @param {{write: (method: "DELETE") => Promise<unknown>}} watched */
 export const confirmDeletion = (title, effect, watched) =>
   attempt({
     title,

@@ -14,11 +14,15 @@ function quoted(cell) {
   return `"${inert.replaceAll('"', '""')}"`;
 }
 
+/**
+ * Without the byte order mark, Excel garbles accents.
+ * @param {Cell[][]} rows
+ */
+export const csvLines = (rows) => ["\uFEFF", ...rows.map((row) => `${row.map(quoted).join(",")}\r\n`)];
+
 /** @param {string} name @param {Cell[][]} rows */
 export function downloadCsv(name, rows) {
-  // Without the byte order mark, Excel garbles accents.
-  const lines = ["\uFEFF", ...rows.map((row) => `${row.map(quoted).join(",")}\r\n`)];
-  const href = URL.createObjectURL(new Blob(lines, { type: "text/csv;charset=utf-8" }));
+  const href = URL.createObjectURL(new Blob(csvLines(rows), { type: "text/csv;charset=utf-8" }));
   h("a", { href, download: `${name}-${new Date().toISOString().slice(0, 10)}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -4,6 +4,7 @@
 /** @import { Child } from "./dom.js" */
 /** @import { Column } from "./table.js" */
 import { amend } from "../address.js";
+import { moduleOf } from "../grants.js";
 import { number, say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS } from "../terms.js";
 import { button, checkbox, choice, field, input, select } from "./controls.js";
@@ -11,7 +12,7 @@ import { h, redraw } from "./dom.js";
 import { Grid } from "./grid.js";
 import { icon } from "./icons.js";
 import { card, cluster, empty, toolbar } from "./parts.js";
-import { byModule, moduleOf, RESOURCE, resourceName } from "./resources.js";
+import { byModule, RESOURCE, resourceName } from "./resources.js";
 import { table } from "./table.js";
 
 const PAGE = 50;
@@ -191,13 +192,4 @@ export function tickAll(name, states, set) {
   const all = states.length > 0 && states.every(Boolean);
   const attributes = { "aria-label": name, title: name, "data-key": name, class: "many", disabled: !states.length };
   return Object.assign(checkbox(all, set, attributes), { indeterminate: !all && states.includes(true) });
-}
-
-/**
- * Whether two lists hold the same actions, or are both absent.
- * @param {string[] | undefined} one
- * @param {string[] | undefined} other
- */
-export function sameActions(one, other) {
-  return one?.toSorted().join() === other?.toSorted().join();
 }

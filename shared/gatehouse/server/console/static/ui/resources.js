@@ -1,5 +1,6 @@
 /** Resources in the order of a menu, searching them, and choosing one with an action. */
 
+import { moduleOf } from "../grants.js";
 /** @import { Resource } from "api" */
 import { say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS, inOrder } from "../terms.js";
@@ -13,9 +14,6 @@ import { matcher } from "./search.js";
 /** @typedef {Pick<Resource, "id" | "label" | "actions">} Entry */
 
 export const RESOURCE = say("Resource", "Recurso");
-
-/** @param {string} resource */
-export const moduleOf = (resource) => resource.split(".")[0];
 
 /** @param {Entry} resource */
 export const resourceName = ({ id, label }) => h("span", { class: id.includes(".") && "submodule" }, named(label, id));
