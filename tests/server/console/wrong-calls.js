@@ -7,7 +7,7 @@
  */
 
 import { all, get, pages, send } from "../../../shared/gatehouse/server/console/static/api.js";
-import { create, Watched } from "../../../shared/gatehouse/server/console/static/conflicts/watched.js";
+import { create, Watched } from "../../../shared/gatehouse/server/console/static/conflicts/conditional-write.js";
 
 const [tenant, user] = ["acme", "ana"];
 const MEMBER = "/v1/tenants/{tenant}/members/-";

@@ -5,8 +5,8 @@ import { all } from "./api.js";
 import { number, say, when } from "./language.js";
 import { field, idInput, input, suggestions } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
-import { badge, notice, progress } from "./ui/parts.js";
-import { byName, editableRows } from "./ui/rows.js";
+import { byName, editableRows } from "./ui/editable-rows.js";
+import { badge, notice, progress } from "./ui/layout.js";
 
 const NEARLY_FULL = 0.8;
 

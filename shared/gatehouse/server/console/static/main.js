@@ -1,20 +1,20 @@
 /** Starts the console, and shows the screen that the address names. */
 
+import { invited } from "./accept-invitation.js";
 /** @import { Identity } from "api" */
-/** @import { Tenancy, Visit } from "./visit.js" */
+/** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
 import { get } from "./api.js";
-import { invited } from "./invited.js";
 import { language, say } from "./language.js";
-import { PLATFORM_SCREENS, TENANT_SCREENS } from "./routes.js";
-import { askToSignIn } from "./session/ended.js";
+import { enterTenant } from "./screen-context.js";
+import { PLATFORM_SCREENS, TENANT_SCREENS } from "./screens.js";
+import { askToSignIn } from "./session/sign-in-again.js";
 import { finishSignIn, token, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
-import { homeless, missing, operatorSign, shutOut, statusBanner } from "./standing.js";
+import { homeless, missing, operatorSign, shutOut, statusBanner } from "./status-notices.js";
 import { ask } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
-import { enterTenant } from "./visit.js";
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 let leaving = new AbortController();

@@ -2,9 +2,9 @@
 
 /** @import { Tokens } from "./session/issuer.js" */
 import { say } from "./language.js";
-import { claimsOf } from "./lock/claims.js";
+import { claimsOf } from "./lock/jwt.js";
 import { authorization, exchange, HERE, Rejection, refresh } from "./session/issuer.js";
-import { answerInWindow, handedToOpener } from "./session/window.js";
+import { answerInWindow, handedToOpener } from "./session/popup.js";
 
 export { configured } from "./session/issuer.js";
 

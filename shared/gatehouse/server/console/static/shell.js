@@ -1,18 +1,18 @@
 /** What surrounds every screen: the tenant switcher, the navigation and the account. And the page before sign-in. */
 
 /** @import { Identity } from "api" */
-/** @import { Screen } from "./routes.js" */
+/** @import { Screen } from "./screens.js" */
 /** @import { Child } from "./ui/dom.js" */
-/** @import { Tenancy } from "./visit.js" */
+/** @import { Tenancy } from "./screen-context.js" */
 import { address, invitationToken } from "./address.js";
 import { say, switchLanguage } from "./language.js";
-import { PLATFORM } from "./routes.js";
+import { PLATFORM } from "./screens.js";
 import { configured, signIn, signOut } from "./session.js";
 import { button, opener } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
 import { messageOf, skeleton } from "./ui/feedback.js";
 import { icon } from "./ui/icons.js";
-import { notice } from "./ui/parts.js";
+import { notice } from "./ui/layout.js";
 
 const logo = (/** @type {number} */ size) =>
   h("img", { src: new URL("logo.svg", import.meta.url).href, alt: "", width: size, height: size });

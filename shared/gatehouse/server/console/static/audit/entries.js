@@ -3,16 +3,16 @@
 /** @import { AuditEntry, Entity } from "api" */
 /** @import { Params } from "../contract.js" */
 /** @import { Child } from "../ui/dom.js" */
-/** @import { Tenancy } from "../visit.js" */
+/** @import { Tenancy } from "../screen-context.js" */
 /** @import { Difference } from "./differences.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
-import { memberAddress, roleLabels } from "../tenant/people.js";
+import { memberAddress, roleLabels } from "../tenant/member-names.js";
 import { button } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { empty, facts, section } from "../ui/parts.js";
+import { empty, facts, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
 import { differences } from "./differences.js";
 import { actorName, eventName } from "./events.js";

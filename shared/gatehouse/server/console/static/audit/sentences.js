@@ -1,7 +1,7 @@
 /** An audit entry as a sentence: who did what to whom. */
 
 import { say } from "../language.js";
-import { actionName, asPreview, STATUSES } from "../terms.js";
+import { actionName, asPreview, STATUSES } from "../wording.js";
 /** @import { AuditEntry } from "api" */
 import { actorName, EVENTS } from "./events.js";
 

@@ -2,16 +2,16 @@
 
 /** @import { AuditEntry } from "api" */
 /** @import { Option } from "../ui/picker.js" */
-/** @import { Tenancy, Visit } from "../visit.js" */
+/** @import { Tenancy, Visit } from "../screen-context.js" */
 /** @import { AuditQuery } from "./entries.js" */
 import { get, pages } from "../api.js";
 import { number, say } from "../language.js";
-import { findMembers, memberOption, roleLabels } from "../tenant/people.js";
+import { findMembers, memberOption, roleLabels } from "../tenant/member-names.js";
 import { button, field, instantIn, instantInput, localTime } from "../ui/controls.js";
-import { downloadCsv } from "../ui/download.js";
+import { downloadCsv } from "../ui/csv.js";
 import { toast } from "../ui/feedback.js";
 import { ANY, Filters } from "../ui/filters.js";
-import { card, heading, toolbar } from "../ui/parts.js";
+import { card, heading, toolbar } from "../ui/layout.js";
 import { among, Picker } from "../ui/picker.js";
 import { capacity, ENTITIES, entryTable } from "./entries.js";
 import { actorName, EVENTS } from "./events.js";

@@ -2,8 +2,8 @@
 
 /** @import { LockClient } from "./client.js" */
 /** @import { Lock, Problem } from "./connection.js" */
-/** @import { Word } from "./words.js" */
-import { phrase, WORDS } from "./words.js";
+/** @import { Word } from "./messages.js" */
+import { phrase, WORDS } from "./messages.js";
 
 /**
  * The title, then the sentences.

@@ -1,8 +1,8 @@
 /** The question before an admin ends someone's lease. */
 
-/** @import { Word } from "./words.js" */
-import { make } from "./make.js";
-import { phrase } from "./words.js";
+/** @import { Word } from "./messages.js" */
+import { make } from "./create-element.js";
+import { phrase } from "./messages.js";
 
 /**
  * Resolves to the reason given, or null if cancelled.

@@ -10,7 +10,7 @@
 
 import { urlOf } from "../url.js";
 /** @import { Beside, Body, Exact, Params, Reply } from "../contract.js" */
-import { claimsOf } from "./claims.js";
+import { claimsOf } from "./jwt.js";
 import { stopwatch } from "./stopwatch.js";
 
 /**

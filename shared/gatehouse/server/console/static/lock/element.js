@@ -1,14 +1,14 @@
 /** @import { Phase } from "./client.js" */
 /** @import { TokenSource } from "./connection.js" */
-/** @import { Word } from "./words.js" */
+/** @import { Word } from "./messages.js" */
 import { choicesFor, describe } from "./banner.js";
 import { LockClient } from "./client.js";
 import { confirmOverride } from "./confirm.js";
 import { Refusal } from "./connection.js";
-import { Freezer } from "./freezer.js";
-import { make } from "./make.js";
+import { make } from "./create-element.js";
+import { phrase } from "./messages.js";
+import { Freezer } from "./read-only.js";
 import { STYLES } from "./styles.js";
-import { phrase } from "./words.js";
 
 const TOAST_MS = 6_000;
 

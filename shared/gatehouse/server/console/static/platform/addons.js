@@ -2,20 +2,20 @@
 
 /** @import { AddOnReply, Resource, VersionDetail } from "api" */
 /** @import { Line } from "../conflicts/report.js" */
-/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
 import { all, get } from "../api.js";
+import { create, Watched } from "../conflicts/conditional-write.js";
 import { formOf, instant } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { say, when } from "../language.js";
 import { amountRows, amountsText } from "../limits.js";
-import { actionNames } from "../terms.js";
 import { field, ID_HINT, idInput, instantInput, select } from "../ui/controls.js";
 import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
+import { actionNames } from "../wording.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
-import { inclusionColumn } from "./inclusion.js";
+import { inclusionColumn } from "./entitlement-column.js";
 
 /** @typedef {Pick<AddOnReply, "entitlements" | "defaults" | "limits" | "until">} Values */
 

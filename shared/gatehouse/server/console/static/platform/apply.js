@@ -8,9 +8,9 @@ import { checkbox, choice } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { Conflict, messageOf, poll } from "../ui/feedback.js";
-import { facts, notice, progress } from "../ui/parts.js";
+import { facts, notice, progress } from "../ui/layout.js";
 import { table } from "../ui/table.js";
-import { tenantCount } from "./summary.js";
+import { tenantCount } from "./impact-summary.js";
 
 /** @typedef {{plan: PlanDetail, version: number, strategy: Strategy, tenants: string[] | "all", count: number,
  *   losses: Child, harmless: boolean}} Move */
@@ -167,7 +167,7 @@ function describe(state, expected) {
   const { status, counts, failures } = state;
   const total = status === "completed" ? settled(counts) : Math.max(expected, counts.total);
   const done = `${number(settled(counts))} ${say("of", "de")} ${number(total)}`;
-  const [tone, title] = /** @type {[import("../ui/parts.js").Tone, string]} */ (
+  const [tone, title] = /** @type {[import("../ui/layout.js").Tone, string]} */ (
     underWay(state)
       ? ["info", say("In progress", "En curso")]
       : status === "superseded"

@@ -1,14 +1,14 @@
 /** The catalog: the modules and submodules that plans are made of. */
 
 /** @import { ModuleReply } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
-import { actionNames } from "../terms.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
+import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { actionNames } from "../wording.js";
 import { deleteModule, editModule } from "./module-forms.js";
 
 const SUBMODULES_SHOWN = 8;

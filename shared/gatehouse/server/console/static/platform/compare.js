@@ -2,18 +2,18 @@
 
 /** @import { DraftInput, PlanDetail, VersionSummary } from "api" */
 /** @import { Child } from "../ui/dom.js" */
-/** @import { Visit } from "../visit.js" */
-/** @import { Labels } from "./summary.js" */
+/** @import { Visit } from "../screen-context.js" */
+/** @import { Labels } from "./impact-summary.js" */
 import { all, get } from "../api.js";
 import { say } from "../language.js";
 import { allowance, limitName } from "../limits.js";
-import { inOrder } from "../terms.js";
 import { h } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
-import { card, empty, named, toolbar } from "../ui/parts.js";
+import { card, empty, named, toolbar } from "../ui/layout.js";
 import { PagedTable, pagesOf } from "../ui/table.js";
+import { inOrder } from "../wording.js";
 import { WorkingDraft } from "./draft.js";
-import { catalogLabels, lostAndGained } from "./summary.js";
+import { catalogLabels, lostAndGained } from "./impact-summary.js";
 
 /** @typedef {{what: Child, where: string, change: Child, loss: boolean}} Line */
 

@@ -2,11 +2,11 @@
 
 /** @import { DraftInput, DraftReply, PlanDetail } from "api" */
 /** @import { Line } from "../conflicts/report.js" */
-/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
 import { get, orNull } from "../api.js";
 import { say } from "../language.js";
 import { allowance, LIMIT } from "../limits.js";
-import { actionNames, yesOrNo } from "../terms.js";
+import { actionNames, yesOrNo } from "../wording.js";
 
 /**
  * @typedef {DraftInput & Partial<DraftReply> & {latest: number | null}} Stored

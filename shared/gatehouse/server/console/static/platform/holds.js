@@ -3,11 +3,11 @@
 /** @import { Tenant } from "api" */
 import { formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
-import { STATUSES } from "../terms.js";
 import { field, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
+import { STATUSES } from "../wording.js";
 import { watchTenant } from "./tenant-record.js";
 
 export const PLACE_HOLD = say("Place hold", "Retener");

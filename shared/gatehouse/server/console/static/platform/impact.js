@@ -1,8 +1,8 @@
 /** Who would gain and lose what under a version, and choosing the tenants to move to it. */
 
 /** @import { Impact, PlanDetail, Strategy, TenantImpact } from "api" */
-/** @import { Visit } from "../visit.js" */
-/** @import { ImpactParams } from "./survey.js" */
+/** @import { Visit } from "../screen-context.js" */
+/** @import { ImpactParams } from "./impact-reader.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { same } from "../conflicts/merge.js";
@@ -12,13 +12,13 @@ import { button, checkbox, choice } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h, redraw } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
-import { badge, card, cluster, empty, named, toolbar } from "../ui/parts.js";
+import { badge, card, cluster, empty, named, toolbar } from "../ui/layout.js";
 import { PagedTable } from "../ui/table.js";
 import { apply, STRATEGIES } from "./apply.js";
 import { nothingToCompare, versionChoices } from "./compare.js";
-import { catalogLabels, memberCount, summary } from "./summary.js";
-import { IMPACT, Survey, totals } from "./survey.js";
-import { Tally } from "./tally.js";
+import { IMPACT, Survey, totals } from "./impact-reader.js";
+import { catalogLabels, memberCount, summary } from "./impact-summary.js";
+import { Tally } from "./impact-totals.js";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export async function impact(plan, { query, signal, refresh }) {

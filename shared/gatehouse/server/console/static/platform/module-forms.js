@@ -1,18 +1,18 @@
 /** The operator's forms for one module of the catalog. */
 
+import { create, Watched } from "../conflicts/conditional-write.js";
 /** @import { ModuleReply, Submodule } from "api" */
-/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
 import { flag, formOf, text, words } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
-import { actionName, actionNames, DEFAULT_ACTIONS, yesOrNo } from "../terms.js";
 import { checkbox, choice, field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
+import { editableRows } from "../ui/editable-rows.js";
 import { toast } from "../ui/feedback.js";
-import { editableRows } from "../ui/rows.js";
 import { folded } from "../ui/search.js";
 import { ACTIONS } from "../ui/table.js";
+import { actionName, actionNames, DEFAULT_ACTIONS, yesOrNo } from "../wording.js";
 
 /**
  * @typedef {Omit<Submodule, "id">} Entry

@@ -1,18 +1,18 @@
 /** The operator's form for one operation type. */
 
 /** @import { OperationInput, OperationReply } from "api" */
-/** @import { Thing } from "../conflicts/watched.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
 import { all } from "../api.js";
+import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, text } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { say } from "../language.js";
 import { amountRows, amountsText, consumedLimits } from "../limits.js";
-import { yesOrNo } from "../terms.js";
 import { checkbox, choice, field, input, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { permissionFields } from "../ui/resources.js";
+import { yesOrNo } from "../wording.js";
 import { resourcesOf } from "./draft.js";
 
 /**

@@ -1,16 +1,16 @@
 /** The operation types: what may be run, with which permission, and by what. */
 
 /** @import { OperationReply } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { get } from "../api.js";
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
 import { amountsText } from "../limits.js";
-import { actionName } from "../terms.js";
 import { button } from "../ui/controls.js";
 import { confirmDeletion } from "../ui/dialog.js";
-import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
+import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { actionName } from "../wording.js";
 import { ADD_TYPE, EXECUTORS, editType, executorOf, NAMES, typeOf } from "./operation-form.js";
 
 /** @param {Visit} _visit */

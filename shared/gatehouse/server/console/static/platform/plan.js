@@ -1,16 +1,16 @@
 /** One plan, in tabs. */
 
 /** @import { PlanDetail } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say } from "../language.js";
-import { back, badge, cluster, heading, tabs } from "../ui/parts.js";
+import { back, badge, cluster, heading, tabs } from "../ui/layout.js";
 import { compare } from "./compare.js";
-import { editor } from "./editor.js";
-import { history } from "./history.js";
+import { editor } from "./draft-editor.js";
 import { impact } from "./impact.js";
-import { tenantCount } from "./summary.js";
+import { tenantCount } from "./impact-summary.js";
+import { history } from "./plan-history.js";
 
 const TABS = [
   { id: "", label: say("Entitlements and defaults", "Recursos y permisos"), draw: editor },

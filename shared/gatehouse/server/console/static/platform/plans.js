@@ -1,15 +1,15 @@
 /** The plans. */
 
 /** @import { PlanSummary } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
-import { create } from "../conflicts/watched.js";
+import { create } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
 import { button, field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { badge, card, empty, heading, named } from "../ui/parts.js";
+import { badge, card, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { draftOf } from "./draft-record.js";
 

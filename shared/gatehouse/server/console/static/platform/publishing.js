@@ -3,13 +3,13 @@
 /** @import { PlanDetail, Published, Resource } from "api" */
 /** @import { Stored } from "./draft-record.js" */
 import { address } from "../address.js";
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
-import { notice } from "../ui/parts.js";
+import { notice } from "../ui/layout.js";
 import { WorkingDraft } from "./draft.js";
 import { savedDraftOf } from "./draft-record.js";
 

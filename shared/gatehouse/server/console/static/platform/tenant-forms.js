@@ -7,15 +7,15 @@ import { flag, formOf, instant, option, text } from "../conflicts/form.js";
 import { changedFields } from "../conflicts/merge.js";
 import { say } from "../language.js";
 import { showLink } from "../tenant/invitations.js";
-import { HELD, STATUSES, USER_HINT } from "../terms.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, instantInput, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { failure, messageOf, skeleton, toast } from "../ui/feedback.js";
-import { notice } from "../ui/parts.js";
+import { notice } from "../ui/layout.js";
+import { HELD, STATUSES, USER_HINT } from "../wording.js";
 import { placeHold } from "./holds.js";
-import { catalogLabels, summary } from "./summary.js";
-import { Tally } from "./tally.js";
+import { catalogLabels, summary } from "./impact-summary.js";
+import { Tally } from "./impact-totals.js";
 import { NAMES, watchTenant } from "./tenant-record.js";
 
 /** @type {[string, string][]} */

@@ -1,9 +1,9 @@
 /** A tenant as the operator's forms watch it. Its settings, subscription and hold share one ETag. */
 
 /** @import { Tenant } from "api" */
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { say, when } from "../language.js";
-import { STATUSES, yesOrNo } from "../terms.js";
+import { STATUSES, yesOrNo } from "../wording.js";
 
 export const NAMES = {
   name: say("Name", "Nombre"),

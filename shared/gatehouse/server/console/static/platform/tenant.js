@@ -1,16 +1,16 @@
 /** One tenant, as the platform sees it: its plan, subscription, hold, usage, add-ons and history. */
 
 /** @import { AddOnReply, Tenant, Usage } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { recentHistory } from "../audit/entries.js";
 import { say, when } from "../language.js";
 import { ADD_ONS, addOnTable, usagePanel } from "../tenant/usage.js";
-import { HELD, STATUSES, yesOrNo } from "../terms.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { back, badge, cluster, facts, heading, notice, section } from "../ui/parts.js";
+import { back, badge, cluster, facts, heading, notice, section } from "../ui/layout.js";
+import { HELD, STATUSES, yesOrNo } from "../wording.js";
 import { deleteAddOn, editAddOn } from "./addons.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { editSubscription, editTenant, inviteAdmin, publishedPlans } from "./tenant-forms.js";

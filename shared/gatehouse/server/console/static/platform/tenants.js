@@ -1,17 +1,17 @@
 /** Every tenant, with its plan and subscription. */
 
 /** @import { PlanSummary, Tenant } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
-import { HELD, STATUSES } from "../terms.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
-import { badge, card, cluster, heading, named, toolbar } from "../ui/parts.js";
+import { badge, card, cluster, heading, named, toolbar } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
-import { checklist } from "./checklist.js";
+import { HELD, STATUSES } from "../wording.js";
+import { checklist } from "./get-started.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOICES } from "./tenant-forms.js";
 

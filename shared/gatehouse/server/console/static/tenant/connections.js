@@ -1,15 +1,15 @@
 /** Whether each provider connection works: the prerequisite that an admin can fix before retrying a run. */
 
 /** @import { ConnectionReply } from "api" */
-/** @import { Thing } from "../conflicts/watched.js" */
-/** @import { Tenancy } from "../visit.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
+/** @import { Tenancy } from "../screen-context.js" */
 import { get } from "../api.js";
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { showingConflict } from "../ui/feedback.js";
-import { badge, empty } from "../ui/parts.js";
+import { badge, empty } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 
 const STATUSES = { valid: say("Valid", "Válida"), invalid: say("Invalid", "No válida") };

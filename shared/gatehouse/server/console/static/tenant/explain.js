@@ -1,19 +1,19 @@
 /** "Explain access": the resolver's checks for one question, and what would remove each obstacle. */
 
 /** @import { Explanation, Obstacle, Remedy, Source } from "api" */
-/** @import { Tenancy } from "../visit.js" */
+/** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say } from "../language.js";
-import { actionName, DEFAULT_ACTIONS, SOURCES } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
-import { chain, cluster, notice } from "../ui/parts.js";
+import { chain, cluster, notice } from "../ui/layout.js";
 import { Picker } from "../ui/picker.js";
 import { permissionFields } from "../ui/resources.js";
-import { findMembers, roleLabels } from "./people.js";
+import { actionName, DEFAULT_ACTIONS, SOURCES } from "../wording.js";
+import { findMembers, roleLabels } from "./member-names.js";
 
 /** @typedef {{member?: {id: string, name: string | null}, role?: string, resource?: string, action?: string}} Question */
 

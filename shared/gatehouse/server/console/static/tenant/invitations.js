@@ -1,8 +1,8 @@
 /** Inviting someone by a link, and the invitations that are still open. */
 
 /** @import { InvitationReply, Invited } from "api" */
-/** @import { Tenancy } from "../visit.js" */
-/** @import { Labels } from "./people.js" */
+/** @import { Tenancy } from "../screen-context.js" */
+/** @import { Labels } from "./member-names.js" */
 import { invitationLink } from "../address.js";
 import { get, send } from "../api.js";
 import { ticks } from "../conflicts/form.js";
@@ -10,7 +10,7 @@ import { say, when } from "../language.js";
 import { button, field, input } from "../ui/controls.js";
 import { ask, attempt, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { badge, cluster, named } from "../ui/parts.js";
+import { badge, cluster, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { NAME } from "./role-record.js";
 

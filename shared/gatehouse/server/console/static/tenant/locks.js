@@ -1,7 +1,7 @@
 /** The records that are being edited right now. */
 
 /** @import { LockReply, PageLockReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { ApiError, get, send } from "../api.js";
 import { say, when } from "../language.js";
@@ -9,7 +9,7 @@ import { button, field, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { Conflict, poll, toast } from "../ui/feedback.js";
-import { card, cluster, empty, heading, named } from "../ui/parts.js";
+import { card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 
 const REFRESH_MS = 5_000;

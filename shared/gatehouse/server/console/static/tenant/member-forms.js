@@ -1,19 +1,19 @@
 /** Adding, changing and removing one member. */
 
+import { create, Watched } from "../conflicts/conditional-write.js";
 /** @import { MemberReply } from "api" */
 /** @import { Bound } from "../conflicts/form.js" */
-/** @import { Thing } from "../conflicts/watched.js" */
-/** @import { Tenancy } from "../visit.js" */
-/** @import { Labels } from "./people.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
+/** @import { Tenancy } from "../screen-context.js" */
+/** @import { Labels } from "./member-names.js" */
 import { flag, formOf, instant, text, ticks } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { say, when } from "../language.js";
-import { ONLY_NARROWING, USER_HINT, yesOrNo } from "../terms.js";
 import { checkbox, choice, field, input, instantInput } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { ACTIVE, roleNames } from "./people.js";
+import { ONLY_NARROWING, USER_HINT, yesOrNo } from "../wording.js";
+import { ACTIVE, roleNames } from "./member-names.js";
 import { NAME } from "./role-record.js";
 
 /** @typedef {Pick<MemberReply, "name" | "roles" | "active" | "roles_until">} Values */

@@ -1,20 +1,20 @@
 /** One member: their roles, what those let them do, and their history. */
 
 /** @import { MemberReply, Resource, VersionDetail } from "api" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
 import { recentHistory } from "../audit/entries.js";
 import { say, when } from "../language.js";
-import { actionName, inOrder } from "../terms.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { back, badge, card, cluster, empty, heading, named, panel, section } from "../ui/parts.js";
+import { back, badge, card, cluster, empty, heading, named, panel, section } from "../ui/layout.js";
 import { byModule, RESOURCE, resourceName } from "../ui/resources.js";
 import { PagedTable, pagesOf } from "../ui/table.js";
+import { actionName, inOrder } from "../wording.js";
 import { explainButton } from "./explain.js";
 import { editMember, removeMember } from "./member-forms.js";
-import { memberStatus, roleLabels } from "./people.js";
+import { memberStatus, roleLabels } from "./member-names.js";
 
 const RESOURCES_SHOWN = 15;
 

@@ -1,18 +1,18 @@
 /** A tenant's members: finding them, and inviting more. */
 
 /** @import { MemberReply, Usage } from "api" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { get } from "../api.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
-import { card, cluster, empty, heading, toolbar } from "../ui/parts.js";
+import { card, cluster, empty, heading, toolbar } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { explain } from "./explain.js";
 import { invite, openInvitations } from "./invitations.js";
 import { editMember, removeMember } from "./member-forms.js";
-import { ACTIVE, DEACTIVATED, memberColumns, memberStatus, roleLabels } from "./people.js";
+import { ACTIVE, DEACTIVATED, memberColumns, memberStatus, roleLabels } from "./member-names.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, query, refresh }) {

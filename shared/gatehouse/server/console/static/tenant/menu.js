@@ -1,11 +1,11 @@
 /** The menu exactly as the host application gets it for the signed-in member. */
 
 /** @import { MenuEntry, MenuModule } from "api" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { say } from "../language.js";
-import { actionName } from "../terms.js";
 import { h } from "../ui/dom.js";
-import { badge, card, cluster, empty, heading, named } from "../ui/parts.js";
+import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
+import { actionName } from "../wording.js";
 import { explainButton } from "./explain.js";
 
 /** @param {TenantVisit} visit */

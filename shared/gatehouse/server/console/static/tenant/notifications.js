@@ -1,15 +1,15 @@
 /** How the signed-in member's own runs ended. */
 
 /** @import { Notification } from "api" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
-import { badge, card, empty, heading } from "../ui/parts.js";
+import { badge, card, empty, heading } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
-import { OUTCOMES } from "./outcomes.js";
+import { OUTCOMES } from "./run-outcomes.js";
 
 const REFRESH_MS = 10_000;
 

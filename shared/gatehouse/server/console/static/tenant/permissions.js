@@ -1,20 +1,20 @@
 /** The permission matrix of one role. */
 
 /** @import { Resource, RoleReply } from "api" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 /** @import { Permissions } from "./role-record.js" */
 import { address } from "../address.js";
 import { all } from "../api.js";
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { counted, say } from "../language.js";
-import { SOURCES } from "../terms.js";
 import { button, opener } from "../ui/controls.js";
 import { fill, h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
+import { badge, cluster, heading } from "../ui/layout.js";
 import { Matrix } from "../ui/matrix.js";
-import { badge, cluster, heading } from "../ui/parts.js";
-import { Edits } from "./edits.js";
+import { SOURCES } from "../wording.js";
 import { explainButton } from "./explain.js";
+import { Edits } from "./permission-edits.js";
 import { permissionsOf, readPermissions } from "./role-record.js";
 
 /** @param {TenantVisit} visit */

@@ -2,13 +2,13 @@
 
 /** @import { RolePermissions, RoleReply, Source, Tenant, VersionDetail } from "api" */
 /** @import { Trail } from "../conflicts/report.js" */
-/** @import { Thing } from "../conflicts/watched.js" */
-/** @import { Tenancy } from "../visit.js" */
-/** @import { Row } from "./edits.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
+/** @import { Tenancy } from "../screen-context.js" */
+/** @import { Row } from "./permission-edits.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
-import { actionNames, SOURCES, yesOrNo } from "../terms.js";
-import { Edits } from "./edits.js";
+import { actionNames, SOURCES, yesOrNo } from "../wording.js";
+import { Edits } from "./permission-edits.js";
 
 /**
  * @typedef {{label: string | null, inherits: string | null, admin: boolean, version?: number}} Values

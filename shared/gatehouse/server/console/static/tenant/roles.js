@@ -2,21 +2,21 @@
 
 /** @import { RoleReply, VersionDetail } from "api" */
 /** @import { Form } from "../conflicts/form.js" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 /** @import { Values } from "./role-record.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
+import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, option, text } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { number, say } from "../language.js";
-import { ONLY_NARROWING } from "../terms.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { badge, card, cluster, heading, named } from "../ui/parts.js";
+import { badge, card, cluster, heading, named } from "../ui/layout.js";
 import { ACTIONS, table } from "../ui/table.js";
-import { duplicate } from "./duplicating.js";
+import { ONLY_NARROWING } from "../wording.js";
+import { duplicate } from "./duplicate-role.js";
 import { ADMIN, NAME, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */

@@ -1,20 +1,30 @@
 /** One run: how it ended, what the gate found, and its items. */
 
 /** @import { RunReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
-/** @import { NameOf } from "./people.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+/** @import { NameOf } from "./member-names.js" */
 import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { number, say, when } from "../language.js";
-import { missing } from "../standing.js";
+import { missing } from "../status-notices.js";
 import { button } from "../ui/controls.js";
 import { h, redraw } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
-import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/parts.js";
+import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/layout.js";
 import { PagedTable } from "../ui/table.js";
-import { advance, CHECKS, DENIALS, failureText, outcomeBadge, remark, reported, runName, starter } from "./outcomes.js";
-import { memberNames } from "./people.js";
-import { isReconciled, reconciled } from "./reconciled.js";
+import { memberNames } from "./member-names.js";
+import {
+  advance,
+  CHECKS,
+  DENIALS,
+  failureText,
+  outcomeBadge,
+  remark,
+  reported,
+  runName,
+  starter,
+} from "./run-outcomes.js";
+import { isReconciled, reconciled } from "./sync-result.js";
 
 const REFRESH_MS = 1_500;
 const RESULTS = {

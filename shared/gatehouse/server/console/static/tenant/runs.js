@@ -1,7 +1,7 @@
 /** A tenant's runs, and starting one. */
 
 /** @import { RunReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
@@ -9,13 +9,13 @@ import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
 import { ANY, Filters } from "../ui/filters.js";
-import { card, empty, heading, named, toolbar } from "../ui/parts.js";
+import { card, empty, heading, named, toolbar } from "../ui/layout.js";
 import { among, Picker } from "../ui/picker.js";
 import { PagedTable } from "../ui/table.js";
 import { connections } from "./connections.js";
-import { advance, OUTCOMES, outcomeBadge, remark, runName, starter } from "./outcomes.js";
-import { memberNames } from "./people.js";
-import { offeredTypes, RESTORE, restoreBackup, START, startRun } from "./starting.js";
+import { memberNames } from "./member-names.js";
+import { advance, OUTCOMES, outcomeBadge, remark, runName, starter } from "./run-outcomes.js";
+import { offeredTypes, RESTORE, restoreBackup, START, startRun } from "./start-run.js";
 
 const REFRESH_MS = 5_000;
 

@@ -1,22 +1,22 @@
 /** A tenant's schedules, which start runs under the system's authority. */
 
 /** @import { RunReply, ScheduleReply } from "api" */
-/** @import { Thing } from "../conflicts/watched.js" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Thing } from "../conflicts/conditional-write.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { create, Watched } from "../conflicts/conditional-write.js";
 import { formOf, option, text } from "../conflicts/form.js";
-import { create, Watched } from "../conflicts/watched.js";
 import { say, when } from "../language.js";
 import { button, field, ID_HINT, idInput, input, select, suggestions } from "../ui/controls.js";
 import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { card, cluster, empty, heading, named } from "../ui/parts.js";
+import { card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
-import { outcomeBadge } from "./outcomes.js";
-import { memberNames } from "./people.js";
-import { jsonIn, offeredTypes, PAYLOAD, payloadInput, TYPE, typeChoices } from "./starting.js";
+import { memberNames } from "./member-names.js";
+import { outcomeBadge } from "./run-outcomes.js";
+import { jsonIn, offeredTypes, PAYLOAD, payloadInput, TYPE, typeChoices } from "./start-run.js";
 
 /** @typedef {Pick<ScheduleReply, "type" | "cron" | "timezone"> & {payload: string}} Values */
 

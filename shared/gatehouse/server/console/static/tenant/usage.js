@@ -3,14 +3,14 @@
 /** @import { AddOnReply, Usage, VersionDetail } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
-/** @import { TenantVisit } from "../visit.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { all, get } from "../api.js";
 import { say, when } from "../language.js";
 import { amountsText, usageBar } from "../limits.js";
-import { actionNames } from "../terms.js";
 import { h } from "../ui/dom.js";
-import { badge, cluster, empty, facts, heading, panel, section } from "../ui/parts.js";
+import { badge, cluster, empty, facts, heading, panel, section } from "../ui/layout.js";
 import { ACTIONS, table } from "../ui/table.js";
+import { actionNames } from "../wording.js";
 
 export const ADD_ONS = say("Add-ons", "Complementos");
 

@@ -4,7 +4,7 @@
 import { say } from "../language.js";
 import { fill, h } from "./dom.js";
 import { Conflict, messageOf } from "./feedback.js";
-import { notice } from "./parts.js";
+import { notice } from "./layout.js";
 
 /** @param {string} title @param {Child} content @param {boolean} [wide] */
 export function open(title, content, wide) {

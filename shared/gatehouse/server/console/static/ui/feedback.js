@@ -5,7 +5,7 @@ import { ApiError } from "../api.js";
 import { say } from "../language.js";
 import { signIn } from "../session.js";
 import { fill, h } from "./dom.js";
-import { empty, notice } from "./parts.js";
+import { empty, notice } from "./layout.js";
 
 const TOAST_MS = 6_000;
 

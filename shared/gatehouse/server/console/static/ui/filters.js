@@ -4,7 +4,7 @@
 import { amend } from "../address.js";
 import { say } from "../language.js";
 import { button, field, input, select } from "./controls.js";
-import { empty } from "./parts.js";
+import { empty } from "./layout.js";
 import { afterTyping } from "./search.js";
 
 export const ANY = say("Any", "Cualquiera");

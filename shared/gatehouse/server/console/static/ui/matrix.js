@@ -6,12 +6,12 @@
 import { amend } from "../address.js";
 import { moduleOf } from "../grants.js";
 import { number, say } from "../language.js";
-import { actionName, DEFAULT_ACTIONS } from "../terms.js";
+import { actionName, DEFAULT_ACTIONS } from "../wording.js";
 import { button, checkbox, choice, field, input, select } from "./controls.js";
 import { h, redraw } from "./dom.js";
-import { Grid } from "./grid.js";
 import { icon } from "./icons.js";
-import { card, cluster, empty, toolbar } from "./parts.js";
+import { Grid } from "./keyboard-grid.js";
+import { card, cluster, empty, toolbar } from "./layout.js";
 import { byModule, RESOURCE, resourceName } from "./resources.js";
 import { table } from "./table.js";
 

@@ -5,7 +5,7 @@ import { say } from "../language.js";
 import { input } from "./controls.js";
 import { fill, h } from "./dom.js";
 import { messageOf } from "./feedback.js";
-import { named } from "./parts.js";
+import { named } from "./layout.js";
 import { afterTyping, folded, matcher } from "./search.js";
 
 /** @typedef {{id: string, label: string, detail?: string}} Option */

@@ -3,12 +3,12 @@
 import { moduleOf } from "../grants.js";
 /** @import { Resource } from "api" */
 import { say } from "../language.js";
-import { actionName, DEFAULT_ACTIONS, inOrder } from "../terms.js";
+import { actionName, DEFAULT_ACTIONS, inOrder } from "../wording.js";
 import { field, select } from "./controls.js";
 import { fill, h } from "./dom.js";
-import { named } from "./parts.js";
+import { editableRows } from "./editable-rows.js";
+import { named } from "./layout.js";
 import { among, Picker } from "./picker.js";
-import { editableRows } from "./rows.js";
 import { matcher } from "./search.js";
 
 /** @typedef {Pick<Resource, "id" | "label" | "actions">} Entry */

@@ -1,10 +1,10 @@
 /** The result of a member sync or a restore: who gained access, who lost it, and who was left out. */
 
-/** @import { Tone } from "../ui/parts.js" */
-/** @import { NameOf } from "./people.js" */
+/** @import { Tone } from "../ui/layout.js" */
+/** @import { NameOf } from "./member-names.js" */
 import { number, say } from "../language.js";
 import { h } from "../ui/dom.js";
-import { badge, cluster, facts, notice } from "../ui/parts.js";
+import { badge, cluster, facts, notice } from "../ui/layout.js";
 
 /**
  * @typedef {{dry_run: boolean, created: number, updated: number, deactivated: number, removed?: number,

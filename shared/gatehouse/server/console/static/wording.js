@@ -1,7 +1,7 @@
 /** What the API's codes are called, where more than one screen shows them. */
 
 /** @import { Source, Status } from "api" */
-/** @import { Tone } from "./ui/parts.js" */
+/** @import { Tone } from "./ui/layout.js" */
 import { say } from "./language.js";
 
 const ACTIONS = new Map([

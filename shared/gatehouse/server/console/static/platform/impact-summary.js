@@ -2,17 +2,17 @@
 
 /** @import { Difference, LoweredLimit } from "api" */
 /** @import { Child } from "../ui/dom.js" */
-/** @import { Group, Tally, Tenants } from "./tally.js" */
+/** @import { Group, Tally, Tenants } from "./impact-totals.js" */
 import { address } from "../address.js";
 import { all } from "../api.js";
 import { counted, number, say } from "../language.js";
 import { allowance, limitName } from "../limits.js";
-import { DENIALS } from "../tenant/outcomes.js";
-import { actionName } from "../terms.js";
+import { DENIALS } from "../tenant/run-outcomes.js";
 import { button } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { badge, cluster, named, notice } from "../ui/parts.js";
+import { badge, cluster, named, notice } from "../ui/layout.js";
+import { actionName } from "../wording.js";
 import { resourcesOf } from "./draft.js";
 
 const [LINES_SHOWN, ROLES_SHOWN, MORE_AT_A_TIME] = [5, 4, 100];

@@ -1,21 +1,21 @@
 /** Editing a plan's draft. With no draft, editing starts from the latest version. */
 
 /** @import { PlanDetail, Resource } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 /** @import { Values } from "./draft-record.js" */
 import { all } from "../api.js";
-import { Watched } from "../conflicts/watched.js";
+import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
 import { button, field, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
+import { notice } from "../ui/layout.js";
 import { Matrix } from "../ui/matrix.js";
-import { notice } from "../ui/parts.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
+import { draftTerms } from "./draft-limits.js";
 import { draftOf, readDraft } from "./draft-record.js";
-import { draftTerms } from "./draft-terms.js";
-import { inclusionColumn } from "./inclusion.js";
+import { inclusionColumn } from "./entitlement-column.js";
 import { deleteDraft, publish } from "./publishing.js";
 
 /** The plan role on show, which stays the same across a save. */

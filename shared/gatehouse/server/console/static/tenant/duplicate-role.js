@@ -1,10 +1,10 @@
 /** Making a role that starts with all that another has. */
 
 /** @import { RolePermissions, RoleReply } from "api" */
-/** @import { Tenancy } from "../visit.js" */
+/** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, send } from "../api.js";
-import { create } from "../conflicts/watched.js";
+import { create } from "../conflicts/conditional-write.js";
 import { sameActions } from "../grants.js";
 import { say } from "../language.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";

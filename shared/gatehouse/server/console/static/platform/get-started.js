@@ -7,7 +7,7 @@ import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
-import { named, panel } from "../ui/parts.js";
+import { named, panel } from "../ui/layout.js";
 import { WorkingDraft } from "./draft.js";
 import { editModule } from "./module-forms.js";
 import { createPlan } from "./plans.js";

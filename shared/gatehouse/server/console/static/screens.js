@@ -2,7 +2,7 @@
 
 /** @import { Child } from "./ui/dom.js" */
 /** @import { IconName } from "./ui/icons.js" */
-/** @import { Tenancy, TenantVisit, Visit } from "./visit.js" */
+/** @import { Tenancy, TenantVisit, Visit } from "./screen-context.js" */
 import { say } from "./language.js";
 
 /**
@@ -34,7 +34,7 @@ export const TENANT_SCREENS = [
     icon: "task",
     group: WORK,
     offered: ({ me }) => me?.permissions.tasks?.includes("view") === true,
-    load: () => import("./tenant/tasks.js"),
+    load: () => import("./tenant/demo-tasks.js"),
   },
   {
     id: "notifications",
@@ -78,7 +78,7 @@ export const TENANT_SCREENS = [
     icon: "search",
     group: ADMINISTRATION,
     offered: forAdmins,
-    load: () => import("./tenant/review.js"),
+    load: () => import("./tenant/access-review.js"),
   },
   {
     id: "usage",

@@ -1,12 +1,12 @@
 /** What the console says when the subscription, a hold or the lack of a tenant is in the way. */
 
-/** @import { Tenancy } from "./visit.js" */
+/** @import { Tenancy } from "./screen-context.js" */
 import { address } from "./address.js";
 import { say, when } from "./language.js";
 import { button } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
 import { icon } from "./ui/icons.js";
-import { empty, notice } from "./ui/parts.js";
+import { empty, notice } from "./ui/layout.js";
 
 const ON_HOLD = say("This tenant is on hold", "Esta organización está retenida");
 const EXPIRED = say("Subscription expired", "Suscripción vencida");

@@ -6,7 +6,7 @@ import { button } from "../ui/controls.js";
 import { open } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
-import { notice } from "../ui/parts.js";
+import { notice } from "../ui/layout.js";
 
 // After "Not now", a screen that polls must not ask again. The next thing that the user presses may.
 let declined = false;

@@ -3,12 +3,12 @@
 /** @import { MemberReply, RoleReply } from "api" */
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Column } from "../ui/table.js" */
-/** @import { Tenancy } from "../visit.js" */
+/** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { all, get, orNull } from "../api.js";
 import { day, say } from "../language.js";
 import { fill, h } from "../ui/dom.js";
-import { badge, cluster, named } from "../ui/parts.js";
+import { badge, cluster, named } from "../ui/layout.js";
 import { OPTIONS_SHOWN } from "../ui/picker.js";
 
 /** @typedef {Map<string, string>} Labels The roles' names, by id. */

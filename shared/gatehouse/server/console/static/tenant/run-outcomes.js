@@ -1,13 +1,13 @@
 /** How runs and the gate's findings are worded. Blocked and failed never share a word or a colour. */
 
 /** @import { Check, Denial, Failure, Outcome, RunReply } from "api" */
-/** @import { Tone } from "../ui/parts.js" */
-/** @import { NameOf } from "./people.js" */
+/** @import { Tone } from "../ui/layout.js" */
+/** @import { NameOf } from "./member-names.js" */
 import { number, say } from "../language.js";
-import { asPreview } from "../terms.js";
 import { h } from "../ui/dom.js";
-import { badge, progress } from "../ui/parts.js";
-import { isReconciled } from "./reconciled.js";
+import { badge, progress } from "../ui/layout.js";
+import { asPreview } from "../wording.js";
+import { isReconciled } from "./sync-result.js";
 
 /** @type {Record<Outcome, [string, Tone]>} */
 export const OUTCOMES = {

@@ -1,13 +1,13 @@
 /** A plan's published versions, and its rollouts to all tenants. */
 
 /** @import { PlanDetail, RolloutReply, VersionSummary } from "api" */
-/** @import { Visit } from "../visit.js" */
+/** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { number, say, when } from "../language.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
-import { badge, cluster, empty, named, progress } from "../ui/parts.js";
+import { badge, cluster, empty, named, progress } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { STRATEGIES, settled, underWay } from "./apply.js";
 

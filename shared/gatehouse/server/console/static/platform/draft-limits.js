@@ -4,13 +4,13 @@
 /** @import { WorkingDraft } from "./draft.js" */
 import { say } from "../language.js";
 import { ADD_LIMIT, allowance, amountInput, consumedLimits, limitField, limitName, PERIODS } from "../limits.js";
-import { actionName } from "../terms.js";
 import { button, field, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { badge, cluster, section } from "../ui/parts.js";
+import { byName, editableRows } from "../ui/editable-rows.js";
+import { badge, cluster, section } from "../ui/layout.js";
 import { permissionRows } from "../ui/resources.js";
-import { byName, editableRows } from "../ui/rows.js";
+import { actionName } from "../wording.js";
 
 const [LIMITS, WITHHELD] = [say("Limits", "Límites"), say("Withheld actions", "Acciones excluidas")];
 const DONE = say("Done", "Listo");

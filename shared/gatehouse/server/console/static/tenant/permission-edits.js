@@ -3,7 +3,7 @@
 import { sameActions } from "../grants.js";
 /** @import { Setting } from "api" */
 /** @import { Permissions } from "./role-record.js" */
-import { inOrder } from "../terms.js";
+import { inOrder } from "../wording.js";
 
 /** @typedef {Setting & {overridden: boolean}} Row */
 

@@ -1,17 +1,17 @@
 /** A stand-in for a host application, to try the lock widget on. The locks are real; the tasks live in this browser. */
 
 /** @import { LockReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { API_URL, get } from "../api.js";
 import { say } from "../language.js";
 import { GatehouseLock } from "../lock.js";
 import { bearer } from "../session.js";
-import { missing } from "../standing.js";
+import { missing } from "../status-notices.js";
 import { button, field, input } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
-import { back, badge, card, heading, named, notice } from "../ui/parts.js";
+import { back, badge, card, heading, named, notice } from "../ui/layout.js";
 import { PagedTable } from "../ui/table.js";
 
 /** @typedef {{id: string, title: string, notes: string}} Task */

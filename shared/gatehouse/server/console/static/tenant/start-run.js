@@ -1,21 +1,21 @@
 /** Starting a run. A restore is rehearsed first, and goes ahead only once its preview has been seen. */
 
 /** @import { OfferedType, RunInput, RunReply } from "api" */
-/** @import { Tenancy } from "../visit.js" */
-/** @import { Reconciled } from "./reconciled.js" */
+/** @import { Tenancy } from "../screen-context.js" */
+/** @import { Reconciled } from "./sync-result.js" */
 import { address } from "../address.js";
 import { all, get, pages, send } from "../api.js";
 import { same } from "../conflicts/merge.js";
 import { number, say, when } from "../language.js";
-import { actionName } from "../terms.js";
 import { checkbox, choice, field, input, select } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { Conflict, poll, skeleton } from "../ui/feedback.js";
-import { notice } from "../ui/parts.js";
-import { remark } from "./outcomes.js";
-import { memberNames } from "./people.js";
-import { isReconciled, reconciled } from "./reconciled.js";
+import { notice } from "../ui/layout.js";
+import { actionName } from "../wording.js";
+import { memberNames } from "./member-names.js";
+import { remark } from "./run-outcomes.js";
+import { isReconciled, reconciled } from "./sync-result.js";
 
 const [REFRESH_MS, PATIENCE_MS, BACKUPS_OFFERED] = [700, 60_000, 20];
 export const [TYPE, PAYLOAD] = [say("Operation type", "Tipo de operación"), say("Payload (JSON)", "Datos (JSON)")];

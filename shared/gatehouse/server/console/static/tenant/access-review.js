@@ -2,21 +2,21 @@
 
 /** @import { MemberReply, Resource, RolePermissions, VersionDetail } from "api" */
 /** @import { Column } from "../ui/table.js" */
-/** @import { Tenancy, TenantVisit } from "../visit.js" */
-/** @import { Labels } from "./people.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+/** @import { Labels } from "./member-names.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { say } from "../language.js";
-import { actionName, actionNames, inOrder } from "../terms.js";
 import { button, checkbox, choice } from "../ui/controls.js";
+import { downloadCsv } from "../ui/csv.js";
 import { fill, h } from "../ui/dom.js";
-import { downloadCsv } from "../ui/download.js";
 import { Filters } from "../ui/filters.js";
-import { card, cluster, empty, heading, tabs, toolbar } from "../ui/parts.js";
+import { card, cluster, empty, heading, tabs, toolbar } from "../ui/layout.js";
 import { byModule, permissionFields, RESOURCE, resourceName } from "../ui/resources.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
+import { actionName, actionNames, inOrder } from "../wording.js";
 import { explain } from "./explain.js";
-import { ACTIVE, DEACTIVATED, memberColumns, roleLabels, roleNames } from "./people.js";
+import { ACTIVE, DEACTIVATED, memberColumns, roleLabels, roleNames } from "./member-names.js";
 
 const MOST_SIDE_BY_SIDE = 4;
 const READ_AT_ONCE = 6;

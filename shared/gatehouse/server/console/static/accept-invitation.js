@@ -7,7 +7,7 @@ import { say } from "./language.js";
 import { button } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
 import { messageOf } from "./ui/feedback.js";
-import { empty, notice } from "./ui/parts.js";
+import { empty, notice } from "./ui/layout.js";
 
 /** @param {string} token @param {string} user */
 export function invited(token, user) {

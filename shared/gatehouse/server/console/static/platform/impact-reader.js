@@ -2,14 +2,14 @@
 
 /** @import { Impact } from "api" */
 /** @import { Params } from "../contract.js" */
-/** @import { Labels } from "./summary.js" */
+/** @import { Labels } from "./impact-summary.js" */
 import { pages } from "../api.js";
 import { number, say } from "../language.js";
 import { fill, h } from "../ui/dom.js";
 import { failure } from "../ui/feedback.js";
-import { facts, progress } from "../ui/parts.js";
-import { summary } from "./summary.js";
-import { Tally } from "./tally.js";
+import { facts, progress } from "../ui/layout.js";
+import { summary } from "./impact-summary.js";
+import { Tally } from "./impact-totals.js";
 
 /** @typedef {Params<"GET", typeof IMPACT>} ImpactParams */
 
