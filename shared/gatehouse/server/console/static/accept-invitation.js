@@ -1,6 +1,5 @@
 /** What an invitation's link opens. Nothing happens until its reader agrees, for they may be signed in as someone else. */
 
-/** @import { Accepted } from "api" */
 import { address } from "./address.js";
 import { send } from "./api.js";
 import { say } from "./language.js";

@@ -1,6 +1,6 @@
 /** Limits, as several screens show and edit them. */
 
-/** @import { LimitTerms, OperationReply, Period, Usage } from "api" */
+/** @import { LimitTerms, Period, Usage } from "api" */
 import { all } from "./api.js";
 import { number, say, when } from "./language.js";
 import { field, idInput, input, suggestions } from "./ui/controls.js";

@@ -1,7 +1,6 @@
 /** Starts the console, and shows the screen that the address names. */
 
 import { invited } from "./accept-invitation.js";
-/** @import { Identity } from "api" */
 /** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
 import { get } from "./api.js";

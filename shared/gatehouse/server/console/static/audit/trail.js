@@ -1,6 +1,5 @@
 /** The audit trail of a tenant, or of the platform: its filters, and saving it as a file. */
 
-/** @import { AuditEntry } from "api" */
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Tenancy, Visit } from "../screen-context.js" */
 /** @import { AuditQuery } from "./entries.js" */

@@ -1,6 +1,6 @@
 /** The operator's forms for a tenant's add-ons. */
 
-/** @import { AddOnReply, Resource, VersionDetail } from "api" */
+/** @import { AddOnReply } from "api" */
 /** @import { Line } from "../conflicts/report.js" */
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 import { all, get } from "../api.js";

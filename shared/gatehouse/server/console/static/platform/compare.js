@@ -1,6 +1,6 @@
 /** What differs between two versions of a plan, or a version and the draft. */
 
-/** @import { DraftInput, PlanDetail, VersionSummary } from "api" */
+/** @import { PlanDetail } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Visit } from "../screen-context.js" */
 /** @import { Labels } from "./impact-summary.js" */

@@ -1,6 +1,6 @@
 /** Editing a plan's draft. With no draft, editing starts from the latest version. */
 
-/** @import { PlanDetail, Resource } from "api" */
+/** @import { PlanDetail } from "api" */
 /** @import { Visit } from "../screen-context.js" */
 /** @import { Values } from "./draft-record.js" */
 import { all } from "../api.js";

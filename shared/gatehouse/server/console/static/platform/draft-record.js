@@ -1,6 +1,6 @@
 /** A plan's draft as its forms watch it. With no draft, the latest version stands in for it, and has no ETag. */
 
-/** @import { DraftInput, DraftReply, PlanDetail } from "api" */
+/** @import { DraftInput, DraftReply } from "api" */
 /** @import { Line } from "../conflicts/report.js" */
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 import { get, orNull } from "../api.js";

@@ -1,6 +1,5 @@
 /** The way from an empty stack to a tenant whose admin can do something. */
 
-/** @import { PlanSummary } from "api" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { say } from "../language.js";

@@ -1,6 +1,6 @@
 /** Who would gain and lose what under a version, and choosing the tenants to move to it. */
 
-/** @import { Impact, PlanDetail, Strategy, TenantImpact } from "api" */
+/** @import { PlanDetail, Strategy, TenantImpact } from "api" */
 /** @import { Visit } from "../screen-context.js" */
 /** @import { ImpactParams } from "./impact-reader.js" */
 import { address } from "../address.js";

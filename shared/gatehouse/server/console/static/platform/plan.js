@@ -1,6 +1,5 @@
 /** One plan, in tabs. */
 
-/** @import { PlanDetail } from "api" */
 /** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";

@@ -1,6 +1,6 @@
 /** Publishing or deleting the draft that is on the screen, and no other. */
 
-/** @import { PlanDetail, Published, Resource } from "api" */
+/** @import { PlanDetail, Resource } from "api" */
 /** @import { Stored } from "./draft-record.js" */
 import { address } from "../address.js";
 import { Watched } from "../conflicts/conditional-write.js";

@@ -1,6 +1,6 @@
 /** The operator's forms for one tenant. */
 
-/** @import { BillingResult, PlanSummary, Tenant } from "api" */
+/** @import { Tenant } from "api" */
 import { address } from "../address.js";
 import { all, get, send } from "../api.js";
 import { flag, formOf, instant, option, text } from "../conflicts/form.js";

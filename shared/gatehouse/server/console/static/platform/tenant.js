@@ -1,6 +1,6 @@
 /** One tenant, as the platform sees it: its plan, subscription, hold, usage, add-ons and history. */
 
-/** @import { AddOnReply, Tenant, Usage } from "api" */
+/** @import { AddOnReply } from "api" */
 /** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";

@@ -1,6 +1,6 @@
 /** Every tenant, with its plan and subscription. */
 
-/** @import { PlanSummary, Tenant } from "api" */
+/** @import { Tenant } from "api" */
 /** @import { Visit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";

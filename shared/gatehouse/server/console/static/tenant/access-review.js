@@ -1,6 +1,6 @@
 /** Access review: who can do a thing, the roles side by side, and a file of who has what. */
 
-/** @import { MemberReply, Resource, RolePermissions, VersionDetail } from "api" */
+/** @import { MemberReply, Resource, VersionDetail } from "api" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 /** @import { Labels } from "./member-names.js" */

@@ -1,6 +1,6 @@
 /** Making a role that starts with all that another has. */
 
-/** @import { RolePermissions, RoleReply } from "api" */
+/** @import { RoleReply } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, send } from "../api.js";

@@ -1,6 +1,6 @@
 /** Naming and choosing a tenant's members. */
 
-/** @import { MemberReply, RoleReply } from "api" */
+/** @import { MemberReply } from "api" */
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { Tenancy } from "../screen-context.js" */

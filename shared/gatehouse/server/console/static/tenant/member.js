@@ -1,6 +1,6 @@
 /** One member: their roles, what those let them do, and their history. */
 
-/** @import { MemberReply, Resource, VersionDetail } from "api" */
+/** @import { Resource } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";

@@ -1,6 +1,6 @@
 /** The permission matrix of one role. */
 
-/** @import { Resource, RoleReply } from "api" */
+/** @import { Resource } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
 /** @import { Permissions } from "./role-record.js" */
 import { address } from "../address.js";

@@ -1,6 +1,6 @@
 /** A role, and its permissions, as their forms watch them. The two share one ETag. */
 
-/** @import { RolePermissions, RoleReply, Source, Tenant, VersionDetail } from "api" */
+/** @import { RolePermissions, Source, VersionDetail } from "api" */
 /** @import { Trail } from "../conflicts/report.js" */
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 /** @import { Tenancy } from "../screen-context.js" */

@@ -1,7 +1,7 @@
 /** A tenant's runs, and starting one. */
 
 /** @import { RunReply } from "api" */
-/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+/** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";

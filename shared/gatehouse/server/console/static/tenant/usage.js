@@ -1,6 +1,6 @@
 /** What a tenant's plan gives it: usage against each limit, and add-ons. */
 
-/** @import { AddOnReply, Usage, VersionDetail } from "api" */
+/** @import { AddOnReply, Usage } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { TenantVisit } from "../screen-context.js" */
