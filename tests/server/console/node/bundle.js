@@ -5,7 +5,7 @@ import { build } from "esbuild";
 import { compileScript, parse } from "vue/compiler-sfc";
 
 const here = import.meta.dirname;
-const manual = readFileSync(`${here}/../../../docs/lock-widget.md`, "utf8");
+const manual = readFileSync(`${here}/../../../../docs/lock-widget.md`, "utf8");
 const printed = (language) => manual.split(`\`\`\`${language}\n`)[1].split("```")[0];
 
 function compiledVue() {
