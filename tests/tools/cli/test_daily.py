@@ -2,6 +2,7 @@
 
 import csv
 import io
+from urllib.parse import quote
 
 import httpx
 import pytest
@@ -158,6 +159,15 @@ def test_audit_csv_holds_no_formula(gatehouse, world, user):
     world.admin.put(f"members/{user.replace(' ', '%20')}", {"roles": [], "name": 'Ñ "x", y'}).ok
     row = next(csv.DictReader(io.StringIO(gatehouse(*AUDIT, "--csv").ok.out)))
     assert row["entity_id"] == f"'{user}" and 'Ñ \\"x\\", y' in row["after"]
+
+
+@pytest.mark.parametrize("user", ["Ana;=3*3;x", 'Ana; "@SUM(1);x', "Ana;\uff0b1"])
+def test_audit_csv_holds_no_formula_where_semicolons_separate_cells(gatehouse, world, tmp_path, user):
+    world.admin.put(f"members/{quote(user)}", {"roles": [], "name": user}).ok
+    gatehouse(*AUDIT, "-o", tmp_path / "audit.csv").ok
+    lines = (tmp_path / "audit.csv").read_text("utf-8-sig").splitlines()
+    assert not [cell for cell in lines[1].split(";") if cell.lstrip(' "').startswith(("=", "@", "\uff0b"))]
+    assert next(csv.DictReader(lines))["entity_id"] == user.replace(";", ";'", 1)
 
 
 def test_audit_csv_in_a_file_is_marked_for_excel_and_survives_a_failed_export(gatehouse, tmp_path):

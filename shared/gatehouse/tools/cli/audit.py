@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,8 +15,9 @@ from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import options, output
 from gatehouse.tools.cli.connection import on_stack
 
-# Spreadsheets in East Asian locales take the full-width forms too.
-_FORMULA_STARTS = tuple("=+-@\uff1d\uff0b\uff0d\uff20")
+# Where the list separator is a semicolon, a cell can also start after one, whatever the quotes. Spreadsheets in East
+# Asian locales take the full-width signs too.
+_FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 # Scripts read these by position, so any other field goes after them.
 _FIRST_COLUMNS = "id,at,actor,actor_role,tenant,entity,entity_id,action,before,after,ip,user_agent"
 _COLUMNS = list(dict.fromkeys([*_FIRST_COLUMNS.split(","), *AuditEntry.model_fields]))
@@ -71,7 +73,6 @@ def _row(entry: AuditEntry) -> list[object]:
 
 def _csv(entries: Iterable[AuditEntry]) -> str:
     text = io.StringIO()
-    # Quoted, a cell stays whole where the spreadsheet splits at semicolons.
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerow(_COLUMNS)
     for entry in entries:
@@ -84,7 +85,7 @@ def _cell(value: object) -> str:
     if value is None:
         return ""
     text = output.plain(value) if isinstance(value, str) else _json(value)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return _FORMULA_START.sub(r"\1'", text)
 
 
 def _json(value: object) -> str:
