@@ -3,12 +3,15 @@
 import re
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
 import yaml
 from pydantic import BaseModel, ValidationError
+from yaml.reader import ReaderError
 
+from gatehouse.api import bounds
 from gatehouse.api.errors import Problem
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.errors import BadInput, Flaw
@@ -18,6 +21,7 @@ M = TypeVar("M", bound=BaseModel)
 
 _TAG = "tag:yaml.org,2002:"
 _WANT_NO_TEXT = {"bool_type", "int_type", "float_type", "literal_error"}
+_MOST_ADDED_BY_ALIASES = 16 * bounds.MB
 
 
 class _Loader(yaml.SafeLoader):
@@ -34,9 +38,25 @@ class _Loader(yaml.SafeLoader):
         seen: set[Hashable] = set()
         for key in (key for key, _ in node.value if isinstance(key, yaml.ScalarNode)):
             if key.value in seen:
-                raise yaml.MarkedYAMLError(problem=f"`{key.value}` is given twice", problem_mark=key.start_mark)
+                raise _refusal(key, f"`{key.value}` is given twice")
             seen.add(key.value)
         return node
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (AttributeError, LookupError, ValueError):
+            raise _refusal(node, f"`{node.value}` is not a valid {node.tag.replace(_TAG, '!!')}") from None
+
+    def only_document(self) -> yaml.Node | None:
+        """A `---` before or after it makes an empty one, which does not count."""
+        found = []
+        while self.check_node():
+            if (node := self.get_node()) and node.tag != f"{_TAG}null":
+                found.append(node)
+        if found[1:]:
+            raise _refusal(found[1], "a second document starts here. Remove the `---` above it, and join the two")
+        return found[0] if found else None
 
 
 class _Dumper(yaml.SafeDumper):
@@ -56,12 +76,20 @@ class YamlDocument:
         text = read_text(path)
         try:
             loader = _Loader(text)
-            self._root = loader.get_single_node()
+            root = loader.only_document()
+            self._root = root and _bounded(_without_extensions(root))
             self.contents: object = self._root and loader.construct_document(self._root)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            raise BadInput(f"{path}:{line}: {error.problem}.{_unseen(text, line)}") from None
-        except (yaml.YAMLError, ValueError, RecursionError):
+            # The context is the first half of the sentence, unless it only says what the parser was doing.
+            context = f"{error.context}, " if error.context and not error.context.startswith("while") else ""
+            raise BadInput(f"{path}:{line}: {context}{error.problem}.{_unseen(text, line)}") from None
+        except ReaderError as error:
+            line = text.count("\n", 0, error.position) + 1
+            raise BadInput(f"{path}:{line}: has the control character U+{error.character:04X}. Remove it.") from None
+        except RecursionError:
+            raise BadInput(f"{path} is nested too deeply.") from None
+        except (yaml.YAMLError, ValueError):
             raise BadInput(f"{path} is not a YAML file.") from None
 
     def flaw(self, problem: Problem, within: str = "") -> Flaw:
@@ -97,6 +125,49 @@ def body_of(model: type[BaseModel], reply: BaseModel) -> dict[str, Any]:
 
 def text_of(document: object) -> str:
     return yaml.dump(_laid_out(document), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)
+
+
+def _refusal(node: yaml.Node, problem: str) -> yaml.MarkedYAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark)
+
+
+def _without_extensions(root: yaml.Node) -> yaml.Node:
+    """As in a Compose file, a top-level key that starts with `x-` is a place to keep anchors."""
+    if isinstance(root, yaml.MappingNode):
+        root.value = [(key, value) for key, value in root.value if not _is_extension(key)]
+    return root
+
+
+def _is_extension(key: yaml.Node) -> bool:
+    return isinstance(key, yaml.ScalarNode) and key.value.startswith("x-")
+
+
+def _bounded(root: yaml.Node) -> yaml.Node:
+    """Aliases multiply, so a small file can stand for gigabytes. Its size is worked out before anything is built."""
+    sizes: dict[yaml.Node, int | None] = {}
+    added = 0
+
+    def size(node: yaml.Node, parent: yaml.Node) -> int:
+        nonlocal added
+        if node not in sizes:
+            sizes[node] = None
+            if isinstance(node, yaml.ScalarNode):
+                own = len(node.value)
+            else:
+                parts = chain.from_iterable(node.value) if isinstance(node, yaml.MappingNode) else node.value
+                own = sum(size(part, node) for part in parts)
+            # With the punctuation that goes round it.
+            sizes[node] = own + 2
+            return own + 2
+        if (known := sizes[node]) is None:
+            raise _refusal(node, "this anchor has an alias of itself inside it")
+        if (added := added + known) > _MOST_ADDED_BY_ALIASES:
+            limit = _MOST_ADDED_BY_ALIASES // bounds.MB
+            raise _refusal(parent, f"written out in full, the aliases up to here add more than the limit of {limit} MB")
+        return known
+
+    size(root, root)
+    return root
 
 
 def _unseen(text: str, line: int) -> str:
