@@ -8,8 +8,8 @@ from pathlib import Path
 from gatehouse.client.errors import BadInput
 
 WINDOWS = "cp1252"
-# Another alphabet, read as Windows-1252, is whole words of accented letters.
-_GARBLED = re.compile("[\xc0-\xff]{4,}")
+# Another script, read as Windows-1252, is whole words of accented letters and signs. A rule of dashes or dots is not.
+GARBLED = re.compile(r"[^\x00-\x7f\xa0\u2013\u2014\u2022\u2026]{4,}")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,17 +37,18 @@ def encoding_of(data: bytes, legacy: str | None = None) -> str:
     return "utf-8"
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, legacy: str | None = None) -> str:
     try:
         data = path.read_bytes()
-        encoding = encoding_of(data)
+        encoding = encoding_of(data, legacy)
         text = data.decode(encoding)
     except OSError as error:
         raise BadInput(f"{path} cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise BadInput(f"{path} is not text in any one encoding. Save it as UTF-8.") from None
-    if encoding == WINDOWS:
-        if garbled := _GARBLED.search(text):
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "ignore").count("\n") + 1
+        raise BadInput(f"{path}:{line}: is not text in the file's encoding. Save the file as UTF-8.") from None
+    if encoding == WINDOWS and not legacy:
+        if garbled := GARBLED.search(text):
             line = text.count("\n", 0, garbled.start()) + 1
             raise BadInput(f"{path}:{line}: is neither Unicode nor Windows-1252. Save the file as UTF-8.")
         print(f"Note: {path} is read as Windows-1252. If it is not, save it as UTF-8.", file=sys.stderr)

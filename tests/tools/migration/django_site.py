@@ -1,6 +1,7 @@
 """Makes a Django site with random users, groups and permissions, and prints what `has_perm` says of each.
 
-It is a program of its own, because a process can set Django up only once.
+Given a folder too, it writes there each kind of dump. It is a program of its own, because
+a process can set Django up only once.
 """
 
 import json
@@ -10,6 +11,16 @@ import sys
 import django
 from django.conf import settings
 from django.core.management import call_command
+
+NATURAL = ["--natural-foreign", "--natural-primary"]
+DUMPS = {
+    "plain.json": [],
+    "natural.json": [*NATURAL, "--indent=2"],
+    "lines.jsonl": ["--format=jsonl", "--natural-foreign"],
+    "no-types.json": [*NATURAL, "--exclude=contenttypes"],
+    "no-permissions.json": [*NATURAL, "--exclude=contenttypes", "--exclude=auth.permission"],
+    "auth-alone.json": ["auth"],
+}
 
 
 def fill(dice):
@@ -40,3 +51,5 @@ if __name__ == "__main__":
     django.setup()
     call_command("migrate", verbosity=0)
     print(json.dumps(fill(random.Random(0))))
+    for name, options in DUMPS.items() if sys.argv[2:] else ():
+        call_command("dumpdata", *options, output=f"{sys.argv[2]}/{name}")

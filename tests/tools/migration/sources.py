@@ -10,6 +10,7 @@ from gatehouse.api.grants import DEFAULT_ACTIONS
 from gatehouse.client.errors import BadInput
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.source_reader import read_source
+from gatehouse.tools.migration.summary import summarise
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 EXAMPLE = EXAMPLES / "migration/source"
@@ -81,6 +82,11 @@ class Export:
         with pytest.raises(BadInput) as raised:
             self.read(**mapping)
         return [str(flaw) for flaw in raised.value.flaws]
+
+
+def digest_of(location, **mapping):
+    source = read_source(str(location), SourceMapping(**mapping))
+    return summarise(source, sorted(source.tenants)).digest
 
 
 def randomise(export, dice, tenants=3):

@@ -1,12 +1,15 @@
 """A Casbin policy, with pycasbin itself as the judge."""
 
 import random
+import re
 from itertools import product
 
 import casbin
 import pytest
+from openpyxl import Workbook
 
-from tests.tools.migration.sources import Export, write_answers
+from gatehouse.client.errors import BadInput
+from tests.tools.migration.sources import Export, digest_of, write_answers
 
 USERS, DOMAINS = ("ana", "ben", "cy", "dee", "stranger"), ("east", "west")
 
@@ -59,6 +62,7 @@ def test_without_domains_every_answer_about_a_random_policy_is_casbins(gatehouse
 
 def test_a_deny_rule_is_reported_and_skipping_it_leaves_out_those_it_binds(gatehouse, policy):
     remodel(policy, ("p = sub, dom, obj, act", "p = sub, dom, obj, act, eft"))
+    policy.write("policy", re.sub("(?m)^p.*", r"\g<0>, allow", policy.text("policy")))
     policy.add("policy", "p, reader, east, /orders, read, deny")
     [flaw] = policy.flaws()
     assert flaw.startswith("policy.csv:13: is a deny rule")
@@ -80,6 +84,8 @@ def test_a_placeholder_makes_a_route_and_a_role_that_nobody_holds_is_pointed_out
     [
         ("p, reader, east, /files/*, read", "`/files/*` is a wildcard, and matches no name"),
         ("g, eve, reader, *", "gives a role by a wildcard"),
+        ("p, *, east, /orders, read", "has a wildcard as its subject"),
+        ("p, reader, east, /orders, read, deny", "is neither `p, sub, dom, obj, act` nor"),
         ("g2, /orders, /sales", "is neither `p, sub, dom, obj, act` nor"),
     ],
 )
@@ -105,17 +111,130 @@ def test_without_a_model_a_wildcard_is_not_guessed_at(policy):
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("old", "new", "cause"),
     [
-        ('"*")', '"*") || r.sub == "root"'),
-        ("some(where (p.eft == allow))", "priority(p.eft) || deny"),
-        ("keyMatch(r.obj", "ipMatch(r.obj"),
+        ('"*")', '"*") || r.sub == "root"', "|| r.sub == 'root'` in its matcher"),
+        ("some(where (p.eft == allow))", "priority(p.eft) || deny", "has the effect `priority"),
+        ("keyMatch(r.obj", "ipMatch(r.obj", "has `ipMatch(r.obj, p.obj)` in its matcher"),
+        ("keyMatch(r.obj, p.obj)", "g(r.obj, p.obj, r.dom)", "has g() 2 times"),
+        ("p.sub, r.dom)", "p.sub, p.dom)", "has roles for each `p.dom`"),
+        ("p.sub, r.dom)", "p.sub, r.dom) && r.sub == p.sub", "one object and one action"),
+        ("g = _, _, _", "g = _, _", "gives g() 3 arguments"),
+        ("g = _, _, _", "g = _, _, _\ng2 = _, _", "has `g2 = _, _` under [role_definition]"),
+        ("r = sub,", "r = ip, sub,", "does not compare each of those once"),
+        ("[matchers]", "[matchers]\nm = true", "has `m` twice"),
+        ("[matchers]", "", "under [policy_effect]"),
+        ("obj", "user", "has `r.user` and `p.user` as the object, but named as the subject"),
     ],
 )
-def test_a_model_that_is_more_than_roles_is_refused(gatehouse, policy, change):
-    remodel(policy, change)
+def test_a_model_that_is_not_wholly_understood_is_refused_with_the_cause(gatehouse, policy, old, new, cause):
+    remodel(policy, (old, new))
     ran = gatehouse("migrate", "check", policy, "--skip-flawed")
-    assert ran.code == 2 and "model.conf: has " in ran.err
+    assert ran.code == 2 and "model.conf: " in ran.err and cause in ran.err, ran
+
+
+def without_domains(policy, fields, matcher, rules):
+    remodel(policy, ("sub, dom, obj, act", fields), ("_, _, _", "_, _"))
+    text = (policy.folder / "model.conf").read_text()
+    (policy.folder / "model.conf").write_text(f"{text.partition('m = g')[0]}m = {matcher}")
+    policy.write("policy", rules.replace(" / ", "\n"))
+
+
+def test_the_names_of_the_fields_say_which_is_the_action(policy):
+    matcher = "g(r.sub, p.sub) && r.method == p.method && r.path == p.path"
+    without_domains(policy, "sub, method, path", matcher, "p, admin, GET, /orders / g, ana, admin")
+    assert {name: row.actions for name, row in policy.read().resources.items()} == {"orders": {"GET"}}
+    remodel(policy, ("method", "first"), ("path", "second"))
+    with pytest.raises(BadInput, match="`first` and `second`, whose names do not say what they are"):
+        policy.read()
+    (policy.folder / "model.conf").unlink()
+    assert "has a path where its action would be" in policy.flaws()[0]
+
+
+def test_a_hierarchy_of_objects_is_not_taken_for_one_of_users(policy):
+    matcher = "r.sub == p.sub && g(r.obj, p.obj) && r.act == p.act"
+    without_domains(policy, "sub, obj, act", matcher, "p, ana, admin, read / g, page1, admin")
+    with pytest.raises(BadInput, match="as the subject, but named as the object"):
+        policy.read()
+
+
+def test_a_user_who_is_named_as_a_role_is_kept(gatehouse, policy):
+    policy.add("policy", "g, admin, admin, east", "p, 2, east, /ledger, read", "g, 3, 2, east", "g, 2, admin, west")
+    members = [("admin", "east"), ("3", "east"), ("3", "west"), ("2", "west")]
+    questions = product(members, ("/orders", "/ledger"), ("read", "write"))
+    agree(gatehouse, policy, "user tenant resource action", [(*member, *right) for member, *right in questions])
+
+
+@pytest.mark.parametrize(("subject", "name"), [("sub", "owner"), ("sub", "role:chief"), ("role", "chief")])
+def test_in_a_policy_of_roles_alone_no_role_becomes_a_member(policy, subject, name):
+    matcher = f"g(r.{subject}, p.{subject}) && r.obj == p.obj && r.act == p.act"
+    without_domains(policy, f"{subject}, obj, act", matcher, f"p, admin, orders, read / g, {name}, admin")
+    assert f"`{name}` could be a user or a role" in policy.flaws()[0]
+    assert policy.read(skip_flawed=True).users == policy.read(roles=[name]).users == {}
+    assert list(policy.read(users=[name]).users["main"]) == [name]
+
+
+def test_a_name_that_is_a_role_in_another_domain_is_not_guessed_at(policy):
+    policy.add("policy", "g, eve, ben, west")
+    assert policy.flaws() == [
+        "policy.csv:10: `ben` could be a user or a role. In the mapping, list it under `users` or `roles`."
+    ]
+    users = policy.read(users=["ben"]).users
+    assert [users[domain]["ben"].roles for domain in DOMAINS] == [("writer",), ("ben",)]
+
+
+def test_a_hierarchy_that_is_repeated_for_each_domain_makes_no_member(policy):
+    policy.add("policy", "g, owner, admin, east")
+    assert sorted(policy.read().users["east"]) == ["ana", "ben"]
+
+
+SAVED_AS = {
+    "policy.CSV": lambda text: text,
+    "policy (1).csv": lambda text: text.replace(", ", ";"),
+    "policy.tsv": lambda text: text.replace(", ", "\t").replace("\n", "\r\n"),
+    "Policy.txt": lambda text: f"```csv\n# p, ben, east, /ledger, read\n{text}```",
+    "policy.csv": lambda text: "Who may do what; December\n\nptype;v0;v1\n" + text.replace(",", ";"),
+}
+
+
+@pytest.mark.parametrize("name", [*SAVED_AS, "policy.xlsx"])
+def test_a_policy_means_the_same_however_it_was_saved(policy, name):
+    plain, text = digest_of(policy), policy.text("policy")
+    policy.path("policy").unlink()
+    (policy.folder / "model.conf").rename(policy.folder / "model.CONF")
+    if name in SAVED_AS:
+        (policy.folder / name).write_bytes(SAVED_AS[name](text).encode("utf-16"))
+    else:
+        book = Workbook()
+        for line in ["Our policy", *text.splitlines()]:
+            book.active.append(line.split(", "))
+        book.save(policy.folder / name)
+    assert digest_of(policy) == digest_of(policy.folder / name) == plain
+
+
+def test_no_name_is_respelled_as_one_whose_rule_is_skipped(policy):
+    policy.add("policy", "p, *, east, orders, read")
+    assert "`/orders` and `orders` would both be `orders`" in policy.flaws(skip_flawed=True)[0]
+
+
+def test_a_mistyped_first_rule_is_not_taken_for_a_title(policy):
+    policy.write("policy", "P, reader, east, /orders, read\n" + policy.text("policy"))
+    assert policy.flaws()[0].startswith("policy.csv:1: is neither")
+
+
+def test_two_models_are_not_chosen_between_unless_one_is_named_model(policy):
+    plain = digest_of(policy)
+    (policy.folder / "nginx.conf").write_text("events {}")
+    assert digest_of(policy) == plain
+    (policy.folder / "model.conf").rename(policy.folder / "rbac.conf")
+    with pytest.raises(BadInput, match="could both be the model"):
+        policy.read()
+
+
+def test_an_empty_policy_is_said_to_have_no_rule(policy):
+    policy.write("policy", "")
+    with pytest.raises(BadInput, match="has no Casbin rule"):
+        policy.read()
 
 
 def test_an_adapters_table_means_what_the_file_does(gatehouse, policy):

@@ -75,7 +75,7 @@ def test_respelling_never_makes_two_names_one(neutral):
     neutral.add("grants", ",clerk,/api/orders,view")
     assert neutral.read(respell=True).resources["api-orders"].route == "/api/orders"
     neutral.add("grants", ",admin,api orders,view")
-    assert "would both be `api-orders`" in neutral.flaws(respell=True)[0]
+    assert "would both be `api-orders`" in neutral.flaws(respell=True, skip_flawed=True)[0]
 
 
 def test_names_that_look_alike_are_pointed_out(neutral):
@@ -119,6 +119,32 @@ def test_a_tenant_or_an_end_under_another_name_stops_everything(tmp_path, table,
     source = Export.of(tmp_path / "two", members="tenant,user,role / a,ana,admin", grants="role,permission / admin,a.b")
     source.widen(table, column, "b")
     assert f"has the column {column}, which is not read" in source.flaws()[0]
+
+
+def test_a_column_without_a_name_may_be_the_tenant(neutral):
+    neutral.edit("grants", "tenant,role", ",role")
+    assert "has the column #1, which is not read" in neutral.flaws()[0]
+    assert neutral.read(ignore={"grants": ["#1"]}).shared_grants == 7
+
+
+def test_the_summaries_count_the_grants_that_go_to_every_tenant(gatehouse, neutral):
+    neutral.edit("grants", "north,auditor", ",auditor")
+    for step in ("check", "import"):
+        assert "6 grants to every tenant" in gatehouse("migrate", step, neutral).ok.out
+        assert gatehouse("migrate", step, neutral, "--json").ok.json["shared_grants"] == 6
+
+
+def test_an_empty_file_is_a_table_with_no_rows_and_not_an_absent_one(neutral):
+    neutral.write("grants", "")
+    source = neutral.read()
+    assert source.permissions == {} and any(note.startswith("grants.csv is empty") for note in source.notes)
+    neutral.write("plans", "")
+    assert "points at plan large" in neutral.flaws()[0]
+
+
+def test_an_admin_in_a_misspelt_tenant_is_the_only_flaw(neutral):
+    neutral.edit("members", "north,ana", "NORTH,ana")
+    assert neutral.flaws() == ["members.csv:2: points at tenant NORTH, which is not in tenants.csv."]
 
 
 def test_two_roles_in_one_cell_get_a_note(neutral):

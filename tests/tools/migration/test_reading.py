@@ -66,6 +66,7 @@ def test_an_export_means_the_same_in_any_encoding(export, encoding):
 
 def test_another_code_page_can_be_named(export):
     export.write("modulo", export.text("modulo").replace("Almacén", "Склад"), "cp1251")
+    assert "nombre_modulo: is not in the file's encoding" in export.flaws()[0]
     assert export.read(encoding="cp1251").resources["m2"].label == "Склад"
 
 
@@ -141,6 +142,7 @@ def test_a_doubtful_date_is_never_guessed(export, text, message):
         ("usuario", "99,1,3,demo,1", "points at role 3 of tenant 1"),
         ("usuario", "99,NULL,1,demo,1", "id_tenant: is empty"),
         ("usuario", "1.23457E+11,1,1,demo,1", "rounded by a spreadsheet"),
+        ("usuario", "NaN,1,1,demo,1", "is a spreadsheet's error"),
         ("usuario", "#REF!,1,1,demo,1", "is a spreadsheet's error"),
         ("usuario", "\uff19\uff19,1,1,demo,1", "digits other than 0 to 9"),
         ("usuario", "99,1,1,demo,2", "neither true nor false"),
@@ -318,6 +320,8 @@ def test_quotes_that_may_be_text_get_a_note(export):
 def test_a_plan_file_in_another_code_page_is_refused_or_gets_a_note(gatehouse, tmp_path):
     for label, encoding, said in [
         ("Базовый", "cp1251", "plan.yaml:2: is neither"),
+        ("기본 요금제", "cp949", "plan.yaml:2: is n"),
+        ("基本プラン、", "cp932", "plan.yaml:2: is n"),
         ("Básico", "cp1252", "read as Win"),
     ]:
         (tmp_path / "plan.yaml").write_text(f"plan: a\nlabel: {label}\nentitlements: []\ndefaults: {{}}", encoding)

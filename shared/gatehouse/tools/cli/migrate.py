@@ -82,7 +82,8 @@ def migrate() -> None:
     """Move in from an existing system, and prove that access holds.
 
     Check, import, verify, then switch. SOURCE is a folder with a CSV or Excel file for each table, a Casbin policy,
-    or a mysql:// or postgresql:// URL. Any step can be run again, and finishes what is left.
+    Django's `dumpdata` JSON, an SQLite file, or a mysql:// or postgresql:// URL. Any step can be run again, and
+    finishes what is left.
     """
 
 

@@ -28,7 +28,9 @@ def checked(done: Summary, as_json: bool) -> None:
         output.say()
     counts = {"Resources": done.resources, "Tenants": done.tenants, "Roles": done.roles, "Members": done.members}
     shown = ((name, f"{count:,}") for name, count in counts.items())
-    output.facts([("Format", done.format), ("Plans", done.plans), *shown, ("Digest", done.digest)])
+    output.facts(
+        [("Format", done.format), ("Plans", done.plans), *shown, _shared(done.shared_grants), ("Digest", done.digest)]
+    )
 
 
 def imported(done: Imported, as_json: bool) -> None:
@@ -52,6 +54,7 @@ def imported(done: Imported, as_json: bool) -> None:
             ("Tenants skipped", f"{skipped:,} (switched already; roll back to import again)" if skipped else None),
             ("Roles changed", f"{done.roles_changed:,}"),
             ("Members changed", f"{done.members_changed:,}"),
+            _shared(done.shared_grants),
         ]
     )
     output.say(_DRY_RUN if done.dry_run else "Next, prove it with `gatehouse migrate verify SOURCE`.")
@@ -117,6 +120,10 @@ def rolled_back(reviewed: Sequence[RolledBack], held_back: Sequence[HeldBack], d
         f"{counted(sum(found.edit_count for found in done), 'edit')}. {len(done) - changed:,} already off."
     )
     _close(held_back, dry_run)
+
+
+def _shared(grants: int) -> tuple[str, str | None]:
+    return "Shared", f"{counted(grants, 'grant')} to every tenant" if grants else None
 
 
 def _close(held_back: Sequence[HeldBack], dry_run: bool) -> None:

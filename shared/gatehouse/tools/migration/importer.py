@@ -51,6 +51,7 @@ class ImportChange:
 class Imported:
     dry_run: bool
     not_read: Omissions
+    shared_grants: int
     modules_saved: int = 0
     plans_published: dict[str, int] = field(default_factory=dict)
     tenants_created: list[str] = field(default_factory=list)
@@ -82,7 +83,7 @@ class Import:
         self._pace = pace
         self._adopted_plans = adopted_plans
         self._plan_roles = defaults.PlanRoles(source)
-        self._done = Imported(dry_run, Omissions.of(source))
+        self._done = Imported(dry_run, Omissions.of(source), source.shared_grants)
         self._kept: dict[str, str] = {}
         self._excess: dict[str, int] = {}
 

@@ -45,6 +45,8 @@ class Summary:
     tenants: int
     roles: int
     members: int
+    # A tenant left empty by mistake shows here.
+    shared_grants: int
     # Two sources that mean the same have the same, however they were saved.
     digest: str
     respelled: dict[str, str]
@@ -65,6 +67,7 @@ def summarise(source: SourceData, tenants: list[str]) -> Summary:
         len(tenants),
         sum(len(source.roles_of(tenant)) for tenant in tenants),
         sum(len(source.users[tenant]) for tenant in tenants),
+        source.shared_grants,
         digest.hexdigest()[:_DIGEST_LENGTH],
         {} if source.format is Format.MODULAR else source.spellings.listed(),
         [*source.notes, *notes],

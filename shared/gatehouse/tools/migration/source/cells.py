@@ -26,7 +26,7 @@ _REQUIRED = (Kind.ID, Kind.KEY, Kind.NAME, Kind.SUBJECT)
 _ID = re.compile(ID)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
-_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)|NaN")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\xa0]+")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -39,6 +39,7 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
         Kind.KEY: _number,
         Kind.NAME: _name,
         Kind.NAME_OR_NULL: _name,
+        Kind.EXACT_NAME_OR_NULL: _exact_name,
         Kind.SUBJECT: _subject,
         Kind.LABEL: _label,
         Kind.ROUTE: _route,
@@ -109,6 +110,12 @@ def _name(text: str) -> str:
     if not validator(UserId).isinstance_python(text):
         raise ValueError("is not a name: at most 255 characters, and no control characters.")
     return _number(_composed(text))
+
+
+def _exact_name(text: str) -> str:
+    """To Casbin, `1.0` and `1` are two names, and to make them one would give each what the other has."""
+    _name(text)
+    return text
 
 
 def _composed(text: str) -> str:

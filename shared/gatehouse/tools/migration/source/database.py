@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 from gatehouse.client.errors import BadInput
 from gatehouse.tools.migration.source.sheets import Column, Line, Reader, Sheet, Unreadable, places, require
 
-_ABOUT_ACCESS = re.compile(r"perm|(?<![a-z])(rol|acl|grant|polic)", re.IGNORECASE)
+ABOUT_ACCESS = re.compile(r"perm|(?<![a-z])(rol|acl|grant|polic)", re.IGNORECASE)
 
 
 class Selected(NamedTuple):
@@ -46,7 +46,7 @@ class Database(Reader):
         if self._queries:
             return ["anything that the mapping's queries do not select"]
         read = {self._spelled(table) for table in tables}
-        return sorted(name for name in self._tables if name not in read and _ABOUT_ACCESS.search(name))
+        return sorted(name for name in self._tables if name not in read and ABOUT_ACCESS.search(name))
 
     def open(self, table: str, columns: Sequence[Column]) -> Sheet:
         if table in self._queries:
@@ -106,10 +106,10 @@ def address(url: str, known_options: Sequence[str]) -> Address:
 
 def _lines(selected: Selected, wanted: Sequence[int | None]) -> Iterator[Line]:
     for number, row in enumerate(selected.rows, 1):
-        yield number, ["" if place is None else _text(row[place]) for place in wanted], None
+        yield number, ["" if place is None else as_text(row[place]) for place in wanted], None
 
 
-def _text(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
     if isinstance(value, dict | list):

@@ -13,16 +13,17 @@ from gatehouse.tools.migration.source.cells import are_flags
 from gatehouse.tools.migration.source.delimited import DELIMITERS, Delimited
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.sheets import Column, Line, Reader, Sheet, Unreadable, lacking, places
-from gatehouse.tools.text_files import WINDOWS, encoding_of
+from gatehouse.tools.text_files import GARBLED, WINDOWS, encoding_of
 
-_WORKBOOKS = (".xlsx", ".xlsm")
+TITLE_LINES = 50
+
 _OTHER_WORKBOOKS = (".xls", ".ods", ".numbers")
-_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
+_SUFFIXES = (".csv", ".tsv", ".txt", *workbook.SUFFIXES)
 # Database tools add the schema and the time to a table's name, and browsers a number.
 _DECORATED = r"(?:\w+\.)?{}(?:[ _.-]export)?(?:[ _.-]*\(\d+\)|[ _.-]+\d[\d TZ_.:-]*)?"
-_TITLE_LINES = 50
 _TITLE_CHARACTERS = 1_000_000
 _SAMPLED_ROWS = 1_000
+_UNDECODED = "\udcff"
 
 _Rows = Iterator[tuple[int, list[str]]]
 
@@ -37,21 +38,21 @@ class Folder(Reader):
     def __init__(self, files: Iterable[Path], mapping: SourceMapping) -> None:
         self.notes = []
         # The others are an open workbook's lock, and what macOS leaves on a memory stick.
-        self._files = sorted(file for file in files if not file.name.startswith(("~$", "._")))
+        self.files = sorted(file for file in files if not file.name.startswith(("~$", "._")))
         self._mapping = mapping
 
     def has(self, table: str) -> bool:
-        return bool(self._exports(table))
+        return bool(self.exports(table))
 
     def place(self, table: str) -> str:
-        return next((file.name for file in self._exports(table)), f"{table}.csv")
+        return next((file.name for file in self.exports(table)), f"{table}.csv")
 
     def others(self, tables: Collection[str]) -> list[str]:
-        read = {file for table in tables for file in self._exports(table)}
-        return [file.name for file in self._files if file not in read and file.suffix.lower() in (*_SUFFIXES, ".xls")]
+        read = {file for table in tables for file in self.exports(table)}
+        return [file.name for file in self.files if file not in read and file.suffix.lower() in (*_SUFFIXES, ".xls")]
 
     def open(self, table: str, columns: Sequence[Column]) -> Sheet:
-        exports = self._exports(table)
+        exports = self.exports(table)
         if not exports:
             raise Unreadable("is missing. Export the table, or give its name under [tables] in the mapping.")
         if len(exports) > 1:
@@ -61,39 +62,64 @@ class Folder(Reader):
     def open_file(self, file: Path, columns: Sequence[Column]) -> Sheet:
         if file.suffix.lower() in _OTHER_WORKBOOKS:
             raise Unreadable("is in a format that cannot be read. Save it as .xlsx or CSV.")
-        try:
-            header, rows = (self._workbook if file.suffix.lower() in _WORKBOOKS else self._text)(file, columns)
-        except OSError as error:
-            raise Unreadable(f"cannot be read: {error.strerror}.") from None
-        except UnicodeError:
-            raise Unreadable("is not text in any one encoding. Export it again as UTF-8.") from None
+        header, rows = (self._workbook if file.suffix.lower() in workbook.SUFFIXES else self._text)(file, columns)
         wanted, filled = places(columns, header.names, header.line), _filled(rows, header)
-        sample = list(islice(filled, _SAMPLED_ROWS))
-        flags = {
-            name
-            for place, name in enumerate(header.names)
-            if place not in wanted and are_flags(cells[place] for _, cells in sample if place < len(cells))
-        }
-        return Sheet(header.line, header.names, flags, _lines(chain(sample, filled), header, wanted))
+        # A column without a name counts only if it has a value, which may be in the last row.
+        sample = list(islice(filled, _SAMPLED_ROWS if all(header.names) else None))
+        unread = _unread(header, wanted, sample)
+        flags = {name for name, values in unread.items() if are_flags(values)}
+        return Sheet(header.line, [*header.names, *unread], flags, _lines(chain(sample, filled), header, wanted))
 
-    def _exports(self, table: str) -> list[Path]:
+    def exports(self, table: str) -> list[Path]:
         for suffixes in (_SUFFIXES, _OTHER_WORKBOOKS):
-            files = [file for file in self._files if file.suffix.lower() in suffixes]
+            files = [file for file in self.files if file.suffix.lower() in suffixes]
             for pattern in (re.escape(table), _DECORATED.format(re.escape(table))):
                 if found := [file for file in files if re.fullmatch(pattern, file.stem, re.IGNORECASE)]:
                     return found
         return []
 
+    def decoded(self, file: Path) -> tuple[str, list[str]]:
+        """With any note about its encoding."""
+        try:
+            data = file.read_bytes()
+            encoding = encoding_of(data, self._mapping.encoding)
+            # Bytes that do not decode matter only in a cell that is used.
+            text = data.decode(encoding, errors="surrogateescape")
+        except OSError as error:
+            raise Unreadable(f"cannot be read: {error.strerror}.") from None
+        except UnicodeError:
+            raise Unreadable("is not text in any one encoding. Export it again as UTF-8.") from None
+        if encoding != WINDOWS or self._mapping.encoding:
+            return text, []
+        note = f"{file.name} is read as Windows-1252. If it is not, set `encoding` in the mapping."
+        return GARBLED.sub(_UNDECODED, text), [note]
+
     def _workbook(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
-        rows, others = workbook.read(file)
-        if others:
-            self.notes.append(f"Of {file.name}, only the first sheet is read, and not {', '.join(others)}.")
-        header = _best((_Header(n, "", _names(row)) for n, row in enumerate(rows[:_TITLE_LINES], 1)), columns)
-        return header, enumerate(rows[header.line :], header.line + 1)
+        """The first sheet that has the table's columns. A cover sheet may come before it."""
+        tried = []
+        for grid in workbook.grids(file):
+            header = _best((_Header(n, "", _names(row)) for n, row in enumerate(grid.rows[:TITLE_LINES], 1)), columns)
+            tried.append((header, grid))
+            # One word may be on a cover by chance.
+            if not lacking(columns, header.names) and _found(columns, header) > 1:
+                break
+        if not tried:
+            raise Unreadable("has no sheet that is not hidden.")
+        header, grid = min(tried, key=lambda one: (len(lacking(columns, one[0].names)), -_found(columns, one[0])))
+        _require_header(header, columns)
+        if workbook.UNCALCULATED in header.names:
+            raise Unreadable(workbook.NO_RESULT, header.line)
+        self.notes += grid.notes
+        return header, enumerate(grid.rows[header.line :], header.line + 1)
 
     def _text(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
-        text = self._decoded(file)
-        start = islice(io.StringIO(text[:_TITLE_CHARACTERS], newline=""), _TITLE_LINES)
+        text, notes = self.decoded(file)
+        self.notes += notes
+        # For a table with no rows, `mysql --batch` and `sqlite3` write no header either.
+        if not text.strip():
+            self.notes.append(f"{file.name} is empty, and is read as a table with no rows. Check that it has none.")
+            return _Header(0, ",", list(dict.fromkeys(column.name.lower() for column in columns))), iter(())
+        start = islice(io.StringIO(text[:_TITLE_CHARACTERS], newline=""), TITLE_LINES)
         csv.field_size_limit(_TITLE_CHARACTERS)
         candidates = (
             _Header(number, mark, _names(next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])))
@@ -101,18 +127,16 @@ class Folder(Reader):
             for mark in DELIMITERS
         )
         header = _best(candidates, columns)
+        _require_header(header, columns)
         delimited = Delimited(text, header.delimiter, header.line, self._mapping.quoting)
         if delimited.note:
             self.notes.append(f"{file.name} {delimited.note}")
         return header, delimited.rows()
 
-    def _decoded(self, file: Path) -> str:
-        data = file.read_bytes()
-        encoding = encoding_of(data, self._mapping.encoding)
-        if encoding == WINDOWS and not self._mapping.encoding:
-            self.notes.append(f"{file.name} is read as Windows-1252. If it is not, set `encoding` in the mapping.")
-        # Bytes that do not decode matter only in a cell that is used.
-        return data.decode(encoding, errors="surrogateescape")
+
+def is_blank(cells: Iterable[str]) -> bool:
+    # The end mark is DOS's, and the fence is from a pasted message.
+    return re.fullmatch(r"[\s\x1a]*+(```\w*)?[\s\x1a`]*", "".join(cells)) is not None
 
 
 def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:
@@ -127,10 +151,16 @@ def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:
         joined = {name: _joined(name) for name in header.names if name not in wanted}
         return header._replace(names=[joined[name] if joined.get(name) in wanted else name for name in header.names])
 
-    best = min(map(respelled, candidates), key=shortfall, default=_Header(0, ",", []))
-    if wanted.isdisjoint(best.names):
+    return min(map(respelled, candidates), key=shortfall, default=_Header(0, ",", []))
+
+
+def _found(columns: Sequence[Column], header: _Header) -> int:
+    return len({column.name.lower() for column in columns}.intersection(header.names))
+
+
+def _require_header(header: _Header, columns: Sequence[Column]) -> None:
+    if not _found(columns, header):
         raise Unreadable(f"has no header row with {', '.join(lacking(columns, []))}. Export it with its column names.")
-    return best
 
 
 def _names(cells: Sequence[str]) -> list[str]:
@@ -147,9 +177,18 @@ def _filled(rows: _Rows, header: _Header) -> _Rows:
     for line, cells in rows:
         # Exports that were joined together repeat their header.
         repeated = cells and first in cells[0].lower() and list(map(_joined, _names(cells))) == plain
-        # The end mark is DOS's, and the fence is from a pasted message.
-        if "".join(cells).strip().strip("\x1a`") and not repeated:
+        if not is_blank(cells) and not repeated:
             yield line, cells
+
+
+def _unread(header: _Header, wanted: Sequence[int | None], rows: list[tuple[int, list[str]]]) -> dict[str, list[str]]:
+    """The other columns' values. One without a name goes by its number."""
+    found = {}
+    for place, name in enumerate(header.names):
+        values = [cells[place] for _, cells in rows if place < len(cells)]
+        if place not in wanted and (name or not is_blank(values)):
+            found[name or f"#{place + 1}"] = values
+    return found
 
 
 def _lines(rows: _Rows, header: _Header, wanted: Sequence[int | None]) -> Iterator[Line]:
@@ -159,4 +198,8 @@ def _lines(rows: _Rows, header: _Header, wanted: Sequence[int | None]) -> Iterat
         if len(cells) < width or (len(cells) > full and "".join(cells[full:]).strip()):
             flaw = f"has {len(cells)} cell(s), and the header has {width}. Check its quotes and delimiters."
             cells += [""] * width
-        yield line, ["" if place is None else cells[place] for place in wanted], flaw
+        texts = ["" if place is None else cells[place] for place in wanted]
+        # Not a flaw to skip: the row may be the one that takes something away.
+        if workbook.UNCALCULATED in texts:
+            raise Unreadable(workbook.NO_RESULT, line)
+        yield line, texts, flaw

@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 
 from pydantic import ConfigDict, Field, ValidationError
 
-from gatehouse.api.fields import Flag, Id, printable
+from gatehouse.api.fields import Flag, Id, UserId, printable
 from gatehouse.api.models import Input
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.errors import BadInput
@@ -34,6 +34,8 @@ _ONLY_FOR = {
     "wildcards": (Format.LARAVEL,),
     "super_roles": (Format.LARAVEL,),
     "model": (Format.CASBIN,),
+    "users": (Format.CASBIN,),
+    "roles": (Format.CASBIN,),
 }
 
 
@@ -61,6 +63,8 @@ class SourceMapping(Input):
     wildcards: Flag = False
     super_roles: list[Name] = []
     model: str | None = None
+    users: list[UserId] = []
+    roles: list[UserId] = []
 
     @classmethod
     def read(cls, path: Path) -> Self:

@@ -114,6 +114,11 @@ class SourceData:
     def roles_of(self, tenant: str) -> dict[str, RoleRow]:
         return self.roles.get(None, {}) | self.roles.get(tenant, {})
 
+    @property
+    def shared_grants(self) -> int:
+        """How many actions on resources its roles have in every tenant."""
+        return sum(len(row.actions) for rows in self.shared.values() for row in rows.values())
+
     def has_role(self, tenant: str, role: str) -> bool:
         return role in self.roles.get(tenant, ()) or role in self.roles.get(None, ())
 

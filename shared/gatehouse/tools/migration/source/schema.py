@@ -25,6 +25,7 @@ class Kind(Enum):
     KEY = auto()
     NAME = auto()
     NAME_OR_NULL = auto()
+    EXACT_NAME_OR_NULL = auto()
     SUBJECT = auto()
     LABEL = auto()
     ROUTE = auto()
@@ -167,7 +168,7 @@ _LARAVEL = {
 }
 
 RULES = "casbin_rule"
-_VALUES = dict.fromkeys((f"v{number}" for number in range(6)), Kind.NAME_OR_NULL)
+_VALUES = dict.fromkeys((f"v{number}" for number in range(6)), Kind.EXACT_NAME_OR_NULL)
 _CASBIN = {RULES: Shape({"ptype": Kind.NAME, **_VALUES}, ["v3", "v4", "v5"], grants=True)}
 
 # Each format's tables, in the order that they are read: each refers only to those before it.

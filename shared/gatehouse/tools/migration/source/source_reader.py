@@ -1,22 +1,16 @@
 """From a folder, a file or a URL to a Source, or to a report of everything that is wrong with it."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
-from pathlib import Path
 
 from gatehouse.client.errors import BadInput
 from gatehouse.tools.migration.progress import Track, untracked
-from gatehouse.tools.migration.source import tenant_checks
-from gatehouse.tools.migration.source.casbin_policy import Policy
-from gatehouse.tools.migration.source.database import Database
+from gatehouse.tools.migration.source import source_location, tenant_checks
 from gatehouse.tools.migration.source.flaw_report import Report
-from gatehouse.tools.migration.source.folder import Folder
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.model import SourceData
-from gatehouse.tools.migration.source.schema import SHAPES, Format, Shape
+from gatehouse.tools.migration.source.schema import Shape
 from gatehouse.tools.migration.source.sheets import Reader, Unreadable
 from gatehouse.tools.migration.source.system_base import Intake
 from gatehouse.tools.migration.source.systems.casbin import Casbin
@@ -27,10 +21,6 @@ from gatehouse.tools.migration.source.systems.neutral import Neutral
 from gatehouse.tools.migration.source.table_loader import Loader
 
 _INTAKES = {intake.format: intake for intake in (Modular, Neutral, Django, Laravel, Casbin)}
-# Each is a module here, and an extra.
-_ENGINES = {"mysql": "mysql", "mariadb": "mysql", "postgres": "postgres", "postgresql": "postgres"}
-_DRIVERS = {"mysql": "PyMySQL", "postgres": "psycopg"}
-_POLICY = "policy.csv"
 
 
 def read_source(
@@ -42,8 +32,7 @@ def read_source(
     skip_flawed: bool = False,
 ) -> SourceData:
     """Given `tenants`, the others are read too, for the plans' defaults, but their flaws stop nothing."""
-    with _open(location, mapping) as (reader, mapping):
-        system = mapping.format or _recognised(reader, mapping)
+    with source_location.opened(location, mapping) as (reader, system, mapping):
         shapes = mapping.shapes(system)
         report = Report({table: reader.place(mapping.table(table)) for table in shapes}, tenants, skip_flawed)
         intake = _INTAKES[system](report, mapping, admin_roles)
@@ -63,63 +52,6 @@ def read_source(
         raise BadInput(f"The source has {len(flaws):,} problem(s). Nothing was written.", flaws)
     source.skipped = report.flaws()
     return source
-
-
-@contextmanager
-def _open(location: str, mapping: SourceMapping) -> Iterator[tuple[Reader, SourceMapping]]:
-    """With the mapping, as far as the place adds to it."""
-    if "://" in location and (engine := _ENGINES.get(location.lower().partition(":")[0].partition("+")[0])):
-        try:
-            connect = import_module(f"{__package__}.{engine}").snapshot
-        except ImportError:
-            raise BadInput(f"{_DRIVERS[engine]} is missing. Install Gatehouse with its `{engine}` extra.") from None
-        with connect(location) as snapshot:
-            yield Database(snapshot, mapping.queries), mapping
-    elif mapping.queries:
-        raise BadInput("The mapping has [queries], so the source must be a mysql:// or postgresql:// URL.")
-    else:
-        yield _on_disk(location, mapping)
-
-
-def _on_disk(location: str, mapping: SourceMapping) -> tuple[Reader, SourceMapping]:
-    path = Path(location)
-    try:
-        policy = path if path.is_file() else path / _POLICY
-        files = list((policy.parent if policy.is_file() else path).iterdir())
-    except OSError as error:
-        # It may be a mistyped URL, with a password in it.
-        shown = "The source" if ":" in location or "@" in location else location
-        raise BadInput(f"{shown} is not a folder, or a mysql:// or postgresql:// URL ({error.strerror}).") from None
-    folder, models = Folder(files, mapping), [file for file in files if file.suffix == ".conf"]
-    if path.is_file() and not Policy.starts(path):
-        raise BadInput(f"{location} is not a folder or a Casbin policy. Give the folder that holds all the tables.")
-    is_policy = path.is_file() or (
-        policy.is_file() and Policy.starts(policy) and mapping.format in (None, Format.CASBIN)
-    )
-    reader = Policy(policy) if is_policy else folder
-    system = Format.CASBIN if is_policy else mapping.format or _recognised(folder, mapping)
-    beside = {"model": str(models[0])} if system is Format.CASBIN and len(models) == 1 and not mapping.model else {}
-    return reader, mapping.model_copy(update={"format": system, **beside})
-
-
-def _recognised(reader: Reader, mapping: SourceMapping) -> Format:
-    """The format that has all of its tables there, or else the most."""
-    found = {
-        system: [reader.has(mapping.table(table)) for table, shape in shapes.items() if shape.required]
-        for system, shapes in SHAPES.items()
-    }
-    if mapping.queries:
-        return Format.NEUTRAL
-    if len(whole := [system for system in found if all(found[system])]) > 1:
-        raise BadInput(f"The source has the tables of {' and '.join(whole)}. Choose with `format` in the mapping.")
-    best = whole[0] if whole else max(found, key=lambda system: sum(found[system]))
-    if not any(found[best]):
-        raise BadInput(
-            "The source has no table that is known. Any system can be read as members.csv and grants.csv, or with "
-            "[queries] in a mapping. Django's, Laravel's and Casbin's tables, and `permisos` and its eight, are "
-            "recognised by their names."
-        )
-    return best
 
 
 def _read_table(reader: Reader, intake: Intake, table: str, shape: Shape) -> None:

@@ -14,10 +14,17 @@ from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.model import Right
 from gatehouse.tools.migration.source.schema import RULES, Format
 from gatehouse.tools.migration.source.systems.casbin_model import Model
+from gatehouse.tools.migration.source.systems.casbin_subjects import Link, Subjects, TakenAs
 from gatehouse.tools.migration.source.systems.named_system import Gathering
 
 # Casbin follows no longer a chain from a user to a role.
 _LONGEST_CHAIN = 9
+_GIVE_THE_MODEL = "Put model.conf beside the policy, or set `model` in the mapping."
+_GUESSES = {
+    TakenAs.USER: "Taken as users, though they have rules of their own",
+    TakenAs.ROLE: "Taken as roles, and not as users",
+    TakenAs.BOTH: "Taken as both a user and a role",
+}
 
 
 class _Rule(NamedTuple):
@@ -29,16 +36,7 @@ class _Rule(NamedTuple):
     eft: str = "allow"
 
 
-class _Link(NamedTuple):
-    line: int
-    holder: str
-    role: str
-    dom: str = ""
-
-
 class Casbin(Gathering):
-    """Casbin does not tell users from roles. Here a role is a name that someone is given."""
-
     format = Format.CASBIN
     catalog_table = members_table = tenants_table = RULES
 
@@ -50,6 +48,7 @@ class Casbin(Gathering):
         self._parents: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
         self._allowed: defaultdict[tuple[str, str], set[Right]] = defaultdict(set)
         self._denied: set[tuple[str, str]] = set()
+        self._guessed: defaultdict[TakenAs, set[str]] = defaultdict(set)
         self._first_lines: dict[tuple[str, str], int] = {}
         self._matching = cache(lambda kind, value: self._model.matching(kind, value, self._known[kind]))
 
@@ -71,7 +70,8 @@ class Casbin(Gathering):
         domains = any(kind == "g" and len(values) > 2 for _, kind, values in self._rows)
         self._model = Model.read(Path(self.mapping.model)) if self.mapping.model else Model.usual(domains)
         if not self.mapping.model:
-            self.source.notes.append("No Casbin model was given, so names are taken to match exactly.")
+            assumed = ", ".join(self._model.fields[:-1])
+            self.source.notes.append(f"No Casbin model was given, so a rule is taken as `{assumed}`, matched exactly.")
         rules, links = self._sorted_rows()
         for rule, kind in product(rules, ("dom", "obj", "act")):
             self._known[kind].update(self._model.names_in(kind, getattr(rule, kind)))
@@ -79,25 +79,31 @@ class Casbin(Gathering):
             self._known["dom"].add(link.dom)
             self._parents[link.dom, link.holder].add(link.role)
             self._first_lines.setdefault((link.dom, link.holder), link.line)
+        for kind, spelled_as in (("dom", "tenant"), ("obj", "resource"), ("act", "action")):
+            self.spell.reserve(spelled_as, self._known[kind])
         for rule in rules:
             self._apply(rule)
-        self._flatten({link.role for link in links}, {(link.dom, link.role) for link in links})
-        if roleless := {name for people in self.people.values() for name, one in people.items() if not one.roles}:
-            self.source.notes.append(f"Taken as users, since nobody is given them as a role: {some(roleless)}.")
+        ruled = {*self._allowed, *self._denied}
+        self._flatten(Subjects(links, ruled, self.mapping, self._model.asks_by_role), links)
+        self.source.notes += [
+            f"{_GUESSES[taken]}: {some(names)}. If that is wrong, set `users` or `roles` in the mapping."
+            for taken, names in self._guessed.items()
+        ]
         super().finish()
 
-    def _sorted_rows(self) -> tuple[list[_Rule], list[_Link]]:
+    def _sorted_rows(self) -> tuple[list[_Rule], list[Link]]:
         rules, links, fields = [], [], self._model.fields
+        shortest = len(fields) if self.mapping.model else len(fields) - 1
         for line, kind, values in self._rows:
             if not all(values):
                 self.report.stop(RULES, line, "has an empty value.")
-            elif kind == "p" and len({*fields} - {"eft"}) <= len(values) <= len(fields):
+            elif kind == "p" and shortest <= len(values) <= len(fields):
                 rules.append(_Rule(line, **dict(zip(fields, values, strict=False))))
             elif kind == "g" and len(values) == 2 + ("dom" in fields):
                 if "*" in "".join(values):
                     self.report.add(RULES, line, "gives a role by a wildcard, whose meaning is in the application.")
                 else:
-                    links.append(_Link(line, *values))
+                    links.append(Link(line, *values))
             else:
                 self.report.stop(RULES, line, f"is neither `p, {', '.join(fields)}` nor a `g` rule to go with that.")
         return rules, links
@@ -111,6 +117,10 @@ class Casbin(Gathering):
             self._denied.update((domain, rule.sub) for domain in domains or self._known["dom"])
         elif rule.eft != "allow":
             self.report.stop(RULES, rule.line, "has a value too many, or an effect that is neither allow nor deny.")
+        elif "*" in rule.sub:
+            self.report.add(RULES, rule.line, "has a wildcard as its subject, whose meaning is in the application.")
+        elif rule.act.startswith("/") and not self.mapping.model:
+            self.report.stop(RULES, rule.line, f"has a path where its action would be. {_GIVE_THE_MODEL}")
         else:
             pairs = product(self._expanded(rule, "obj", tenant), self._expanded(rule, "act", tenant))
             rights = [right for named in pairs if (right := self.spell.right(RULES, rule.line, named, tenant))]
@@ -123,33 +133,46 @@ class Casbin(Gathering):
         names: list[str] = self._matching(kind, value)
         if not names:
             why = "matches no name in the policy" if kind in self._model.patterns else "the model does not expand it"
-            way = "" if self.mapping.model else " Put model.conf beside the policy, or set `model` in the mapping."
+            way = "" if self.mapping.model else f" {_GIVE_THE_MODEL}"
             self.report.add(RULES, rule.line, f"`{value}` is a wildcard, and {why}.{way}", tenant)
         elif names != [value]:
             note = f"`{value}` is taken as the {len(names)} name(s) in the policy that it matches, and no others."
             self.source.notes += [note] * (note not in self.source.notes)
         return names
 
-    def _flatten(self, roles: set[str], given: set[tuple[str, str]]) -> None:
-        for domain, name in sorted({*self._first_lines, *given}):
+    def _flatten(self, subjects: Subjects, links: Collection[Link]) -> None:
+        for domain, name in sorted({*self._first_lines, *((link.dom, link.role) for link in links)}):
             line = self._first_lines.get((domain, name), 0)
             tenant = self.spell.tenant(RULES, line, domain) if domain else self.mapping.tenant
             if tenant is None:
                 continue
-            chain = list(self._generations(domain, name))
-            reached = set().union(*chain)
-            if name in roles:
-                owner = tenant if domain else None
-                self.grant(owner, name, (right for role in reached for right in self._allowed[domain, role]))
-                if any(self.administers(role, role) for role in reached):
-                    self.heirs_of_admin.add((owner, name))
-                continue
-            person = self.person(line, tenant, name)
+            taken = subjects.taken(domain, name)
+            if taken is TakenAs.UNCLEAR:
+                message = f"`{name}` could be a user or a role. In the mapping, list it under `users` or `roles`."
+                self.report.add(RULES, line, message, tenant)
+            elif subjects.is_a_guess(domain, name):
+                self._guessed[taken].add(name)
+            if taken is not TakenAs.USER:
+                self._take_role(tenant if domain else None, domain, name)
+            if taken in (TakenAs.USER, TakenAs.BOTH):
+                self._take_user(line, tenant, domain, name, taken)
+
+    def _take_role(self, tenant: str | None, domain: str, name: str) -> None:
+        reached = set().union(*self._generations(domain, name))
+        self.grant(tenant, name, (right for role in reached for right in self._allowed[domain, role]))
+        if any(self.administers(role, role) for role in reached):
+            self.heirs_of_admin.add((tenant, name))
+
+    def _take_user(self, line: int, tenant: str, domain: str, name: str, taken: TakenAs) -> None:
+        person, chain = self.person(line, tenant, name), list(self._generations(domain, name))
+        if taken is TakenAs.BOTH:
+            person.roles = {name}
+        else:
             person.roles, person.rights = set(self._parents[domain, name]), self._allowed[domain, name]
-            if too_deep := len(chain) - 1 > _LONGEST_CHAIN:
-                self.report.add(RULES, line, f"gives {name} a longer chain of roles than Casbin follows.", tenant)
-            if too_deep or any((domain, role) in self._denied for role in reached):
-                self.bar(tenant, name)
+        if too_deep := len(chain) - 1 > _LONGEST_CHAIN:
+            self.report.add(RULES, line, f"gives {name} a longer chain of roles than Casbin follows.", tenant)
+        if too_deep or any((domain, role) in self._denied for generation in chain for role in generation):
+            self.bar(tenant, name)
 
     def _generations(self, domain: str, name: str) -> Iterator[set[str]]:
         """The name itself, then its roles, then theirs."""

@@ -1,6 +1,6 @@
 """The names that an application will ask by. One that is no id is a flaw, unless it may be respelled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 from gatehouse.api.fields import Id, ResourceId, validator
@@ -10,6 +10,10 @@ from gatehouse.tools.migration.source.flaw_report import Report
 from gatehouse.tools.migration.source.model import Right, Spellings
 
 _ID = "1 to 64 letters, digits, `_` or `-`"
+
+
+class _SameId(ValueError):
+    """Not a flaw to skip: whoever asked by the name that was left out would get the other's answer."""
 
 
 class Speller:
@@ -31,6 +35,10 @@ class Speller:
         action = self._reported(table, line, "action", named[1], tenant)
         return (resource, action) if resource and action else None
 
+    def reserve(self, kind: str, names: Iterable[str]) -> None:
+        """No other name is respelled as one of these, even if their own rows are left out."""
+        self._owners.update({(kind, name): name for name in names})
+
     def notes(self) -> list[str]:
         changed = self._spellings.listed()
         if not changed:
@@ -45,7 +53,11 @@ class Speller:
         spelled = self._id(kind, name)
         if isinstance(spelled, str):
             return spelled
-        self._report.add(table, line, f"the {kind} `{name}` {spelled}", tenant)
+        message = f"the {kind} `{name}` {spelled}"
+        if isinstance(spelled, _SameId):
+            self._report.stop(table, line, message)
+        else:
+            self._report.add(table, line, message, tenant)
         return None
 
     def _spell(self, kind: str, name: str) -> str | ValueError:
@@ -60,7 +72,7 @@ class Speller:
         if kind == "resource" and module_of(spelled) == "route":
             return ValueError("has a name that is reserved for checks by route. Rename it.")
         if (owner := self._owners.setdefault((kind, spelled), name)) != name:
-            return ValueError(f"and `{owner}` would both be `{spelled}`. Rename one.")
+            return _SameId(f"and `{owner}` would both be `{spelled}`. Rename one.")
         if not fits:
             getattr(self._spellings, f"{kind}s")[name] = spelled
         return spelled

@@ -52,6 +52,9 @@ class Neutral(Gathering):
     ) -> None:
         tenant = self.spell.tenant("members", line, named)
         if tenant is None or ("tenants" in self.present and not self._known("members", line, named, tenant)):
+            # The tenant that was meant may now seem to have no admin.
+            if role and self.administers(role, role):
+                self.depleted.add(None)
             return
         if tenant not in self.source.tenants:
             self.take_tenants(line, named, None, None, None, None)
