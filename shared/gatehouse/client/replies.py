@@ -1,6 +1,7 @@
 """Reading a reply, which may come from a later release with values and fields that this one does not know."""
 
 import json
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -12,6 +13,9 @@ from gatehouse.api.choices import accepting_unknown
 
 def parse(shape: Any, body: bytes) -> Any:
     """Raises ValidationError if it is not of that shape."""
+    # Strictly first, or a field that may be of two enums would take every value for an unknown one of the first.
+    with suppress(ValidationError):
+        return _adapter(shape).validate_json(body)
     with accepting_unknown():
         try:
             return _adapter(shape).validate_json(body)
