@@ -229,3 +229,9 @@ def test_an_async_job_that_may_not_go_on_is_cancelled_in_a_long_await(world, lin
 
     ended = asyncio.run(line.awaiting("service").gated(export)(run["id"]))
     assert (ended.outcome, ended.decision.reason, ended.stopped) == ("blocked", "cancelled", True)
+
+
+def test_arguments_that_do_not_fit_leave_the_run_queued(world, line, run):
+    with pytest.raises(TypeError, match="not started"):
+        line.blocking("service").gated(lambda job: None)({"an earlier": "result"}, run["id"])
+    assert read(world, run)["outcome"] == "pending"

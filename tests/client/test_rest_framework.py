@@ -144,3 +144,26 @@ def test_no_placement_on_djangos_own_view_lets_one_through(guard, deleted, hook)
 def test_a_class_is_not_taken_for_a_view(guard, invoices):
     with pytest.raises(TypeError, match="method_decorator"):
         guard.require("delete", "sales.invoices")(invoices)
+
+
+@pytest.mark.parametrize("key", ["GET", "get", "list"])
+@pytest.mark.parametrize("method", ["GET", "HEAD"])
+def test_a_read_can_need_another_action(guard, invoices, key, method):
+    invoices.permission_classes = [guard.permission("sales.invoices", actions={key: "edit"})]
+    assert [serve(invoices)(user, method, "").status_code for user in ("reader", "editor")] == [403, 200]
+
+
+def test_a_misspelt_key_lets_nobody_in(guard, invoices):
+    invoices.permission_classes = [guard.permission("sales.invoices", actions={"lsit": "edit"})]
+    assert serve(invoices)("reader", "GET", "").status_code == 500
+
+
+def test_the_lock_routes_take_a_token(guard):
+    site = django_site(guard.lock_urls(authentication_classes=[ByToken]))
+    claim = {"resource": "sales.invoices", "record": "42", "client_id": "tab"}
+    replies = [
+        site(None, "POST", "/v1/tenants/acme/locks/claim", {"Authorization": user} if user else {}, json=claim)
+        for user in (None, "reader", "editor")
+    ]
+    assert [reply.status_code for reply in replies] == [401, 403, 200]
+    assert replies[-1].json()["holder"]["id"] == "editor"

@@ -209,5 +209,6 @@ def test_a_misspelt_name_warns_with_the_nearest(ask, told):
         box.backend.create_tenant("acme", name="Acme", plan=next(box.operator.list_plans()).id, admin="ana")
         with warnings.catch_warnings(action="error"):
             assert not box.backend.check("acme", "nobody", "edit", "notes")
-        with pytest.warns(UserWarning, match=told):
+        with pytest.warns(UserWarning, match=told) as warned:
             ask(box)
+    assert warned[0].filename == __file__

@@ -2,7 +2,7 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
@@ -72,8 +72,11 @@ class Guard:
 
         return lambda view: self._guarded(view, leased)
 
-    def lock_urls(self) -> list[URLPattern]:
-        """The lock widget and its routes, to `include` under a prefix."""
+    def lock_urls(self, *, authentication_classes: Sequence[type[Any]] = ()) -> list[URLPattern]:
+        """The lock widget and its routes, to `include` under a prefix.
+
+        The user is the session's, unless REST framework's `authentication_classes` are given.
+        """
 
         def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guards.HostReply]:
             sent = guards.Sent(request.method, named["path"], request.GET, request.headers, request.body)
@@ -90,6 +93,11 @@ class Guard:
 
         view: Any = answer if isinstance(self.client, Gatehouse) else answer_async
         relay = self._guarded(view, relayed)
+        if authentication_classes:
+            from gatehouse.client import rest_framework
+
+            self._blocking_client()
+            relay = rest_framework.authenticated(relay, authentication_classes)
         # The widget has no CSRF token. The relay takes only JSON, which another site cannot make a browser send.
         relay.csrf_exempt = True
         return [

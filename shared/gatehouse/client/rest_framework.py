@@ -1,11 +1,12 @@
 """What `Guard` needs of Django REST framework. It is imported only once that is used."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
+from rest_framework.decorators import api_view, authentication_classes, permission_classes
 from rest_framework.exceptions import APIException, MethodNotAllowed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
@@ -48,11 +49,23 @@ def permission_class(permit: Callable[[Any, Any], guards.Permit]) -> type[Any]:
 
 def action_of(request: Any, view: Any, actions: Mapping[str, str]) -> str:
     """A viewset's own write, such as `archive`, is never guessed from its method."""
+    by_method = {key.upper(): needed for key, needed in actions.items() if key.upper() in _BY_METHOD}
+    for key in actions:
+        # A misspelt key would leave its action open to anyone who may view.
+        if key.upper() not in _BY_METHOD and key != "metadata" and not callable(getattr(view, key, None)):
+            raise ImproperlyConfigured(f"`{key}` is neither an HTTP method nor an action of {type(view).__name__}.")
     name = getattr(view, "action", None) or ""
     if name in actions:
         return actions[name]
     if name and name not in (*_USUAL_WRITES, "metadata") and request.method not in SAFE_METHODS:
-        raise ImproperlyConfigured(f"Say which action `{name}` needs: permission(..., actions={{{name!r}: 'edit'}}).")
-    if needed := actions.get(request.method) or _BY_METHOD.get(request.method):
+        raise ImproperlyConfigured(f"Say which action `{name}` needs: actions={{{name!r}: 'edit'}}.")
+    # A view answers HEAD with its handler for GET.
+    by_method.setdefault("HEAD", by_method.get("GET", "view"))
+    if needed := (_BY_METHOD | by_method).get(request.method):
         return needed
     raise MethodNotAllowed(request.method)
+
+
+def authenticated(view: Callable[..., Any], by: Sequence[type[Any]]) -> Any:
+    """A plain view, behind REST framework's authentication."""
+    return api_view(["GET", "POST"])(authentication_classes(by)(permission_classes([])(view)))

@@ -55,6 +55,11 @@ def _split(work: Callable[..., Any], arguments: tuple[Any, ...], named: dict[str
     *leading, run_id = (*arguments, named.pop("run_id")) if "run_id" in named else arguments or [None]
     if not isinstance(run_id, str):
         raise TypeError(f"A gated function takes a run's id in the place of its job, not {type(run_id).__name__}.")
+    try:
+        inspect.signature(work).bind(*leading, None, **named)
+    except TypeError as error:
+        # Found out later, this would fail the run for good.
+        raise TypeError(f"The run was not started, since its function cannot take these arguments: {error}.") from None
     return run_id, partial(work, *leading, **named)
 
 

@@ -5,7 +5,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gatehouse.testing.sandbox import Sandbox
 
-__all__ = ["Sandbox"]
+__all__ = ["Sandbox", "UnknownNameWarning"]
+
+
+class UnknownNameWarning(UserWarning):
+    """A question named a resource or an action that the catalog does not have."""
 
 
 # Hidden from type checkers, which would take it to mean that any name exists.

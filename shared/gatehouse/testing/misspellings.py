@@ -1,7 +1,9 @@
 """To a check, a name that does not exist is just denied. In a test it is more likely a typing mistake, so it warns."""
 
 import base64
+import inspect
 import json
+import traceback
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -16,10 +18,7 @@ from gatehouse.server.decisions.tenant_view import open_tenant
 from gatehouse.server.in_process.decider import Decider, Questions
 from gatehouse.server.plans.versions import latest_versions
 from gatehouse.server.runtime import Runtime
-
-
-class UnknownNameWarning(UserWarning):
-    """A question named a resource or an action that the catalog does not have."""
+from gatehouse.testing import UnknownNameWarning
 
 
 class WarningDecider(Decider):
@@ -65,4 +64,11 @@ def _warn(runtime: Runtime, tenant: str, asked: set[tuple[str, Any]]) -> None:
         return [one.text.en for action, one in found if one and (action or one.kind is Unknown.RESOURCE)]
 
     for message in sorted(runtime.retrying(unknown)):
-        warnings.warn(message, UnknownNameWarning, stacklevel=2)
+        warnings.warn(message, UnknownNameWarning, stacklevel=_depth_of_the_application())
+
+
+def _depth_of_the_application() -> int:
+    """So that a warning points at the line that asked."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    ours = ("gatehouse", "httpx", "contextlib")
+    return next((depth for depth, name in enumerate(modules) if name.partition(".")[0] not in ours), 1)
