@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pydantic_core import to_json
+from pydantic_core import to_json, to_jsonable_python
 
 from gatehouse.api.marks import Noted, Since, marks_of
 
@@ -22,11 +22,21 @@ def stored_form(value: object) -> Document:
     left_out, needed = _survey(value)
     noted = (name for name, mark in marks_of(type(value)).items() if isinstance(mark, Noted))  # type: ignore[arg-type]
     notes = {name: getattr(value, name) for name in noted if getattr(value, name)}
-    return Document(to_json(value, exclude=left_out or None), needed, notes)
+    # Pydantic's own `exclude` goes through all that is left out of a list for each of its elements.
+    return Document(to_json(_without(to_jsonable_python(value), left_out) if left_out else value), needed, notes)
+
+
+def _without(plain: Any, left_out: dict[Any, Any]) -> Any:
+    for place, within in left_out.items():
+        if within is True:
+            plain.pop(place, None)
+        elif isinstance(plain, list) or place in plain:
+            _without(plain[place], within)
+    return plain
 
 
 def _survey(value: object) -> tuple[dict[Any, Any], int]:
-    """What to leave out of a value, in pydantic's notation, and the format that the rest needs."""
+    """What to leave out of a value, by field and position, and the format that the rest needs."""
     left_out: dict[Any, Any] = {}
     needed = getattr(value, "least_format", FIRST)
     inner: list[tuple[object, object]] = list(enumerate(value)) if isinstance(value, list | tuple) else []
