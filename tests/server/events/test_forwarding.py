@@ -9,7 +9,7 @@ from botocore.awsrequest import AWSResponse
 
 from gatehouse.api.errors import Unavailable
 from tests.docs.test_examples import blocks
-from tests.support.aws import operation, throttled
+from tests.support.aws import error, operation, throttled
 from tests.support.stack import eventually
 
 
@@ -66,6 +66,29 @@ def test_large_entries_are_batched_by_size_and_one_too_large_says_so(world, syst
         if d["action"] == "catalog.created"
     ]
     assert made[2:] == [(False, 30), *[(False, 900)] * 5, (True, None)]
+
+
+TOO_LARGE = {"Code": "ValidationException", "Message": "Total size of the entries in the request is over the limit."}
+
+
+@pytest.mark.parametrize("refusal", [error("ValidationException", Error=TOO_LARGE), error("413", 413)])
+def test_a_request_that_is_refused_for_its_size_is_split_and_a_single_entry_is_cut(world, system, tap, refusal):
+    world.operator.put(
+        "/v1/catalog/large", {"label": "L", "submodules": [{"id": c, "label": c * 99} for c in "abcdef"]}
+    ).ok
+
+    def is_too_large(call):
+        return call.operation == "PutEvents" and sum(len(entry["Detail"]) for entry in call.params["Entries"]) > 1400
+
+    with tap.before(lambda _: refusal, is_too_large), bus(tap) as accepted:
+        system.invoke("event_forwarder", system.stream())
+    assert ids(accepted) == ids(world.audit() + world.audit(tenant=None))
+    assert [detail["entity_id"] for detail in accepted if detail["truncated"]] == ["large"]
+
+
+def test_a_request_that_is_refused_for_another_reason_loses_nothing(world, system, tap):
+    with tap.before(lambda _: error("ValidationException")), pytest.raises(Unavailable):
+        system.invoke("event_forwarder", system.stream())
 
 
 def test_changes_come_through_the_real_stream_and_bus_to_the_manuals_rules(stack):

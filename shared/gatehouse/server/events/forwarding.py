@@ -38,9 +38,11 @@ def _detail(runtime: Runtime, record: StreamRecord) -> EventDetail | None:
             raise
         _pass_over(runtime, record.get("dynamodb", {}).get("Keys"), type(error).__name__)
         return None
-    if _size(detail) > settings.EVENT_BYTES:
-        return detail.model_copy(update={"before": None, "after": None, "truncated": True})
-    return detail
+    return _truncated(detail) if _size(detail) > settings.EVENT_BYTES else detail
+
+
+def _truncated(detail: EventDetail) -> EventDetail:
+    return detail.model_copy(update={"before": None, "after": None, "truncated": True})
 
 
 def _batches(details: Sequence[EventDetail]) -> Iterator[list[EventDetail]]:
@@ -64,7 +66,10 @@ def _put(runtime: Runtime, batch: Sequence[EventDetail]) -> None:
         try:
             results = runtime.client("events").put_events(Entries=entries)["Entries"]
         except (BotoCoreError, ClientError) as fault:
-            raise Unavailable(str(fault)) from fault
+            if not _is_too_large(fault):
+                raise Unavailable(str(fault)) from fault
+            _put_smaller(runtime, batch)
+            return
         again = []
         for detail, result in zip(batch, results, strict=True):
             if result.get("ErrorCode") in _REJECTED:
@@ -75,6 +80,25 @@ def _put(runtime: Runtime, batch: Sequence[EventDetail]) -> None:
         if not (batch := again):
             return
     raise Unavailable(cause)
+
+
+def _is_too_large(fault: Exception) -> bool:
+    """Any other refusal of a whole request may be mended while the stream waits."""
+    if not isinstance(fault, ClientError):
+        return False
+    error, status = fault.response["Error"], fault.response["ResponseMetadata"].get("HTTPStatusCode")
+    return status == 413 or (error.get("Code") == "ValidationException" and "size" in error.get("Message", "").lower())
+
+
+def _put_smaller(runtime: Runtime, batch: Sequence[EventDetail]) -> None:
+    """A region may take less in one request than is documented."""
+    if half := len(batch) // 2:
+        _put(runtime, batch[:half])
+        _put(runtime, batch[half:])
+    elif batch[0].truncated:
+        _pass_over(runtime, batch[0].id, "too large")
+    else:
+        _put(runtime, [_truncated(batch[0])])
 
 
 def _size(detail: EventDetail) -> int:
