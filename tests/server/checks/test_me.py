@@ -36,3 +36,11 @@ def test_a_caller_learns_their_own_tenants(world):
     world.operator.at("gone").delete("").ok
     assert [tenant["id"] for tenant in world.admin.all("/v1/me")] == ["acme", "globex"]
     assert world.operator.get("/v1/me").ok == {"user": "operator", "operator": True, "items": [], "next_cursor": None}
+
+
+def test_the_tenants_of_a_caller_are_read_together(world, tap):
+    for number in range(20):
+        world.add_tenant(f"t{number}")
+    with tap.recording() as calls:
+        assert len(world.admin.get("/v1/me").ok["items"]) == 21
+    assert [call.operation for call in calls] == ["Query", "BatchGetItem", "BatchGetItem"]

@@ -6,13 +6,12 @@ from gatehouse.api.models import PageQuery
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.checks import menu
 from gatehouse.server.decisions.admission import Visit, is_operator
-from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.members import members
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.paging import page
-from gatehouse.server.storage.table import Stored
 
 
 def describe(visit: Visit) -> Me:
@@ -43,9 +42,12 @@ def permissions_of(visit: Visit, user: str) -> MemberPermissions:
 
 
 def identify(runtime: Runtime, caller: Caller, query: PageQuery) -> Identity:
-    def pick(stored: Stored) -> Membership | None:
-        head = read_head(runtime, keys.tenant_in(stored.key))
-        return Membership(id=head.id, name=head.name) if head else None
-
-    found = page(runtime.table, keys.tenants_of(caller.subject), query, pick)
-    return Identity(**dict(found), user=caller.subject, operator=is_operator(runtime, caller))
+    found = page(runtime.table, keys.tenants_of(caller.subject), query, lambda stored: keys.tenant_in(stored.key))
+    stored = runtime.table.get_many(map(keys.head, found.items))
+    heads = (live_head(stored.get(keys.head(tenant))) for tenant in found.items)
+    return Identity(
+        items=[Membership(id=head.id, name=head.name) for head in heads if head],
+        next_cursor=found.next_cursor,
+        user=caller.subject,
+        operator=is_operator(runtime, caller),
+    )
