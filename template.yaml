@@ -237,6 +237,8 @@ Resources:
         - {AttributeName: i2sk, AttributeType: S}
         - {AttributeName: i3pk, AttributeType: S}
         - {AttributeName: i3sk, AttributeType: S}
+        - {AttributeName: i4pk, AttributeType: S}
+        - {AttributeName: i4sk, AttributeType: S}
       KeySchema: [{AttributeName: pk, KeyType: HASH}, {AttributeName: sk, KeyType: RANGE}]
       GlobalSecondaryIndexes:
         - IndexName: by-i1
@@ -247,6 +249,10 @@ Resources:
           Projection: {ProjectionType: KEYS_ONLY}
         - IndexName: by-i3
           KeySchema: [{AttributeName: i3pk, KeyType: HASH}, {AttributeName: i3sk, KeyType: RANGE}]
+          Projection: {ProjectionType: KEYS_ONLY}
+        # The last there can be: an update adds only one, and a stack may come from a release that has three.
+        - IndexName: by-i4
+          KeySchema: [{AttributeName: i4pk, KeyType: HASH}, {AttributeName: i4sk, KeyType: RANGE}]
           Projection: {ProjectionType: KEYS_ONLY}
 
   Backups:
@@ -861,7 +867,9 @@ Resources:
               Resource: !Sub "${Table.Arn}/index/by-i1"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i2"
+              Resource:
+                - !Sub "${Table.Arn}/index/by-i2"
+                - !Sub "${Table.Arn}/index/by-i3"
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
@@ -1024,6 +1032,11 @@ Resources:
                 - !Sub "${Table.Arn}/index/by-i1"
                 - !Sub "${Table.Arn}/index/by-i2"
                 - !Sub "${Table.Arn}/index/by-i3"
+                - !Sub "${Table.Arn}/index/by-i4"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["BACKFILL#*"]}}
       Events:
         ReadAudit:
           Type: HttpApi
@@ -1067,7 +1080,11 @@ Resources:
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i1"
+              Resource:
+                - !Sub "${Table.Arn}/index/by-i1"
+                - !Sub "${Table.Arn}/index/by-i2"
+                - !Sub "${Table.Arn}/index/by-i3"
+                - !Sub "${Table.Arn}/index/by-i4"
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
@@ -1376,7 +1393,7 @@ Resources:
             - Effect: Allow
               Action: dynamodb:PutItem
               Resource: !GetAtt Table.Arn
-              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "ROLLOUT#*", "TENANT#*", "AUDIT#*"]}}
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "ROLLOUT#*", "TENANT#*", "AUDIT#*", "BACKFILL#*"]}}
             # The parts of large documents, and their reminders. IAM cannot tell them by their sort key.
             - Effect: Allow
               Action: [dynamodb:PutItem, dynamodb:DeleteItem]
@@ -1385,7 +1402,7 @@ Resources:
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
-              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*"]}}
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
               Resource: [!GetAtt RunQueue.Arn, !GetAtt RolloutQueue.Arn]

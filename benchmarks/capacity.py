@@ -23,7 +23,9 @@ def _key(request):
 
 
 def _index_writes(old, new):
-    places = [[(item[f"i{n}pk"], item[f"i{n}sk"]) if f"i{n}pk" in item else None for item in (old, new)] for n in "123"]
+    places = [
+        [(item[f"i{n}pk"], item[f"i{n}sk"]) if f"i{n}pk" in item else None for item in (old, new)] for n in "1234"
+    ]
     return sum(bool(before) + bool(after) for before, after in places if before != after)
 
 

@@ -7,7 +7,7 @@ from gatehouse.api.models import Page
 from gatehouse.server.audit.search import search
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import ADMINS_READ, admit, is_operator
-from gatehouse.server.decisions.head_store import has_existed
+from gatehouse.server.decisions.head_store import head_even_if_deleted
 from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api, Callers
 
@@ -17,10 +17,13 @@ handler = Api()
 @handler.route(routes.READ_AUDIT, Callers.SIGNED_IN)
 def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
     """List changes, newest first: an admin their tenant's, an operator any tenant's or the platform's."""
-    if not is_operator(call.runtime, call.caller):
-        if query.tenant is None:
+    runtime, operator = call.runtime, is_operator(call.runtime, call.caller)
+    if query.tenant is None:
+        if not operator:
             raise denials.operator_required()
-        admit(call.runtime, call.caller, query.tenant, ADMINS_READ)
-    elif query.tenant and not has_existed(call.runtime, query.tenant):
+        return search(runtime, query)
+    if not operator:
+        return search(runtime, query, admit(runtime, call.caller, query.tenant, ADMINS_READ).view.head.unbroken_from)
+    if (head := head_even_if_deleted(runtime, query.tenant)) is None:
         raise no_such_tenant()
-    return search(call.runtime, query)
+    return search(runtime, query, head.unbroken_from)

@@ -1,5 +1,6 @@
-"""Every minute: start scheduled runs, resend stalled work, fail runs whose worker died, and collect leftovers."""
+"""Every minute: start scheduled runs, resend stalled work, fail runs whose worker died, and tidy the table."""
 
+from gatehouse.server.audit import histories
 from gatehouse.server.background.handlers import ScheduleHandler
 from gatehouse.server.background.sweeps import Duty, singly
 from gatehouse.server.cleanup import leftovers
@@ -13,5 +14,6 @@ handler = ScheduleHandler(
         Due.RUN: singly(worker.attend),
         Due.ROLLOUT: singly(rollouts.resend_if_stalled),
         Due.LEFTOVER: singly(leftovers.collect),
+        Due.BACKFILL: singly(histories.backfill),
     }
 )

@@ -160,8 +160,8 @@ def going_by_the_clock(precedes, asked, *terms):
     return precedes(Moment(asked.at), *terms)
 
 
-def forgetting_a_member(all_members, view):
-    return {user: member for user, member in all_members(view).items() if user != "dee"}
+def forgetting_a_member(items_in, view, span):
+    return [stored for stored in items_in(view, span) if stored.key != span.key("dee")]
 
 
 def _writes(request, sort_key, kind):

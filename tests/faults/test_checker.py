@@ -7,6 +7,7 @@ import pytest
 from gatehouse.api.jobs import WorkFailed
 from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions import head_store, tenant_change, tenant_view
+from gatehouse.server.decisions.snapshot import TenantSnapshot
 from gatehouse.server.decisions.subscription import Subscription
 from gatehouse.server.etags import Precondition
 from gatehouse.server.events import forwarding
@@ -17,7 +18,6 @@ from gatehouse.server.members import members
 from gatehouse.server.plans import drafts
 from gatehouse.server.plans import rules as plan_rules
 from gatehouse.server.reconciling import losses
-from gatehouse.server.roles import whole_roles
 from gatehouse.server.runs import builtins, executors, external, gate_inputs, lifecycle, progress_reports, worker
 from gatehouse.server.settings import AUDIT_SLACK_MILLISECONDS
 from gatehouse.server.storage.table import Table
@@ -139,7 +139,7 @@ MUTATIONS = {
         Promise.SERIAL_CHANGES,
     ),
     "a backup's every member": (
-        Patch(whole_roles, "all_members", m.forgetting_a_member),
+        Patch(TenantSnapshot, "items_in", m.forgetting_a_member),
         Counter(back_up=1, deliver=2),
         Promise.AS_ASKED,
     ),

@@ -1,4 +1,4 @@
-"""The release that introduced format 1, taken from git and run in a process of its own on the same table."""
+"""An earlier release, taken from git and run in a process of its own on the same table."""
 
 import copy
 import io
@@ -39,20 +39,26 @@ def released_tree(released_trees):
     return released_trees[1]
 
 
-@pytest.fixture(scope="session")
-def released_python(released_tree):
+def python_of(tree):
     """The options with which a child process imports the released code instead of ours."""
-    options = {"cwd": released_tree, "env": os.environ | {"PYTHONPATH": f"{released_tree}/shared:{released_tree}"}}
+    options = {"cwd": tree, "env": os.environ | {"PYTHONPATH": f"{tree}/shared:{tree}"}}
     found = subprocess.check_output([sys.executable, "-c", "import gatehouse; print(gatehouse.__file__)"], **options)
-    assert found.decode().startswith(str(released_tree))
+    assert found.decode().startswith(str(tree))
     return options
 
 
 @pytest.fixture(scope="session")
-def _released_process(released_python, stack):
+def released_python(released_tree):
+    return python_of(released_tree)
+
+
+@pytest.fixture(scope="session")
+def _released_process(request, released_trees, stack):
+    """Of format 1, unless a test is parametrized with another."""
     command = [sys.executable, Path(__file__).with_name("process.py"), stack.ready["aws_endpoint"]]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, text=True, **pipes, **released_python) as process:
+    options = python_of(released_trees[getattr(request, "param", 1)])
+    with subprocess.Popen(command, text=True, **pipes, **options) as process:
         yield process
 
 

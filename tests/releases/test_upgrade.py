@@ -42,8 +42,8 @@ def test_an_upgrade_replaces_no_table_bucket_api_queue_or_function(released, par
     current = template.translated(application.template(), **parameters)
     assert replaced(released, current, **parameters) == set()
     # An update may add or drop only one index.
-    tables = [found["Resources"]["Table"]["Properties"] for found in (released, current)]
-    assert tables[0]["GlobalSecondaryIndexes"] == tables[1]["GlobalSecondaryIndexes"]
+    was, now = (found["Resources"]["Table"]["Properties"]["GlobalSecondaryIndexes"] for found in (released, current))
+    assert now[: len(was)] == was and len(now) <= len(was) + 1
 
 
 def test_the_comparison_notices_a_new_name_and_a_missing_resource(released):

@@ -15,6 +15,7 @@ from gatehouse.server.storage import writes
 from gatehouse.server.storage.keys import Key
 from tests.support import template
 from tests.support.aws import AwsCall, error, operation, overtaken
+from tests.support.compatibility import as_an_older_release_left_it
 from tests.support.rendering import arn
 from tests.support.requests import ROUTES, furnish
 from tests.support.running import FUNCTION, Killed, finish, kill, provider, register, start
@@ -54,7 +55,7 @@ def use_access_and_plans(world, system):
     world.add_tenant("toggled")
     for on in (False, True):
         world.operator.at("toggled").patch("", {"use_plan_templates": on}).ok
-    for filters in ({"entity": "role"}, {"actor": "admin"}, {"action": "role.created"}):
+    for filters in ({"entity": "role"}, {"actor": "admin"}, {"action": "role.created"}, {"entity_id": "temp"}):
         world.audit(**filters)
     world.operator.all("/v1/tenants", plan="basic")
     world.operator.all("/v1/plans/basic/impact"), world.operator.all("/v1/plans/basic/rollouts")
@@ -84,7 +85,8 @@ def use_runs(world, system, tap):
     start(world.editor, items=[1]).ok
     with provider(tap, kill), pytest.raises(Killed):
         system.drain()
-    world.admin.all("runs")
+    for filters in ({}, {"status": "queued"}, {"status": "queued", "type": "own"}):
+        world.admin.all("runs", **filters)
     world.admin.put("schedules/daily", {"type": "backup", "cron": "0 0 * * *"}).ok
     world.apply(1, tenants="all").ok
 
@@ -108,6 +110,8 @@ def use_the_schedules(world, system):
     world.add_tenant("leaving")
     world.operator.at("leaving").delete("").ok
     world.subscribe("GRACE")
+    as_an_older_release_left_it(system, "toggled")
+    world.audit(tenant="toggled", entity_id="admin")
     # Wherever a large document can be, parts that are in use and parts that are left over.
     table, large = system.runtime("setup").table, random.Random(0).randbytes(40_000).hex()
     for partition in 2 * ["CATALOG", "PLAN#large", "RUN#large", "TENANT#large", "AUDIT#large"]:

@@ -76,6 +76,15 @@ SWEPT_AT_ONCE = 10
 LEASE_WATCH_MILLISECONDS = 120_000
 # As many as one partition can delete within the time to wrap up.
 PURGED_AT_ONCE = 2_000
+# Each takes twice the write units of a delete.
+BACKFILLED_AT_ONCE = 1_000
+# An index is not relied on for this long after a backfill's last write.
+INDEX_LAG_MILLISECONDS = 10_000
+# With more than this to look through, a tenant's own runs are likely to be the shorter way.
+STRAY_RUNS_READ = 200
+SNAPSHOT_BATCH = 5_000
+# As long as any function can run.
+JOURNAL_MILLISECONDS = 900_000
 RECEIPT_DAYS = 1
 NOTIFICATION_DAYS = 90
 # How long a period's counter outlasts it, and how long an idempotency key of the usage route is remembered.

@@ -1,3 +1,4 @@
+from tests.support.running import finish, register, start
 from tests.support.world import PRO, draft
 
 
@@ -114,3 +115,17 @@ def test_the_trail_of_one_thing_can_be_read(world):
 def test_a_list_under_something_that_never_existed_is_not_an_empty_one(world):
     assert world.operator.get("/v1/audit", tenant="nope").status == 404
     assert world.operator.get("/v1/plans/nope/rollouts").status == 404
+
+
+def test_the_history_of_any_id_is_what_the_whole_trail_has_of_it(world):
+    register(world, "backup")
+    run = finish(world, start(world.admin, "backup", items=[1]))["id"]
+    world.editor.claim().ok, world.admin.lock("force-release").ok, world.apply(1, "manual").ok
+    for namesake in (run, "basic", "admin"):
+        world.admin.put(f"members/{namesake}", {"roles": ["admin"], "name": "Namesake"}).ok
+    whole = world.audit()
+    assert {entry["entity"] for entry in whole} >= {"run", "lock", "plan", "member", "tenant"}
+    for name in {entry["entity_id"] for entry in whole} | {"\N{GRINNING FACE}" * 512}:
+        for entity in (None, "member", "run"):
+            expected = [entry for entry in whole if entry["entity_id"] == name and entity in (None, entry["entity"])]
+            assert world.audit(entity=entity, entity_id=name) == expected

@@ -23,7 +23,8 @@ TENANTS = ["acme", "t0", "t1", "t2"]
 def beyond_the_index(system, function):
     with system.tap.recording(None) as calls:
         done = system.invoke(function)
-    assert sum(call.operation == "Query" for call in calls) == len(done) * 2 * settings.SHARDS
+    # Each kind has a span for each format in each shard, and the stray runs have as many.
+    assert sum(call.operation == "Query" for call in calls) == (len(done) + ("run" in done)) * 2 * settings.SHARDS
     return done, Counter(call.operation for call in calls if call.operation != "Query")
 
 

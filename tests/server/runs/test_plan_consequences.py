@@ -74,3 +74,13 @@ def test_a_member_is_offered_the_types_that_they_may_start(world):
     assert "restore" in offered(world.admin).keys() - offered(world.editor).keys()
     world.move_to(["sales"])
     assert "backup" not in offered(world.admin)
+
+
+def test_a_bulk_run_is_named_once_for_as_long_as_an_item_waits(world, system):
+    started = world.editor.post("runs", {"type": "backup", "items": [1, 2]}).ok["id"]
+    waiting = system.messages()
+    while waiting:
+        assert [work[:2] for work in named(foreseen(world, draft(["sales"])))] == [("run", started)]
+        system.deliver(waiting.pop())
+        waiting += system.messages()
+    assert named(foreseen(world, draft(["sales"]))) == []

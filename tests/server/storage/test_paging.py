@@ -1,6 +1,6 @@
 from gatehouse.server import settings
 from gatehouse.server.storage.cache import Cache
-from tests.support.aws import operation
+from tests.support.aws import error, operation
 
 
 def test_a_cursor_is_good_for_its_own_query_and_tenant_alone(world):
@@ -54,6 +54,18 @@ def test_a_lagging_index_decides_nothing(world, tap):
     world.editor.lock("release", fence=1).ok
     with tap.after(lambda _, reply: reply.update(replies[0]), operation("Query")):
         assert world.admin.all("locks") == []
+
+
+def test_a_list_and_its_cursor_work_while_the_new_index_is_being_built(world, tap):
+    for name in "abc":
+        world.admin.patch("members/reader", {"name": name}).ok
+    whole, found = world.audit(entity_id="reader"), []
+    pages = world.operator.pages("/v1/audit", tenant="acme", entity_id="reader", limit=1)
+    for refused in (1, 0, 1, 0):
+        with tap.before(lambda _: error("ValidationException"), lambda call: call.mentions("by-i4"), refused) as fired:
+            found += next(pages)["items"]
+        assert len(fired) == refused
+    assert found == whole and next(pages, None) is None
 
 
 def test_the_cache_stays_within_its_bound():

@@ -93,7 +93,7 @@ def test_work_that_was_under_way_in_format_1_goes_on(system, clock, tap):
     clock.advance(days=2)
     assert system.invoke("lock_expiry") == {"lease": 2}
     assert system.invoke("grace_transitions") == {"tenant": 2}
-    assert system.invoke("run_sweep") == {"schedule": 1, "run": 1, "rollout": 1, "leftover": 0}
+    assert system.invoke("run_sweep") == {"schedule": 1, "run": 1, "rollout": 1, "leftover": 0, "backfill": 0}
     with provider(tap) as jobs:
         system.drain()
     assert [len(job["payload"]["text"]) for job in jobs] == [56_000]

@@ -5,7 +5,7 @@ import os
 
 from gatehouse.api.clock import rfc3339, ttl_after
 from gatehouse.api.enums import ActorRole, Entity
-from gatehouse.server.audit import receipts
+from gatehouse.server.audit import histories, receipts
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
@@ -52,6 +52,7 @@ class Trail:
         listings = [
             keys.audit_by(INDEX_OF[name], self._tenant, value).listing(entry_id) for name, value in filters.items()
         ]
+        listings += histories.listings_for(self._tenant, entity, entity_id, entry_id)
         write = writes.put(keys.audit(self._tenant).key(entry_id), document, listings=listings, ttl=self._ttl)
         request = self._actor.once
         return write._replace(receipt=receipts.for_transaction(self._tenant, request, self._now)) if request else write

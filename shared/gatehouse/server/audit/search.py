@@ -6,6 +6,7 @@ from gatehouse.api.audit import AuditEntry, AuditQuery
 from gatehouse.api.clock import LAST_INSTANT
 from gatehouse.api.errors import Invalid
 from gatehouse.api.models import Page
+from gatehouse.server.audit import histories
 from gatehouse.server.audit.entries import INDEX_OF
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
@@ -14,7 +15,8 @@ from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
 
 
-def search(runtime: Runtime, query: AuditQuery) -> Page[AuditEntry]:
+def search(runtime: Runtime, query: AuditQuery, unbroken_from: int = 0) -> Page[AuditEntry]:
+    """`unbroken_from` is from the head of the tenant, if it is a tenant's trail."""
     since, until = query.since or 0, LAST_INSTANT if query.until is None else query.until
     if since > until:
         raise Invalid("since", "must not be later than `until`.", "no puede ser posterior a `until`.")
@@ -31,7 +33,11 @@ def search(runtime: Runtime, query: AuditQuery) -> Page[AuditEntry]:
         return entry if matches and query.entity_id in (None, entry.entity_id) else None
 
     bounds = (keys.sortable(since), keys.sortable(until + 1))
-    return page(runtime.table, span._replace(bounds=bounds), query, pick)
+    history = None
+    if query.tenant and query.entity_id:
+        history = histories.shortcut(runtime, query.tenant, unbroken_from, query.entity, query.entity_id)
+    shortcut = history._replace(bounds=bounds) if history else None
+    return page(runtime.table, span._replace(bounds=bounds), query, pick, shortcut=shortcut)
 
 
 def entries_since(runtime: Runtime, tenant: str, since: int) -> Iterator[AuditEntry]:

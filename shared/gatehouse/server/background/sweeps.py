@@ -64,7 +64,7 @@ class _Shard:
 
     def __init__(self, runtime: Runtime, kind: Due, duty: Duty, number: int, now: int) -> None:
         self._runtime, self.kind, self._duty = runtime, kind, duty
-        # Each format has a span of its own, and they take turns too.
+        # Each format has spans of its own, and they take turns too.
         walks = (walk(runtime.table, span, settings.SWEEP_BATCH) for span in keys.due_in(kind, number, now))
         self._items = filter(None, chain.from_iterable(zip_longest(*walks)))
         self._singles: deque[Stored] = deque()

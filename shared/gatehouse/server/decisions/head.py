@@ -10,7 +10,7 @@ from gatehouse.api.marks import Noted, Since
 from gatehouse.server.decisions.subscription import Heard, Standing, Subscription, standing
 from gatehouse.server.etags import etag
 
-_NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at")
+_NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at", "journal_until")
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +59,10 @@ class Head:
     plan_chosen_at: Annotated[int, Noted()] = 0
     # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
     import_reset: Annotated[bool, Noted()] = False
+    # Until when each change also writes to the journal, for a snapshot.
+    journal_until: Annotated[int, Noted()] = 0
+    # No older release has written this revision or a later one. They drop the note, which is how that is known.
+    unbroken_from: Annotated[int, Noted()] = 1
 
     @property
     def deciding_pin(self) -> Pin:
@@ -92,6 +96,7 @@ class Head:
         if "hold" in values:
             values["hold"] = Hold(**values["hold"])
         values["stamp"] = notes.get("stamp", values["rev"])
+        values["unbroken_from"] = notes.get("unbroken_from", values["rev"] + 1)
         values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
         values["import_reset"] = notes.get("import_reset", False)
         return cls(**values, **{name: notes.get(name, 0) for name in _NOTED_TIMES})

@@ -26,6 +26,11 @@ def has_existed(runtime: Runtime, tenant: str) -> bool:
     return runtime.table.get(keys.head(tenant)) is not None
 
 
+def head_even_if_deleted(runtime: Runtime, tenant: str) -> Head | None:
+    stored = runtime.table.get(keys.head(tenant))
+    return head_in(stored) if stored else None
+
+
 def head_in(stored: Stored) -> Head:
     return _parsed(stored.doc, stored.text("notes"))
 

@@ -23,7 +23,7 @@ from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
 from gatehouse.server.decisions.model import Census, Member, Role
 from gatehouse.server.decisions.tenant_view import TenantView
-from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage import journal, keys, writes
 from gatehouse.server.storage.formats import Document
 from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.keys import Due, Key, Listing
@@ -129,7 +129,11 @@ class TenantChange:
             raise Invalid("body", "changes too much for one request. Split it.", "cambia demasiado. Divídelo.")
         # A lapse that finds no room gets no entry of its own.
         lapses = self._lapses[:room]
-        view.runtime.table.commit(transaction + lapses + self._grant_writes(room - len(lapses)))
+        transaction += lapses + self._grant_writes(room - len(lapses))
+        # A full transaction leaves a gap in the journal, as it must: its grants may have been written ahead.
+        if view.now < head.journal_until and len(transaction) < settings.TRANSACTION_ITEMS - 1:
+            transaction += journal.entry_for(transaction, head.id, head.rev, view.now)
+        view.runtime.table.commit(transaction)
         return TenantView(view.runtime, head)
 
     def _seats(self) -> int:

@@ -12,7 +12,6 @@ from botocore.exceptions import ClientError
 from pydantic import BaseModel, JsonValue, ValidationError
 from pydantic_core import to_json
 
-from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Count, Flag, Id, Label, UserId
@@ -23,9 +22,10 @@ from gatehouse.api.roles import WholeRole
 from gatehouse.api.validation import invalid_from
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
+from gatehouse.server.decisions import snapshot
 from gatehouse.server.decisions.births import trail_reaches
 from gatehouse.server.decisions.model import Member, Moment
-from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, member_in
 from gatehouse.server.members import members
 from gatehouse.server.reconciling import losses
 from gatehouse.server.reconciling.reconciliation import Reconciled, Reconciliation, Wish
@@ -34,6 +34,7 @@ from gatehouse.server.roles import whole_roles
 from gatehouse.server.runs import lifecycle
 from gatehouse.server.runs.model import RESTORE_OPTIONS
 from gatehouse.server.runtime import Runtime
+from gatehouse.server.storage import keys
 from gatehouse.server.storage.formats import stored_form
 
 M = TypeVar("M", bound=BaseModel)
@@ -70,27 +71,20 @@ class Backup(Value):
 
 
 def backup(runtime: Runtime, job: Job) -> JsonValue:
-    def capture() -> Backup:
-        view = _open(runtime, job)
-        entries = [
-            RosterEntry.model_validate_json(to_json(member.described()))
-            for member in members.all_members(view).values()
-        ]
-        roles = whole_roles.whole_roles(view, sorted(view.roles))
-        view.confirm()
-        plan, version = view.head.pin.plan, view.head.pin.version
-        return Backup(
-            format=1,
-            tenant=job.tenant,
-            created_at=view.now,
-            plan=plan,
-            version=version,
-            roles=roles,
-            members=entries,
-            use_plan_templates=view.head.use_plan_templates,
-        )
-
-    captured, key = runtime.retrying(capture), f"{_folder(job)}{job.run_id}.json"
+    people = keys.members(job.tenant)
+    view = snapshot.take(runtime, job.tenant, [keys.only(keys.roles(job.tenant)), keys.all_grants(job.tenant), people])
+    described = (member_in(stored).described() for stored in view.items_in(people))
+    captured = Backup(
+        format=1,
+        tenant=job.tenant,
+        created_at=view.now,
+        plan=view.head.pin.plan,
+        version=view.head.pin.version,
+        roles=whole_roles.whole_roles(view, sorted(view.roles)),
+        members=[RosterEntry.model_validate_json(to_json(member)) for member in described],
+        use_plan_templates=view.head.use_plan_templates,
+    )
+    key = f"{_folder(job)}{job.run_id}.json"
     runtime.client("s3").put_object(
         Bucket=runtime.settings.backup_bucket, Key=key, Body=stored_form(captured).json, ContentType="application/json"
     )
@@ -221,13 +215,6 @@ def _parse(shape: type[M], document: bytes, whole: str) -> M:
         return shape.model_validate_json(document, strict=True)
     except ValidationError as error:
         raise invalid_from(error, whole) from None
-
-
-def _open(runtime: Runtime, job: Job) -> TenantView:
-    view = open_tenant(runtime, job.tenant)
-    if view is None:
-        raise no_such_tenant()
-    return view
 
 
 def _actor(job: Job) -> Actor:

@@ -18,12 +18,11 @@ from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail
 from gatehouse.server.background import queues
 from gatehouse.server.logs import logger
-from gatehouse.server.runs import notifications
+from gatehouse.server.runs import listings, notifications
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.formats import Document
-from gatehouse.server.storage.keys import Due
 from gatehouse.server.storage.writes import Write
 from gatehouse.server.telemetry import Metric
 
@@ -194,13 +193,8 @@ def _store(runtime: Runtime, run: Run, others: Sequence[Write] = ()) -> Run:
 
 
 def _write(runtime: Runtime, run: Run) -> Write:
-    key = keys.run(run.id)
-    listed_in = keys.items_of(run.parent) if run.parent else keys.runs_of(run.tenant)
-    listings = [listed_in.listing(run.id if run.parent else f"{keys.sortable(run.queued_at)}#{run.id}")]
-    if run.status is not RunStatus.COMPLETED:
-        listings.append(keys.due(Due.RUN, key, run.due))
     ttl = ttl_after(run.completed_at, runtime.settings.run_days) if run.completed_at else None
-    return writes.replace(key, run.but(rev=run.rev + 1), run.rev, listings, ttl)
+    return writes.replace(keys.run(run.id), run.but(rev=run.rev + 1), run.rev, listings.of(run), ttl)
 
 
 def _expire_with(runtime: Runtime, bulk: Run, now: int) -> list[Write]:

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import islice
 
-from gatehouse.api.clock import LAST_INSTANT
 from gatehouse.api.grants import EDIT
 from gatehouse.api.impact import Blocked, Consequences, Work
 from gatehouse.api.operations import OperationType, Schedule
@@ -19,17 +19,16 @@ from gatehouse.server.limits import counters
 from gatehouse.server.locks import store as locks
 from gatehouse.server.members import member_search
 from gatehouse.server.plans.tenant_preview import Prospect
-from gatehouse.server.runs import dispatch, gate
+from gatehouse.server.runs import dispatch, gate, listings
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.cache import lazy
-from gatehouse.server.storage.keys import Due
 from gatehouse.server.storage.walk import walk
 
 
 class Forecast:
-    """For one request: the types and the waiting runs are read once, for all of its tenants."""
+    """For one request: the types and the stray runs are read once, for all of its tenants."""
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
@@ -52,21 +51,27 @@ class Forecast:
         return {operation.id: operation for operation in found}
 
     @lazy
-    def _waiting(self) -> dict[str, dict[str, Run]]:
-        """From the sweep's index, which has the unfinished runs alone. A bulk run stands for its items."""
-        waiting: defaultdict[str, dict[str, Run]] = defaultdict(dict)
-        for span in keys.due_by(Due.RUN, LAST_INSTANT):
-            for stored in walk(self._runtime.table, span):
-                run = Run.model_validate_json(stored.doc)
-                if run.status is RunStatus.QUEUED or run.fanned_out < (run.item_count or 0):
-                    waiting[run.tenant][run.parent or run.id] = run
-        return waiting
+    def _strays(self) -> dict[str, list[Run]]:
+        strays = defaultdict(list)
+        for run in listings.strays(self._runtime):
+            strays[run.tenant].append(run)
+        return strays
+
+    def _waiting(self, tenant: str) -> Iterator[Run]:
+        """The runs that have yet to meet the gate. One item stands for all of a bulk run's."""
+        found = [*self._strays.get(tenant, ()), *listings.runs_in(self._runtime, keys.unfinished_runs(tenant))]
+        for _, run in sorted({run.id: run for run in found if not run.parent}.items()):
+            if run.status is RunStatus.QUEUED or run.fanned_out < (run.item_count or 0):
+                yield run
+            elif run.item_count:
+                items = listings.runs_in(self._runtime, keys.items_of(run.id)._replace(descending=True))
+                yield from islice((item for item in items if item.status is RunStatus.QUEUED), 1)
 
     def _runs(self, prospect: Prospect) -> Iterator[Blocked]:
         view = prospect.view
-        for name, run in sorted(self._waiting.get(view.head.id, {}).items()):
+        for run in self._waiting(view.head.id):
             if reason := _new_denial(prospect, run, self._types.get(run.type)):
-                yield _blocked(view, Work.RUN, name, run.type, run.initiator, reason)
+                yield _blocked(view, Work.RUN, run.parent or run.id, run.type, run.initiator, reason)
 
     def _schedules(self, prospect: Prospect) -> Iterator[Blocked]:
         view = prospect.view

@@ -4,10 +4,10 @@ from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Missing
 from gatehouse.api.grants import VIEW
 from gatehouse.api.models import Page
-from gatehouse.api.runs import Authority, RunQuery, RunReply, RunStatus
+from gatehouse.api.runs import Authority, Outcome, RunQuery, RunReply, RunStatus
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience, is_operator
-from gatehouse.server.runs import bulk, lifecycle, progress_reports
+from gatehouse.server.runs import bulk, lifecycle, listings, progress_reports
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
@@ -55,7 +55,9 @@ def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
             return None
         return describe(visit.runtime, run)
 
-    return page(visit.runtime.table, keys.runs_of(visit.tenant), query, pick)
+    unfinished = query.status in (RunStatus.QUEUED, RunStatus.RUNNING) or query.outcome is Outcome.PENDING
+    shortcut = listings.shortcut_to_unfinished(visit.runtime, visit.tenant, query.type) if unfinished else None
+    return page(visit.runtime.table, keys.runs_of(visit.tenant), query, pick, shortcut=shortcut)
 
 
 def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]:

@@ -13,7 +13,7 @@ from gatehouse.api.operations import OperationType
 from gatehouse.api.runs import Failure, Progress, RunStatus
 from gatehouse.server import settings
 from gatehouse.server.logs import logger
-from gatehouse.server.runs import bulk, lifecycle, progress_reports
+from gatehouse.server.runs import bulk, lifecycle, listings, progress_reports
 from gatehouse.server.runs.gate_inputs import Verdict, inquire
 from gatehouse.server.runs.jobs import Execute, NotStarted, facts_of
 from gatehouse.server.runs.model import Run
@@ -38,9 +38,10 @@ def deliver(runtime: Runtime, run_id: str, deadline: int, execute: Execute, serv
 
 
 def attend(runtime: Runtime, stored: Stored) -> bool:
-    """What the sweep does for a run that has fallen due."""
+    """What the sweep does for a run that has fallen due, or is a stray."""
     run = Run.model_validate_json(stored.doc)
     if run.status is RunStatus.COMPLETED or run.due > runtime.clock.now():
+        listings.adopt(runtime, stored, run)
         return False
     if progress_reports.record_lapse(runtime, run) is not run:
         return True

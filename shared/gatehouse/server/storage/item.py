@@ -65,13 +65,17 @@ def raw_listings(listings: Iterable[Listing]) -> Raw:
     }
 
 
+def placed_for(stored_format: int, listings: Iterable[Listing]) -> Iterable[Listing]:
+    return map(keys.hidden_from_format_1, listings) if stored_format > FIRST else listings
+
+
 def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:32]
 
 
 def encode(key: Key, document: Document, rev: int, listings: Iterable[Listing], ttl: int | None) -> Encoded:
     """Small documents stay readable, larger ones are compressed, and the largest are left for `split`."""
-    listings = map(keys.hidden_from_format_1, listings) if document.format > FIRST else listings
+    listings = placed_for(document.format, listings)
     notes = to_json(document.notes).decode() if document.notes else None
     item = Item(key.pk, key.sk, format=document.format, rev=rev, ttl=ttl, notes=notes)
     if len(document.json) <= PLAIN_DOCUMENT_BYTES:

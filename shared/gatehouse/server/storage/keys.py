@@ -12,6 +12,9 @@ from gatehouse.server.settings import SHARDS
 # A sort key holds 1,024 bytes and a character takes up to four.
 _SORTABLE_CHARACTERS = 200
 _NEWER = "#2"
+# It starts a run's due time, and so sorts it below the times that older releases write, which start from `_STRAY`.
+_LISTED = "000"
+_STRAY = "001"
 
 
 class Key(NamedTuple):
@@ -25,6 +28,8 @@ class Index(StrEnum):
     ONE = "i1"
     TWO = "i2"
     THREE = "i3"
+    # The last there can be: an update adds only one, and a stack may come from a release that has three.
+    FOUR = "i4"
 
 
 class Listing(NamedTuple):
@@ -47,6 +52,10 @@ class Span(NamedTuple):
     def key(self, suffix: str) -> Key:
         return Key(self.pk, self.prefix + suffix)
 
+    def holds(self, key: Key) -> bool:
+        assert self.where is None and self.bounds is None
+        return key.pk == self.pk and key.sk.startswith(self.prefix)
+
     def listing(self, suffix: str) -> Listing:
         assert self.where is not None
         return Listing(self.where, self.pk, self.prefix + suffix)
@@ -61,6 +70,7 @@ class Due(StrEnum):
     SCHEDULE = "schedule"
     ROLLOUT = "rollout"
     LEFTOVER = "leftover"
+    BACKFILL = "backfill"
 
 
 def sortable(number: int) -> str:
@@ -72,21 +82,36 @@ def shard(text: str) -> int:
 
 
 def due(kind: Due, key: Key, at: int) -> Listing:
-    return Listing(Index.TWO, f"DUE#{kind}#{shard(key.pk)}", sortable(at))
-
-
-def due_by(kind: Due, now: int) -> list[Span]:
-    return [span for number in range(SHARDS) for span in due_in(kind, number, now)]
+    return Listing(Index.TWO, f"DUE#{kind}#{shard(key.pk)}", _due_prefix(kind) + sortable(at))
 
 
 def due_in(kind: Due, shard_number: int, now: int) -> list[Span]:
-    partitions = (f"DUE#{kind}#{shard_number}{suffix}" for suffix in ("", _NEWER))
-    return [Span(pk, bounds=(sortable(0), sortable(now)), where=Index.TWO) for pk in partitions]
+    """What has fallen due, and the runs that are due to be listed."""
+    spans = _due_spans(kind, shard_number, _due_prefix(kind), (sortable(0), sortable(now)))
+    return spans + stray_runs_in(shard_number) if kind is Due.RUN else spans
+
+
+def stray_runs_in(shard_number: int) -> list[Span]:
+    """The unfinished runs that an older release was the last to write."""
+    return _due_spans(Due.RUN, shard_number, "", (_STRAY, "~"))
+
+
+def _due_prefix(kind: Due) -> str:
+    return _LISTED if kind is Due.RUN else ""
+
+
+def _due_spans(kind: Due, shard_number: int, prefix: str, bounds: tuple[str, str]) -> list[Span]:
+    return [Span(f"DUE#{kind}#{shard_number}{suffix}", prefix, bounds, Index.TWO) for suffix in ("", _NEWER)]
 
 
 def hidden_from_format_1(listing: Listing) -> Listing:
     """A sweep of format 1 code would stop at the first item that it cannot read."""
     return listing._replace(pk=listing.pk + _NEWER) if listing.pk.startswith("DUE#") else listing
+
+
+def only(key: Key) -> Span:
+    """For a sort key that begins no other."""
+    return Span(key.pk, key.sk)
 
 
 def part(owner: Key, name: str, number: int) -> Key:
@@ -95,6 +120,11 @@ def part(owner: Key, name: str, number: int) -> Key:
 
 def reminder(owner: Key, name: str) -> Key:
     return Key(owner.pk, f"~REMINDER#{name}")
+
+
+def is_bookkeeping(key: Key) -> bool:
+    """A part, a reminder or a journal's entry, none of which means anything by itself."""
+    return key.sk.startswith(("~", "JOURNAL#"))
 
 
 CATALOG = Key("CATALOG", "HEAD")
@@ -154,6 +184,10 @@ def census(tenant: str) -> Key:
 
 def unfinished_import(tenant: str) -> Key:
     return everything_of(tenant).key("IMPORT")
+
+
+def journal(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="JOURNAL#")
 
 
 def all_grants(tenant: str) -> Span:
@@ -249,6 +283,11 @@ def runs_of(tenant: str) -> Span:
     return Span(f"RUNS#{tenant}", where=Index.ONE, descending=True)
 
 
+def unfinished_runs(tenant: str, operation: str | None = None) -> Span:
+    where = Index.FOUR if operation else Index.THREE
+    return Span(f"UNFINISHED#{tenant}#{operation or ''}", where=where, descending=True)
+
+
 def notifications(tenant: str, user: str) -> Span:
     return Span(f"NOTICE#{tenant}#{user}", "AT#", descending=True)
 
@@ -264,3 +303,7 @@ def request_receipt(tenant: str | None, digest: str) -> Key:
 
 def audit_by(where: Index, tenant: str | None, value: str) -> Span:
     return Span(f"AUDIT#{tenant or ''}#{value}", "AT#", where=where, descending=True)
+
+
+def audit_backfill(tenant: str) -> Key:
+    return Key(f"BACKFILL#{tenant}", "AUDIT")

@@ -27,6 +27,10 @@ class LostRace(Exception):
     """Something that this step read has changed since. Start the step again."""
 
 
+class RequestRejected(Unavailable):
+    """AWS would answer the same request in the same way."""
+
+
 def attempts(clock: Clock, most: int, milliseconds: int, cap: float = settings.BACKOFF_CAP_SECONDS) -> Iterator[None]:
     deadline = clock.now() + milliseconds
     for number in range(most):
@@ -77,7 +81,7 @@ def through_faults(
                 raise
             cause, reasons = error.response["Error"].get("Code", ""), cancellation_reasons(error)
             if cause not in _PASSING and error.response["ResponseMetadata"].get("HTTPStatusCode", 500) < 500:
-                raise Unavailable(str(error)) from error
+                raise RequestRejected(str(error)) from error
         except BotoCoreError as error:
             cause, reasons = type(error).__name__, ""
         if not repeatable and cause not in _PASSING:

@@ -24,7 +24,7 @@ from gatehouse.server.storage.item import (
     split,
     unpack,
 )
-from gatehouse.server.storage.keys import Key, Span, reminder
+from gatehouse.server.storage.keys import Key, Listing, Span, reminder
 from gatehouse.server.storage.reminders import Reminder
 from gatehouse.server.storage.retry import LostRace, cancellation_reasons, fault_attempts, through_faults
 from gatehouse.server.storage.writes import Write
@@ -60,6 +60,9 @@ class Stored:
 
     def text(self, name: str) -> str:
         return self.raw[name]["S"] if name in self.raw else ""
+
+    def is_listed(self, listing: Listing) -> bool:
+        return self.text(index_attributes(listing.where)[1]) == listing.sk
 
     @property
     def notes(self) -> dict[str, Any]:

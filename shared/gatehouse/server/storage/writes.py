@@ -9,7 +9,7 @@ from pynamodb.expressions.operand import Path
 from pynamodb.expressions.update import Action, Update
 
 from gatehouse.server.storage.formats import FIRST, stored_form
-from gatehouse.server.storage.item import Item, Raw, encode, index_attributes, raw_key
+from gatehouse.server.storage.item import Item, Raw, encode, index_attributes, key_of, placed_for, raw_key, raw_listings
 from gatehouse.server.storage.keys import Key, Listing
 
 _RESERVED = re.compile(r"#\w+")
@@ -22,6 +22,10 @@ class Write(NamedTuple):
     overflow: bytes = b""
     # Goes into the same transaction, once however many writes have it. If it is there already, nothing is written.
     receipt: "Write | None" = None
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.request.get("Key") or self.request["Item"])
 
 
 def put(
@@ -76,6 +80,13 @@ def spelled_update(key: Key, change: str, condition: str, values: Mapping[str, s
         },
     }
     return Write("Update", request | ({"ExpressionAttributeNames": names} if names else {}))
+
+
+def relist(item: Raw, listings: Iterable[Listing]) -> Write:
+    """Give an item these places in the indexes, provided that it is as it was read. Its revision stays."""
+    places = {name: value["S"] for name, value in raw_listings(placed_for(int(item["format"]["N"]), listings)).items()}
+    change = "SET " + ", ".join(f"{name} = :{name}" for name in places)
+    return spelled_update(key_of(item), change, "rev = :rev", {**places, "rev": int(item["rev"]["N"])})
 
 
 def unchanged(read_rev: int) -> Condition:
