@@ -27,6 +27,13 @@ def test_explain_offers_the_nearest_names_for_one_that_does_not_exist_and_takes_
     expect(page.locator(".chain li:has(.bad) strong")).to_have_text(["Role"])
 
 
+def after_an_empty_page(route):
+    if "&cursor=next" in route.request.url:
+        route.continue_(url=route.request.url.replace("&cursor=next", ""))
+    else:
+        route.fulfill(json={"items": [], "next_cursor": "next"})
+
+
 def test_a_sync_names_who_it_left_out_after_another_admin_removed_them(windows, tenant):
     other = tenant.second_admin()
     roster = [{"id": person.subject, "roles": ["admin"]} for person in (tenant.admin, other, tenant.editor)]
@@ -39,6 +46,8 @@ def test_a_sync_names_who_it_left_out_after_another_admin_removed_them(windows, 
 
     go(page, f"/tenants/{tenant.tenant}/runs/{first['id']}")
     expect(page.locator(".notice")).to_contain_text("would deactivate 1")
+    # The name of someone who was removed may lie beyond an empty page of the trail.
+    page.route(re.compile("/v1/audit.*entity_id="), after_an_empty_page)
     button(page, "Retry").click()
 
     expect(fact(page, "Left out")).to_have_text("The editor")

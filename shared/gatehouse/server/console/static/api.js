@@ -10,7 +10,7 @@ import { urlOf } from "./url.js";
 
 export const API_URL = new URL(".", location.href).href;
 const TIMEOUT_MS = 35_000;
-const LARGEST_PAGE = 1000;
+export const LARGEST_PAGE = 1000;
 
 /** @type {WeakMap<object, string>} */ const answeredAt = new WeakMap();
 

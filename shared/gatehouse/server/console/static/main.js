@@ -3,7 +3,7 @@
 import { invited } from "./accept-invitation.js";
 /** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
-import { get } from "./api.js";
+import { get, LARGEST_PAGE } from "./api.js";
 import { language, say } from "./language.js";
 import { enterTenant } from "./screen-context.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./screens.js";
@@ -98,9 +98,9 @@ async function navigate(shell, { oldURL, newURL }) {
 }
 
 async function identify() {
-  const identity = await get("/v1/me");
+  const identity = await get("/v1/me", { limit: LARGEST_PAGE });
   while (identity.next_cursor) {
-    const more = await get("/v1/me", { cursor: identity.next_cursor });
+    const more = await get("/v1/me", { limit: LARGEST_PAGE, cursor: identity.next_cursor });
     identity.items.push(...more.items);
     identity.next_cursor = more.next_cursor;
   }

@@ -5,7 +5,7 @@
 /** @import { Column } from "../ui/table.js" */
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
-import { all, get, orNull } from "../api.js";
+import { all, get, orNull, pages } from "../api.js";
 import { day, say } from "../language.js";
 import { fill, h } from "../ui/dom.js";
 import { badge, cluster, named } from "../ui/layout.js";
@@ -66,8 +66,16 @@ export function memberNames(tenant, signal) {
 async function knownName(tenant, user) {
   const member = await orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user }));
   if (member || tenant.shut) return member?.name ?? null;
-  const { items } = await get("/v1/audit", { tenant: tenant.id, entity: "member", entity_id: user, limit: 1 });
-  return Object(items[0]?.before).name ?? null;
+  // A page can be empty and not be the last, until the trail of an older release is backfilled.
+  for await (const { items } of pages("/v1/audit", {
+    tenant: tenant.id,
+    entity: "member",
+    entity_id: user,
+    limit: 1,
+  })) {
+    if (items.length) return Object(items[0].before).name ?? null;
+  }
+  return null;
 }
 
 /** @param {Pick<MemberReply, "roles" | "roles_until">} member @param {Labels} labels @param {(at: string) => string} time */
