@@ -11,8 +11,10 @@ from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import PROVISIONERS, Visit
 from gatehouse.server.etags import Precondition
 from gatehouse.server.plans import drafts, impact, rollouts, versions
+from gatehouse.server.runs.operation_types import all_operations
 from gatehouse.server.runs.plan_consequences import Forecast
 from gatehouse.server.runtime import Runtime
+from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api, Callers
 
 handler = Api()
@@ -37,15 +39,19 @@ def delete_plan(runtime: Runtime, actor: Actor, plan: Id, expects: Precondition)
 
 
 @handler.route(routes.READ_DRAFT, Callers.OPERATORS)
-def read_draft(runtime: Runtime, plan: Id) -> DraftReply:
+def read_draft(call: Call, runtime: Runtime, plan: Id) -> DraftReply:
     """Read the plan's draft."""
-    return drafts.read_draft(runtime, plan)
+    reply = drafts.review(runtime, plan, all_operations(runtime), call.language)
+    return reply(drafts.read_draft(runtime, plan))
 
 
 @handler.route(routes.SAVE_DRAFT, Callers.OPERATORS)
-def save_draft(runtime: Runtime, actor: Actor, plan: Id, body: DraftInput, expects: Precondition) -> DraftReply:
+def save_draft(
+    call: Call, runtime: Runtime, actor: Actor, plan: Id, body: DraftInput, expects: Precondition
+) -> DraftReply:
     """Replace the plan's draft, creating the plan if it is new."""
-    return drafts.save_draft(runtime, actor, plan, body, expects)
+    reply = drafts.review(runtime, plan, all_operations(runtime), call.language)
+    return reply(drafts.save_draft(runtime, actor, plan, body, expects))
 
 
 @handler.route(routes.DISCARD_DRAFT, Callers.OPERATORS)

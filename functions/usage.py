@@ -3,7 +3,7 @@
 from gatehouse.api import routes
 from gatehouse.api.fields import Id, IdempotencyKey
 from gatehouse.api.models import Page
-from gatehouse.api.usage import Consumption, Usage
+from gatehouse.api.usage import Consumption, Usage, UsageQuery
 from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, Visit
 from gatehouse.server.limits import usage
 from gatehouse.server.web.call import Call
@@ -13,9 +13,9 @@ handler = Api()
 
 
 @handler.route(routes.LIST_USAGE, EVERYONE_ALWAYS)
-def list_usage(visit: Visit) -> Page[Usage]:
+def list_usage(visit: Visit, query: UsageQuery) -> Page[Usage]:
     """List what the tenant has used of each limit, seats first."""
-    return usage.list_usage(visit.view)
+    return usage.list_usage(visit.view, query)
 
 
 @handler.route(routes.CONSUME, Callers.SIGNED_IN, headers={"Idempotency-Key": IdempotencyKey})

@@ -44,6 +44,7 @@ MOVED = {
     "billing.stripe.*": "server.billing.stripe",
     "billing.stripe.events": "server.billing.stripe.events api.billing",
     "billing.stripe.reading": "server.billing.stripe.event_reader api.billing",
+    "billing.stripe.rules": "server.billing.stripe.rules server.billing.stripe.ledger",
     "cli.*": "tools.cli",
     "cli.browser": "tools.cli.browser_login",
     "cli.changing": "tools.cli.conditional_write",

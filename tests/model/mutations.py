@@ -113,6 +113,11 @@ BILLING = {
     "a late tie earns no grace": Mutation(
         _forgetting("at"), Flaw.UNASKED, [s.FAIL, s.WEEK, ("bill_again", 0, {"reason": "Again"})]
     ),
+    "a suspension counts though a failed payment overtook it": Mutation(
+        Patch(billing, "after_late_event", lambda _, head, *__: head),
+        Flaw.KEPT,
+        [("suspend_behind_a_failed_payment", T)],
+    ),
     "a change by hand outranks older events": Mutation(
         giving(billing, "_precedes", False), Flaw.STALE, [s.SUSPEND, ("bill", T, "ACTIVE", None, None, 1000)]
     ),

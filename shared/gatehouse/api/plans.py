@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import Period
-from gatehouse.api.fields import Amount, Count, Id, Label, ResourceId, VersionNumber
+from gatehouse.api.fields import Amount, Count, Flag, Id, Label, ResourceId, VersionNumber
 from gatehouse.api.grants import Resource
 from gatehouse.api.marks import Since
 from gatehouse.api.models import GrantsInput, Input, Timestamp, Value
@@ -17,6 +17,7 @@ class PlanSummary(Value):
     label: str
     latest_version: int | None = None
     has_draft: bool = False
+    listed: bool = True
 
 
 class PlanDetail(PlanSummary):
@@ -28,6 +29,13 @@ class PlanDetail(PlanSummary):
 class LimitTerms(Input):
     max: Amount | None = Field(description="Null counts without a limit.")
     per: Period | None = Field(None, description="In UTC. Without it the count stands until it is given back.")
+    anchored: Flag | None = Field(None, description="Its months start on the billing day. Left out, it stays as it is.")
+
+    # With a return type, the OpenAPI document would show that instead of the fields.
+    @model_serializer(mode="wrap")
+    def _without_unset(self, serialize: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """The released SDK refuses a field that it does not know."""
+        return {name: value for name, value in serialize(self).items() if name != "anchored" or value is not None}
 
 
 class DraftInput(Input):
@@ -36,6 +44,9 @@ class DraftInput(Input):
     defaults: Annotated[dict[Id, GrantsInput], Field(max_length=bounds.MAX_PLAN_ROLES)]
     limits: Annotated[dict[Id, LimitTerms], Field(max_length=bounds.MAX_LIMITS)] = {}
     withheld: GrantsInput = Field({}, description="Actions of included resources that no role can have.")
+    listed: Flag | None = Field(
+        None, description="If false, other plans' tenants never hear of it. Left out, it stays as it is."
+    )
 
 
 class Draft(Value):
@@ -46,10 +57,21 @@ class Draft(Value):
     defaults: dict[str, dict[str, list[str]]]
     limits: Annotated[dict[str, LimitTerms], Since(2)] = {}
     withheld: Annotated[dict[str, list[str]], Since(2)] = {}
+    listed: bool = True
+
+    @property
+    def least_format(self) -> int:
+        return 3 if not self.listed or any(terms.anchored for terms in self.limits.values()) else 1
+
+
+class DraftWarning(Value):
+    field: str
+    message: str
 
 
 class DraftReply(Draft):
     etag: str
+    warnings: list[DraftWarning] = Field([], description="What is allowed, but looks like a mistake.")
 
 
 class PublishInput(Input):
@@ -78,3 +100,4 @@ class VersionDetail(VersionSummary):
     resources: list[Resource]
     limits: dict[str, LimitTerms] = {}
     withheld: dict[str, list[str]] = {}
+    listed: bool = True

@@ -31,6 +31,7 @@ class ProblemDocument(Value):
     max: int | None = None
     resets_at: Instant | None = None
     decision: GateDecision | None = None
+    deleted: bool | None = None
 
 
 class GatewayRefusal(Value):

@@ -66,7 +66,7 @@ if TYPE_CHECKING:
     from gatehouse.api.runs import Notification, RunInput, RunQuery, RunReply
     from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
     from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
-    from gatehouse.api.usage import Consumption, Usage
+    from gatehouse.api.usage import Consumption, Usage, UsageQuery
     from gatehouse.api.why import Explanation, WhyQuery
     from gatehouse.api.workers import FinishInput, ProgressInput, Reported, Started, StartInput
 
@@ -178,7 +178,7 @@ LIST_ADDONS: Route[None, Page[AddOnReply]] = Route("GET /v1/tenants/{tenant}/add
 READ_ADDON: Route[None, AddOnReply] = Route("GET /v1/tenants/{tenant}/addons/{name}")
 SAVE_ADDON: Route[AddOnInput, AddOnReply] = Route("PUT /v1/tenants/{tenant}/addons/{name}")
 DELETE_ADDON: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/addons/{name}", 204)
-LIST_USAGE: Route[None, Page[Usage]] = Route("GET /v1/tenants/{tenant}/usage")
+LIST_USAGE: Route[UsageQuery, Page[Usage]] = Route("GET /v1/tenants/{tenant}/usage")
 CONSUME: Route[Consumption, Usage] = Route("POST /v1/tenants/{tenant}/usage/{limit}", repeatable="idempotency_key")
 
 # The catalog and plans

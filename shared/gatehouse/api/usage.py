@@ -6,11 +6,18 @@ from pydantic import Field
 
 from gatehouse.api import bounds
 from gatehouse.api.fields import between
-from gatehouse.api.models import Input, Timestamp, Value
+from gatehouse.api.models import BillingTime, Input, PageQuery, Timestamp, Value
 
 
 class Consumption(Input):
     amount: Annotated[int, between(-bounds.MAX_AMOUNT, bounds.MAX_AMOUNT)] = Field(description="Negative gives back.")
+    charged_at: BillingTime | None = Field(
+        None, description="For giving back: when it was counted. If that period is over, this one gets nothing."
+    )
+
+
+class UsageQuery(PageQuery):
+    limit: Annotated[int, Field(ge=1, le=bounds.MAX_PAGE)] = bounds.MAX_PAGE
 
 
 class Usage(Value):

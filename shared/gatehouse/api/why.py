@@ -9,6 +9,7 @@ from gatehouse.api.enums import Reason, Source
 from gatehouse.api.fields import Id, ResourceId, UserId, printable
 from gatehouse.api.grants import VIEW
 from gatehouse.api.models import Input, Value
+from gatehouse.api.usage import Usage
 
 
 class Unknown(Choice):
@@ -54,6 +55,10 @@ class Obstacle(Value):
     nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
 
 
+class SpentLimit(Usage):
+    message: str
+
+
 class Explanation(Value):
     decision: bool
     reason: Reason
@@ -62,3 +67,4 @@ class Explanation(Value):
     action: str
     reasons: list[Obstacle]
     remedies: list[Remedy]
+    spent_limits: list[SpentLimit] = Field([], description="They may stop the work, though they deny no permission.")

@@ -91,6 +91,8 @@ NOTIFICATION_DAYS = 90
 USAGE_DAYS = 35
 # Stripe tries to deliver an event for three days, so a renewal can be that late.
 RENEWAL_LEEWAY_DAYS = 3
+# How many failed payments in a row the head keeps, to put a late event among them.
+FAILED_PAYMENTS = 10
 STRIPE_SUBSCRIPTIONS = 20
 STRIPE_EVENTS = 50
 # How much older than its commit an audit entry's time can be: a slow request, and clocks that differ.

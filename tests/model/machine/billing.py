@@ -41,6 +41,17 @@ class BillingRules(SideBySide):
         tenant, event = recent(self.events, back)
         self.send_event(tenant, event | change)
 
+    @rule(tenant=tenants)
+    def suspend_behind_a_failed_payment(self, tenant):
+        """The suspension is the older of the two, and arrives last."""
+        self.time_passes(3)
+        second = self.now // 1000 * 1000
+        if self.watches[tenant].ledger.has_news_since(second - 1000):
+            return
+        self.play([("send_event", tenant, {"status": "GRACE", "as_of": second})])
+        event = {"status": "SUSPENDED", "as_of": second - 1000}
+        self.both("subscribe", tenant, "service", Ask("a late suspension", takes=[("paid",)], event=event), **event)
+
     @rule(tenant=tenants, actor=operators, status=statuses, paid=paid_spans, grace=grace_spans)
     def subscribe_by_hand(self, tenant, actor, status, paid=None, grace=None):
         self.send_event(tenant, self.terms(status, paid, grace) | {"reason": self.novel()}, actor)

@@ -30,6 +30,9 @@ class Subscription:
     stamped: Event | None = None
     # The terms that the first event of this `as_of` met, and when. One that wins the tie takes its place.
     met: tuple | None = None
+    # The subscription before the latest failed payments in a row, and those, each with the time that it arrived.
+    failing_from: "Subscription | None" = None
+    failures: tuple = ()
 
     def status(self, now):
         return _status(self.terms, now)
@@ -47,7 +50,20 @@ class Subscription:
         if self.stamped and event.precedence < self.stamped.precedence:
             return None
         met = self.met if self.met and event.as_of == self.terms.as_of else (self.terms, now)
-        return Subscription(_filled(event, *met), False, event, met)
+        failing = (self.failing_from or self, (*self.failures, (event, now))) if event.status == "GRACE" else ()
+        return Subscription(_filled(event, *met), False, event, met, *failing)
+
+    def after_late(self, now, event):
+        """As if an event that was overtaken by failed payments had come in its turn."""
+        if not self.failures or event in dict(self.failures):
+            return self
+        arrivals = dict(self.failures) | {event: now}
+        result = self.failing_from
+        for one in sorted(arrivals, key=lambda one: one.precedence):
+            at = min(at for later, at in arrivals.items() if later.precedence >= one.precedence)
+            result = result.after(at, one) or result
+        same = (result.status(now), result.terms.grace_until) == (self.status(now), self.terms.grace_until)
+        return replace(result, terms=self.terms) if same else result
 
 
 def _status(terms, now):

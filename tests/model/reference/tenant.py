@@ -23,10 +23,12 @@ class Tenant(Inviting, Limited):
         if event.paid_until and event.grace_until and event.grace_until < event.paid_until:
             raise Refusal(400, "invalid_request")
         self._require(now, TENANT, seen)
-        if after := self.subscription.after(now, event):
-            actions = ["tenant.subscription_set"] * (after.terms != self.subscription.terms)
-            self._become(now, *actions, subscription=after)
-        return {"ignored": not after, "status": self.subscription.status(now), "held": bool(self.hold)}
+        in_turn = self.subscription.after(now, event)
+        after = in_turn or self.subscription.after_late(now, event)
+        changed = after.terms != self.subscription.terms
+        if in_turn or after != self.subscription:
+            self._become(now, *["tenant.subscription_set"] * changed, subscription=after)
+        return {"ignored": not (in_turn or changed), "status": self.subscription.status(now), "held": bool(self.hold)}
 
     def set_hold(self, now, actor, reason, seen=None):
         self.admit(now, actor, ["operator"])

@@ -16,8 +16,14 @@ class Ledger:
             self._heard = [entry for entry in self._heard if entry[2] <= now]
         self._heard.append((step, event, event.get("as_of") or now))
 
+    def has_news_since(self, instant):
+        return any(at >= instant for _, _, at in self._heard)
+
     def ask(self, event, now):
-        unknown = [step for step, other, at in self._heard if not _knows(event, other, at)]
+        # A failed payment that overtook the event gives what it would have given in its turn.
+        unknown = [
+            step for step, other, at in self._heard if not (_knows(event, other, at) or _failed_after(event, other))
+        ]
         wants = [("paid", action) for action in self._pays_for(event, now)]
         return Ask(f"the billing event {event}", wants, knew=min(unknown, default=math.inf) - 1, event=event)
 
@@ -38,6 +44,10 @@ def _knows(event, other, at):
         return as_of >= at // 1000 * 1000
     # Of two with one stamp either may be the later. That is no ground to overrule a suspension, or to repeat oneself.
     return as_of > at or (as_of == at and other["status"] != "SUSPENDED" and event != other)
+
+
+def _failed_after(event, other):
+    return other["status"] == "GRACE" and (other.get("as_of") or 0) > event["as_of"]
 
 
 def _paid(event):

@@ -1,5 +1,6 @@
 """Late, tied and repeated billing events, and the hold that outlasts them all."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 
 from gatehouse.api.clock import DAY
 from gatehouse.api.enums import Status
-from gatehouse.server.billing.rules import after_event
+from gatehouse.server.billing.rules import after_event, after_late_event
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.subscription import Subscription
 from tests.support.clock import START
@@ -130,3 +131,35 @@ def test_a_held_tenant_that_has_not_paid_needs_both_remedies(world):
     world.subscribe("SUSPENDED")
     remedies = world.editor.get("authz/why", resource="sales")["remedies"]
     assert [remedy["kind"] for remedy in remedies] == ["lift_hold", "renew_subscription"]
+
+
+@pytest.mark.parametrize("failures", [1, 12])
+def test_a_suspension_counts_though_failed_payments_overtook_it(world, clock, failures):
+    for number in range(failures):
+        assert world.subscribe("GRACE", as_of=clock.in_(number - 60))["status"] == "GRACE"
+    late = world.subscribe("SUSPENDED", as_of=clock.in_(-120))
+    assert (late["status"], late["ignored"]) == ("SUSPENDED", False)
+    assert not world.allows("editor", "sales", "view")
+    assert world.subscribe("SUSPENDED", as_of=clock.in_(-120))["ignored"]
+
+
+@given(st.lists(st.tuples(events, st.integers(1, 4)), min_size=2, max_size=4))
+def test_events_in_any_order_and_with_repeats_leave_what_their_true_order_does(stamped):
+    def outcome(order):
+        head = Head("t", "T", Pin("p", 1), 0)
+        for event in order:
+            head = after_event(head, event, START, 7) or after_late_event(head, event, START, 7)
+        return head.subscription.status_at(START), head.subscription.grace_until, head.subscription.as_of
+
+    sent = [replace(event, as_of=START - 1000 * age) for event, age in stamped]
+    in_turn = outcome(sorted(sent, key=lambda event: event.as_of))
+    assert {outcome(order * times) for order in permutations(sent) for times in (1, 2)} == {in_turn}
+
+
+def test_a_late_event_earns_no_later_grace_and_undoes_no_change_by_hand(world, clock):
+    first = world.subscribe("GRACE", as_of=clock.in_())
+    clock.advance(days=3)
+    assert world.subscribe("ACTIVE", as_of=clock.in_(days=-4))["grace_until"] == first["grace_until"]
+    world.subscribe("SUSPENDED")
+    world.subscribe("GRACE", as_of=clock.in_(9))
+    assert world.subscribe("ACTIVE", as_of=clock.in_(-9))["status"] == "SUSPENDED"

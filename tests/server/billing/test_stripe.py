@@ -2,40 +2,15 @@
 
 import json
 import random
-from itertools import count
 
 import pytest
 import stripe
 
-from gatehouse.client import InvalidRequest
+from gatehouse.client import InvalidRequest, NotFound
 from tests.docs.test_examples import python_of
-from tests.support.clock import START
 from tests.support.sdk import Line
+from tests.support.stripe_events import DAY, NOW, PLANS, SECRET, event, items, signed
 from tests.support.world import World, draft
-
-SECRET, DAY, NOW = "whsec_demo", 86_400, START // 1000
-PLANS = {"price_basic": "basic", "pro_monthly": "pro"}
-_numbers = count()
-
-
-def items(price, end=None):
-    item = {"object": "subscription_item", "price": {"id": f"price_{price}", "lookup_key": f"{price}_monthly"}}
-    return {"object": "list", "data": [item | ({"current_period_end": end} if end else {})]}
-
-
-def event(at, status, price="pro", end=30 * DAY, sub=1, kind="updated", was=None, old_api=False, **more):
-    """Times are in seconds from now."""
-    period = {"current_period_end": NOW + end, "items": items(price)} if old_api else {"items": items(price, NOW + end)}
-    subscription = {"id": f"sub_{sub}", "object": "subscription", "status": status, "created": sub, **period, **more}
-    data = {"object": subscription} | ({"previous_attributes": was} if was else {})
-    kind = "customer.subscription." + ("deleted" if status == "canceled" else kind)
-    return signed({"id": f"evt_{next(_numbers)}", "object": "event", "type": kind, "created": NOW + at, "data": data})
-
-
-def signed(document):
-    payload = json.dumps(document)
-    header = stripe.WebhookSignature.generate_signature_header(payload, SECRET)
-    return stripe.Webhook.construct_event(payload, header, SECRET)
 
 
 @pytest.fixture
@@ -64,6 +39,35 @@ HISTORIES = {
     ),
     "an upgrade in the second of a downgrade": (
         [event(0, "active", "basic", was={"items": items("other")}), event(0, "active", was={"items": items("basic")})],
+        "ACTIVE",
+        "pro",
+    ),
+    "there and back in one second": (
+        [
+            event(-DAY, "active"),
+            event(0, "active", "basic", was={"items": items("pro")}),
+            event(0, "active", was={"items": items("basic")}),
+        ],
+        "ACTIVE",
+        "pro",
+    ),
+    "there and back, as the first news of a subscription": (
+        [event(0, "active", was={"items": items("basic")}), event(0, "active", "basic", was={"items": items("pro")})],
+        "ACTIVE",
+        "basic",
+    ),
+    "there, back and there again": (
+        [
+            event(-DAY, "active", "basic"),
+            event(0, "active", was={"items": items("basic")}),
+            event(0, "active", "basic", was={"items": items("pro")}),
+            event(0, "active", was={"items": items("basic")}),
+        ],
+        "ACTIVE",
+        "pro",
+    ),
+    "a trial beside a paid year": (
+        [event(-DAY, "active", end=364 * DAY), event(0, "trialing", "basic", end=14 * DAY, sub=2)],
         "ACTIVE",
         "pro",
     ),
@@ -186,13 +190,101 @@ def test_an_irrelevant_event_is_acknowledged_and_an_unknown_price_is_named(world
     assert send(event(1, "canceled", "gold")).status == "SUSPENDED"
 
 
-def test_the_manuals_webhook_works(world):
-    webhook = python_of("billing.md")["webhook"]
-    payload = json.dumps(event(0, "active", metadata={"tenant": "acme"}).to_dict())
-    webhook(
-        Line(world.system).blocking(),
-        payload,
-        stripe.WebhookSignature.generate_signature_header(payload, SECRET),
-        SECRET,
-    )
+def test_the_manuals_webhook_works_and_acknowledges_only_a_tenant_that_was_deleted(world):
+    def deliver(tenant, token="backend"):
+        payload = json.dumps(event(0, "active", metadata={"tenant": tenant}).to_dict())
+        signature = stripe.WebhookSignature.generate_signature_header(payload, SECRET)
+        python_of("billing.md")["webhook"](Line(world.system).blocking(token), payload, signature, SECRET)
+
+    deliver("acme")
     assert world.operator.get("")["plan"] == "pro"
+    world.operator.delete("").ok
+    deliver("acme")
+    for mistake in (("not-made-yet",), ("acme", "outsider")):
+        with pytest.raises(NotFound):
+            deliver(*mistake)
+
+
+def test_the_manuals_way_to_take_over_a_subscription_lets_its_cancellation_count(world, clock):
+    world.subscribe("ACTIVE")
+    clock.advance(60)
+    gh, subscription = Line(world.system).blocking(), event(-DAY, "active", metadata={"tenant": "acme"}).data.object
+    python_of("billing.md")["take_over"](gh, subscription, NOW + 60)
+    assert world.operator.get("")["plan"] == "pro"
+    assert gh.take_stripe_event("acme", event(90, "canceled"), plans=PLANS).status == "SUSPENDED"
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        [event(-14 * DAY, "trialing", end=0), event(0, "paused", kind="paused")],
+        [event(-9 * DAY, "unpaid"), event(-5 * DAY, "active", sub=2), event(0, "canceled", sub=2)],
+        [event(-9 * DAY, "active"), event(0, "unpaid")],
+        [event(-9 * DAY, "active"), event(-DAY, "canceled"), event(0, "past_due", sub=2)],
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_however_a_subscription_ends_the_tenant_has_the_fallback(send, events, order):
+    last = [send(one, fallback_plan="basic") for one in events[::order]][-1]
+    assert (last.status, last.plan, last.paid_until) == ("ACTIVE", "basic", None)
+
+
+def test_a_fallback_that_is_given_only_later_does_not_leave_the_paid_plan_for_good(send):
+    send(event(0, "active")), send(event(9, "canceled"))
+    reply = send(event(20, "canceled", sub=2), fallback_plan="basic")
+    assert (reply.status, reply.plan) == ("ACTIVE", "basic")
+
+
+@pytest.mark.parametrize(
+    ("options", "state"),
+    [
+        ({}, ("ACTIVE", "pro")),
+        ({"paused_collection": "stop"}, ("SUSPENDED", "pro")),
+        ({"paused_collection": "stop", "fallback_plan": "basic"}, ("ACTIVE", "basic")),
+    ],
+)
+def test_a_paused_collection_stops_access_only_if_told_to(send, options, state):
+    pauses = [None, {"behavior": "void"}, None]
+    replies = [send(event(at, "active", pause_collection=pause), **options) for at, pause in enumerate(pauses)]
+    assert [(reply.status, reply.plan) for reply in replies[1:]] == [state, ("ACTIVE", "pro")]
+
+
+@pytest.mark.parametrize("fallback", [None, "basic"])
+@pytest.mark.parametrize("ending", ["canceled", "unpaid", "past_due"])
+@pytest.mark.parametrize("days", [365, None])
+def test_the_end_of_a_card_subscription_leaves_a_contract_by_hand(world, send, clock, fallback, ending, days):
+    world.publish("contract", draft(["sales"]))
+    send(event(0, "active"))
+    clock.advance(60)
+    until = days and clock.in_(days=days)
+    world.backend.put("subscription", {"status": "ACTIVE", "plan": "contract", "paid_until": until}).ok
+    for one in (event(90, "active", cancel_at_period_end=True), event(120, ending)):
+        send(one, fallback_plan=fallback)
+        tenant = world.operator.get("").ok
+        assert (tenant["status"], tenant["plan"], tenant["subscription"]["paid_until"]) == ("ACTIVE", "contract", until)
+
+
+def test_a_contract_keeps_the_plan_that_it_is_given_afterwards(world, send, clock):
+    world.subscribe("ACTIVE", paid_until=clock.in_(days=365))
+    send(event(30, "active", "basic"))
+    clock.advance(60)
+    world.operator.patch("", {"plan": "pro"}).ok
+    assert [send(event(at, status, "basic")).plan for at, status in ((90, "active"), (99, "canceled"))] == ["pro"] * 2
+
+
+@pytest.mark.parametrize("swept", [False, True])
+def test_a_contract_that_has_run_out_protects_nothing(world, system, send, clock, swept):
+    world.backend.put("subscription", {"status": "ACTIVE", "plan": "pro", "paid_until": clock.in_(days=1)}).ok
+    clock.advance(days=9)
+    if swept:
+        system.invoke("grace_transitions")
+    reply = send(event(9 * DAY, "canceled"), fallback_plan="basic")
+    assert (reply.status, reply.plan) == ("ACTIVE", "basic")
+
+
+def test_a_reactivation_with_no_end_lasts_only_until_stripe_is_paid_again(world, send, clock):
+    send(event(0, "active"))
+    clock.advance(60)
+    world.subscribe("ACTIVE")
+    send(event(30 * DAY, "active", end=60 * DAY))
+    assert send(event(31 * DAY, "canceled")).status == "SUSPENDED"

@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import scenarios
+from tests.support.running import register
 from tests.support.world import BASIC, PRO, draft
 
 
@@ -142,3 +143,62 @@ def test_an_action_that_only_the_catalog_has_is_not_said_to_be_grantable(world):
     world.operator.put("/v1/catalog/sales", {"label": "Sales", "actions": ["view", "approve"]}).ok
     explained = why(world.reader, resource="sales", action="approve")
     assert "does not offer" in explained["reasons"][0]["message"] and explained["remedies"] == []
+
+
+@pytest.fixture
+def _secrets(world):
+    """`labs` is in no plan, and `vault` only in one customer's."""
+    world.operator.put(
+        "/v1/catalog/labs", {"label": "L", "submodules": [{"id": "pilot", "label": "P", "route": "/pilot"}]}
+    ).ok
+    world.operator.put("/v1/catalog/vault", {"label": "V", "route": "/vault"}).ok
+    world.publish("globex-deal", draft([*PRO, "vault"]) | {"listed": False})
+
+
+@pytest.mark.usefixtures("_secrets")
+@pytest.mark.parametrize(
+    ("question", "secret"),
+    [
+        ({"resource": "reports"}, "globex-deal"),
+        ({"resource": "vault"}, "globex-deal"),
+        ({"resource": "vaul"}, "vault"),
+        ({"resource": "labs.p"}, "pilot"),
+        ({"route": "/pilo"}, "pilot"),
+        ({"route": "/pilot"}, "labs"),
+        ({"route": "/vault"}, "vault"),
+    ],
+)
+def test_only_staff_hear_of_an_unlisted_plan_or_an_unreleased_module(world, question, secret):
+    callers = [world.reader, world.admin, world.backend.acting_for("admin"), world.service, world.operator]
+    told = [secret in str(why(caller, **question, user="reader")) for caller in callers]
+    assert told == [False, False, False, True, True]
+
+
+@pytest.mark.usefixtures("_secrets")
+def test_a_name_that_is_not_for_the_caller_looks_like_one_that_does_not_exist(world):
+    assert str(why(world.reader, resource="vault")) == str(why(world.reader, resource="xyzzy")).replace(
+        "xyzzy", "vault"
+    )
+
+
+@pytest.mark.usefixtures("_secrets")
+def test_a_tenant_hears_of_its_own_unlisted_plan_and_its_own_addons(world, clock):
+    world.operator.patch("", {"plan": "globex-deal"}).ok
+    world.backend.put("addons/old", {"entitlements": ["labs", "labs.pilot"], "until": clock.in_(-1)}).ok
+    assert remedies(why(world.reader, route="/pilot")) == [("renew_addon",)]
+    world.publish("globex-deal", draft([*PRO, "labs"]))
+    assert ("apply_version", "globex-deal", 2) in remedies(why(world.reader, resource="labs"))
+
+
+def test_a_spent_quota_is_mentioned_where_it_can_be_in_the_way(world):
+    def spent(**question):
+        return [one["limit"] for one in why(world.editor, **question)["spent_limits"]]
+
+    world.move_to(limits={"exports": {"max": 3, "per": "month"}, "projects": {"max": 1}, "seats": {"max": 4}})
+    register(world, "provider", resource="sales", action="edit", consumes={"exports": 2})
+    assert spent(resource="sales", action="edit") == []
+    world.service.post("usage/exports", {"amount": 2}).ok
+    explained = why(world.editor, resource="sales", action="edit")
+    assert explained["decision"] and "2 of 3 `exports`" in explained["spent_limits"][0]["message"]
+    world.service.post("usage/projects", {"amount": 1}).ok
+    assert (spent(resource="sales", action="edit"), spent(resource="sales")) == (["exports", "projects"], ["projects"])

@@ -9,6 +9,8 @@ from gatehouse.api.enums import Period
 from gatehouse.server.limits.rules import window
 from tests.support.aws import operation, reply_lost
 from tests.support.running import finish, provider, read, register, start
+from tests.support.sdk import Line
+from tests.support.stripe_events import NOW, event
 from tests.support.world import at_once
 
 LIMITS = {"exports": {"max": 3, "per": "month"}, "projects": {"max": 2}}
@@ -125,3 +127,66 @@ def test_16_clients_race_for_the_last_unit_100_times_with_one_winner_each(world)
         winners = [key for key, reply in zip(keys, replies, strict=True) if reply.status == 200]
         assert winners in ([None], winners[:1] * 2) and any([len(winners) == 1, winners[0]])
         assert {reply.status for reply in replies} == {200, 409} and consume(world, -1)["used"] == 2
+
+
+@pytest.mark.parametrize(
+    ("anchor", "now", "end"),
+    [
+        ("2031-01-28T15:00Z", "2031-02-01T00:00Z", "2031-02-28"),
+        ("2031-01-28T15:00Z", "2031-02-28T00:00Z", "2031-03-28"),
+        ("2031-01-31T09:00Z", "2031-02-27T23:59Z", "2031-02-28"),
+        ("2031-01-31T09:00Z", "2031-02-28T00:00Z", "2031-03-31"),
+        ("2031-01-31T09:00Z", "2032-02-01T00:00Z", "2032-02-29"),
+        ("2032-06-15T09:00Z", "2031-12-20T00:00Z", "2032-01-15"),
+    ],
+)
+def test_an_anchored_month_starts_on_the_billing_day_or_on_the_last_of_a_shorter_month(anchor, now, end):
+    instants = (from_datetime(datetime.fromisoformat(text)) for text in (now, anchor))
+    assert rfc3339(window(Period.MONTH, *instants).ends_at) == f"{end}T00:00:00.000Z"
+
+
+@pytest.mark.parametrize("by_stripe", [False, True])
+@pytest.mark.parametrize("keyed", [False, True])
+def test_an_anchored_quota_outlasts_the_calendar_month_and_starts_again_with_the_renewal(
+    world, clock, by_stripe, keyed
+):
+    world.move_to(limits={"exports": {"max": 3, "per": "month", "anchored": True}})
+    if by_stripe:
+        paid = event(0, "active", "basic", billing_cycle_anchor=NOW).to_dict()
+        world.backend.post("subscription/stripe", {"event": paid, "plans": {"price_basic": "basic"}}).ok
+    else:
+        world.subscribe("ACTIVE", billing_anchor=NOW)
+        assert world.subscribe("ACTIVE")["billing_anchor"] == clock.in_()
+    assert consume(world, 3, key=keyed and "a")["resets_at"] == "2030-04-17T00:00:00.000Z"
+    clock.advance(days=30)
+    assert consume(world, 1, key=keyed and "b").problem == (409, "limit_reached")
+    clock.advance(days=1)
+    assert consume(world, 3, key=keyed and "c")["used"] == 3
+
+
+def test_a_refund_goes_to_the_period_that_was_charged(world, clock):
+    gh, last_month = Line(world.system).blocking(), clock.in_()
+    gh.consume("acme", "exports", 2), gh.consume("acme", "projects", 2)
+    clock.advance(days=20)
+    gh.consume("acme", "exports", 3)
+    assert gh.consume("acme", "exports", -2, charged_at=last_month).used == 3
+    assert gh.consume("acme", "exports", -1, charged_at=clock.in_()).used == 2
+    assert gh.consume("acme", "projects", -1, charged_at=last_month).used == 1
+    assert world.service.post("usage/exports", {"amount": 1, "charged_at": last_month})["field"] == "charged_at"
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 6])
+def test_usage_comes_in_pages(world, size):
+    for name in ("zebras", "projects", "ants", "moles"):
+        consume(world, 1, name).ok
+    pages = [[one["limit"] for one in page["items"]] for page in world.service.pages("usage", limit=size)]
+    assert [name for page in pages for name in page] == ["seats", "exports", "projects", "ants", "moles", "zebras"]
+    assert set(map(len, pages)) == {size}
+
+
+def test_the_1001st_count_is_on_the_next_page(world, system):
+    consume(world, 1, "n").ok
+    counter = system.items()["USAGE#acme", "STANDING#n"]
+    system.load([counter | {"sk": {"S": f"STANDING#n{number}"}} for number in range(1000)])
+    assert [len(page["items"]) for page in world.service.pages("usage")] == [1000, 4]
+    assert len({one.limit for one in Line(system).blocking().list_usage("acme")}) == 1004

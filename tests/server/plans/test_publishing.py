@@ -54,6 +54,7 @@ def test_drafts_and_versions_can_be_read_listed_and_discarded(world):
         "label": "Basic",
         "latest_version": 2,
         "has_draft": True,
+        "listed": True,
     }
     world.operator.delete(f"{PLAN}/draft").ok
     assert world.operator.get(f"{PLAN}/draft").status == world.operator.get(f"{PLAN}/versions/3").status == 404

@@ -1,5 +1,7 @@
 """The platform as one file."""
 
+import re
+
 import pytest
 import yaml
 
@@ -209,3 +211,53 @@ def test_a_lost_reply_is_recognised_as_the_pushs_own_work(gatehouse, file, world
     file("push", "--prune").ok
     assert changes(file("diff", "--prune", "--json")) == []
     assert world.operator.get("/v1/plans/pro").ok["latest_version"] == 2
+
+
+SLIPS = """\
+plans:
+  deal:
+    entitlements: [sales]
+    defaults: {admn: {sales: [view]}}
+    listed: false
+    limits:
+      seat: {max: 3}
+      exports: {max: 9, per: month, anchored: true}
+      projects:
+        max:
+operation_types:
+  out: {resource: sales, action: view, executor: {external: true}, consumes: {export: 1}}
+"""
+
+
+def test_slips_are_warned_of_and_a_new_entry_shows_its_fields(gatehouse, world, tmp_path):
+    path = tmp_path / "slips.yaml"
+    path.write_text(SLIPS)
+    shown = gatehouse("config", "diff", path).ok
+    assert ["create", "plans.deal", "limits.seat.max", "-", "3"] in shown.rows
+    assert ["create", "operation_types.out", "consumes.export", "-", "1"] in shown.rows
+    fields = ["limits.seat", "limits.exports", "limits.projects.max", "defaults.admn"]
+    for ran in (shown, gatehouse("config", "push", path).ok):
+        assert re.findall(r"Warning: plans\.deal\.(\S+):", ran.err) == fields
+    gatehouse("plan", "pull", "deal", "-o", path).ok
+    assert re.findall(r"Warning: (\S+):", gatehouse("plan", "diff", path).ok.out) == fields
+    assert re.findall(r"Warning: (\S+):", gatehouse("plan", "publish", path).ok.err) == fields
+
+
+def test_listed_and_anchored_are_pulled_kept_and_pushed(gatehouse, world, tmp_path):
+    world.publish(
+        "pro", draft(BASIC) | {"listed": False, "limits": {"n": {"max": 1, "per": "month", "anchored": True}}}
+    )
+    file = File(gatehouse, tmp_path / "gatehouse.yaml")
+    pro = file.plans["pro"]
+    assert (pro.pop("listed"), pro["limits"]["n"].pop("anchored"), "listed" in file.plans["basic"]) == (
+        False,
+        True,
+        False,
+    )
+    assert changes(file("diff", "--json")) == []
+    pro["listed"], pro["limits"]["n"]["anchored"] = True, False
+    assert [row[2] for row in file("diff").rows[3:]] == ["limits.n.anchored", "listed"]
+    file("push").ok
+    version = world.operator.get("/v1/plans/pro/versions/3").ok
+    assert (version["listed"], version["limits"]) == (True, {"n": {"max": 1, "per": "month"}})
+    assert changes(file("diff", "--json")) == []

@@ -13,11 +13,19 @@ from gatehouse.client.ids import AnyId
 
 class LimitCalls:
     @call(routes.CONSUME)
-    def consume(self, tenant: AnyId, limit: str, amount: int, *, idempotency_key: str | None = None) -> api.usage.Usage:
+    def consume(
+        self,
+        tenant: AnyId,
+        limit: str,
+        amount: int,
+        *,
+        charged_at: Time | float | None = None,
+        idempotency_key: str | None = None,
+    ) -> api.usage.Usage:
         """Count an amount, or give a negative one back. Raises `LimitReached`. Its own retries count once."""
 
     @listing(routes.LIST_USAGE)
-    def list_usage(self, tenant: AnyId) -> Iterator[api.usage.Usage]:
+    def list_usage(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.usage.Usage]:
         """What a tenant has used of each limit, seats first."""
 
     @listing(routes.LIST_ADDONS)

@@ -64,6 +64,7 @@ class PlanCalls:
         label: str | None = None,
         limits: Mapping[str, Mapping[str, object] | api.plans.LimitTerms] = ...,
         withheld: Grants = ...,
+        listed: bool | None = None,
         **conditions: Unpack[Conditions],
     ) -> api.plans.DraftReply:
         """Replace a plan's draft, creating the plan if it is new."""
@@ -115,6 +116,7 @@ class PlanCalls:
         label: str | None = None,
         limits: Mapping[str, Mapping[str, object] | api.plans.LimitTerms] = ...,
         withheld: Grants = ...,
+        listed: bool | None = None,
         strategy: str = "merge",
         q: str | None = None,
         only: str | None = None,

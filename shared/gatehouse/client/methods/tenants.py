@@ -69,13 +69,20 @@ class TenantCalls:
         reason: str | None = None,
         as_of: Time | float | None = None,
         plan: str | None = None,
+        billing_anchor: Time | float | None = ...,
         **conditions: Unpack[Conditions],
     ) -> api.billing.BillingResult:
         """Pass on a billing event. A number is Unix time in seconds."""
 
     @call(routes.TAKE_STRIPE_EVENT)
     def take_stripe_event(
-        self, tenant: AnyId, event: object, *, plans: Mapping[str, str], fallback_plan: str | None = None
+        self,
+        tenant: AnyId,
+        event: object,
+        *,
+        plans: Mapping[str, str | Mapping[str, str] | None],
+        fallback_plan: str | None = None,
+        paused_collection: str = "continue",
     ) -> api.billing.BillingResult:
         """Pass on a Stripe event whose signature you have verified: the `stripe` library's object, or its JSON."""
 

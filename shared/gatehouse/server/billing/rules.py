@@ -5,8 +5,9 @@ from math import inf
 
 from gatehouse.api.clock import DAY, LAST_INSTANT, SECOND
 from gatehouse.api.enums import Status
+from gatehouse.server import settings
 from gatehouse.server.decisions.head import Head
-from gatehouse.server.decisions.subscription import Heard, Subscription
+from gatehouse.server.decisions.subscription import Dunning, Heard, Subscription
 
 _STRENGTH = (Status.GRACE, Status.ACTIVE, Status.SUSPENDED)
 
@@ -19,7 +20,8 @@ def after_event(head: Head, event: Subscription, now: int, grace_days: int) -> H
     if event.as_of is None:
         # An `as_of` in the future was a mistake, and this repairs it.
         heard = Heard(last if last and (last.as_of or 0) <= now else None, overruled=True)
-        return replace(head, subscription=settled(current, replace(event, as_of=now), now, grace_days), heard=heard)
+        subscription = settled(current, replace(event, as_of=now), now, grace_days)
+        return replace(head, subscription=subscription, heard=heard, dunning=None)
     if heard.overruled and _precedes(event.as_of, current.as_of or 0):
         return None
     if last and _rank(event) <= _rank(last):
@@ -27,8 +29,30 @@ def after_event(head: Head, event: Subscription, now: int, grace_days: int) -> H
     tied = last is not None and last.as_of == event.as_of and not heard.overruled
     # The winner of a tie counts as if it had come first, or being late would earn it more grace.
     ceiling, at = (heard.ceiling, heard.at or now) if tied else (_ceiling(current, now), now)
+    dunning = _with_failure(head.dunning or Dunning(current, heard), event, at, grace_days)
     heard = replace(heard, event=event, at=at) if tied else Heard(event, ceiling, at=at)
-    return replace(head, subscription=_with_grace(event, ceiling, at, grace_days), heard=heard)
+    return replace(head, subscription=_with_grace(event, ceiling, at, grace_days), heard=heard, dunning=dunning)
+
+
+def after_late_event(head: Head, event: Subscription, now: int, grace_days: int) -> Head:
+    """For an event that is outranked. What a failed payment gives depends on what came before it, so it may count."""
+    dunning, heard, current = head.dunning, head.heard, head.subscription
+    if dunning is None or heard is None or any(event == failure for failure, _ in dunning.failures):
+        return head
+    replayed = replace(head, subscription=dunning.subscription, heard=dunning.heard, dunning=None)
+    # In the true order, it would have arrived no later than the events that follow it.
+    arrival = min((at for failure, at in dunning.failures if _rank(failure) > _rank(event)), default=now)
+    if after_event(replayed, event, arrival, grace_days) in (None, replayed):
+        return head
+    for one, at in sorted([*dunning.failures, (event, arrival)], key=lambda entry: _rank(entry[0])):
+        replayed = after_event(replayed, one, at, grace_days) or replayed
+    ends = [(side.status_at(now), side.grace_until) for side in (current, replayed.subscription)]
+    return replace(
+        replayed,
+        # What the sweep has recorded stays, if it is still true.
+        subscription=current if ends[0] == ends[1] else replayed.subscription,
+        heard=replace(replayed.heard or heard, planner=heard.planner, plan=heard.plan),
+    )
 
 
 def after_plan(head: Head, event: Subscription, plan: str) -> Head | None:
@@ -53,6 +77,17 @@ def moved_since(head: Head, as_of: int) -> bool:
 def settled(current: Subscription, event: Subscription, now: int, grace_days: int) -> Subscription:
     """The subscription once an event that counts has replaced it."""
     return _with_grace(event, _ceiling(current, now), now, grace_days)
+
+
+def _with_failure(dunning: Dunning, event: Subscription, at: int, grace_days: int) -> Dunning | None:
+    if event.status is not Status.GRACE:
+        return None
+    failures = (*(entry for entry in dunning.failures if entry[0].as_of != event.as_of), (event, at))
+    if len(failures) <= settings.FAILED_PAYMENTS:
+        return replace(dunning, failures=failures)
+    # The oldest keeps its effect and loses its time, so that a late suspension still finds its place.
+    met = replace(settled(dunning.subscription, *failures[0], grace_days), as_of=dunning.subscription.as_of)
+    return Dunning(met, dunning.heard, failures[1:])
 
 
 def _precedes(as_of: int, instant: int) -> bool:

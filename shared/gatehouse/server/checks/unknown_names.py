@@ -1,12 +1,15 @@
-"""Telling a name that does not exist from one that is denied."""
+"""Telling a name that does not exist from one that is denied. A name that is not for the caller does not exist."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Text
+from gatehouse.api.grants import Resource
 from gatehouse.api.why import Unknown
 from gatehouse.server.decisions import catalog_reader
+from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_view import TenantView
 
@@ -19,20 +22,42 @@ class Misnamed(NamedTuple):
     text: Text
 
 
-def misnamed(
-    view: TenantView, latest: Sequence[PlanVersion], resource: str, route: str | None, action: str
-) -> Misnamed | None:
-    """A name exists if the catalog, the tenant's version or any plan's latest version has it."""
-    published = (entry for version in (view.plan, *latest) for entry in version.resources)
-    known = [*catalog_reader.current(view.runtime).resources.values(), *published]
-    actions = [name for entry in known if entry.id == resource for name in entry.actions]
+class KnownNames(NamedTuple):
+    """What a caller may hear of."""
+
+    # Each plan's latest version.
+    plans: Sequence[PlanVersion]
+    resources: Sequence[Resource]
+
+    def has(self, resource: str) -> bool:
+        return any(entry.id == resource for entry in self.resources)
+
+
+def known_to(visit: Visit, latest: Sequence[PlanVersion]) -> KnownNames:
+    """A tenant's people hear of their own plan and add-ons, and of listed plans. The catalog has unreleased work."""
+    view = visit.view
+    is_staff = visit.actor.is_service or visit.actor.role is ActorRole.OPERATOR
+    plans = [version for version in latest if is_staff or not version.unlisted or version.plan == view.head.pin.plan]
+    resources = [entry for version in (view.plan, *plans) for entry in version.included.values()]
+    resources += (entry for addon in view.addons.values() for entry in addon.resources)
+    if is_staff:
+        resources += catalog_reader.current(view.runtime).resources.values()
+        resources += (entry for version in (view.plan, *plans) for entry in version.resources)
+    return KnownNames(plans, resources)
+
+
+def misnamed(view: TenantView, known: KnownNames, resource: str, route: str | None, action: str) -> Misnamed | None:
+    actions = [name for entry in known.resources if entry.id == resource for name in entry.actions]
     if not actions and route:
         text = Text("No resource has this route.", "Ningún recurso tiene esta ruta.")
-        return _suggesting(Unknown.RESOURCE, text, nearest(route, view.routes.exact))
+        routes = {entry.route for entry in known.resources}
+        return _suggesting(Unknown.RESOURCE, text, nearest(route, (one for one in view.routes.exact if one in routes)))
     if not actions:
         text = Text(f"There is no resource `{resource}`.", f"No existe el recurso `{resource}`.")
-        return _suggesting(Unknown.RESOURCE, text, nearest(resource, (entry.id for entry in known)))
-    if action not in actions:
+        return _suggesting(Unknown.RESOURCE, text, nearest(resource, (entry.id for entry in known.resources)))
+    # An action that only the catalog has is never suggested, but whoever names it has not misspelt it.
+    in_catalog = catalog_reader.current(view.runtime).resources.get(resource)
+    if action not in actions and not (in_catalog and action in in_catalog.actions):
         text = Text(f"`{resource}` has no action `{action}`.", f"`{resource}` no tiene la acción `{action}`.")
         return _suggesting(Unknown.ACTION, text, nearest(action, actions))
     return None

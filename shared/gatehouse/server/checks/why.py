@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from gatehouse.api.clock import rfc3339
 from gatehouse.api.enums import Reason, Source
 from gatehouse.api.errors import Invalid, Language, Text
+from gatehouse.api.operations import OperationType
 from gatehouse.api.why import Explanation, Obstacle, WhyQuery
-from gatehouse.server.checks import remedies
+from gatehouse.server.checks import remedies, spent_limits
 from gatehouse.server.checks.remedies import Fix
-from gatehouse.server.checks.unknown_names import Misnamed, misnamed
+from gatehouse.server.checks.unknown_names import KnownNames, Misnamed, known_to, misnamed
 from gatehouse.server.decisions import denials, resolver
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import PlanVersion, Subject
@@ -27,7 +28,11 @@ _NOT_OFFERED = Text(
 
 
 def explain(
-    visit: Visit, query: WhyQuery, on_offer: Callable[[], Sequence[PlanVersion]], language: Language
+    visit: Visit,
+    query: WhyQuery,
+    on_offer: Callable[[], Sequence[PlanVersion]],
+    operations: Callable[[], Sequence[OperationType]],
+    language: Language,
 ) -> Explanation:
     """`on_offer` gives each plan's latest version, and is called only if the plan is in the way."""
     view, action = visit.view, query.action
@@ -35,10 +40,12 @@ def explain(
     question = view.question(subject, resource, action)
     decision, obstacles = resolver.decide(question), list(resolver.obstacles(question))
     offered = remedies.offers(view.plan, resource, action)
-    latest = [] if offered else on_offer()
+    known = KnownNames([], []) if offered else known_to(visit, on_offer())
+    if query.route and not (offered or known.has(resource)):
+        resource = ""
     standing = [found for found in obstacles if found.reason in remedies.STANDING_FIXES]
     fixes: list[Fix] = []
-    if not offered and (unknown := misnamed(view, latest, resource, query.route, action)):
+    if not offered and (unknown := misnamed(view, known, resource, query.route, action)):
         # Nothing that anyone changes makes a question about no such thing come out allowed.
         reasons = [
             _unknown(unknown, language),
@@ -48,7 +55,7 @@ def explain(
         user = None if query.role else query.user or visit.actor.subject
         reasons = [_obstacle(found, _cause(view, found, user, resource, action), language) for found in obstacles]
         fixes += (fix for found in standing for fix in remedies.for_standing(view, found))
-        fixes += [] if offered else remedies.for_plan(view, resource, action, latest)
+        fixes += [] if offered else remedies.for_plan(view, resource, action, known.plans)
         if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
             fixes += remedies.for_roles(view, subject, resource, action)
     return Explanation(
@@ -59,6 +66,7 @@ def explain(
         action=action,
         reasons=reasons,
         remedies=[fix.say(language) for fix in fixes],
+        spent_limits=list(spent_limits.in_the_way(view, resource, action, operations, language)) if offered else [],
     )
 
 

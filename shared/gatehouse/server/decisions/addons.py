@@ -1,12 +1,14 @@
-"""What an add-on is, and the version that a tenant's add-ons make of its plan's."""
+"""What an add-on is, and the version that a tenant's add-ons and quantities make of its plan's."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from gatehouse.api.grants import NO_ACTIONS, Grants, Resource, grants_from
 from gatehouse.server.decisions.model import PlanVersion
+from gatehouse.server.decisions.subscription import Quantity
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +30,7 @@ def addons_in(document: bytes) -> dict[str, AddOn]:
     return {name: AddOn.of(values) for name, values in json.loads(document).items()}
 
 
-def extended(version: PlanVersion, addons: Sequence[AddOn]) -> PlanVersion:
+def extended(version: PlanVersion, addons: Sequence[AddOn], quantities: Sequence[Quantity] = ()) -> PlanVersion:
     """An add-on only adds. A resource that it names is included whole, even if the version withholds some of it."""
     resources, defaults, limits = (
         {entry.id: entry for entry in version.resources},
@@ -36,6 +38,8 @@ def extended(version: PlanVersion, addons: Sequence[AddOn]) -> PlanVersion:
         dict(version.limits),
     )
     withheld = dict(version.withheld)
+    for name, amount in bought(quantities, version.plan).items():
+        limits[name] = replace(version.limit(name), max=amount)
     for addon in addons:
         for entry in addon.resources:
             had = resources.get(entry.id, entry)
@@ -47,6 +51,15 @@ def extended(version: PlanVersion, addons: Sequence[AddOn]) -> PlanVersion:
             if name in limits and (most := limits[name].max) is not None:
                 limits[name] = replace(limits[name], max=most + extra)
     return replace(version, resources=tuple(resources.values()), defaults=defaults, limits=limits, withheld=withheld)
+
+
+def bought(quantities: Sequence[Quantity], plan: str) -> dict[str, int]:
+    """The `max` of each limit that is paid for by quantity, on this plan."""
+    totals: Counter[str] = Counter()
+    for quantity in quantities:
+        if quantity.plan in (None, plan):
+            totals[quantity.limit] += quantity.amount
+    return dict(totals)
 
 
 def _united(one: Grants, other: Grants) -> Grants:

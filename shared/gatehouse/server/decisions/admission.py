@@ -10,6 +10,7 @@ from gatehouse.api.errors import Problem
 from gatehouse.api.grants import EDIT, VIEW
 from gatehouse.server.audit.actors import Actor, Caller
 from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.head_store import has_existed
 from gatehouse.server.decisions.resolver import membership_denial, standing_denial, status_step
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.runtime import Runtime
@@ -102,7 +103,13 @@ class Visit:
 
 
 def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
-    return admit_to(open_tenant(runtime, tenant), caller, who)
+    view = open_tenant(runtime, tenant)
+    if view is None and who is PROVISIONERS and platform_role(runtime, caller, who) and has_existed(runtime, tenant):
+        # A webhook may drop its event then, but not when the 404 is for a wrong id or the wrong credentials.
+        gone = no_such_tenant()
+        gone.extra["deleted"] = True
+        raise gone
+    return admit_to(view, caller, who)
 
 
 def admit_to(view: TenantView | None, caller: Caller, who: Audience) -> Visit:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from gatehouse.api.enums import Status
 from gatehouse.api.marks import Noted, Since
-from gatehouse.server.decisions.subscription import Heard, Standing, Subscription, standing
+from gatehouse.server.decisions.subscription import Dunning, Heard, Quantity, Standing, Subscription, standing
 from gatehouse.server.etags import etag
 
 _NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at", "journal_until")
@@ -49,7 +49,10 @@ class Head:
     hold: Annotated[Hold | None, Since(2)] = None
     # Until when each add-on lasts. The sweep takes out those that have run out.
     addons: Annotated[Mapping[str, int | None], Since(2)] = field(default_factory=dict)
+    quantities: Annotated[tuple[Quantity, ...], Since(3)] = ()
+    billing_anchor: Annotated[int | None, Noted()] = None
     heard: Annotated[Heard | None, Noted()] = None
+    dunning: Annotated[Dunning | None, Noted()] = None
     # The revision that last changed the tenant itself, as opposed to its members or roles.
     stamp: Annotated[int, Noted()] = 0
     # When someone last moved the pin, and last changed a role. A rollout is nobody.
@@ -78,6 +81,9 @@ class Head:
     def addons_at(self, now: int) -> list[str]:
         return [name for name, until in self.addons.items() if until is None or now < until]
 
+    def quantities_at(self, now: int) -> tuple[Quantity, ...]:
+        return tuple(quantity for quantity in self.quantities if now < quantity.until)
+
     def own_terms(self) -> object:
         """What a caller sets on the tenant itself. The recorded status is left out: the sweep moves it."""
         billing = self.subscription
@@ -98,5 +104,8 @@ class Head:
         values["stamp"] = notes.get("stamp", values["rev"])
         values["unbroken_from"] = notes.get("unbroken_from", values["rev"] + 1)
         values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
+        values["dunning"] = Dunning.of(notes["dunning"]) if "dunning" in notes else None
+        values["quantities"] = tuple(Quantity(**quantity) for quantity in values.get("quantities", ()))
+        values["billing_anchor"] = notes.get("billing_anchor")
         values["import_reset"] = notes.get("import_reset", False)
         return cls(**values, **{name: notes.get(name, 0) for name in _NOTED_TIMES})

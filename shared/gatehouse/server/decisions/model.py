@@ -33,6 +33,7 @@ def by_route(resources: Iterable[Resource]) -> dict[str, str]:
 class Limit:
     max: int | None = None
     per: Period | None = None
+    anchored: bool = False
 
 
 @dataclass
@@ -48,6 +49,7 @@ class PlanVersion:
     published_by: Annotated[str | None, Noted()] = None
     limits: Annotated[Mapping[str, Limit], Since(2)] = field(default_factory=dict)
     withheld: Annotated[Grants, Since(2)] = field(default_factory=dict)
+    unlisted: Annotated[bool, Noted()] = False
 
     def __post_init__(self) -> None:
         # A submodule counts only together with its module.
@@ -60,6 +62,10 @@ class PlanVersion:
             else replace(entry, actions=tuple(a for a in entry.actions if a not in self.withheld[name]))
             for name, entry in self.included.items()
         }
+
+    @property
+    def least_format(self) -> int:
+        return 3 if any(limit.anchored for limit in self.limits.values()) else 1
 
     def limit(self, name: str) -> Limit:
         return self.limits.get(name) or Limit()
@@ -75,8 +81,10 @@ class PlanVersion:
         values["defaults"] = {role: grants_from(grants) for role, grants in values["defaults"].items()}
         values["withheld"] = grants_from(values.get("withheld", {}))
         limits = values.get("limits", {}).items()
-        values["limits"] = {name: Limit(terms["max"], terms["per"] and Period(terms["per"])) for name, terms in limits}
-        return cls(**values, published_by=notes.get("published_by"))
+        values["limits"] = {
+            name: Limit(**terms | {"per": terms["per"] and Period(terms["per"])}) for name, terms in limits
+        }
+        return cls(**values, published_by=notes.get("published_by"), unlisted=notes.get("unlisted", False))
 
 
 @dataclass(frozen=True, slots=True)

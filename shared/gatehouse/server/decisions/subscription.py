@@ -73,6 +73,32 @@ class Heard:
         return cls(**{**values, **events})
 
 
+@dataclass(frozen=True, slots=True)
+class Dunning:
+    """The `GRACE` events in a row that have led to the subscription, and what the first of them met."""
+
+    subscription: Subscription
+    heard: Heard
+    # Each with the time at which it, or a later one, first arrived.
+    failures: tuple[tuple[Subscription, int], ...] = ()
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        failures = tuple((Subscription.of(event), at) for event, at in values["failures"])
+        return cls(Subscription.of(values["subscription"]), Heard.of(values["heard"]), failures)
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """How much of a limit a subscription pays for."""
+
+    limit: str
+    amount: int
+    until: int
+    # The plan that it was bought with, if any. It counts on no other.
+    plan: str | None
+
+
 def standing(status: Status, grace_read_only: bool) -> Standing:
     if status is Status.SUSPENDED:
         return Standing.NONE

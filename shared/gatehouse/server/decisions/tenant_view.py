@@ -57,6 +57,7 @@ class TenantView:
         self._cache = runtime.cache
         self._asked_at = self.now if asked_at is None else asked_at
         self._addons = " ".join(head.addons_at(self.now)) if head.addons else ""
+        self._quantities = head.quantities and head.quantities_at(self.now)
         self._versions = f"{head.id} {head.perm_version} {head.member_version} {self._addons}"
 
     def decide(self, user: str, resource: str, action: str) -> Ruling:
@@ -76,10 +77,10 @@ class TenantView:
         return self.plan_at(self.head.deciding_pin)
 
     def plan_at(self, pin: Pin) -> PlanVersion:
-        """A version as this tenant has it or would have it, with its add-ons."""
-        if not self._addons:
+        """A version as this tenant has it or would have it, with its add-ons and the quantities that it pays for."""
+        if not (self._addons or self._quantities):
             return pinned_version(self.runtime, pin)
-        key = ("extended", self.head.id, self.head.perm_version, self._addons, pin)
+        key = ("extended", self.head.id, self.head.perm_version, self._addons, self._quantities, pin)
         plan: PlanVersion | None = self._cache.get(key)
         if plan is None:
             plan = self.with_addons(pinned_version(self.runtime, pin))
@@ -87,7 +88,8 @@ class TenantView:
         return plan
 
     def with_addons(self, version: PlanVersion) -> PlanVersion:
-        return extended(version, [self.addons[name] for name in self._addons.split()]) if self._addons else version
+        addons = [self.addons[name] for name in self._addons.split()]
+        return extended(version, addons, self._quantities) if addons or self._quantities else version
 
     @lazy
     def addons(self) -> Mapping[str, AddOn]:
@@ -270,8 +272,10 @@ def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
 def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:
     """If something lapsed while the head was being read, a renewal may have come in time: read it again."""
     view = TenantView(runtime, head, asked_at)
-    if head.status_at(asked_at) is not view.status or (
-        head.addons and head.addons_at(asked_at) != head.addons_at(view.now)
+    if (
+        head.status_at(asked_at) is not view.status
+        or (head.addons and head.addons_at(asked_at) != head.addons_at(view.now))
+        or (head.quantities and head.quantities_at(asked_at) != head.quantities_at(view.now))
     ):
         raise LostRace
     return view

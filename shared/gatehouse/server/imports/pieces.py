@@ -73,7 +73,7 @@ def _set_head(change: TenantChange, piece: Piece) -> bool:
         updated = settled(current, event, view.now, view.runtime.settings.grace_days)
         # An export is not news from billing. Once billing has spoken, it cannot give back what billing took.
         if current.as_of is None or _SEVERITY.index(updated.status) > _SEVERITY.index(current.status_at(view.now)):
-            head = replace(head, subscription=updated)
+            head = replace(head, subscription=updated, dunning=None) if updated != current else head
     if head == view.head:
         return False
     before = state.describe(view.head, view.now) if head.rev else None

@@ -7,7 +7,6 @@ from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.update import Action
 
 from gatehouse.api.clock import DAY, SECOND
-from gatehouse.api.enums import Period
 from gatehouse.api.grants import SEATS
 from gatehouse.api.usage import Usage
 from gatehouse.server import settings
@@ -25,19 +24,23 @@ class CounterItem(Item):
     used = NumberAttribute()
 
 
-def key(tenant: str, name: str, per: Period | None, now: int) -> Key:
-    return keys.counters(tenant, rules.window(per, now).name).key(name)
+def window(view: TenantView, limit: Limit) -> rules.Window:
+    return rules.window(limit.per, view.now, view.head.billing_anchor if limit.anchored else None)
+
+
+def key(tenant: str, name: str, period: rules.Window) -> Key:
+    return keys.counters(tenant, period.name).key(name)
 
 
 def read(view: TenantView, limits: Mapping[str, Limit]) -> list[Usage]:
-    wanted = {name: key(view.head.id, name, limit.per, view.now) for name, limit in limits.items()}
+    wanted = {name: key(view.head.id, name, window(view, limit)) for name, limit in limits.items()}
     found = view.runtime.table.get_many(place for name, place in wanted.items() if name != SEATS)
     return [usage(view, name, limits[name], found.get(place)) for name, place in wanted.items()]
 
 
 def usage(view: TenantView, name: str, limit: Limit, stored: Stored | None) -> Usage:
     used = view.seats if name == SEATS else stored.number("used") if stored else 0
-    return Usage(limit=name, used=used, max=limit.max, resets_at=rules.window(limit.per, view.now).ends_at)
+    return Usage(limit=name, used=used, max=limit.max, resets_at=window(view, limit).ends_at)
 
 
 def move(view: TenantView, name: str, amount: int) -> Write:
@@ -58,7 +61,7 @@ def empty(view: TenantView, name: str, given_back: int) -> Write:
 
 
 def _write(view: TenantView, name: str, action: Action, condition: Condition | None) -> Write:
-    per = view.plan.limit(name).per
-    ends_at = rules.window(per, view.now).ends_at
+    period = window(view, view.plan.limit(name))
+    ends_at = period.ends_at
     expiry = [] if ends_at is None else [Item.ttl.set((ends_at + settings.USAGE_DAYS * DAY) // SECOND)]
-    return writes.update(key(view.head.id, name, per, view.now), [action, *expiry], condition)
+    return writes.update(key(view.head.id, name, period), [action, *expiry], condition)

@@ -1,18 +1,17 @@
 """Consuming, giving back and reading. None of it touches the head, so no cache is disturbed."""
 
-from collections.abc import Mapping
-from itertools import islice
+from collections.abc import Iterator, Mapping
+from itertools import chain, islice
 from typing import NamedTuple
 
 from pydantic_core import to_json
 
-from gatehouse.api import bounds
 from gatehouse.api.clock import ttl_after
 from gatehouse.api.enums import ActorRole, Period
 from gatehouse.api.errors import Code, Invalid, KeyReused, Refused, Text
 from gatehouse.api.grants import SEATS
 from gatehouse.api.models import Page, Value
-from gatehouse.api.usage import Consumption, Usage
+from gatehouse.api.usage import Consumption, Usage, UsageQuery
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions.admission import Use, Visit, admit_to, audience
@@ -21,12 +20,12 @@ from gatehouse.server.decisions.model import Limit
 from gatehouse.server.decisions.tenant_view import TenantView, view_since
 from gatehouse.server.limits import counters, rules
 from gatehouse.server.runtime import Runtime
-from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage import cursors, keys, writes
 from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.keys import Key
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.storage.table import Stored
-from gatehouse.server.storage.walk import walk
+from gatehouse.server.storage.walk import steps
 
 _SERVICES = audience(Use.NARROW, ActorRole.SERVICE)
 
@@ -42,52 +41,79 @@ class Quota(NamedTuple):
     visit: Visit
     name: str
     receipt: Key | None
-    found: Mapping[Key, Stored]
+    found: Mapping[Key, Stored | None]
 
 
 def open_meter(runtime: Runtime, caller: Caller, tenant: str, name: str, idempotency_key: str | None) -> Quota:
     """A transaction tells no count, so with a key the counter is read with the head, under each period it may have."""
     now, head_key = runtime.clock.now(), keys.head(tenant)
     receipt = keys.receipt(tenant, digest(to_json([name, idempotency_key]))) if idempotency_key else None
-    others = [receipt, *(counters.key(tenant, name, per, now) for per in (None, *Period))] if receipt else []
+    others = (
+        [receipt, *(counters.key(tenant, name, rules.window(per, now)) for per in (None, *Period))] if receipt else []
+    )
     found = runtime.table.get_many([head_key, *others])
     head = live_head(found.get(head_key))
     visit = admit_to(view_since(runtime, head, now) if head else None, caller, _SERVICES)
     if rules.window(Period.DAY, now) != rules.window(Period.DAY, visit.view.now):
         raise LostRace
-    return Quota(visit, name, receipt, found)
+    return Quota(visit, name, receipt, {key: found.get(key) for key in others})
 
 
 def consume(meter: Quota, sent: Consumption) -> Usage:
     if meter.name == SEATS:
         raise Invalid("limit", "seats are counted as members change.", "las plazas se cuentan al cambiar los miembros.")
-    if meter.receipt and meter.receipt in meter.found:
-        earlier = _Receipt.model_validate_json(meter.found[meter.receipt].doc)
+    if sent.charged_at is not None and sent.amount > 0:
+        raise Invalid("charged_at", "is only for a negative amount.", "es solo para una cantidad negativa.")
+    if meter.receipt and (stored := meter.found[meter.receipt]):
+        earlier = _Receipt.model_validate_json(stored.doc)
         if earlier.amount != sent.amount:
             raise KeyReused
         return earlier.usage
     meter.visit.require_standing(unless=lambda: sent.amount <= 0)
+    view = meter.visit.view
+    limit = view.plan.limit(meter.name)
+    if sent.charged_at is not None and sent.charged_at < counters.window(view, limit).starts_at:
+        # Nothing reads the count of a period that is over, so there is nothing to write.
+        return counters.read(view, {meter.name: limit})[0]
     if meter.receipt:
         return _with_receipt(meter, meter.receipt, sent.amount)
-    return _at_most_once(meter.visit.view, meter.name, sent.amount)
+    return _at_most_once(view, meter.name, sent.amount)
 
 
-def list_usage(view: TenantView) -> Page[Usage]:
+def list_usage(view: TenantView, query: UsageQuery) -> Page[Usage]:
     """Seats, the plan's limits, and then whatever else has been counted."""
-    named = counters.read(view, {SEATS: Limit(), **dict(sorted(view.plan.limits.items()))})
+    identity, named = ["usage", view.head.id], {SEATS: Limit()} | dict(view.plan.limits)
+
+    def place(name: str) -> tuple[int, str]:
+        return (0 if name == SEATS else 1 if name in named else 2), name
+
+    position = cursors.unseal(identity, query.cursor) or {}
+    after = (
+        (2, position["counted"])
+        if "counted" in position
+        else (int(position.get("named") != SEATS), position.get("named", ""))
+    )
+    left = {name: named[name] for name in sorted(named, key=place) if not position or place(name) > after}
+    counted = (one for one in _standing(view, position.get("counted"), query.limit) if one.limit not in named)
+    items = list(islice(chain(counters.read(view, left), counted), query.limit + 1))
+    if len(items) <= query.limit:
+        return Page(items=items, next_cursor=None)
+    last = items[-2].limit
+    return Page(items=items[:-1], next_cursor=cursors.seal(identity, {"named" if last in named else "counted": last}))
+
+
+def _standing(view: TenantView, after: str | None, wanted: int) -> Iterator[Usage]:
     span = keys.counters(view.head.id, rules.STANDING)
-    counted = {
-        found.key.sk.removeprefix(span.prefix): found
-        for found in islice(walk(view.runtime.table, span), bounds.MAX_PAGE)
-    }
-    others = [counters.usage(view, name, Limit(), counted[name]) for name in counted if name not in view.plan.limits]
-    return Page(items=named + others, next_cursor=None)
+    for step in steps(view.runtime.table, span, span.key(after)._asdict() if after else None, wanted + 1):
+        yield counters.usage(view, step.position["sk"].removeprefix(span.prefix), Limit(), step.item)
 
 
 def _with_receipt(meter: Quota, receipt: Key, amount: int) -> Usage:
     view, name = meter.visit.view, meter.name
     limit = view.plan.limit(name)
-    before = counters.usage(view, name, limit, meter.found.get(counters.key(view.head.id, name, limit.per, view.now)))
+    key = counters.key(view.head.id, name, counters.window(view, limit))
+    # Only the head tells where an anchored month starts, so that counter takes a read of its own.
+    before = counters.usage(view, name, limit, meter.found[key] if key in meter.found else view.runtime.table.get(key))
     if not before.admits(amount):
         # A twin of this request may have taken the last of it, between the reads of the receipt and of the counter.
         raise LostRace if view.runtime.table.get(receipt) else _reached(before)

@@ -43,7 +43,8 @@ def of_stored(runtime: Runtime, name: str, query: ImpactQuery, foresee: Foresigh
 def of_proposal(runtime: Runtime, name: str, proposal: DraftInput, query: PreviewQuery, foresee: Foresight) -> Impact:
     """The impact of a draft that is not saved, such as one in a pull request."""
     plan = versions.stored_plan(runtime, name) or versions.Plan(id=name, label=name)
-    return _Survey(runtime, drafts.compile_draft(runtime, plan, drafts.as_draft(plan, proposal)), query, foresee).page()
+    draft = drafts.as_draft(plan, proposal, drafts.current_terms(runtime, plan))
+    return _Survey(runtime, drafts.compile_draft(runtime, plan, draft), query, foresee).page()
 
 
 def of_move(view: TenantView, query: MoveQuery, foresee: Foresight) -> Page[TenantImpact]:
@@ -183,7 +184,10 @@ def _lowered(after: Prospect) -> list[LoweredLimit]:
     view, lowered = after.view, []
     for name, limit in sorted(after.plan.limits.items()):
         was = view.plan.limit(name)
-        if limit.max is not None and (limit.max < (inf if was.max is None else was.max) or limit.per != was.per):
+        if limit.max is not None and (
+            limit.max < (inf if was.max is None else was.max)
+            or counters.window(view, limit) != counters.window(view, was)
+        ):
             used = counters.read(view, {name: limit})[0].used
             lowered.append(
                 LoweredLimit(limit=name, was=was.max, max=limit.max, per=limit.per, used=used, over=used > limit.max)

@@ -29,6 +29,11 @@ class Plan(PlanSummary):
     def etag(self) -> str:
         return etag(self.rev, self.id)
 
+    @property
+    def least_format(self) -> int:
+        """Older code would offer it to everyone."""
+        return 1 if self.listed else 3
+
     def summary(self) -> PlanSummary:
         return PlanSummary(**dict(self))
 
@@ -127,8 +132,12 @@ def describe(version: PlanVersion) -> VersionDetail:
         entitlements=[resource.id for resource in version.resources],
         defaults={role: listed(grants) for role, grants in version.defaults.items()},
         resources=list(version.resources),
-        limits={name: LimitTerms(max=limit.max, per=limit.per) for name, limit in version.limits.items()},
+        limits={
+            name: LimitTerms(max=limit.max, per=limit.per, anchored=limit.anchored or None)
+            for name, limit in version.limits.items()
+        },
         withheld=listed(version.withheld),
+        listed=not version.unlisted,
     )
 
 

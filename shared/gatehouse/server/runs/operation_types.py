@@ -16,6 +16,7 @@ from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
+from gatehouse.server.storage.walk import walk
 
 
 def operation_in(stored: Stored | None) -> OperationType | None:
@@ -39,6 +40,10 @@ def named_operation(runtime: Runtime, name: str) -> OperationType:
 
 def list_operations(runtime: Runtime, query: PageQuery) -> Page[OperationReply]:
     return page(runtime.table, keys.OPERATION_TYPES, query, _reply_of)
+
+
+def all_operations(runtime: Runtime) -> list[OperationType]:
+    return [OperationType.model_validate_json(stored.doc) for stored in walk(runtime.table, keys.OPERATION_TYPES)]
 
 
 def save_operation(

@@ -40,7 +40,7 @@ def describe(head: Head, now: int) -> Tenant:
         **_settings(head),
         id=head.id,
         status=head.status_at(now),
-        subscription=events.describe(head.subscription, head.subscription.status_at(now)),
+        subscription=events.describe(head, now),
         hold=holds.describe(head.hold),
         has_overrides=head.has_overrides,
         perm_version=head.perm_version,

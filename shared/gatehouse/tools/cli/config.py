@@ -84,6 +84,8 @@ def _rows(change: ConfigChange) -> list[tuple[object, ...]]:
 
 
 def _finish(found: Comparison, as_json: bool) -> None:
+    for warning in found.warnings:
+        output.note(f"Warning: {warning}")
     for note in found.notes:
         output.note(f"Note: {note}")
     if as_json:

@@ -25,8 +25,8 @@ def list_plans(client: Gatehouse, as_json: bool) -> None:
     if as_json:
         output.as_json(found)
     elif found:
-        rows = ((one.id, one.label, one.latest_version, "yes" if one.has_draft else None) for one in found)
-        output.table(["plan", "label", "version", "draft"], rows)
+        rows = ((one.id, one.label, one.latest_version, "yes" if one.has_draft else None, one.listed) for one in found)
+        output.table(["plan", "label", "version", "draft", "listed"], rows)
     else:
         output.say("There are no plans.")
 
@@ -83,6 +83,8 @@ def publish(client: Gatehouse, as_json: bool, file: Path, replace_draft: bool, e
     """Publish FILE as the next version. No existing tenant changes."""
     wanted = plan_file.read(file)
     name, publication = wanted.plan, Publication(client, wanted.plan, wanted.draft())
+    for warning in plan_diff.warnings(client, wanted, publication.latest):
+        output.note(f"Warning: {warning}")
     if publication.latest and published_versions.is_current(client, wanted, publication.latest):
         version, published = publication.latest.version, False
     else:

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 from gatehouse.api.grants import Difference
 from gatehouse.api.impact import TenantImpact
+from gatehouse.api.plans import VersionDetail
 from gatehouse.client import Gatehouse
+from gatehouse.server.plans.draft_warnings import consumed_by
+from gatehouse.server.plans.drafts import filled_in
 from gatehouse.tools.cli import output
 from gatehouse.tools.cli.plan_file import PlanFile
 from gatehouse.tools.migration import conflicts, published_versions
@@ -32,6 +35,7 @@ class PlanDiff:
     tenants: list[TenantImpact]
     # Those that a lower limit would leave over it.
     over_limits: list[TenantImpact]
+    warnings: list[str]
 
     @property
     def loses(self) -> bool:
@@ -39,8 +43,8 @@ class PlanDiff:
 
 
 def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
-    pages = list(client.preview_impact(file.plan, **dict(file.draft()), strategy=strategy))
     latest = published_versions.latest_version(client, file.plan)
+    pages = list(client.preview_impact(file.plan, **dict(filled_in(file.draft(), latest)), strategy=strategy))
     entitlements, defaults = (latest.entitlements, latest.defaults) if latest else ([], {})
     tenants = joined(item for page in pages for item in page.items)
     return PlanDiff(
@@ -53,12 +57,18 @@ def compare(client: Gatehouse, file: PlanFile, strategy: str) -> PlanDiff:
         roles_added=sorted(file.defaults.keys() - defaults.keys()),
         roles_removed=sorted(defaults.keys() - file.defaults.keys()),
         defaults=conflicts.changed_defaults(defaults, file.defaults),
-        other=conflicts.other_terms(latest, published_versions.as_saved(file, file.plan)),
+        other=conflicts.other_terms(latest, published_versions.as_saved(file, file.plan, latest)),
         total_tenants=pages[-1].total_tenants,
         tenants_with_overrides=pages[-1].tenants_with_overrides,
         tenants=[one for one in tenants if one.changes],
         over_limits=[one for one in tenants if any(limit.over for limit in one.lowered_limits)],
+        warnings=warnings(client, file, latest),
     )
+
+
+def warnings(client: Gatehouse, file: PlanFile, latest: VersionDetail | None) -> list[str]:
+    found = published_versions.warnings(file, file.plan, latest, consumed_by(client.list_operation_types()))
+    return [f"{warning.field}: {warning.message}" for warning in found]
 
 
 def show(diff: PlanDiff, markdown: bool) -> None:
@@ -69,6 +79,9 @@ def show(diff: PlanDiff, markdown: bool) -> None:
         output.say(
             f"Plan {diff.plan} {'differs from' if diff.changed else 'is the same as'} version {diff.from_version}."
         )
+    for warning in diff.warnings:
+        output.say()
+        output.say(f"Warning: {warning}")
     parts = [
         ("entitlements", diff.entitlements_added, diff.entitlements_removed),
         ("plan roles", diff.roles_added, diff.roles_removed),

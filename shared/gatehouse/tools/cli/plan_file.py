@@ -6,7 +6,7 @@ from gatehouse.api.errors import Problem
 from gatehouse.api.fields import Id
 from gatehouse.api.plans import DraftInput, VersionDetail
 from gatehouse.client.errors import BadInput
-from gatehouse.tools.config import yaml_document
+from gatehouse.tools.config import stack_reader, yaml_document
 
 
 class PlanFile(DraftInput):
@@ -27,4 +27,4 @@ def read(path: Path) -> PlanFile:
 
 
 def text_of(version: VersionDetail) -> str:
-    return yaml_document.text_of({"plan": version.plan, **yaml_document.body_of(DraftInput, version)})
+    return yaml_document.text_of({"plan": version.plan, **stack_reader.plan_body(version)})

@@ -159,6 +159,7 @@ def _show(tenant: Tenant) -> None:
             ("Reason", billing.reason),
             ("Paid until", output.moment(billing.paid_until)),
             ("Grace until", output.moment(billing.grace_until)),
+            ("Billing anchor", output.moment(billing.billing_anchor)),
             ("Workspace", tenant.workspace),
             ("Writes", tenant.writes_enabled),
             ("Plan templates", tenant.use_plan_templates),

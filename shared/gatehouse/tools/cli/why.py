@@ -30,6 +30,8 @@ def why(client: Gatehouse, as_json: bool, tenant: str, action: str, **question: 
     else:
         who = f"role {question['role']}" if question["role"] else question["user"] or "you"
         _show(answer, who, answer.resource or question["route"])
+        for spent in answer.spent_limits:
+            output.say(f"Note: {spent.message}")
     exit_codes.no_if(not answer.decision)
 
 

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 
 from gatehouse.api.catalog import Module, ModuleInput
+from gatehouse.api.models import Input
 from gatehouse.api.operations import OperationInput, OperationType
 from gatehouse.api.plans import DraftInput, VersionDetail
 from gatehouse.server.catalog.catalog import as_module
@@ -44,6 +45,8 @@ class Comparison:
     changed: bool
     changes: list[ConfigChange]
     notes: list[str]
+    # What the stack would take, but looks like a mistake.
+    warnings: list[str]
 
 
 def compare(file: PlatformFile, held: Platform, prune: bool) -> Comparison:
@@ -75,7 +78,8 @@ def compare(file: PlatformFile, held: Platform, prune: bool) -> Comparison:
         changes += extra
     elif extra:
         notes.append(f"Not in the file, and kept without --prune: {', '.join(change.place for change in extra)}.")
-    return Comparison(any(change.action is not Action.REPUBLISH for change in changes), changes, notes)
+    changed = any(change.action is not Action.REPUBLISH for change in changes)
+    return Comparison(changed, changes, notes, validation.warnings(file, held, prune))
 
 
 def _of_entries(file: PlatformFile, held: Platform) -> Iterator[ConfigChange]:
@@ -85,8 +89,22 @@ def _of_entries(file: PlatformFile, held: Platform) -> Iterator[ConfigChange]:
             yield (
                 ConfigChange(section, name, Action.UPDATE, edits_of(stored, body))
                 if stored
-                else ConfigChange(section, name, Action.CREATE)
+                else ConfigChange(section, name, Action.CREATE, list(_fields(body)))
             )
+
+
+def _fields(body: Input) -> Iterator[Edit]:
+    """All that a new entry says, a field at a time."""
+
+    def leaves(value: object, place: str) -> Iterator[Edit]:
+        if isinstance(value, dict) and value:
+            for name, inner in value.items():
+                yield from leaves(inner, f"{place}.{name}")
+        else:
+            yield Edit(place, None, value)
+
+    for name, value in body.model_dump(mode="json", exclude_defaults=True).items():
+        yield from leaves({sub.pop("id"): sub for sub in value} if name == "submodules" else value, name)
 
 
 def _module_edits(stored: Module, body: ModuleInput) -> list[Edit]:
@@ -103,7 +121,7 @@ def _by_submodule(module: Module) -> dict[str, Any]:
 
 
 def _plan_edits(stored: VersionDetail, body: DraftInput) -> list[Edit]:
-    return published_versions.differences(stored, published_versions.as_saved(body, stored.plan, stored.label))
+    return published_versions.differences(stored, published_versions.as_saved(body, stored.plan, stored))
 
 
 def _operation_edits(stored: OperationType, body: OperationInput) -> list[Edit]:

@@ -19,9 +19,14 @@ class Platform:
     def as_file(self) -> dict[str, object]:
         return {
             "catalog": {name: body_of(ModuleInput, module) for name, module in self.catalog.items()},
-            "plans": {name: body_of(DraftInput, version) for name, version in self.plans.items()},
+            "plans": {name: plan_body(version) for name, version in self.plans.items()},
             "operation_types": {name: body_of(OperationInput, one) for name, one in self.operation_types.items()},
         }
+
+
+def plan_body(version: VersionDetail) -> dict[str, object]:
+    """Few plans are unlisted, so only those say so."""
+    return {name: value for name, value in body_of(DraftInput, version).items() if (name, value) != ("listed", True)}
 
 
 def pull(client: Gatehouse) -> Platform:

@@ -8,7 +8,9 @@ from gatehouse.api.catalog import Module
 from gatehouse.api.errors import Invalid, Problem, TooLarge
 from gatehouse.api.grants import Resource
 from gatehouse.api.models import Input
+from gatehouse.api.plans import DraftInput
 from gatehouse.server.catalog.catalog import as_module
+from gatehouse.server.plans import draft_warnings
 from gatehouse.server.plans.drafts import check_draft
 from gatehouse.server.runs.operation_types import check_operation
 from gatehouse.tools.config.file_reader import PlatformFile, flawed
@@ -55,6 +57,20 @@ def check(file: PlatformFile, held: Platform, known: Known, unchanged: set[str])
     if flaws:
         raise flawed(file.document.path, flaws)
     return stranded
+
+
+def warnings(file: PlatformFile, held: Platform, prune: bool) -> list[str]:
+    """Of the plans as the file would leave them, for a type in the file may misname a limit of a plan that is not."""
+    kept = {section for section in ("plans", "operation_types") if not (prune and section in file.sections)}
+    operations = {**(held.operation_types if "operation_types" in kept else {}), **file.operation_types}
+    consumed = draft_warnings.consumed_by(operations.values())
+    others = held.plans if "plans" in kept and file.operation_types else {}
+    plans = {name: DraftInput.model_validate(one, from_attributes=True) for name, one in others.items()} | file.plans
+    return [
+        f"plans.{name}.{warning.field}: {warning.message}"
+        for name, plan in plans.items()
+        for warning in published_versions.warnings(plan, name, held.plans.get(name), consumed)
+    ]
 
 
 def _problem(check: Callable[[], None]) -> Problem | None:

@@ -6,6 +6,7 @@ from gatehouse.api.enums import Entity
 from gatehouse.api.plans import DraftInput, DraftReply, VersionDetail
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import PreconditionFailed
+from gatehouse.server.plans.drafts import filled_in
 from gatehouse.tools.migration import conflicts, published_versions
 from gatehouse.tools.migration.lookup import find
 
@@ -14,11 +15,12 @@ class Publication:
     def __init__(self, client: Gatehouse, plan: str, wanted: DraftInput) -> None:
         self._client = client
         self.plan = plan
-        self._wanted = wanted
         # The draft first: publishing uses it up, so while it is unchanged, so is the latest version.
         self._draft = find(client.read_draft, plan)
         kept = published_versions.kept_versions(client, plan)
         self.latest = published_versions.latest_version(client, plan)
+        # What is left out keeps its published value, and not that of a draft which this one replaces.
+        self._wanted = filled_in(wanted, self.latest or published_versions.numbered(client, plan, kept))
         self.next_version = max(kept, _number(self.latest)) + 1
 
     def other_draft(self) -> str | None:

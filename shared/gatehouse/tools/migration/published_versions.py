@@ -1,11 +1,12 @@
 """What a plan has published, and whether some contents are the same as that."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import count
 
 from gatehouse.api.grants import Resource, in_order
-from gatehouse.api.plans import Draft, DraftInput, VersionDetail
+from gatehouse.api.plans import Draft, DraftInput, DraftWarning, VersionDetail
 from gatehouse.client import Gatehouse
+from gatehouse.server.plans import draft_warnings
 from gatehouse.server.plans.drafts import as_draft
 from gatehouse.server.plans.versions import Plan
 from gatehouse.tools.migration.json_diff import Edit, edits
@@ -13,18 +14,25 @@ from gatehouse.tools.migration.lookup import find
 
 
 def alike(wanted: DraftInput, other: Draft | VersionDetail) -> bool:
-    return not differences(other, as_saved(wanted, other.plan, other.label))
+    return not differences(other, as_saved(wanted, other.plan, other))
 
 
-def as_saved(wanted: DraftInput, plan: str, label: str | None = None) -> Draft:
-    """`label` is the one that the plan has now."""
-    return as_draft(Plan(id=plan, label=label or plan), wanted)
+def as_saved(wanted: DraftInput, plan: str, current: Draft | VersionDetail | None = None) -> Draft:
+    """`current` has the label, and whatever else keeps its value when it is left out."""
+    return as_draft(Plan(id=plan, label=current.label if current else plan), wanted, current)
+
+
+def warnings(
+    wanted: DraftInput, plan: str, latest: VersionDetail | None, consumed: Collection[str]
+) -> list[DraftWarning]:
+    return draft_warnings.of(as_saved(wanted, plan, latest), latest, consumed)
 
 
 def differences(before: Draft | VersionDetail | None, after: Draft | VersionDetail) -> list[Edit]:
     """In all that a draft's route takes. The order of entitlements counts, because it is the order of the menu."""
     new = _terms(after)
-    return list(edits(_terms(before) if before else {name: {} for name in new if isinstance(new[name], dict)}, new))
+    blank: dict[str, object] = {"listed": True, **{name: {} for name in new if isinstance(new[name], dict)}}
+    return list(edits(_terms(before) if before else blank, new))
 
 
 def is_current(client: Gatehouse, wanted: DraftInput, version: VersionDetail) -> bool:

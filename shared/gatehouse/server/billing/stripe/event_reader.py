@@ -1,18 +1,19 @@
 """From a Stripe event, of an old API version or a new one, to what the rules need of it."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import Field, JsonValue, ValidationError
 from pydantic_core import to_json
 
-from gatehouse.api.billing import StripeName
+from gatehouse.api.billing import PausedCollection, PriceTerms, StripeEvent, StripeName
 from gatehouse.api.clock import LAST_INSTANT, SECOND
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import between
+from gatehouse.api.fields import Amount, between
 from gatehouse.api.models import Value
 from gatehouse.api.validation import invalid_from
-from gatehouse.server.billing.stripe.rules import Phase, Sighting
+from gatehouse.server.billing.stripe.ledger import Phase, PricedItem, Sighting, SubscriptionHistory
 from gatehouse.server.storage.item import digest
 
 V = TypeVar("V", bound=Value)
@@ -23,9 +24,15 @@ _OBJECT = "event.data.object"
 _NOT_BEGUN = ("incomplete", "incomplete_expired")
 
 
+class _Product(Value):
+    id: str
+
+
 class _Price(Value):
     id: StripeName
     lookup_key: str | None = None
+    # An id, unless it was expanded.
+    product: str | _Product | None = None
 
 
 class _Item(Value):
@@ -34,6 +41,8 @@ class _Item(Value):
     plan: _Price | None = None
     # Here since API version 2025-03-31, and before that on the subscription.
     current_period_end: Seconds | None = None
+    # A metered price has none.
+    quantity: Amount | None = None
 
 
 class _Items(Value):
@@ -48,10 +57,22 @@ class _Subscription(Value):
     current_period_end: Seconds | None = None
     cancel_at: Seconds | None = None
     cancel_at_period_end: bool = False
+    billing_cycle_anchor: Seconds | None = None
+    pause_collection: dict[str, JsonValue] | None = None
+
+    @property
+    def priced(self) -> list[tuple[_Item, _Price]]:
+        return [(item, price) for item in self.items.data if (price := item.price or item.plan)]
 
     def state(self) -> str:
-        prices = sorted(price.id for item in self.items.data if (price := item.price or item.plan))
-        return digest(to_json([self.status, prices, self.cancel_at, self.cancel_at_period_end]))[:12]
+        extras: list[object] = [
+            *sorted((price.id, item.quantity) for item, price in self.priced if item.quantity not in (None, 1))
+        ]
+        extras += [] if self.pause_collection is None else ["paused"]
+        return self.digest(self.status, self.cancel_at, self.cancel_at_period_end, *extras)
+
+    def digest(self, status: str, *facts: object) -> str:
+        return digest(to_json([status, sorted(price.id for _, price in self.priced), *facts]))[:12]
 
 
 class _Data(Value):
@@ -64,19 +85,17 @@ class _Kind(Value):
 
 
 class _Event(_Kind):
+    id: StripeName = ""
     created: Seconds
     data: _Data
 
 
 class News(NamedTuple):
-    subscription: str
-    created: int
-    sighting: Sighting
-    # For the error, if none of them has a plan.
-    prices: list[str]
+    event: _Event
+    subscription: _Subscription
 
 
-def read(sent: Mapping[str, JsonValue], plans: Mapping[str, str]) -> News | None:
+def read(sent: Mapping[str, JsonValue]) -> News | None:
     """None for an event that says nothing about access."""
     if not _parse(_Kind, sent, "event").type.startswith("customer.subscription."):
         return None
@@ -86,16 +105,30 @@ def read(sent: Mapping[str, JsonValue], plans: Mapping[str, str]) -> News | None
         return None
     if subscription.status not in list(Phase):
         raise Invalid(f"{_OBJECT}.status", "is not a status that this release knows.", "no es un estado conocido.")
-    priced = [(item, price) for item in subscription.items.data if (price := item.price or item.plan)]
-    named = {plan: item for item, price in priced if (plan := plans.get(price.id) or plans.get(price.lookup_key or ""))}
+    return News(event, subscription)
+
+
+def sighting(news: News, sent: StripeEvent, record: SubscriptionHistory | None) -> Sighting:
+    """`record` is what the tenant has of this subscription already."""
+    event, subscription = news
+    phase, known = Phase(subscription.status), record.known_prices() if record else {}
+    if phase.is_paid and subscription.pause_collection is not None and sent.paused_collection is PausedCollection.STOP:
+        phase = Phase.PAUSED
+    items = [_matched(item, price, sent.plans, known.get(price.id)) for item, price in subscription.priced]
+    named = {one.terms.plan: item for one, (item, _) in zip(items, subscription.priced, strict=True) if one.terms.plan}
     if len(named) > 1:
         raise Invalid("plans", "the subscription's prices name several plans.", "sus precios nombran varios planes.")
     plan, item = next(iter(named.items()), (None, subscription.items.data[0]))
-    phase, end = Phase(subscription.status), item.current_period_end or subscription.current_period_end
+    if plan is None and (not items or not all(one.key for one in items)):
+        plan = _plan_on_record(subscription, record)
+        # A subscription that is known can lose its access whatever its price has become.
+        if plan is None and (phase.is_paid or record is None):
+            raise _no_plan(items)
+    end = item.current_period_end or subscription.current_period_end
     if end is None and phase.is_paid:
         raise Invalid(f"{_OBJECT}.current_period_end", "is required, here or on its items.", "es obligatorio.")
     cancel_at = subscription.cancel_at or (end if subscription.cancel_at_period_end else None)
-    sighting = Sighting(
+    return Sighting(
         at=event.created * SECOND,
         phase=phase,
         plan=plan,
@@ -104,8 +137,48 @@ def read(sent: Mapping[str, JsonValue], plans: Mapping[str, str]) -> News | None
         state=subscription.state(),
         previous=_previous_state(event.data),
         first=event.type == "customer.subscription.created",
+        event=event.id,
+        items=tuple(items),
+        anchor=subscription.billing_cycle_anchor and subscription.billing_cycle_anchor * SECOND,
     )
-    return News(subscription.id, subscription.created * SECOND, sighting, [price.id for _, price in priced])
+
+
+def _matched(
+    item: _Item, price: _Price, plans: Mapping[str, str | PriceTerms | None], known: PricedItem | None
+) -> PricedItem:
+    """By the most exact key. A price keeps what it had when its lookup key moves to another, or leaves `plans`."""
+    product = price.product.id if isinstance(price.product, _Product) else price.product
+    for key in (price.id, price.lookup_key, known.key if known else None, product):
+        if key is not None and key in plans:
+            value = plans[key]
+            terms = value if isinstance(value, PriceTerms) else PriceTerms(plan=value)
+            return PricedItem(price=price.id, quantity=item.quantity, key=key, terms=terms)
+    if known:
+        return known.model_copy(update={"quantity": item.quantity})
+    return PricedItem(price=price.id, quantity=item.quantity)
+
+
+def _plan_on_record(subscription: _Subscription, record: SubscriptionHistory | None) -> str | None:
+    """Older releases kept no prices, but the digest of an event shows whether it had these."""
+    for one in reversed(record.sightings if record else []):
+        if not one.plan or any(item.terms.plan for item in one.items):
+            continue
+        endings = itertools.product((None, one.cancel_at and one.cancel_at // SECOND), (False, True))
+        prices = {item.price for item in one.items}
+        if prices == {price.id for _, price in subscription.priced} or any(
+            one.state == subscription.digest(one.phase, *ending) for ending in endings
+        ):
+            return one.plan
+    return None
+
+
+def _no_plan(items: Sequence[PricedItem]) -> Invalid:
+    prices = ", ".join(f"`{item.price}`" for item in items if not item.key)
+    return Invalid(
+        "plans",
+        f"has no plan for the price {prices}. Add it, with null if it should be ignored.",
+        f"no tiene plan para el precio {prices}. Añádelo, con null si hay que ignorarlo.",
+    )
 
 
 def _previous_state(data: _Data) -> str | None:

@@ -1,16 +1,18 @@
-"""Taking in a Stripe event: the ledger, the status and the plan, in one transaction."""
+"""Taking in a Stripe event: the ledger, the status, the plan and the quantities, in one transaction."""
 
 from dataclasses import replace
 
 from gatehouse.api.billing import BillingResult, StripeEvent
 from gatehouse.api.clock import SECOND
 from gatehouse.api.enums import Status
-from gatehouse.api.errors import Invalid
 from gatehouse.server.billing import events
 from gatehouse.server.billing.rules import moved_since
 from gatehouse.server.billing.stripe import event_reader, rules
-from gatehouse.server.billing.stripe.rules import Ledger
+from gatehouse.server.billing.stripe.ledger import Contract, Ledger, Sighting, history, with_sighting
+from gatehouse.server.billing.stripe.rules import BillingPolicy, Coverage
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.subscription import Subscription
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.plans import versions
@@ -18,45 +20,78 @@ from gatehouse.server.storage import keys
 
 
 def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
-    view, news = visit.view, event_reader.read(sent.event, sent.plans)
-    if news is None:
+    view, event = visit.view, event_reader.read(sent.event)
+    if event is None:
         return events.result(view, ignored=True)
-    before = _ledger(view)
-    # A subscription that is known can lose its access whatever its price has become.
-    if news.sighting.plan is None and (news.sighting.phase.is_paid or news.subscription not in before.subscriptions):
-        prices = ", ".join(f"`{price}`" for price in news.prices)
-        raise Invalid("plans", f"has no plan for the price {prices}.", f"no tiene plan para el precio {prices}.")
-    ledger = rules.with_sighting(before, news.subscription, news.created, news.sighting)
-    record = ledger.subscriptions.get(news.subscription)
-    is_latest = record is not None and rules.history(record)[-1] == news.sighting
-    grace_days = view.runtime.settings.grace_days
-    outcome = rules.outcome(ledger, grace_days, sent.fallback_plan)
-    overruled = (outcome.subscription.as_of or 0) < ledger.since
+    before, name = _ledger(view), event.subscription.id
+    sighting = event_reader.sighting(event, sent, before.subscriptions.get(name))
+    ledger = with_sighting(before, name, event.subscription.created * SECOND, sighting)
+    policy = BillingPolicy(view.runtime.settings.grace_days, sent.fallback_plan)
+    outcome, record = rules.outcome(ledger, policy), ledger.subscriptions.get(name)
+    if outcome and ((outcome.subscription.as_of or 0) < ledger.since or not (record and record.has_plan)):
+        outcome = None
+    is_latest = outcome is not None and history(ledger, name)[-1] == sighting
     if ledger == before:
-        return events.result(view, ignored=overruled or not is_latest)
+        return events.result(view, ignored=not is_latest)
     # A mistake in it should show now, and not when the first customer cancels.
     if sent.fallback_plan:
         versions.latest_version(view.runtime, sent.fallback_plan, "fallback_plan")
+    head, plan = replace(view.head, quantities=rules.quantities(ledger, policy)), None
+    if outcome:
+        anchor = outcome.anchor or head.billing_anchor
+        head = replace(head, subscription=outcome.subscription, billing_anchor=anchor, heard=None, dunning=None)
+        if _sets_plan(view.head, rules.outcome(before, policy), outcome, sighting, is_latest):
+            plan = outcome.plan
     change = TenantChange(view, visit.actor)
-    if not overruled:
-        # An event that changes nothing must not undo a move that an operator has made since.
-        was = rules.outcome(before, grace_days, sent.fallback_plan).plan if before.subscriptions else before.plan
-        plan = outcome.plan if outcome.plan != was or (is_latest and news.sighting.phase.is_paid) else None
-        head = replace(view.head, subscription=outcome.subscription, heard=None)
-        events.stage(change, head, None if moved_since(head, news.sighting.at) else plan)
+    events.stage(change, head, plan)
     change.set_item(keys.stripe(visit.tenant), ledger.model_copy(update={"as_of": change.head.subscription.as_of}))
-    ignored = overruled or not (is_latest or change.head.own_terms() != view.head.own_terms())
-    return events.result(change.commit(), ignored)
+    changed = (change.head.own_terms(), change.head.quantities) != (view.head.own_terms(), view.head.quantities)
+    return events.result(change.commit(), ignored=not (is_latest or changed))
+
+
+def _sets_plan(head: Head, was: Coverage | None, outcome: Coverage, sighting: Sighting, is_latest: bool) -> bool:
+    """An event that changes nothing must not undo a move that an operator has made since."""
+    has_fallen_back = was and was.falls_back and was.subscription == head.subscription
+    if outcome.falls_back and not has_fallen_back:
+        # Access with no end must not be given on the plan that was paid for.
+        return not moved_since(head, outcome.subscription.as_of or 0)
+    is_news = was is None or outcome.plan != was.plan or (is_latest and sighting.phase.is_paid)
+    return is_news and not moved_since(head, sighting.at)
 
 
 def _ledger(view: TenantView) -> Ledger:
-    key, current = keys.stripe(view.head.id), view.head.subscription
+    """With whatever has been done to the tenant by other means since the last event."""
+    head, key = view.head, keys.stripe(view.head.id)
     stored = view.read([key]).get(key)
-    ledger = Ledger.model_validate_json(stored.doc) if stored else Ledger(plan=view.head.pin.plan)
-    if stored and ledger.as_of == current.as_of:
-        return ledger
-    since = min(current.as_of or 0, view.now)
-    ceiling = 0 if current.status is Status.SUSPENDED else current.grace_until
-    paid_ceiling = current.paid_until if current.status is Status.ACTIVE else 0
-    overruling = {"since": since - since % SECOND, "ceiling": ceiling, "paid_ceiling": paid_ceiling}
-    return ledger.model_copy(update=overruling | {"plan": view.head.pin.plan})
+    ledger = Ledger.model_validate_json(stored.doc) if stored else Ledger(plan=head.pin.plan)
+    if not stored or head.heard or ledger.as_of != head.subscription.as_of:
+        return _overruled(ledger, head, view.now)
+    if ledger.contract and head.plan_chosen_at > ledger.contract.chosen_at:
+        contract = ledger.contract.model_copy(update={"plan": head.pin.plan, "chosen_at": head.plan_chosen_at})
+        return ledger.model_copy(update={"contract": contract})
+    return ledger
+
+
+def _overruled(ledger: Ledger, head: Head, now: int) -> Ledger:
+    terms, plan = _as_given(head.subscription, now), head.pin.plan
+    since, is_suspended = min(terms.as_of or 0, now), terms.status is Status.SUSPENDED
+    contract = Contract(
+        subscription=terms, plan=plan, chosen_at=max(since, head.plan_chosen_at), anchor=head.billing_anchor
+    )
+    return Ledger(
+        subscriptions=ledger.subscriptions,
+        plan=plan,
+        since=since - since % SECOND,
+        ceiling=0 if is_suspended else terms.grace_until,
+        paid_ceiling=terms.paid_until if terms.status is Status.ACTIVE else 0,
+        # What a tenant is created or imported with is no contract.
+        contract=None if is_suspended or terms.as_of is None else contract,
+        as_of=ledger.as_of,
+    )
+
+
+def _as_given(recorded: Subscription, now: int) -> Subscription:
+    """A paid period that has merely run out is not a suspension by hand, whatever the sweep has recorded."""
+    given = replace(recorded, status=Status.ACTIVE)
+    was_paid = recorded.as_of is not None and recorded.as_of < (recorded.paid_until or 0)
+    return given if was_paid and recorded in given.advanced(now) else recorded

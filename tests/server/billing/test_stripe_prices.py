@@ -1,0 +1,106 @@
+"""What `plans` says of a price: a plan, a quantity or nothing."""
+
+import json
+
+import pytest
+
+from gatehouse.client import InvalidRequest
+from gatehouse.server.storage.item import unpack
+from tests.support.sdk import Line
+from tests.support.stripe_events import DAY, NOW, PLANS, event, items
+
+SEATED = {"pro_monthly": {"plan": "pro", "quantity": "seats"}, "price_basic": "basic"}
+KEY_MOVED = {"keyed": False}
+
+
+@pytest.fixture
+def send(world):
+    gh = Line(world.system).blocking()
+    return lambda one, plans=PLANS, **options: gh.take_stripe_event("acme", one, plans=plans, **options)
+
+
+def formats(system):
+    return {int(item["format"]["N"]) for item in system.items().values()}
+
+
+@pytest.mark.parametrize("plans", [PLANS, PLANS | {"prod_pro": "basic"}, {}])
+def test_a_known_subscription_keeps_its_plan_when_the_lookup_key_moves(send, plans):
+    send(event(0, "active"))
+    renewed = send(event(30 * DAY, "active", end=60 * DAY, item=KEY_MOVED), plans)
+    assert (renewed.plan, renewed.paid_until) == ("pro", (NOW + 63 * DAY) * 1000)
+    with pytest.raises(InvalidRequest, match="price_gold"):
+        send(event(31 * DAY, "active", "gold"), plans)
+
+
+def test_so_does_one_that_an_older_release_recorded_without_its_prices(system, send):
+    send(event(0, "active", cancel_at_period_end=True))
+    item = system.items()["TENANT#acme", "STRIPE"]
+    ledger = json.loads(unpack([item]) if item.get("packed") else item["doc"]["S"])
+    for name in ("event", "items", "anchor"):
+        del ledger["subscriptions"]["sub_1"]["sightings"][0][name]
+    system.load([{name: item[name] for name in item.keys() - {"packed"}} | {"doc": {"S": json.dumps(ledger)}}])
+    with pytest.raises(InvalidRequest, match="price_gold"):
+        send(event(9, "active", "gold"))
+    assert [send(event(at, "active", item=KEY_MOVED)).plan for at in range(10, 70)] == ["pro"] * 60
+
+
+def test_a_product_stands_for_all_its_prices_but_the_more_exact_key_wins(send):
+    assert send(event(0, "active", "gold"), {"prod_gold": "pro"}).plan == "pro"
+    assert send(event(1, "active", "gold"), {"prod_gold": "pro", "price_gold": "basic"}).plan == "basic"
+
+
+def test_a_subscription_of_ignored_prices_neither_gives_nor_takes(world, send):
+    plans = PLANS | {"price_support": None}
+    before = world.operator.get("").ok
+    assert send(event(0, "active", "support", sub=2), plans).ignored and world.operator.get("").ok == before
+    send(event(1, "active"), plans)
+    assert send(event(2, "canceled", "support", sub=3), plans).status == "ACTIVE"
+    assert send(event(3, "canceled"), plans).status == "SUSPENDED"
+
+
+def test_a_quantity_is_the_limit_while_its_subscription_pays(world, send):
+    world.move_to(limits={"seats": {"max": 2}})
+    send(event(0, "active", item={"quantity": 4}), SEATED)
+    assert world.admin.put("members/new", {"roles": ["reader"]}).problem == (409, "limit_reached")
+    send(event(1, "active", item={"quantity": 25}), SEATED)
+    assert world.admin.put("members/new", {"roles": ["reader"]}).ok
+    [changed] = world.audit(action="tenant.subscription_set")[:1]
+    assert (changed["before"]["quantities"], changed["after"]["quantities"]) == ({"seats": 4}, {"seats": 25})
+    world.backend.put("addons/more", {"limits": {"seats": 3}}).ok
+    send(event(2, "past_due", item={"quantity": 99}), SEATED)
+    assert world.usage()["seats"] == (5, 28)
+    send(event(3, "canceled"), SEATED, fallback_plan="basic")
+    assert world.usage()["seats"] == (5, 5)
+
+
+def test_a_quantity_that_is_sold_apart_runs_out_by_the_clock(world, send, clock):
+    world.move_to(limits={"projects": {"max": 1}})
+    assert not send(event(0, "active", "more", item={"quantity": 7}), {"prod_more": {"quantity": "projects"}}).ignored
+    assert world.service.post("usage/projects", {"amount": 7}).ok
+    clock.advance(days=40)
+    assert (world.usage()["projects"], world.operator.get("")["status"]) == ((7, 1), "ACTIVE")
+
+
+def test_a_quantity_counts_once_a_late_event_says_what_its_price_is_for(world, send):
+    def with_seats(at, **seats):
+        both = items("pro", NOW + DAY)["data"] + items("seat", **seats)["data"]
+        return event(at, "active", items={"data": both})
+
+    plans = PLANS | {"seat_monthly": {"quantity": "seats"}}
+    send(with_seats(9, quantity=8, keyed=False), plans), send(with_seats(0, quantity=6), plans)
+    assert world.usage()["seats"] == (4, 8)
+
+
+def test_only_a_tenant_with_quantities_is_closed_to_older_releases(system, send):
+    send(event(0, "active", item={"quantity": 25}, billing_cycle_anchor=NOW))
+    assert formats(system) == {1}
+    send(event(1, "active", item={"quantity": 25}), SEATED)
+    assert system.items()["TENANT#acme", "HEAD"]["format"] == {"N": "3"}
+
+
+@pytest.mark.parametrize(
+    ("value", "field"),
+    [(7, "plans.x"), ("a b", "plans.x"), ({"seats": "a"}, "plans.x.seats"), ({"quantity": 5}, "plans.x.quantity")],
+)
+def test_a_bad_value_is_named(world, value, field):
+    assert world.backend.post("subscription/stripe", {"event": {}, "plans": {"x": value}})["field"] == field
