@@ -1,0 +1,1 @@
+"""Whole lives of a customer who pays through Stripe."""
