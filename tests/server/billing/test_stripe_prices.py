@@ -91,11 +91,14 @@ def test_a_quantity_counts_once_a_late_event_says_what_its_price_is_for(world, s
     assert world.usage()["seats"] == (4, 8)
 
 
-def test_only_a_tenant_with_quantities_is_closed_to_older_releases(system, send):
+def test_only_a_tenant_with_quantities_is_closed_to_older_releases(system, send, clock):
     send(event(0, "active", item={"quantity": 25}, billing_cycle_anchor=NOW))
     assert formats(system) == {1}
     send(event(1, "active", item={"quantity": 25}), SEATED)
-    assert system.items()["TENANT#acme", "HEAD"]["format"] == {"N": "3"}
+    head = system.items()["TENANT#acme", "HEAD"]
+    assert (head["format"]["N"], head["i2pk"]["S"][-2:]) == ("3", "#3")
+    clock.advance(days=34)
+    assert system.invoke("grace_transitions") == {"tenant": 1}
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def raw_listings(listings: Iterable[Listing]) -> Raw:
 
 
 def placed_for(stored_format: int, listings: Iterable[Listing]) -> Iterable[Listing]:
-    return map(keys.hidden_from_format_1, listings) if stored_format > FIRST else listings
+    return [keys.hidden_from_older_formats(listing, stored_format) for listing in listings]
 
 
 def digest(data: bytes) -> str:

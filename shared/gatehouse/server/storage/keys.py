@@ -11,7 +11,6 @@ from gatehouse.server.settings import SHARDS
 
 # A sort key holds 1,024 bytes and a character takes up to four.
 _SORTABLE_CHARACTERS = 200
-_NEWER = "#2"
 # It starts a run's due time, and so sorts it below the times that older releases write, which start from `_STRAY`.
 _LISTED = "000"
 _STRAY = "001"
@@ -101,12 +100,19 @@ def _due_prefix(kind: Due) -> str:
 
 
 def _due_spans(kind: Due, shard_number: int, prefix: str, bounds: tuple[str, str]) -> list[Span]:
-    return [Span(f"DUE#{kind}#{shard_number}{suffix}", prefix, bounds, Index.TWO) for suffix in ("", _NEWER)]
+    return [Span(f"DUE#{kind}#{shard_number}{suffix}", prefix, bounds, Index.TWO) for suffix in _format_suffixes(kind)]
 
 
-def hidden_from_format_1(listing: Listing) -> Listing:
-    """A sweep of format 1 code would stop at the first item that it cannot read."""
-    return listing._replace(pk=listing.pk + _NEWER) if listing.pk.startswith("DUE#") else listing
+def hidden_from_older_formats(listing: Listing, number: int) -> Listing:
+    """A sweep of older code would stop at the first item that it cannot read."""
+    if not listing.pk.startswith("DUE#"):
+        return listing
+    return listing._replace(pk=listing.pk + _format_suffixes(Due(listing.pk.split("#")[1]))[:number][-1])
+
+
+def _format_suffixes(kind: Due) -> tuple[str, ...]:
+    """One for each format that such an item can have. Each costs every sweep a query a shard."""
+    return ("", "#2", "#3") if kind is Due.TENANT else ("", "#2")
 
 
 def only(key: Key) -> Span:
