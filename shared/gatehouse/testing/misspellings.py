@@ -12,7 +12,7 @@ from typing import Any
 from gatehouse.api.grants import VIEW
 from gatehouse.api.why import Unknown
 from gatehouse.server.checks import remedies
-from gatehouse.server.checks.unknown_names import misnamed
+from gatehouse.server.checks.unknown_names import all_names, misnamed
 from gatehouse.server.decisions.resolver import Ruling
 from gatehouse.server.decisions.tenant_view import open_tenant
 from gatehouse.server.in_process.decider import Decider, Questions
@@ -59,7 +59,8 @@ def _warn(runtime: Runtime, tenant: str, asked: set[tuple[str, Any]]) -> None:
             return []
         doubtful = [(name, action) for name, action in asked if not remedies.offers(view.plan, name, action or VIEW)]
         found = [
-            (action, misnamed(view, latest_versions(runtime), name, None, action or VIEW)) for name, action in doubtful
+            (action, misnamed(view, all_names(view, latest_versions(runtime)), name, None, action or VIEW))
+            for name, action in doubtful
         ]
         return [one.text.en for action, one in found if one and (action or one.kind is Unknown.RESOURCE)]
 

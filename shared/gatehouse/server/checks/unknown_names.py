@@ -9,6 +9,7 @@ from gatehouse.api.errors import Text
 from gatehouse.api.grants import Resource
 from gatehouse.api.why import Unknown
 from gatehouse.server.decisions import catalog_reader
+from gatehouse.server.decisions.addons import AddOn
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_view import TenantView
@@ -36,14 +37,14 @@ class KnownNames(NamedTuple):
 def known_to(visit: Visit, latest: Sequence[PlanVersion]) -> KnownNames:
     """A tenant's people hear of their own plan and add-ons, and of listed plans. The catalog has unreleased work."""
     view = visit.view
-    is_staff = visit.actor.is_service or visit.actor.role is ActorRole.OPERATOR
-    plans = [version for version in latest if is_staff or not version.unlisted or version.plan == view.head.pin.plan]
-    resources = [entry for version in (view.plan, *plans) for entry in version.included.values()]
-    resources += (entry for addon in view.addons.values() for entry in addon.resources)
-    if is_staff:
-        resources += catalog_reader.current(view.runtime).resources.values()
-        resources += (entry for version in (view.plan, *plans) for entry in version.resources)
-    return KnownNames(plans, resources)
+    if visit.actor.is_service or visit.actor.role is ActorRole.OPERATOR:
+        return all_names(view, latest)
+    plans = [version for version in latest if not version.unlisted or version.plan == view.head.pin.plan]
+    return KnownNames(plans, _resources(view, plans))
+
+
+def all_names(view: TenantView, latest: Sequence[PlanVersion]) -> KnownNames:
+    return KnownNames(latest, [*catalog_reader.current(view.runtime).resources.values(), *_resources(view, latest)])
 
 
 def misnamed(view: TenantView, known: KnownNames, resource: str, route: str | None, action: str) -> Misnamed | None:
@@ -69,6 +70,11 @@ def nearest(name: str, known: Iterable[str]) -> list[str]:
     name = name.casefold()
     found = [candidate for candidate in folded if candidate.endswith(f".{name}")] + get_close_matches(name, folded)
     return [folded[candidate] for candidate in dict.fromkeys(found)][:_SUGGESTED]
+
+
+def _resources(view: TenantView, plans: Sequence[PlanVersion]) -> list[Resource]:
+    sold: list[PlanVersion | AddOn] = [view.plan, *plans, *view.addons.values()]
+    return [entry for one in sold for entry in one.resources]
 
 
 def _suggesting(kind: Unknown, text: Text, names: list[str]) -> Misnamed:
