@@ -42,8 +42,8 @@ SAFEGUARDS = {
 
 
 def live(world, seeds):
-    publish_plans(world)
     with hushed() as errors:
+        publish_plans(world)
         tally = sum((Life(world, seed).live() for seed in seeds), Counter())
     assert errors == []
     return tally

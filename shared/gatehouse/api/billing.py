@@ -1,11 +1,11 @@
 """Subscriptions, Stripe events and holds."""
 
-from enum import StrEnum
 from typing import Annotated
 
 from pydantic import Field, WrapValidator
 
 from gatehouse.api import bounds
+from gatehouse.api.choices import Choice
 from gatehouse.api.enums import Status
 from gatehouse.api.fields import Id, Remark, printable, validator
 from gatehouse.api.models import BillingTime, Input, JsonObject, Timestamp, Value
@@ -57,7 +57,7 @@ def _as_its_kind(value: object, _either: object) -> object:
 PriceMeaning = Annotated[Id | PriceTerms | None, WrapValidator(_as_its_kind)]
 
 
-class PausedCollection(StrEnum):
+class PausedCollection(Choice):
     CONTINUE = "continue"
     STOP = "stop"
 
