@@ -127,3 +127,29 @@ def test_limits_withheld_actions_and_add_ons_are_edited_kept_and_previewed(inspe
     assert tenant.allows(tenant.admin.subject, "reports.revenue", "view")
     page.get_by_role("link", name="Open as operator").click()
     expect(page.locator(".inside")).to_contain_text("You are inside paying as an operator")
+
+
+def test_anchored_and_listed_are_kept_and_set_and_a_drafts_warnings_are_shown(inspect, windows, site):
+    def saved():
+        button(page, "Save draft").click()
+        expect(page.get_by_text("The draft is saved")).to_be_visible()
+        stored = world.operator.get("/v1/plans/deal/draft").ok
+        return stored["listed"], [terms.get("anchored", False) for terms in stored["limits"].values()]
+
+    world = World(site)
+    world.publish(
+        "deal", draft(["tasks"]) | {"listed": False, "limits": {"calls": {"max": 9, "per": "month", "anchored": True}}}
+    )
+    page = windows.console(world.operator, "/platform/plans/deal")
+    page.get_by_label("Plan name").fill("A deal")
+    assert saved() == (False, [True])
+    page.get_by_label("Offered to tenants on other plans").check()
+    button(page, "Change: Limits").click()
+    dialog(page).get_by_label("Counted").select_option(label="a month")
+    button(page, "Add limit").click()
+    fill_in(page, Limit="seat", At_most="2")
+    dialog(page).get_by_label("Counted").last.select_option(label="a month, from the billing day")
+    confirm(page, "Done")
+    assert saved() == (True, [False, True])
+    expect(page.get_by_text("The plan limits `seat`, but sets no limit on `seats`")).to_be_visible()
+    inspect(page)

@@ -15,13 +15,16 @@ const UNLIMITED = say("No limit", "Sin límite");
 
 /** @type {Record<Period, string>} */
 export const PERIODS = { day: say("a day", "al día"), month: say("a month", "al mes") };
+export const BILLING_MONTH = say("a month, from the billing day", "al mes, desde el día de facturación");
 
 /** @param {string} name */
 export const limitName = (name) => (name === "seats" ? say("Seats", "Plazas") : name);
 
 /** @param {LimitTerms | undefined} terms */
 export const allowance = (terms) =>
-  terms?.max == null ? UNLIMITED : [number(terms.max), terms.per && PERIODS[terms.per]].filter(Boolean).join(" ");
+  terms?.max == null
+    ? UNLIMITED
+    : [number(terms.max), terms.anchored ? BILLING_MONTH : terms.per && PERIODS[terms.per]].filter(Boolean).join(" ");
 
 /** @param {Usage} usage */
 export function usageBar({ limit, used, max, resets_at: resets }) {

@@ -13,6 +13,7 @@ import { card, empty, named, toolbar } from "../ui/layout.js";
 import { PagedTable, pagesOf } from "../ui/table.js";
 import { inOrder } from "../wording.js";
 import { WorkingDraft } from "./draft.js";
+import { LISTED } from "./draft-record.js";
 import { catalogLabels, lostAndGained } from "./impact-summary.js";
 
 /** @typedef {{what: Child, where: string, change: Child, loss: boolean}} Line */
@@ -90,6 +91,7 @@ function* differences(old, fresh, labels) {
       yield whole(title(id), "Plan", old.entitlements.has(id));
     else yield* actions(id, "Plan", fresh.withheld.get(id) ?? [], old.withheld.get(id) ?? []);
   }
+  if (old.listed !== fresh.listed) yield whole(LISTED, "Plan", old.listed);
   for (const name of either(old.limits.keys(), fresh.limits.keys())) {
     const [was, is] = [old.limits.get(name), fresh.limits.get(name)];
     const loss = (is?.max ?? Infinity) < (was?.max ?? Infinity);

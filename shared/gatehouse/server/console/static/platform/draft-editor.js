@@ -6,7 +6,7 @@
 import { all } from "../api.js";
 import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
-import { button, field, idInput, input, select } from "../ui/controls.js";
+import { button, checkbox, choice, field, idInput, input, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
@@ -14,7 +14,7 @@ import { notice } from "../ui/layout.js";
 import { Matrix } from "../ui/matrix.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
 import { draftTerms } from "./draft-limits.js";
-import { draftOf, readDraft } from "./draft-record.js";
+import { draftOf, LISTED, readDraft } from "./draft-record.js";
 import { inclusionColumn } from "./entitlement-column.js";
 import { deleteDraft, publish } from "./publishing.js";
 
@@ -39,6 +39,7 @@ export async function editor(plan, { query, guard, refresh }) {
   const terms = h("div", { class: "columns" });
   const label = input(draft.label, { maxlength: 200 });
   label.addEventListener("input", () => edit(() => Object.assign(draft, { label: label.value })));
+  const listed = checkbox(draft.listed, (checked) => edit(() => Object.assign(draft, { listed: checked })));
   drawRoles();
   const matrix = new Matrix({
     query,
@@ -124,6 +125,7 @@ export async function editor(plan, { query, guard, refresh }) {
     [saved, draft] = [new WorkingDraft(watched.seen), new WorkingDraft(merged)];
     draft.prune(catalog);
     label.value = draft.label;
+    listed.checked = draft.listed;
     drawRoles();
     drawTerms();
     matrix.refilter();
@@ -137,11 +139,11 @@ export async function editor(plan, { query, guard, refresh }) {
 
   async function save() {
     // A save ends by loading the page again, which would drop whatever was edited while it was on its way.
-    label.readOnly = matrix.element.inert = terms.inert = true;
+    label.readOnly = listed.disabled = matrix.element.inert = terms.inert = true;
     try {
       await showingConflict(conflict, store);
     } finally {
-      label.readOnly = matrix.element.inert = terms.inert = false;
+      label.readOnly = listed.disabled = matrix.element.inert = terms.inert = false;
     }
   }
 
@@ -178,7 +180,13 @@ export async function editor(plan, { query, guard, refresh }) {
         ),
         dropped,
       ),
-    h("div", { class: "toolbar" }, field(say("Plan name", "Nombre del plan"), label)),
+    Boolean(stored.warnings?.length) &&
+      notice(
+        "warning",
+        say("The saved draft may have a mistake", "El borrador guardado puede tener un error"),
+        stored.warnings?.map(({ message }) => h("p", {}, message)),
+      ),
+    h("div", { class: "toolbar" }, field(say("Plan name", "Nombre del plan"), label), choice(listed, LISTED)),
     terms,
     matrix.element,
     bar,

@@ -3,7 +3,16 @@
 /** @import { LimitTerms, Period, Resource } from "api" */
 /** @import { WorkingDraft } from "./draft.js" */
 import { say } from "../language.js";
-import { ADD_LIMIT, allowance, amountInput, consumedLimits, limitField, limitName, PERIODS } from "../limits.js";
+import {
+  ADD_LIMIT,
+  allowance,
+  amountInput,
+  BILLING_MONTH,
+  consumedLimits,
+  limitField,
+  limitName,
+  PERIODS,
+} from "../limits.js";
 import { button, field, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
@@ -14,6 +23,7 @@ import { actionName } from "../wording.js";
 
 const [LIMITS, WITHHELD] = [say("Limits", "Límites"), say("Withheld actions", "Acciones excluidas")];
 const DONE = say("Done", "Listo");
+const ANCHORED = "anchored";
 
 /** @param {WorkingDraft} draft @param {Resource[]} catalog @param {() => void} changed */
 export function draftTerms(draft, catalog, changed) {
@@ -43,8 +53,15 @@ async function editLimits(draft) {
   const known = [...(await consumedLimits()), ...draft.limits.keys()];
   const rows = editableRows(ADD_LIMIT, (/** @type {[string, LimitTerms] | undefined} */ entry) => {
     const [name, max] = [limitField(entry?.[0], known), amountInput(entry?.[1].max, {})];
-    const per = select([["", say("in all", "en total")], ...Object.entries(PERIODS)], entry?.[1].per);
-    const terms = () => ({ max: max.value ? max.valueAsNumber : null, per: /** @type {Period} */ (per.value) || null });
+    const per = select(
+      [["", say("in all", "en total")], ...Object.entries(PERIODS), [ANCHORED, BILLING_MONTH]],
+      entry?.[1].anchored ? ANCHORED : entry?.[1].per,
+    );
+    const terms = () => ({
+      max: max.value ? max.valueAsNumber : null,
+      per: per.value === ANCHORED ? "month" : /** @type {Period} */ (per.value) || null,
+      anchored: per.value === ANCHORED,
+    });
     return {
       fields: [name.fields, field(say("At most", "Como máximo"), max), field(say("Counted", "Se cuenta"), per)],
       get: () => /** @type {[string, LimitTerms]} */ ([name.get(), terms()]),

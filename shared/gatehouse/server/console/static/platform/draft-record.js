@@ -7,6 +7,9 @@ import { get, orNull } from "../api.js";
 import { say } from "../language.js";
 import { allowance, LIMIT } from "../limits.js";
 import { actionNames, yesOrNo } from "../wording.js";
+import { spelledOut } from "./draft.js";
+
+export const LISTED = say("Offered to tenants on other plans", "Se ofrece a organizaciones de otros planes");
 
 /**
  * @typedef {DraftInput & Partial<DraftReply> & {latest: number | null}} Stored
@@ -30,11 +33,12 @@ export const draftOf = (plan) => ({
   read: () => readDraft(plan),
   // "There is no draft" is true again once someone else has saved one and published it.
   outgrowsEtag: (seen) => !seen?.etag,
-  values: ({ label, entitlements, defaults, limits = {}, withheld = {}, latest, etag }) => ({
+  values: ({ label, entitlements, defaults, listed = true, limits = {}, withheld = {}, latest, etag }) => ({
     label,
     entitlements,
     defaults,
-    limits,
+    listed,
+    limits: spelledOut(limits),
     withheld,
     latest,
     drafted: Boolean(etag),
@@ -54,10 +58,11 @@ export const savedDraftOf = (plan) => ({
 });
 
 /** @param {Values} values @returns {Line[]} */
-function describe({ label, entitlements, defaults, limits = {}, withheld = {}, latest, drafted = false }) {
+function describe({ label, entitlements, defaults, listed, limits = {}, withheld = {}, latest, drafted = false }) {
   /** @type {Line[]} */
   const lines = [
     [say("Plan name", "Nombre del plan"), label ?? null],
+    [LISTED, yesOrNo(listed ?? true)],
     [say("Latest version", "Última versión"), latest ? String(latest) : null],
     [say("Unpublished draft", "Borrador sin publicar"), yesOrNo(drafted)],
   ];

@@ -5,6 +5,19 @@ import { moduleOf, sameActions } from "../grants.js";
 
 const ADMIN = "admin";
 
+/**
+ * A reply leaves `anchored` out where it is false, but a save that leaves it out keeps the stored value.
+ * @param {Record<string, LimitTerms>} limits
+ * @returns {Record<string, LimitTerms>}
+ */
+export const spelledOut = (limits) =>
+  Object.fromEntries(
+    Object.entries(limits).map(([name, { max = null, per = null, anchored }]) => [
+      name,
+      { max, per, anchored: Boolean(anchored) },
+    ]),
+  );
+
 export class WorkingDraft {
   /** @param {DraftInput} saved */
   constructor(saved) {
@@ -13,10 +26,8 @@ export class WorkingDraft {
     this.defaults = new Map(
       Object.entries(saved.defaults).map(([role, grants]) => [role, new Map(Object.entries(grants))]),
     );
-    /** @type {Map<string, LimitTerms>} */
-    this.limits = new Map(
-      Object.entries(saved.limits ?? {}).map(([name, { max = null, per = null }]) => [name, { max, per }]),
-    );
+    this.listed = saved.listed ?? true;
+    this.limits = new Map(Object.entries(spelledOut(saved.limits ?? {})));
     this.withheld = new Map(Object.entries(saved.withheld ?? {}));
   }
 
@@ -93,6 +104,7 @@ export class WorkingDraft {
       label: this.label.trim() || null,
       entitlements: [...this.entitlements],
       defaults,
+      listed: this.listed,
       limits: Object.fromEntries(this.limits),
       withheld: Object.fromEntries([...this.withheld].filter(([id]) => this.entitlements.has(id))),
     };
