@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import cache
 from itertools import accumulate
 from math import inf
-from typing import Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from botocore.exceptions import ClientError
 from pydantic import BaseModel, JsonValue, ValidationError
@@ -14,8 +14,9 @@ from pydantic_core import to_json
 
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import Count, Flag, Id, Label, UserId
+from gatehouse.api.fields import Count, Email, Flag, Id, Label, UserId
 from gatehouse.api.jobs import Job, WorkFailed
+from gatehouse.api.marks import Since
 from gatehouse.api.members import MemberInput
 from gatehouse.api.models import Input, Timestamp, Value
 from gatehouse.api.roles import WholeRole
@@ -68,12 +69,14 @@ class Backup(Value):
     members: list[RosterEntry]
     # Older backups do not say.
     use_plan_templates: bool | None = None
+    # By user. Beside the members, because older releases refuse an entry with a field that they do not know.
+    emails: Annotated[dict[UserId, Email], Since(3)] = {}
 
 
 def backup(runtime: Runtime, job: Job) -> JsonValue:
     people = keys.members(job.tenant)
     view = snapshot.take(runtime, job.tenant, [keys.only(keys.roles(job.tenant)), keys.all_grants(job.tenant), people])
-    described = (member_in(stored).described() for stored in view.items_in(people))
+    found = [member_in(stored) for stored in view.items_in(people)]
     captured = Backup(
         format=1,
         tenant=job.tenant,
@@ -81,8 +84,9 @@ def backup(runtime: Runtime, job: Job) -> JsonValue:
         plan=view.head.pin.plan,
         version=view.head.pin.version,
         roles=whole_roles.whole_roles(view, sorted(view.roles)),
-        members=[RosterEntry.model_validate_json(to_json(member)) for member in described],
+        members=[RosterEntry.model_validate_json(to_json(member.described())) for member in found],
         use_plan_templates=view.head.use_plan_templates,
+        emails={member.id: member.email for member in found if member.email},
     )
     key = f"{_folder(job)}{job.run_id}.json"
     runtime.client("s3").put_object(
@@ -104,6 +108,7 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
     def wish(view: TenantView, current: Mapping[str, Member]) -> Wish:
         _require_same_mode(saved, view)
         wanted, lost = _wanted(saved.members, {}), _losses(runtime, job, current)
+        wanted = {user: replace(member, email=saved.emails.get(user)) for user, member in wanted.items()}
         if asked.leave_out_removed:
             lost.members.update(user for user in wanted if user not in current or not current[user].active)
         return Wish(wanted, saved.roles, lost)
