@@ -100,6 +100,22 @@ def test_a_queued_sync_gives_nobody_a_role_that_was_made_again(world):
     )
 
 
+@pytest.mark.parametrize("lent", [False, True])
+def test_nor_does_a_queued_restore_though_the_new_role_is_no_weaker(world, lent):
+    for name in ("backup", "restore"):
+        register(world, name)
+    world.admin.put("roles/guest", {}).ok
+    world.admin.put("members/ana", {"roles": ["guest", "reader"]}).ok
+    backup = finish(world, start(world.admin, "backup"))["result"]
+    world.admin.put("members/ana", {"roles": []}).ok
+    queued = start(world.admin, "restore", payload=backup)
+    remake(world, "roles/guest", {})
+    if lent:
+        world.admin.put("members/ana", {"roles": ["guest"], "roles_until": {"guest": "2099-01-01T00:00:00Z"}}).ok
+    assert finish(world, queued)["result"]["left_out"] == ["ana"]
+    assert world.admin.get("members/ana")["roles"] == ["reader"]
+
+
 def test_a_bare_expected_version_does_not_match_a_role_that_was_made_again(world):
     assert world.admin.put("roles/guest", {}).ok["version"] == 0
     remake(world, "roles/guest", {})

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
+from math import inf
 from typing import NamedTuple
 
 from gatehouse.server.decisions import resolver
@@ -43,10 +44,7 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
         name for name in losses.roles & roles.keys() if _stronger(roles[name], current.roles.get(name))
     )
     deleted = {name for name in spared_roles if name not in current.roles}
-    # A role that the work defines anew is the work's own again.
-    remade = {
-        name for name in losses.deleted_roles & current.roles.keys() if name in spared_roles or name not in losses.roles
-    }
+    remade = losses.deleted_roles & current.roles.keys()
     spared = []
     for user, member in wanted.members.items():
         now = current.members.get(user)
@@ -55,7 +53,7 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
             del members[user]
             if now:
                 members[user] = replace(now, active=now.active and member.active)
-        elif unmeant := (deleted | remade.difference(now.roles if now else ())).intersection(member.roles):
+        elif unmeant := (deleted | remade - _held_as_long(now, member)).intersection(member.roles):
             spared.append(user)
             members[user] = member.holding(name for name in member.roles if name not in unmeant)
     still_held = {name for user in spared if user in current.members for name in members[user].roles}
@@ -108,6 +106,11 @@ def seats(members: Mapping[str, Member]) -> int:
 
 def _held(member: Member | None) -> tuple[str, ...] | None:
     return member.roles if member and member.active else None
+
+
+def _held_as_long(now: Member | None, wanted: Member) -> set[str]:
+    ends = {name: now.roles_until.get(name, inf) for name in now.roles} if now else {}
+    return {name for name, end in ends.items() if end >= wanted.roles_until.get(name, inf)}
 
 
 def _stronger(powers: Powers, other: Powers | None) -> bool:
