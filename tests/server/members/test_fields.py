@@ -2,6 +2,8 @@
 
 import dataclasses
 
+import pytest
+
 from gatehouse.api.members import MemberInput, MemberPatch, MemberState
 from gatehouse.api.roles import RoleInput, RolePatch, RoleReply, WholeRole
 from gatehouse.server.decisions.model import Member, Role
@@ -50,3 +52,9 @@ def test_an_invitation_changes_only_a_members_roles(world):
     token = world.admin.post("invitations", {"roles": ["reader"], "name": "Another"}).ok["token"]
     after = world.system.client("ana").post("/v1/invitations/accept", {"token": token}).ok["member"]
     assert {name for name in before if before[name] != after[name]} == {"roles", "etag"}
+
+
+@pytest.mark.parametrize("field", ["name", "email"])
+def test_a_suspended_tenant_cannot_edit_what_takes_no_access_away(world, field):
+    world.subscribe("SUSPENDED")
+    assert world.admin.patch("members/reader", {field: MEMBER[field]}).problem == (403, "tenant_suspended")

@@ -109,7 +109,7 @@ def _as_expected(view: TenantView, user: str, expects: Precondition) -> tuple[Me
 
 
 def _only_narrows(view: TenantView, before: Member | None, after: Member) -> bool:
-    if before is None or after.active > before.active or replace(after, name=before.name) == before:
+    if before is None or after.active > before.active or replace(after, name=before.name, email=before.email) == before:
         return False
 
     def narrows_at(instant: int) -> bool:
