@@ -26,6 +26,8 @@ class Operation:
     unanswered: int = field(default=0, repr=False)
     # Who sent it for the actor.
     via: str | None = None
+    # Whether it was sent twice, with one idempotency key.
+    resent: bool = False
     # Whether its first call was for a head. A check in process that is given another's read makes none such.
     read_a_head: bool | None = field(default=None, repr=False)
 
@@ -34,8 +36,11 @@ class Operation:
 
     @property
     def indeterminate(self):
-        """It may have taken effect or not: a 503, a killed function, or an apply that reports `failed`."""
-        if self.answer is None or self.answer.status == 503:
+        """It may have taken effect or not: a 503, a killed function, or an apply that reports `failed`.
+
+        So may a resend, whose answer can describe what its own first attempt left.
+        """
+        if self.answer is None or self.answer.status == 503 or self.resent:
             return True
         return self.step == "apply" and self.succeeded and self.answer["results"][0]["result"] == "failed"
 

@@ -12,6 +12,7 @@ from tests.model.reference.runs import EXTERNAL, SILENCE, TYPES
 INVITATIONS = Counter(invite=3, accept=5, accept_late=1, withdraw=1)
 LIMITS = Counter(consume=6, consume_again=2, give_back=5, read_usage=2, queue_statement=1, sell=2, lend_role=2)
 EXPORTS = Counter(queue_export=3, work=8)
+_ADDRESSES = ("cai@example.test", "CAI@example.test", "eli@example.test")
 
 
 class Hosts(Workload):
@@ -37,15 +38,17 @@ class Hosts(Workload):
         self._recorder.forward()
 
     def invite(self, tenant):
-        email, roles = self._text(), self._pick(["editor"], ["admin"], ["reader"], ["extra"])
-        made = self._send("invite", tenant, self._manager(), email=email, roles=roles, expires_in_days=1)
+        name, role, email = self._text(), self._pick(*ROLES), self._pick(*_ADDRESSES)
+        bound = ({"roles_until": {role: self._soon()}}, {"for_user": "cai"}, {"require_email": True}, {"replace": True})
+        terms = {"name": name, "email": email, "roles": [role], **self._pick(*[{}] * 4, *bound)}
+        made = self._send("invite", tenant, self._manager(), expires_in_days=1, **terms)
         if made.succeeded:
-            self._tickets.append((tenant, Ticket(email, made.answer["id"], made.answer["token"])))
+            self._tickets.append((tenant, Ticket(name, made.answer["id"], made.answer["token"])))
 
     def accept(self, _tenant):
         if self._tickets:
             tenant, ticket = self._pick(*self._tickets[-3:])
-            self._send("accept", tenant, self._pick(*USERS[2:]), ticket=ticket)
+            self._send("accept", tenant, self._pick(*USERS[2:]), ticket=ticket, email=self._pick(*_ADDRESSES))
 
     def accept_late(self, _tenant):
         if self._old_tickets:

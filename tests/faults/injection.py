@@ -18,6 +18,7 @@ class Fault(StrEnum):
     THROTTLING = "throttling"
     CONFLICT = "TransactionConflict"
     LOST_REPLY = "a write commits, then times out"
+    LOST_ANSWER = "a function's answer is lost"
     OUTAGE = "every retry fails too"
     KILLED = "a function dies after a write"
     UNPROCESSED_KEYS = "unprocessed keys"

@@ -17,9 +17,9 @@ _AREAS = [
     Counter(),
     operators.PUBLISHING + Counter(move=3, roll_out=1, deliver=2, save=2),
     FIRINGS,
-    admins.BUILTINS + Counter(change_member=2, change_role=1, lend_role=1),
+    admins.BUILTINS + Counter(change_member=2, change_role=1, lend_role=1) + workload.REMAKING,
     operators.IMPORTS,
-    hosts.INVITATIONS + Counter(lend_role=2, sell=2, subscribe=2, sweep=2, wait=2),
+    hosts.INVITATIONS + Counter(lend_role=2, sell=2, subscribe=2, sweep=2, wait=2) + workload.REMAKING,
     workload.LOCKS,
 ]
 

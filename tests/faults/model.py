@@ -102,7 +102,7 @@ class Run(runs.Run):
     def denial(self, tenant, now):
         if self.type not in BUILTINS:
             return super().denial(tenant, now)
-        reason = runs.Run("invoice", self.actor).denial(tenant, now)
+        reason = runs.Run("invoice", self.actor, place=self.place).denial(tenant, now)
         if self.type != "backup" and reason in (None, "tenant_not_operable") and not tenant.is_admin(self.actor):
             return "missing_capability"
         return reason or ("write_gate_blocked" if self.type == "restore" and not tenant.writes_enabled else None)

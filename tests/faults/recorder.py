@@ -12,7 +12,7 @@ from tests.support import gateway
 from tests.support.client import Client
 from tests.support.running import Killed
 
-_DUPLICATES = 0.3
+_DUPLICATES, _LOST_ANSWERS = 0.3, 0.2
 
 
 class Recorder:
@@ -25,13 +25,24 @@ class Recorder:
         self._waiting, self._receiving = [], threading.Lock()
         self.stream = Stream(system, history, injector)
 
-    def request(self, step, tenant, actor, send, via=None, **arguments):
-        """`send(client, **arguments)` makes one request. Its User-Agent names the operation in the audit trail."""
+    def request(self, step, tenant, actor, send, via=None, keyed=False, **arguments):
+        """`send(client, **arguments)` makes one request. Its User-Agent names the operation in the audit trail.
+
+        One that is `keyed` has an Idempotency-Key, and is sent once more if it gets no answer.
+        """
 
         def make(operation):
             def through(*request):
                 function, event = gateway.route(*request)
                 event["requestContext"]["http"]["userAgent"] = operation.id
+                if keyed:
+                    event["headers"]["idempotency-key"] = operation.id
+                    with suppress(Killed):
+                        answer = gateway.Answer.of(self.system.invoke(function, event))
+                        if answer.status != 503 and not self._injector.strikes(Fault.LOST_ANSWER, _LOST_ANSWERS):
+                            return answer
+                    operation.resent = True
+                    self._injector.serving(operation)
                 return gateway.Answer.of(self.system.invoke(function, event))
 
             operation.via, client = via, Client(through, via or actor, tenant)

@@ -18,6 +18,7 @@ def summary(history, fired):
     tally["indeterminate requests that took effect"] = len({r.id for r in requests if r.indeterminate} & set(audited))
     tally["checks that shared a read"] = sum(op.succeeded and not op.read_a_head for op in history.of("decide"))
     tally["requests through the backend"] = sum(bool(request.via) for request in requests)
+    tally["resent requests that took effect"] = len({r.id for r in requests if r.resent} & set(audited))
     tally["events"] = len(history.events)
     tally.update(f"refused: {r.answer['code']}" for r in requests if r.answer and r.answer.status in (409, 410))
     tally.update(f"run: {run['failure']['code']}" for run in history.runs.values() if run["failure"])

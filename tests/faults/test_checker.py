@@ -23,6 +23,7 @@ from gatehouse.server.settings import AUDIT_SLACK_MILLISECONDS
 from gatehouse.server.storage.table import Table
 from gatehouse.server.tenants import lifecycle as tenant_lifecycle
 from gatehouse.server.tenants import plan_templates
+from gatehouse.server.web.call import Call
 from tests.faults import mutations as m
 from tests.faults.checker import violations
 from tests.faults.checker.promises import Promise
@@ -30,7 +31,7 @@ from tests.faults.mixes import FIRINGS
 from tests.faults.mutations import mutated, without_bump, without_condition, without_request_token, without_writes_of
 from tests.faults.operators import IMPORTS
 from tests.faults.simulation import simulate
-from tests.model.mutations import Patch, giving
+from tests.model.mutations import ANY_INVITEE, ANY_MEMBER, ANY_ROLE, COUNTING_AFRESH, NO_DELETED_ROLES, Patch, giving
 from tests.model.soak import SOAK
 
 pytestmark = pytest.mark.slow
@@ -169,6 +170,16 @@ MUTATIONS = {
         Counter(change_member=1, check=3),
         Promise.TRUE_ANSWER,
     ),
+    "a request's receipt": (giving(Call, "act_once", None), Counter(remake_member=1), Promise.SERIAL_CHANGES),
+    "the test of an invitee": (ANY_INVITEE, Counter(invite=1, accept=3), Promise.SERIAL_CHANGES),
+    "the birth of an invitation's role": (ANY_ROLE, Counter(invite=2, remake_role=2, accept=2), Promise.SERIAL_CHANGES),
+    "the birth of a run's initiator": (ANY_MEMBER, Counter(start_run=3, remake_member=2, deliver=2), Promise.GATED),
+    "a sync's regard for deleted roles": (
+        NO_DELETED_ROLES,
+        Counter(sync=2, remake_role=3, deliver=2),
+        Promise.STAYS_AWAY,
+    ),
+    "the version of a deleted role": (COUNTING_AFRESH, Counter(remake_role=1, look=2), Promise.TRUE_ANSWER),
     "the entry of a retired lock": (without_writes_of("lock.retired"), Counter(follow_the_host=1), Promise.AUDITED),
 }
 # Any change to the product's calls reshuffles what a seed does, so no test leans on one seed.

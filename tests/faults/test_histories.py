@@ -30,6 +30,7 @@ def test_every_promise_holds_under_every_fault(direct):
     owed = [
         *(f"fault: {fault}" for fault in Fault),
         *("request: 503", "request: 412", "indeterminate requests that took effect", "requests through the backend"),
+        *("resent requests that took effect", "operation: leave"),
         *("operation: set_hold", "operation: report", "refused: limit_reached", "refused: invitation_invalid"),
         *("run: blocked", "scheduled run: succeeded", "sync: succeeded", "backup: succeeded"),
         *("audited: plan.published", "audited: tenant.imported", "audited: tenant.switched"),

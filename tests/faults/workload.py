@@ -6,7 +6,7 @@ from collections import Counter
 
 from tests.faults import requests
 from tests.model import wire
-from tests.model.opening import RECORDS, ROLES, VERSIONS
+from tests.model.opening import RECORDS, ROLES, STAFF, VERSIONS
 from tests.model.reference.access import ACTIONS, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.changes import TENANT, subject_of
 from tests.model.reference.runs import EXTERNAL, TYPES
@@ -14,13 +14,15 @@ from tests.model.reference.runs import EXTERNAL, TYPES
 TENANTS = ["acme", "zeta"]
 LEASE_SECONDS = 10
 _TEXTS = {"member": "name", "role": "label", "tenant": "reason"}
+_KEYED = ("save_member", "patch_member", "delete_member", "leave", "save_role", "patch_role", "delete_role", "set_hold")
 
 # How often each method of Workload is chosen.
 ACCESS = Counter(check=8, look=6, change_member=8, change_role=3, save=8, edit_what_was_seen=6)
+REMAKING = Counter(remake_member=1, remake_role=1)
 LOCKS = Counter(claim=12, use_lease=14, override=3, follow_the_host=2, list_locks=1, sweep_leases=1, wait=9)
 RUNS = Counter(start_run=9, deliver=12, watch_run=3, cancel=1)
 PLATFORM = Counter(subscribe=2, hold=2, configure=1, move=2, roll_out=1, watch_rollout=1, sweep=3)
-CORE = ACCESS + LOCKS + RUNS + PLATFORM
+CORE = ACCESS + REMAKING + LOCKS + RUNS + PLATFORM
 
 
 class Workload:
@@ -47,9 +49,19 @@ class Workload:
     def change_member(self, tenant):
         user, roles = self._pick(*USERS), self._pick(["admin"], ["admin"], ["editor"], ["reader"], ["editor", "extra"])
         if self._random.random() < 0.12:
-            self._send("delete_member", tenant, self._admin(), user=user)
+            self._remove(tenant, user)
         else:
             self._change("save_member", tenant, user=user, roles=roles, active=self._random.random() < 0.9)
+
+    def remake_member(self, tenant):
+        user = self._pick(*STAFF)
+        self._remove(tenant, user)
+        self._change("save_member", tenant, user=user, roles=[STAFF[user]])
+
+    def remake_role(self, tenant):
+        role = self._pick("reader", "extra")
+        self._send("delete_role", tenant, self._admin(), role=role)
+        self._change("save_role", tenant, role=role, inherits=self._pick("editor", "reader"), admin=False)
 
     def change_role(self, tenant):
         if self._random.random() < 0.3:
@@ -167,7 +179,14 @@ class Workload:
     def _send(self, step, tenant, actor, **arguments):
         via = self._pick(None, None, "backend") if actor in USERS else None
         send = getattr(requests, step, None) or getattr(wire, step)
-        return self._recorder.request(step, tenant, actor, send, via, **arguments)
+        keyed = step in _KEYED and self._pick(True, False)
+        return self._recorder.request(step, tenant, actor, send, via, keyed, **arguments)
+
+    def _remove(self, tenant, user):
+        if self._pick(True, True, False):
+            self._send("delete_member", tenant, self._admin(), user=user)
+        else:
+            self._send("leave", tenant, user)
 
     def _queue(self, tenant, actor=None, **body):
         key, actor = f"key{next(self._keys)}", actor or self._pick(*USERS[:4], "service")
@@ -183,7 +202,7 @@ class Workload:
         thing = subject_of(arguments)
         text = {_TEXTS[thing[0]]: self._text()}
         done = self._send(step, tenant, "operator" if thing == TENANT else self._admin(), **arguments, **text)
-        if done.succeeded:
+        if done.succeeded and not done.resent:
             self._seen.append((tenant, thing, done.answer["etag"]))
 
     def _lock(self, verb, tenant, actor, **fields):

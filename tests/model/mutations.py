@@ -5,25 +5,32 @@ from dataclasses import replace
 from operator import eq
 from typing import NamedTuple
 
-from gatehouse.api.enums import Reason, Source
+from gatehouse.api.enums import ActorRole, Reason, Source
 from gatehouse.api.members import MemberPatch
+from gatehouse.client.endpoints import RequestBuilder
+from gatehouse.client.wire import Wire
 from gatehouse.server import etags
+from gatehouse.server.audit import receipts
 from gatehouse.server.billing import rules as billing
-from gatehouse.server.decisions import admission, tenant_change
+from gatehouse.server.decisions import admission, births, tenant_change
 from gatehouse.server.decisions.head import Head
-from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.model import Member, RoleHistory
 from gatehouse.server.decisions.resolver import Ruling
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.invitations import accepting, inviting
+from gatehouse.server.invitations import rules as invitation_rules
 from gatehouse.server.locks import leases
 from gatehouse.server.members import members
 from gatehouse.server.plans import apply
 from gatehouse.server.reconciling import losses
+from gatehouse.server.reconciling import rules as reconciling
 from gatehouse.server.roles import permissions, roles
 from gatehouse.server.runs import builtins, dispatch, gate_inputs, progress_reports
+from gatehouse.server.storage.table import Table
 from gatehouse.server.tenants import plan_templates
 from gatehouse.server.web import handler
 from tests.model import steps as s
+from tests.model.machine.invitations import ADDRESS
 from tests.model.reference.billing import DAY
 from tests.model.steps import T
 from tests.model.watch.judge import Flaw
@@ -95,6 +102,40 @@ def _itself(caller):
     return replace(caller, via=None)
 
 
+def _without_terms(owner, name, place, **terms):
+    """The function is given its invitation, which is the argument in that place, without those terms."""
+
+    def instead(original, *given):
+        return original(*given[:place], given[place].model_copy(update=terms), *given[place + 1 :])
+
+    return Patch(owner, name, instead)
+
+
+def _as_if_lasting(gained_and_lost, plan, before, after):
+    lasting = {user: replace(member, roles_until={}) for user, member in before.members.items()}
+    return gained_and_lost(plan, before._replace(members=lasting), after)
+
+
+def _leaving_is_writing(admit, runtime, caller, tenant, who):
+    leaves = who == admission.audience(admission.Use.EXPLAIN, ActorRole.MEMBER)
+    return admit(runtime, caller, tenant, replace(who, use=admission.Use.WRITE) if leaves else who)
+
+
+def _without_receipts(commit, table, writes):
+    return commit(table, [write._replace(receipt=None) for write in writes])
+
+
+def _without_key(request, *terms, **paging):
+    return replace(request(*terms, **paging), headers={})
+
+
+ANY_MEMBER = Patch(births, "is_same_member", lambda _, view, user, _since: view.subject(user) is not None)
+ANY_ROLE = Patch(births, "is_same_role", lambda _, view, name, _since: name in view.roles)
+COUNTING_AFRESH = giving(RoleHistory, "first_version", 0)
+ANY_INVITEE = giving(accepting, "_require_invitee", None)
+NO_DELETED_ROLES = Patch(
+    reconciling, "spare", lambda spare, *terms: spare(*terms[:2], replace(terms[2], deleted_roles=set()))
+)
 NO_IF_MATCH = _without_header("match")
 BILLING = {
     "a failed payment reopens nothing": Mutation(
@@ -183,6 +224,9 @@ TAKING = {
         Patch(handler, "admit", _narrowing_is_writing), Flaw.KEPT, [s.SUSPEND, s.REMOVE]
     ),
     "deactivating works in grace": Mutation(giving(members, "_only_narrows", False), Flaw.KEPT, [s.FAIL, s.DEACTIVATE]),
+    "leaving works while suspended": Mutation(
+        Patch(handler, "admit", _leaving_is_writing), Flaw.KEPT, [s.SUSPEND, s.LEAVE]
+    ),
     "narrowing a role works on hold": Mutation(
         giving(roles, "_only_narrows", False), Flaw.KEPT, [s.PROMOTE, s.HOLD, s.DEMOTE]
     ),
@@ -226,6 +270,12 @@ QUEUED = {
         [s.BACK_UP, s.REMOVE, (*s.RESTORE, 0, "leave_out_removed"), s.WORK],
     ),
     "dry_run": Mutation(_without_option("dry_run"), Flaw.UNASKED, [s.REMOVE, (*s.SYNC, None, True), s.WORK]),
+    "a restore reports a role that now lasts as a gain": Mutation(
+        Patch(reconciling, "gained_and_lost", _as_if_lasting), Flaw.UNTOLD, [s.BACK_UP, s.LEND, s.RESTORE, s.WORK]
+    ),
+    "only its initiator or an admin retries a run": Mutation(
+        giving(dispatch, "_require_own", None), Flaw.USED, [s.INVOICE, s.CANCEL, ("retry", "dee")]
+    ),
     "each report passes the gate": Mutation(
         Patch(progress_reports, "report", lambda _report, _runtime, run, _progress: run),
         Flaw.USED,
@@ -240,6 +290,7 @@ QUEUED = {
         giving(apply, "_overtaken", False), Flaw.STALE, [("start_rollout", "pro", 0, "reset"), s.NARROW, s.ROLL]
     ),
 }
+_TO_AN_ADDRESS, _FOR_A_MINUTE = (*s.INVITE, {"email": ADDRESS, "require_email": True}), (*s.INVITE, {}, 60_000)
 INVITATIONS = {
     "an invitation undoes no newer loss": Mutation(
         giving(Member, "exceeds", False), Flaw.STALE, [s.INVITE, s.REMOVE, s.ACCEPT]
@@ -253,6 +304,32 @@ INVITATIONS = {
         giving(accepting, "_authorize", None), Flaw.USED, [s.BEN_INVITES, s.DEMOTE_BEN, s.ACCEPT]
     ),
     "an invitation works once": Mutation(giving(inviting, "close", None), Flaw.KEPT, [s.INVITE, s.ACCEPT]),
+    "for_user": Mutation(ANY_INVITEE, Flaw.UNASKED, [s.STRIP, (*s.INVITE, {"for_user": "eli"}), s.ACCEPT]),
+    "require_email": Mutation(
+        ANY_INVITEE, Flaw.UNASKED, [s.STRIP, _TO_AN_ADDRESS, s.RELAY, (*s.ACCEPT, 0, "eli@example.test")]
+    ),
+    "only a backend vouches for an address": Mutation(
+        Patch(
+            accepting,
+            "_require_invitee",
+            lambda require, offer, caller, email: require(offer, replace(caller, via="backend"), email),
+        ),
+        Flaw.UNASKED,
+        [s.STRIP, _TO_AN_ADDRESS, (*s.ACCEPT, 0, ADDRESS)],
+    ),
+    "replace": Mutation(
+        giving(inviting, "_open_for", []),
+        Flaw.KEPT,
+        [_TO_AN_ADDRESS, (*s.INVITE, {"email": ADDRESS.upper(), "replace": True})],
+    ),
+    "an invitation's roles_until": Mutation(
+        _without_terms(invitation_rules, "joined", 0, roles_until={}), Flaw.UNASKED, [s.STRIP, _FOR_A_MINUTE, s.ACCEPT]
+    ),
+    "an invitation ends with its roles": Mutation(
+        _without_terms(accepting, "_authorize", 1, roles_until={}),
+        Flaw.UNASKED,
+        [s.REMOVE, _FOR_A_MINUTE, ("time_passes", 60), s.ACCEPT],
+    ),
     "acting for a user gives no rights on the platform": Mutation(
         Patch(admission, "platform_role", lambda role, runtime, caller, *who: role(runtime, _itself(caller), *who)),
         Flaw.UNASKED,
@@ -280,4 +357,74 @@ TEMPLATES = {
         ],
     ),
 }
-MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | INVITATIONS | TEMPLATES
+REMADE = {
+    "an invitation gives no role that was made again": Mutation(
+        ANY_ROLE, Flaw.ANOTHER, [*s.FREE_EDITOR, s.INVITE, *s.REMAKE_EDITOR, s.ACCEPT]
+    ),
+    "an invitation rests on no author who was added again": Mutation(
+        ANY_MEMBER, Flaw.ANOTHER, [s.BEN_INVITES, *s.REMAKE_BEN, s.ACCEPT]
+    ),
+    "a queued run is not that of a member who was added again": Mutation(
+        ANY_MEMBER, Flaw.ANOTHER, [s.INVOICE, *s.REMAKE_CAI, s.DELIVER]
+    ),
+    "nor is an external run that is under way": Mutation(
+        ANY_MEMBER, Flaw.ANOTHER, [(*s.EXPORT, True), *s.REMAKE_CAI, s.REPORT]
+    ),
+    "a member who was added again retries no earlier run": Mutation(
+        giving(admission.Visit, "joined_after", False),
+        Flaw.USED,
+        [s.INVOICE, s.CANCEL, *s.REMAKE_CAI, ("retry", "cai")],
+    ),
+    "a sync gives nothing to a member who was added again": Mutation(
+        giving(losses, "_member", None), Flaw.ANOTHER, [s.STRIP, s.SYNC, s.REMOVE, (*s.ADD[:-1], []), s.WORK]
+    ),
+    "a sync gives no role that was made again": Mutation(
+        NO_DELETED_ROLES, Flaw.ANOTHER, [*s.FREE_EDITOR, s.SYNC, *s.REMAKE_EDITOR, s.WORK]
+    ),
+    "a restore gives no role that was made again": Mutation(
+        NO_DELETED_ROLES, Flaw.ANOTHER, [s.BACK_UP, *s.FREE_EDITOR, s.RESTORE, *s.REMAKE_EDITOR, s.WORK]
+    ),
+    "a restore does not make such a role last": Mutation(
+        NO_DELETED_ROLES,
+        Flaw.ANOTHER,
+        [
+            s.BACK_UP,
+            *s.FREE_EDITOR,
+            s.RESTORE,
+            *s.REMAKE_EDITOR,
+            s.LEND,
+            ("save_member", T, "operator", "dee", ["editor"]),
+            s.WORK,
+        ],
+    ),
+    "a bare expected_version matches no role that was made again": Mutation(
+        COUNTING_AFRESH,
+        Flaw.UNASKED,
+        [
+            *s.FREE_EDITOR,
+            ("save_permissions", T, "ana", "editor", {}),
+            ("open_permissions", T, "editor", "reports", []),
+            *s.REMAKE_EDITOR,
+            s.NARROW,
+            s.SEND,
+        ],
+    ),
+}
+RESENDS = {
+    "the SDK sends a key": Mutation(
+        Patch(RequestBuilder, "request", _without_key), Flaw.TWICE, [s.LOSE, s.ADD, s.ARRIVE, s.REMOVE, s.RESEND]
+    ),
+    "the SDK resends only what is safe": Mutation(
+        giving(Wire, "_may_repeat", True), Flaw.TWICE, [s.LOSE, s.INVITE, s.ARRIVE, s.WITHDRAW, s.RESEND]
+    ),
+    "a change brings its receipt": Mutation(
+        Patch(Table, "commit", _without_receipts), Flaw.TWICE, [s.FORGET, s.PROMOTE, s.ARRIVE, s.DEMOTE, s.RESEND]
+    ),
+    "a request that changed nothing has a receipt too": Mutation(
+        giving(receipts, "keep_reply", None), Flaw.TWICE, [s.LOSE, s.LIFT, s.ARRIVE, s.HOLD, s.RESEND]
+    ),
+    "a resent removal spares a member who was added again": Mutation(
+        Patch(RequestBuilder, "request", _without_key), Flaw.TWICE, [s.LOSE, s.REMOVE, s.ARRIVE, s.ADD, s.RESEND]
+    ),
+}
+MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | INVITATIONS | TEMPLATES | REMADE | RESENDS

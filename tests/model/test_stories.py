@@ -3,6 +3,7 @@
 import pytest
 
 from tests.model import steps as s
+from tests.model.machine.invitations import ADDRESS
 from tests.model.machines import Everything, play
 from tests.model.steps import T
 
@@ -22,6 +23,23 @@ STORIES = {
             *(s.INVITE, s.WEEK, s.ACCEPT, s.WITHDRAW),
         ],
         {"accept: invitation_invalid": 3, "withdraw: not_found": 1},
+    ),
+    "an invitation is bound to a user or an address, is replaced, and lends its role": (
+        [
+            *(s.LEAVE, (*s.INVITE, {"for_user": "cai", "email": ADDRESS}), ELI_ACCEPTS),
+            *((*s.INVITE, {"email": ADDRESS, "require_email": True, "replace": True}, 60_000), (*s.ACCEPT, 1)),
+            *((*s.ACCEPT, 0, ADDRESS), s.RELAY, (*s.ACCEPT, 0, ADDRESS.upper()), ("time_passes", 60), TRAIL),
+        ],
+        {"leave: ok": 1, "accept: invitation_for_another": 2, "accept: invitation_invalid": 1, "accept: ok": 1},
+    ),
+    "a member or a role that is made again is another, and a resend acts once": (
+        [
+            *(s.INVOICE, s.INVITE, s.LOSE, s.REMOVE, s.ARRIVE, s.ADD, s.RESEND, s.DELIVER),
+            *(("retry", "cai"), ("retry", "ben"), *s.FREE_EDITOR, *s.REMAKE_EDITOR, s.ROOM, ELI_ACCEPTS),
+            *(s.FORGET, s.NARROW, s.PROMOTE, s.DEMOTE, s.ARRIVE, s.PROMOTE, s.RESEND, TRAIL),
+        ],
+        {"deliver: initiator_missing": 1, "retry: admin_required": 1, "retry: ok": 1, "accept: invitation_invalid": 1}
+        | {"resend: 204": 1, "resend: 409": 1},
     ),
     "a role and an add-on end at their instant, and are audited once": (
         [

@@ -28,15 +28,19 @@ def list_members(client):
 
 
 def save_member(client, user, seen=None, **body):
-    return client.put(f"members/{user}", _with_times(body), headers=_condition(seen))
+    return client.put(f"members/{user}", with_times(body), headers=_condition(seen))
 
 
 def patch_member(client, user, seen=None, **body):
-    return client.patch(f"members/{user}", _with_times(body), headers=_condition(seen))
+    return client.patch(f"members/{user}", with_times(body), headers=_condition(seen))
 
 
 def delete_member(client, user, seen=None):
     return client.delete(f"members/{user}", headers=_condition(seen))
+
+
+def leave(client):
+    return client.post("leave")
 
 
 def save_role(client, role, seen=None, **body):
@@ -56,15 +60,16 @@ def save_permissions(client, role, seen=None, **body):
 
 
 def invite(client, **body):
-    return client.post("invitations", body)
+    return client.post("invitations", with_times(body))
 
 
 def withdraw(client, ticket):
     return client.delete(f"invitations/{ticket.id}")
 
 
-def accept(client, ticket):
-    return client.post("/v1/invitations/accept", {"token": ticket.token})
+def accept(client, ticket, email=None, vouched=False):
+    """Only the model needs `vouched`: the product sees who is calling."""
+    return client.post("/v1/invitations/accept", {"token": ticket.token, "email": email})
 
 
 def save_addon(client, name, until, **body):
@@ -84,8 +89,7 @@ def read_usage(client):
 
 
 def subscribe(client, seen=None, **event):
-    body = {name: rfc3339(value) if isinstance(value, int) else value for name, value in event.items() if value}
-    return client.put("subscription", body, headers=_condition(seen))
+    return client.put("subscription", as_sent(event), headers=_condition(seen))
 
 
 def set_hold(client, reason, seen=None):
@@ -150,6 +154,10 @@ def cancel(client, run):
     return client.post(f"/v1/runs/{run}/cancel")
 
 
+def retry(client, run):
+    return client.post(f"/v1/runs/{run}/retry")
+
+
 def start_work(client, run, **body):
     return client.post(f"/v1/runs/{run}/start", body)
 
@@ -166,7 +174,11 @@ def instant(text):
     return text and round(datetime.fromisoformat(text).timestamp() * 1000)
 
 
-def _with_times(member):
+def as_sent(event):
+    return {name: rfc3339(value) if isinstance(value, int) else value for name, value in event.items() if value}
+
+
+def with_times(member):
     until = member.get("roles_until")
     return member | ({"roles_until": {role: rfc3339(at) for role, at in until.items()}} if until else {})
 

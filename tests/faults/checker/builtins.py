@@ -20,7 +20,8 @@ class Loss(NamedTuple):
 
 
 def losses(before, after, asked, by_run=False):
-    return [Loss(thing, asked, by_run) for thing in _gains(after, before, after)]
+    deleted = [("deleted role", name) for name in before.roles.keys() - after.roles.keys()]
+    return [Loss(thing, asked, by_run) for thing in (*_gains(after, before, after), *deleted)]
 
 
 def request_for(history, run_id):
@@ -58,7 +59,9 @@ def replay(history, tenant, now, entries, earlier_losses):
     for kind, name in _gains(before, tenant, before):
         if kind == "member" and (name not in wanted or _lasting(tenant.members[name]).exceeds(_lasting(wanted[name]))):
             found.append(Violation(Promise.AS_ASKED, f"{asked} did not ask for {entries}"))
-        newer = [loss.asked for loss in earlier_losses if loss.thing == (kind, name) and _follows(loss, asked)]
+        given = _given(before.members.get(name, Member([])), tenant.members[name]) if kind == "member" else []
+        undone = [(kind, name), *(("deleted role", role) for role in given)]
+        newer = [loss.asked for loss in earlier_losses if loss.thing in undone and _follows(loss, asked)]
         lapsed = kind == "member" and before.members.get(name, Member([])).lapsed.values()
         if newer or any(at > asked.latest for at in lapsed or ()):
             found.append(Violation(Promise.STAYS_AWAY, f"{asked} undid the newer loss {newer} with {entries}"))
@@ -103,12 +106,19 @@ def _wish(history, run):
     if run["type"] != "sync":
         asked = history.backups[(run["result"] if run["type"] == "backup" else asked)["backup"]]
     roles = {name: Role(**whole) for name, whole in asked.get("roles", {}).items()}
-    return {entry["id"]: _member(entry) for entry in asked["members"]}, roles
+    emails = asked.get("emails", {})
+    return {entry["id"]: _member(entry | {"email": emails.get(entry["id"])}) for entry in asked["members"]}, roles
 
 
 def _member(described):
     until = {role: instant(at) for role, at in described.get("roles_until", {}).items()}
-    return Member(described["roles"], described.get("active", True), described.get("name"), until)
+    return Member(
+        described["roles"], described.get("active", True), described.get("name"), until, described.get("email")
+    )
+
+
+def _given(before, after):
+    return [role for role in after.roles if after.end_of(role) > before.end_of(role)]
 
 
 def _lasting(member):

@@ -79,6 +79,7 @@ def _explains(timeline, number, operation):
     terms = tenant.subscription.terms
     ends = [terms.paid_until, terms.grace_until, *(addon.until for addon in tenant.running.values())]
     ends += [invitation.expires_at for invitation in tenant.invitations.values()]
+    ends += [at for invitation in tenant.invitations.values() for at in invitation.roles_until.values()]
     ends += [at for member in tenant.members.values() for at in member.until.values()]
     ends.append(period_end("month", first))
     instants = (now for now in {first, last, *filter(None, ends)} if first <= now <= last)
@@ -98,19 +99,38 @@ def _agrees(timeline, tenant, now, operation):
         tenant.count(now, {name: tenant.plan.most(name) for name in consumed_by(arguments["type"])})
     if step in ("execute", "block", *_WORK):
         wanted = not arguments.get("schedule") or schedules.still_stands(timeline.history, tenant, arguments)
-        return wanted and Run(arguments["type"], actor).denial(tenant, now) == arguments.get("reason")
+        runs = (Run(arguments["type"], actor, place=place) for place in _places(timeline, tenant, operation))
+        return wanted and any(run.denial(tenant, now) == arguments.get("reason") for run in runs)
     if step == "lock" and operation.revoked:
         return not differences(predict(authorize, tenant, now, actor, "verify", holder=actor), answer)
     if step == "lock":
         refusal = answer.problem if answer.status in (403, 404) else None
         return predict(authorize, tenant, now, actor, arguments["verb"])["problem"] == refusal
     if step == "start_run":
-        # Admission and the gate are two reads, and a member can be removed between them.
-        if answer.problem == (403, "initiator_missing"):
-            return actor not in tenant.members
-        return not differences(predict(Run(arguments["type"], actor).dispatch, tenant, now), answer)
+        return _starts(timeline, tenant, now, operation)
     trail = tenant.trail
     return not differences(timeline.predict(tenant, now, operation), answer) and tenant.trail == trail
+
+
+def _starts(timeline, tenant, now, operation):
+    actor, arguments, answer = operation.actor, operation.arguments, operation.answer
+    # Admission and the gate are two reads, and a member can be removed between them.
+    if answer.problem == (403, "initiator_missing"):
+        return actor not in tenant.members
+    # A key that a member used before they were removed is not their namesake's.
+    if answer.problem == (409, "idempotency_conflict"):
+        first = next(sent for sent in timeline.history.of("start_run") if sent.arguments["key"] == arguments["key"])
+        return not tenant.still_has(("member", actor), len(timeline.during(first)[0].trail))
+    return not differences(predict(Run(arguments["type"], actor).dispatch, tenant, now), answer)
+
+
+def _places(timeline, tenant, operation):
+    """How long the trail may have been when the run was queued. It matters only if its initiator was added since."""
+    if ("member", operation.actor) not in tenant.births:
+        return [math.inf]
+    run_id = next(operation.arguments[name] for name in ("run_id", "run", "id") if name in operation.arguments)
+    asked = builtins.request_for(timeline.history, timeline.history.runs[run_id]["parent"] or run_id)
+    return {len(then.trail) for then in timeline.during(asked)}
 
 
 def _counts(tenant, now, operation):

@@ -81,6 +81,8 @@ class Timeline:
             arguments["version"] = self._platform.versions[version.plan, version.number]
         if step == "change_plan" and entries:
             arguments["latest"] = self._latest_for(operation, entries[-1]["after"]["version"])
+        if step == "accept":
+            arguments["vouched"] = bool(operation.via)
         if step == "roll_out":
             # It began no later than this, so what is newer still it must have left alone.
             step, arguments["began"] = "apply", operation.latest
@@ -100,7 +102,7 @@ class Timeline:
         told_at = _described_at(tenant, now, operation)
         if told_at > now:
             predicted["status"] = tenant.subscription.status(told_at)
-        if etag := operation.succeeded and (operation.answer.body or {}).get("etag"):
+        if etag := operation.succeeded and not operation.resent and (operation.answer.body or {}).get("etag"):
             self._tags.setdefault(etag, tenant.tag(told_at, subject_of(operation.arguments)))
         settled, latest = self._end_of(operation)
         flaws = {

@@ -19,6 +19,10 @@ class AccessRules(SideBySide):
     def delete_member(self, tenant, actor, user):
         self.both("delete_member", tenant, actor, user=user)
 
+    @rule(tenant=tenants, user=users)
+    def leave(self, tenant, user):
+        self.both("leave", tenant, user)
+
     @rule(tenant=tenants, actor=admins, role=roles, inherits=st.none() | roles, admin=st.booleans())
     def save_role(self, tenant, actor, role, inherits, admin):
         ask = Ask("a role's definition", [("role", role), ("grant", role), *[("admin", role)] * admin])

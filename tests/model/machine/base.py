@@ -95,7 +95,7 @@ class SideBySide(RuleBasedStateMachine):
         model, client = self.tenants[tenant], self.client(actor, tenant)
         audited = len(model.trail)
         predicted = predict(getattr(model, step), self.now, actor, **arguments, **tag)
-        answer = getattr(wire, step)(client, **arguments, **etag)
+        answer = self.send(step, tenant, actor, **arguments, **etag)
         self.compare(step, predicted, answer)
         if client.subject != actor:
             self._relayed[tenant] += [(action, actor, client.subject) for action in model.trail[audited:]]
@@ -103,6 +103,9 @@ class SideBySide(RuleBasedStateMachine):
         if ask and (answer.status < 300 or ask.takes):
             self.watches[tenant].declare(ask)
         return answer
+
+    def send(self, step, tenant, actor, **arguments):
+        return getattr(wire, step)(self.client(actor, tenant), **arguments)
 
     def observe(self, tenant):
         """All that the product says is allowed, and the version that the tenant is on."""

@@ -9,7 +9,6 @@ from tests.model.machine.runs import RunRules
 from tests.model.reference.external import ExternalRun
 from tests.model.reference.replies import predict
 from tests.model.reference.runs import EXTERNAL
-from tests.model.watch.asks import Ask
 
 backs = st.sampled_from([0, 0, 0, 1])
 workers = st.sampled_from(["first"] * 4 + ["second"])
@@ -33,7 +32,7 @@ class ExternalRules(RunRules):
         answer = getattr(wire, step)(self.system.service, run_id, **body)
         self.compare(step, predicted, answer)
         if "job" in answer.body or answer.body.get("continue"):
-            self.watches[tenant].declare(Ask("a worker's call", uses=self.relied_on(tenant, run_id)))
+            self.watches[tenant].declare(self.relied_on("a worker's call", tenant, run_id))
         self.read_run(run_id)
 
     @rule(tenant=tenants, actor=users | st.just("service"), at_once=st.booleans())

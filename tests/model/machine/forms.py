@@ -12,7 +12,7 @@ from tests.model.reference.changes import ABSENT, TENANT, subject_of
 from tests.model.watch.asks import Ask, Cause, as_holder, as_member, as_row
 
 # The field that is edited. One that goes alone is a PATCH with no ETag.
-MEMBER_EDITS = ["name", "name alone", "active", "roles"]
+MEMBER_EDITS = ["name", "name alone", "email alone", "active", "roles"]
 ROLE_EDITS = ["label", "label alone", "admin", "inherits"]
 TENANT_EDITS = ["reason", "status", "hold"]
 
@@ -55,6 +55,8 @@ class FormRules(SideBySide):
             self.fill(tenant, "save_member", user=user, seen=seen, roles_until=until, **whole)
         elif edit == "name alone":
             self.fill(tenant, "patch_member", user=user, name=self.novel())
+        elif edit == "email alone":
+            self.fill(tenant, "patch_member", user=user, email=self.novel())
         elif edit == "active":
             self.fill(tenant, "patch_member", [("active", user)], user=user, seen=seen, active=True)
         else:
@@ -103,7 +105,6 @@ class FormRules(SideBySide):
             self.both(form.step, form.tenant, actor, form.ask, **form.arguments)
 
     def cannot_tell(self, form):
-        """`If-None-Match: *` and a bare `expected_version` say nothing of a deletion since, and promise nothing."""
+        """`If-None-Match: *` says nothing of a deletion since, and promises nothing."""
         _, etag = form.arguments.get("seen") or (None, None)
-        blind = etag == ABSENT or (not etag and form.step == "save_permissions")
-        return blind and self.watches[form.tenant].taken_since(subject_of(form.arguments), form.ask.knew)
+        return etag == ABSENT and self.watches[form.tenant].taken_since(subject_of(form.arguments), form.ask.knew)

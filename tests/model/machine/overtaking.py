@@ -10,30 +10,33 @@ from tests.model.machine.access import AccessRules
 from tests.model.machine.billing import BillingRules
 from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import MEMBER_EDITS, ROLE_EDITS, TENANT_EDITS, FormRules
-from tests.model.machine.invitations import InvitationRules
+from tests.model.machine.invitations import ADDRESS, InvitationRules
 from tests.model.machine.limits import LimitRules
 from tests.model.machine.plans import PlanRules
+from tests.model.machine.resends import ResendRules
 from tests.model.machine.rosters import RosterRules
 from tests.model.machine.taking import LeaseTakingRules
 from tests.model.steps import T
 
-_OF_MEMBER = [s.REMOVE, s.DEACTIVATE, s.STRIP, s.LEND]
+_OF_MEMBER = [s.REMOVE, s.DEACTIVATE, s.STRIP, s.LEND, s.LEAVE]
 _OF_ROLE = [s.NARROW, s.DEMOTE, s.DISINHERIT, s.ROLL_BACK]
 _OF_TENANT = [s.SUSPEND, s.HOLD, s.FAIL, ("bill", T, "SUSPENDED"), s.WEEK]
 _OF_INVITATION = [*_OF_MEMBER, s.DEMOTE_BEN, s.WITHDRAW, s.ACCEPT, s.EXPIRE, s.WEEK]
 _MEANWHILE = [*_OF_MEMBER, *_OF_ROLE, *_OF_TENANT, s.OFF, s.ON, s.SECOND, s.EXPIRE, s.SWEEP, s.RELAY]
+_REMAKINGS = [s.REMAKE_CAI, s.REMAKE_BEN, s.REMAKE_EDITOR, [*s.FREE_EDITOR, *s.REMAKE_EDITOR]]
 
 
 class Race(NamedTuple):
-    """A start and an ending are each a list of steps."""
+    """A start and an ending are each a list of steps. A taking is a step, or a list of them."""
 
     starts: list
     takings: list
     endings: list
 
     def draw(self, chance):
+        start, taking, ending = map(chance.choice, self)
         meanwhile = chance.sample(_MEANWHILE, chance.randrange(3))
-        return [*chance.choice(self.starts), chance.choice(self.takings), *meanwhile, *chance.choice(self.endings)]
+        return [*start, *(taking if isinstance(taking, list) else [taking]), *meanwhile, *ending]
 
 
 def _forms(takings, *openings):
@@ -41,11 +44,25 @@ def _forms(takings, *openings):
     return Race([[opening, *[s.SEND] * sent] for sent in (0, 1) for opening in openings], takings, [[s.SEND]])
 
 
+def _resent(takings, *writes):
+    return Race([[fate, write, s.ARRIVE] for fate in (s.LOSE, s.FORGET) for write in writes], takings, [[s.RESEND]])
+
+
+_BOUND = [{"for_user": "cai"}, {"email": ADDRESS, "require_email": True}, {"email": ADDRESS, "replace": True}]
+_ACCEPTANCES = [[s.ACCEPT], [("accept", "eli")], [s.RELAY, ("accept", "cai", 0, ADDRESS)], [("accept", "cai", 1)]]
 _AGAIN = [[("bill_again", 0, change)] for change in ({}, {"reason": "Again"}, {"status": "ACTIVE"})]
 
 
 class OvertakingRules(
-    AccessRules, BillingRules, FormRules, PlanRules, InvitationRules, LimitRules, ExternalRules, LeaseTakingRules
+    AccessRules,
+    BillingRules,
+    FormRules,
+    PlanRules,
+    InvitationRules,
+    LimitRules,
+    ExternalRules,
+    LeaseTakingRules,
+    ResendRules,
 ):
     races = (
         _forms(_OF_MEMBER, *(("open_member", T, "cai", edit) for edit in MEMBER_EDITS)),
@@ -60,6 +77,38 @@ class OvertakingRules(
         Race([[s.STATEMENT, s.THROTTLE]], [*_OF_MEMBER, *_OF_TENANT], [[s.DELIVER], [s.THROTTLE]]),
         Race([[s.EXPORT], [s.EXPORT, s.START]], [*_OF_MEMBER, s.NARROW, s.DOWNGRADE, s.SILENCE], [[s.START, s.REPORT]]),
         Race([[s.INVITE], [s.BEN_INVITES], [s.LEND, s.INVITE]], _OF_INVITATION, [[s.ACCEPT], [("accept", "eli")]]),
+        Race(
+            [[s.STRIP, (*s.INVITE, terms, span)] for terms in _BOUND for span in (None, 60_000)],
+            [(*s.INVITE, _BOUND[-1]), s.SECOND, ("time_passes", 60)],
+            _ACCEPTANCES,
+        ),
+        Race([[*s.FREE_EDITOR, invite] for invite in (s.INVITE, s.BEN_INVITES)], _REMAKINGS, [[s.ACCEPT]]),
+        Race(
+            [[s.INVOICE], [s.EXPORT]],
+            _REMAKINGS,
+            [[s.DELIVER, s.START], *([s.DELIVER, ("retry", user), s.DELIVER] for user in ("cai", "dee", "ben"))],
+        ),
+        _forms(_REMAKINGS, ("open_permissions", T, "editor", "reports", []), ("open_member", T, "cai", "roles")),
+        _resent(
+            [*_OF_MEMBER, s.ADD],
+            s.ADD,
+            s.LEND,
+            s.REMOVE,
+            s.LEAVE,
+            s.INVITE,
+            ("save_member", T, "ben", "cai", ["admin"]),
+        ),
+        _resent(
+            _OF_ROLE, s.PROMOTE, s.OFF, ("apply", T, "pro", 0, "reset"), ("save_permissions", T, "ben", "editor", {})
+        ),
+        _resent(
+            [*_OF_TENANT, s.DOWNGRADE, ("delete_addon", T, "room")],
+            s.RENEW,
+            s.PAY,
+            s.LIFT,
+            s.ROOM,
+            ("change_plan", T, "pro"),
+        ),
     )
 
     # Hypothesis's own draws cluster, and in a short run leave whole kinds of race out.
@@ -75,6 +124,7 @@ class OvertakingRules(
     def give_everything(self):
         """So that there is something to lose. In a new second, or the events of earlier races would tie."""
         self.time_passes(1)
+        self.meet_replies_with("arrives")
         self.subscribe_by_hand(T, "operator", "ACTIVE")
         self.set_hold(T, "operator", None)
         self.change_plan(T, "pro")
@@ -91,4 +141,9 @@ class RosterOvertakingRules(OvertakingRules, RosterRules):
         *OvertakingRules.races,
         Race([[s.SYNC]], _OF_MEMBER, [[s.WORK], [s.RETRY, s.WORK]]),
         Race([[s.BACK_UP, s.RESTORE]], _OF_MEMBER + _OF_ROLE, [[s.WORK], [s.RETRY, s.WORK]]),
+        Race(
+            [[*s.FREE_EDITOR, s.SYNC], [s.BACK_UP, *s.FREE_EDITOR, s.RESTORE]],
+            _REMAKINGS,
+            [[s.WORK], [s.RETRY, s.WORK], [s.LEND, s.WORK]],
+        ),
     )

@@ -1,5 +1,6 @@
 """Syncs and restores that wait in the queue, or are retried, while everything else changes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from hypothesis import strategies as st
@@ -76,8 +77,9 @@ class RosterRules(SideBySide):
     @rule(back=picks)
     def work(self, back=0):
         job = recent(self.jobs, back)
-        self.watches[job.tenant].declare(job.ask)
         assert self.system.deliver(job.message) == []
         run = self.system.operator.get(f"/v1/runs/{job.run}").ok
+        # A run that failed halfway has no result.
+        self.watches[job.tenant].declare(replace(job.ask, tells_of=run["result"] and run["result"]["gained"]))
         spared = run["result"] and (run["result"]["left_out"] or run["result"].get("roles_left_out"))
         self.tally[f"{run['type']}: {'left something out' if spared else run['outcome']}"] += 1

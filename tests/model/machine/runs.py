@@ -25,21 +25,29 @@ free_types = st.sampled_from([name for name in TYPES if "consumes" not in TYPES[
 class RunRules(LockRules):
     def __init__(self, *arguments):
         super().__init__(*arguments)
-        self.runs, self.messages, self.under = {}, [], {}
+        self.runs, self.messages, self.under, self.queued_in = {}, [], {}, {}
+
+    @property
+    def single_runs(self):
+        return [key for key, (_, run) in self.runs.items() if not (run.item_count or run.lease or run.type == EXTERNAL)]
 
     def new_run(self, tenant, kind, actor, model=Run, **fields):
-        return model(kind, actor, self.tenants[tenant].workspace, queued_at=self.now, **fields)
+        found = self.tenants[tenant]
+        return model(kind, actor, found.workspace, queued_at=self.now, place=len(found.trail), **fields)
 
     def dispatch(self, tenant, run, lease=None, **body):
         predicted = predict(run.dispatch, self.tenants[tenant], self.now)
         answer = self.client(run.actor, tenant).post("runs", {"type": run.type, **body})
         self.compare("start_run", predicted, answer)
+        return self.note_queued(tenant, run, answer, lease)
+
+    def note_queued(self, tenant, run, answer, lease=None):
         sent = self.system.messages()
         assert len(sent) == (answer.status == 202 and run.type != EXTERNAL)
         if answer.status == 202:
             self.runs[answer["id"]] = tenant, run
             self.messages += [(message, answer["id"], run) for message in sent]
-            self.under[answer["id"]] = lease
+            self.under[answer["id"]], self.queued_in[answer["id"]] = lease, self.watches[tenant].step
         return answer.status == 202
 
     def read_run(self, run_id):
@@ -48,14 +56,14 @@ class RunRules(LockRules):
         if run.consumes:
             self.both("read_usage", tenant, "service")
 
-    def relied_on(self, tenant, run_id):
+    def relied_on(self, what, tenant, run_id):
         _, run = self.runs[run_id]
         needs = TYPES[run.type]
         uses = [("may", run.actor, needs["resource"], needs["action"])] * (run.actor != "service")
         if lease := self.under[run_id]:
             # In read-only grace nobody saves, and work that only reads goes on.
             uses.append(("saves", *lease) if self.statuses[tenant] == "ACTIVE" else ("lease", *lease[1:]))
-        return uses
+        return Ask(what, uses=uses, knew=self.queued_in[run_id], names=[("member", run.actor)])
 
     @rule(
         tenant=tenants,
@@ -87,7 +95,7 @@ class RunRules(LockRules):
             assert self.system.deliver(message) == []
         executed = [job["run_id"] for job in jobs]
         self.agree("an execution", executed != [json.loads(message)["run_id"]] * works)
-        self.watches[tenant].declare(*(Ask("a run", uses=self.relied_on(tenant, whole)) for _ in jobs))
+        self.watches[tenant].declare(*(self.relied_on("a run", tenant, whole) for _ in jobs))
         fanned_out = sorted(self.system.messages())
         self.messages += [(sent, whole, item) for sent, item in zip(fanned_out, run.items or repeat(run), strict=False)]
         self.read_run(whole)
@@ -100,6 +108,20 @@ class RunRules(LockRules):
         self.compare(
             "cancel", predict(self.runs[whole][1].cancel), self.system.operator.post(f"/v1/runs/{whole}/cancel")
         )
+
+    @precondition(lambda self: self.single_runs)
+    @rule(actor=users, back=picks)
+    def retry(self, actor, back=0):
+        """Whoever did not start the run does so as an admin."""
+        run_id = recent(self.single_runs, back)
+        tenant, run = self.runs[run_id]
+        again, watch = self.new_run(tenant, run.type, actor), self.watches[tenant]
+        predicted = predict(run.retry, self.tenants[tenant], self.now, again)
+        answer = wire.retry(self.client(actor, tenant), run_id)
+        self.compare("retry", predicted, answer)
+        own = actor == run.actor and not watch.taken_since(("member", actor), self.queued_in[run_id])
+        if self.note_queued(tenant, again, answer) and not own:
+            watch.declare(Ask("a retry of another's run", uses=[("administers", actor)]))
 
     @rule(tenant=tenants, valid=st.booleans())
     def connect(self, tenant, valid):

@@ -12,7 +12,7 @@ from tests.model.watch.things import matching
 
 
 class TakingRules(SideBySide):
-    """Each is done by one of the tenant's own admins, who stays one. Without such an admin nothing is sent."""
+    """Each needs one of the tenant's own admins, who stays one. Without such an admin nothing is sent."""
 
     def admin_of(self, tenant, needs, other_than=None, not_holding=None):
         allowed = self.watches[tenant].allowed
@@ -25,16 +25,17 @@ class TakingRules(SideBySide):
         self.tally[f"taken away while {self.statuses[tenant]}"] += 1
         return Ask(f"taking away {things[0]}", takes=things)
 
-    @rule(tenant=tenants, user=users, how=st.sampled_from(["remove", "deactivate", "strip"]))
+    @rule(tenant=tenants, user=users, how=st.sampled_from(["remove", "deactivate", "strip", "leave"]))
     def take_from_member(self, tenant, user, how):
         step, fields, ground = {
-            "remove": ("delete_member", {}, "member"),
-            "deactivate": ("patch_member", {"active": False}, "active"),
-            "strip": ("patch_member", {"roles": []}, "holds"),
+            "remove": ("delete_member", {"user": user}, "member"),
+            "deactivate": ("patch_member", {"user": user, "active": False}, "active"),
+            "strip": ("patch_member", {"user": user, "roles": []}, "holds"),
+            "leave": ("leave", {}, "member"),
         }[how]
         if admin := self.admin_of(tenant, ("member", user), other_than=user):
             ask = self.taking(tenant, (ground, user), ("may", user), ("administers", user))
-            self.both(step, tenant, admin, ask, user=user, **fields)
+            self.both(step, tenant, user if how == "leave" else admin, ask, **fields)
 
     @rule(tenant=tenants, role=roles, resource=st.sampled_from(RESOURCES))
     def take_row(self, tenant, role, resource):

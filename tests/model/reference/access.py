@@ -34,6 +34,7 @@ class Member:
     active: bool = True
     name: str | None = None
     until: dict = field(default_factory=dict)
+    email: str | None = None
     # When each role ran out that they have not been given again.
     lapsed: dict = field(default_factory=dict, compare=False)
 
@@ -48,9 +49,9 @@ class Member:
         """Whether they have anything, or have it for longer."""
         if not other or self.active > other.active:
             return True
-        return any(self._end_of(name) > other._end_of(name) for name in self.roles)
+        return any(self.end_of(name) > other.end_of(name) for name in self.roles)
 
-    def _end_of(self, role):
+    def end_of(self, role):
         return self.until.get(role, math.inf) if role in self.roles else 0
 
 
@@ -161,6 +162,7 @@ class Access:
             "items.roles": [self.members[user].roles for user in users],
             "items.roles_until": [{name: stamp(at) for name, at in self.members[u].until.items()} for u in users],
             "items.name": [self.members[user].name for user in users],
+            "items.email": [self.members[user].email for user in users],
             "items.active": [self.members[user].active for user in users],
         }
 

@@ -32,6 +32,10 @@ class Changing(Access):
     invitations: dict = field(default_factory=dict)
     # For each user, how long the trail was when they had last lost something.
     losses: dict = field(default_factory=dict)
+    # For each member and role, how long the trail was once it had been made.
+    births: dict = field(default_factory=dict)
+    # The version at which a deleted role's namesake begins.
+    next_versions: dict = field(default_factory=dict)
     # Each role and add-on that has run out, and by member the roles that are yet to be recorded.
     expired: tuple = ()
     unrecorded: dict = field(default_factory=dict)
@@ -62,6 +66,10 @@ class Changing(Access):
             return ABSENT
         return self.stamps.get(thing, 0), thing == TENANT and self.subscription.status(now)
 
+    def still_has(self, thing, place):
+        """Whether this is the member or role that went by its name when the trail was so long."""
+        return thing in self._things() and self.births.get(thing, 0) <= place
+
     def _require(self, now, thing, seen):
         if seen not in (None, self.tag(now, thing)):
             raise Refusal(412, "precondition_failed")
@@ -75,6 +83,7 @@ class Changing(Access):
         if after.seats > max(self.seats, self.plan.most("seats")):
             raise Refusal(409, "limit_reached", {"limit": "seats", "used": self.seats, "max": self.plan.most("seats")})
         after.trail, was = self.trail + actions, self._things()
+        after._note_births(self)
         changed = [thing for thing, value in after._things().items() if value != was.get(thing)]
         after._touch(*changed)
         losers = [user for user, member in self.members.items() if member.exceeds(after.members.get(user))]
@@ -84,6 +93,13 @@ class Changing(Access):
         after.roles_edited_at = self.roles_edited_at if after.roles == self.roles else now
         vars(self).update(vars(after))
         return True
+
+    def _note_births(self, before):
+        self.births = self.births | dict.fromkeys(self._things().keys() - before._things().keys(), len(self.trail))
+        for name in self.roles.keys() - before.roles.keys():
+            self.roles = self.roles | {name: replace(self.roles[name], version=self.next_versions.get(name, 0))}
+        gone = {name: role.version + 1 for name, role in before.roles.items() if name not in self.roles}
+        self.next_versions = self.next_versions | gone
 
     def _touch(self, *things):
         self.stamps = self.stamps | {thing: self.stamps.get(thing, 0) + 1 for thing in things}

@@ -1,5 +1,6 @@
 """The gate, and a run's life."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from tests.model.reference.billing import DAY
@@ -44,14 +45,20 @@ class Run:
     reason: str | None = None
     failure: str | None = None
     queued_at: int = 0
+    # How long the tenant's trail was then.
+    place: float = math.inf
+    retried: bool = False
 
     @property
     def consumes(self):
         return TYPES[self.type].get("consumes", {})
 
+    def belongs_to(self, tenant, user):
+        return user == self.actor and tenant.still_has(("member", user), self.place)
+
     def denial(self, tenant, now):
         needs, person = TYPES[self.type], self.actor != "service"
-        member = tenant.members.get(self.actor)
+        member = self.belongs_to(tenant, self.actor) and tenant.members[self.actor]
         may = member and tenant.roles_say(self.actor, needs["resource"], needs["action"])[0] == "granted"
         obstacles = {
             "workspace_mismatch": tenant.workspace != self.workspace,
@@ -76,6 +83,20 @@ class Run:
         if reason := self.denial(tenant, now):
             raise Refusal(403, reason)
         return {"status": "queued", "authority": "system_authority" if self.actor == "service" else "actor_bound"}
+
+    def retry(self, tenant, now, again):
+        """`again` is the new run, under the name of the user who asks."""
+        tenant.member(again.actor)
+        if not (tenant.is_admin(again.actor) or self.belongs_to(tenant, again.actor)):
+            reason, _ = tenant.decide(now, again.actor, TYPES[self.type]["resource"], "view")
+            raise Refusal(403, "admin_required" if reason == "granted" else reason)
+        if self.read()["outcome"] in ("pending", "succeeded"):
+            raise Refusal(409, "run_not_retryable")
+        if self.retried:
+            raise Refusal(409, "already_retried")
+        queued = again.dispatch(tenant, now)
+        self.retried = True
+        return queued
 
     def deliver(self, tenant, now, throttled=False):
         """Whether this delivery is the one that does work. `throttled` is the executor's state throughout."""

@@ -24,6 +24,10 @@ class Staff(Changing):
         self.member(user)
         self._become(now, "member.deleted", members=without(self.members, user))
 
+    def leave(self, now, actor):
+        self.member(actor)
+        self._become(now, "member.deleted", members=without(self.members, actor))
+
     def save_role(self, now, actor, role, seen=None, **fields):
         self._begin(now, actor, ("role", role), seen)
         self._set_role(now, actor, role, replace(self.roles.get(role, Role()), **fields))
@@ -63,7 +67,7 @@ class Staff(Changing):
         if (
             not before
             or after.active > before.active
-            or _merely("name", before, after)
+            or _merely(before, after, "name", "email")
             or any(self._widens(*(map(self.role, m.at(at).roles) for m in (before, after))) for at in instants)
         ):
             self.require_standing(now, actor)
@@ -73,7 +77,7 @@ class Staff(Changing):
         before = self.roles.get(name)
         if after.inherits not in (None, before and before.inherits, *self.plan.defaults):
             raise Refusal(400, "invalid_request")
-        if not before or _merely("label", before, after) or self._widens([before], [after]):
+        if not before or _merely(before, after, "label") or self._widens([before], [after]):
             self.require_standing(now, actor)
         self._become(now, f"role.{'updated' if before else 'created'}", roles=self.roles | {name: after})
 
@@ -81,5 +85,5 @@ class Staff(Changing):
         return bool(self.powers(*after) - self.powers(*before))
 
 
-def _merely(name, before, after):
-    return after != before and replace(after, **{name: getattr(before, name)}) == before
+def _merely(before, after, *names):
+    return after != before and replace(after, **{name: getattr(before, name) for name in names}) == before

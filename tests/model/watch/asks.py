@@ -30,6 +30,12 @@ class Ask:
     queued: bool = False
     # The billing event that it sends.
     event: dict | None = None
+    # The members and roles that its work relied on, as the actor knew them.
+    names: Sequence[tuple] = ()
+    # Whether it is a request that has been carried out before.
+    repeats: bool = False
+    # The users whom it reported as having gained, if it reports that.
+    tells_of: Sequence[str] | None = None
 
 
 def as_member(user, roles=(), active=True):

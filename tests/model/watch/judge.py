@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tests.model.watch.asks import Cause
 from tests.model.watch.ledger import Ledger
-from tests.model.watch.things import grounds_of, matching, permission_behind
+from tests.model.watch.things import grounds_of, lasting_powers, matching, owners_of, permission_behind
 
 
 class Flaw(StrEnum):
@@ -15,6 +15,9 @@ class Flaw(StrEnum):
     OLD_LEASE = "outlasts its holder's permission"
     USED = "was used though it is denied"
     KEPT = "could not be taken away"
+    ANOTHER = "was meant for a member or a role that has been deleted, and went to its namesake"
+    TWICE = "was changed by a request that had been carried out already"
+    UNTOLD = "gained something, and the result does not say so"
 
 
 class BrokenPromise(AssertionError):
@@ -48,13 +51,22 @@ class Watch:
         findings = [
             *((thing, flaw) for thing in sorted(gained) if (flaw := self._flaw_of(thing, gained, allowed))),
             *((t, Flaw.OLD_LEASE) for t in matching([("saves",)], allowed) if permission_behind(t) not in allowed),
-            *((thing, Flaw.USED) for ask in self._asks for thing in ask.uses if thing not in self.allowed),
-            *((thing, Flaw.KEPT) for ask in self._asks for thing in matching(ask.takes, allowed)),
+            *(finding for ask in self._asks for finding in self._flaws_in(ask, allowed)),
         ]
         if findings:
             raise BrokenPromise(findings, self._asks)
         self._remember(allowed, pin, now)
         return gained & self._losses.keys()
+
+    def _flaws_in(self, ask, allowed):
+        yield from ((thing, Flaw.USED) for thing in ask.uses if thing not in self.allowed)
+        yield from ((thing, Flaw.KEPT) for thing in matching(ask.takes, allowed))
+        yield from ((thing, Flaw.ANOTHER) for thing in ask.names if self._is_another(thing, ask))
+        yield from ((thing, Flaw.TWICE) for thing in sorted(allowed ^ self.allowed) if ask.repeats)
+        for member in matching([("member",)], allowed) if ask.tells_of is not None else ():
+            user = member[1]
+            if user not in ask.tells_of and lasting_powers(user, allowed) - lasting_powers(user, self.allowed):
+                yield member, Flaw.UNTOLD
 
     def _flaw_of(self, thing, gained, allowed):
         if grounds := grounds_of(thing, allowed):
@@ -67,7 +79,17 @@ class Watch:
         if not askers:
             return Flaw.UNASKED
         loss = self._losses.get(thing)
-        return Flaw.STALE if loss and not any(_knew_of(ask, loss) for ask in askers) else None
+        if loss and not any(_knew_of(ask, loss) for ask in askers):
+            return Flaw.STALE
+        return None if any(self._means(ask, thing) for ask in askers) else Flaw.ANOTHER
+
+    def _means(self, ask, thing):
+        """Whether it asked this for the member and the role that bear those names now."""
+        patterns = (pattern for pattern in ask.wants if matching([pattern], [thing]))
+        return any(not any(self._is_another(owner, ask) for owner in owners_of(pattern)) for pattern in patterns)
+
+    def _is_another(self, owner, ask):
+        return owner in self.allowed and owner in self._losses and not _knew_of(ask, self._losses[owner])
 
     def _remember(self, allowed, pin, now):
         queued_at = min((ask.knew for ask in self._asks if ask.queued), default=math.inf)

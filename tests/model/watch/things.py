@@ -6,7 +6,7 @@ Grounds are what someone can ask for. They are watched too, or a suspension woul
     ("member", user)   ("active", user)   ("holds", user, role)   ("keeps", user, role), if that has no end
     ("role", role)     ("admin", role)    ("grant", role, resource, action)
     ("paid", action)   ("no hold",)       ("lease", record, fence)
-    ("addon", name)    ("invited", email)
+    ("addon", name)    ("invited", id)
 """
 
 from tests.model import wire
@@ -41,7 +41,7 @@ def members(operator):
 
 
 def invitations(operator):
-    return {("invited", invitation["email"]) for invitation in operator.all("invitations")}
+    return {("invited", invitation["id"]) for invitation in operator.all("invitations")}
 
 
 def addons(operator):
@@ -71,6 +71,26 @@ def grounds_of(thing, allowed):
         case "saves", _, record, fence:
             return [("lease", record, fence), permission_behind(thing)]
     return None
+
+
+def owners_of(pattern):
+    """The member and the role that a ground, or a pattern of grounds, names."""
+    member_and_role = ("member", "role")
+    kinds = {
+        "active": ["member"],
+        "holds": member_and_role,
+        "keeps": member_and_role,
+        "admin": ["role"],
+        "grant": ["role"],
+    }
+    return list(zip(kinds.get(pattern[0], ()), pattern[1:], strict=False))
+
+
+def lasting_powers(user, allowed):
+    """What is left to a user once every role with an end has run out."""
+    kept = [role for *_, role in matching([("keeps", user)], allowed) if ("active", user) in allowed]
+    powers = matching([(kind, role) for role in kept for kind in ("grant", "admin")], allowed)
+    return {(kind, *terms) for kind, _, *terms in powers}
 
 
 def permission_behind(saves):
