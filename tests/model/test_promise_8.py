@@ -33,6 +33,9 @@ def test_a_history_keeps_the_promise_with_its_safeguard_and_breaks_it_without(di
         "a sync leaves out who was removed since",
         "a rollout undoes no newer move",
         "turning templates on keeps access",
+        "a queued run is not that of a member who was added again",
+        "a sync gives no role that was made again",
+        "the SDK sends a key",
     ],
 )
 def test_the_machine_finds_such_a_history_by_itself(direct, monkeypatch, safeguard):
