@@ -12,6 +12,7 @@ from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, STAFF_
 from gatehouse.server.etags import Precondition
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.tenants import lifecycle
+from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api, Callers
 
 handler = Api()
@@ -57,9 +58,9 @@ def set_subscription(visit: Visit, body: BillingEvent, expects: Precondition) ->
 
 
 @handler.route(routes.TAKE_STRIPE_EVENT, PROVISIONERS)
-def take_stripe_event(visit: Visit, body: StripeEvent) -> BillingResult:
+def take_stripe_event(call: Call, visit: Visit, body: StripeEvent) -> BillingResult:
     """Set the status and the plan from a Stripe event. Their order and any repeats make no difference."""
-    return stripe.take_event(visit, body)
+    return stripe.take_event(visit, body, call.language)
 
 
 @handler.route(routes.PLACE_HOLD, OPERATORS)

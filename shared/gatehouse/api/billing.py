@@ -37,6 +37,7 @@ class BillingResult(SubscriptionState):
     ignored: bool = Field(description="True if an event that outranks this one had already arrived.")
     held: bool = Field(description="True if a hold keeps the tenant suspended, whatever `status` says.")
     etag: str = Field(description="The tenant's.")
+    warnings: list[str] = Field([], description="What a Stripe event's `plans` allows, but looks like a mistake.")
 
 
 StripeName = Annotated[str, printable(255)]

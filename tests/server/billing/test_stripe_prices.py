@@ -8,6 +8,7 @@ from gatehouse.client import InvalidRequest
 from gatehouse.server.storage.item import unpack
 from tests.support.sdk import Line
 from tests.support.stripe_events import DAY, NOW, PLANS, event, items
+from tests.support.world import PRO, draft
 
 SEATED = {"pro_monthly": {"plan": "pro", "quantity": "seats"}, "price_basic": "basic"}
 KEY_MOVED = {"keyed": False}
@@ -107,3 +108,56 @@ def test_only_a_tenant_with_quantities_is_closed_to_older_releases(system, send,
 )
 def test_a_bad_value_is_named(world, value, field):
     assert world.backend.post("subscription/stripe", {"event": {}, "plans": {"x": value}})["field"] == field
+
+
+@pytest.mark.parametrize("value", [None, {}, {"quantity": "seats"}])
+def test_an_edit_of_plans_takes_nothing_from_a_customer_who_pays_the_same_price(world, send, value):
+    send(event(0, "active", item={"quantity": 9}), SEATED)
+    for at in (1, 2):
+        reply = send(event(at, "active", item={"quantity": 9 + at}), {"pro_monthly": value})
+        assert (reply.status, reply.plan, world.usage()["seats"]) == ("ACTIVE", "pro", (4, 9 + at))
+        assert ["keeps `pro`" in warning for warning in reply.warnings] == [True]
+    assert send(event(3, "canceled"), {"pro_monthly": value}).status == "SUSPENDED"
+
+
+def test_an_ignored_price_gives_way_to_another_item_that_names_a_plan(send):
+    send(event(0, "active"))
+    both = {"data": items("pro", NOW + DAY)["data"] + items("basic", NOW + DAY)["data"]}
+    with pytest.raises(InvalidRequest, match="several plans"):
+        send(event(1, "active", items=both))
+    assert send(event(1, "active", items=both), PLANS | {"pro_monthly": None}).plan == "basic"
+
+
+@pytest.mark.parametrize(("fallback", "has"), [(None, ("SUSPENDED", "pro")), ("basic", ("ACTIVE", "basic"))])
+def test_a_customer_who_moves_to_an_ignored_price_loses_the_plan_and_is_told_why(send, fallback, has):
+    send(event(0, "active"))
+    reply = send(event(1, "active", "support"), PLANS | {"price_support": None}, fallback_plan=fallback)
+    assert (reply.status, reply.plan, reply.reason) == (*has, "Stripe: active, but pays for no plan")
+
+
+def test_a_suspension_by_hand_is_not_put_down_to_an_active_subscription(world, send, clock):
+    send(event(0, "active", sub=2))
+    clock.advance(10)
+    world.subscribe("SUSPENDED")
+    reply = send(event(20, "canceled"))
+    assert (reply.status, reply.reason) == ("SUSPENDED", "Stripe: active, but suspended by hand since")
+
+
+def test_a_misspelt_limit_is_a_warning_and_the_same_event_puts_it_right(world, send):
+    paid = event(0, "active", item={"quantity": 9})
+    for _ in range(2):
+        reply = send(paid, {"pro_monthly": {"plan": "pro", "quantity": "seat"}})
+        assert reply.plan == "pro" and "`plans.pro_monthly.quantity` is `seat`" in reply.warnings[0]
+    assert (send(paid, SEATED).warnings, world.usage()["seats"]) == ([], (4, 9))
+    world.publish("big", draft(PRO) | {"limits": {"projects": {"max": 1}}})
+    assert send(event(1, "active"), {"pro_monthly": {"plan": "big", "quantity": "projects"}}).warnings == []
+
+
+def test_a_quantity_of_nothing_is_a_warning_and_removes_nobody(world, send):
+    [warning] = send(event(0, "active", item={"quantity": 0}), SEATED).warnings
+    assert "pays for no `seats`" in warning and world.usage()["seats"] == (4, 0)
+
+
+def test_a_misspelt_plan_is_blamed_on_its_entry(world):
+    sent = {"event": event(0, "active").to_dict(), "plans": {"pro_monthly": "por"}}
+    assert world.backend.post("subscription/stripe", sent)["field"] == "plans.pro_monthly"

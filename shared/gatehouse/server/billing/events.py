@@ -1,5 +1,6 @@
 """Taking in billing events, and recording the transitions that the clock has already made true."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from itertools import pairwise
 
@@ -74,10 +75,17 @@ def stage(change: TenantChange, head: Head, plan: str | None) -> None:
         change.audit(Entity.TENANT, was.id, "subscription_set", before, after)
 
 
-def result(view: TenantView, ignored: bool) -> BillingResult:
+def result(view: TenantView, ignored: bool, warnings: Iterable[str] = ()) -> BillingResult:
     head, now = view.head, view.now
     state = describe(head, now)
-    return BillingResult(**dict(state), plan=head.pin.plan, ignored=ignored, held=bool(head.hold), etag=head.etag(now))
+    return BillingResult(
+        **dict(state),
+        plan=head.pin.plan,
+        ignored=ignored,
+        held=bool(head.hold),
+        etag=head.etag(now),
+        warnings=list(warnings),
+    )
 
 
 def record_transitions(change: TenantChange) -> None:

@@ -115,15 +115,17 @@ def sighting(news: News, sent: StripeEvent, record: SubscriptionHistory | None) 
     if phase.is_paid and subscription.pause_collection is not None and sent.paused_collection is PausedCollection.STOP:
         phase = Phase.PAUSED
     items = [_matched(item, price, sent.plans, known.get(price.id)) for item, price in subscription.priced]
+    if not any(one.terms.plan for one in items):
+        items = [_still_paying(one, known.get(one.price)) for one in items]
     named = {one.terms.plan: item for one, (item, _) in zip(items, subscription.priced, strict=True) if one.terms.plan}
     if len(named) > 1:
         raise Invalid("plans", "the subscription's prices name several plans.", "sus precios nombran varios planes.")
     plan, item = next(iter(named.items()), (None, subscription.items.data[0]))
-    if plan is None and (not items or not all(one.key for one in items)):
-        plan = _plan_on_record(subscription, record)
-        # A subscription that is known can lose its access whatever its price has become.
-        if plan is None and (phase.is_paid or record is None):
-            raise _no_plan(items)
+    plan = plan or _plan_on_record(subscription, record)
+    is_understood = plan or (items and all(one.key for one in items))
+    # A subscription that is known can lose its access whatever its price has become.
+    if not is_understood and (phase.is_paid or record is None):
+        raise _no_plan(items)
     end = item.current_period_end or subscription.current_period_end
     if end is None and phase.is_paid:
         raise Invalid(f"{_OBJECT}.current_period_end", "is required, here or on its items.", "es obligatorio.")
@@ -156,6 +158,14 @@ def _matched(
     if known:
         return known.model_copy(update={"quantity": item.quantity})
     return PricedItem(price=price.id, quantity=item.quantity)
+
+
+def _still_paying(item: PricedItem, known: PricedItem | None) -> PricedItem:
+    """An edit of `plans` must not take the plan from a customer who pays the same price as before."""
+    if known is None or known.terms.plan is None:
+        return item
+    terms = PriceTerms(plan=known.terms.plan, quantity=item.terms.quantity or known.terms.quantity)
+    return item.model_copy(update={"terms": terms})
 
 
 def _plan_on_record(subscription: _Subscription, record: SubscriptionHistory | None) -> str | None:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from gatehouse.api.billing import BillingResult, StripeEvent
 from gatehouse.api.clock import SECOND
 from gatehouse.api.enums import Status
+from gatehouse.api.errors import Language
 from gatehouse.server.billing import events
 from gatehouse.server.billing.rules import moved_since
-from gatehouse.server.billing.stripe import event_reader, rules
+from gatehouse.server.billing.stripe import event_reader, price_warnings, rules
 from gatehouse.server.billing.stripe.ledger import Contract, Ledger, Sighting, history, with_sighting
 from gatehouse.server.billing.stripe.rules import BillingPolicy, Coverage
 from gatehouse.server.decisions.admission import Visit
@@ -19,7 +20,7 @@ from gatehouse.server.plans import versions
 from gatehouse.server.storage import keys
 
 
-def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
+def take_event(visit: Visit, sent: StripeEvent, language: Language = Language.ENGLISH) -> BillingResult:
     view, event = visit.view, event_reader.read(sent.event)
     if event is None:
         return events.result(view, ignored=True)
@@ -31,8 +32,12 @@ def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
     if outcome and ((outcome.subscription.as_of or 0) < ledger.since or not (record and record.has_plan)):
         outcome = None
     is_latest = outcome is not None and history(ledger, name)[-1] == sighting
+
+    def reply(after: TenantView, ignored: bool) -> BillingResult:
+        return events.result(after, ignored, (text.say(language) for text in price_warnings.of(sighting, sent, after)))
+
     if ledger == before:
-        return events.result(view, ignored=not is_latest)
+        return reply(view, ignored=not is_latest)
     # A mistake in it should show now, and not when the first customer cancels.
     if sent.fallback_plan:
         versions.latest_version(view.runtime, sent.fallback_plan, "fallback_plan")
@@ -42,11 +47,17 @@ def take_event(visit: Visit, sent: StripeEvent) -> BillingResult:
         head = replace(head, subscription=outcome.subscription, billing_anchor=anchor, heard=None, dunning=None)
         if _sets_plan(view.head, rules.outcome(before, policy), outcome, sighting, is_latest):
             plan = outcome.plan
+    if plan and plan != head.pin.plan:
+        versions.latest_version(view.runtime, plan, _field_naming(plan, sighting))
     change = TenantChange(view, visit.actor)
     events.stage(change, head, plan)
     change.set_item(keys.stripe(visit.tenant), ledger.model_copy(update={"as_of": change.head.subscription.as_of}))
     changed = (change.head.own_terms(), change.head.quantities) != (view.head.own_terms(), view.head.quantities)
-    return events.result(change.commit(), ignored=not (is_latest or changed))
+    return reply(change.commit(), ignored=not (is_latest or changed))
+
+
+def _field_naming(plan: str, sighting: Sighting) -> str:
+    return next((f"plans.{item.key}" for item in sighting.items if item.terms.plan == plan), "plans")
 
 
 def _sets_plan(head: Head, was: Coverage | None, outcome: Coverage, sighting: Sighting, is_latest: bool) -> bool:

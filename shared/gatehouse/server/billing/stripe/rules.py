@@ -132,6 +132,8 @@ def _paid_times(sighting: Sighting, policy: BillingPolicy) -> tuple[int, int]:
 def _subscription(cover: _Cover, as_of: int) -> Subscription:
     reason = f"Stripe: {cover.phase}"
     if not cover.grace_until:
+        if cover.phase.is_paid:
+            reason += ", but suspended by hand since" if cover.paid and cover.paid.plan else ", but pays for no plan"
         return Subscription(Status.SUSPENDED, reason=reason, as_of=as_of)
     if cover.phase.is_paid:
         return Subscription(Status.ACTIVE, cover.paid_until, cover.grace_until, reason, as_of)
