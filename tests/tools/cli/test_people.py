@@ -202,3 +202,13 @@ def test_an_invitation_can_be_bound_to_one_user_and_replace_the_last(run, world)
         ).ok
     [kept] = world.admin.all("invitations")
     assert (kept["roles"], kept["for_user"], list(kept["roles_until"])) == (["reader"], "bo", ["reader"])
+
+
+def test_a_members_email_is_set_shown_kept_and_cleared(run):
+    run("members add ana -t acme --role reader --email ana@example.test").ok
+    assert ["Email:", "ana@example.test"] in run("members show ana -t acme").ok.rows
+    run("members set ana -t acme --email anna@example.test").ok
+    run("members set ana -t acme --name Ana").ok
+    assert ["ana", "yes", "reader", "Ana", "anna@example.test"] in run("members list -t acme").ok.rows
+    assert run("members set ana -t acme --no-email --json").ok.json["email"] is None
+    assert "EMAIL" not in run("members list -t acme").ok.out

@@ -16,6 +16,7 @@ from gatehouse.tools.cli.connection import on_stack
 
 _user = click.argument("user", metavar="SUBJECT")
 _name = click.option("--name", help="What to call them.")
+_email = click.option("--email", metavar="ADDRESS", help="Their email address.")
 _until = click.option(
     "--until", multiple=True, metavar="ROLE=TIME", callback=options.pairs, help="When a role runs out, or `never`."
 )
@@ -37,8 +38,12 @@ def members() -> None:
 def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | bool | None) -> None:
     """List a tenant's members."""
     found = options.listing(client.list_members, limit, not as_json, **filters)
-    headings = ["member", "active", "roles", "name"]
-    output.listed(found, as_json, headings, lambda one: [one.id, one.active, _held(one), one.name], "No members match.")
+    headings = ["member", "active", "roles", "name", *["email"] * any(one.email for one in found)]
+
+    def row(one: MemberReply) -> Sequence[object]:
+        return [one.id, one.active, _held(one), one.name, one.email][: len(headings)]
+
+    output.listed(found, as_json, headings, row, "No members match.")
 
 
 @members.command()
@@ -52,7 +57,13 @@ def show(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
         output.as_json(member)
     else:
         output.facts(
-            [("Member", member.id), ("Name", member.name), ("Active", member.active), ("Roles", _held(member))]
+            [
+                ("Member", member.id),
+                ("Name", member.name),
+                ("Email", member.email),
+                ("Active", member.active),
+                ("Roles", _held(member)),
+            ]
         )
 
 
@@ -62,6 +73,7 @@ def show(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
 @_roles("--role", "roles", required=True, help="May be repeated.")
 @_until
 @_name
+@_email
 @on_stack
 def add(
     client: Gatehouse,
@@ -71,10 +83,13 @@ def add(
     roles: Sequence[str],
     until: Mapping[str, str],
     name: str | None,
+    email: str | None,
 ) -> None:
     """Add a member. It never replaces one."""
     wanted: dict[str, Any] = {"roles": list(dict.fromkeys(roles)), "name": name, "active": True}
     wanted["roles_until"] = _expiries(client, {}, until, roles)
+    if email is not None:
+        wanted["email"] = email
     thing = _thing(client, tenant, user)
     found = thing.find()
     # Any other member who is there makes the stack refuse.
@@ -92,6 +107,8 @@ def add(
 @_until
 @_name
 @click.option("--no-name", is_flag=True, help="Clear the name.")
+@_email
+@click.option("--no-email", is_flag=True, help="Clear the email address.")
 @click.option("--activate/--deactivate", "active", default=None, help="An inactive member keeps their roles.")
 @on_stack
 def set_member(
@@ -104,13 +121,14 @@ def set_member(
     removed: Sequence[str],
     until: Mapping[str, str],
     no_name: bool,
+    no_email: bool,
     **fields: object,
 ) -> None:
-    """Change a member's roles, their expiry or name, or deactivate them."""
+    """Change a member's roles, their expiry, name or email, or deactivate them."""
     if both := {*only, *added} & {*removed}:
         raise click.UsageError(f"The role {min(both)} is both given and removed.")
     given = {"roles": only or added or removed or None, "roles_until": until or None}
-    wanted = options.to_change({**fields, **given}, name=no_name)
+    wanted = options.to_change({**fields, **given}, name=no_name, email=no_email)
     thing = _thing(client, tenant, user)
     before = thing.read()
     for role in sorted({*removed} - {*before.roles}):
