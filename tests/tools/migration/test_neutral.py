@@ -157,3 +157,50 @@ def test_an_answer_that_the_subscription_changes_says_so(gatehouse, neutral, sys
     system.operator.at("north").put("subscription", {"status": "SUSPENDED"}).ok
     ran = gatehouse("migrate", "verify", "--against", EXAMPLES / "migration/answers.csv")
     assert ran.code == 1 and "may explain the answers of `north`" in ran.err
+
+
+def system_of(folder, tenant, *resources):
+    grants = "".join(f" / admin,{name}.view" for name in resources)
+    return Export.of(folder, members=f"tenant,user,role / {tenant},ana,admin", grants=f"role,permission{grants}")
+
+
+def test_an_unrelated_source_does_not_publish_over_the_plan_of_another(gatehouse, system, tmp_path):
+    first, second = system_of(tmp_path / "one", "a", "wiki"), system_of(tmp_path / "two", "b", "crm")
+    gatehouse("migrate", "import", first).ok
+    before, ran = system.items(), gatehouse("migrate", "import", second)
+    assert ran.code == 2 and "not in this source: `a`" in ran.err and "[plans]" in ran.err
+    assert system.items() == before
+    gatehouse("migrate", "import", second, "--adopt-plan", "imported", "--dry-run").ok
+    gatehouse("migrate", "import", second, *second.mapping('[plans]\nimported = "crm"')).ok
+    gatehouse("migrate", "switch").ok
+    gatehouse("plan", "apply", "imported", "--all", "--no-wait").ok
+    system.drain()
+    assert [permissions(system, tenant, "ana") for tenant in "ab"] == [{"wiki": ["view"]}, {"crm": ["view"]}]
+
+
+def test_one_system_may_come_a_tenant_at_a_time_with_a_note_if_that_changes_the_plan(gatehouse, tmp_path):
+    def warned(*source):
+        folder = tmp_path / "-".join(source)
+        return "[plans]" in gatehouse("migrate", "import", system_of(folder, *source)).ok.err
+
+    assert [warned("a", "old"), warned("a", "wiki"), warned("b", "wiki")] == [False] * 3
+    assert warned("c", "wiki", "crm") and warned("c", "crm")
+
+
+def test_an_email_is_imported_once_and_kept_where_the_source_has_none(gatehouse, neutral, system):
+    def changed(*options):
+        return gatehouse("migrate", "import", neutral, "--json", *options).ok.json["members_changed"]
+
+    def email():
+        return system.operator.at("north").get("members/ben").ok["email"]
+
+    changed()
+    system.operator.at("north").patch("members/ben", {"email": "own@example.test"}).ok
+    neutral.widen("members", "email", "")
+    assert (changed(), email()) == (0, "own@example.test")
+    neutral.edit("members", 'north,ben,clerk,Ben Okafor,1,""', "north,ben,clerk,Ben Okafor,1,ben@example.test")
+    assert (changed(*neutral.mapping('[ignore]\nmembers = ["email"]')), email()) == (0, "own@example.test")
+    assert (changed(), changed(), email()) == (1, 0, "ben@example.test")
+    neutral.edit("members", "ben@example.test", "")
+    neutral.edit("members", "Ben Okafor", "Benito")
+    assert changed() and email() == "ben@example.test"

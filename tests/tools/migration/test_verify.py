@@ -120,3 +120,18 @@ def test_the_old_systems_answers_show_what_the_source_could_not(gatehouse, impor
 def test_answers_that_cannot_prove_anything_are_refused(gatehouse, tmp_path, lines, message):
     ran = gatehouse("migrate", "verify", "--against", Export.of(tmp_path / "old", answers=lines).path("answers"))
     assert ran.code == 2 and message in ran.err
+
+
+def test_an_answer_may_name_a_route_in_the_place_of_a_resource(gatehouse, system, tmp_path):
+    system.operator.put("/v1/catalog/docs", {"label": "Docs", "route": "/docs/{id}"}).ok
+    source = Export.of(
+        tmp_path / "new", members="tenant,user,role / a,bo,admin", grants="role,permission / admin,docs.view"
+    )
+    gatehouse("migrate", "import", source).ok
+    asked = "user,route,action,allowed / bo,/docs/7,view,1 / bo,/docs/7,edit,1 / bo,/dosc/7,view,0"
+    answers = Export.of(tmp_path / "old", answers=asked).path("answers")
+    assert differences(gatehouse, source, "--against", answers) == ["a bo /docs/7 edit answer allowed denied"]
+    notes = gatehouse("migrate", "verify", source, "--against", answers).err
+    assert "1 question(s) name what the catalog lacks, such as view on /dosc/7" in notes
+    both = Export.of(tmp_path / "both", answers="user,resource,route,action,allowed / bo,docs,/gone,view,1")
+    gatehouse("migrate", "verify", source, "--against", both.path("answers")).ok

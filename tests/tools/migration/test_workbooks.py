@@ -137,3 +137,32 @@ def test_a_number_keeps_the_zeros_that_its_format_shows(neutral):
 def test_a_damaged_workbook_is_refused(neutral, pattern, damage):
     Book(neutral, "grants").save().rewrite(pattern, damage)
     assert neutral.flaws()[0].startswith("grants.xlsx: is not an Excel workbook")
+
+
+def one_workbook(export, *tables, hidden=()):
+    book, path = Workbook(), export.folder.with_suffix(".xlsx")
+    for table in tables:
+        sheet = book.create_sheet(table.title())
+        sheet.sheet_state = "hidden" if table in hidden else "visible"
+        for row in export.rows(table):
+            sheet.append([cell or None for cell in row])
+    book.save(path)
+    return path
+
+
+def test_one_workbook_may_have_a_sheet_for_each_table(gatehouse, neutral):
+    # Its rows must not be taken for Casbin's rules.
+    for table in ("members", "grants", "tenants"):
+        neutral.write(table, neutral.text(table).replace("north", "g1"))
+    path = one_workbook(neutral, "members", "grants", "tenants", "plans", hidden=["tenants"])
+    assert digest_of(path) == digest_of(neutral)
+    notes = gatehouse("migrate", "import", path).ok.err
+    assert "neutral.xlsx[Tenants] is hidden" in notes and "Not read: neutral.xlsx[Sheet]" in notes
+    gatehouse("migrate", "verify", neutral).ok
+
+
+def test_a_problem_in_such_a_workbook_names_its_sheet(gatehouse, neutral):
+    neutral.add("members", "north,,clerk,,1")
+    ran = gatehouse("migrate", "check", one_workbook(neutral, "members"))
+    assert ran.code == 2 and re.search(r"xlsx\[Members\]:\d+: user: is empty", ran.err)
+    assert re.search(r"xlsx\[grants\]:? is missing", ran.err)

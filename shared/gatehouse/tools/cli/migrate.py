@@ -81,9 +81,9 @@ def _from_source(required: bool = True) -> Callable[[Callable[..., None]], Calla
 def migrate() -> None:
     """Move in from an existing system, and prove that access holds.
 
-    Check, import, verify, then switch. SOURCE is a folder with a CSV or Excel file for each table, a Casbin policy,
-    Django's `dumpdata` JSON, an SQLite file, or a mysql:// or postgresql:// URL. Any step can be run again, and
-    finishes what is left.
+    Check, import, verify, then switch. SOURCE is a folder with a CSV or Excel file for each table, a workbook with a
+    sheet for each, a Casbin policy, Django's `dumpdata` JSON, an SQLite file, or a mysql:// or postgresql:// URL. Any
+    step can be run again, and finishes what is left.
     """
 
 
@@ -105,7 +105,7 @@ def check(reading: _Reading, as_json: bool, tenants: Sequence[str]) -> None:
     multiple=True,
     type=options.an_id,
     metavar="ID",
-    help="Publish to this plan, though no import made it. May be repeated.",
+    help="Publish to this plan, though it is not this source's own. May be repeated.",
 )
 @options.dry_run
 @_pace

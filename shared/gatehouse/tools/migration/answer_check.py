@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
+from pydantic import JsonValue
+
 from gatehouse.api import bounds
 from gatehouse.api.enums import Status
 from gatehouse.client import Gatehouse
-from gatehouse.client.errors import NotFound
+from gatehouse.client.errors import BadInput, NotFound
+from gatehouse.server.decisions.model import by_route
+from gatehouse.server.decisions.page_routes import PageRoutes
 from gatehouse.server.storage.table import chunks
 from gatehouse.tools.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
 from gatehouse.tools.migration.progress import Pace
@@ -37,24 +41,37 @@ def compare(client: Gatehouse, questions: Sequence[AnsweredQuestion], pace: Pace
 def _ask(client: Gatehouse, batch: Sequence[AnsweredQuestion]) -> list[Mismatch]:
     tenant = batch[0].tenant
     try:
-        decisions = client.check_many(tenant, [(one.user, one.action, one.resource) for one in batch])
+        decisions = client.evaluate_batch(tenant, evaluations=list(map(_evaluation, batch)))["evaluations"]
     except NotFound:
         return [Mismatch(tenant, Aspect.TENANT, "in the answers", "not imported")]
+    # A malformed question is denied too, which must not pass for agreement.
+    for one, decision in zip(batch, decisions, strict=True):
+        if "source" not in decision["context"]:
+            raise BadInput(f"The stack cannot be asked whether {one.user} may {one.action} on {one.resource}.")
     return [
         Mismatch(
             tenant, Aspect.ANSWER, VERDICTS[one.allowed], VERDICTS[not one.allowed], one.resource, one.action, one.user
         )
         for one, decision in zip(batch, decisions, strict=True)
-        if decision.allowed != one.allowed
+        if decision["decision"] != one.allowed
     ]
+
+
+def _evaluation(one: AnsweredQuestion) -> dict[str, JsonValue]:
+    kind, name = ("route", one.resource) if one.by_route else (one.resource, "-")
+    return {
+        "subject": {"type": "user", "id": one.user},
+        "action": {"name": one.action},
+        "resource": {"type": kind, "id": name},
+    }
 
 
 def _notes(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> Iterator[str]:
     """A misspelled name is denied too, and so would agree with a denial for the wrong reason."""
-    known = {
-        (one.id, action) for module in client.list_modules() for one in module.resources() for action in one.actions
-    }
-    if strange := [one for one in questions if (one.resource, one.action) not in known]:
+    resources = [one for module in client.list_modules() for one in module.resources()]
+    known, routes = {(one.id, action) for one in resources for action in one.actions}, PageRoutes(by_route(resources))
+    named = ((one, routes.find(one.resource) if one.by_route else one.resource) for one in questions)
+    if strange := [one for one, resource in named if (resource, one.action) not in known]:
         yield (
             f"{len(strange):,} question(s) name what the catalog lacks, such as {strange[0].action} on "
             f"{strange[0].resource}, and can only be denied."

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from gatehouse.api.errors import Code
 from gatehouse.api.imports import Billing, ImportState, MigratedTenant, Terms
-from gatehouse.api.members import MemberInput
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, Flaw, Refusal
+from gatehouse.tools.migration import target_tenant
 from gatehouse.tools.migration.lookup import find
 from gatehouse.tools.migration.piece_order import TenantState
 from gatehouse.tools.migration.progress import Pace
@@ -39,13 +39,18 @@ def states(
     return {tenant: one for tenant, one in found if not isinstance(one, Flaw)}, taken
 
 
-def stored(client: Gatehouse, state: ImportState) -> TenantState:
+def stored(client: Gatehouse, state: ImportState, source: SourceData) -> TenantState:
+    """An address is compared only where the source has one."""
+    addressed = {subject for subject, user in source.users[state.id].items() if user.email}
     members = client.list_members(state.id)
     return TenantState(
         Terms(name=state.name, plan=state.plan, version=state.version),
         Billing(status=state.status, grace_until=state.grace_until),
         {found.id: found.role for found in client.list_imported_roles(state.id)},
-        {m.id: MemberInput(roles=list(m.roles), name=m.name, active=m.active) for m in members},
+        {
+            m.id: target_tenant.member(m.roles, m.name, m.active, m.email if m.id in addressed else None)
+            for m in members
+        },
     )
 
 

@@ -121,7 +121,7 @@ class Import:
         live = {tenant.plan for tenant in migrated if tenant.use_plan_templates}
         finished = live - {source.tenants[tenant].plan for tenant in pending}
         wanted = {plan: draft for plan, draft in drafts.items() if plan not in finished}
-        footings = self._lay_platform(wanted, live, {tenant.plan for tenant in migrated})
+        footings = self._lay_platform(wanted, live, migrated)
 
         def step(tenant: str) -> _Changes | None:
             return self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
@@ -137,7 +137,7 @@ class Import:
         done.notes += [self._kept[tenant] for tenant in pending if tenant in self._kept]
 
     def _lay_platform(
-        self, drafts: Mapping[str, DraftInput], live: Collection[str], used: Collection[str]
+        self, drafts: Mapping[str, DraftInput], live: Collection[str], migrated: Sequence[MigratedTenant]
     ) -> dict[str, Footing]:
         client, done = self._client, self._done
         catalog = catalog_and_plans.merge_catalog(client, translation.modules(self._source))
@@ -146,7 +146,7 @@ class Import:
             if found := catalog_and_plans.find_version(client, catalog, plan, draft, plan in live):
                 footings[plan] = Footing(found.version, set(found.entitlements), found.defaults)
                 continue
-            publications.append(self._publication(plan, draft, used))
+            publications.append(self._publication(plan, draft, migrated))
         done.modules_saved = len(catalog.unsaved)
         for module in self._pace.track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
             catalog_and_plans.save_module(client, module, catalog.seen.get(module.id))
@@ -156,13 +156,16 @@ class Import:
             footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
         return footings
 
-    def _publication(self, plan: str, draft: DraftInput, used: Collection[str]) -> Publication:
+    def _publication(self, plan: str, draft: DraftInput, migrated: Sequence[MigratedTenant]) -> Publication:
         client, latest = self._client, published_versions.latest_version(self._client, plan)
+        used = {tenant.plan for tenant in migrated}
         if latest and plan not in self._adopted_plans and (maker := plan_ownership.maker(client, plan, used)):
             raise BadInput(
                 f"The stack has a plan {plan} already, which {maker} made and no import did. Give the source's another "
                 f"id under [plans] in the mapping, or publish over it with --adopt-plan {plan}. Nothing was written."
             )
+        if latest and plan not in self._adopted_plans:
+            self._done.notes += plan_ownership.check_sharing(latest, draft, self._source, migrated)
         publication = Publication(plan_ownership.signed(client), plan, catalog_and_plans.with_limits_of(latest, draft))
         if other := publication.other_draft():
             raise BadInput(
@@ -171,7 +174,7 @@ class Import:
         return publication
 
     def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> _Changes | None:
-        old = existing_tenants.stored(self._client, state) if state else TenantState()
+        old = existing_tenants.stored(self._client, state, self._source) if state else TenantState()
         new = target_tenant.wanted(self._source, tenant, footing, self._plan_roles, state)
         if state and new.subscription and (note := subscriptions.why_kept(self._client, state, new.subscription)):
             self._kept[tenant], new = note, replace(new, subscription=None)

@@ -1,11 +1,16 @@
 """Which plans are the import's own to publish to. The audit trail knows, by the program that published them."""
 
 import copy
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from gatehouse.api.enums import Entity
+from gatehouse.api.imports import MigratedTenant
+from gatehouse.api.plans import DraftInput, VersionDetail
 from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput
+from gatehouse.tools.migration.source.derived_ids import some
+from gatehouse.tools.migration.source.model import SourceData
 
 _COMMANDS = "gatehouse-cli/"
 _IMPORT = "gatehouse-migrate"
@@ -27,3 +32,24 @@ def maker(client: Gatehouse, plan: str, imported_onto: Collection[str]) -> str |
     first = published[-1]
     # The first release's import did not sign its work.
     return None if plan in imported_onto and (first.user_agent or "").startswith(_COMMANDS) else first.actor
+
+
+def check_sharing(
+    latest: VersionDetail, wanted: DraftInput, source: SourceData, migrated: Sequence[MigratedTenant]
+) -> list[str]:
+    """Notes on publishing to a plan that has tenants from elsewhere. One system may be exported a tenant at a time."""
+    plan, on_it = latest.plan, {tenant.id for tenant in migrated if tenant.plan == latest.plan}
+    others = on_it - source.tenants.keys() - source.tenants_left_out
+    if not others:
+        return []
+    shared = f"Plan {plan} has tenants that are not in this source: {some(others)}."
+    remedy = "give this source's plan another id under [plans] in the mapping"
+    if others == on_it and latest.entitlements and {*latest.entitlements}.isdisjoint(wanted.entitlements):
+        raise BadInput(
+            f"{shared} It has none of this source's resources, so it seems to be another system's. Either {remedy}, "
+            f'as in {plan} = "{plan}-2", or publish over it with --adopt-plan {plan}. Nothing was written.'
+        )
+    return [
+        f"{shared} The new version has only this source's resources and defaults, and `plan apply` would put those "
+        f"tenants on it too. If they are from another system, do not apply it to them, and {remedy}."
+    ]

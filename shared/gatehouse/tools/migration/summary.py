@@ -82,3 +82,5 @@ def _facts(source: SourceData, tenant: str) -> Iterator[object]:
         yield name, role.name, role.admin, listed(translation.local_grants(source, tenant, name))
     for subject, user in sorted(source.users[tenant].items()):
         yield subject, user.roles, user.name, user.active
+        if user.email:
+            yield user.email

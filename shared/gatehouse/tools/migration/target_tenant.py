@@ -1,6 +1,6 @@
 """What the import makes of one tenant."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from gatehouse.api.enums import Status
@@ -38,12 +38,18 @@ def wanted(
         for name, role in source.roles_of(tenant).items()
     }
     members = {
-        subject: MemberInput(roles=list(user.roles), name=user.name, active=user.active)
+        subject: member(user.roles, user.name, user.active, user.email)
         for subject, user in source.users[tenant].items()
     }
     return TenantState(
         Terms(name=row.name, plan=row.plan, version=footing.version), _billing(row, state), roles, members
     )
+
+
+def member(roles: Iterable[str], name: str | None, active: bool, email: str | None) -> MemberInput:
+    """Without an address it names none, so that the member keeps theirs."""
+    known = MemberInput(roles=list(roles), name=name, active=active)
+    return known.model_copy(update={"email": email}) if email else known
 
 
 def _billing(row: TenantRow, state: ImportState | None) -> Billing | None:

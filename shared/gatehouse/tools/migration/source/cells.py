@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
 from gatehouse.api.enums import Status
-from gatehouse.api.fields import ID, PagePath, UserId, validator
+from gatehouse.api.fields import ID, Email, PagePath, UserId, validator
 from gatehouse.tools.migration.source import dates
 from gatehouse.tools.migration.source.delimited import DOUBTFUL
 from gatehouse.tools.migration.source.mapping import SourceMapping
@@ -42,6 +42,7 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
         Kind.EXACT_NAME_OR_NULL: _exact_name,
         Kind.SUBJECT: _subject,
         Kind.LABEL: _label,
+        Kind.EMAIL: _email,
         Kind.ROUTE: _route,
         Kind.FLAG: _flag,
         Kind.STATUS: _status,
@@ -155,6 +156,12 @@ def _json(text: str) -> object:
 
 def _label(text: str) -> str | None:
     return _CONTROLS.sub(" ", _composed(text))[:_LONGEST_LABEL].strip() or None
+
+
+def _email(text: str) -> str:
+    if not validator(Email).isinstance_python(text):
+        raise ValueError("is not an address: at most 254 characters, and no control characters.")
+    return text
 
 
 def _route(text: str) -> str:

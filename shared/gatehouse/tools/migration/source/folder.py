@@ -1,4 +1,4 @@
-"""A folder with one export for each table."""
+"""A folder with one export for each table, or a workbook with one sheet for each."""
 
 import csv
 import io
@@ -62,13 +62,9 @@ class Folder(Reader):
     def open_file(self, file: Path, columns: Sequence[Column]) -> Sheet:
         if file.suffix.lower() in _OTHER_WORKBOOKS:
             raise Unreadable("is in a format that cannot be read. Save it as .xlsx or CSV.")
-        header, rows = (self._workbook if file.suffix.lower() in workbook.SUFFIXES else self._text)(file, columns)
-        wanted, filled = places(columns, header.names, header.line), _filled(rows, header)
-        # A column without a name counts only if it has a value, which may be in the last row.
-        sample = list(islice(filled, _SAMPLED_ROWS if all(header.names) else None))
-        unread = _unread(header, wanted, sample)
-        flags = {name for name, values in unread.items() if are_flags(values)}
-        return Sheet(header.line, [*header.names, *unread], flags, _lines(chain(sample, filled), header, wanted))
+        if file.suffix.lower() in workbook.SUFFIXES:
+            return _sheet(columns, *_in_grids(workbook.grids(file), columns, self.notes))
+        return _sheet(columns, *self._text(file, columns))
 
     def exports(self, table: str) -> list[Path]:
         for suffixes in (_SUFFIXES, _OTHER_WORKBOOKS):
@@ -94,24 +90,6 @@ class Folder(Reader):
         note = f"{file.name} is read as Windows-1252. If it is not, set `encoding` in the mapping."
         return GARBLED.sub(_UNDECODED, text), [note]
 
-    def _workbook(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
-        """The first sheet that has the table's columns. A cover sheet may come before it."""
-        tried = []
-        for grid in workbook.grids(file):
-            header = _best((_Header(n, "", _names(row)) for n, row in enumerate(grid.rows[:TITLE_LINES], 1)), columns)
-            tried.append((header, grid))
-            # One word may be on a cover by chance.
-            if not lacking(columns, header.names) and _found(columns, header) > 1:
-                break
-        if not tried:
-            raise Unreadable("has no sheet that is not hidden.")
-        header, grid = min(tried, key=lambda one: (len(lacking(columns, one[0].names)), -_found(columns, one[0])))
-        _require_header(header, columns)
-        if workbook.UNCALCULATED in header.names:
-            raise Unreadable(workbook.NO_RESULT, header.line)
-        self.notes += grid.notes
-        return header, enumerate(grid.rows[header.line :], header.line + 1)
-
     def _text(self, file: Path, columns: Sequence[Column]) -> tuple[_Header, _Rows]:
         text, notes = self.decoded(file)
         self.notes += notes
@@ -134,9 +112,68 @@ class Folder(Reader):
         return header, delimited.rows()
 
 
+class Book(Reader):
+    def __init__(self, file: Path) -> None:
+        self.notes = []
+        self._file = file
+        self._titles = workbook.titles(file)
+
+    def has(self, table: str) -> bool:
+        return bool(self._sheets(table))
+
+    def place(self, table: str) -> str:
+        return workbook.sheet_place(self._file, next(iter(self._sheets(table)), table))
+
+    def others(self, tables: Collection[str]) -> list[str]:
+        read = {title for table in tables for title in self._sheets(table)}
+        return [workbook.sheet_place(self._file, title) for title in self._titles if title not in read]
+
+    def open(self, table: str, columns: Sequence[Column]) -> Sheet:
+        titles = self._sheets(table)
+        if not titles:
+            raise Unreadable(
+                "is missing. Add the sheet, or give its name under [tables] in the mapping. "
+                "If the table is in another file, give the folder."
+            )
+        if len(titles) > 1:
+            raise Unreadable(f"and the sheet `{titles[1]}` could both be the table. Keep one.")
+        return _sheet(columns, *_in_grids([workbook.titled(self._file, titles[0])], columns, self.notes))
+
+    def _sheets(self, table: str) -> list[str]:
+        return [title for title in self._titles if title.strip().lower() == table.lower()]
+
+
 def is_blank(cells: Iterable[str]) -> bool:
     # The end mark is DOS's, and the fence is from a pasted message.
     return re.fullmatch(r"[\s\x1a]*+(```\w*)?[\s\x1a`]*", "".join(cells)) is not None
+
+
+def _sheet(columns: Sequence[Column], header: _Header, rows: _Rows) -> Sheet:
+    wanted, filled = places(columns, header.names, header.line), _filled(rows, header)
+    # A column without a name counts only if it has a value, which may be in the last row.
+    sample = list(islice(filled, _SAMPLED_ROWS if all(header.names) else None))
+    unread = _unread(header, wanted, sample)
+    flags = {name for name, values in unread.items() if are_flags(values)}
+    return Sheet(header.line, [*header.names, *unread], flags, _lines(chain(sample, filled), header, wanted))
+
+
+def _in_grids(grids: Iterable[workbook.Grid], columns: Sequence[Column], notes: list[str]) -> tuple[_Header, _Rows]:
+    """The first sheet that has the table's columns. A cover sheet may come before it."""
+    tried = []
+    for grid in grids:
+        header = _best((_Header(n, "", _names(row)) for n, row in enumerate(grid.rows[:TITLE_LINES], 1)), columns)
+        tried.append((header, grid))
+        # One word may be on a cover by chance.
+        if not lacking(columns, header.names) and _found(columns, header) > 1:
+            break
+    if not tried:
+        raise Unreadable("has no sheet that is not hidden.")
+    header, grid = min(tried, key=lambda one: (len(lacking(columns, one[0].names)), -_found(columns, one[0])))
+    _require_header(header, columns)
+    if workbook.UNCALCULATED in header.names:
+        raise Unreadable(workbook.NO_RESULT, header.line)
+    notes += grid.notes
+    return header, enumerate(grid.rows[header.line :], header.line + 1)
 
 
 def _best(candidates: Iterable[_Header], columns: Sequence[Column]) -> _Header:

@@ -13,7 +13,7 @@ from gatehouse.api.models import Input
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.errors import BadInput
 from gatehouse.tools.migration.source.delimited import Quoting
-from gatehouse.tools.migration.source.schema import ACTION_OF, SHAPES, SUBJECT, Format, Kind, ModularTable, Shape
+from gatehouse.tools.migration.source.schema import ACTION_OF, EMAIL, SHAPES, SUBJECT, Format, Kind, ModularTable, Shape
 from gatehouse.tools.migration.source.sheets import Column
 from gatehouse.tools.text_files import read_text
 
@@ -82,7 +82,7 @@ class SourceMapping(Input):
         return self.tables.get(table, str(table))
 
     def shapes(self, system: Format) -> dict[str, Shape]:
-        """With a column for each further action."""
+        """With a column for each further action, and without the members' addresses if those are to be ignored."""
         if flaw := self._misfit(system):
             raise BadInput(f"The source is in the {system} format, so in the mapping, {flaw}")
         shapes = dict(SHAPES[system])
@@ -91,6 +91,9 @@ class SourceMapping(Input):
             shapes[ModularTable.PERMISSIONS] = usual._replace(
                 columns={**usual.columns, **dict.fromkeys(self.actions, Kind.FLAG)}
             )
+        if EMAIL in map(str.lower, self.ignore.get("members", ())):
+            kept = {name: kind for name, kind in shapes["members"].columns.items() if name != EMAIL}
+            shapes["members"] = shapes["members"]._replace(columns=kept)
         return shapes
 
     def columns_of(self, table: str, shape: Shape) -> list[Column]:

@@ -53,6 +53,7 @@ class UserRow(Row):
     roles: tuple[str, ...]
     name: str | None
     active: bool
+    email: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,7 @@ from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.model import SourceData, Spellings
 from gatehouse.tools.migration.source.schema import QUESTIONS
 from gatehouse.tools.migration.source.sheets import Unreadable
-from gatehouse.tools.migration.source.systems.neutral import require_a_right
+from gatehouse.tools.migration.source.systems.neutral import names_a_right
 from gatehouse.tools.migration.source.table_loader import Loader
 
 _TABLE = "answers"
@@ -22,9 +22,11 @@ _TABLE = "answers"
 class AnsweredQuestion(NamedTuple):
     tenant: str
     user: str
+    # Or a page's address, if it is asked by route.
     resource: str
     action: str
     allowed: bool
+    by_route: bool = False
 
 
 def read_questions(
@@ -38,7 +40,9 @@ def read_questions(
     questions = []
     try:
         sheet = folder.open_file(file, loader.columns)
-        require_a_right(loader.present(sheet), sheet.header_line)
+        if not names_a_right(present := loader.present(sheet)) and not {"route", "action"} <= present:
+            message = "needs the columns resource and action, or route and action, or the column permission."
+            raise Unreadable(message, sheet.header_line)
         rows = loader.rows(sheet, lambda _values: None)
         questions = list(_questions(rows, report, source.spellings if source else Spellings(), only))
     except Unreadable as reason:
@@ -53,15 +57,17 @@ def read_questions(
 def _questions(
     rows: Iterator[tuple[int, list[Any]]], report: Report, spellings: Spellings, only: str | None
 ) -> Iterator[AnsweredQuestion]:
-    for line, (named, user, *given, allowed) in rows:
+    for line, (named, user, route, resource, action, permission, allowed) in rows:
         tenant = spellings.tenants.get(named, named) or only
+        by_route = bool(route) and not (resource or permission)
         try:
-            resource, action = spellings.permissions.get(given[-1]) or right_in(*given)
+            given = (route if by_route else resource, action, permission)
+            resource, action = spellings.permissions.get(permission) or right_in(*given)
         except ValueError as flaw:
             report.add(_TABLE, line, str(flaw))
             continue
         if not validator(Id).isinstance_python(tenant):
             report.add(_TABLE, line, "tenant: must be a tenant's id, unless the source or --tenant gives only one.")
             continue
-        resource, action = spellings.resources.get(resource, resource), spellings.actions.get(action, action)
-        yield AnsweredQuestion(str(tenant), user, resource, action, allowed)
+        resource = resource if by_route else spellings.resources.get(resource, resource)
+        yield AnsweredQuestion(str(tenant), user, resource, spellings.actions.get(action, action), allowed, by_route)

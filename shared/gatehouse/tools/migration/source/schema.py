@@ -9,6 +9,8 @@ from gatehouse.api.grants import DEFAULT_ACTIONS
 ACTION_OF = dict(zip(("ver", "crear", "editar", "eliminar", "desactivar", "generar"), DEFAULT_ACTIONS, strict=True))
 # Not a column of its own: it stands for whichever column the mapping names, or else the table's first.
 SUBJECT = "subject"
+# The one column that [ignore] keeps from being read.
+EMAIL = "email"
 
 
 class Format(StrEnum):
@@ -28,6 +30,7 @@ class Kind(Enum):
     EXACT_NAME_OR_NULL = auto()
     SUBJECT = auto()
     LABEL = auto()
+    EMAIL = auto()
     ROUTE = auto()
     FLAG = auto()
     STATUS = auto()
@@ -119,8 +122,15 @@ _NEUTRAL = {
         required=False,
     ),
     "members": Shape(
-        {"tenant": Kind.NAME, "user": Kind.SUBJECT, "role": Kind.NAME_OR_NULL, "name": Kind.LABEL, "active": Kind.FLAG},
-        ["name", "active"],
+        {
+            "tenant": Kind.NAME,
+            "user": Kind.SUBJECT,
+            "role": Kind.NAME_OR_NULL,
+            "name": Kind.LABEL,
+            "active": Kind.FLAG,
+            EMAIL: Kind.EMAIL,
+        },
+        ["name", "active", EMAIL],
         "tenant",
     ),
     "grants": Shape(
@@ -181,5 +191,6 @@ SHAPES: dict[Format, dict[str, Shape]] = {
 }
 
 QUESTIONS = Shape(
-    {"tenant": Kind.NAME_OR_NULL, "user": Kind.SUBJECT, **RIGHT, "allowed": Kind.ANSWER}, ["tenant", *RIGHT]
+    {"tenant": Kind.NAME_OR_NULL, "user": Kind.SUBJECT, "route": Kind.ROUTE, **RIGHT, "allowed": Kind.ANSWER},
+    ["tenant", "route", *RIGHT],
 )

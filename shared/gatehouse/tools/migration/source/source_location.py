@@ -1,4 +1,4 @@
-"""What SOURCE is: a database, a folder of tables, a Casbin policy or a Django dump."""
+"""What SOURCE is: a database, a folder or a workbook of tables, a Casbin policy or a Django dump."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,14 +7,14 @@ from importlib import import_module
 from pathlib import Path
 
 from gatehouse.client.errors import BadInput
-from gatehouse.tools.migration.source import sqlite
+from gatehouse.tools.migration.source import sqlite, workbook
 from gatehouse.tools.migration.source.casbin_policy import Policy
 from gatehouse.tools.migration.source.database import Database
 from gatehouse.tools.migration.source.django_dump import DjangoDump
-from gatehouse.tools.migration.source.folder import Folder
+from gatehouse.tools.migration.source.folder import Book, Folder
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.schema import SHAPES, Format
-from gatehouse.tools.migration.source.sheets import Reader
+from gatehouse.tools.migration.source.sheets import Reader, Unreadable
 from gatehouse.tools.text_files import encoding_of, read_text
 
 # Each is a module here, and an extra.
@@ -82,12 +82,21 @@ def _in_file(file: Path, start: bytes, folder: Folder, mapping: SourceMapping) -
         return DjangoDump(file, read_text(file, mapping.encoding), mapping)
     if _is_sql(file) or _SQL.match(text):
         raise BadInput(f"{file} {_LOAD_THE_DUMP}")
-    if policy := Policy.read(file, folder):
+    try:
+        book = Book(file) if file.suffix.lower() in workbook.SUFFIXES else None
+    except Unreadable as reason:
+        raise BadInput(f"{file} {reason}") from None
+    # A row of the tenant `g1` looks like a rule.
+    is_neutral = book and all(book.has(mapping.table(table)) for table in ("members", "grants"))
+    if not is_neutral and (policy := Policy.read(file, folder)):
         _require_format(file, Format.CASBIN, mapping)
         return policy
+    if book and _has_a_table(book, mapping):
+        return book
     raise BadInput(
-        f"{file} is not a Casbin policy, an SQLite database or the JSON of Django's `dumpdata`. "
-        "If it is one table, give the folder that holds a file for each."
+        f"{file} is not a Casbin policy, an SQLite database or the JSON of Django's `dumpdata`, nor a workbook whose "
+        "sheets are named for tables, such as members and grants. If it is one table, give the folder that holds a "
+        "file for each."
     )
 
 
@@ -98,12 +107,16 @@ def _in_folder(folder: Folder, mapping: SourceMapping) -> Reader:
             raise BadInput(f"{' and '.join(policies)} could both be the policy. Give the file itself.")
         if policies:
             return policies.popitem()[1]
-    if not any(folder.has(mapping.table(table)) for shapes in SHAPES.values() for table in shapes):
+    if not _has_a_table(folder, mapping):
         if dump := next(filter(_is_sql, folder.files), None):
             raise BadInput(f"{dump} {_LOAD_THE_DUMP}")
         if empty := folder.exports("policy"):
             raise BadInput(f"{empty[0]} has no Casbin rule: a line that starts with `p` or `g` and a delimiter.")
     return folder
+
+
+def _has_a_table(reader: Reader, mapping: SourceMapping) -> bool:
+    return any(reader.has(mapping.table(table)) for shapes in SHAPES.values() for table in shapes)
 
 
 def _is_sql(file: Path) -> bool:
@@ -140,6 +153,7 @@ def _recognised(reader: Reader, mapping: SourceMapping) -> Format:
         raise BadInput(
             "The source has no table that is known. Any system can be read as members.csv and grants.csv, or with "
             "[queries] in a mapping. Django's, Laravel's and Casbin's tables, and `permisos` and its eight, are "
-            "recognised by their names. For a Casbin policy, a Django dump or an SQLite database, give the file itself."
+            "recognised by their names. For a workbook with a sheet for each table, a Casbin policy, a Django dump or "
+            "an SQLite database, give the file itself."
         )
     return best

@@ -8,7 +8,7 @@ from gatehouse.tools.migration.source import cells
 from gatehouse.tools.migration.source.flaw_report import NOBODY, Report
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.model import Unread
-from gatehouse.tools.migration.source.schema import RIGHT, Kind, Shape
+from gatehouse.tools.migration.source.schema import EMAIL, RIGHT, Kind, Shape
 from gatehouse.tools.migration.source.sheets import Sheet
 from gatehouse.tools.migration.source.unread_columns import looks_like_access
 
@@ -30,8 +30,8 @@ class Loader:
         read, table = {column.name.lower() for column in self.columns}, self._table
         names = [name for name in dict.fromkeys(sheet.names) if name and name not in read]
         absent = [column.name for column in self.columns if column.name.lower() not in sheet.names]
-        # Either form will do, so the other is not missed.
-        absent = [name for name in absent if name not in RIGHT]
+        # Either form will do, so the other is not missed. Nor is an address: a member keeps the one they have.
+        absent = [name for name in absent if name not in (*RIGHT, EMAIL)]
         ignored = {name.lower() for name in self._mapping.ignore.get(table, ())}
         ways = [f"[columns.{table}]", *["[actions]"] * ("actions_json" in self._shape.columns)]
         lacks_tenant = "tenant" in self._shape.columns.keys() - self.present(sheet)

@@ -4,6 +4,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from itertools import product
 from pathlib import Path
@@ -45,6 +46,34 @@ class _Markup(NamedTuple):
 
 def grids(path: Path) -> Iterator[Grid]:
     """Each sheet that is not hidden. One is read only when it is asked for."""
+    with _opened(path) as (sheets, placeholders):
+        for sheet in sheets:
+            if sheet.sheet_state == "visible":
+                others = ", ".join(other.title for other in sheets if other is not sheet)
+                notes = [f"Of {path.name}, only the sheet {sheet.title} is read, and not {others}."] * bool(others)
+                yield _grid(path.name, sheet, notes, placeholders)
+
+
+def titles(path: Path) -> list[str]:
+    with _opened(path) as (sheets, _):
+        return [sheet.title for sheet in sheets]
+
+
+def titled(path: Path, title: str) -> Grid:
+    """Even if it is hidden: it may be the table that takes something away."""
+    with _opened(path) as (sheets, placeholders):
+        sheet, place = next(one for one in sheets if one.title == title), sheet_place(path, title)
+        notes = [f"{place} is hidden, and is read like the other sheets."] * (sheet.sheet_state != "visible")
+        return _grid(place, sheet, notes, placeholders)
+
+
+def sheet_place(path: Path, title: str) -> str:
+    return f"{path.name}[{title}]"
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[list[Any], bool]]:
+    """Its sheets, and whether it has placeholders."""
     # Importing it takes as long as a small import does.
     from openpyxl import load_workbook
 
@@ -57,9 +86,7 @@ def grids(path: Path) -> Iterator[Grid]:
         # It warns of styles and extensions that it lacks.
         with warnings.catch_warnings(action="ignore"):
             sheets = load_workbook(data, True, data_only=True).worksheets
-        for sheet in sheets:
-            if sheet.sheet_state == "visible":
-                yield _grid(path.name, sheet, [other.title for other in sheets if other is not sheet], placeholders)
+        yield sheets, placeholders
     except _DAMAGED:
         raise Unreadable("is not an Excel workbook, or has a password. Save it again as .xlsx or CSV.") from None
 
@@ -70,7 +97,7 @@ def _has_placeholders(file: IO[bytes]) -> bool:
         return any(_TO_BE_CALCULATED.search(parts.read(n)) for n in parts.namelist() if n.endswith("workbook.xml"))
 
 
-def _grid(file: str, sheet: Any, others: list[str], placeholders: bool) -> Grid:
+def _grid(file: str, sheet: Any, notes: list[str], placeholders: bool) -> Grid:
     # Some programs record a wrong size, and the rows past it would be lost.
     sheet.reset_dimensions()
     with warnings.catch_warnings(action="ignore"):
@@ -84,7 +111,6 @@ def _grid(file: str, sheet: Any, others: list[str], placeholders: bool) -> Grid:
         for row, column in product(range(len(rows))[_cut(area.rows)], range(width)[_cut(area.columns)]):
             rows[row][column] = UNCALCULATED
     _fill(rows, markup.merged)
-    notes = [f"Of {file}, only the sheet {sheet.title} is read, and not {', '.join(others)}."] * bool(others)
     if hidden := [row + 1 for row in markup.hidden_rows if row < len(rows) and any(rows[row])]:
         notes.append(f"{file} has {len(hidden):,} hidden row(s), such as row {hidden[0]}. They are read like the rest.")
     return Grid(rows, notes)

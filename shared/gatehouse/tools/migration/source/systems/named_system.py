@@ -39,6 +39,7 @@ class Person:
     line: int
     name: str | None = None
     active: bool | None = None
+    email: str | None = None
     roles: set[str] = field(default_factory=set)
     # What they hold without a role.
     rights: set[Right] = field(default_factory=set)
@@ -99,7 +100,9 @@ class Gathering(Intake):
         self._list_roles(ids)
         for tenant, people in self.people.items():
             self.source.users[tenant] = {
-                subject: UserRow(p.line, subject, tuple(sorted(ids[r] for r in p.roles)), p.name, p.active is not False)
+                subject: UserRow(
+                    p.line, subject, tuple(sorted(ids[r] for r in p.roles)), p.name, p.active is not False, p.email
+                )
                 for subject, p in people.items()
                 if self._fits(tenant, subject, p)
             }

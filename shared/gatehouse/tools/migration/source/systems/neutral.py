@@ -11,9 +11,8 @@ from gatehouse.tools.migration.source.sheets import Unreadable
 from gatehouse.tools.migration.source.systems.named_system import ONLY_PLAN, Gathering
 
 
-def require_a_right(columns: set[str], line: int) -> None:
-    if "permission" not in columns and not {"resource", "action"} <= columns:
-        raise Unreadable("needs the columns resource and action, or the column permission.", line)
+def names_a_right(columns: set[str]) -> bool:
+    return "permission" in columns or {"resource", "action"} <= columns
 
 
 class Neutral(Gathering):
@@ -24,8 +23,8 @@ class Neutral(Gathering):
     def check_columns(self, table: str, line: int) -> None:
         if table == "tenants":
             self.tenants_table = table
-        elif table == "grants":
-            require_a_right(self.present[table], line)
+        elif table == "grants" and not names_a_right(self.present[table]):
+            raise Unreadable("needs the columns resource and action, or the column permission.", line)
 
     def take_plans(self, line: int, name: str, named: str) -> None:
         if plan := self._plan(line, "plans", name):
@@ -48,7 +47,14 @@ class Neutral(Gathering):
             self.source.tenants_left_out.add(tenant)
 
     def take_members(
-        self, line: int, named: str, user: str, role: str | None, name: str | None, active: bool | None
+        self,
+        line: int,
+        named: str,
+        user: str,
+        role: str | None,
+        name: str | None,
+        active: bool | None,
+        email: str | None = None,
     ) -> None:
         tenant = self.spell.tenant("members", line, named)
         if tenant is None or ("tenants" in self.present and not self._known("members", line, named, tenant)):
@@ -63,6 +69,7 @@ class Neutral(Gathering):
             self.report.conflict("members", Row(line), Row(person.line), f"whether {user} is active", tenant)
             self.bar(tenant, user)
         person.name, person.active = person.name or name, person.active if active is None else active
+        person.email = person.email or email
         if role:
             person.roles.add(role)
 
