@@ -386,8 +386,11 @@ Resources:
             - Effect: Allow
               Action: dynamodb:Query
               Resource: !GetAtt Table.Arn
-              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG]}}
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, "TENANT#*"]}}
       Events:
+        Filter:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/authz/filter"}
         Evaluate:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/evaluation"}
@@ -453,7 +456,7 @@ Resources:
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
-              Action: dynamodb:UpdateItem
+              Action: [dynamodb:PutItem, dynamodb:UpdateItem]
               Resource: !GetAtt Table.Arn
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
       Events:
@@ -597,7 +600,7 @@ Resources:
       Policies:
         - Statement:
             - Effect: Allow
-              Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: dynamodb:PutItem
@@ -673,6 +676,110 @@ Resources:
         SearchSubjects:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/search/subject"}
+
+  ScopesFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.scopes.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListScopes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes"}
+        RegisterScopes:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/tenants/{tenant}/scopes"}
+        ReadScope:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes/{scope}"}
+        SaveScope:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/scopes/{scope}"}
+        UpdateScope:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/v1/tenants/{tenant}/scopes/{scope}"}
+        DeleteScope:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/scopes/{scope}"}
+        ListScopeAccess:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes/{scope}/access"}
+        FindCandidates:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes/{scope}/candidates"}
+        ReadHoldings:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/members/{user}/holdings"}
+        ListAssignedMembers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes/{scope}/members"}
+        AssignMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/scopes/{scope}/members/{user}"}
+        UnassignMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/scopes/{scope}/members/{user}"}
+        ListAssignedGroups:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/scopes/{scope}/groups"}
+        AssignGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/scopes/{scope}/groups/{group}"}
+        UnassignGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/scopes/{scope}/groups/{group}"}
+
+  GroupsFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.groups.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListGroups:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/groups"}
+        ReadGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/groups/{group}"}
+        SaveGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/groups/{group}"}
+        DeleteGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/groups/{group}"}
+        ListGroupMembers:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/groups/{group}/members"}
+        AddToGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/groups/{group}/members/{user}"}
+        RemoveFromGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/groups/{group}/members/{user}"}
 
   InvitationsFunction:
     Type: AWS::Serverless::Function
@@ -1467,7 +1574,7 @@ Resources:
          !Ref TemplateApplyFunctionRole, !Ref ImportsFunctionRole, !Ref AuditFunctionRole, !Ref RunStartFunctionRole,
          !Ref RunsFunctionRole, !Ref RunExternalFunctionRole, !Ref RunSetupFunctionRole, !Ref RunWorkerFunctionRole,
          !Ref RolloutWorkerFunctionRole, !Ref EventForwarderFunctionRole, !Ref LockExpiryFunctionRole,
-         !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole]
+         !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole]
       PolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -1530,6 +1637,10 @@ Resources:
             Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
             Resource: !GetAtt Table.Arn
             Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "PLAN#*"]}}
+          - Effect: Allow
+            Action: dynamodb:Query
+            Resource: !GetAtt Table.Arn
+            Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
           - !If
             - HasKey
             - Effect: Allow

@@ -3,6 +3,7 @@
 from gatehouse.api import routes
 from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
 from gatehouse.api.fields import Id
+from gatehouse.api.filters import FilterQuestion, FilterReply
 from gatehouse.server.checks import authzen
 from gatehouse.server.decisions.admission import EVERYONE_EXPLAIN, Visit
 from gatehouse.server.web.call import Call
@@ -30,6 +31,13 @@ def search_actions(call: Call, visit: Visit, body: ActionSearch) -> FoundActions
     """List the actions that a user may take on a resource."""
     call.require_json()
     return authzen.search_actions(visit, body)
+
+
+@handler.route(routes.FILTER, EVERYONE_EXPLAIN)
+def filter(visit: Visit, body: FilterQuestion) -> FilterReply:
+    """List the scopes in which a user may take an action on any record, and those in which only on their own."""
+    visit.require_may_ask_about(body.user)
+    return visit.view.filter(body.user, body.resource, body.action)
 
 
 @handler.route(routes.DISCOVER, Callers.ANYONE)

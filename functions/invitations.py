@@ -7,9 +7,9 @@ from gatehouse.api.invitations import (
     Accepted,
     InvitationInput,
     InvitationPreview,
-    InvitationReply,
     InvitationToken,
     Invited,
+    OpenInvitation,
 )
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions.admission import MANAGERS_ALWAYS, MANAGERS_NARROW, MANAGERS_WRITE, Visit
@@ -22,15 +22,15 @@ handler = Api()
 
 
 @handler.route(routes.LIST_INVITATIONS, MANAGERS_ALWAYS)
-def list_invitations(visit: Visit, query: PageQuery) -> Page[InvitationReply]:
+def list_invitations(call: Call, visit: Visit, query: PageQuery) -> Page[OpenInvitation]:
     """List the invitations that are not yet accepted, withdrawn or expired."""
-    return inviting.list_invitations(visit.view, query)
+    return inviting.list_invitations(visit.view, query, call.language)
 
 
 @handler.route(routes.READ_INVITATION, MANAGERS_ALWAYS)
-def read_invitation(visit: Visit, invitation: Id) -> InvitationReply:
+def read_invitation(call: Call, visit: Visit, invitation: Id) -> OpenInvitation:
     """Read an open invitation."""
-    return inviting.read_invitation(visit.view, invitation).reply()
+    return inviting.read_invitation(visit.view, invitation, call.language)
 
 
 @handler.route(routes.INVITE, MANAGERS_WRITE)

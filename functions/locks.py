@@ -7,24 +7,25 @@ from gatehouse.api.locks import LockReply, Target, Verify
 from gatehouse.api.models import Page
 from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, STAFF_ALWAYS, STAFF_NARROW, Use, Visit, audience
 from gatehouse.server.locks import leases, listing, overrides
-from gatehouse.server.web.handler import Api
+from gatehouse.server.web.call import Call
+from gatehouse.server.web.handler import PLACING_HEADERS, Api
 
 handler = Api()
 
 
-@handler.route(routes.READ_LOCKS, EVERYONE_ALWAYS)
-def read_locks(visit: Visit, query: LockQuery) -> LockReply | Page[LockReply]:
+@handler.route(routes.READ_LOCKS, EVERYONE_ALWAYS, headers=PLACING_HEADERS)
+def read_locks(call: Call, visit: Visit, query: LockQuery) -> LockReply | Page[LockReply]:
     """Read one lock or, without `record`, list the active ones. A member needs `view`."""
-    return listing.find(visit, query)
+    return listing.find(visit, query, call.placing())
 
 
-@handler.route(routes.VERIFY, audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE))
-def verify(visit: Visit, body: Verify) -> LockReply:
+@handler.route(routes.VERIFY, audience(Use.ALWAYS, ActorRole.MEMBER, ActorRole.SERVICE), headers=PLACING_HEADERS)
+def verify(call: Call, visit: Visit, body: Verify) -> LockReply:
     """Confirm, before a save, that the lease with this fence is the active one and that its holder may still edit.
 
     Otherwise 409 `lock_lost`.
     """
-    return leases.verify(visit, body)
+    return leases.verify(visit, body, call.placing(from_any_service=True))
 
 
 @handler.route(routes.RETIRE, STAFF_NARROW)

@@ -128,7 +128,15 @@ def test_a_claim_that_takes_over_is_not_sent_again(world, line):
 
 def test_the_other_writes_that_are_sent_again_are_known_to_act_once():
     """Each of these either only reads, or carries a fence, a worker's id or an event that makes a repeat do nothing."""
-    reads = {"evaluate", "evaluate_batch", "search_actions", "search_subjects", "preview_impact", "preview_invitation"}
+    reads = {
+        "filter",
+        "evaluate",
+        "evaluate_batch",
+        "search_actions",
+        "search_subjects",
+        "preview_impact",
+        "preview_invitation",
+    }
     marked = {"claim", "heartbeat", "release", "verify", "take_stripe_event", "cancel_run"}
     workers = {"begin_run", "report_progress", "finish_run", "hand_back_run"}
     listed = {name: getattr(routes, name.upper()) for name in ROUTES}

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 
+from gatehouse.api.questions import AskedCheck
 from gatehouse.client import NoAnswer, NotFound
 from gatehouse.server.in_process.decider import Decider
 from gatehouse.server.in_process.shared_reads import SharedByThreads
@@ -173,7 +174,7 @@ def test_memory_stays_bounded_with_10_000_tenants(world, system, runtime):
     decider, held = Decider(runtime), []
     tracemalloc.start()
     for number in range(10_000):
-        assert decider.decide(f"t{number}", [EDIT[1:]])[0].allowed
+        assert decider.decide(f"t{number}", [AskedCheck(*EDIT[1:])])[0].allowed
         held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     # The first few hundred show what keeping every tenant would take.

@@ -15,6 +15,7 @@ from gatehouse.tools.local import application
 from tests.client.hosts import django_site
 from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start
+from tests.support.sdk import Line
 from tests.support.stack import GATEHOUSE, Stack
 
 ROOT = application.ROOT
@@ -66,6 +67,15 @@ def test_the_sdk_example_runs(demo, monkeypatch):
     assert names["lock"].fence == 1
     reply = django_site(names["urlpatterns"])("demo-editor-1", "GET", "/acme/tasks/8?fence=1")
     assert reply.json()["code"] == "lock_lost"
+
+
+def test_the_scopes_example_runs(world, system, monkeypatch):
+    world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
+    world.move_to(["tasks"])
+    for user, role in (("demo-reader", "reader"), ("demo-editor-1", "editor")):
+        world.admin.put(f"members/{user}", {"roles": [role]}).ok
+    monkeypatch.setattr(Gatehouse, "from_env", Line(system).blocking)
+    assert python_of("scopes.md")["gh"].read_tenant("acme").scope_count == 4
 
 
 def test_the_fence_example_stops_a_late_write(demo):

@@ -3,6 +3,7 @@
 import json
 
 from gatehouse.api.errors import Missing, Unavailable
+from gatehouse.api.questions import AskedCheck
 from gatehouse.server.in_process.decider import Decider
 from tests.model import wire
 from tests.support.gateway import Answer
@@ -16,7 +17,9 @@ class InProcess:
         """Answers as the route does. Like the SDK, it asks the stack what only the stack knows."""
         try:
             with self._tap.running("decider"):
-                decisions = self._decider.decide(client.tenant, [(user, act, what) for user, what, act in questions])
+                decisions = self._decider.decide(
+                    client.tenant, [AskedCheck(user, act, what) for user, what, act in questions]
+                )
         except Unavailable:
             return _answer(503, code="unavailable")
         except Missing:

@@ -55,6 +55,18 @@ def listing(who, path, body=None, prepare=lambda _world: None, **query):
     return Case((name, *(f"{name}?{field}" for field in query if field != "limit")), act, prepare)
 
 
+def _project_and_group(world):
+    assigned = {"scopes": {"project:1": {"roles": ["reader"]}}}
+    world.admin.put("scopes/project:1", {"parent": "tenant", "private": True}).ok
+    world.admin.put("groups/support", assigned).ok
+    world.admin.patch("members/colleague", assigned | {"groups": ["support"]}).ok
+
+
+def _deleted_project(world):
+    _project_and_group(world)
+    world.admin.delete("scopes/project:1").ok
+
+
 def sweep(function, kind, prepare):
     return Case(
         (f"sweep {kind}", f"function {function}"), lambda world, _: world.system.invoke(function)[kind], prepare
@@ -163,7 +175,9 @@ CASES = {
     noise.runs_of_another_tenant: [*_UNFINISHED, sweep("run_sweep", "run", _lost_message)],
     noise.former_members: [
         *_HISTORY,
-        listing("admin", "members", q="edit", role="editor", active="true", resource="sales", action="edit"),
+        listing(
+            "admin", "members", q="edit", role="editor", active="true", resource="sales", action="edit", scope="tenant"
+        ),
         builtin("access.backup", "backup"),
         builtin("access.restore", "restore", lambda world: finish(world, start(world.admin, "backup"))["result"]),
         builtin("members.sync", "sync", lambda _world: _ROSTER),
@@ -173,6 +187,12 @@ CASES = {
         listing("admin", "members"),
         listing("admin", "roles"),
         listing("admin", "addons"),
+        *(
+            listing("admin", path, prepare=_project_and_group)
+            for path in ("groups", "groups/support/members", "scopes/project:1/members", "scopes/project:1/groups")
+        ),
+        listing("service", "authz/filter", BODIES["filter"], prepare=_project_and_group)._replace(covers=()),
+        sweep("grace_transitions", "tenant", _deleted_project),
         listing("service", "access/v1/search/subject", BODIES["search_subjects"] | {"page": {"limit": 2}}),
         listing("service", "access/v1/search/action", BODIES["search_actions"]),
         sweep("grace_transitions", "tenant", _lapsed_role),
@@ -228,6 +248,11 @@ EXEMPT = {
     "read_audit?entity_id, of a run, a lock or a plan, or in the platform's trail": _NO_TRACE,
     "read_audit?actor, together with action or entity": "It follows that actor's entries. No index is left for pairs.",
     "list_members?q, among present members": "Every filter of members reads them all once, into the cache.",
+    **dict.fromkeys(
+        ["list_scopes", "list_scopes?q", "list_scopes?parent"], "They share the filter's tree, which is read once."
+    ),
+    "list_groups?q": "A tenant has at most 1,000 groups.",
+    "list_scope_access": "A role at the root reaches a scope too, so every member is a candidate.",
     "list_tenants?q": _BY_HEAD,
     "list_tenants?status": _BY_HEAD,
     "list_imports": _BY_HEAD,

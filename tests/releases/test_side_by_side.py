@@ -51,7 +51,7 @@ def test_each_release_goes_on_from_what_the_other_wrote_and_both_give_the_same_a
     for writer in (*writers, writers[0]):
         live(writer, clock)
     assert {item["format"]["N"] for item in system.items().values()} == {"1"}
-    request = furnish(new)
+    request = furnish(new, scopes=False)
     external = [key for key, item in system.items().items() if item["format"]["N"] != "1"]
     for pk, sk in external:
         system.aws.dynamodb.delete_item(TableName=system.settings.table, Key={"pk": {"S": pk}, "sk": {"S": sk}})

@@ -17,6 +17,9 @@ class Client:
     def acting_for(self, user):
         return Client(self._send, self.subject, self.tenant, {"Gatehouse-User": quote(user, safe="")})
 
+    def sending(self, headers):
+        return Client(self._send, self.subject, self.tenant, self._headers | headers)
+
     def request(self, method, path, body=None, headers=None, raw=None, **query):
         url = path if path.startswith("/") else f"/v1/tenants/{self.tenant}/{path}".rstrip("/")
         if query := {name: value for name, value in query.items() if value is not None}:

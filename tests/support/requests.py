@@ -29,6 +29,12 @@ BODIES = {
     "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
     "update_member": {"roles": ["editor"], "active": True},
     "update_role": {"inherits": "reader"},
+    "filter": {"user": "editor", "action": "view", "resource": "sales"},
+    "register_scopes": {"scopes": {"project:new": {"parent": "tenant", "private": False}}},
+    "save_scope": {"parent": "tenant", "private": False, "label": "Spare"},
+    "update_scope": {"label": "Renamed"},
+    **{name: {"roles": ["editor"], "until": "2099-01-01T00:00:00Z"} for name in ("assign_member", "assign_group")},
+    "save_group": {"label": "Spare", "roles": ["editor"]},
     "begin_run": {"worker": "w"},
     "report_progress": {"worker": "w", "done": 1, "message": "Half"},
     "hand_back_run": {"worker": "w"},
@@ -65,11 +71,13 @@ IMPORTED = {
 QUERIES = {"explain": "?resource=sales&user=editor", "read_audit": "?tenant=acme", "preview_plan_change": "?plan=pro"}
 
 
-def furnish(world):
+def furnish(world, scopes=True):
     """Put something behind every path parameter, and give a function from a route's name to its request."""
     register(world, "backup", system_allowed=True)
     world.operator.put("/v1/plans/pro/draft", draft(PRO)).ok
     world.admin.put("roles/spare", {}).ok
+    if scopes:
+        _furnish_scopes(world)
     world.admin.put("connections/nightly", {"status": "valid"}).ok
     world.admin.put("schedules/nightly", {"type": "backup", "cron": "0 3 * * *"}).ok
     world.operator.patch("/v1/imports/imported", IMPORTED).ok
@@ -86,6 +94,8 @@ def furnish(world):
         "plan": "pro",
         "version": "1",
         "role": "spare",
+        "group": "spare",
+        "scope": "project:spare",
         "user": "reader",
         "name": "nightly",
         "type": "backup",
@@ -99,6 +109,7 @@ def furnish(world):
     def request(name):
         method, path = ROUTES[name].contract.key.replace("imports/{tenant}", "imports/imported").split()
         path = path.replace("{run}", started) if name in WORKERS else path
+        path = path.replace("{group}", "empty") if name == "add_to_group" else path
         return (
             method,
             re.sub(r"\{(\w+)\+?\}", lambda found: values[found[1]], path) + QUERIES.get(name, ""),
@@ -106,3 +117,11 @@ def furnish(world):
         )
 
     return request
+
+
+def _furnish_scopes(world):
+    assigned = {"scopes": {"project:spare": {"roles": ["reader"]}}}
+    world.admin.put("scopes/project:spare", {"parent": "tenant", "private": False}).ok
+    world.admin.put("groups/spare", assigned).ok
+    world.admin.put("groups/empty", {}).ok
+    world.admin.patch("members/reader", assigned | {"groups": ["spare"]}).ok

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from gatehouse.api.questions import AskedCheck
 from gatehouse.server.in_process.decider import Decider
 from gatehouse.server.runs.consumer import gated
 from gatehouse.server.storage import writes
@@ -16,6 +17,7 @@ from gatehouse.server.storage.keys import Key
 from tests.support import template
 from tests.support.aws import AwsCall, error, operation, overtaken
 from tests.support.compatibility import as_an_older_release_left_it
+from tests.support.projects import placed
 from tests.support.rendering import arn
 from tests.support.requests import ROUTES, furnish
 from tests.support.running import FUNCTION, Killed, finish, kill, provider, register, start
@@ -123,6 +125,14 @@ def use_the_schedules(world, system):
             system.invoke(function)
 
 
+def use_scopes(world):
+    world.admin.put("roles/assigned", {}).ok
+    world.admin.put("groups/holders", {"roles": ["assigned"]}).ok
+    assert world.admin.delete("roles/assigned").status == 409
+    for scope in ("tenant", "project:spare"):
+        placed(world, "editor", scope).claim("moved").ok
+
+
 def use_the_decider(world, system):
     # A plan with the large module is in parts too.
     world.publish("large", {"entitlements": ["large", *(f"large.s{n}" for n in range(500))], "defaults": {"admin": {}}})
@@ -131,7 +141,10 @@ def use_the_decider(world, system):
     runtime.settings = replace(runtime.settings, grace_read_only=True)
     with system.tap.running("decider"):
         for tenant in ("acme", "large"):
-            Decider(runtime).decide(tenant, [(user, "edit", "sales") for user in ("admin", "editor", "reader")])
+            Decider(runtime).decide(
+                tenant, [AskedCheck(user, "edit", "sales") for user in ("admin", "editor", "reader")]
+            )
+        Decider(runtime).filter("acme", AskedCheck("reader", "view", "sales"))
 
 
 @pytest.fixture(scope="module")
@@ -147,6 +160,7 @@ def recorded(request, _recording):
         with tap.recording(None) as calls:
             example = furnish(world)
             use_access_and_plans(world, system)
+            use_scopes(world)
             use_the_decider(world, system)
             use_every_route(world, example)
             use_external_runs_and_events(world, system)

@@ -11,7 +11,7 @@ from fastapi import BackgroundTasks, Body, Depends, FastAPI, Header, HTTPExcepti
 from fastapi.responses import PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
-from gatehouse.client import Gatehouse, Job, NotFound
+from gatehouse.client import Gatehouse, Job
 from gatehouse.client.fastapi import Guard, Lease
 from notes import sessions
 from notes.sessions import User, signed_in
@@ -71,7 +71,7 @@ def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
     def webhook(body: Annotated[bytes, Depends(_body)], stripe_signature: Annotated[str, Header()]) -> None:
         event = _verified(body, stripe_signature, stripe_secret)
         if event.type.startswith("customer.subscription."):
-            _pass_on(gh, event)
+            gh.take_stripe_event(event.data.object["metadata"]["tenant"], event, plans=PLANS, fallback_plan="free")
 
     _add_exports(app, gh, guard, store)
     app.get("/api/session")(sessions.current)
@@ -114,15 +114,6 @@ def _add_exports(app: FastAPI, gh: Gatehouse, guard: Guard, store: Store) -> Non
 
 def from_environment() -> FastAPI:
     return create_app(Gatehouse.from_env(), Store(Path(os.environ["NOTES_DATABASE"])), os.environ["STRIPE_SECRET"])
-
-
-def _pass_on(gh: Gatehouse, event: stripe.Event) -> None:
-    try:
-        gh.take_stripe_event(event.data.object["metadata"]["tenant"], event, plans=PLANS, fallback_plan="free")
-    except NotFound as refusal:
-        # Stripe would send the event again for days, and a deleted team never comes back.
-        if not refusal.problem.get("deleted"):
-            raise
 
 
 def _verified(body: bytes, signature: str, secret: str) -> stripe.Event:

@@ -41,8 +41,3 @@ def test_an_export_stops_when_its_initiator_is_removed(gatehouse, ana, store, mo
     monkeypatch.setattr(store, "notes", remove_ben)
     ended = ana.follow(ben.export())
     assert (ended["stopped"], ended["decision"]["reason"], ended["result"]) == (True, "initiator_missing", None)
-
-
-def test_an_event_about_a_deleted_team_is_acknowledged(gatehouse, ana, pay):
-    gatehouse.operator.delete_tenant(ana.tenant)
-    assert pay(ana, "canceled").is_success

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gatehouse.api import (
         addons,
+        assignments,
         audit,
         authzen,
         billing,
         catalog,
+        groups,
         impact,
         imports,
         invitations,
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
         roles,
         rollouts,
         runs,
+        scopes,
         subject_search,
         tenants,
         usage,
@@ -31,10 +34,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "addons",
+    "assignments",
     "audit",
     "authzen",
     "billing",
     "catalog",
+    "groups",
     "impact",
     "imports",
     "invitations",
@@ -47,6 +52,7 @@ __all__ = [
     "roles",
     "rollouts",
     "runs",
+    "scopes",
     "subject_search",
     "tenants",
     "usage",

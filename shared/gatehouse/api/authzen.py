@@ -7,8 +7,8 @@ from pydantic_core import core_schema
 from typing_extensions import TypedDict
 
 from gatehouse.api import bounds
-from gatehouse.api.enums import Reason, Source
-from gatehouse.api.fields import Lean, Rule, UserId
+from gatehouse.api.enums import Reason, ScopeCause, Source
+from gatehouse.api.fields import AskedOwners, AskedScopes, Lean, Rule, UserId
 
 # The decision at which each semantic stops.
 STOP_AT = {"execute_all": None, "deny_on_first_deny": False, "permit_on_first_permit": True}
@@ -37,9 +37,16 @@ class AskedAction(Open):
 
 
 @dataclass
+class RecordProperties(Open):
+    scope_ids: AskedScopes | None = None
+    owner_ids: AskedOwners | None = None
+
+
+@dataclass
 class AskedResource(Open):
     type: Name
     id: Name
+    properties: RecordProperties | None = None
 
 
 @dataclass
@@ -71,10 +78,17 @@ class Batch(Open):
     options: BatchOptions | None = None
 
 
-class DecisionContext(TypedDict):
+class ScopesHeard(TypedDict):
+    """The scopes that the question named, if any. An older release ignores them, and does not give them back."""
+
+    scope_ids: NotRequired[list[str]]
+
+
+class DecisionContext(ScopesHeard):
     reason: Reason
     source: Source
     perm_version: int
+    cause: NotRequired[ScopeCause]
 
 
 class EvaluationError(TypedDict):
@@ -106,6 +120,7 @@ class FoundAction(TypedDict):
 
 class FoundActions(TypedDict):
     results: list[FoundAction]
+    context: NotRequired[ScopesHeard]
 
 
 class Metadata(TypedDict):

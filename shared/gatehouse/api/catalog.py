@@ -16,6 +16,7 @@ class ResourceInput(Input):
     route: PagePath | None = None
     actions: Annotated[Actions, Field(min_length=1)] | None = None
     always_available: Flag = Field(False, description="Grace and suspension do not bind it. A hold does.")
+    scoped: Flag | None = Field(None, description="A question about it must name a scope. Left out, it stays as it is.")
 
 
 class SubmoduleInput(ResourceInput):
@@ -32,6 +33,7 @@ class Submodule(Value):
     route: str | None
     actions: tuple[str, ...]
     always_available: Annotated[bool, Since(2)] = False
+    scoped: Annotated[bool, Since(3)] = False
 
 
 class Module(Submodule):

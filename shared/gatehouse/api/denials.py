@@ -1,6 +1,6 @@
 """What a denial says to the person who meets it."""
 
-from gatehouse.api.enums import Reason
+from gatehouse.api.enums import Reason, ScopeCause
 from gatehouse.api.errors import Denied, Missing, Problem, Text
 
 EXPLANATIONS = {
@@ -29,10 +29,30 @@ EXPLANATIONS = {
         "Ningún rol asignado permite esta acción. Un administrador puede concederla.",
     ),
 }
+CAUSES = {
+    ScopeCause.NOT_OWNER: Text(
+        "The user's roles allow this only on their own records.",
+        "Los roles del usuario solo lo permiten en sus propios registros.",
+    ),
+    ScopeCause.OUTSIDE_SCOPE: Text(
+        "The user has no role in the record's scope. An admin of that scope can add them.",
+        "El usuario no tiene ningún rol en el ámbito del registro. Un administrador de ese ámbito puede añadirlo.",
+    ),
+    ScopeCause.UNKNOWN_SCOPE: Text(
+        "The record's scope is not registered, so it allows nothing. The application must register it.",
+        "El ámbito del registro no está registrado y no permite nada. La aplicación debe registrarlo.",
+    ),
+    ScopeCause.SCOPE_REQUIRED: Text(
+        "Every record of this resource is in a scope. The application must say which.",
+        "Cada registro de este recurso está en un ámbito. La aplicación debe indicar cuál.",
+    ),
+}
 
 
-def denial(reason: Reason, source: str, text: Text) -> Problem:
-    return no_such_tenant() if reason is Reason.NOT_A_MEMBER else Denied(reason, text, source=source)
+def denial(reason: Reason, source: str, text: Text, cause: str | None = None) -> Problem:
+    if reason is Reason.NOT_A_MEMBER:
+        return no_such_tenant()
+    return Denied(reason, text, source=source, **({"cause": cause} if cause else {}))
 
 
 def no_such_tenant() -> Missing:

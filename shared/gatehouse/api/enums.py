@@ -23,6 +23,15 @@ class Source(Choice):
     NONE = "none"
 
 
+class ScopeCause(Choice):
+    """Says more of a `role_lacks_permission`."""
+
+    NOT_OWNER = "not_owner"
+    OUTSIDE_SCOPE = "outside_scope"
+    UNKNOWN_SCOPE = "unknown_scope"
+    SCOPE_REQUIRED = "scope_required"
+
+
 class Status(Choice):
     ACTIVE = "ACTIVE"
     GRACE = "GRACE"

@@ -34,6 +34,7 @@ class Code(StrEnum):
     VERSION_CONFLICT = "version_conflict"
     LAST_ADMIN = "last_admin"
     ROLE_IN_USE = "role_in_use"
+    SCOPE_IN_USE = "scope_in_use"
     PLAN_IN_USE = "plan_in_use"
     TENANT_EXISTS = "tenant_exists"
     NO_DRAFT = "no_draft"

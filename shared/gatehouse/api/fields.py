@@ -11,9 +11,10 @@ from typing import Annotated, Any, ClassVar, get_args, get_origin
 
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
 
-from gatehouse.api.bounds import MAX_AMOUNT
+from gatehouse.api.bounds import MAX_AMOUNT, MAX_ASKED_OWNERS, MAX_ASKED_SCOPES
 
 ID = "[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
+SCOPE = "[A-Za-z0-9_.-]+:[A-Za-z0-9_.-]+"
 PRINTABLE = r"^[^\x00-\x1f\x7f-\x9f]*$"
 
 
@@ -27,8 +28,12 @@ class Rule:
         return dict(self.schema)
 
 
-def matching(pattern: str) -> Rule:
-    return Rule(core_schema.str_schema(pattern=pattern, strict=True))
+def matching(pattern: str, longest: int | None = None) -> Rule:
+    return Rule(core_schema.str_schema(pattern=pattern, max_length=longest, strict=True))
+
+
+def list_of(kind: Any, most: int) -> Rule:
+    return Rule(core_schema.list_schema(kind.__metadata__[0].schema, max_length=most))
 
 
 def printable(longest: int, shortest: int = 1) -> Rule:
@@ -43,6 +48,11 @@ Id = Annotated[str, matching(f"^{ID}$")]
 ResourceId = Annotated[str, matching(rf"^{ID}(\.{ID})?$")]
 TypeId = Annotated[str, matching("^[A-Za-z0-9][A-Za-z0-9_.-]{0,127}$")]
 UserId = Annotated[str, printable(255)]
+GrantedAction = Annotated[str, matching(f"^{ID}(:own)?$")]
+ScopeId = Annotated[str, matching(f"^{SCOPE}$", 128)]
+ScopeOrRoot = Annotated[str, matching(f"^(tenant|{SCOPE})$", 128)]
+AskedScopes = Annotated[list[str], list_of(ScopeOrRoot, MAX_ASKED_SCOPES)]
+AskedOwners = Annotated[list[str], list_of(UserId, MAX_ASKED_OWNERS)]
 RecordId = Annotated[str, printable(255)]
 ClientId = Annotated[str, printable(128)]
 IdempotencyKey = Annotated[str, printable(255)]

@@ -1,6 +1,6 @@
 """Resources, actions, and grants of actions on resources."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any, Self
@@ -12,10 +12,15 @@ EDIT = "edit"
 DEFAULT_ACTIONS = (VIEW, "create", EDIT, "delete", "deactivate", "generate")
 ADMIN_ROLE = "admin"
 SEATS = "seats"
+# The root of a tenant's scopes.
+ROOT = "tenant"
+# A grant of `edit:own` allows `edit` on the user's own records only.
+OWN = ":own"
 # Resource to actions. Actions are kept by name, so a change to the catalog cannot change a grant's meaning.
 Grants = Mapping[str, frozenset[str]]
 NO_GRANTS: Grants = {}
 NO_ACTIONS: frozenset[str] = frozenset()
+_USUAL_ORDER = tuple(action + suffix for action in DEFAULT_ACTIONS for suffix in ("", OWN))
 
 
 @lru_cache(maxsize=4096)
@@ -31,7 +36,17 @@ def grants_from(listed: Mapping[str, Iterable[str]]) -> Grants:
 def in_order(actions: Iterable[str]) -> list[str]:
     """The usual actions in their usual order, then the others by name."""
     present = set(actions)
-    return [action for action in DEFAULT_ACTIONS if action in present] + sorted(present.difference(DEFAULT_ACTIONS))
+    return [action for action in _USUAL_ORDER if action in present] + sorted(present.difference(_USUAL_ORDER))
+
+
+def mentions_own(grants: Mapping[str, Iterable[str]]) -> bool:
+    return any(action.endswith(OWN) for actions in grants.values() for action in actions)
+
+
+def offered_of(granted: Iterable[str], offered: Container[str]) -> frozenset[str]:
+    """The grants of these actions, outright or on own records. An outright one makes the other needless."""
+    kept = {action for action in granted if action.removesuffix(OWN) in offered}
+    return frozenset(kept - {action + OWN for action in kept})
 
 
 def listed(grants: Grants) -> dict[str, list[str]]:
@@ -52,6 +67,8 @@ class Resource:
     actions: tuple[str, ...]
     # Grace and suspension do not bind it. A hold does.
     always_available: Annotated[bool, Since(2)] = False
+    # It has no records at the root, so a question about it must name a scope.
+    scoped: Annotated[bool, Since(3)] = False
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
-from gatehouse.api.fields import Email, Flag, Label, UserId, between, printable
+from gatehouse.api.assignments import GroupIds, Roles
+from gatehouse.api.fields import Email, Flag, Label, ScopeId, UserId, between, printable
 from gatehouse.api.marks import Since
-from gatehouse.api.members import MemberReply, Roles, RolesUntil
+from gatehouse.api.members import MemberReply, RolesUntil
 from gatehouse.api.models import Input, Timestamp, Value
 
 
@@ -20,6 +21,10 @@ class InvitationInput(Input):
     for_user: UserId | None = Field(None, description="The only subject that may accept.")
     require_email: Flag = Field(False, description="Only a backend that sends the same, verified `email` may accept.")
     replace: Flag = Field(False, description="Withdraw the open invitations for the same `email`.")
+    groups: GroupIds = []
+    scopes: Annotated[dict[ScopeId, Roles], Field(max_length=bounds.MAX_ASSIGNMENTS)] = Field(
+        {}, description="The roles that it gives in each scope."
+    )
 
 
 class InvitationReply(Value):
@@ -33,6 +38,12 @@ class InvitationReply(Value):
     roles_until: Annotated[dict[str, Timestamp], Since(3)] = {}
     for_user: Annotated[str | None, Since(3)] = None
     require_email: Annotated[bool, Since(3)] = False
+    groups: Annotated[tuple[str, ...], Since(3)] = ()
+    scopes: Annotated[dict[str, list[str]], Since(3)] = {}
+
+
+class OpenInvitation(InvitationReply):
+    void: str | None = Field(None, description="Why nobody can accept it any more, if that is so.")
 
 
 class Invited(InvitationReply):
@@ -50,6 +61,9 @@ class InvitationPreview(Value):
     roles: list[str] = Field(description="Their labels.")
     inviter_name: str | None = Field(description="Null if the platform invited, or the inviter has no name.")
     expires_at: Timestamp
+    bound: bool = Field(False, description="It is for one user or one verified address, and others cannot accept it.")
+    groups: list[str] = Field([], description="Their labels.")
+    scopes: list[str] = Field([], description="Their labels.")
 
 
 class Acceptance(InvitationToken):

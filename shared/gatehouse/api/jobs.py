@@ -34,9 +34,12 @@ class JobFacts:
     fence: int | None
     position: int | None = None
     schedule: str | None = None
+    # The run was authorized in one of these, and the work must stay within them. Empty at the root.
+    scopes: tuple[str, ...] = ()
 
     def facts(self) -> dict[str, object]:
-        return {found.name: getattr(self, found.name) for found in fields(JobFacts)}
+        """Without `scopes` if there are none, for an executor that was written before them."""
+        return {one.name: getattr(self, one.name) for one in fields(JobFacts) if one.name != "scopes" or self.scopes}
 
     def reporting_to(self, report: Callable[[Progress], None]) -> "Job":
         return Job(**self.facts(), report=report)  # type: ignore[arg-type]

@@ -19,9 +19,13 @@ class Noted:
     """The field is stored beside the document. Older code ignores it, and drops it when it rewrites the item."""
 
 
-@cache
 def marks_of(shape: Any) -> dict[str, Since | Noted | None]:
     """The fields of a dataclass or a model, each with its mark."""
+    return _marks_of(shape)
+
+
+@cache
+def _marks_of(shape: Any) -> dict[str, Since | Noted | None]:
     if dataclasses.is_dataclass(shape):
         hints = get_type_hints(shape, include_extras=True)
         extras = {field.name: get_args(hints[field.name])[1:] for field in dataclasses.fields(shape)}

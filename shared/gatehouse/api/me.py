@@ -19,12 +19,23 @@ class MenuModule(MenuEntry):
     submodules: list[MenuEntry]
 
 
-class Me(Value):
+class MemberPermissions(Value):
+    permissions: dict[str, list[str]] = Field(description="What is allowed outright at the root.")
+
+
+class Allowed(MemberPermissions):
+    own: dict[str, list[str]] = Field({}, description="What is allowed at the root on their own records only.")
+    anywhere: dict[str, list[str]] = Field(
+        {}, description="What their roles allow somewhere, with `:own` where it is only on their own records."
+    )
+
+
+class Me(Allowed):
     user: str
     name: str | None
     tenant: str
     tenant_name: str
-    roles: list[str]
+    roles: list[str] = Field(description="At the root, with those of their groups.")
     status: Status
     held: bool = Field(description="Suspended by an operator's hold, which renewing does not lift.")
     read_only: bool
@@ -32,11 +43,9 @@ class Me(Value):
     admin: bool
     perm_version: int
     menu: list[MenuModule]
-    permissions: dict[str, list[str]]
-
-
-class MemberPermissions(Value):
-    permissions: dict[str, list[str]]
+    groups: list[str] = []
+    scopes: dict[str, list[str]] = Field({}, description="The roles given to them or their groups, by scope.")
+    scope_admin: bool = Field(False, description="They administer a scope, and not the tenant.")
 
 
 class Membership(Value):

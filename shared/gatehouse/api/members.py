@@ -5,12 +5,12 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
-from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId
+from gatehouse.api.assignments import Assignments, AssignmentState, GroupIds, Roles
+from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId, ScopeOrRoot
 from gatehouse.api.marks import Noted, Since
 from gatehouse.api.models import Patch, Put, Timestamp, Value
 from gatehouse.api.search import SearchQuery
 
-Roles = Annotated[list[Id], Field(max_length=bounds.MAX_MEMBER_ROLES)]
 RolesUntil = Annotated[dict[Id, Timestamp], Field(max_length=bounds.MAX_MEMBER_ROLES), Since(2)]
 
 
@@ -22,6 +22,8 @@ class MemberInput(Put):
     active: Flag = Field(True, description="Left out, the member becomes active.")
     roles_until: RolesUntil = Field({}, description="When each of these roles runs out. The others last.")
     email: Annotated[Email | None, Noted()] = Field(None, description="Left out, the member keeps theirs.")
+    groups: GroupIds = Field([], description="Replaces them all. Left out, they stay.")
+    scopes: Assignments = Field({}, description="Replaces all assignments. Left out, they stay.")
 
 
 class MemberPatch(Patch):
@@ -32,6 +34,8 @@ class MemberPatch(Patch):
     active: Flag | None = None
     roles_until: RolesUntil | None = Field(None, description="Replaces them all.")
     email: Email | None = None
+    groups: GroupIds | None = Field(None, description="Replaces them all.")
+    scopes: Assignments | None = Field(None, description="Replaces all assignments.")
 
 
 class MemberState(Value):
@@ -41,6 +45,8 @@ class MemberState(Value):
     active: bool
     roles_until: dict[str, Timestamp] = {}
     email: str | None = None
+    groups: tuple[str, ...] = ()
+    scopes: dict[str, AssignmentState] = {}
 
 
 class MemberReply(MemberState):
@@ -52,3 +58,4 @@ class MemberQuery(SearchQuery):
     active: bool | None = None
     resource: ResourceId | None = Field(None, description="Only those who may now take `action` on it.")
     action: Id | None = Field(None, description="`view`, unless given.")
+    scope: ScopeOrRoot | None = Field(None, description="Where they may take it. The root, unless given.")

@@ -11,7 +11,7 @@ from pydantic_core import CoreSchema, PydanticCustomError, core_schema
 from gatehouse.api import bounds
 from gatehouse.api.clock import LAST_INSTANT, SECOND, from_datetime, rfc3339
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import Id, ResourceId, Rule, printable
+from gatehouse.api.fields import GrantedAction, Id, ResourceId, Rule, printable
 
 T = TypeVar("T")
 
@@ -118,7 +118,9 @@ JsonObject = Annotated[
     dict[str, JsonValue], AfterValidator(_plain_json), WithJsonSchema({"type": "object", "additionalProperties": True})
 ]
 Actions = Annotated[list[Id], Field(max_length=bounds.MAX_ACTIONS)]
-GrantsInput = Annotated[dict[ResourceId, Actions], Field(max_length=bounds.MAX_RESOURCES)]
+ActionsByResource = Annotated[dict[ResourceId, Actions], Field(max_length=bounds.MAX_RESOURCES)]
+GrantedActions = Annotated[list[GrantedAction], Field(max_length=bounds.MAX_ACTIONS)]
+GrantsInput = Annotated[dict[ResourceId, GrantedActions], Field(max_length=bounds.MAX_RESOURCES)]
 
 
 class PageQuery(Input):

@@ -7,9 +7,9 @@ from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 from gatehouse.api import bounds
 from gatehouse.api.enums import Period
 from gatehouse.api.fields import Amount, Count, Flag, Id, Label, ResourceId, VersionNumber
-from gatehouse.api.grants import Resource
+from gatehouse.api.grants import Resource, mentions_own
 from gatehouse.api.marks import Since
-from gatehouse.api.models import GrantsInput, Input, Timestamp, Value
+from gatehouse.api.models import ActionsByResource, GrantsInput, Input, Timestamp, Value
 
 
 class PlanSummary(Value):
@@ -43,7 +43,7 @@ class DraftInput(Input):
     entitlements: Annotated[list[ResourceId], Field(max_length=bounds.MAX_RESOURCES)]
     defaults: Annotated[dict[Id, GrantsInput], Field(max_length=bounds.MAX_PLAN_ROLES)]
     limits: Annotated[dict[Id, LimitTerms], Field(max_length=bounds.MAX_LIMITS)] = {}
-    withheld: GrantsInput = Field({}, description="Actions of included resources that no role can have.")
+    withheld: ActionsByResource = Field({}, description="Actions of included resources that no role can have.")
     listed: Flag | None = Field(
         None, description="If false, other plans' tenants never hear of it. Left out, it stays as it is."
     )
@@ -61,7 +61,8 @@ class Draft(Value):
 
     @property
     def least_format(self) -> int:
-        return 3 if not self.listed or any(terms.anchored for terms in self.limits.values()) else 1
+        anchored = any(terms.anchored for terms in self.limits.values())
+        return 3 if not self.listed or anchored or any(map(mentions_own, self.defaults.values())) else 1
 
 
 class DraftWarning(Value):

@@ -2,7 +2,7 @@
 
 from pydantic import ConfigDict
 
-from gatehouse.api.enums import Reason
+from gatehouse.api.enums import Reason, ScopeCause
 from gatehouse.api.fields import Instant
 from gatehouse.api.locks import Cause, LockReply, Overrider
 from gatehouse.api.models import Value
@@ -22,7 +22,7 @@ class ProblemDocument(Value):
     request_id: str
     field: str | None = None
     lock: LockReply | None = None
-    cause: Cause | None = None
+    cause: Cause | ScopeCause | None = None
     overrider: Overrider | None = None
     reason: Reason | None = None
     retried_by: str | None = None

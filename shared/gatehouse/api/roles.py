@@ -1,9 +1,12 @@
 """A tenant's roles, and their permissions."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from gatehouse.api.enums import Source
 from gatehouse.api.fields import Count, Flag, Id, Label
+from gatehouse.api.marks import Since
 from gatehouse.api.models import GrantsInput, Input, Patch, Put, Value
 
 
@@ -13,6 +16,9 @@ class RoleInput(Put):
     label: Label | None = None
     inherits: Id | None = None
     admin: Flag = False
+    everywhere: Annotated[Flag, Since(3)] = Field(
+        False, description="Held at the root, it reaches private scopes too. Left out, it stays as it is."
+    )
 
 
 class RolePatch(Patch):
@@ -21,6 +27,7 @@ class RolePatch(Patch):
     label: Label | None = None
     inherits: Id | None = None
     admin: Flag | None = None
+    everywhere: Flag | None = None
 
 
 class RoleReply(Value):
@@ -28,6 +35,7 @@ class RoleReply(Value):
     label: str
     inherits: str | None
     admin: bool
+    everywhere: bool = False
     version: int
     has_overrides: bool
     members: int
@@ -40,6 +48,13 @@ class WholeRole(RoleInput):
     label: Label
     overrides: GrantsInput = {}
     local: GrantsInput = {}
+
+    # With a return type, the OpenAPI document would show that instead of the fields.
+    @model_serializer(mode="wrap")
+    def _without_unset(self, serialize: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+        """The released SDK refuses a field that it does not know."""
+        unset = "everywhere" not in self.model_fields_set
+        return {name: value for name, value in serialize(self).items() if not (name == "everywhere" and unset)}
 
 
 class PermissionsInput(Input):

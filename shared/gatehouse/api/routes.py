@@ -11,10 +11,13 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 if TYPE_CHECKING:
     from gatehouse.api.addons import AddOnInput, AddOnReply
+    from gatehouse.api.assignments import AssignmentInput, AssignmentReply, MemberHoldings, ScopeAccess
     from gatehouse.api.audit import AuditEntry, AuditQuery
     from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
     from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
     from gatehouse.api.catalog import ModuleInput, ModuleReply
+    from gatehouse.api.filters import FilterQuestion, FilterReply
+    from gatehouse.api.groups import GroupInput, GroupReply
     from gatehouse.api.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
     from gatehouse.api.imports import (
         ImportedRole,
@@ -33,9 +36,9 @@ if TYPE_CHECKING:
         Accepted,
         InvitationInput,
         InvitationPreview,
-        InvitationReply,
         InvitationToken,
         Invited,
+        OpenInvitation,
     )
     from gatehouse.api.lock_models import LockQuery
     from gatehouse.api.locks import Claim, Fenced, ForceClaim, ForceRelease, ForceReleased, LockReply, Target, Verify
@@ -64,6 +67,8 @@ if TYPE_CHECKING:
     from gatehouse.api.roles import PermissionsInput, RoleInput, RolePatch, RolePermissions, RoleReply
     from gatehouse.api.rollouts import Applied, ApplyInput, RolloutReply, RolloutStarted
     from gatehouse.api.runs import Notification, RunInput, RunQuery, RunReply
+    from gatehouse.api.scopes import Candidates, Registered, ScopeBatch, ScopeInput, ScopePatch, ScopeQuery, ScopeReply
+    from gatehouse.api.search import SearchQuery
     from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
     from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
     from gatehouse.api.usage import Consumption, Usage, UsageQuery
@@ -94,6 +99,7 @@ SEARCH_ACTIONS: Route[ActionSearch, FoundActions] = Route(
 )
 DISCOVER: Route[None, Metadata] = Route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}")
 EXPLAIN: Route[WhyQuery, Explanation] = Route("GET /v1/tenants/{tenant}/authz/why")
+FILTER: Route[FilterQuestion, FilterReply] = Route("POST /v1/tenants/{tenant}/authz/filter", repeatable=True)
 IDENTIFY: Route[PageQuery, Identity] = Route("GET /v1/me")
 READ_ME: Route[None, Me] = Route("GET /v1/tenants/{tenant}/me")
 READ_MEMBER_PERMISSIONS: Route[None, MemberPermissions] = Route("GET /v1/tenants/{tenant}/members/{user}/permissions")
@@ -108,8 +114,8 @@ LEAVE: Route[None, None] = Route("POST /v1/tenants/{tenant}/leave", 204, receipt
 SEARCH_SUBJECTS: Route[SubjectSearch, FoundSubjects] = Route(
     "POST /v1/tenants/{tenant}/access/v1/search/subject", repeatable=True
 )
-LIST_INVITATIONS: Route[PageQuery, Page[InvitationReply]] = Route("GET /v1/tenants/{tenant}/invitations")
-READ_INVITATION: Route[None, InvitationReply] = Route("GET /v1/tenants/{tenant}/invitations/{invitation}")
+LIST_INVITATIONS: Route[PageQuery, Page[OpenInvitation]] = Route("GET /v1/tenants/{tenant}/invitations")
+READ_INVITATION: Route[None, OpenInvitation] = Route("GET /v1/tenants/{tenant}/invitations/{invitation}")
 INVITE: Route[InvitationInput, Invited] = Route("POST /v1/tenants/{tenant}/invitations", 201)
 WITHDRAW_INVITATION: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/invitations/{invitation}", 204)
 ACCEPT_INVITATION: Route[Acceptance, Accepted] = Route("POST /v1/invitations/accept")
@@ -122,6 +128,32 @@ DELETE_ROLE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/roles/{role}
 READ_PERMISSIONS: Route[None, RolePermissions] = Route("GET /v1/tenants/{tenant}/roles/{role}/permissions")
 READ_TENANT_PLAN: Route[None, VersionDetail] = Route("GET /v1/tenants/{tenant}/plan")
 SAVE_PERMISSIONS: Route[PermissionsInput, RolePermissions] = Route("PUT /v1/tenants/{tenant}/roles/{role}/permissions")
+
+# Scopes, assignments and groups
+LIST_SCOPES: Route[ScopeQuery, Page[ScopeReply]] = Route("GET /v1/tenants/{tenant}/scopes")
+REGISTER_SCOPES: Route[ScopeBatch, Registered] = Route("PATCH /v1/tenants/{tenant}/scopes")
+READ_SCOPE: Route[None, ScopeReply] = Route("GET /v1/tenants/{tenant}/scopes/{scope}")
+SAVE_SCOPE: Route[ScopeInput, ScopeReply] = Route("PUT /v1/tenants/{tenant}/scopes/{scope}")
+UPDATE_SCOPE: Route[ScopePatch, ScopeReply] = Route("PATCH /v1/tenants/{tenant}/scopes/{scope}")
+DELETE_SCOPE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/scopes/{scope}", 204)
+LIST_SCOPE_ACCESS: Route[PageQuery, Page[ScopeAccess]] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/access")
+FIND_CANDIDATES: Route[SearchQuery, Candidates] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/candidates")
+LIST_ASSIGNED_MEMBERS: Route[PageQuery, Page[AssignmentReply]] = Route(
+    "GET /v1/tenants/{tenant}/scopes/{scope}/members"
+)
+ASSIGN_MEMBER: Route[AssignmentInput, AssignmentReply] = Route("PUT /v1/tenants/{tenant}/scopes/{scope}/members/{user}")
+UNASSIGN_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/scopes/{scope}/members/{user}", 204)
+LIST_ASSIGNED_GROUPS: Route[PageQuery, Page[AssignmentReply]] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/groups")
+ASSIGN_GROUP: Route[AssignmentInput, AssignmentReply] = Route("PUT /v1/tenants/{tenant}/scopes/{scope}/groups/{group}")
+UNASSIGN_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/scopes/{scope}/groups/{group}", 204)
+READ_HOLDINGS: Route[None, MemberHoldings] = Route("GET /v1/tenants/{tenant}/members/{user}/holdings")
+LIST_GROUPS: Route[SearchQuery, Page[GroupReply]] = Route("GET /v1/tenants/{tenant}/groups")
+READ_GROUP: Route[None, GroupReply] = Route("GET /v1/tenants/{tenant}/groups/{group}")
+SAVE_GROUP: Route[GroupInput, GroupReply] = Route("PUT /v1/tenants/{tenant}/groups/{group}")
+DELETE_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/groups/{group}", 204)
+LIST_GROUP_MEMBERS: Route[PageQuery, Page[MemberReply]] = Route("GET /v1/tenants/{tenant}/groups/{group}/members")
+ADD_TO_GROUP: Route[None, MemberReply] = Route("PUT /v1/tenants/{tenant}/groups/{group}/members/{user}")
+REMOVE_FROM_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/groups/{group}/members/{user}", 204)
 
 # Locks
 CLAIM: Route[Claim, LockReply] = Route("POST /v1/tenants/{tenant}/locks/claim", repeatable=True)

@@ -1,13 +1,13 @@
 """AuthZEN's subject search."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, NotRequired
 
 from pydantic_core import core_schema
 from typing_extensions import TypedDict
 
 from gatehouse.api import bounds
-from gatehouse.api.authzen import AskedAction, AskedResource, Name, Open
+from gatehouse.api.authzen import AskedAction, AskedResource, Name, Open, ScopesHeard
 from gatehouse.api.fields import Count, Rule
 
 PageToken = Annotated[str, Rule(core_schema.str_schema(max_length=8 * bounds.KB))]
@@ -47,3 +47,4 @@ class FoundPage(TypedDict):
 class FoundSubjects(TypedDict):
     page: FoundPage
     results: list[FoundSubject]
+    context: NotRequired[ScopesHeard]

@@ -50,4 +50,6 @@ class Tenant(Value):
     has_overrides: bool
     perm_version: int
     created_at: Timestamp
+    scope_count: int = 0
+    group_count: int = 0
     etag: str = Field(description="Changes with the tenant and its subscription, and not with its members or roles.")

@@ -1,9 +1,13 @@
 """From pydantic's account of a bad value to ours: the field, and what it should be, in both languages."""
 
+from typing import Any, TypeVar, cast
+
 from pydantic_core import ValidationError
 
 from gatehouse.api.errors import Invalid, Text
-from gatehouse.api.fields import ID, PRINTABLE
+from gatehouse.api.fields import ID, PRINTABLE, SCOPE, validator
+
+T = TypeVar("T")
 
 _LONGEST_FIELD = 200
 
@@ -44,13 +48,30 @@ _FLAWS = {
     ),
     "string_pattern_mismatch": Text("must match {pattern}.", "debe cumplir {pattern}."),
 }
+_SCOPE = Text(
+    "must be a scope's id such as `project:12`: a kind, a colon and a key, of letters, digits, `_`, `.` and `-`.",
+    "debe ser un id de ámbito como `project:12`: un tipo, dos puntos y una clave, con letras, dígitos, `_`, `.` y `-`.",
+)
 _PATTERNS = {
+    f"^{SCOPE}$": _SCOPE,
+    f"^(tenant|{SCOPE})$": _SCOPE,
+    f"^{ID}(:own)?$": Text(
+        "must be an action, such as `edit` or `edit:own`.", "debe ser una acción, como `edit` o `edit:own`."
+    ),
     PRINTABLE: Text("must not contain control characters.", "no puede contener caracteres de control."),
     f"^{ID}$": Text(
         "must be 1 to 64 letters, digits, `_` or `-`, starting with a letter or digit.",
         "debe tener de 1 a 64 letras, dígitos, `_` o `-`, y empezar por letra o dígito.",
     ),
 }
+
+
+def parsed(shape: type[T], document: bytes, whole: str) -> T:
+    try:
+        value: T = validator(cast(Any, shape)).validate_json(document, strict=True)
+    except ValidationError as error:
+        raise invalid_from(error, whole) from None
+    return value
 
 
 def invalid_from(error: ValidationError, whole: str = "body", prefix: str = "") -> Invalid:

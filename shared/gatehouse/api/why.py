@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api.choices import Choice
-from gatehouse.api.enums import Reason, Source
-from gatehouse.api.fields import Id, ResourceId, UserId, printable
+from gatehouse.api.enums import Reason, ScopeCause, Source
+from gatehouse.api.fields import AskedOwners, AskedScopes, Id, ResourceId, UserId, printable
 from gatehouse.api.grants import VIEW
 from gatehouse.api.models import Input, Value
 from gatehouse.api.usage import Usage
@@ -38,6 +38,7 @@ class Remedy(Value):
     version: int | None = None
     role: str | None = None
     addon: str | None = None
+    scope: str | None = Field(None, description="Where to assign the role. Null at the root.")
 
 
 class WhyQuery(Input):
@@ -46,6 +47,8 @@ class WhyQuery(Input):
     resource: ResourceId | None = None
     route: Annotated[str, printable(2048)] | None = None
     action: Id = VIEW
+    scope: AskedScopes = Field([], description="Repeat it for each of the record's scopes.")
+    owner: AskedOwners = Field([], description="Repeat it for each of the record's owners.")
 
 
 class Obstacle(Value):
@@ -53,6 +56,7 @@ class Obstacle(Value):
     source: Source
     message: str
     nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
+    cause: ScopeCause | None = None
 
 
 class SpentLimit(Usage):
@@ -63,6 +67,7 @@ class Explanation(Value):
     decision: bool
     reason: Reason
     source: Source
+    cause: ScopeCause | None = None
     resource: str | None = Field(description="Null for a route that no resource has.")
     action: str
     reasons: list[Obstacle]

@@ -26,13 +26,14 @@ from gatehouse.client.errors import (
 
 if TYPE_CHECKING:
     from gatehouse.api.jobs import Job, Stopped, WorkFailed
-    from gatehouse.client.checks import Decision
+    from gatehouse.client.checks import Decision, Filter
     from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 
 __all__ = [
     "AsyncGatehouse",
     "Conflict",
     "Decision",
+    "Filter",
     "Forbidden",
     "Gatehouse",
     "GatehouseError",

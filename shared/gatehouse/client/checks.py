@@ -1,29 +1,35 @@
 """A check's question and its answer, whichever side decides."""
 
-from collections.abc import Coroutine, Generator, Iterable, Sequence
+from collections.abc import Coroutine, Generator, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, NoReturn, TypeVar
 
-from pydantic_core import ValidationError
+from pydantic_core import ValidationError, to_json
 
-from gatehouse.api import bounds
+from gatehouse.api import bounds, routes
 from gatehouse.api.authzen import Name
-from gatehouse.api.denials import EXPLANATIONS, denial
-from gatehouse.api.enums import Reason
+from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial
+from gatehouse.api.enums import Reason, ScopeCause
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
+from gatehouse.api.filters import FilterReply
+from gatehouse.api.questions import AskedCheck, Questions
 from gatehouse.api.validation import invalid_from
-from gatehouse.client import errors
+from gatehouse.client import errors, records
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import NoAnswer, raised_here
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.decisions import DecisionCalls
-from gatehouse.client.wire import Wire
+from gatehouse.client.wire import Request, Wire
 
 T = TypeVar("T")
 
-# Each is a user, an action and a resource.
-Questions = Sequence[tuple[str, str, str]]
+# A user, an action and a resource, and perhaps the record's scopes and its owners.
+Asked = (
+    tuple[AnyId, str, str]
+    | tuple[AnyId, str, str, Iterable[str]]
+    | tuple[AnyId, str, str, Iterable[str], Iterable[AnyId | None]]
+)
 
 _FIELDS = {"tenant": validator(Id), "user": validator(UserId), "action": validator(Name), "resource": validator(Name)}
 _IS_TENANT, _IS_USER, _IS_NAME, _ = (field.isinstance_python for field in _FIELDS.values())
@@ -36,6 +42,8 @@ class Decision:
     allowed: bool
     reason: str
     source: str
+    # Says more of a `role_lacks_permission`, such as `not_owner`.
+    cause: str | None = None
 
     def __bool__(self) -> bool:
         return self.allowed
@@ -46,16 +54,37 @@ class Decision:
             return
         if self.reason in EXPLANATIONS:
             reason = Reason(self.reason)
-            raise raised_here(denial(reason, self.source, EXPLANATIONS[reason]))
+            # The user must not learn which scopes exist.
+            cause = ScopeCause.OUTSIDE_SCOPE if self.cause == ScopeCause.UNKNOWN_SCOPE else self.cause
+            text = CAUSES[ScopeCause(cause)] if cause in CAUSES else EXPLANATIONS[reason]
+            raise raised_here(denial(reason, self.source, text, cause))
         raise errors.refusal(403, self.reason, "This is not allowed.")
 
 
-def checked(tenant_id: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> tuple[str, Questions]:
+@dataclass(frozen=True, slots=True)
+class Filter:
+    """The scopes in which a user may act on `any` record, and on their `own`. `tenant` is the records with no scope."""
+
+    any: list[str]
+    own: list[str]
+
+    def __bool__(self) -> bool:
+        return bool(self.any or self.own)
+
+    def keys(self, kind: str) -> "Filter":
+        """Only the scopes of one kind, without it: `12` for `project:12`."""
+        prefix = f"{kind}:"
+        return Filter(
+            *([one.removeprefix(prefix) for one in found if one.startswith(prefix)] for found in (self.any, self.own))
+        )
+
+
+def checked(tenant_id: AnyId, questions: Iterable[Asked]) -> tuple[str, Questions]:
     """A malformed question raises. The stack would deny it, and a mistake must not pass for a "no"."""
-    tenant, listed = as_text(tenant_id), [(as_text(user), action, resource) for user, action, resource in questions]
+    tenant, listed = as_text(tenant_id), [_question(*asked) for asked in questions]
     if len(listed) > bounds.MAX_EVALUATIONS:
         raise raised_here(Invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.", ""))
-    for user, action, resource in listed:
+    for user, action, resource, _, _ in listed:
         if not (_IS_TENANT(tenant) and _IS_USER(user) and _IS_NAME(action) and _IS_NAME(resource)):
             _refuse(tenant, user, action, resource)
     return tenant, listed
@@ -63,22 +92,33 @@ def checked(tenant_id: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> tu
 
 def over_http(wire: Wire, tenant: str, questions: Questions) -> Steps[list[Decision]]:
     asked = [
-        {"subject": {"type": "user", "id": user}, "action": {"name": action}, "resource": {"type": resource, "id": "-"}}
-        for user, action, resource in questions
+        {
+            "subject": {"type": "user", "id": one.user},
+            "action": {"name": one.action},
+            "resource": records.as_resource(one.resource, one.scopes, one.owners),
+        }
+        for one in questions
     ]
     if len(asked) == 1:
         answers = [(yield from DecisionCalls.evaluate.steps(wire, tenant, **asked[0]))]
     else:
         reply = yield from DecisionCalls.evaluate_batch.steps(wire, tenant, evaluations=asked)
         answers = reply.get("evaluations", [])
-    decisions = [
-        Decision(answer["decision"], str(context["reason"]), str(context["source"]))
-        for answer in answers
-        if "source" in (context := dict(answer["context"]))
-    ]
-    if len(decisions) != len(asked):
+    contexts = [context for answer in answers if "source" in (context := dict(answer["context"]))]
+    if len(contexts) != len(asked):
         raise NoAnswer(f"{wire.url} did not answer every question.")
-    return decisions
+    for question, context in zip(questions, contexts, strict=True):
+        records.require_heard(wire.url, question.scopes, context.get("scope_ids"))
+    return [
+        Decision(answer["decision"], str(context["reason"]), str(context["source"]), _text(context.get("cause")))
+        for answer, context in zip(answers, contexts, strict=True)
+    ]
+
+
+def filter_over_http(wire: Wire, tenant: str, asked: AskedCheck) -> Steps[Filter]:
+    body = to_json({"user": asked.user, "action": asked.action, "resource": asked.resource})
+    request = Request(routes.FILTER.method, routes.FILTER.path.format(tenant=tenant), body=body)
+    return Filter(**(yield from wire.exchange(request, FilterReply)))
 
 
 class Unanswered(Coroutine[Any, Any, T], Generic[T]):
@@ -112,3 +152,15 @@ def _refuse(*values: object) -> None:
             field.validate_python(value)
         except ValidationError as error:
             raise raised_here(invalid_from(error, name)) from None
+
+
+def _question(
+    user: AnyId, action: str, resource: str, scopes: Iterable[str] = (), owners: Iterable[AnyId | None] = ()
+) -> AskedCheck:
+    if scopes == owners == ():
+        return AskedCheck(as_text(user), action, resource)
+    return AskedCheck(as_text(user), action, resource, records.scope_ids(scopes), records.owner_ids(owners))
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)

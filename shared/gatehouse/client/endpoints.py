@@ -19,8 +19,11 @@ from typing_extensions import TypedDict
 from gatehouse import api
 from gatehouse.api import bounds
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import TypeId, validator
+from gatehouse.api.fields import ScopeId, TypeId, validator
+from gatehouse.api.grants import ROOT
+from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.routes import Route
+from gatehouse.client import records
 from gatehouse.client.drivers import Awaiting, Blocking, Steps
 from gatehouse.client.errors import raised_here
 from gatehouse.client.ids import as_text
@@ -34,9 +37,13 @@ U = TypeVar("U")
 # A `datetime` with its zone, or RFC 3339.
 Time = datetime | str
 Grants = Mapping[str, Sequence[str]]
+# By scope: `roles`, and perhaps `until`.
+Assignments = Mapping[str, Mapping[str, object]]
 
 # The arguments that are, or that hold, the host's own ids.
 _IDS = {"admin", "for_user", "id", "lock", "record", "tenant", "tenants", "user"}
+# In a query, each of their items is a parameter, named in the singular.
+_REPEATED = {"scopes": records.scope_ids, "owners": records.owner_ids}
 _HEADERS = {"if_match": "If-Match", "if_none_match": "If-None-Match", "idempotency_key": "Idempotency-Key"}
 
 
@@ -45,6 +52,13 @@ class Conditions(TypedDict, total=False):
 
     if_match: str | None
     if_none_match: str | None
+
+
+class Placed(TypedDict, total=False):
+    """From a backend: the record's `scopes`, and whether the user is an `owner` of it."""
+
+    scopes: Sequence[str]
+    owner: bool
 
 
 class BlockingSide:
@@ -76,6 +90,7 @@ class RequestBuilder:
     def request(self, arguments: Sequence[object], named: Mapping[str, object], **paging: object) -> Request:
         given = dict(self.signature.bind(None, *arguments, **named).arguments)
         given |= given.pop("conditions", {})
+        placed = _placing_headers(**given.pop("placed", {}))
         del given["self"]
         given |= {name: _ids_as_text(given[name]) for name in _IDS & given.keys()}
         if self.route.repeatable == "idempotency_key":
@@ -84,13 +99,18 @@ class RequestBuilder:
         # A second claim would take the lease back from a tab that has taken it over meanwhile.
         repeatable &= not given.get("take_over")
         headers = {header: value for name, header in _HEADERS.items() if (value := given.pop(name, None)) is not None}
+        headers |= placed
         if self.route.receipt:
             headers.setdefault("Idempotency-Key", os.urandom(16).hex())
         query = {"user": given["user"]} if "{user}" in self.route.path else {}
         path = re.sub(r"\{(\w+)\}", lambda found: _segment(found[1], given.pop(found[1])), self.route.path)
         has_body = self.route.method not in ("GET", "DELETE")
         query |= {name: given.pop(name) for name in list(given) if not has_body or name in self._in_query}
-        listed = {name: _text(name, value) for name, value in (paging | query).items() if value is not None}
+        repeated = {name[:-1]: check(query.pop(name)) for name, check in _REPEATED.items() if name in query}
+        listed = {
+            **{name: _text(name, value) for name, value in (paging | query).items() if value is not None},
+            **repeated,
+        }
         return Request(self.route.method, path, listed, _json(given) if has_body else None, headers, repeatable)
 
 
@@ -214,14 +234,21 @@ def _ids_as_text(given: object) -> object:
     return list(map(as_text, given)) if isinstance(given, list | tuple) else as_text(given)
 
 
+def _placing_headers(scopes: Sequence[str] | None = None, owner: bool | None = None) -> dict[str, str]:
+    """An empty list of scopes says that the record is at the root."""
+    if not isinstance(owner, bool | None):
+        _refuse("owner", "must be True or False.")
+    named = {} if scopes is None else {SCOPES_HEADER: ",".join(records.scope_ids(scopes) or [ROOT])}
+    return named | ({} if owner is None else {OWNER_HEADER: str(owner).lower()})
+
+
 def _segment(name: str, value: object) -> str:
     """The gateway decodes a path before it routes, so no escaping could keep a bad id from naming something else."""
     if name == "user":
         return "-" if isinstance(value, str) else _refuse(name, "must be a string, a whole number or a UUID.")
     text = as_text(value)
-    return (
-        text if isinstance(text, str) and validator(TypeId).isinstance_python(text) else _refuse(name, "is not an id.")
-    )
+    is_id = isinstance(text, str) and validator(ScopeId if name == "scope" else TypeId).isinstance_python(text)
+    return text if is_id else _refuse(name, "is not an id.")
 
 
 def _text(name: str, value: object) -> str:

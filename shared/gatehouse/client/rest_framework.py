@@ -6,7 +6,6 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
-from rest_framework.decorators import api_view, authentication_classes, permission_classes
 from rest_framework.exceptions import APIException, MethodNotAllowed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
@@ -68,4 +67,7 @@ def action_of(request: Any, view: Any, actions: Mapping[str, str]) -> str:
 
 def authenticated(view: Callable[..., Any], by: Sequence[type[Any]]) -> Any:
     """A plain view, behind REST framework's authentication."""
+    # Not at the top, since it reads Django's settings.
+    from rest_framework.decorators import api_view, authentication_classes, permission_classes
+
     return api_view(["GET", "POST"])(authentication_classes(by)(permission_classes([])(view)))

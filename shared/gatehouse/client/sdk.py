@@ -15,7 +15,7 @@ from gatehouse.api.clock import Clock, SystemClock
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import UserId, validator
 from gatehouse.client import addresses, checks, stand_in
-from gatehouse.client.checks import Decision, Unanswered
+from gatehouse.client.checks import Asked, Decision, Filter, Unanswered
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.drivers import Awaiting, Blocking
 from gatehouse.client.endpoints import AwaitingSide, BlockingSide
@@ -28,12 +28,14 @@ from gatehouse.client.methods.locks import LockCalls
 from gatehouse.client.methods.people import PeopleCalls
 from gatehouse.client.methods.plans import PlanCalls
 from gatehouse.client.methods.runs import RunCalls
+from gatehouse.client.methods.scopes import ScopeCalls, ScopeFields, register_all
 from gatehouse.client.methods.tenants import TenantCalls
 from gatehouse.client.wire import Wire
 
 if TYPE_CHECKING:
     from gatehouse.api.jobs import Job
     from gatehouse.api.runs import RunReply
+    from gatehouse.api.scopes import Registered
     from gatehouse.client.attempt import Errors
     from gatehouse.client.table import TableChecks
     from gatehouse.server.in_process.decider import Decider
@@ -48,7 +50,16 @@ _VARIABLES = ("url", "token", "issuer", "client_id", "client_secret", "audience"
 
 
 class _Client(
-    DecisionCalls, ImportCalls, LimitCalls, LockCalls, PeopleCalls, PlanCalls, RunCalls, TenantCalls, Generic[H]
+    DecisionCalls,
+    ImportCalls,
+    LimitCalls,
+    LockCalls,
+    PeopleCalls,
+    PlanCalls,
+    RunCalls,
+    ScopeCalls,
+    TenantCalls,
+    Generic[H],
 ):
     _http_class: ClassVar[Any]
     # It came from `as_user`, and closing it must leave the shared connections open.
@@ -127,16 +138,35 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
 
     _http_class = httpx.Client
 
-    def check(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Decision:
+    def check(
+        self,
+        tenant: AnyId,
+        user: AnyId,
+        action: str,
+        resource: str,
+        *,
+        scopes: Iterable[str] = (),
+        owners: Iterable[AnyId | None] = (),
+    ) -> Decision:
         """May this user do this, here, right now? It raises if there is no answer."""
-        return self.check_many(tenant, [(user, action, resource)])[0]
+        return self.check_many(tenant, [(user, action, resource, scopes, owners)])[0]
 
-    def check_many(self, tenant: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> list[Decision]:
-        """Up to 100 of (user, action, resource), against one state of the tenant."""
+    def check_many(self, tenant: AnyId, questions: Iterable[Asked]) -> list[Decision]:
+        """Up to 100 of (user, action, resource), with scopes and owners or without, against one state of the tenant."""
         tenant, asked = checks.checked(tenant, questions)
         if asked and self._table and (decisions := self._table.decide(tenant, asked)):
             return decisions
         return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
+
+    def filter(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Filter:
+        """The scopes in which this user may do this: to any record, and to their own."""
+        tenant, [asked] = checks.checked(tenant, [(user, action, resource)])
+        found = self._table.filter(tenant, asked) if self._table else None
+        return self._driver.run(checks.filter_over_http(self._wire, tenant, asked)) if found is None else found
+
+    def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
+        """Create or change any number of scopes, parents first. After a failure, call it again."""
+        return self._driver.run(register_all(self._wire, tenant, scopes))
 
     @overload
     def gated(self, work: "Callable[[Job], object]") -> "Callable[[str], RunReply | None]": ...
@@ -175,16 +205,35 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
 
     _http_class = httpx.AsyncClient
 
-    def check(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Coroutine[Any, Any, Decision]:
+    def check(
+        self,
+        tenant: AnyId,
+        user: AnyId,
+        action: str,
+        resource: str,
+        *,
+        scopes: Iterable[str] = (),
+        owners: Iterable[AnyId | None] = (),
+    ) -> Coroutine[Any, Any, Decision]:
         """May this user do this, here, right now? It raises if there is no answer."""
-        return Unanswered(self._check(tenant, (user, action, resource)))
+        return Unanswered(self._check(tenant, (user, action, resource, scopes, owners)))
 
-    async def check_many(self, tenant: AnyId, questions: Iterable[tuple[AnyId, str, str]]) -> list[Decision]:
-        """Up to 100 of (user, action, resource), against one state of the tenant."""
+    async def check_many(self, tenant: AnyId, questions: Iterable[Asked]) -> list[Decision]:
+        """Up to 100 of (user, action, resource), with scopes and owners or without, against one state of the tenant."""
         tenant, asked = checks.checked(tenant, questions)
         if asked and self._table and (decisions := await self._table.decide_async(tenant, asked)):
             return decisions
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
+
+    async def filter(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Filter:
+        """The scopes in which this user may do this: to any record, and to their own."""
+        tenant, [asked] = checks.checked(tenant, [(user, action, resource)])
+        found = await self._table.filter_async(tenant, asked) if self._table else None
+        return await self._driver.run(checks.filter_over_http(self._wire, tenant, asked)) if found is None else found
+
+    async def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
+        """Create or change any number of scopes, parents first. After a failure, call it again."""
+        return await self._driver.run(register_all(self._wire, tenant, scopes))
 
     @overload
     def gated(self, work: "Callable[[Job], Awaitable[object]]") -> "Callable[[str], _AwaitedRun]": ...
@@ -211,7 +260,7 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
     async def __aexit__(self, *_: object) -> None:
         await self.aclose()
 
-    async def _check(self, tenant: AnyId, question: tuple[AnyId, str, str]) -> Decision:
+    async def _check(self, tenant: AnyId, question: Asked) -> Decision:
         return (await self.check_many(tenant, [question]))[0]
 
     def _start(self, clock: Clock | None) -> None:

@@ -6,7 +6,8 @@ from botocore.exceptions import BotoCoreError
 
 from gatehouse.api.clock import Clock
 from gatehouse.api.errors import Problem
-from gatehouse.client.checks import Decision, Questions
+from gatehouse.api.questions import AskedCheck, Questions
+from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.errors import raised_here
 from gatehouse.client.per_process import PerProcess
 from gatehouse.server.decisions.resolver import Ruling
@@ -41,6 +42,20 @@ class TableChecks:
             raise raised_here(problem) from None
         return None if rulings is None else list(map(_decision, rulings))
 
+    def filter(self, tenant: str, asked: AskedCheck) -> Filter | None:
+        try:
+            found = self._deciders.get().filter(tenant, asked)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return None if found is None else Filter(**found)
+
+    async def filter_async(self, tenant: str, asked: AskedCheck) -> Filter | None:
+        try:
+            found = await self._deciders.get().filter_async(tenant, asked)
+        except Problem as problem:
+            raise raised_here(problem) from None
+        return None if found is None else Filter(**found)
+
     def close(self) -> None:
         if decider := self._deciders.existing():
             decider.close()
@@ -55,4 +70,4 @@ def _connect(settings: Settings, clock: Clock) -> Decider:
 
 @cache
 def _decision(ruling: Ruling) -> Decision:
-    return Decision(ruling.allowed, ruling.reason.value, ruling.source.value)
+    return Decision(ruling.allowed, ruling.reason.value, ruling.source.value, ruling.cause and ruling.cause.value)

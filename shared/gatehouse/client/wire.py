@@ -2,7 +2,7 @@
 
 import os
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 from typing import Any, Self
@@ -11,7 +11,8 @@ import httpx
 from pydantic_core import ValidationError
 
 from gatehouse.api.errors import Code
-from gatehouse.client import errors, replies
+from gatehouse.api.placing import SCOPES_HEADER
+from gatehouse.client import errors, records, replies
 from gatehouse.client.credentials import Credentials
 from gatehouse.client.drivers import Pause, Steps
 from gatehouse.client.errors import GatehouseError, NoAnswer
@@ -30,7 +31,7 @@ _UNKNOWN = {HTTPStatus.BAD_GATEWAY, HTTPStatus.SERVICE_UNAVAILABLE, HTTPStatus.G
 class Request:
     method: str
     path: str
-    query: Mapping[str, str | int] = field(default_factory=dict)
+    query: Mapping[str, str | int | Sequence[str]] = field(default_factory=dict)
     body: bytes | None = None
     headers: Mapping[str, str] = field(default_factory=dict)
     # Whether doing it twice is the same as doing it once.
@@ -61,6 +62,8 @@ class Wire:
             if isinstance(reply, httpx.Response) and reply.status_code not in _BUSY | _UNKNOWN:
                 if in_doubt and request.method == "DELETE" and _is_done(reply):
                     return None
+                if reply.is_success and (scopes := request.headers.get(SCOPES_HEADER)):
+                    records.require_heard(self.url, [scopes], [reply.headers.get(SCOPES_HEADER)])
                 return self._read(reply, shape)
             unreachable = isinstance(reply, httpx.ConnectError | httpx.ConnectTimeout)
             in_doubt |= not unreachable and getattr(reply, "status_code", None) != HTTPStatus.TOO_MANY_REQUESTS

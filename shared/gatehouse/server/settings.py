@@ -34,6 +34,14 @@ RESOURCE_BYTES = 200
 # Members are searched in sheets of at most this many, and each is taken to cost the cache this much beyond its text.
 SHEET_MEMBERS = 5_000
 MEMBER_BYTES = 150
+SCOPE_BYTES = 400
+# A process that is further behind a tenant's scopes than this reads them afresh.
+SCOPE_LOG_ENTRIES = 500
+SCOPE_LOG_DAYS = 2
+# How many of those who referred to a deleted scope or group one sweep attends to.
+RELEASED_AT_ONCE = 500
+POINTERS_PER_PAGE = 100
+CANDIDATES_LISTED = 20
 SHARDS = 8
 
 # For a process that decides for itself: a Lambda function makes one call at a time.

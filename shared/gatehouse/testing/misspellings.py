@@ -10,12 +10,13 @@ from contextlib import suppress
 from typing import Any
 
 from gatehouse.api.grants import VIEW
+from gatehouse.api.questions import Questions
 from gatehouse.api.why import Unknown
 from gatehouse.server.checks import remedies
 from gatehouse.server.checks.unknown_names import all_names, misnamed
 from gatehouse.server.decisions.resolver import Ruling
 from gatehouse.server.decisions.tenant_view import open_tenant
-from gatehouse.server.in_process.decider import Decider, Questions
+from gatehouse.server.in_process.decider import Decider
 from gatehouse.server.plans.versions import latest_versions
 from gatehouse.server.runtime import Runtime
 from gatehouse.testing import UnknownNameWarning
@@ -31,7 +32,7 @@ class WarningDecider(Decider):
         return await super().decide_async(tenant, questions)
 
     def _warn(self, tenant: str, questions: Questions) -> None:
-        _warn(self._runtime, tenant, {(resource, action) for _, action, resource in questions})
+        _warn(self._runtime, tenant, {(resource, action) for _, action, resource, _, _ in questions})
 
 
 def warn_of_request(runtime: Runtime, event: Mapping[str, Any]) -> None:

@@ -106,8 +106,8 @@ def _wish(history, run):
     if run["type"] != "sync":
         asked = history.backups[(run["result"] if run["type"] == "backup" else asked)["backup"]]
     roles = {name: Role(**whole) for name, whole in asked.get("roles", {}).items()}
-    emails = asked.get("emails", {})
-    return {entry["id"]: _member(entry | {"email": emails.get(entry["id"])}) for entry in asked["members"]}, roles
+    notes = asked.get("notes", {})
+    return {entry["id"]: _member(entry | notes.get(entry["id"], {})) for entry in asked["members"]}, roles
 
 
 def _member(described):

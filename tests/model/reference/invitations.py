@@ -66,7 +66,7 @@ class Inviting(Staff):
         invitation, before = self._open(now, ticket.name), self.members.get(actor)
         if not invitation or not self._stands(now, invitation):
             raise Refusal(410, "invitation_invalid")
-        after = _joined(before or Member([]), invitation).at(now)
+        after = _joined(before or Member([]), invitation, email if vouched else None).at(now)
         lapsed = before and any(at > invitation.made_at for at in before.lapsed.values())
         lost = lapsed or self.losses.get(actor, 0) > invitation.place
         if lost and after.exceeds(before):
@@ -91,10 +91,10 @@ class Inviting(Staff):
         return backed and not run_out and all(self.still_has(("role", name), place) for name in invitation.roles)
 
 
-def _joined(member, invitation):
+def _joined(member, invitation, verified):
     """Each role is held until the later of its two ends."""
     sides = [member, invitation.offer] if member.active else [invitation.offer]
     ends = {name: max(one.end_of(name) for one in sides) for side in sides for name in side.roles}
     until = {name: end for name, end in ends.items() if end < math.inf}
-    name, email = member.name or invitation.name, member.email or invitation.email
+    name, email = member.name or invitation.name, member.email or verified or invitation.email
     return dataclasses.replace(member, roles=list(ends), active=True, until=until, name=name, email=email)

@@ -3,6 +3,7 @@
 import pytest
 
 from gatehouse.api.enums import Reason, Source
+from gatehouse.api.questions import AskedCheck
 from gatehouse.server.decisions import resolver
 from gatehouse.server.in_process.decider import Decider
 from tests.support.running import finish, provider, register, start
@@ -29,9 +30,11 @@ def answers(world):
     why, me = world.editor.get("authz/why", resource=INVOICES, action="edit").ok, world.editor.get("me").ok
     without = draft(BASIC, editor={INVOICES: ["view", "create"]})
     [impact] = world.operator.post("/v1/plans/basic/impact", without).ok["items"]
-    [in_process] = Decider(world.system.runtime("decider")).decide("acme", [("editor", "edit", INVOICES)])
+    [in_process] = Decider(world.system.runtime("decider")).decide("acme", [AskedCheck("editor", "edit", INVOICES)])
     return {
         "check": world.allows("editor", INVOICES, "edit"),
+        "filter": "project:1"
+        in world.editor.post("authz/filter", {"user": "editor", "action": "edit", "resource": INVOICES})["any"],
         "in process": in_process.allowed,
         "action search": {"name": "edit"} in actions,
         "subject search": {"type": "user", "id": "editor"} in subjects,
@@ -49,6 +52,7 @@ def answers(world):
 
 def test_every_way_of_asking_obeys_it(world, freeze_invoices):
     register(world, "provider")
+    world.admin.put("scopes/project:1", {"parent": "tenant", "private": False}).ok
     before = answers(world)
     freeze_invoices()
     assert before == dict.fromkeys(before, True)

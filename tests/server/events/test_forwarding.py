@@ -54,7 +54,7 @@ def test_a_bad_record_is_counted_and_stops_no_other(world, system, tap, capsys):
 
 
 def test_large_entries_are_batched_by_size_and_one_too_large_says_so(world, system, tap):
-    for number, count in enumerate([30] + [900] * 5 + [1200]):
+    for number, count in enumerate([30] + [850] * 5 + [1200]):
         submodules = [{"id": f"s{n}", "label": random.Random(n).randbytes(70).hex()} for n in range(count)]
         world.operator.put("/v1/catalog/large", {"label": f"Large {number}", "submodules": submodules}).ok
         world.operator.delete("/v1/catalog/large").ok
@@ -65,7 +65,7 @@ def test_large_entries_are_batched_by_size_and_one_too_large_says_so(world, syst
         for d in accepted
         if d["action"] == "catalog.created"
     ]
-    assert made[2:] == [(False, 30), *[(False, 900)] * 5, (True, None)]
+    assert made[2:] == [(False, 30), *[(False, 850)] * 5, (True, None)]
 
 
 TOO_LARGE = {"Code": "ValidationException", "Message": "Total size of the entries in the request is over the limit."}

@@ -19,7 +19,7 @@ def test_an_invitation_makes_one_member_and_its_token_is_kept_nowhere(world, sys
     invitation = invite(world.admin, email="demo@example.test", name="Newcomer")
     assert invitation["expires_at"] == clock.in_(days=7)
     assert world.admin.all("invitations") == [
-        {name: invitation[name] for name in invitation.keys() - {"token", "warnings"}}
+        {name: invitation[name] for name in invitation.keys() - {"token", "warnings"}} | {"void": None}
     ]
     stored = system.text()
     accepted = accept(world.outsider, invitation).ok

@@ -16,8 +16,16 @@ MEMBER = {
     "email": "ana@example.test",
     "active": False,
     "roles_until": {"editor": "2099-01-01T00:00:00.000Z"},
+    "groups": ["support"],
+    "scopes": {"project:1": {"roles": ["reader"], "until": "2098-01-01T00:00:00.000Z"}},
 }
-ROLE = {"label": "Auditor", "inherits": "reader", "admin": True}
+ROLE = {"label": "Auditor", "inherits": "reader", "admin": True, "everywhere": True}
+
+
+@pytest.fixture(autouse=True)
+def _what_they_name(world):
+    world.admin.put("groups/support", {}).ok
+    world.admin.put("scopes/project:1", {"parent": "tenant", "private": True}).ok
 
 
 def own_fields(model):

@@ -39,8 +39,9 @@ def test_a_backup_holds_roles_members_and_overrides_in_a_versioned_format(world,
     backup = stored(system, result["backup"])
     assert (backup["format"], backup["tenant"], result["roles"], result["members"]) == (1, "acme", 3, 4)
     assert backup["roles"]["editor"]["overrides"] == {"sales": []}
-    # Older releases refuse an entry that has an `email`.
-    entries = [{name: value for name, value in member.items() if name != "email"} for member in members(world)]
+    # Older releases refuse an entry that has one of these.
+    newer = ("email", "groups", "scopes")
+    entries = [{name: value for name, value in member.items() if name not in newer} for member in members(world)]
     assert (backup["members"], backup["use_plan_templates"]) == (entries, True)
 
 

@@ -1,11 +1,12 @@
-"""Explanations, and AuthZEN in its own shapes. `check` and `check_many` are the clients' own."""
+"""Explanations, and AuthZEN in its own shapes. `check`, `check_many` and `filter` are the clients' own."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gatehouse import api
 from gatehouse.api import routes
+from gatehouse.client import records
 from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import PagedEndpoint, call
 from gatehouse.client.ids import AnyId
@@ -15,10 +16,19 @@ Entity = Mapping[str, object]
 
 
 def _holders(
-    wire: Wire, cursor: str | None, tenant: AnyId, action: str, resource: str
+    wire: Wire,
+    cursor: str | None,
+    tenant: AnyId,
+    action: str,
+    resource: str,
+    scopes: Iterable[str] = (),
+    owners: Iterable[AnyId | None] = (),
 ) -> Steps[tuple[list[str], str | None]]:
-    asked = {"subject": {"type": "user"}, "action": {"name": action}, "resource": {"type": resource, "id": "-"}}
+    named = records.scope_ids(scopes)
+    record = records.as_resource(resource, named, records.owner_ids(owners))
+    asked = {"subject": {"type": "user"}, "action": {"name": action}, "resource": record}
     found = yield from DecisionCalls.search_subjects.steps(wire, tenant, **asked, page={"token": cursor})
+    records.require_heard(wire.url, named, found.get("context", {}).get("scope_ids"))
     return [subject["id"] for subject in found["results"]], found["page"]["next_token"] or None
 
 
@@ -33,11 +43,21 @@ class DecisionCalls:
         *,
         role: str | None = None,
         route: str | None = None,
+        scopes: Sequence[str] = (),
+        owners: Sequence[AnyId | None] = (),
     ) -> api.why.Explanation:
         """Every obstacle to an action, and what would remove each."""
 
     @PagedEndpoint.over(_holders)
-    def who_can(self, tenant: AnyId, action: str, resource: str) -> Iterator[str]:
+    def who_can(
+        self,
+        tenant: AnyId,
+        action: str,
+        resource: str,
+        *,
+        scopes: Sequence[str] = (),
+        owners: Sequence[AnyId | None] = (),
+    ) -> Iterator[str]:
         """The members who may take an action."""
 
     @call(routes.EVALUATE)

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.client.endpoints import call, listing
+from gatehouse.client.endpoints import Placed, call, listing
 from gatehouse.client.ids import AnyId
 
 
 class LockCalls:
     @call(routes.CLAIM)
     def claim(
-        self, tenant: AnyId, resource: str, record: AnyId, *, client_id: str, take_over: bool = False
+        self,
+        tenant: AnyId,
+        resource: str,
+        record: AnyId,
+        *,
+        client_id: str,
+        take_over: bool = False,
+        **placed: Unpack[Placed],
     ) -> api.lock_models.Lock:
         """Take the lock, or renew this tab's lease. Raises `LockHeld`."""
 
@@ -39,6 +47,7 @@ class LockCalls:
         fence: int,
         user: AnyId | None = None,
         client_id: str | None = None,
+        **placed: Unpack[Placed],
     ) -> api.lock_models.Lock:
         """Before a save: the lease is the active one, and its holder may still edit. Raises `LockLost`."""
 
@@ -58,6 +67,7 @@ class LockCalls:
         client_id: str,
         reason: str | None = None,
         fence: int | None = None,
+        **placed: Unpack[Placed],
     ) -> api.lock_models.Lock:
         """Take the lock from its holder."""
 
@@ -70,7 +80,7 @@ class LockCalls:
         """Let a retired record be locked again."""
 
     @call(routes.READ_LOCKS)
-    def read_lock(self, tenant: AnyId, resource: str, record: AnyId) -> api.lock_models.Lock:
+    def read_lock(self, tenant: AnyId, resource: str, record: AnyId, **placed: Unpack[Placed]) -> api.lock_models.Lock:
         """One record's lock."""
 
     @listing(routes.READ_LOCKS)

@@ -7,7 +7,7 @@ from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.client.endpoints import Conditions, Grants, Time, call, listing
+from gatehouse.client.endpoints import Assignments, Conditions, Grants, Time, call, listing
 from gatehouse.client.ids import AnyId
 
 
@@ -30,6 +30,7 @@ class PeopleCalls:
         active: bool | None = None,
         resource: str | None = None,
         action: str | None = None,
+        scope: str | None = None,
         limit: int = ...,
     ) -> Iterator[api.members.MemberReply]:
         """A tenant's members, or those who match. `q` is part of a name, an email address or an id."""
@@ -49,6 +50,8 @@ class PeopleCalls:
         active: bool = True,
         roles_until: Mapping[str, Time] = ...,
         email: str | None = ...,
+        groups: Sequence[str] = ...,
+        scopes: Assignments = ...,
         **conditions: Unpack[Conditions],
     ) -> api.members.MemberReply:
         """Add or replace a member, who becomes active unless `active` says otherwise."""
@@ -64,6 +67,8 @@ class PeopleCalls:
         active: bool = ...,
         roles_until: Mapping[str, Time] = ...,
         email: str | None = ...,
+        groups: Sequence[str] = ...,
+        scopes: Assignments = ...,
         **conditions: Unpack[Conditions],
     ) -> api.members.MemberReply:
         """Change only what is given."""
@@ -93,15 +98,17 @@ class PeopleCalls:
         for_user: AnyId | None = None,
         require_email: bool = False,
         replace: bool = False,
+        groups: Sequence[str] = ...,
+        scopes: Mapping[str, Sequence[str]] = ...,
     ) -> api.invitations.Invited:
         """Make an invitation. Its token is given this once."""
 
     @listing(routes.LIST_INVITATIONS)
-    def list_invitations(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.invitations.InvitationReply]:
+    def list_invitations(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.invitations.OpenInvitation]:
         """The invitations that are still open."""
 
     @call(routes.READ_INVITATION)
-    def read_invitation(self, tenant: AnyId, invitation: str) -> api.invitations.InvitationReply:
+    def read_invitation(self, tenant: AnyId, invitation: str) -> api.invitations.OpenInvitation:
         """An open invitation."""
 
     @call(routes.WITHDRAW_INVITATION)
@@ -133,6 +140,7 @@ class PeopleCalls:
         label: str | None = None,
         inherits: str | None = None,
         admin: bool = False,
+        everywhere: bool = ...,
         **conditions: Unpack[Conditions],
     ) -> api.roles.RoleReply:
         """Create or redefine a role. Its permissions are kept."""
@@ -146,6 +154,7 @@ class PeopleCalls:
         label: str = ...,
         inherits: str | None = ...,
         admin: bool = ...,
+        everywhere: bool = ...,
         **conditions: Unpack[Conditions],
     ) -> api.roles.RoleReply:
         """Change only what is given."""

@@ -29,6 +29,7 @@ class PlanCalls:
         route: str | None = None,
         actions: Sequence[str] | None = None,
         always_available: bool = False,
+        scoped: bool = ...,
         submodules: Sequence[Mapping[str, object]] = (),
         **conditions: Unpack[Conditions],
     ) -> api.catalog.ModuleReply:

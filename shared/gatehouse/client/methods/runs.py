@@ -7,7 +7,7 @@ from typing import Literal, Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.client.endpoints import Conditions, call, listing
+from gatehouse.client.endpoints import Conditions, Placed, call, listing
 from gatehouse.client.ids import AnyId
 
 Object = Mapping[str, object]
@@ -25,11 +25,12 @@ class RunCalls:
         lock: Object | None = None,
         delay_seconds: int = 0,
         idempotency_key: str | None = None,
+        **placed: Unpack[Placed],
     ) -> api.runs.RunReply:
         """Queue a run. Without a key it makes one, so that its own retries start one run."""
 
     @call(routes.RETRY_RUN)
-    def retry_run(self, run: str, *, idempotency_key: str | None = None) -> api.runs.RunReply:
+    def retry_run(self, run: str, *, idempotency_key: str | None = None, **placed: Unpack[Placed]) -> api.runs.RunReply:
         """Queue the same work as a new run."""
 
     @call(routes.CANCEL_RUN)

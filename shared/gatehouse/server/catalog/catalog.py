@@ -7,7 +7,7 @@ from gatehouse.api import bounds
 from gatehouse.api.catalog import Module, ModuleInput, ModuleReply, ResourceInput, Submodule
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Invalid, Missing
-from gatehouse.api.grants import DEFAULT_ACTIONS, Resource, module_of
+from gatehouse.api.grants import DEFAULT_ACTIONS, OWN, Resource, module_of
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.audit.entries import Trail, verb_for
@@ -22,11 +22,12 @@ from gatehouse.server.storage.table import Stored
 def save_module(
     runtime: Runtime, actor: Actor, name: str, sent: ModuleInput, expects: Precondition = UNCONDITIONAL
 ) -> ModuleReply:
-    module = as_module(name, sent)
-    return _reply(module, _replace(runtime, actor, name, module, expects))
+    module, stamp = _replace(runtime, actor, name, sent, expects)
+    assert module is not None
+    return _reply(module, stamp)
 
 
-def as_module(name: str, sent: ModuleInput) -> Module:
+def as_module(name: str, sent: ModuleInput, before: Module | None = None) -> Module:
     if name == "route":
         raise Invalid(
             "module",
@@ -35,7 +36,9 @@ def as_module(name: str, sent: ModuleInput) -> Module:
         )
     if len({sub.id for sub in sent.submodules}) < len(sent.submodules):
         raise Invalid("submodules", "two of them have the same id.", "dos de ellos tienen el mismo id.")
-    return Module(**dict(_entry(name, sent)), submodules=[_entry(sub.id, sub) for sub in sent.submodules])
+    earlier = {sub.id: sub for sub in before.submodules} if before else {}
+    submodules = [_entry(sub.id, sub, earlier.get(sub.id)) for sub in sent.submodules]
+    return Module(**dict(_entry(name, sent, before)), submodules=submodules)
 
 
 def delete_module(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
@@ -64,7 +67,7 @@ def check_grants(field: str, grants: Mapping[str, Iterable[str]], known: Mapping
         if name not in known:
             raise unknown_resource(field, name)
         for action in actions:
-            if action not in known[name].actions:
+            if action.removesuffix(OWN) not in known[name].actions:
                 offered = ", ".join(known[name].actions)
                 raise Invalid(
                     f"{field}.{name}",
@@ -90,31 +93,40 @@ def _reply_of(stored: Stored) -> ModuleReply:
 
 
 def _reply(module: Module, stamp: int) -> ModuleReply:
-    return ModuleReply(**dict(module), etag=etag(stamp, module))
+    # The stamp moves with `scoped`, and without it the ETag is the one that older releases give.
+    contents = module.model_dump(mode="json", exclude={"scoped": True, "submodules": {"__all__": {"scoped"}}})
+    return ModuleReply(**dict(module), etag=etag(stamp, contents))
 
 
 def _no_such_module(name: str) -> Missing:
     return Missing(f"The catalog has no module `{name}`.", f"El catálogo no tiene el módulo `{name}`.")
 
 
-def _entry(name: str, sent: ResourceInput) -> Submodule:
-    actions = tuple(dict.fromkeys(sent.actions or DEFAULT_ACTIONS))
+def _entry(name: str, sent: ResourceInput, before: Submodule | None) -> Submodule:
     return Submodule(
-        id=name, label=sent.label, route=sent.route, actions=actions, always_available=sent.always_available
+        id=name,
+        label=sent.label,
+        route=sent.route,
+        actions=tuple(dict.fromkeys(sent.actions or DEFAULT_ACTIONS)),
+        always_available=sent.always_available,
+        scoped=bool(before and before.scoped) if sent.scoped is None else sent.scoped,
     )
 
 
-def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None, expects: Precondition) -> int:
-    """Gives the module's stamp."""
+def _replace(
+    runtime: Runtime, actor: Actor, name: str, sent: ModuleInput | None, expects: Precondition
+) -> tuple[Module | None, int]:
+    """Gives the module and its stamp."""
     key = keys.MODULES.key(name)
     head = runtime.table.get(keys.CATALOG)
     stored = runtime.table.get(key)
     expects.require(_reply_of(stored).etag if stored else None)
     before, rev = _module(stored) if stored else None, head.rev if head else 0
+    after = as_module(name, sent, before) if sent else None
     if before == after:
         if stored is None:
             raise _no_such_module(name)
-        return stored.rev
+        return after, stored.rev
     count = json.loads(head.doc)["resources"] if head else 0
     count += (len(after.resources()) if after else 0) - (len(before.resources()) if before else 0)
     if count > bounds.MAX_RESOURCES:
@@ -131,4 +143,4 @@ def _replace(runtime: Runtime, actor: Actor, name: str, after: Module | None, ex
             trail.entry(Entity.CATALOG, name, verb_for(before, after), before, after),
         ]
     )
-    return rev + 1
+    return after, rev + 1

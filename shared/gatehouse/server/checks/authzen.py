@@ -23,6 +23,7 @@ from gatehouse.api.validation import invalid_from
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import Subject
+from gatehouse.server.decisions.scopes import Place, Placing
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.telemetry import Metric
 
@@ -31,10 +32,14 @@ PEOPLE = ("user", "identity")
 
 def evaluate(visit: Visit, asked: Evaluation) -> Evaluated:
     view = visit.view
-    subject, resource = _resolve(visit, asked)
-    decision = view.decide_for(subject, resource, asked.action.name)
+    subject, resource, place = _resolve(visit, asked)
+    decision = visit.as_told(view.decide_for(subject, resource, asked.action.name, place))
     visit.runtime.meter.count(Metric.ALLOWED if decision.allowed else Metric.DENIED)
     context = DecisionContext(reason=decision.reason, source=decision.source, perm_version=view.head.perm_version)
+    if decision.cause:
+        context["cause"] = decision.cause
+    if named := scopes_of(asked.resource):
+        context["scope_ids"] = named
     return Evaluated(decision=decision.allowed, context=context)
 
 
@@ -49,10 +54,12 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
         answer = evaluate(visit, single)
         return BatchReply(decision=answer["decision"], context=answer["context"])
     questions = [_parse(defaults | sent) for sent in batch.evaluations]
-    users = {question.subject.id for question in questions if isinstance(question, Evaluation)}
+    valid = [question for question in questions if isinstance(question, Evaluation)]
+    users = {question.subject.id for question in valid}
     for user in users:
         visit.require_may_ask_about(user)
     visit.view.subjects(users)
+    visit.view.scopes.with_paths_of(name for question in valid for name in scopes_of(question.resource) or ())
     stop_at = STOP_AT[(batch.options or BatchOptions()).evaluations_semantic]
     answers: list[Evaluated] = []
     for question in questions:
@@ -63,19 +70,34 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
 
 
 def search_actions(visit: Visit, asked: ActionSearch) -> FoundActions:
-    subject, resource = _resolve(visit, asked)
-    actions = resolver.allowed_actions(visit.view.standing, visit.view.plan, subject, resource)
-    return FoundActions(results=[FoundAction(name=action) for action in actions])
+    actions = resolver.allowed_actions(visit.view.standing, visit.view.plan, *_resolve(visit, asked))
+    found = FoundActions(results=[FoundAction(name=action) for action in actions])
+    if named := scopes_of(asked.resource):
+        found["context"] = {"scope_ids": named}
+    return found
+
+
+def scopes_of(asked: AskedResource) -> list[str] | None:
+    return asked.properties.scope_ids if asked.properties else None
+
+
+def placing_of(asked: AskedResource, user: str) -> Placing | None:
+    said = asked.properties
+    return Placing(tuple(said.scope_ids or ()), user in (said.owner_ids or ())) if said else None
 
 
 def resource_of(view: TenantView, asked: AskedResource) -> str:
     return view.resource_at(asked.id) if asked.type == "route" else asked.type
 
 
-def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str]:
+def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str, Place]:
     visit.require_may_ask_about(asked.subject.id)
     subject = visit.view.subject(asked.subject.id) if asked.subject.type in PEOPLE else None
-    return subject, resource_of(visit.view, asked.resource)
+    return (
+        subject,
+        resource_of(visit.view, asked.resource),
+        visit.view.place(placing_of(asked.resource, asked.subject.id)),
+    )
 
 
 def _parse(values: dict[str, object]) -> Evaluation | Invalid:

@@ -1,20 +1,21 @@
-"""The navigation menu: what the member may view, in the plan's order."""
+"""The navigation menu: what the member may view anywhere, in the plan's order."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 
-from gatehouse.api.grants import VIEW, Resource, module_of
-from gatehouse.api.me import MenuEntry, MenuModule
+from gatehouse.api.grants import OWN, VIEW, Resource, module_of
+from gatehouse.api.me import Allowed, MenuEntry, MenuModule
 from gatehouse.server.decisions.model import PlanVersion
 
 
-def build(plan: PlanVersion, permissions: Mapping[str, list[str]]) -> list[MenuModule]:
+def build(plan: PlanVersion, allowed: Allowed) -> list[MenuModule]:
     def viewable(resource: Resource) -> bool:
-        return VIEW in permissions.get(resource.id, ())
+        return not {VIEW, VIEW + OWN}.isdisjoint(allowed.anywhere.get(resource.id, ()))
 
     def entry(resource: Resource) -> MenuEntry:
         route = resource.route if viewable(resource) else None
-        return MenuEntry(id=resource.id, label=resource.label, route=route, actions=permissions.get(resource.id, []))
+        return MenuEntry(
+            id=resource.id, label=resource.label, route=route, actions=allowed.permissions.get(resource.id, [])
+        )
 
     submodules: defaultdict[str, list[MenuEntry]] = defaultdict(list)
     for resource in plan.entitled.values():

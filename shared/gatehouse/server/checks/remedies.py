@@ -9,8 +9,8 @@ from gatehouse.api.errors import Language, Text
 from gatehouse.api.grants import NO_GRANTS, SEATS
 from gatehouse.api.why import Remedy, RemedyKind
 from gatehouse.server.decisions.addons import extended
-from gatehouse.server.decisions.model import PlanVersion, RoleGrants, Subject
-from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.decisions.model import PlanVersion, RoleGrants
+from gatehouse.server.decisions.resolver import Question, Ruling
 from gatehouse.server.decisions.tenant_view import TenantView
 
 
@@ -20,9 +20,11 @@ class Fix(NamedTuple):
     version: int | None = None
     role: str | None = None
     addon: str | None = None
+    scope: str | None = None
 
     def say(self, language: Language) -> Remedy:
-        return Remedy(message=_ADVICE[self.kind].say(language).format(**self._asdict()), **self._asdict())
+        advice = _ASSIGN_IN_SCOPE if self.scope else _ADVICE[self.kind]
+        return Remedy(message=advice.say(language).format(**self._asdict()), **self._asdict())
 
 
 STANDING_FIXES = {
@@ -31,6 +33,10 @@ STANDING_FIXES = {
     Reason.TENANT_SUSPENDED: RemedyKind.RENEW,
     Reason.TENANT_READ_ONLY: RemedyKind.RENEW,
 }
+_ASSIGN_IN_SCOPE = Text(
+    "Add the user to `{scope}` with the role `{role}`, which has this action.",
+    "Añade al usuario a `{scope}` con el rol `{role}`, que tiene esta acción.",
+)
 _ADVICE = {
     RemedyKind.ADD_MEMBER: Text("Add the user as a member.", "Añade al usuario como miembro."),
     RemedyKind.REACTIVATE_MEMBER: Text("Reactivate the member.", "Reactiva al miembro."),
@@ -89,16 +95,20 @@ def for_plan(view: TenantView, resource: str, action: str, latest: Sequence[Plan
             yield Fix(RemedyKind.APPLY_VERSION, version.plan, version.version)
 
 
-def for_roles(view: TenantView, subject: Subject, resource: str, action: str) -> Iterator[Fix]:
-    def grants(role: RoleGrants) -> bool:
-        return role.allows(view.plan, resource, action)
+def for_roles(view: TenantView, question: Question, scope: str | None) -> Iterator[Fix]:
+    """`scope` is where a role would have to be assigned, or None for the root."""
+    _, plan, subject, resource, action, place = question
+    held = {role.id: role for path in place.paths for role in subject.roles_in(path)} if subject else {}
 
-    for role in subject.roles:
+    def grants(role: RoleGrants) -> bool:
+        return role.allows(plan, resource, action, place.owner)
+
+    for role in held.values():
         if grants(replace(role, overrides=NO_GRANTS)):
             yield Fix(RemedyKind.REMOVE_OVERRIDE, role=role.id)
     view.load_grants(view.roles.values())
     for name in sorted(view.roles):
         if grants(view.role_grants(name)):
-            yield Fix(RemedyKind.ASSIGN_ROLE, role=name)
-    if offers(view.plan, resource, action):
-        yield from (Fix(RemedyKind.GRANT_ACTION, role=role.id) for role in subject.roles)
+            yield Fix(RemedyKind.ASSIGN_ROLE, role=name, scope=scope)
+    if offers(plan, resource, action):
+        yield from (Fix(RemedyKind.GRANT_ACTION, role=name) for name in held)

@@ -1,5 +1,9 @@
 """AuthZEN's subject search: who may do this?"""
 
+from typing import Any
+
+from pydantic_core import to_json
+
 from gatehouse.api import bounds
 from gatehouse.api.models import PageQuery
 from gatehouse.api.subject_search import AskedPage, FoundPage, FoundSubject, FoundSubjects, SubjectSearch
@@ -15,6 +19,7 @@ from gatehouse.server.storage.table import Stored
 class _Query(PageQuery):
     resource: str
     action: str
+    record: str | None
 
 
 def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
@@ -25,14 +30,22 @@ def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
         if stored.rev > view.head.rev:
             raise LostRace
         member = Member.from_json(stored.doc)
-        decision = view.decide_for(view.subject_of(member), resource, action)
+        place = view.place(authzen.placing_of(asked.resource, member.id))
+        decision = view.decide_for(view.subject_of(member), resource, action, place)
         return FoundSubject(type=kind, id=member.id) if decision.allowed and kind in authzen.PEOPLE else None
 
     paging = asked.page or AskedPage()
     limit = bounds.MAX_PAGE if paging.limit is None else min(max(paging.limit, 1), bounds.MAX_PAGE)
-    query = _Query.model_construct(limit=limit, cursor=paging.token or None, resource=resource, action=action)
+    # A cursor belongs to its question. One from an older release has no record.
+    record: dict[str, Any] = (
+        {"record": to_json(asked.resource.properties).decode()} if asked.resource.properties else {}
+    )
+    query = _Query.model_construct(limit=limit, cursor=paging.token or None, resource=resource, action=action, **record)
     found = page(view.runtime.table, keys.members(view.head.id), query, pick)
     view.confirm()
-    return FoundSubjects(
+    reply = FoundSubjects(
         page=FoundPage(next_token=found.next_cursor or "", count=len(found.items)), results=found.items
     )
+    if named := authzen.scopes_of(asked.resource):
+        reply["context"] = {"scope_ids": named}
+    return reply

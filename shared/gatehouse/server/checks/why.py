@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from gatehouse.api.clock import rfc3339
-from gatehouse.api.enums import Reason, Source
+from gatehouse.api.enums import Reason, ScopeCause, Source
 from gatehouse.api.errors import Invalid, Language, Text
+from gatehouse.api.grants import ROOT
 from gatehouse.api.operations import OperationType
 from gatehouse.api.why import Explanation, Obstacle, WhyQuery
 from gatehouse.server.checks import remedies, spent_limits
@@ -14,9 +15,12 @@ from gatehouse.server.decisions import denials, resolver
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import PlanVersion, Subject
 from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.roles import roles
 
+# No role helps until the application names a scope that is registered.
+_OF_THE_HOST = (ScopeCause.UNKNOWN_SCOPE, ScopeCause.SCOPE_REQUIRED)
 _WITHHELD = Text(
     "The tenant's plan includes this resource, but withholds this action.",
     "El plan de la organización incluye este recurso, pero no esta acción.",
@@ -37,8 +41,12 @@ def explain(
     """`on_offer` gives each plan's latest version, and is called only if the plan is in the way."""
     view, action = visit.view, query.action
     subject, resource = _subject(visit, query), _resource(view, query)
-    question = view.question(subject, resource, action)
-    decision, obstacles = resolver.decide(question), list(resolver.obstacles(question))
+    user = None if query.role else query.user or visit.actor.subject
+    # A role has no id, so any owner stands for its holder.
+    placing = Placing(tuple(query.scope), user in query.owner if user else bool(query.owner))
+    question = view.question(subject, resource, action, view.place(placing))
+    decision = visit.as_told(resolver.decide(question))
+    obstacles = [visit.as_told(found) for found in resolver.obstacles(question)]
     offered = remedies.offers(view.plan, resource, action)
     known = KnownNames([], []) if offered else known_to(visit, on_offer())
     if query.route and not (offered or known.has(resource)):
@@ -52,16 +60,18 @@ def explain(
             *(_obstacle(one, denials.explanation(one), language) for one in standing),
         ]
     else:
-        user = None if query.role else query.user or visit.actor.subject
         reasons = [_obstacle(found, _cause(view, found, user, resource, action), language) for found in obstacles]
         fixes += (fix for found in standing for fix in remedies.for_standing(view, found))
         fixes += [] if offered else remedies.for_plan(view, resource, action, known.plans)
-        if subject and any(found.reason is Reason.ROLE_LACKS_PERMISSION for found in obstacles):
-            fixes += remedies.for_roles(view, subject, resource, action)
+        if subject and any(
+            found.reason is Reason.ROLE_LACKS_PERMISSION and found.cause not in _OF_THE_HOST for found in obstacles
+        ):
+            fixes += remedies.for_roles(view, question, _where_to_assign(visit, query.scope))
     return Explanation(
         decision=decision.allowed,
         reason=decision.reason,
         source=decision.source,
+        cause=decision.cause,
         resource=resource or None,
         action=action,
         reasons=reasons,
@@ -83,6 +93,12 @@ def _subject(visit: Visit, query: WhyQuery) -> Subject | None:
     return Subject((visit.view.role_grants(query.role),))
 
 
+def _where_to_assign(visit: Visit, named: Sequence[str]) -> str | None:
+    """The first scope that is registered. A member is not told which those are."""
+    scopes = [name for name in named if name != ROOT]
+    return next((name for name in scopes if visit.is_plain_member or visit.view.scopes.path(name)), None)
+
+
 def _resource(view: TenantView, query: WhyQuery) -> str:
     if query.route is not None and query.resource is None:
         return view.resource_at(query.route)
@@ -96,7 +112,7 @@ def _cause(view: TenantView, found: Ruling, user: str | None, resource: str, act
     entry = view.plan.included.get(resource)
     if found.reason is Reason.NOT_IN_PLAN and entry:
         return _WITHHELD
-    if found.reason is Reason.ROLE_LACKS_PERMISSION:
+    if found.reason is Reason.ROLE_LACKS_PERMISSION and not found.cause:
         if entry and action not in entry.actions:
             return _NOT_OFFERED
         member = view.members([user])[user] if user else None
@@ -110,7 +126,7 @@ def _cause(view: TenantView, found: Ruling, user: str | None, resource: str, act
 
 
 def _obstacle(found: Ruling, text: Text, language: Language) -> Obstacle:
-    return Obstacle(code=found.reason, source=found.source, message=text.say(language))
+    return Obstacle(code=found.reason, source=found.source, message=text.say(language), cause=found.cause)
 
 
 def _unknown(found: Misnamed, language: Language) -> Obstacle:

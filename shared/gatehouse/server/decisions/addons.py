@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from gatehouse.api.grants import NO_ACTIONS, Grants, Resource, grants_from
+from gatehouse.api.grants import NO_ACTIONS, Grants, Resource, grants_from, mentions_own
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.subscription import Quantity
 
@@ -20,6 +20,10 @@ class AddOn:
     limits: Mapping[str, int]
     until: int | None
     stamp: int = 0
+
+    @property
+    def least_format(self) -> int:
+        return 3 if any(map(mentions_own, self.defaults.values())) else 1
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:

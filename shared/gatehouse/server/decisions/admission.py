@@ -1,17 +1,18 @@
 """Who gets into a tenant's routes: 404 for an outsider, 403 for a member who may not."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from gatehouse.api.denials import no_such_tenant
-from gatehouse.api.enums import ActorRole
+from gatehouse.api.enums import ActorRole, ScopeCause
 from gatehouse.api.errors import Problem
 from gatehouse.api.grants import EDIT, VIEW
 from gatehouse.server.audit.actors import Actor, Caller
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.head_store import has_existed
-from gatehouse.server.decisions.resolver import membership_denial, standing_denial, status_step
+from gatehouse.server.decisions.resolver import OUTSIDE, Ruling, membership_denial, standing_denial, status_step
+from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, Placing
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.runtime import Runtime
 
@@ -53,6 +54,8 @@ EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, Ac
 MANAGERS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
 MANAGERS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
 MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
+# A member gets in, since they may administer a scope. The route sees to that.
+SCOPE_ADMINS_NARROW = audience(Use.NARROW, ActorRole.MEMBER, ActorRole.BACKEND, ActorRole.OPERATOR)
 PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
 
@@ -76,15 +79,43 @@ class Visit:
     def is_plain_member(self) -> bool:
         return self.actor.role is ActorRole.MEMBER
 
-    def allows(self, resource: str, action: str) -> bool:
-        return self.view.decide(self.actor.subject, resource, action).allowed
+    @property
+    def administers_a_scope(self) -> bool:
+        subject = self.view.subject(self.actor.subject)
+        return subject is not None and any(role.admin for role in self.view.with_every_role(subject).roles)
+
+    def allows(self, resource: str, action: str, placing: Placing | None = None) -> bool:
+        return self.view.decide(self.actor.subject, resource, action, placing).allowed
+
+    def somewhere(self, resource: str, action: str) -> Ruling:
+        """Whether the caller may take the action on any record at all."""
+        view = self.view
+        subject = view.subject(self.actor.subject)
+        place = IN_ANY_OPEN_SCOPE._replace(owner=True)
+        ruling = view.decide_for(subject and view.with_every_role(subject), resource, action, place)
+        return ruling._replace(cause=None)
+
+    def administers(self, placing: Placing) -> bool:
+        """One of its scopes. Whoever is let in as more than a member administers them all."""
+        if not self.is_plain_member:
+            return True
+        subject = self.view.subject(self.actor.subject)
+        return subject is not None and any(map(subject.administers, self.view.place(placing).paths))
+
+    def keeping(self, said: Placing | None) -> Placing:
+        """As a lease or a run keeps it."""
+        return replace(said, as_of=said.as_of or self.view.head.rev) if said else Placing()
+
+    def as_told(self, ruling: Ruling) -> Ruling:
+        """A member cannot tell a scope that is not registered from one that is closed to them."""
+        return OUTSIDE if self.is_plain_member and ruling.cause is ScopeCause.UNKNOWN_SCOPE else ruling
 
     def joined_after(self, revision: int | None) -> bool:
         subject = self.view.subject(self.actor.subject)
         return subject is not None and revision is not None and subject.born > revision
 
-    def require(self, resource: str, action: str) -> None:
-        denials.enforce(self.view.decide(self.actor.subject, resource, action))
+    def require(self, resource: str, action: str, placing: Placing | None = None) -> None:
+        denials.enforce(self.as_told(self.view.decide(self.actor.subject, resource, action, placing)))
 
     def require_standing(self, unless: Callable[[], bool]) -> None:
         """A tenant that may not write can still make a change that only takes access away."""
@@ -158,4 +189,6 @@ def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
         return no_such_tenant()
     if ActorRole.MEMBER in who.roles:
         return denials.member_required()
-    return denials.admin_required() if ActorRole.ADMIN in who.roles else denials.operator_required()
+    if ActorRole.ADMIN in who.roles:
+        return denials.admin_required()
+    return denials.operator_required(or_backend=ActorRole.BACKEND in who.roles)

@@ -1,6 +1,6 @@
 """Refusing a caller."""
 
-from gatehouse.api.denials import EXPLANATIONS, denial
+from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial
 from gatehouse.api.errors import Code, Denied, Text
 from gatehouse.server.decisions.resolver import Ruling
 
@@ -11,12 +11,14 @@ _ON_HOLD = Text(
 
 
 def explanation(decision: Ruling) -> Text:
+    if decision.cause:
+        return CAUSES[decision.cause]
     return _ON_HOLD if decision.on_hold else EXPLANATIONS[decision.reason]
 
 
 def enforce(decision: Ruling | None) -> None:
     if decision and not decision.allowed:
-        raise denial(decision.reason, decision.source, explanation(decision))
+        raise denial(decision.reason, decision.source, explanation(decision), decision.cause)
 
 
 def admin_required() -> Denied:
@@ -24,10 +26,18 @@ def admin_required() -> Denied:
     return Denied(Code.ADMIN_REQUIRED, text)
 
 
+def scope_admin_required() -> Denied:
+    text = Text(
+        "Only an admin of this tenant, or of the scope, may do this.",
+        "Solo un administrador de la organización o del ámbito puede hacerlo.",
+    )
+    return Denied(Code.ADMIN_REQUIRED, text)
+
+
 def backend_required() -> Denied:
     text = Text(
-        "Only a subject in the stack's BackendSubjects may act for a user or change a plan.",
-        "Solo un sujeto de BackendSubjects del stack puede actuar por un usuario o cambiar un plan.",
+        "Only a subject in the stack's BackendSubjects may act for a user, name scopes or change a plan.",
+        "Solo un sujeto de BackendSubjects del stack puede actuar por un usuario, indicar ámbitos o cambiar un plan.",
     )
     return Denied(Code.BACKEND_REQUIRED, text)
 
@@ -37,6 +47,9 @@ def member_required() -> Denied:
     return Denied(Code.MEMBER_REQUIRED, text)
 
 
-def operator_required() -> Denied:
-    text = Text("Only an operator of the platform may do this.", "Solo un operador de la plataforma puede hacerlo.")
+def operator_required(or_backend: bool = False) -> Denied:
+    en, es = (", or a backend,", ", o un backend,") if or_backend else ("", "")
+    text = Text(
+        f"Only an operator of the platform{en} may do this.", f"Solo un operador de la plataforma{es} puede hacerlo."
+    )
     return Denied(Code.OPERATOR_REQUIRED, text)

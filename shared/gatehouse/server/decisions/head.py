@@ -50,6 +50,15 @@ class Head:
     # Until when each add-on lasts. The sweep takes out those that have run out.
     addons: Annotated[Mapping[str, int | None], Since(2)] = field(default_factory=dict)
     quantities: Annotated[tuple[Quantity, ...], Since(3)] = ()
+    scope_version: Annotated[int, Since(3)] = 0
+    scope_count: Annotated[int, Since(3)] = 0
+    group_version: Annotated[int, Since(3)] = 0
+    group_count: Annotated[int, Since(3)] = 0
+    # The revision that last deleted a scope or a group, and its time.
+    ended_rev: Annotated[int, Since(3)] = 0
+    ended_at: Annotated[int, Since(3)] = 0
+    # A role has been given `everywhere` or a grant with `:own`, neither of which an older release understands.
+    has_newer_roles: Annotated[bool, Since(3)] = False
     billing_anchor: Annotated[int | None, Noted()] = None
     heard: Annotated[Heard | None, Noted()] = None
     dunning: Annotated[Dunning | None, Noted()] = None

@@ -1,9 +1,10 @@
 """The things that a decision is made from."""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from math import inf
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -12,12 +13,17 @@ from gatehouse.api.clock import rfc3339
 from gatehouse.api.enums import Period, Source
 from gatehouse.api.grants import (
     NO_ACTIONS,
+    OWN,
     Grants,
     Resource,
     grants_from,
+    mentions_own,
     module_of,
+    offered_of,
 )
-from gatehouse.api.marks import Noted, Since, marks_of
+from gatehouse.api.marks import Noted, Since
+from gatehouse.server.decisions.assignees import Assignee, Assignment
+from gatehouse.server.decisions.scopes import Path, Scope
 
 
 def by_route(resources: Iterable[Resource]) -> dict[str, str]:
@@ -65,7 +71,8 @@ class PlanVersion:
 
     @property
     def least_format(self) -> int:
-        return 3 if any(limit.anchored for limit in self.limits.values()) else 1
+        anchored = any(limit.anchored for limit in self.limits.values())
+        return 3 if anchored or any(map(mentions_own, self.defaults.values())) else 1
 
     def limit(self, name: str) -> Limit:
         return self.limits.get(name) or Limit()
@@ -97,6 +104,8 @@ class Role:
     # The digests under which the role's overrides and its local (migrated) permissions are stored.
     overrides: str | None = None
     local: str | None = None
+    # Held at the root, it reaches private scopes too.
+    everywhere: Annotated[bool, Since(3)] = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,40 +132,23 @@ class RoleHistory:
         return RoleHistory(stamps, {name: birth for name, birth in born.items() if birth}, deleted)
 
 
-@dataclass(frozen=True, slots=True)
-class Member:
-    id: str
-    roles: tuple[str, ...]
+@dataclass(frozen=True)
+class Member(Assignee):
     name: str | None = None
     active: bool = True
     roles_until: Annotated[Mapping[str, int], Since(2)] = field(default_factory=dict)
     email: Annotated[str | None, Noted()] = None
-    # When former roles ran out, so that a denial can say so.
-    expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False)
-    # The revision that added the member. 0 if an older release did.
-    born: Annotated[int, Noted()] = field(default=0, compare=False)
-
-    @classmethod
-    def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
-        values = json.loads(document)
-        return cls(
-            **values | {"roles": tuple(values["roles"])},
-            **{name: notes[name] for name in notes.keys() & marks_of(Member)},
-        )
 
     @property
     def lasting_roles(self) -> list[str]:
         return [name for name in self.roles if name not in self.roles_until]
 
     def at(self, now: int) -> Self:
-        """Without the roles that have run out, whether or not the sweep has recorded that."""
-        over = {name: until for name, until in self.roles_until.items() if until <= now}
+        member, over = super().at(now), {name: until for name, until in self.roles_until.items() if until <= now}
         if not over:
-            return self
-        return replace(self.holding(name for name in self.roles if name not in over), expired={**self.expired, **over})
-
-    def lapsed_since(self, instant: int) -> bool:
-        return any(at > instant for at in self.expired.values())
+            return member
+        kept = member.holding(name for name in self.roles if name not in over)
+        return replace(kept, expired={**member.expired, **over})
 
     def holding(self, roles: Iterable[str]) -> Self:
         """Those that the member holds already keep their expiry."""
@@ -165,18 +157,17 @@ class Member:
             self, roles=held, roles_until={name: at for name, at in self.roles_until.items() if name in held}
         )
 
-    def exceeds(self, other: "Member | None") -> bool:
-        """Whether this membership has anything that the other lacks."""
-        if other is None or self.active > other.active or not set(self.roles) <= set(other.roles):
+    def exceeds(self, other: Self | None) -> bool:
+        if other is None or self.active > other.active or super().exceeds(other):
             return True
         return any(self.roles_until.get(name, inf) > other.roles_until.get(name, inf) for name in self.roles)
 
-    def described(self) -> dict[str, object]:
-        """As an audit entry, a backup and an ETag spell it: a field that is newer than format 1 only if it is set."""
-        own = {found.name: getattr(self, found.name) for found in fields(self) if found.compare}
-        facts = {name: value for name, value in own.items() if value or marks_of(Member)[name] is None}
+    def described(self, beside: Self | None = None) -> dict[str, object]:
         until = {name: rfc3339(at) for name, at in self.roles_until.items()}
-        return facts | ({"roles_until": until} if until else {})
+        return super().described(beside) | ({"roles_until": until} if until else {})
+
+    def _deadlines(self) -> Iterator[int]:
+        return chain(self.roles_until.values(), super()._deadlines())
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,6 +179,8 @@ class Census:
     active: Mapping[str, int] = field(default_factory=dict)
     # The active members. 0 if they have not been counted, for a tenant always has one.
     seats: Annotated[int, Noted()] = 0
+    # How many groups hold each role, and how many members and groups name it in an assignment, even a dead one.
+    assigned: Annotated[Mapping[str, int], Since(3)] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -198,6 +191,8 @@ class RoleGrants:
     overrides: Grants
     defaults: Grants
     local: Grants
+    admin: bool = False
+    everywhere: bool = False
 
     def actions_on(self, resource: str) -> frozenset[str]:
         for layer in (self.overrides, self.defaults, self.local):
@@ -212,26 +207,60 @@ class RoleGrants:
             return Source.DEFAULT
         return Source.LOCAL if resource in self.local else Source.NONE
 
-    def allows(self, plan: PlanVersion, resource: str, action: str) -> bool:
+    def allows(self, plan: PlanVersion, resource: str, action: str, owner: bool = False) -> bool:
         """A stored grant of an action that this version's resource lacks is dormant."""
-        entry = plan.included.get(resource)
-        return action in self.actions_on(resource) and (entry is None or action in entry.actions)
+        entry, granted = plan.included.get(resource), self.actions_on(resource)
+        return (action in granted or (owner and action + OWN in granted)) and (entry is None or action in entry.actions)
 
     def within(self, plan: PlanVersion) -> Grants:
         """Its grants on each resource of the plan, without those that are dormant."""
-        return {name: self.actions_on(name).intersection(entry.actions) for name, entry in plan.entitled.items()}
+        return {name: offered_of(self.actions_on(name), entry.actions) for name, entry in plan.entitled.items()}
 
 
 @dataclass(frozen=True, slots=True)
 class Subject:
     """A member as the resolver sees them, or a role standing in for any member who holds it."""
 
+    # At the root, with those of their groups.
     roles: tuple[RoleGrants, ...]
     active: bool = True
     admin: bool = False
     name: str | None = None
     born: int = 0
     is_system: bool = False
+    # The member, then each of their groups.
+    assignees: tuple[Assignee, ...] = ()
+    # The roles that their assignments name.
+    assigned_roles: Mapping[str, RoleGrants] = field(default_factory=dict)
+    # When something of theirs next runs out.
+    good_until: float = inf
+
+    def roles_in(self, path: Path) -> Sequence[RoleGrants]:
+        """Roles flow down. They stop at a private scope, but for those that are held at the root as `everywhere`."""
+        if not path:
+            return self.roles
+        assigned = [self.assigned_roles[name] for _, _, one in self.assignments_over(path) for name in one.roles]
+        return assigned + self.root_roles_in(path)
+
+    def assignments_over(self, path: Path) -> Iterator[tuple[Assignee, Scope, Assignment]]:
+        for scope in path:
+            for assignee in self.assignees:
+                if scope.id in assignee.scopes and assignee.means(scope.born):
+                    yield assignee, scope, assignee.scopes[scope.id]
+            if scope.private:
+                return
+
+    def root_roles_in(self, path: Path) -> list[RoleGrants]:
+        is_open = not any(scope.private for scope in path)
+        return [role for role in self.roles if is_open or role.everywhere]
+
+    def administers(self, path: Path) -> bool:
+        return self.admin or (self.active and any(role.admin for role in self.roles_in(path)))
+
+    def with_roles(self, grants_of: Callable[[str], RoleGrants]) -> Self:
+        """With other grants behind the same names."""
+        assigned = {name: grants_of(name) for name in self.assigned_roles}
+        return replace(self, roles=tuple(grants_of(role.id) for role in self.roles), assigned_roles=assigned)
 
 
 # Whose question it is when a schedule or a service starts a run. It needs no role, and every other step binds it.

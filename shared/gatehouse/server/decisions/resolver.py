@@ -1,11 +1,12 @@
-"""The one resolver. Checks, explanations, menus, impact, locks and the run gate all walk its list of steps."""
+"""The one resolver. Checks, explanations, menus, filters, impact, locks and the run gate all walk its list of steps."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from gatehouse.api.enums import Reason, Source
-from gatehouse.api.grants import VIEW, Grants
+from gatehouse.api.enums import Reason, ScopeCause, Source
+from gatehouse.api.grants import OWN, VIEW, Grants
 from gatehouse.server.decisions.model import PlanVersion, RoleGrants, Subject
+from gatehouse.server.decisions.scopes import AT_ROOT, IN_ANY_OPEN_SCOPE, Path, Place
 from gatehouse.server.decisions.subscription import Standing
 
 
@@ -16,6 +17,7 @@ class Question(NamedTuple):
     subject: Subject | None
     resource: str
     action: str
+    place: Place = AT_ROOT
 
 
 class Ruling(NamedTuple):
@@ -23,6 +25,7 @@ class Ruling(NamedTuple):
     source: Source
     # Suspended by an operator and not by billing, so the explanation and the remedy differ.
     on_hold: bool = False
+    cause: ScopeCause | None = None
 
     @property
     def allowed(self) -> bool:
@@ -35,6 +38,7 @@ Step = Callable[[Question], Ruling | None]
 # The most specific first.
 _LAYERS = (Source.OVERRIDE, Source.DEFAULT, Source.LOCAL, Source.NONE)
 _NOT_GRANTED = Ruling(Reason.ROLE_LACKS_PERMISSION, Source.NONE)
+OUTSIDE = _NOT_GRANTED._replace(cause=ScopeCause.OUTSIDE_SCOPE)
 
 
 def membership_step(question: Question) -> Ruling | None:
@@ -56,18 +60,30 @@ def plan_step(question: Question) -> Ruling | None:
     return Ruling(Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
 
 
-def role_step(question: Question) -> Ruling | None:
-    """Roles add up, so one that grants is enough."""
-    _, plan, subject, resource, action = question
-    if subject is None:
+def scope_step(question: Question) -> Ruling | None:
+    """A scope that is not registered allows nothing, and nor does the root for a resource that has no records there."""
+    if _paths(question):
         return None
-    granting = [role for role in subject.roles if role.allows(plan, resource, action)]
+    only_the_root = question.place.paths
+    return _NOT_GRANTED._replace(cause=ScopeCause.SCOPE_REQUIRED if only_the_root else ScopeCause.UNKNOWN_SCOPE)
+
+
+def role_step(question: Question) -> Ruling | None:
+    """Roles add up, so one that grants in one of the record's scopes is enough."""
+    _, plan, subject, resource, action, place = question
+    if subject is None or not (paths := _paths(question)):
+        return None
+    roles = [role for path in paths for role in subject.roles_in(path)]
+    granting = [role for role in roles if role.allows(plan, resource, action, place.owner)]
     if granting or subject.is_system:
         return Ruling(Reason.GRANTED, _most_specific(granting, resource))
-    return Ruling(Reason.ROLE_LACKS_PERMISSION, _most_specific(subject.roles, resource))
+    if not roles and any(paths):
+        return OUTSIDE
+    cause = ScopeCause.NOT_OWNER if any(role.allows(plan, resource, action, True) for role in roles) else None
+    return Ruling(Reason.ROLE_LACKS_PERMISSION, _most_specific(roles, resource), cause=cause)
 
 
-STEPS: list[Step] = [membership_step, status_step, plan_step, role_step]
+STEPS: list[Step] = [membership_step, status_step, plan_step, scope_step, role_step]
 
 
 def decide(question: Question) -> Ruling:
@@ -86,28 +102,50 @@ def obstacles(question: Question) -> Iterator[Ruling]:
     return (ruling for step in STEPS if (ruling := step(question)) and not ruling.allowed)
 
 
-def allowed_actions(standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str) -> list[str]:
+def allowed_actions(
+    standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, place: Place = AT_ROOT
+) -> list[str]:
     entry = plan.entitled.get(resource)
     offered = entry.actions if entry else ()
-    return [action for action in offered if decide(Question(standing, plan, subject, resource, action)).allowed]
+    return [action for action in offered if decide(Question(standing, plan, subject, resource, action, place)).allowed]
 
 
-def permissions(standing: Standing, plan: PlanVersion, subject: Subject | None) -> dict[str, list[str]]:
-    """Everything that the subject may do, without empty entries."""
+def grant_for(question: Question) -> str | None:
+    """The action if it is allowed on any record, the action with `:own` if only on the subject's own, or None."""
+    ruling = decide(question)
+    if (
+        ruling.cause is ScopeCause.NOT_OWNER
+        and decide(question._replace(place=Place(question.place.paths, True))).allowed
+    ):
+        return question.action + OWN
+    return question.action if ruling.allowed else None
+
+
+def granted_actions(
+    standing: Standing, plan: PlanVersion, subject: Subject | None, resource: str, place: Place = IN_ANY_OPEN_SCOPE
+) -> list[str]:
+    asked = (Question(standing, plan, subject, resource, action, place) for action in plan.entitled[resource].actions)
+    return list(filter(None, map(grant_for, asked)))
+
+
+def permissions(standing: Standing, plan: PlanVersion, subject: Subject | None, place: Place) -> dict[str, list[str]]:
+    """Everything that the subject may do there, without empty entries."""
     return {
         resource: actions
         for resource in plan.entitled
-        if (actions := allowed_actions(standing, plan, subject, resource))
+        if (actions := granted_actions(standing, plan, subject, resource, place))
     }
 
 
 def effective(plan: PlanVersion, role: RoleGrants) -> Grants:
     """What a holder of the role may do in a tenant that is active. Only what the role names needs to be asked."""
     holder = Subject((role,))
+
+    def granted(resource: str, named: str) -> str | None:
+        return grant_for(Question(Standing.FULL, plan, holder, resource, named.removesuffix(OWN), IN_ANY_OPEN_SCOPE))
+
     return {
-        resource: frozenset(
-            action for action in actions if decide(Question(Standing.FULL, plan, holder, resource, action)).allowed
-        )
+        resource: frozenset(filter(None, (granted(resource, named) for named in actions)))
         for resource, actions in role.within(plan).items()
     }
 
@@ -126,6 +164,14 @@ def standing_denial(standing: Standing, action: str) -> Ruling | None:
     if standing is Standing.READ_ONLY:
         return None if action == VIEW else Ruling(Reason.TENANT_READ_ONLY, Source.TENANT)
     return Ruling(Reason.TENANT_SUSPENDED, Source.TENANT, on_hold=standing is Standing.HELD)
+
+
+def _paths(question: Question) -> Sequence[Path]:
+    """Where the record can be. Work for the whole tenant, such as a schedule's, needs no scope."""
+    entry, subject = question.plan.included.get(question.resource), question.subject
+    if entry and entry.scoped and not (subject and subject.is_system):
+        return [path for path in question.place.paths if path]
+    return question.place.paths
 
 
 def _most_specific(roles: Iterable[RoleGrants], resource: str) -> Source:

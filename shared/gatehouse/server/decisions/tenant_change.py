@@ -12,21 +12,25 @@ from dataclasses import asdict, replace
 from pydantic_core import to_json
 
 from gatehouse.api import bounds
-from gatehouse.api.clock import DAY, SECOND
+from gatehouse.api.clock import DAY, SECOND, ttl_after
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Invalid, Refused, Text
-from gatehouse.api.grants import SEATS, Grants, listed
+from gatehouse.api.grants import ROOT, SEATS, Grants, listed, mentions_own
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail, verb_for
+from gatehouse.server.decisions import references
+from gatehouse.server.decisions.assignees import A, Assignee, Group
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
 from gatehouse.server.decisions.model import Census, Member, Role
+from gatehouse.server.decisions.references import Ending, Pointer
+from gatehouse.server.decisions.scopes import Scope
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.storage import journal, keys, writes
-from gatehouse.server.storage.formats import Document
+from gatehouse.server.storage.formats import FIRST, stored_form
 from gatehouse.server.storage.item import digest
-from gatehouse.server.storage.keys import Due, Key, Listing
+from gatehouse.server.storage.keys import Due, Key, Listing, Pointing
 from gatehouse.server.storage.reminders import Reminder
 from gatehouse.server.storage.table import chunks
 from gatehouse.server.storage.writes import Write
@@ -43,6 +47,8 @@ class TenantChange:
         self._trail = Trail(view.runtime, view.head.id, actor, view.now, self.rev)
         self._grants: dict[str, dict[str, list[str]]] = {}
         self._members: list[tuple[Member | None, Member | None]] = []
+        self._groups: list[tuple[Group | None, Group | None]] = []
+        self._scopes: dict[str, Scope | None] = {}
         self._writes: list[Write] = []
         self._lapses: list[Write] = []
         # How many seats this change may fill even past the plan's limit.
@@ -65,25 +71,40 @@ class TenantChange:
         return name
 
     def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
-        now, key = self.view.now, keys.members(self.head.id).key(user)
-        before, after = stored and stored.at(now), after and after.at(now)
-        if before and after:
-            expired = {name: at for name, at in {**before.expired, **after.expired}.items() if name not in after.roles}
-            after = replace(after, expired=expired)
-        after = after and replace(after, born=before.born if before else self.rev)
+        key, listing = keys.members(self.head.id).key(user), keys.tenants_of(user).listing(self.head.id)
+        before, after = self._set_assignee(key, stored, after, listing)
         self._members.append((stored, after))
-        due = [keys.due(Due.TENANT, key, min(after.roles_until.values()))] if after and after.roles_until else []
-        self.set_item(key, after, [keys.tenants_of(user).listing(self.head.id), *due])
-        if stored and before and stored != before:
-            self._lapses.append(
-                self.system_entry(Entity.MEMBER, user, "role_expired", stored.described(), before.described())
-            )
         if before and before.exceeds(after):
             # Its stamp is all that matters: an invitation from before it must not undo this.
             self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
-        if after != before:
-            sides = before and before.described(), after and after.described()
-            self.audit(Entity.MEMBER, user, verb_for(before, after), *sides)
+        self._audit_assignee(Entity.MEMBER, user, "", stored, before, after)
+
+    def set_group(self, name: str, stored: Group | None, after: Group | None) -> None:
+        before, after = self._set_assignee(keys.groups(self.head.id).key(name), stored, after)
+        self._groups.append((stored, after))
+        self.head = replace(self.head, group_count=self.head.group_count + bool(after) - bool(stored))
+        if after is None:
+            self._end(name)
+        self._audit_assignee(Entity.ROLE, f"group:{name}", "group_", stored, before, after)
+
+    def set_scope(self, name: str, before: Scope | None, after: Scope | None) -> None:
+        tenant, pointer = self.head.id, Pointer(Pointing.SCOPE, name)
+        self._scopes[name] = after = after and replace(after, born=before.born if before else self.rev, stamp=self.rev)
+        self.set_item(keys.scopes(tenant).key(name), after)
+        self.head = replace(self.head, scope_count=self.head.scope_count + bool(after) - bool(before))
+        left, entered = (scope.parent if scope else ROOT for scope in (before, after))
+        if left not in (ROOT, entered):
+            self.include(writes.delete(pointer.key(tenant, left)))
+        if entered not in (ROOT, left):
+            self.include(pointer.put(tenant, entered))
+        if after is None:
+            self._end(name)
+        sides = before and before.described(), after and after.described()
+        self.audit(Entity.PERMISSIONS, name, f"scope_{verb_for(before, after)}", *sides)
+
+    def set_ending(self, target: str, ending: Ending | None) -> None:
+        key = keys.endings(self.head.id).key(target)
+        self.set_item(key, ending, [keys.due(Due.TENANT, key, self.view.now)])
 
     def set_item(self, key: Key, document: object, listings: Iterable[Listing] = (), ttl: int | None = None) -> None:
         """Write one of the tenant's items under this change's stamp, or delete it given None."""
@@ -106,13 +127,13 @@ class TenantChange:
     def commit(self, by_rollout: bool = False) -> TenantView:
         """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
         view, roles_changed = self.view, self.roles != self.view.roles
-        if self._members or (roles_changed and not self._awaiting_admin):
-            census = _recount(view.census, self._members)
-            _check_rules(self.roles, census)
-            if self._members:
-                self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
+        if self._members or self._groups or roles_changed:
+            self._take_census()
         if roles_changed:
             self._store_roles()
+        if self._scopes:
+            log = keys.scope_log(self.head.id, view.head.scope_version + 1)
+            self.set_item(log, self._scopes, ttl=ttl_after(view.now, settings.SCOPE_LOG_DAYS))
         if view.head.rev and not by_rollout:
             self._note_edits(roles_changed)
         head = replace(
@@ -120,6 +141,8 @@ class TenantChange:
             perm_version=view.head.perm_version
             + (roles_changed or self.addons_changed or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
+            group_version=view.head.group_version + bool(self._groups),
+            scope_version=view.head.scope_version + bool(self._scopes),
             has_overrides=any(role.overrides for role in self.roles.values()),
         )
         transaction = [*head_writes(view.head, head), *self._writes]
@@ -129,12 +152,55 @@ class TenantChange:
             raise Invalid("body", "changes too much for one request. Split it.", "cambia demasiado. Divídelo.")
         # A lapse that finds no room gets no entry of its own.
         lapses = self._lapses[:room]
-        transaction += lapses + self._grant_writes(room - len(lapses))
-        # A full transaction leaves a gap in the journal, as it must: its grants may have been written ahead.
+        transaction += lapses + self._side_writes(room - len(lapses))
+        # A full transaction leaves a gap in the journal, as it must: its side writes may have been written ahead.
         if view.now < head.journal_until and len(transaction) < settings.TRANSACTION_ITEMS - 1:
             transaction += journal.entry_for(transaction, head.id, head.rev, view.now)
         view.runtime.table.commit(transaction)
         return TenantView(view.runtime, head)
+
+    def _set_assignee(
+        self, key: Key, stored: A | None, after: A | None, *listings: Listing
+    ) -> tuple[A | None, A | None]:
+        """Gives it as it counts now, and as it is stored."""
+        view = self.view
+        before, after = stored and view.current(stored), after and view.current(after)
+        if after:
+            references.check(view, after, before)
+            after = replace(
+                after,
+                expired=after.expired_with(before),
+                born=before.born if before else self.rev,
+                refers_at=self.rev if after.references else 0,
+            )
+        due = [keys.due(Due.TENANT, key, min(after.deadlines))] if after and after.deadlines else []
+        self.set_item(key, after, [*listings, *due])
+        return before, after
+
+    def _audit_assignee(
+        self, entity: Entity, name: str, prefix: str, stored: A | None, before: A | None, after: A | None
+    ) -> None:
+        if stored and before and (live := self.view.live(stored)) != before:
+            sides = live.described(before), before.described(live)
+            self._lapses.append(self.system_entry(entity, name, f"{prefix}role_expired", *sides))
+        if after != before:
+            was, becomes = before and before.described(after), after and after.described(before)
+            self.audit(entity, name, prefix + verb_for(before, after), was, becomes)
+
+    def _end(self, target: str) -> None:
+        """What refers to it is dead from this revision on, and is left to the sweep."""
+        self.head = replace(self.head, ended_rev=self.rev, ended_at=self.view.now)
+        self.set_ending(target, Ending(target))
+
+    def _take_census(self) -> None:
+        view, changed = self.view, [*self._members, *self._groups]
+        census = _recount(view.census, changed)
+        _require_unheld(self.roles, census)
+        references.require_unassigned(view, (view.roles.keys() - self.roles.keys()) & census.assigned.keys(), changed)
+        if (self._members or not self._awaiting_admin) and not any(self.roles[name].admin for name in census.active):
+            raise last_admin()
+        if changed:
+            self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
 
     def _seats(self) -> int:
         """The count after this change. While no limit needs it, one that is missing stays so."""
@@ -153,7 +219,10 @@ class TenantChange:
         for name in self.roles.keys() - before.keys():
             self.roles[name] = replace(self.roles[name], version=self.roles[name].version + history.first_version(name))
         notes = asdict(history.after(before, self.roles, self.rev))
-        self.set_item(keys.roles(self.head.id), Document(to_json(self.roles), notes=notes))
+        document = stored_form(self.roles)
+        self.set_item(keys.roles(self.head.id), document._replace(notes=notes))
+        if document.format > FIRST or any(map(mentions_own, self._grants.values())):
+            self.head = replace(self.head, has_newer_roles=True)
 
     def _note_edits(self, roles_changed: bool) -> None:
         if self.head.pin != self.view.head.pin:
@@ -161,13 +230,19 @@ class TenantChange:
         if roles_changed:
             self.head = replace(self.head, roles_edited_at=self.view.now)
 
-    def _grant_writes(self, room: int) -> list[Write]:
-        """New grants that do not fit are written ahead, and old ones left to the sweep: no role refers to either."""
+    def _side_writes(self, room: int) -> list[Write]:
+        """Sets of grants and pointers, which mean nothing until something refers to them.
+
+        New ones that do not fit are written ahead, and old ones are left to the sweep.
+        """
         table, now, roles = self.view.runtime.table, self.view.now, keys.roles(self.head.id)
         before, after = grant_digests(self.view.roles), grant_digests(self.roles)
         puts = [writes.put(keys.grants(self.head.id, name), self._grants[name]) for name in sorted(after - before)]
         deletes = [writes.delete(keys.grants(self.head.id, name)) for name in sorted(before - after)]
-        if len(puts) + len(deletes) > room:
+        for sides in (*self._members, *self._groups):
+            added, removed = references.pointer_changes(self.head.id, *sides)
+            puts, deletes = puts + added, deletes + removed
+        if before != after and len(puts) + len(deletes) > room:
             table.apply(Reminder(roles.sk, now).write(keys.reminder(roles, os.urandom(16).hex()), now))
         for batch in chunks(puts[room:], settings.TRANSACTION_ITEMS):
             table.commit(batch)
@@ -211,17 +286,18 @@ def grant_digests(roles: Mapping[str, Role]) -> set[str]:
     return {name for role in roles.values() for name in (role.overrides, role.local) if name}
 
 
-def _recount(census: Census, changes: Iterable[tuple[Member | None, Member | None]]) -> Census:
-    holders, active = Counter(census.holders), Counter(census.active)
+def _recount(census: Census, changes: Iterable[tuple[Assignee | None, Assignee | None]]) -> Census:
+    holders, active, assigned = Counter(census.holders), Counter(census.active), Counter(census.assigned)
     for before, after in changes:
-        for member, sign in ((before, -1), (after, 1)):
-            if member:
-                holders.update(dict.fromkeys(member.roles, sign))
-                active.update(dict.fromkeys(member.lasting_roles, sign * member.active))
-    return Census(dict(+holders), dict(+active))
+        for one, sign in ((before, -1), (after, 1)):
+            assigned.update(dict.fromkeys(references.counted_roles(one) if one else (), sign))
+            if isinstance(one, Member):
+                holders.update(dict.fromkeys(one.roles, sign))
+                active.update(dict.fromkeys(one.lasting_roles, sign * one.active))
+    return Census(dict(+holders), dict(+active), assigned=dict(+assigned))
 
 
-def _check_rules(roles: Mapping[str, Role], census: Census) -> None:
+def _require_unheld(roles: Mapping[str, Role], census: Census) -> None:
     for name, count in census.holders.items():
         if name not in roles:
             text = Text(
@@ -229,5 +305,3 @@ def _check_rules(roles: Mapping[str, Role], census: Census) -> None:
                 f"{count} miembro(s) tienen el rol `{name}`. Asígnales otros roles primero.",
             )
             raise Refused(Code.ROLE_IN_USE, text)
-    if not any(roles[name].admin for name in census.active):
-        raise last_admin()

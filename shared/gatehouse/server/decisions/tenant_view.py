@@ -6,15 +6,18 @@ meets a newer stamp has raced with a change, and raises Conflict so that the req
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from math import inf
 from typing import Literal
 
 from gatehouse.api.errors import Unavailable
+from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import NO_GRANTS, Grants, grants_from
 from gatehouse.server import settings
 from gatehouse.server.decisions import catalog_reader, resolver
 from gatehouse.server.decisions.addons import AddOn, addons_in, extended
+from gatehouse.server.decisions.assignees import A, Assignee, Group
+from gatehouse.server.decisions.filtering import filter_for
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.head_store import read_head
 from gatehouse.server.decisions.model import (
@@ -29,6 +32,8 @@ from gatehouse.server.decisions.model import (
 )
 from gatehouse.server.decisions.page_routes import PageRoutes
 from gatehouse.server.decisions.resolver import Question, Ruling
+from gatehouse.server.decisions.scope_reader import ScopeReader
+from gatehouse.server.decisions.scopes import AT_ROOT, Place, Placing, Scope
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.cache import lazy
@@ -36,15 +41,6 @@ from gatehouse.server.storage.keys import Key
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
-
-
-@dataclass(frozen=True, slots=True)
-class _Expiring:
-    """The cache's entry for a member whose roles depend on the time."""
-
-    subject: Subject
-    until: Mapping[str, int]
-    admin_roles: frozenset[str]
 
 
 class TenantView:
@@ -58,19 +54,28 @@ class TenantView:
         self._asked_at = self.now if asked_at is None else asked_at
         self._addons = " ".join(head.addons_at(self.now)) if head.addons else ""
         self._quantities = head.quantities and head.quantities_at(self.now)
-        self._versions = f"{head.id} {head.perm_version} {head.member_version} {self._addons}"
+        self._versions = f"{head.id} {head.perm_version} {head.member_version} {head.group_version} {self._addons}"
 
-    def decide(self, user: str, resource: str, action: str) -> Ruling:
-        return self.decide_for(self.subject(user), resource, action)
+    def decide(self, user: str, resource: str, action: str, placing: Placing | None = None) -> Ruling:
+        return self.decide_for(self.subject(user), resource, action, self.place(placing))
 
-    def decide_for(self, subject: Subject | None, resource: str, action: str) -> Ruling:
-        return resolver.decide(self.question(subject, resource, action))
+    def decide_for(self, subject: Subject | None, resource: str, action: str, place: Place = AT_ROOT) -> Ruling:
+        return resolver.decide(self.question(subject, resource, action, place))
 
-    def question(self, subject: Subject | None, resource: str, action: str) -> Question:
-        return Question(self.standing, self.plan, subject, resource, action)
+    def question(self, subject: Subject | None, resource: str, action: str, place: Place = AT_ROOT) -> Question:
+        return Question(self.standing, self.plan, subject, resource, action, place)
 
-    def permissions(self, user: str) -> dict[str, list[str]]:
-        return resolver.permissions(self.standing, self.plan, self.subject(user))
+    def filter(self, user: str, resource: str, action: str) -> FilterReply:
+        return filter_for(self.question(self.subject(user), resource, action), self.scopes.whole())
+
+    def place(self, placing: Placing | None) -> Place:
+        if placing and placing.scopes:
+            return self.scopes.place(placing)
+        return Place(AT_ROOT.paths, True) if placing and placing.owner else AT_ROOT
+
+    @property
+    def scopes(self) -> ScopeReader:
+        return ScopeReader(self.runtime, self.head, self.read)
 
     @lazy
     def plan(self) -> PlanVersion:
@@ -148,28 +153,84 @@ class TenantView:
 
     def known(self, user: str) -> Subject | Literal[False] | None:
         """What can be told with no read: the member, False for an outsider, or None."""
-        found: Subject | _Expiring | Literal[False] | None = self._cache.get((self._versions, user))
-        return self._as_of_now(found) if isinstance(found, _Expiring) else found
+        found: Subject | Literal[False] | None = self._cache.get((self._versions, user))
+        return None if found and found.good_until <= self.now else found
 
     def subjects(self, users: Iterable[str]) -> dict[str, Subject | None]:
         """Many users with one read."""
         found = {user: self.known(user) for user in users}
         for user, member in self.members(user for user in found if found[user] is None).items():
             # False remembers an outsider, so that they cost one read too.
-            entry: Subject | _Expiring | Literal[False] = self._entry_for(member) if member else False
-            self._cache.put((self._versions, user), entry, len(user))
-            found[user] = self._as_of_now(entry) if isinstance(entry, _Expiring) else entry
+            found[user] = self.subject_of(member) if member else False
+            size = len(user) + settings.MEMBER_BYTES * (1 + len(member.references) if member else 0)
+            self._cache.put((self._versions, user), found[user], size)
         return {user: subject or None for user, subject in found.items()}
 
     def subject_of(self, member: Member) -> Subject:
-        member = member.at(self.now)
-        held = [self.roles[name] for name in member.roles]
-        self.load_grants(held)
-        admin = member.active and any(role.admin for role in held)
-        return Subject(tuple(map(self.role_grants, member.roles)), member.active, admin, member.name, member.born)
+        groups = self.groups(member.groups).values() if member.groups else ()
+        stored: list[Assignee] = [member, *(group for group in groups if member.means(group.born))]
+        # As with a subscription: an extension may have come in time, while the head was being read.
+        if self._asked_at < self.now and any(self._asked_at < at <= self.now for one in stored for at in one.deadlines):
+            raise LostRace
+        assignees = tuple(one.at(self.now) for one in stored)
+        at_root = dict.fromkeys(name for one in assignees for name in one.roles)
+        # An assignment in a scope that was deleted may name a role that was deleted too.
+        assigned = {name for one in assignees for name in one.assigned_roles if name in self.roles}
+        self.load_grants(self.roles[name] for name in {*at_root, *assigned})
+        roles = tuple(map(self.role_grants, at_root))
+        return Subject(
+            roles,
+            member.active,
+            member.active and any(role.admin for role in roles),
+            member.name,
+            member.born,
+            assignees=assignees,
+            assigned_roles={name: self.role_grants(name) for name in assigned},
+            good_until=min(min(one.deadlines, default=inf) for one in assignees),
+        )
+
+    def with_every_role(self, subject: Subject) -> Subject:
+        """As if they held at the root each role that they hold anywhere."""
+        if not subject.assigned_roles:
+            return subject
+        assigned = {name for assignee in subject.assignees for name in self.live(assignee).assigned_roles}
+        return replace(subject, roles=(*subject.roles, *(subject.assigned_roles[name] for name in sorted(assigned))))
+
+    def groups(self, names: Iterable[str]) -> dict[str, Group]:
+        """Those that exist, as they are stored."""
+        span, version = keys.groups(self.head.id), self.head.group_version
+        found: dict[str, Group | Literal[False] | None] = {
+            name: self._cache.get((span, version, name)) for name in names
+        }
+        unread = {name: span.key(name) for name, group in found.items() if group is None}
+        items = self.read(unread.values())
+        for name, key in unread.items():
+            stored = items.get(key)
+            found[name] = Group.from_json(stored.doc, stored.notes) if stored else False
+            self._cache.put((span, version, name), found[name], 2 * len(stored.doc) if stored else 0)
+        return {name: group for name, group in found.items() if group}
+
+    def current(self, stored: A) -> A:
+        """Without what has run out, or was deleted."""
+        return self.live(stored).at(self.now)
+
+    def live(self, assignee: A) -> A:
+        """Without its references to scopes and groups that were deleted, whether or not they have been swept."""
+        if not assignee.refers_at:
+            return assignee
+        if assignee.refers_at < self.head.ended_rev:
+            born = self.births(assignee)
+            if dead := {name for name in assignee.references if name not in born or not assignee.means(born[name])}:
+                assignee = assignee.without(dead).having_lost(self.head.ended_at)
+        return replace(assignee, refers_at=0)
+
+    def births(self, assignee: Assignee) -> dict[str, int]:
+        """Of the scopes and groups that now have the ids which it names."""
+        things: dict[str, Scope | Group] = {**self.scopes.find(assignee.scopes), **self.groups(assignee.groups)}
+        return {name: thing.born for name, thing in things.items()}
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
-        """As they are stored, perhaps with roles that have run out."""
+        """As they are stored, perhaps with what has run out or was deleted."""
         return {user: member_in(item) if item else None for user, item in self.member_items(users).items()}
 
     def member_items(self, users: Iterable[str]) -> dict[str, Stored | None]:
@@ -182,10 +243,10 @@ class TenantView:
 
     def layers(self, head: Head, plan: PlanVersion, name: str, role: Role) -> RoleGrants:
         """The layers of a role under a head and a plan, which may be ones that are only being considered."""
-        if not head.use_plan_templates:
-            return RoleGrants(name, NO_GRANTS, NO_GRANTS, self.grants(role.local))
-        defaults = plan.defaults.get(role.inherits or "", NO_GRANTS)
-        return RoleGrants(name, self.grants(role.overrides), defaults, self.grants(role.local))
+        on = head.use_plan_templates
+        overrides = self.grants(role.overrides) if on else NO_GRANTS
+        defaults = plan.defaults.get(role.inherits or "", NO_GRANTS) if on else NO_GRANTS
+        return RoleGrants(name, overrides, defaults, self.grants(role.local), role.admin, role.everywhere)
 
     def grants(self, digest: str | None) -> Grants:
         if digest is None:
@@ -233,22 +294,6 @@ class TenantView:
 
     def _item(self, key: Key) -> Stored:
         return self.read([key])[key]
-
-    def _entry_for(self, member: Member) -> "Subject | _Expiring":
-        subject = self.subject_of(member)
-        if not member.roles_until:
-            return subject
-        return _Expiring(
-            subject, member.roles_until, frozenset(name for name in member.roles if self.roles[name].admin)
-        )
-
-    def _as_of_now(self, entry: "_Expiring") -> Subject:
-        # As with a subscription: an extension may have come in time, while the head was being read.
-        if any(self._asked_at < until <= self.now for until in entry.until.values()):
-            raise LostRace
-        held = tuple(role for role in entry.subject.roles if entry.until.get(role.id, inf) > self.now)
-        admin = entry.subject.active and any(role.id in entry.admin_roles for role in held)
-        return replace(entry.subject, roles=held, admin=admin)
 
     def _keep_grants(self, stored: Stored | None) -> Grants:
         # Grants are stored under their digest and never change, but a later save deletes them.

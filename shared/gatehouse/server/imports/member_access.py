@@ -1,7 +1,5 @@
 """What the resolver answers for each member of a migrated tenant, with plan templates off and on."""
 
-from dataclasses import replace
-
 from gatehouse.api.imports import Access, MemberAccess
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions import resolver
@@ -20,8 +18,8 @@ def list_access(view: TenantView, query: PageQuery) -> Page[MemberAccess]:
     firsts: dict[object, str] = {}
 
     def pick(stored: Stored) -> MemberAccess:
-        member = member_in(stored).at(view.now)
-        like = firsts.setdefault((member.roles, member.active), member.id)
+        member = view.current(member_in(stored))
+        like = firsts.setdefault((member.roles, member.groups, member.active), member.id)
         return MemberAccess(user=member.id, like=like, access=_access(view, other, like) if like == member.id else None)
 
     found = page(view.runtime.table, keys.members(view.head.id), query, pick)
@@ -33,7 +31,7 @@ def _access(view: TenantView, other: OtherMode, user: str) -> Access:
     subject = view.subject(user)
     if subject is None:
         raise LostRace
-    changed = replace(subject, roles=tuple(other.role_grants(role.id) for role in subject.roles))
+    changed = subject.with_roles(other.role_grants)
     now = _permissions(view.plan, subject)
     then = _permissions(other.plan, changed)
     off, on = (then, now) if view.head.use_plan_templates else (now, then)
@@ -45,4 +43,4 @@ def _permissions(plan: PlanVersion, subject: Subject) -> dict[str, list[str]]:
     layers = (layer for role in subject.roles for layer in (role.overrides, role.defaults, role.local))
     named = {resource for layer in layers for resource, actions in layer.items() if actions}
     asked = (resource for resource in plan.entitled if resource in named)
-    return {r: actions for r in asked if (actions := resolver.allowed_actions(Standing.FULL, plan, subject, r))}
+    return {r: actions for r in asked if (actions := resolver.granted_actions(Standing.FULL, plan, subject, r))}

@@ -101,10 +101,11 @@ def _set_members(change: TenantChange, wanted: Mapping[str, MemberInput | None])
     changed = False
     stored = change.view.members(wanted) if change.view.head.rev else dict.fromkeys(wanted)
     for user, sent in wanted.items():
-        after = members.from_listing(user, stored[user], sent) if sent else None
+        before = (found := stored[user]) and change.view.live(found)
+        after = members.from_listing(user, before, sent) if sent else None
         if after:
-            members.check_roles("members", after.roles, change.roles)
-        if after != stored[user]:
+            members.check_held_roles(after, change.roles, "members")
+        if after != before:
             change.set_member(user, stored[user], after)
             changed = True
     return changed

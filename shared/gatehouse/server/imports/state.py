@@ -10,10 +10,10 @@ from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.etags import etag
-from gatehouse.server.roles import roles, whole_roles
+from gatehouse.server.roles import whole_roles
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
-from gatehouse.server.storage.paging import page
+from gatehouse.server.storage.paging import page, page_by_name
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.tenants.lifecycle import id_taken
 from gatehouse.server.tenants.plan_templates import import_is_unfinished
@@ -71,7 +71,7 @@ def list_whole_roles(view: TenantView, query: PageQuery) -> Page[ImportedRole]:
         view.load_grants(view.roles[name] for name in names)
         return (ImportedRole(id=name, role=whole_roles.whole_roles(view, [name])[name]) for name in names)
 
-    return roles.page_of_roles(view, query, ["whole", keys.roles(view.head.id)], whole)
+    return page_by_name(view.roles, query, ["whole", keys.roles(view.head.id)], whole)
 
 
 def describe(head: Head, now: int) -> MigratedTenant:

@@ -1,21 +1,27 @@
 """Answers from the table itself. Each rests on one state of the tenant, read after the question was asked."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import Reason
 from gatehouse.api.errors import Unavailable
+from gatehouse.api.filters import FilterReply
+from gatehouse.api.grants import VIEW
+from gatehouse.api.questions import AskedCheck, Questions
 from gatehouse.server import settings
 from gatehouse.server.decisions.resolver import Ruling
+from gatehouse.server.decisions.scopes import AT_ROOT, Placing
+from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.in_process.shared_reads import SharedByTasks, SharedByThreads
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.retry import LostRace
 
-# Each is a user, an action and a resource.
-Questions = Sequence[tuple[str, str, str]]
+Q = TypeVar("Q")
+T = TypeVar("T")
 
 
 class Decider:
@@ -33,17 +39,13 @@ class Decider:
         return self._runtime.retrying(lambda: _certain(_after_filling(self._for_threads.read(tenant), questions)))
 
     async def decide_async(self, tenant: str, questions: Questions) -> list[Ruling] | None:
-        for _ in range(settings.CONFLICT_ATTEMPTS):
-            try:
-                view = await self._for_tasks.read(tenant)
-                decisions = _from_memory(view, questions)
-                if decisions is None:
-                    loop = asyncio.get_running_loop()
-                    decisions = await loop.run_in_executor(self._fillers, _after_filling, view, questions)
-            except LostRace:
-                continue
-            return _certain(decisions)
-        raise Unavailable("too many concurrent changes")
+        return _certain(await self._awaited(tenant, questions, _after_filling, _from_memory))
+
+    def filter(self, tenant: str, asked: AskedCheck) -> FilterReply | None:
+        return self._runtime.retrying(lambda: _filtered(self._for_threads.read(tenant), asked))
+
+    async def filter_async(self, tenant: str, asked: AskedCheck) -> FilterReply | None:
+        return await self._awaited(tenant, asked, _filtered)
 
     def with_new_threads(self) -> "Decider":
         """For a forked process, if the runtime holds no connection."""
@@ -53,6 +55,23 @@ class Decider:
         for threads in (self._readers, self._fillers):
             threads.shutdown(wait=False)
         self._runtime.table.client.close()
+
+    async def _awaited(
+        self,
+        tenant: str,
+        asked: Q,
+        answer: Callable[[TenantView, Q], T],
+        without_reads: Callable[[TenantView, Q], T | None] = lambda *_: None,
+    ) -> T:
+        for _ in range(settings.CONFLICT_ATTEMPTS):
+            try:
+                view = await self._for_tasks.read(tenant)
+                if (known := without_reads(view, asked)) is not None:
+                    return known
+                return await asyncio.get_running_loop().run_in_executor(self._fillers, answer, view, asked)
+            except LostRace:
+                continue
+        raise Unavailable("too many concurrent changes")
 
     def _open(self, tenant: str) -> TenantView:
         view = open_tenant(self._runtime, tenant)
@@ -65,17 +84,31 @@ class Decider:
 
 def _from_memory(view: TenantView, questions: Questions) -> list[Ruling] | None:
     decisions = []
-    for user, action, resource in questions:
-        subject = view.known(user)
-        if subject is None:
+    for asked in questions:
+        subject = view.known(asked.user)
+        place = view.scopes.known_place(_placing(asked)) if asked.scopes or asked.owners else AT_ROOT
+        if subject is None or place is None:
             return None
-        decisions.append(view.decide_for(subject or None, resource, action))
+        decisions.append(view.decide_for(subject or None, asked.resource, asked.action, place))
     return decisions
 
 
 def _after_filling(view: TenantView, questions: Questions) -> list[Ruling]:
-    subjects = view.subjects(user for user, _, _ in questions)
-    return [view.decide_for(subjects[u], resource, action) for u, action, resource in questions]
+    subjects = view.subjects(asked.user for asked in questions)
+    view.scopes.with_paths_of(name for asked in questions for name in asked.scopes)
+    return [
+        view.decide_for(subjects[one.user], one.resource, one.action, view.place(_placing(one))) for one in questions
+    ]
+
+
+def _filtered(view: TenantView, asked: AskedCheck) -> FilterReply | None:
+    if view.standing is Standing.READ_ONLY and asked.action != VIEW:
+        return None
+    return view.filter(asked.user, asked.resource, asked.action)
+
+
+def _placing(asked: AskedCheck) -> Placing:
+    return Placing(asked.scopes, asked.user in asked.owners)
 
 
 def _certain(decisions: list[Ruling]) -> list[Ruling] | None:

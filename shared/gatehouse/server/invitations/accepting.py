@@ -1,6 +1,5 @@
 """Previewing an invitation, and accepting it in one transaction with the membership that it gives."""
 
-from math import inf
 from typing import NamedTuple
 
 from gatehouse.api import bounds
@@ -10,7 +9,7 @@ from gatehouse.api.fields import Id, validator
 from gatehouse.api.grants import EDIT
 from gatehouse.api.invitations import Acceptance, Accepted, InvitationPreview, InvitationToken
 from gatehouse.server.audit.actors import Caller
-from gatehouse.server.decisions import births, denials
+from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import platform_role
 from gatehouse.server.decisions.model import Member, Moment
 from gatehouse.server.decisions.resolver import standing_denial
@@ -41,12 +40,16 @@ class _Offer(NamedTuple):
 def preview(runtime: Runtime, sent: InvitationToken) -> InvitationPreview:
     view, invitation, _ = _standing_offer(runtime, sent.token)
     author = view.subject(invitation.invited_by) if invitation.author_role is ActorRole.ADMIN else None
+    offer = invitation.offer(view.now)
     return InvitationPreview(
         tenant=view.head.id,
         tenant_name=view.head.name,
-        roles=[view.roles[name].label for name in invitation.roles],
+        roles=[view.roles[name].label for name in offer.roles],
         inviter_name=author.name if author else None,
         expires_at=invitation.expires_at,
+        bound=bool(invitation.for_user or invitation.require_email),
+        groups=sorted(group.label for group in view.groups(offer.groups).values()),
+        scopes=sorted(scope.label or scope.id for scope in view.scopes.find(offer.scopes).values()),
     )
 
 
@@ -56,8 +59,8 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     wanted = keys.members(tenant).key(user), keys.last_loss(tenant, user)
     held, loss = map(view.read(wanted).get, wanted)
     stored = member_in(held) if held else None
-    before = stored and stored.at(view.now)
-    after = rules.joined(invitation, user, before).at(view.now)
+    before = stored and view.current(stored)
+    after = rules.joined(invitation, user, before, sent.email if caller.via else None).at(view.now)
     lost_since = (loss and made.precedes(view.now, loss.rev)) or (before and before.lapsed_since(made.at))
     if lost_since and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
@@ -84,21 +87,9 @@ def _standing_offer(runtime: Runtime, token: str) -> _Offer:
     invitation = inviting.open_in(view, stored)
     if stored is None or invitation is None:
         raise _invalid(Void.UNKNOWN)
-    offer = _Offer(view, invitation, Moment(invitation.created_at, stored.rev))
-    _authorize(*offer)
-    return offer
-
-
-def _authorize(view: TenantView, invitation: Invitation, made: Moment) -> None:
-    """As if its author were adding the member now."""
-    if invitation.author_role is ActorRole.ADMIN:
-        author = view.subject(invitation.invited_by)
-        if not (author and author.admin and births.is_same_member(view, invitation.invited_by, made)):
-            raise _invalid(Void.AUTHOR_GONE)
-    if not all(births.is_same_role(view, name, made) for name in invitation.roles):
-        raise _invalid(Void.ROLE_GONE)
-    if invitation.roles and all(invitation.roles_until.get(name, inf) <= view.now for name in invitation.roles):
-        raise _invalid(Void.RUN_OUT)
+    if void := inviting.void_of(view, invitation, stored.rev):
+        raise _invalid(void)
+    return _Offer(view, invitation, Moment(invitation.created_at, stored.rev))
 
 
 def _require_invitee(invitation: Invitation, caller: Caller, email: str | None) -> None:
@@ -116,7 +107,7 @@ def _check(runtime: Runtime, caller: Caller, after: Member) -> None:
             "is required, or the backend itself would become the member.",
             "es obligatorio, o el propio backend pasaría a ser el miembro.",
         )
-    if len(after.roles) > bounds.MAX_MEMBER_ROLES:
+    if max(map(len, (after.roles, *(one.roles for one in after.scopes.values())))) > bounds.MAX_MEMBER_ROLES:
         raise Invalid(
             "token",
             f"you would hold more than {bounds.MAX_MEMBER_ROLES} roles. Ask an admin to remove some.",

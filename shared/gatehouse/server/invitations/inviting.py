@@ -4,15 +4,17 @@ import secrets
 from collections.abc import Iterator
 
 from gatehouse.api.clock import DAY, SECOND
-from gatehouse.api.enums import Entity
+from gatehouse.api.enums import ActorRole, Entity
 from gatehouse.api.errors import Invalid, Language, Missing, Text
 from gatehouse.api.grants import SEATS
-from gatehouse.api.invitations import InvitationInput, InvitationReply, Invited
+from gatehouse.api.invitations import InvitationInput, Invited, OpenInvitation
 from gatehouse.api.models import Page, PageQuery
+from gatehouse.server.decisions import births, references
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.model import Moment
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
-from gatehouse.server.invitations.rules import Invitation, is_same_address
+from gatehouse.server.invitations.rules import Invitation, Void, is_same_address
 from gatehouse.server.members import members
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.item import digest
@@ -26,13 +28,15 @@ def invite(visit: Visit, sent: InvitationInput, language: Language) -> Invited:
     _check(view, sent)
     token = f"{visit.tenant}.{secrets.token_urlsafe(32)}"
     invitation = Invitation(
-        **dict(sent) | {"roles": tuple(dict.fromkeys(sent.roles))},
+        **dict(sent) | {"roles": tuple(dict.fromkeys(sent.roles)), "groups": tuple(dict.fromkeys(sent.groups))},
         id=id_of(token),
         invited_by=visit.actor.subject,
         author_role=visit.actor.role,
         created_at=view.now,
         expires_at=view.now + sent.expires_in_days * DAY,
     )
+    members.check_held_roles(offer := invitation.offer(view.now), view.roles)
+    references.check(view, offer)
     warnings = [text.say(language) for text in _warnings(view)]
     change = TenantChange(view, visit.actor)
     for earlier in _open_for(view, sent.email) if sent.replace else ():
@@ -44,25 +48,35 @@ def invite(visit: Visit, sent: InvitationInput, language: Language) -> Invited:
     return Invited(**dict(invitation), token=token, warnings=warnings)
 
 
-def read_invitation(view: TenantView, name: str) -> Invitation:
-    key = keys.invitations(view.head.id).key(name)
-    invitation = open_in(view, view.read([key]).get(key))
-    if invitation is None:
-        raise Missing("This tenant has no such open invitation.", "Esta organización no tiene esa invitación abierta.")
-    return invitation
+def read_invitation(view: TenantView, name: str, language: Language) -> OpenInvitation:
+    return _described(view, *_find(view, name), language)
 
 
-def list_invitations(view: TenantView, query: PageQuery) -> Page[InvitationReply]:
-    def pick(stored: Stored) -> InvitationReply | None:
+def list_invitations(view: TenantView, query: PageQuery, language: Language) -> Page[OpenInvitation]:
+    def pick(stored: Stored) -> OpenInvitation | None:
         invitation = open_in(view, stored)
-        return invitation.reply() if invitation else None
+        return _described(view, invitation, stored.rev, language) if invitation else None
 
     return page(view.runtime.table, keys.invitations(view.head.id), query, pick)
 
 
+def void_of(view: TenantView, invitation: Invitation, revision: int) -> Void | None:
+    """It is judged as if its author were adding the member now. `revision` is the one that made it."""
+    made, whole, left = Moment(invitation.created_at, revision), invitation.offer(0), invitation.offer(view.now)
+    if invitation.author_role is ActorRole.ADMIN:
+        author = view.subject(invitation.invited_by)
+        if not (author and author.admin and births.is_same_member(view, invitation.invited_by, made)):
+            return Void.AUTHOR_GONE
+    if not all(births.is_same_role(view, name, made) for name in {*whole.roles, *whole.assigned_roles}):
+        return Void.ROLE_GONE
+    if references.outlived(view, whole, revision):
+        return Void.SCOPE_GONE
+    return Void.RUN_OUT if whole.roles and not (left.roles or left.references) else None
+
+
 def withdraw(visit: Visit, name: str) -> None:
     change = TenantChange(visit.view, visit.actor)
-    close(change, read_invitation(visit.view, name), "withdrawn")
+    close(change, _find(visit.view, name)[0], "withdrawn")
     change.commit()
 
 
@@ -81,8 +95,21 @@ def id_of(token: str) -> str:
     return digest(token.encode())
 
 
+def _find(view: TenantView, name: str) -> tuple[Invitation, int]:
+    key = keys.invitations(view.head.id).key(name)
+    stored = view.read([key]).get(key)
+    invitation = open_in(view, stored)
+    if stored is None or invitation is None:
+        raise Missing("This tenant has no such open invitation.", "Esta organización no tiene esa invitación abierta.")
+    return invitation, stored.rev
+
+
+def _described(view: TenantView, invitation: Invitation, revision: int, language: Language) -> OpenInvitation:
+    void = void_of(view, invitation, revision)
+    return OpenInvitation(**dict(invitation), void=void.value.say(language) if void else None)
+
+
 def _check(view: TenantView, sent: InvitationInput) -> None:
-    members.check_roles("roles", sent.roles, view.roles)
     for name, until in sent.roles_until.items():
         if name not in sent.roles or until <= view.now:
             raise Invalid(

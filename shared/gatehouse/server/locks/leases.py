@@ -1,26 +1,36 @@
 """An editor's side of a lock: claim, heartbeat, release and verify."""
 
+from dataclasses import replace
+
 from gatehouse.api.clock import SECOND
 from gatehouse.api.errors import Invalid
-from gatehouse.api.grants import EDIT
+from gatehouse.api.grants import EDIT, VIEW
 from gatehouse.api.locks import Claim, Fenced, LockReply, Target, Verify
+from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.scopes import Placing, preferring
 from gatehouse.server.locks import replies, store
 from gatehouse.server.locks.rules import Record, StoredLease, StoredLock
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.telemetry import Metric
 
 
-def claim(visit: Visit, sent: Claim) -> LockReply:
-    visit.require(sent.resource, EDIT)
-    wanted = new_lease(visit, sent.client_id)
-    now = wanted.locked_at
-    granted, lock = store.begin(visit.runtime.table, record_of(visit, sent), wanted, sent.take_over)
+def claim(visit: Visit, sent: Claim, said: Placing | None = None) -> LockReply:
+    """`said` is what a backend says of the record."""
+    visit.require(sent.resource, EDIT, said)
+    wanted, placing = new_lease(visit, sent.client_id), visit.keeping(said)
+    table, now = visit.runtime.table, wanted.locked_at
+    granted, lock = store.begin(table, record_of(visit, sent), wanted, placing, sent.take_over)
     if not granted and lock.lease and lock.lease.belongs_to(wanted.holder, wanted.client_id):
         # The same tab again, or our own first attempt whose reply was lost: one lease, one fence.
+        if said is None:
+            visit.require(sent.resource, EDIT, lock.placing)
+        elif visit.view.place(lock.placing) != visit.view.place(placing):
+            table.commit([store.swap(replace(lock, placing=placing))])
         granted, lock, now = _extend(visit, sent, lock.fence)
         if not granted:
             raise LostRace
+    lock = lock if said and said.scopes else as_seen(visit, lock)
     replies.refuse_if_retired(lock, now)
     visit.runtime.meter.count(Metric.LOCK_GRANTED if granted else Metric.LOCK_REFUSED)
     if not granted:
@@ -29,7 +39,12 @@ def claim(visit: Visit, sent: Claim) -> LockReply:
 
 
 def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
-    visit.require(sent.resource, EDIT)
+    at_root = visit.view.decide(visit.actor.subject, sent.resource, EDIT)
+    # Only in these cases can the lease's own placing give another answer, so only then is it read.
+    if visit.view.head.scope_version or at_root.cause:
+        _require_edit(visit, store.read(visit.runtime.table, record_of(visit, sent)), sent.fence)
+    else:
+        denials.enforce(at_root)
     extended, lock, now = _extend(visit, sent, sent.fence)
     return _reply(visit, lock, sent.fence, visit.actor.subject, extended, now)
 
@@ -40,7 +55,7 @@ def release(visit: Visit, sent: Fenced) -> LockReply:
     return _reply(visit, lock, sent.fence, visit.actor.subject, lock.active(now) is None, now)
 
 
-def verify(visit: Visit, sent: Verify) -> LockReply:
+def verify(visit: Visit, sent: Verify, said: Placing | None = None) -> LockReply:
     """A lease is no permission: its holder is authorized again."""
     caller = None if visit.actor.is_service else visit.actor.subject
     if caller and sent.user not in (None, caller):
@@ -48,12 +63,28 @@ def verify(visit: Visit, sent: Verify) -> LockReply:
     lock = store.read(visit.runtime.table, record_of(visit, sent))
     now = visit.runtime.clock.now()
     lease = lock.lease if lock.is_current(sent.fence, caller or sent.user, now, sent.client_id) else None
-    if lease and not (decision := visit.view.decide(lease.holder, sent.resource, EDIT)).allowed:
+    placing = preferring(said, lock.placing)
+    if lease and not (decision := visit.view.decide(lease.holder, sent.resource, EDIT, placing)).allowed:
         visit.runtime.meter.count(Metric.LOCK_LOST)
-        raise replies.revoked(lock, decision, now)
-    if caller:
-        visit.require(sent.resource, EDIT)
+        raise replies.revoked(lock, visit.as_told(decision), now)
+    if caller and not lease:
+        denials.enforce(visit.somewhere(sent.resource, EDIT))
     return _reply(visit, lock, sent.fence, caller or sent.user, lease is not None, now)
+
+
+def may_see(visit: Visit, lock: StoredLock) -> bool:
+    """Whoever may view the record, or may override its lock."""
+    if not visit.is_plain_member:
+        return True
+    placing = lock.placing if lock.lease and lock.lease.holder == visit.actor.subject else lock.for_others
+    return visit.allows(lock.record.resource, VIEW, placing) or visit.administers(placing)
+
+
+def as_seen(visit: Visit, lock: StoredLock) -> StoredLock:
+    """A refusal does not tell someone outside a scope who is working in it."""
+    if lock.lease and lock.placing.scopes and lock.lease.holder != visit.actor.subject and not may_see(visit, lock):
+        return replace(lock, lease=replace(lock.lease, holder="", name=""))
+    return lock
 
 
 def record_of(visit: Visit, sent: Target) -> Record:
@@ -65,6 +96,14 @@ def new_lease(visit: Visit, client_id: str) -> StoredLease:
     subject = visit.view.subject(user)
     name = subject.name if subject and subject.name else user
     return StoredLease(user, name, client_id, now, now, now + visit.runtime.settings.lease_seconds * SECOND)
+
+
+def _require_edit(visit: Visit, lock: StoredLock, fence: int) -> None:
+    """Whoever does not have the lease is left to hear how they lost it, if they may edit anything."""
+    if lock.lease and lock.fence == fence and lock.lease.holder == visit.actor.subject:
+        visit.require(lock.record.resource, EDIT, lock.placing)
+    else:
+        denials.enforce(visit.somewhere(lock.record.resource, EDIT))
 
 
 def _extend(visit: Visit, sent: Claim | Fenced, fence: int) -> tuple[bool, StoredLock, int]:
@@ -81,5 +120,5 @@ def _reply(visit: Visit, lock: StoredLock, fence: int, holder: str | None, succe
     replies.refuse_if_retired(lock, now)
     if not succeeded:
         visit.runtime.meter.count(Metric.LOCK_LOST)
-        raise replies.lost(lock, fence, holder, now)
+        raise replies.lost(as_seen(visit, lock), fence, holder, now)
     return replies.describe(lock, now)

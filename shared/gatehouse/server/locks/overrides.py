@@ -9,7 +9,9 @@ from gatehouse.api.grants import EDIT
 from gatehouse.api.locks import ForceClaim, ForceRelease, ForceReleased, LockReply, Target
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail
+from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.scopes import Placing, preferring
 from gatehouse.server.locks import leases, replies, rules, store
 from gatehouse.server.locks.rules import Note, StoredLease, StoredLock
 from gatehouse.server.logs import logger
@@ -27,6 +29,7 @@ _RELEASED = {
 
 def force_release(visit: Visit, sent: ForceRelease, language: Language) -> ForceReleased:
     before, now = _read(visit, sent)
+    _require_admin(visit, before.placing)
     _refuse_if_newer(before, sent.fence, now)
     after = rules.force_released(before, now)
     _override(visit, "force_released", before, after, sent.reason, now)
@@ -34,12 +37,16 @@ def force_release(visit: Visit, sent: ForceRelease, language: Language) -> Force
     return {**replies.describe(after, now), "released": released, "message": _RELEASED[released].say(language)}
 
 
-def force_claim(visit: Visit, sent: ForceClaim) -> LockReply:
-    visit.require(sent.resource, EDIT)
+def force_claim(visit: Visit, sent: ForceClaim, said: Placing | None = None) -> LockReply:
     before, now = _read(visit, sent)
+    placing = preferring(said, before.for_others)
+    _require_admin(visit, placing)
+    if before.active(now):
+        _require_admin(visit, before.placing)
+    visit.require(sent.resource, EDIT, placing)
     if not before.is_current(before.fence, visit.actor.subject, now, sent.client_id):
         _refuse_if_newer(before, sent.fence, now)
-    after = rules.force_claimed(before, leases.new_lease(visit, sent.client_id), now)
+    after = rules.force_claimed(before, leases.new_lease(visit, sent.client_id), visit.keeping(placing), now)
     _override(visit, "force_claimed", before, after, sent.reason, now)
     return replies.describe(after, now)
 
@@ -73,6 +80,11 @@ def tidy(runtime: Runtime, batch: Sequence[Stored]) -> int:
 
 def _read(visit: Visit, sent: Target) -> tuple[StoredLock, int]:
     return store.read(visit.runtime.table, leases.record_of(visit, sent)), visit.runtime.clock.now()
+
+
+def _require_admin(visit: Visit, placing: Placing) -> None:
+    if not visit.administers(placing):
+        raise denials.scope_admin_required()
 
 
 def _refuse_if_newer(lock: StoredLock, seen: int | None, now: int) -> None:

@@ -23,7 +23,7 @@ def describe(lock: StoredLock, now: int) -> LockReply:
         record=lock.record.id,
         state=lock.state(now),
         fence=lock.fence,
-        holder=Holder(id=lease.holder, name=lease.name) if lease else None,
+        holder=Holder(id=lease.holder, name=lease.name) if lease and lease.holder else None,
         locked_at=rfc3339(lease.locked_at) if lease else None,
         heartbeat_at=rfc3339(lease.heartbeat_at) if lease else None,
         expires_at=rfc3339(lease.expires_at) if lease else None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from gatehouse.api.locks import Cause, State
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.settings import REMEMBERED_OVERRIDES
 
 
@@ -50,6 +51,13 @@ class StoredLock:
     # By fence, who ended those leases and why. Any may be missing.
     notes: Mapping[int, Note] = field(default_factory=dict)
     rev: int = 0
+    # As the newest lease was claimed. It outlasts the lease, and `owner` is about that lease's holder.
+    placing: Placing = Placing()  # noqa: RUF009 (it is frozen)
+
+    @property
+    def for_others(self) -> Placing:
+        """Whether anyone but the holder owns the record is not known."""
+        return replace(self.placing, owner=False)
 
     def active(self, now: int) -> StoredLease | None:
         return self.lease if self.lease and self.lease.expires_at > now else None
@@ -84,8 +92,8 @@ def force_released(lock: StoredLock, now: int) -> StoredLock:
     return expired(lock) if lock.lease else lock
 
 
-def force_claimed(lock: StoredLock, wanted: StoredLease, now: int) -> StoredLock:
-    lease = lock.active(now)
+def force_claimed(lock: StoredLock, wanted: StoredLease, placing: Placing, now: int) -> StoredLock:
+    lock, lease = replace(lock, placing=placing), lock.active(now)
     if lease and lease.belongs_to(wanted.holder, wanted.client_id):
         # A slower clock must not take back time that was promised.
         expires_at = max(lease.expires_at, wanted.expires_at)

@@ -10,14 +10,16 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from pydantic_core import to_json
 from pynamodb.attributes import BooleanAttribute, JSONAttribute, NumberAttribute, UnicodeAttribute
 
 from gatehouse.api.locks import Cause
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.locks.rules import Note, Record, StoredLease, StoredLock
 from gatehouse.server.settings import LOCK_NOTES_BYTES
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.formats import FIRST
-from gatehouse.server.storage.item import Item, raw_listings
+from gatehouse.server.storage.item import Item, placed_for, raw_listings
 from gatehouse.server.storage.keys import Due, Listing
 from gatehouse.server.storage.table import Stored, Table
 from gatehouse.server.storage.writes import Write
@@ -31,8 +33,12 @@ _EXTENSIBLE = f"{_THEIRS} AND expires_at > :now AND expires_at <= :expires_at"
 _BEGIN = (
     "SET #format = :format, holder = :holder, #name = :name, client_id = :client_id, locked_at = :now,"
     " heartbeat_at = :now, expires_at = :expires_at, i1pk = :i1pk, i1sk = :i1sk, i2pk = :i2pk, i2sk = :i2sk"
-    " REMOVE ended ADD fence :one, rev :one"
+    "{} ADD fence :one, rev :one"
 )
+_BEGIN_AT_ROOT = _BEGIN.format(" REMOVE ended, placing")
+_BEGIN_PLACED = _BEGIN.format(", placing = :placing REMOVE ended")
+# An older release would judge such a lease at the root.
+_PLACED_FORMAT = 3
 _EXTEND = "SET heartbeat_at = :now, expires_at = :expires_at, i2sk = :due ADD rev :one"
 _END = (
     "SET ended = :ended"
@@ -53,6 +59,7 @@ class LockItem(Item):
     overridden = JSONAttribute(null=True)
     # Apart from `overridden`, whose shape the first release must still be able to read.
     overriders = UnicodeAttribute(null=True)
+    placing = UnicodeAttribute(null=True)
 
 
 def read(table: Table, record: Record) -> StoredLock:
@@ -76,15 +83,20 @@ def lock_in(stored: Stored) -> StoredLock:
         overridden={int(fence): Cause(cause) for fence, cause in json.loads(overridden).items()} if overridden else {},
         notes={fence: Note(*note) for fence, *note in json.loads(notes)} if notes else {},
         rev=stored.rev,
+        placing=_placing_in(stored),
     )
 
 
-def begin(table: Table, record: Record, lease: StoredLease, take_over: bool) -> tuple[bool, StoredLock]:
+def begin(
+    table: Table, record: Record, lease: StoredLease, placing: Placing, take_over: bool
+) -> tuple[bool, StoredLock]:
     """A new lease under the next fence, if no other is active."""
     vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
-    listings = _listings(record, _due(record, lease.locked_at, lease.expires_at))
+    placed, number = _stored_placing(placing, lease.holder)
+    listings = placed_for(number, _listings(record, _due(record, lease.locked_at, lease.expires_at)))
     values: dict[str, str | int] = {
-        "format": FIRST,
+        **({"placing": placed} if placed else {}),
+        "format": number,
         "holder": lease.holder,
         "name": lease.name,
         "client_id": lease.client_id,
@@ -93,11 +105,12 @@ def begin(table: Table, record: Record, lease: StoredLease, take_over: bool) -> 
         "one": 1,
         **{name: value["S"] for name, value in raw_listings(listings).items()},
     }
-    write = writes.spelled_update(keys.lock(*record), _BEGIN, f"attribute_not_exists(retired) AND ({vacant})", values)
+    change = _BEGIN_PLACED if placed else _BEGIN_AT_ROOT
+    write = writes.spelled_update(keys.lock(*record), change, f"attribute_not_exists(retired) AND ({vacant})", values)
     # All that a granted claim does not know already is the fence, and a short reply is quicker to parse.
     applied, stored = table.update(lambda: write, returns="UPDATED_OLD")
     if applied and stored:
-        return True, StoredLock(record, stored.number("fence") + 1, lease)
+        return True, StoredLock(record, stored.number("fence") + 1, lease, placing=placing)
     return False, lock_or_free(record, stored)
 
 
@@ -123,9 +136,11 @@ def end(table: Table, record: Record, fence: int, holder: str, tab: str | None) 
 
 def swap(lock: StoredLock) -> Write:
     """Store a lock that was derived from the revision that it carries."""
+    placed, number = _stored_placing(lock.placing, lock.lease.holder if lock.lease else None)
     item = LockItem(
         *keys.lock(*lock.record),
-        format=FIRST,
+        format=number,
+        placing=placed,
         rev=lock.rev + 1,
         fence=lock.fence,
         retired=lock.retired or None,
@@ -134,8 +149,23 @@ def swap(lock: StoredLock) -> Write:
         overriders=_packed(lock.notes) if lock.notes else None,
         **(asdict(lock.lease) if lock.lease else {}),
     )
-    listings = _listings(lock.record, lock.lease.expires_at) if lock.lease else []
+    listings = placed_for(number, _listings(lock.record, lock.lease.expires_at)) if lock.lease else []
     return writes.put_raw(item.serialize() | raw_listings(listings), writes.unchanged(lock.rev))
+
+
+def _stored_placing(placing: Placing, holder: str | None) -> tuple[str | None, int]:
+    """And the item's format. The owner is named, since an older release's claim leaves the attribute as it is."""
+    if not (placing.scopes or placing.owner):
+        return None, FIRST
+    stored = to_json([placing.scopes, holder if placing.owner else None, placing.as_of]).decode()
+    return stored, _PLACED_FORMAT if placing.scopes else FIRST
+
+
+def _placing_in(stored: Stored) -> Placing:
+    if "placing" not in stored.raw:
+        return Placing()
+    scopes, owner, as_of = json.loads(stored.text("placing"))
+    return Placing(tuple(scopes), owner == stored.text("holder"), as_of)
 
 
 def _packed(notes: Mapping[int, Note]) -> str:

@@ -13,6 +13,7 @@ from gatehouse.api.search import folded
 from gatehouse.server import settings
 from gatehouse.server.decisions.head_store import read_head
 from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.decisions.tenant_view import TenantView, member_in
 from gatehouse.server.members import members
 from gatehouse.server.storage import cursors, keys
@@ -38,8 +39,8 @@ def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
     filters = query.model_dump(exclude={"limit", "cursor"}, exclude_none=True)
     if not filters:
         return members.list_members(view, PageQuery(limit=query.limit, cursor=query.cursor))
-    if query.action and not query.resource:
-        raise Invalid("resource", "is required with `action`.", "es obligatorio junto con `action`.")
+    if (needing := "action" if query.action else "scope" if query.scope else None) and not query.resource:
+        raise Invalid("resource", f"is required with `{needing}`.", f"es obligatorio junto con `{needing}`.")
     identity = ["members", view.head.id, filters]
     longest, *others = query.words or [""]
     start = cursors.unseal(identity, query.cursor) or {}
@@ -50,11 +51,11 @@ def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
         for member, stamp, text in sheet.lines:
             if member.id <= after or longest not in text:
                 continue
-            if all(word in text for word in others) and _passes(view, query, member.at(view.now)):
+            if all(word in text for word in others) and _passes(view, query, member):
                 if len(items) == query.limit or size > settings.PAGE_BYTES:
                     position = {"sheet": sheet.after, "after": items[-1].id}
                     return Page(items=items, next_cursor=cursors.seal(identity, position))
-                items.append(members.reply(member.at(view.now), stamp))
+                items.append(members.reply(view.current(member), stamp))
                 size += len(to_json(items[-1]))
         if not sheet.last and view.runtime.clock.now() > deadline:
             reached = sheet.lines[-1].member.id
@@ -67,12 +68,12 @@ def everyone(view: TenantView) -> Iterator[Member]:
 
 
 def _passes(view: TenantView, query: MemberQuery, member: Member) -> bool:
-    if query.active not in (None, member.active) or query.role not in (None, *member.roles):
+    if query.active not in (None, member.active) or query.role not in (None, *member.at(view.now).roles):
         return False
     if query.resource is None:
         return True
-    subject = view.subject_of(member)
-    return view.decide_for(subject, query.resource, query.action or VIEW).allowed
+    place = view.place(Placing((query.scope,)) if query.scope else None)
+    return view.decide_for(view.subject_of(member), query.resource, query.action or VIEW, place).allowed
 
 
 def _sheets(view: TenantView, after: str) -> Iterator[_Sheet]:

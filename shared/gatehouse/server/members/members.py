@@ -1,14 +1,17 @@
 """A tenant's members."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from gatehouse.api.assignments import AssignmentInput, AssignmentState
 from gatehouse.api.errors import Invalid, Missing
 from gatehouse.api.members import MemberInput, MemberPatch, MemberReply, MemberState
-from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.models import Page, PageQuery, Value
 from gatehouse.server.audit.actors import SYSTEM
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.assignees import A, Assignee, Assignment
 from gatehouse.server.decisions.comparison import widens
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.tenant_change import TenantChange
@@ -21,10 +24,8 @@ from gatehouse.server.storage.walk import walk
 
 
 def read_member(view: TenantView, user: str) -> MemberReply:
-    stored = view.member_items([user])[user]
-    if stored is None:
-        raise no_such_member()
-    return _reply_of(view, stored)
+    stored, stamp = find_member(view, user)
+    return reply(view.current(stored), stamp)
 
 
 def list_members(view: TenantView, query: PageQuery) -> Page[MemberReply]:
@@ -41,14 +42,27 @@ def save_member(
 ) -> MemberReply:
     view = visit.view
     stored, stamp = _as_expected(view, user, expects)
-    before = stored and stored.at(view.now)
-    wanted = edited(user, before, sent)
-    check_roles("roles", wanted.roles, view.roles)
-    after = wanted.at(view.now)
+    wanted = edited(user, stored and view.current(stored), sent)
+    return reply(wanted.at(view.now), replace_member(visit, stored, wanted) or stamp)
+
+
+def replace_member(visit: Visit, stored: Member | None, wanted: Member) -> int | None:
+    """Gives the member's new stamp, or None if nothing changed."""
+    view = visit.view
+    check_held_roles(wanted, view.roles)
+    before, after = stored and view.current(stored), wanted.at(view.now)
     if after == before:
-        return reply(after, stamp)
+        return None
     visit.require_standing(unless=lambda: _only_narrows(view, before, after))
-    return reply(after, _commit(visit, user, stored, after))
+    return _commit(visit, after.id, stored, after)
+
+
+def find_member(view: TenantView, user: str) -> tuple[Member, int]:
+    """As stored, and the stamp."""
+    stored, stamp = _as_expected(view, user, UNCONDITIONAL)
+    if stored is None:
+        raise no_such_member()
+    return stored, stamp
 
 
 def delete_member(visit: Visit, user: str, expects: Precondition = UNCONDITIONAL) -> None:
@@ -62,12 +76,25 @@ def edited(user: str, before: Member | None, sent: MemberInput | MemberPatch) ->
     if before is None and isinstance(sent, MemberPatch):
         raise no_such_member()
     given, member = sent.given(), before or Member(user, ())
-    member = replace(member.holding(given.pop("roles", member.roles)), **given)
+    member = with_fields(member.holding(given.pop("roles", member.roles)), given)
     for name in member.roles_until.keys() - {*member.roles}:
         raise Invalid(
             "roles_until", f"`{name}` is not among the member's roles.", f"`{name}` no es un rol del miembro."
         )
     return member
+
+
+def with_fields(assignee: A, given: Mapping[str, Any]) -> A:
+    """`given` has the fields of a member's or a group's form."""
+    lists: dict[str, Any] = {name: tuple(dict.fromkeys(given[name])) for name in given.keys() & {"roles", "groups"}}
+    if "scopes" in given:
+        made = {scope: assignment(assignee.scopes.get(scope), sent) for scope, sent in given["scopes"].items()}
+        lists["scopes"] = {scope: one for scope, one in made.items() if one.roles}
+    return replace(assignee, **{**given, **lists})
+
+
+def assignment(before: Assignment | None, sent: AssignmentInput) -> Assignment:
+    return Assignment(tuple(dict.fromkeys(sent.roles)), sent.given().get("until", before and before.until))
 
 
 def from_listing(user: str, before: Member | None, entry: MemberInput) -> Member:
@@ -88,6 +115,11 @@ def record_expiries(view: TenantView, user: str) -> bool:
     return True
 
 
+def check_held_roles(assignee: Assignee, roles: Container[str], field: str | None = None) -> None:
+    check_roles(field or "roles", assignee.roles, roles)
+    check_roles(field or "scopes", sorted(assignee.assigned_roles), roles)
+
+
 def check_roles(field: str, held: Iterable[str], roles: Container[str]) -> None:
     for name in held:
         if name not in roles:
@@ -104,18 +136,19 @@ def no_such_member() -> Missing:
 
 def _as_expected(view: TenantView, user: str, expects: Precondition) -> tuple[Member | None, int]:
     stored = view.member_items([user])[user]
-    expects.require(_reply_of(view, stored).etag if stored else None)
+    if expects != UNCONDITIONAL:
+        expects.require(_reply_of(view, stored).etag if stored else None)
     return (member_in(stored), stored.rev) if stored else (None, 0)
 
 
 def _only_narrows(view: TenantView, before: Member | None, after: Member) -> bool:
-    if before is None or after.active > before.active or replace(after, name=before.name, email=before.email) == before:
+    if before is None or after.active > before.active or after.exceeds_below(before):
+        return False
+    if replace(after, name=before.name, email=before.email) == before:
         return False
 
     def narrows_at(instant: int) -> bool:
-        was, becomes = before.at(instant).roles, after.at(instant).roles
-        was_admin, is_admin = (any(view.roles[name].admin for name in held) for held in (was, becomes))
-        return is_admin <= was_admin and not widens(map(view.role_grants, was), map(view.role_grants, becomes))
+        return not widens(*(map(view.role_grants, side.at(instant).roles) for side in (before, after)))
 
     return all(map(narrows_at, {view.now, *before.roles_until.values()}))
 
@@ -127,9 +160,13 @@ def _commit(visit: Visit, user: str, before: Member | None, after: Member | None
 
 
 def _reply_of(view: TenantView, stored: Stored) -> MemberReply:
-    return reply(member_in(stored).at(view.now), stored.rev)
+    return reply(view.current(member_in(stored)), stored.rev)
 
 
 def reply(member: Member, stamp: int) -> MemberReply:
-    state = {name: getattr(member, name) for name in MemberState.model_fields}
-    return MemberReply(**state, etag=etag(stamp, member.described()))
+    return MemberReply(**state_of(member, MemberState), etag=etag(stamp, member.described()))
+
+
+def state_of(assignee: Assignee, shape: type[Value]) -> dict[str, Any]:
+    scopes = {scope: AssignmentState(roles=one.roles, until=one.until) for scope, one in assignee.scopes.items()}
+    return {name: getattr(assignee, name) for name in shape.model_fields} | {"scopes": scopes}

@@ -1,7 +1,7 @@
 """A tenant as a version would leave it, and what that would mean for its people and their work."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from gatehouse.api.impact import Consequences
 from gatehouse.api.rollouts import Strategy
@@ -22,7 +22,7 @@ class Prospect:
         return self.view.layers(self.head, self.plan, name, self.roles[name])
 
     def subject(self, now: Subject | None) -> Subject | None:
-        return now and replace(now, roles=tuple(self.role_grants(role.id) for role in now.roles))
+        return now and now.with_roles(self.role_grants)
 
 
 Foresight = Callable[[Prospect], Consequences]

@@ -11,15 +11,18 @@ from typing import NamedTuple
 
 from gatehouse.api import bounds
 from gatehouse.api.denials import no_such_tenant
+from gatehouse.api.errors import Invalid
 from gatehouse.api.roles import WholeRole
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
+from gatehouse.server.decisions import references
+from gatehouse.server.decisions.assignees import Assignee, Group
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count, last_admin, require_seats
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
-from gatehouse.server.members import members
+from gatehouse.server.members import groups, members
 from gatehouse.server.reconciling import rules
-from gatehouse.server.reconciling.rules import Losses, Powers, Staffing
+from gatehouse.server.reconciling.rules import Losses, Staffing
 from gatehouse.server.roles import roles, whole_roles
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.retry import LostRace
@@ -27,13 +30,14 @@ from gatehouse.server.storage.table import chunks
 
 
 class Wish(NamedTuple):
-    """What the members should be, and the roles if those are to change too."""
+    """What the members should be, and the roles and the groups if those are to change too."""
 
     members: Mapping[str, Member]
     roles: Mapping[str, WholeRole] | None
     losses: Losses
     # Users of whom more was asked than this has.
     left_out: Collection[str] = ()
+    groups: Mapping[str, Group] | None = None
 
 
 class Reconciled(NamedTuple):
@@ -45,6 +49,7 @@ class Reconciled(NamedTuple):
     lost: list[str]
     left_out: list[str]
     roles_left_out: list[str]
+    groups_left_out: list[str]
 
 
 @dataclass
@@ -52,13 +57,13 @@ class Reconciliation:
     runtime: Runtime
     tenant: str
     actor: Actor
-    # Given the tenant and its members as they are now.
-    wish: Callable[[TenantView, Mapping[str, Member]], Wish]
+    # Given the tenant as it is now.
+    wish: Callable[[TenantView, Staffing], Wish]
     # Sees the whole result before anything more is written. It may raise, and says whether to go on.
     approve: Callable[[Reconciled], bool]
     # What this has changed so far, as it was before.
     _former_members: dict[str, Member | None] = field(default_factory=dict)
-    _former_roles: dict[str, Powers] = field(default_factory=dict)
+    _former: Staffing | None = None
     _commits: int = 0
 
     def run(self) -> Reconciled:
@@ -81,19 +86,25 @@ class Reconciliation:
         if view is None:
             raise no_such_tenant()
         view.load_grants(view.roles.values())
-        powers = {name: Powers(view.role_grants(name), role.admin) for name, role in view.roles.items()}
-        stored = members.all_members(view)
-        current = Staffing({user: member.at(view.now) for user, member in stored.items()}, powers)
-        wish = self.wish(view, current.members)
+        stored = Staffing(
+            members.all_members(view),
+            {name: view.role_grants(name) for name in view.roles},
+            {group.id: group for group in references.all_groups(view)},
+        )
+        current = _current(view, stored)
+        wish = self.wish(view, current)
         view.confirm()
-        spared = rules.spare(current, _checked(view, wish, powers), wish.losses)
+        spared = rules.spare(current, _checked(view, wish, current), wish.losses)
         check_role_count(spared.state.roles)
+        groups.check_group_count(len(spared.state.groups))
         if not rules.admins(spared.state):
             raise last_admin()
         former = {user: member for user, member in {**current.members, **self._former_members}.items() if member}
         growth = rules.seats(spared.state.members) - rules.seats(current.members)
         require_seats(view, growth, rules.seats(former))
-        result = _result(view, Staffing(former, powers | self._former_roles), spared, wish)
+        first = self._former or current
+        before = Staffing(former, {**current.roles, **first.roles}, {**current.groups, **first.groups})
+        result = _result(view, before, spared, wish)
         if self.approve(result):
             wanted_roles = {name: role for name, role in (wish.roles or {}).items() if name not in spared.roles}
             self._apply(view, stored, current, spared.state, wanted_roles)
@@ -102,15 +113,51 @@ class Reconciliation:
     def _apply(
         self,
         view: TenantView,
-        stored: Mapping[str, Member],
+        stored: Staffing,
         current: Staffing,
         target: Staffing,
         wanted_roles: Mapping[str, WholeRole],
     ) -> None:
+        """Each thing exists before anything names it. So a new group starts empty, and is filled after the members."""
+        self._former = self._former or current
+        empty = {
+            name: Group(name, (), group.label) for name, group in target.groups.items() if name not in stored.groups
+        }
+        view = self._set_groups(view, {}, empty)
+        view = self._set_members(view, stored.members, current, target, wanted_roles)
+        unlike = {
+            name: target.groups.get(name)
+            for name, group in {**stored.groups, **empty}.items()
+            if current.groups.get(name, group) != target.groups.get(name) or _is_stale(group, target)
+        }
+        view = self._set_groups(view, view.groups(unlike), unlike)
+        for names in chunks(sorted(current.roles.keys() - target.roles.keys()), bounds.MEMBERS_PER_TRANSACTION):
+            change = TenantChange(view, self.actor)
+            for name in names:
+                roles.drop(change, name)
+            view = self._commit(change)
+
+    def _set_groups(
+        self, view: TenantView, stored: Mapping[str, Group], wanted: Mapping[str, Group | None]
+    ) -> TenantView:
+        for batch in chunks(sorted(wanted), settings.RECONCILED_PER_TRANSACTION):
+            change = TenantChange(view, self.actor)
+            for name in batch:
+                change.set_group(name, stored.get(name), wanted[name])
+            view = self._commit(change)
+        return view
+
+    def _set_members(
+        self,
+        view: TenantView,
+        stored: Mapping[str, Member],
+        current: Staffing,
+        target: Staffing,
+        wanted_roles: Mapping[str, WholeRole],
+    ) -> TenantView:
         anchor, everyone = min(rules.admins(target)), {*current.members, *target.members}
         seated = {user for user, member in target.members.items() if member.active}
-        # A role that has run out is still counted as held, and cannot be dropped, until its member is written.
-        stale = {user for user, member in stored.items() if not target.roles.keys() >= {*member.roles}}
+        stale = {user for user, member in stored.items() if _is_stale(member, target)}
         # An admin goes first, so that there is one before any is taken away. Then seats are freed, and then filled.
         differing = sorted(
             (user for user in everyone if user in stale or current.members.get(user) != target.members.get(user)),
@@ -126,12 +173,7 @@ class Reconciliation:
             if batch or roles_changed:
                 view = self._commit(change)
                 self._former_members = {user: current.members.get(user) for user in batch} | self._former_members
-                self._former_roles = self._former_roles or dict(current.roles)
-        for names in chunks(sorted(current.roles.keys() - target.roles.keys()), bounds.MEMBERS_PER_TRANSACTION):
-            change = TenantChange(view, self.actor)
-            for name in names:
-                roles.drop(change, name)
-            view = self._commit(change)
+        return view
 
     def _commit(self, change: TenantChange) -> TenantView:
         view = change.commit()
@@ -139,14 +181,31 @@ class Reconciliation:
         return view
 
 
-def _checked(view: TenantView, wish: Wish, powers: Mapping[str, Powers]) -> Staffing:
+def _current(view: TenantView, state: Staffing) -> Staffing:
+    now = {name: view.current(group) for name, group in state.groups.items()}
+    return Staffing({user: view.current(member) for user, member in state.members.items()}, state.roles, now)
+
+
+def _is_stale(stored: Assignee, target: Staffing) -> bool:
+    """A role that has run out is still counted as held, and cannot be dropped, until its holder is written."""
+    return not target.roles.keys() >= rules.named_roles([stored])
+
+
+def _checked(view: TenantView, wish: Wish, current: Staffing) -> Staffing:
+    """What is assigned already may name a role that an older backup lacks. That role is then kept."""
+    powers = current.roles
     if wish.roles is not None:
-        powers = {
-            name: Powers(whole_roles.layers_of(view, name, role), role.admin) for name, role in wish.roles.items()
-        }
-    for member in wish.members.values():
+        powers = {name: whole_roles.layers_of(view, name, role) for name, role in wish.roles.items()}
+    wanted = Staffing(wish.members, powers, current.groups if wish.groups is None else wish.groups)
+    known = {*powers, *current.roles}
+    for member in wanted.members.values():
         members.check_roles("members", member.roles, powers)
-    return Staffing({user: member.at(view.now) for user, member in wish.members.items()}, powers)
+        members.check_roles("members", member.assigned_roles, known)
+        for name in sorted({*member.groups} - wanted.groups.keys()):
+            raise Invalid("members", f"there is no group `{name}`.", f"no existe el grupo `{name}`.")
+    for group in wanted.groups.values():
+        members.check_held_roles(group, known, "groups")
+    return _current(view, wanted)
 
 
 def _result(view: TenantView, before: Staffing, spared: rules.Spared, wish: Wish) -> Reconciled:
@@ -161,4 +220,5 @@ def _result(view: TenantView, before: Staffing, spared: rules.Spared, wish: Wish
         *rules.gained_and_lost(view.plan, before, spared.state),
         sorted({*spared.members, *wish.left_out}),
         spared.roles,
+        spared.groups,
     )

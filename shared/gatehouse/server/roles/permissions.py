@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Refused, Text
-from gatehouse.api.grants import NO_GRANTS, Grants, grants_from, listed
+from gatehouse.api.grants import NO_GRANTS, OWN, Grants, grants_from, listed
 from gatehouse.api.roles import PermissionsInput, RolePermissions, Setting
 from gatehouse.server.catalog import catalog
 from gatehouse.server.decisions import resolver
@@ -14,7 +14,7 @@ from gatehouse.server.decisions.model import Role, RoleGrants, Subject
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
-from gatehouse.server.etags import UNCONDITIONAL, Precondition, etag
+from gatehouse.server.etags import UNCONDITIONAL, Precondition
 from gatehouse.server.roles import roles
 
 
@@ -59,7 +59,8 @@ def _check(view: TenantView, before: Grants, after: Grants) -> None:
     novel: dict[str, list[str]] = {}
     for name, actions in after.items():
         entry = view.plan.entitled.get(name)
-        unknown = actions.difference(before.get(name, ()), entry.actions if entry else ())
+        known = {*before.get(name, ()), *(entry.actions if entry else ())}
+        unknown = {action for action in actions if known.isdisjoint((action, action.removesuffix(OWN)))}
         if unknown or (entry is None and name not in before):
             novel[name] = sorted(unknown)
     if novel:
@@ -70,7 +71,7 @@ def _with(view: TenantView, name: str, role: Role, edited: Grants) -> RoleGrants
     """The role's layers, with `edited` in the place of the one that a save writes."""
     if view.head.use_plan_templates:
         return replace(view.layers(view.head, view.plan, name, replace(role, overrides=None)), overrides=edited)
-    return RoleGrants(name, NO_GRANTS, NO_GRANTS, edited)
+    return RoleGrants(name, NO_GRANTS, NO_GRANTS, edited, role.admin, role.everywhere)
 
 
 def _describe(
@@ -79,7 +80,7 @@ def _describe(
     plan, whole, beneath = view.plan, _with(view, name, role, edited), _with(view, name, role, NO_GRANTS)
 
     def setting(layers: RoleGrants, resource: str) -> Setting:
-        actions = resolver.allowed_actions(Standing.FULL, plan, Subject((layers,)), resource)
+        actions = resolver.granted_actions(Standing.FULL, plan, Subject((layers,)), resource)
         return Setting(actions=actions, source=layers.layer_for(resource))
 
     return RolePermissions(
@@ -89,5 +90,5 @@ def _describe(
         permissions={resource: setting(whole, resource) for resource in plan.entitled},
         inherited={resource: setting(beneath, resource) for resource in edited if resource in plan.entitled},
         dormant=sorted(resource for resource in edited if resource not in plan.entitled),
-        etag=etag(stamp, role),
+        etag=roles.etag_of(role, stamp),
     )

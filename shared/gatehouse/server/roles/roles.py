@@ -1,17 +1,16 @@
 """A tenant's roles."""
 
-from collections.abc import Callable, Iterator
+import json
 from dataclasses import replace
-from typing import Any, TypeVar
-
-from pydantic_core import to_json
+from functools import partial
+from typing import Any
 
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Invalid, Missing
 from gatehouse.api.grants import listed
+from gatehouse.api.marks import marks_of
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.roles import RoleInput, RolePatch, RoleReply, WholeRole
-from gatehouse.server import settings
 from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.comparison import widens
@@ -19,9 +18,9 @@ from gatehouse.server.decisions.model import Role
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView, pinned_version
 from gatehouse.server.etags import UNCONDITIONAL, Precondition, etag
-from gatehouse.server.storage import cursors, keys
-
-T = TypeVar("T")
+from gatehouse.server.storage import keys
+from gatehouse.server.storage.formats import stored_form
+from gatehouse.server.storage.paging import page_by_name
 
 
 def find(view: TenantView, name: str) -> Role:
@@ -35,28 +34,11 @@ def read_role(view: TenantView, name: str) -> RoleReply:
 
 
 def require(view: TenantView, name: str, expects: Precondition) -> None:
-    expects.require(etag(view.role_history.stamps[name], view.roles[name]) if name in view.roles else None)
+    expects.require(etag_of(view.roles[name], view.role_history.stamps[name]) if name in view.roles else None)
 
 
 def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
-    return page_of_roles(view, query, keys.roles(view.head.id), lambda names: (read_role(view, name) for name in names))
-
-
-def page_of_roles(
-    view: TenantView, query: PageQuery, identity: object, describe: Callable[[list[str]], Iterator[T]]
-) -> Page[T]:
-    """The roles by id. `describe` is given the page's names, and is read only as far as the page has room."""
-    after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
-    names = sorted(name for name in view.roles if name > after)
-    items: list[T] = []
-    size = 0
-    for item in describe(names[: query.limit]):
-        items.append(item)
-        size += len(to_json(item))
-        if size > settings.PAGE_BYTES:
-            break
-    cursor = cursors.seal(identity, {"role": names[len(items) - 1]}) if len(names) > len(items) else None
-    return Page(items=items, next_cursor=cursor)
+    return page_by_name(view.roles, query, keys.roles(view.head.id), partial(map, partial(read_role, view)))
 
 
 def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Precondition = UNCONDITIONAL) -> RoleReply:
@@ -94,8 +76,12 @@ def drop(change: TenantChange, name: str) -> None:
 
 
 def definition(role: Role | WholeRole) -> dict[str, Any]:
-    """The fields that its form sets, as opposed to its permissions."""
-    return {name: getattr(role, name) for name in RoleInput.model_fields}
+    """The fields that its form sets, as opposed to its permissions. One that is newer than format 1 only if set."""
+    return {name: getattr(role, name) for name, mark in marks_of(RoleInput).items() if not mark or getattr(role, name)}
+
+
+def etag_of(role: Role, stamp: int) -> str:
+    return etag(stamp, json.loads(stored_form(role).json))
 
 
 def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
@@ -111,7 +97,7 @@ def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
 
 def _only_narrows(view: TenantView, name: str, after: Role) -> bool:
     before = view.roles.get(name)
-    if before is None or after.admin > before.admin or replace(after, label=before.label) == before:
+    if before is None or after.everywhere > before.everywhere or replace(after, label=before.label) == before:
         return False
     return not widens([view.role_grants(name)], [view.layers(view.head, view.plan, name, after)])
 
@@ -123,5 +109,5 @@ def _reply(view: TenantView, name: str, role: Role, stamp: int) -> RoleReply:
         version=role.version,
         has_overrides=role.overrides is not None,
         members=view.census.holders.get(name, 0),
-        etag=etag(stamp, role),
+        etag=etag_of(role, stamp),
     )

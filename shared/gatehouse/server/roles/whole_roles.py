@@ -1,6 +1,7 @@
 """Roles with their permissions spelled out, as a backup, an import or an audit entry holds them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from pydantic_core import to_json
 
@@ -16,9 +17,9 @@ from gatehouse.server.roles.roles import definition
 
 def layers_of(view: TenantView, name: str, role: WholeRole) -> RoleGrants:
     """The layers that the role would have in this tenant."""
-    beneath = view.layers(view.head, view.plan, name, Role(**definition(role)))
+    beneath = view.layers(view.head, view.plan, name, _defined(role, view.roles.get(name)))
     overrides = grants_from(role.overrides) if view.head.use_plan_templates else NO_GRANTS
-    return RoleGrants(name, overrides, beneath.defaults, grants_from(role.local))
+    return replace(beneath, overrides=overrides, local=grants_from(role.local))
 
 
 def whole_roles(view: TenantView, names: Sequence[str]) -> dict[str, WholeRole]:
@@ -51,10 +52,20 @@ def set_roles(change: TenantChange, wanted: Mapping[str, WholeRole], verb: str) 
         old = view.roles.get(name)
         layers = change.keep(grants_from(whole.overrides)), change.keep(grants_from(whole.local))
         version = old.version + (layers != (old.overrides, old.local)) if old else 0
-        change.roles[name] = Role(**definition(whole), version=version, overrides=layers[0], local=layers[1])
+        change.roles[name] = replace(_defined(whole, old), version=version, overrides=layers[0], local=layers[1])
         if change.roles[name] != old:
-            changed[name] = whole
+            changed[name] = WholeRole.model_construct(
+                **definition(change.roles[name]), overrides=whole.overrides, local=whole.local
+            )
     if changed:
         before = whole_roles(view, [name for name in changed if name in view.roles])
         change.audit(Entity.PERMISSIONS, "*", verb, for_audit(before), for_audit(changed))
     return bool(changed)
+
+
+def _defined(whole: WholeRole, before: Role | None) -> Role:
+    """An older backup or importer does not know `everywhere`, and leaves it as it is."""
+    role = Role(**definition(whole))
+    return (
+        replace(role, everywhere=before.everywhere) if before and "everywhere" not in whole.model_fields_set else role
+    )

@@ -6,43 +6,31 @@ from difflib import get_close_matches
 from functools import cache
 from itertools import accumulate
 from math import inf
-from typing import Annotated, Literal, TypeVar
 
-from botocore.exceptions import ClientError
-from pydantic import BaseModel, JsonValue, ValidationError
+from pydantic import JsonValue
 from pydantic_core import to_json
 
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import Count, Email, Flag, Id, Label, UserId
+from gatehouse.api.fields import Count, Flag, Label
 from gatehouse.api.jobs import Job, WorkFailed
-from gatehouse.api.marks import Since
-from gatehouse.api.members import MemberInput
-from gatehouse.api.models import Input, Timestamp, Value
-from gatehouse.api.roles import WholeRole
-from gatehouse.api.validation import invalid_from
+from gatehouse.api.models import Input, Value
+from gatehouse.api.validation import parsed
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
-from gatehouse.server.decisions import snapshot
+from gatehouse.server.decisions import references
+from gatehouse.server.decisions.assignees import A
 from gatehouse.server.decisions.births import trail_reaches
 from gatehouse.server.decisions.model import Member, Moment
-from gatehouse.server.decisions.tenant_view import TenantView, member_in
-from gatehouse.server.members import members
+from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.members import groups, members
 from gatehouse.server.reconciling import losses
 from gatehouse.server.reconciling.reconciliation import Reconciled, Reconciliation, Wish
-from gatehouse.server.reconciling.rules import Losses
-from gatehouse.server.roles import whole_roles
-from gatehouse.server.runs import lifecycle
+from gatehouse.server.reconciling.rules import Losses, Staffing
+from gatehouse.server.runs import backups, lifecycle
+from gatehouse.server.runs.backups import Backup, RosterEntry
 from gatehouse.server.runs.model import RESTORE_OPTIONS
 from gatehouse.server.runtime import Runtime
-from gatehouse.server.storage import keys
-from gatehouse.server.storage.formats import stored_form
-
-M = TypeVar("M", bound=BaseModel)
-
-
-class RosterEntry(MemberInput):
-    id: UserId
 
 
 class Roster(Input):
@@ -59,74 +47,51 @@ class RestoreRequest(Value):
     leave_out_removed: Flag = False
 
 
-class Backup(Value):
-    format: Literal[1]
-    tenant: str
-    created_at: Timestamp
-    plan: str
-    version: int
-    roles: dict[Id, WholeRole]
-    members: list[RosterEntry]
-    # Older backups do not say.
-    use_plan_templates: bool | None = None
-    # By user. Beside the members, because older releases refuse an entry with a field that they do not know.
-    emails: Annotated[dict[UserId, Email], Since(3)] = {}
-
-
 def backup(runtime: Runtime, job: Job) -> JsonValue:
-    people = keys.members(job.tenant)
-    view = snapshot.take(runtime, job.tenant, [keys.only(keys.roles(job.tenant)), keys.all_grants(job.tenant), people])
-    found = [member_in(stored) for stored in view.items_in(people)]
-    captured = Backup(
-        format=1,
-        tenant=job.tenant,
-        created_at=view.now,
-        plan=view.head.pin.plan,
-        version=view.head.pin.version,
-        roles=whole_roles.whole_roles(view, sorted(view.roles)),
-        members=[RosterEntry.model_validate_json(to_json(member.described())) for member in found],
-        use_plan_templates=view.head.use_plan_templates,
-        emails={member.id: member.email for member in found if member.email},
-    )
-    key = f"{_folder(job)}{job.run_id}.json"
-    runtime.client("s3").put_object(
-        Bucket=runtime.settings.backup_bucket, Key=key, Body=stored_form(captured).json, ContentType="application/json"
-    )
-    return {
-        "backup": key,
-        "format": captured.format,
-        "roles": len(captured.roles),
-        "members": len(captured.members),
-    }
+    taken = backups.take(runtime, job.tenant)
+    key = backups.store(runtime, taken, job.run_id)
+    return {"backup": key, "format": taken.format, "roles": len(taken.roles), "members": len(taken.members)}
 
 
 def restore(runtime: Runtime, job: Job) -> JsonValue:
     _refuse_misspelt_options(job.payload)
-    asked = _parse(RestoreRequest, to_json(job.payload), "payload")
-    saved = _fetch(runtime, job, asked.backup)
+    asked = parsed(RestoreRequest, to_json(job.payload), "payload")
+    saved = backups.fetch(runtime, job.tenant, asked.backup)
 
-    def wish(view: TenantView, current: Mapping[str, Member]) -> Wish:
+    def wish(view: TenantView, current: Staffing) -> Wish:
         _require_same_mode(saved, view)
-        wanted, lost = _wanted(saved.members, {}), _losses(runtime, job, current)
-        wanted = {user: replace(member, email=saved.emails.get(user)) for user, member in wanted.items()}
+        now, lost = current.members, _losses(runtime, job, current)
+        whole = {user: saved.completed(one, now.get(user)) for user, one in _wanted(saved.members, {}).items()}
         if asked.leave_out_removed:
-            lost.members.update(user for user in wanted if user not in current or not current[user].active)
-        return Wish(wanted, saved.roles, lost)
+            lost.members.update(user for user in whole if user not in now or not now[user].active)
+        if (revision := saved.revision) is None:
+            return Wish(whole, saved.whole_roles(), lost)
+        wanted = {user: _in_same_scopes(view, member, revision) for user, member in whole.items()}
+        teams = {
+            name: _in_same_scopes(view, groups.edited(name, None, one), revision) for name, one in saved.groups.items()
+        }
+        return Wish(wanted, saved.whole_roles(), lost, [user for user in whole if whole[user] != wanted[user]], teams)
 
     done = Reconciliation(runtime, job.tenant, _actor(job), wish, lambda _: not asked.dry_run).run()
     restored = {"roles": len(saved.roles), "removed": len(done.removed), "roles_left_out": _first(done.roles_left_out)}
-    return {**restored, **_report(done, asked.dry_run)}
+    of_groups = {"groups_left_out": _first(done.groups_left_out)} if saved.groups else {}
+    return {**restored, **of_groups, **_report(done, asked.dry_run)}
 
 
 def sync(runtime: Runtime, job: Job) -> JsonValue:
     """Members missing from the roster are deactivated, never removed."""
-    asked = _parse(Roster, to_json(job.payload), "payload")
+    asked = parsed(Roster, to_json(job.payload), "payload")
 
-    def wish(_view: TenantView, current: Mapping[str, Member]) -> Wish:
-        unlisted = {user: replace(member, active=False) for user, member in current.items()}
-        wanted = _wanted(asked.members, current)
-        expired = [entry.id for entry in asked.members if {*entry.roles} - {*wanted[entry.id].roles}]
-        return Wish(unlisted | wanted, None, replace(_losses(runtime, job, current), roles=set()), expired)
+    def wish(view: TenantView, current: Staffing) -> Wish:
+        unlisted = {user: replace(member, active=False) for user, member in current.members.items()}
+        wanted = _wanted(asked.members, current.members)
+        left_out = [entry.id for entry in asked.members if {*entry.roles} - {*wanted[entry.id].roles}]
+        revision = (_asked(runtime, job.run_id) or Moment(0)).revision or 0
+        for user, member in wanted.items():
+            references.check(view, member, current.members.get(user))
+            wanted[user] = _in_same_scopes(view, member, revision, current.members.get(user))
+            left_out += [user] * (wanted[user] != member)
+        return Wish(unlisted | wanted, None, replace(_losses(runtime, job, current), roles=set()), left_out)
 
     def approve(result: Reconciled) -> bool:
         count, most = len(result.deactivated), asked.max_deactivated
@@ -146,24 +111,34 @@ def _require_same_mode(saved: Backup, view: TenantView) -> None:
         raise WorkFailed("backup_of_other_mode", f"It was made with `use_plan_templates` {was}. Turn that {was} first.")
 
 
-def _losses(runtime: Runtime, job: Job, current: Mapping[str, Member]) -> Losses:
-    @cache
-    def asked(run_id: str) -> Moment | None:
-        run = lifecycle.load(runtime, run_id)
-        return Moment(run.asked_at or run.queued_at, run.asked_revision) if run else None
+def _losses(runtime: Runtime, job: Job, current: Staffing) -> Losses:
+    ours = _asked(runtime, job.run_id) or Moment(0)
 
+    @cache
     def is_older(run_id: str) -> bool:
         """What a run that is no longer kept took away stays away."""
-        theirs = asked(run_id)
+        theirs = _asked(runtime, run_id)
         return theirs is not None and theirs.at <= ours.at and (theirs.revision or 0) <= (ours.revision or inf)
 
-    ours = asked(job.run_id) or Moment(0)
     if not trail_reaches(runtime, ours):
         detail = "It was first asked for so long ago that the audit trail may lack what was taken away since."
         raise WorkFailed("asked_too_long_ago", f"{detail} Start a new run.")
     lost = losses.since(runtime, job.tenant, ours, is_older)
-    lost.members.update(user for user, member in current.items() if member.lapsed_since(ours.at))
+    lost.members.update(user for user, member in current.members.items() if member.lapsed_since(ours.at))
+    lost.groups.update(name for name, group in current.groups.items() if group.lapsed_since(ours.at))
     return lost
+
+
+def _asked(runtime: Runtime, run_id: str) -> Moment | None:
+    run = lifecycle.load(runtime, run_id)
+    return Moment(run.asked_at or run.queued_at, run.asked_revision) if run else None
+
+
+def _in_same_scopes(view: TenantView, wanted: A, revision: int, now: A | None = None) -> A:
+    """A scope that was deleted since that revision, or made since, is not the one that was meant."""
+    other = references.outlived(view, wanted.without(wanted.groups), revision)
+    as_it_is = {scope: now.scopes[scope] for scope in other & now.scopes.keys()} if now else {}
+    return replace(wanted, scopes={**wanted.without(other).scopes, **as_it_is}) if other else wanted
 
 
 def _report(done: Reconciled, dry_run: bool) -> dict[str, JsonValue]:
@@ -189,25 +164,6 @@ def _refuse_misspelt_options(payload: Mapping[str, JsonValue]) -> None:
             raise Invalid(name[:100], f"is not an option. Did you mean `{meant[0]}`?", f"no existe. ¿Es `{meant[0]}`?")
 
 
-def _fetch(runtime: Runtime, job: Job, key: str) -> Backup:
-    foreign = WorkFailed("foreign_backup", "That is not a backup of this tenant.")
-    if not key.startswith(_folder(job)):
-        raise foreign
-    try:
-        document = runtime.client("s3").get_object(Bucket=runtime.settings.backup_bucket, Key=key)["Body"].read()
-    except ClientError as error:
-        if "to perform: kms:" in str(error):
-            raise WorkFailed("executor_error", "The worker may not use the backup's KMS key.") from None
-        # Without the right to list the bucket, S3 reports a missing key as AccessDenied.
-        if error.response["Error"]["Code"] in ("NoSuchKey", "AccessDenied"):
-            raise WorkFailed("backup_not_found", "There is no such backup.") from None
-        raise
-    saved = _parse(Backup, document, "backup")
-    if saved.tenant != job.tenant:
-        raise foreign
-    return saved
-
-
 def _wanted(entries: list[RosterEntry], current: Mapping[str, Member]) -> dict[str, Member]:
     wanted = {entry.id: members.from_listing(entry.id, current.get(entry.id), entry) for entry in entries}
     if len(wanted) < len(entries):
@@ -215,17 +171,6 @@ def _wanted(entries: list[RosterEntry], current: Mapping[str, Member]) -> dict[s
     return wanted
 
 
-def _parse(shape: type[M], document: bytes, whole: str) -> M:
-    try:
-        return shape.model_validate_json(document, strict=True)
-    except ValidationError as error:
-        raise invalid_from(error, whole) from None
-
-
 def _actor(job: Job) -> Actor:
     assert job.initiator is not None
     return Actor(job.initiator, ActorRole.ADMIN, user_agent=f"run {job.run_id}", run=job.run_id)
-
-
-def _folder(job: Job) -> str:
-    return f"tenants/{job.tenant}/"

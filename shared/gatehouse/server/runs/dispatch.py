@@ -14,6 +14,7 @@ from gatehouse.server import settings
 from gatehouse.server.decisions import denials as access_denials
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.scopes import Placing, preferring
 from gatehouse.server.runs import bulk, denials, gate, lifecycle, progress_reports
 from gatehouse.server.runs.gate_inputs import inquire
 from gatehouse.server.runs.model import RESTORE_OPTIONS, Run
@@ -28,6 +29,7 @@ def start_run(
     visit: Visit,
     sent: RunInput,
     idempotency_key: str | None,
+    said: Placing | None = None,
     retried: Run | None = None,
     positions: list[int] | None = None,
 ) -> Run:
@@ -38,7 +40,7 @@ def start_run(
         check_size(f"items.{number}", item)
     # The key becomes the run's id, so two requests that carry it can only ever make one run.
     run_id = digest(to_json([visit.tenant, visit.actor.subject, idempotency_key])) if idempotency_key else None
-    fingerprint = digest(json.dumps([sent.model_dump(), retry_of], sort_keys=True).encode())
+    fingerprint = _fingerprint(sent.model_dump(), retry_of, said=said)
     if run_id and (earlier := lifecycle.load(runtime, run_id)):
         return _replay(visit, earlier, fingerprint)
     # Authority follows from who is calling. No field of the request can select it.
@@ -55,6 +57,7 @@ def start_run(
         id=run_id or run.id,
         payload=sent.payload,
         lock=sent.lock,
+        placing=visit.keeping(said) if said and said != Placing() else None,
         item_count=sent.items and len(sent.items),
         positions=positions,
         retry_of=retry_of,
@@ -97,7 +100,7 @@ def new_run(head: Head, name: str, operation: OperationType | None, initiator: s
     ).but(**lifecycle.destination(operation))
 
 
-def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
+def retry_run(visit: Visit, old: Run, idempotency_key: str | None, said: Placing | None = None) -> Run:
     """The same work, or the items that did not succeed, judged afresh under the caller's authority."""
     _require_own(visit, old)
     old = progress_reports.record_lapse(visit.runtime, old) if old.parent is None else old
@@ -112,7 +115,8 @@ def retry_run(visit: Visit, old: Run, idempotency_key: str | None) -> Run:
         text = Text("Some of its items are no longer kept.", "Algunos de sus elementos ya no se conservan.")
         raise Refused(Code.RUN_NOT_RETRYABLE, text)
     again = RunInput(type=old.type, payload=old.payload, items=list(items.values()) or None, lock=old.lock)
-    return start_run(visit, again, idempotency_key, old, list(items) or None)
+    kept = old.placing if is_initiator(visit, old) else old.for_others
+    return start_run(visit, again, idempotency_key, preferring(said, kept) if kept else said, old, list(items) or None)
 
 
 def cancel_run(visit: Visit, run: Run) -> Run:
@@ -140,18 +144,24 @@ def check_size(field: str, value: object) -> None:
 def _unfinished_twin(visit: Visit, run: Run, sent: RunInput) -> tuple[Run | None, list[Write]]:
     """The caller's latest run of the same work if it is unfinished, and the write that makes this one the latest."""
     runtime = visit.runtime
-    work = [run.tenant, run.initiator, sent.model_dump(exclude={"delay_seconds"})]
-    key = keys.latest_like(digest(json.dumps(work, sort_keys=True).encode()))
+    work = sent.model_dump(exclude={"delay_seconds"})
+    key = keys.latest_like(_fingerprint(run.tenant, run.initiator, work, said=run.placing))
     stored = runtime.table.get(key)
     twin = lifecycle.load(runtime, json.loads(stored.doc)) if stored else None
     if twin and (
         twin.cancelled_by
         or visit.joined_after(twin.queued.revision)
+        or visit.view.place(twin.placing) != visit.view.place(run.placing)
         or progress_reports.as_of(twin, run.queued_at).status is RunStatus.COMPLETED
     ):
         twin = None
     ttl = ttl_after(run.queued_at, settings.USAGE_DAYS)
     return twin, [writes.replace(key, run.id, stored.rev if stored else 0, ttl=ttl)]
+
+
+def _fingerprint(*parts: object, said: Placing | None) -> str:
+    placed = [said.scopes, said.owner] if said else []
+    return digest(json.dumps([*parts, *placed], sort_keys=True).encode())
 
 
 def _require_own(visit: Visit, run: Run) -> None:

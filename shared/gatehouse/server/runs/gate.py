@@ -10,6 +10,7 @@ from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.model import THE_SYSTEM, PlanVersion, Subject
 from gatehouse.server.decisions.resolver import Question
+from gatehouse.server.decisions.scopes import AT_ROOT, Place
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.runs.denials import MEANINGS
 from gatehouse.server.runs.model import Run
@@ -39,6 +40,7 @@ class GateFacts:
     # The lease's holder may no longer edit its record.
     lease_revoked: bool = False
     within_limits: bool = True
+    place: Place = AT_ROOT
 
 
 def judge(run: Run, operation: OperationType | None, facts: GateFacts | None) -> GateDecision:
@@ -72,9 +74,10 @@ def _denials(subject: Subject | None, operation: OperationType | None, facts: Ga
     if operation is None:
         found = [resolver.membership_denial(subject)]
     else:
-        found = [
-            *resolver.obstacles(Question(facts.standing, facts.plan, subject, operation.resource, operation.action))
-        ]
+        # Gatehouse's own work is on the whole tenant, so nothing that is held in a scope or as an owner allows it.
+        place = AT_ROOT if operation.executor.builtin else facts.place
+        question = Question(facts.standing, facts.plan, subject, operation.resource, operation.action, place)
+        found = [*resolver.obstacles(question)]
         found += [resolver.standing_denial(facts.standing, EDIT)] if operation.changes_access else []
     return dict(_REPORTED_AS.get(ruling.reason, _ANY_OTHER) for ruling in reversed(found) if ruling)
 

@@ -7,7 +7,6 @@ from gatehouse.api.operations import OperationType, Schedule
 from gatehouse.api.runs import GateDecision
 from gatehouse.server.decisions import births, resolver
 from gatehouse.server.decisions.head_store import live_head
-from gatehouse.server.decisions.resolver import Question
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_view import TenantView, view_since
 from gatehouse.server.limits import counters
@@ -64,6 +63,7 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
         lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
         lease_revoked=bool(lock and _is_revoked(view, lock)),
         within_limits=all(usage.admits(amounts[usage.limit]) for usage in used),
+        place=view.place(run.placing),
     )
     # A bulk run consumes through its items.
     due = {} if run.item_count else amounts
@@ -83,5 +83,5 @@ def _is_revoked(view: TenantView, lock: StoredLock) -> bool:
     """The tenant's status is left out, because it has a check of its own."""
     if lock.lease is None:
         return False
-    holder = view.subject(lock.lease.holder)
-    return not resolver.decide(Question(Standing.FULL, view.plan, holder, lock.record.resource, EDIT)).allowed
+    question = view.question(view.subject(lock.lease.holder), lock.record.resource, EDIT, view.place(lock.placing))
+    return not resolver.decide(question._replace(standing=Standing.FULL)).allowed

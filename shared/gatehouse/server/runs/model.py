@@ -1,5 +1,6 @@
 """A run as it is stored."""
 
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import JsonValue, model_validator
@@ -8,6 +9,7 @@ from gatehouse.api.marks import Since
 from gatehouse.api.models import Timestamp
 from gatehouse.api.runs import LeaseReference, RunReply, RunStatus
 from gatehouse.server.decisions.model import Moment
+from gatehouse.server.decisions.scopes import Placing
 
 RESTORE_OPTIONS = ("dry_run", "leave_out_removed")
 
@@ -36,6 +38,7 @@ class Run(RunReply):
     retry_revision: int | None = None
     # Format 1 code would ignore a restore's options, and take a dry run for a real one.
     has_options: Annotated[bool, Since(2)] = False
+    placing: Annotated[Placing | None, Since(3)] = None
     # When the sweep should look at an unfinished run.
     due: Timestamp
     rev: int = 0
@@ -61,6 +64,11 @@ class Run(RunReply):
     def queued(self) -> Moment:
         """When its initiator asked for this very run."""
         return Moment(self.queued_at, self.retry_revision or (None if self.retry_of else self.asked_revision))
+
+    @property
+    def for_others(self) -> Placing | None:
+        """Whether anyone but the initiator owns the record is not known."""
+        return self.placing and replace(self.placing, owner=False)
 
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

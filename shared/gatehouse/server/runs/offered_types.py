@@ -18,9 +18,15 @@ def list_offered(visit: Visit, query: PageQuery) -> Page[OfferedType]:
         resource, action = operation.resource, operation.action
         if not resolver.decide(Question(Standing.FULL, visit.view.plan, THE_SYSTEM, resource, action)).allowed:
             return None
-        if visit.is_plain_member and (operation.changes_access or not visit.allows(resource, action)):
+        if visit.is_plain_member and not _may_start(visit, operation):
             return None
         builtin, schedulable = operation.executor.builtin, operation.open_to_system
         return OfferedType(id=operation.id, resource=resource, action=action, builtin=builtin, schedulable=schedulable)
 
     return page(visit.runtime.table, keys.OPERATION_TYPES, query, pick)
+
+
+def _may_start(visit: Visit, operation: OperationType) -> bool:
+    if operation.executor.builtin:
+        return not operation.changes_access and visit.allows(operation.resource, operation.action)
+    return visit.somewhere(operation.resource, operation.action).allowed

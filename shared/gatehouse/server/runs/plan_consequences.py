@@ -5,18 +5,21 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 
-from gatehouse.api.grants import EDIT
+from gatehouse.api.grants import EDIT, ROOT
 from gatehouse.api.impact import Blocked, Consequences, Work
 from gatehouse.api.operations import OperationType, Schedule
 from gatehouse.api.runs import Denial, RunStatus
 from gatehouse.server import settings
 from gatehouse.server.decisions import resolver
+from gatehouse.server.decisions.comparison import as_pairs
 from gatehouse.server.decisions.head import Head
-from gatehouse.server.decisions.model import PlanVersion, Subject
-from gatehouse.server.decisions.resolver import Question
+from gatehouse.server.decisions.model import Member, PlanVersion, Subject
+from gatehouse.server.decisions.resolver import Question, Ruling
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.limits import counters
 from gatehouse.server.locks import store as locks
+from gatehouse.server.locks.rules import Record, StoredLock
 from gatehouse.server.members import member_search
 from gatehouse.server.plans.tenant_preview import Prospect
 from gatehouse.server.runs import dispatch, gate, listings
@@ -91,7 +94,8 @@ class Forecast:
 
 def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -> Denial | None:
     view, amounts = prospect.view, operation.consumes if operation and (run.item_count or not run.has_started) else {}
-    initiator = view.subject(run.initiator) if run.initiator else None
+    initiator, place = view.subject(run.initiator) if run.initiator else None, view.place(run.placing)
+    lock = run.lock and locks.read(view.runtime.table, Record(run.tenant, run.lock.resource, run.lock.record))
 
     def denial(head: Head, plan: PlanVersion, subject: Subject | None) -> Denial | None:
         used = counters.read(view, {name: plan.limit(name) for name in amounts})
@@ -103,11 +107,9 @@ def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -
             # No version changes these two.
             connection_valid=True,
             lease_current=True,
-            lease_revoked=bool(
-                run.lock
-                and not resolver.decide(Question(view.standing, plan, subject, run.lock.resource, EDIT)).allowed
-            ),
+            lease_revoked=bool(lock and not _on_lock(view, plan, subject, lock).allowed),
             within_limits=all(usage.admits(amounts[usage.limit]) for usage in used),
+            place=place,
         )
         return gate.judge(run, operation, facts).reason
 
@@ -120,10 +122,13 @@ def _locks(prospect: Prospect) -> Iterator[Blocked]:
     for lock in map(locks.lock_in, walk(view.runtime.table, keys.leases(view.head.id))):
         if lock.lease and lock.active(view.now):
             resource, holder = lock.record.resource, view.subject(lock.lease.holder)
-            now = view.decide_for(holder, resource, EDIT)
-            then = resolver.decide(Question(view.standing, prospect.plan, prospect.subject(holder), resource, EDIT))
-            if now.allowed and not then.allowed:
+            then = _on_lock(view, prospect.plan, prospect.subject(holder), lock)
+            if _on_lock(view, view.plan, holder, lock).allowed and not then.allowed:
                 yield _blocked(view, Work.LOCK, lock.record.id, resource, lock.lease.holder, then.reason)
+
+
+def _on_lock(view: TenantView, plan: PlanVersion, subject: Subject | None, lock: StoredLock) -> Ruling:
+    return resolver.decide(Question(view.standing, plan, subject, lock.record.resource, EDIT, view.place(lock.placing)))
 
 
 def _blocked(view: TenantView, kind: Work, name: str, of: str, user: str | None, reason: str) -> Blocked:
@@ -137,11 +142,26 @@ def _members_losing(prospect: Prospect) -> tuple[int, dict[str, int]]:
     @cache
     def reach(role: str, then: bool) -> frozenset[tuple[str, str]]:
         plan, grants = (prospect.plan, prospect.role_grants(role)) if then else (view.plan, view.role_grants(role))
-        return frozenset((name, action) for name, held in resolver.effective(plan, grants).items() for action in held)
+        return as_pairs(resolver.effective(plan, grants))
+
+    @cache
+    def lost_with(roles: frozenset[str]) -> set[str]:
+        now, then = ({pair for role in roles for pair in reach(role, side)} for side in (False, True))
+        return {name for name, _ in now - then}
 
     losing, by_resource = 0, Counter[str]()
-    for roles, count in Counter(member.roles for member in member_search.everyone(view) if member.active).items():
-        now, then = ({pair for role in roles for pair in reach(role, side)} for side in (False, True))
-        by_resource.update(dict.fromkeys((name for name, _ in now - then), count))
-        losing += count * bool(now - then)
+    for held, count in Counter(_role_sets(view, one) for one in member_search.everyone(view) if one.active).items():
+        lost = {name for roles in held for name in lost_with(roles)}
+        by_resource.update(dict.fromkeys(lost, count))
+        losing += count * bool(lost)
     return losing, dict(by_resource)
+
+
+def _role_sets(view: TenantView, member: Member) -> frozenset[frozenset[str]]:
+    """The roles that the member has together: at the root, and in each scope in which they have an assignment."""
+    if not member.references:
+        return frozenset([frozenset(member.roles)])
+    subject = view.subject_of(member)
+    assigned = {scope for assignee in subject.assignees for scope in assignee.scopes}
+    paths = view.scopes.with_paths_of(assigned).place(Placing((ROOT, *assigned))).paths
+    return frozenset(frozenset(role.id for role in subject.roles_in(path)) for path in paths)

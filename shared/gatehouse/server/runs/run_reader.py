@@ -36,7 +36,7 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
     if _hidden_from_service(visit, run):
         raise no_such_run()
     if visit.is_plain_member and not is_initiator(visit, run):
-        visit.require(run.resource, VIEW)
+        visit.require(run.resource, VIEW, run.for_others)
     return visit, run
 
 
@@ -51,7 +51,11 @@ def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
         run = progress_reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
         if not _matches(run, query) or _hidden_from_service(visit, run):
             return None
-        if visit.is_plain_member and not is_initiator(visit, run) and not visit.allows(run.resource, VIEW):
+        if (
+            visit.is_plain_member
+            and not is_initiator(visit, run)
+            and not visit.allows(run.resource, VIEW, run.for_others)
+        ):
             return None
         return describe(visit.runtime, run)
 

@@ -20,7 +20,7 @@ def stored_form(value: object) -> Document:
     if isinstance(value, Document):
         return value
     left_out, needed = _survey(value)
-    noted = (name for name, mark in marks_of(type(value)).items() if isinstance(mark, Noted))  # type: ignore[arg-type]
+    noted = (name for name, mark in marks_of(type(value)).items() if isinstance(mark, Noted))
     notes = {name: getattr(value, name) for name in noted if getattr(value, name)}
     # Pydantic's own `exclude` goes through all that is left out of a list for each of its elements.
     return Document(to_json(_without(to_jsonable_python(value), left_out) if left_out else value), needed, notes)
@@ -40,7 +40,10 @@ def _survey(value: object) -> tuple[dict[Any, Any], int]:
     left_out: dict[Any, Any] = {}
     needed = getattr(value, "least_format", FIRST)
     inner: list[tuple[object, object]] = list(enumerate(value)) if isinstance(value, list | tuple) else []
-    for name, mark in marks_of(type(value)).items():  # type: ignore[arg-type]
+    # Only a map of marked values is looked into. Others, such as grants and payloads, can be large.
+    if isinstance(value, dict) and marks_of(type(next(iter(value.values()), None))):
+        inner = list(value.items())
+    for name, mark in marks_of(type(value)).items():
         if mark is None:
             inner.append((name, getattr(value, name)))
         elif isinstance(mark, Since) and getattr(value, name):

@@ -3,13 +3,15 @@
 Ids cannot contain `#`. Free text (user ids, record ids) only ever comes last, so keys cannot collide.
 """
 
+import hashlib
 import zlib
 from enum import StrEnum
 from typing import NamedTuple
 
 from gatehouse.server.settings import SHARDS
 
-# A sort key holds 1,024 bytes and a character takes up to four.
+_SORT_KEY_BYTES = 1024
+# A character takes up to four bytes.
 _SORTABLE_CHARACTERS = 200
 # It starts a run's due time, and so sorts it below the times that older releases write, which start from `_STRAY`.
 _LISTED = "000"
@@ -72,6 +74,14 @@ class Due(StrEnum):
     BACKFILL = "backfill"
 
 
+class Pointing(StrEnum):
+    """What a pointer points to."""
+
+    MEMBER = "U"
+    GROUP = "G"
+    SCOPE = "S"
+
+
 def sortable(number: int) -> str:
     return f"{number:015d}"
 
@@ -112,7 +122,7 @@ def hidden_from_older_formats(listing: Listing, number: int) -> Listing:
 
 def _format_suffixes(kind: Due) -> tuple[str, ...]:
     """One for each format that such an item can have. Each costs every sweep a query a shard."""
-    return ("", "#2", "#3") if kind is Due.TENANT else ("", "#2")
+    return ("", "#2", "#3") if kind in (Due.TENANT, Due.LEASE, Due.RUN) else ("", "#2")
 
 
 def only(key: Key) -> Span:
@@ -129,8 +139,8 @@ def reminder(owner: Key, name: str) -> Key:
 
 
 def is_bookkeeping(key: Key) -> bool:
-    """A part, a reminder or a journal's entry, none of which means anything by itself."""
-    return key.sk.startswith(("~", "JOURNAL#"))
+    """A part, a reminder, a pointer or a log's entry, none of which means anything by itself."""
+    return key.sk.startswith(("~", "JOURNAL#", "SCOPELOG#", "IN#"))
 
 
 CATALOG = Key("CATALOG", "HEAD")
@@ -208,6 +218,33 @@ def members(tenant: str) -> Span:
     return everything_of(tenant)._replace(prefix="U#")
 
 
+def groups(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="GROUP#")
+
+
+def scopes(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="SCOPE#")
+
+
+def scope_log(tenant: str, version: int) -> Key:
+    return everything_of(tenant).key(f"SCOPELOG#{sortable(version)}")
+
+
+def pointers(tenant: str, target: str, kind: Pointing | None = None) -> Span:
+    """To whatever is in a scope or a group. Only a scope's id has a colon, so the two cannot collide."""
+    return everything_of(tenant)._replace(prefix=f"IN#{target}#{f'{kind}#' if kind else ''}")
+
+
+def pointer(tenant: str, target: str, kind: Pointing, name: str) -> Key:
+    if len(name) >= _SORTABLE_CHARACTERS:
+        name = name[:_SORTABLE_CHARACTERS] + hashlib.sha256(name.encode()).hexdigest()
+    return pointers(tenant, target, kind).key(name)
+
+
+def endings(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="ENDED#")
+
+
 def addons(tenant: str) -> Key:
     return everything_of(tenant).key("ADDONS")
 
@@ -225,7 +262,9 @@ def receipt(tenant: str, digest: str) -> Key:
 
 
 def last_loss(tenant: str, user: str) -> Key:
-    return everything_of(tenant).key(f"LOSS#{user}")
+    """The longest ids do not fit a sort key."""
+    fits = len(user.encode()) <= _SORT_KEY_BYTES - len("LOSS#")
+    return everything_of(tenant).key(f"LOSS#{user}" if fits else f"LOST#{hashlib.sha256(user.encode()).hexdigest()}")
 
 
 def invitations(tenant: str) -> Span:

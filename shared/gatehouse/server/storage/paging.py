@@ -1,6 +1,6 @@
 """One page of a list, bounded in items, bytes, reads and time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from pydantic_core import to_json
@@ -66,3 +66,21 @@ def _moved(position: Position, source: Span, target: Span) -> Position:
     """A cursor comes from the caller, and DynamoDB is left to refuse one that lacks a part."""
     pk, sk, sort_key = (position.get(name, "") for name in ("pk", "sk", position_attributes(source)[-1]))
     return dict(zip(position_attributes(target), (pk, sk, target.pk, sort_key), strict=False))
+
+
+def page_by_name(
+    names: Iterable[str], query: PageQuery, identity: object, describe: Callable[[list[str]], Iterator[T]]
+) -> Page[T]:
+    """Of things that are in memory. `describe` is given the page's names, and is read as far as the page has room."""
+    # The position's key is from the first such list, and is in its cursors.
+    after = (cursors.unseal(identity, query.cursor) or {}).get("role", "")
+    later = sorted(name for name in names if name > after)
+    items: list[T] = []
+    size = 0
+    for item in describe(later[: query.limit]):
+        items.append(item)
+        size += len(to_json(item))
+        if size > settings.PAGE_BYTES:
+            break
+    cursor = cursors.seal(identity, {"role": later[len(items) - 1]}) if len(later) > len(items) else None
+    return Page(items=items, next_cursor=cursor)

@@ -23,12 +23,14 @@ from gatehouse.server.decisions.head_store import has_existed, head_in, head_wri
 from gatehouse.server.decisions.model import Member, Role
 from gatehouse.server.decisions.subscription import Subscription
 from gatehouse.server.decisions.tenant_change import TenantChange
-from gatehouse.server.decisions.tenant_view import TenantView, member_in, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.etags import UNCONDITIONAL, Precondition
-from gatehouse.server.members import members
+from gatehouse.server.members import groups, members
 from gatehouse.server.plans import apply, rules, versions
 from gatehouse.server.runtime import Runtime
+from gatehouse.server.scopes import sweeping
 from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.keys import Key
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored, chunks
 from gatehouse.server.storage.walk import walk
@@ -45,6 +47,8 @@ def describe(head: Head, now: int) -> Tenant:
         has_overrides=head.has_overrides,
         perm_version=head.perm_version,
         created_at=head.created_at,
+        scope_count=head.scope_count,
+        group_count=head.group_count,
         etag=head.etag(now),
     )
 
@@ -108,11 +112,11 @@ def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:
 
 
 def attend(runtime: Runtime, stored: Stored) -> bool:
-    """What the schedule does for a tenant, or a member of one, that has fallen due."""
+    """What the schedule does for a tenant, or for an item of one, that has fallen due."""
     tenant = keys.tenant_in(stored.key)
     if stored.key != keys.head(tenant):
         view = open_tenant(runtime, tenant)
-        return view is not None and members.record_expiries(view, member_in(stored).id)
+        return view is not None and _attend_to_item(view, stored.key)
     head = head_in(stored)
     if not head.deleted:
         change = TenantChange(TenantView(runtime, head), SYSTEM)
@@ -136,6 +140,13 @@ def id_taken(tenant: str) -> Refused:
         f"El id `{tenant}` está ocupado por una organización existente o eliminada. Elige otro.",
     )
     return Refused(Code.TENANT_EXISTS, text)
+
+
+def _attend_to_item(view: TenantView, key: Key) -> bool:
+    tenant, name = view.head.id, key.sk.partition("#")[2]
+    if keys.endings(tenant).holds(key):
+        return sweeping.release(view, key)
+    return (groups.record_expiries if keys.groups(tenant).holds(key) else members.record_expiries)(view, name)
 
 
 def _settings(head: Head) -> dict[str, object]:

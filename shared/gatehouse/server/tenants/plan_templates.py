@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gatehouse.api.errors import Code, Refused, Text
-from gatehouse.api.grants import NO_ACTIONS, NO_GRANTS, Difference, Grants, listed
+from gatehouse.api.grants import NO_ACTIONS, NO_GRANTS, Difference, Grants, listed, offered_of
 from gatehouse.server.decisions.comparison import changes
 from gatehouse.server.decisions.model import PlanVersion, RoleGrants
 from gatehouse.server.decisions.tenant_change import TenantChange
@@ -71,7 +71,7 @@ def turned_on(view: TenantView, name: str) -> RoleGrants:
 def fewest_overrides(had: Grants, plan: PlanVersion, role: RoleGrants) -> Grants:
     """An override stands only where the role would otherwise get something other than it had."""
     inherited = replace(role, overrides=NO_GRANTS).within(plan)
-    wanted = {name: had.get(name, NO_ACTIONS).intersection(plan.entitled[name].actions) for name in inherited}
+    wanted = {name: offered_of(had.get(name, NO_ACTIONS), plan.entitled[name].actions) for name in inherited}
     return {name: actions for name, actions in wanted.items() if actions != inherited[name]}
 
 

@@ -6,17 +6,19 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, get_origin
 from urllib.parse import parse_qsl, unquote
 
 from pydantic_core import ValidationError, to_json
 
 from gatehouse.api import bounds
 from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
-from gatehouse.api.fields import IdempotencyKey, UserId, validator
+from gatehouse.api.fields import AskedScopes, IdempotencyKey, UserId, validator
+from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.etags import ANY, Precondition
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.item import digest
@@ -51,6 +53,8 @@ class Call:
         self.headers: dict[str, str] = {name.lower(): value for name, value in (event.get("headers") or {}).items()}
         self.request_id: str = self._context.get("requestId", "")
         self.route_key: str = event.get("routeKey", "")
+        # Headers for the reply, which show that those of the request were understood.
+        self.echo: dict[str, str] = {}
         self.path_values: dict[str, str] = event.get("pathParameters") or {}
 
     @cached_property
@@ -96,6 +100,24 @@ class Call:
     def precondition(self) -> Precondition:
         return Precondition(self._etags("If-Match"), self._etags("If-None-Match"))
 
+    def placing(self, from_any_service: bool = False) -> Placing | None:
+        """Only the host knows where a record is, and whose. A browser could say anything."""
+        scopes, owner = self.headers.get(SCOPES_HEADER.lower()), self.headers.get(OWNER_HEADER.lower())
+        if scopes is None and owner is None:
+            return None
+        sender, trusted = self.caller.via or self.caller.subject, self.runtime.settings
+        if sender not in trusted.backends and not (from_any_service and sender in trusted.services):
+            raise denials.backend_required()
+        if owner not in (None, "true", "false"):
+            raise Invalid(OWNER_HEADER, "must be `true` or `false`.", "debe ser `true` o `false`.")
+        named = [] if scopes is None else [name.strip() for name in scopes.split(",")]
+        try:
+            validator(AskedScopes).validate_python(named)
+        except ValidationError as error:
+            raise invalid_from(error, SCOPES_HEADER, f"{SCOPES_HEADER}.") from None
+        self.echo = {SCOPES_HEADER: ",".join(named)} if named else {}
+        return Placing(tuple(dict.fromkeys(named)), owner == "true")
+
     def path(self, name: str, kind: Any) -> Any:
         return _checked(kind, self._user() if name == "user" else self.path_values.get(name, ""), name)
 
@@ -105,9 +127,11 @@ class Call:
 
     def query(self, shape: Any) -> Any:
         """A parameter with an empty value counts as left out."""
-        values = {name: value for name, value in self._query_values.items() if value}
+        lists = {name for name, found in shape.model_fields.items() if get_origin(found.annotation) is list}
+        # In a list it is refused, or a variable that was unset would ask about the root.
+        values = {name: found if name in lists else _only(name, found) for name, found in self._query_values.items()}
         try:
-            return validator(shape).validate_json(to_json(values))
+            return validator(shape).validate_json(to_json({name: value for name, value in values.items() if value}))
         except ValidationError as error:
             raise invalid_from(error, "query") from None
 
@@ -131,21 +155,21 @@ class Call:
             raise Invalid("Content-Type", "must be application/json.", "debe ser application/json.")
 
     @cached_property
-    def _query_values(self) -> dict[str, str]:
+    def _query_values(self) -> dict[str, list[str]]:
         try:
             pairs = parse_qsl(self._event.get("rawQueryString", ""), keep_blank_values=True, errors="strict")
         except UnicodeError:
             raise Invalid("query", "must be percent-encoded UTF-8.", "debe ser UTF-8 con escapes %.") from None
-        values: dict[str, str] = {}
+        values: dict[str, list[str]] = {}
         for name, value in pairs:
-            if value and values.get(name, "") not in ("", value):
-                raise _repeated(name)
-            values[name] = value or values.get(name, "")
+            values.setdefault(name, []).append(value)
         return values
 
     def _user(self) -> str:
         """The gateway has decoded the path, perhaps leaving `%25`. An id that cannot be told for sure is refused."""
-        given, asked = self.path_values.get("user", ""), self._query_values.get("user")
+        given, asked = self.path_values.get("user", ""), None
+        if "user" in self._query_values:
+            asked = _only("user", self._query_values["user"])
         if given == _IN_THE_QUERY and asked is not None:
             return asked
         raw = self._event.get("rawPath", "").partition("/members/")[2].partition("/")[0]
@@ -185,6 +209,13 @@ def _percent_decoded(user: str) -> str:
         if _PERCENT_ENCODED.fullmatch(user):
             return unquote(user, errors="strict")
     raise Invalid(ACTING_FOR, "must be one percent-encoded user id.", "debe ser un id de usuario con escapes %.")
+
+
+def _only(name: str, values: list[str]) -> str:
+    distinct = set(filter(None, values))
+    if len(distinct) > 1:
+        raise _repeated(name)
+    return distinct.pop() if distinct else ""
 
 
 def _repeated(name: str) -> Invalid:

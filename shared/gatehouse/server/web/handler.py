@@ -9,14 +9,15 @@ of the path by its name. A reply that has an `etag` also gives it as a header.
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, TypeVar
 
 from gatehouse.api.errors import Code, Missing, Problem, Text, Unavailable
 from gatehouse.api.fields import Id
-from gatehouse.api.routes import Route
+from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
+from gatehouse.api.routes import LEAVE, Route
 from gatehouse.server.audit import receipts
 from gatehouse.server.audit.receipts import FirstReply
 from gatehouse.server.decisions import denials
@@ -27,6 +28,9 @@ from gatehouse.server.telemetry import Metric
 from gatehouse.server.web import replies
 from gatehouse.server.web.call import Call, Reply
 from gatehouse.server.web.replies import Response
+
+# For the OpenAPI document, of the routes that call `Call.placing`.
+PLACING_HEADERS = {SCOPES_HEADER: str, OWNER_HEADER: bool}
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -120,16 +124,18 @@ class Api:
 
 def _attempt(call: Call, route: BoundRoute) -> Reply[object]:
     once = call.act_once() if route.contract.receipt else None
-    arguments, tenant = _arguments(call, route), call.path_values.get("tenant")
-    first = receipts.first_reply(call.runtime, tenant, once) if once else None
+    tenant = call.path_values.get("tenant")
+    # Whoever has left is no longer admitted, and is still told that it worked.
+    arguments = {} if route.contract is LEAVE else _arguments(call, route)
+    first = receipts.first_reply(call.runtime, call.path("tenant", Id) if tenant else None, once) if once else None
     if first:
         return Reply(first.body, first.status, {"ETag": first.etag} if first.etag else {})
-    result = route.handler(**arguments)
+    result = route.handler(**arguments or _arguments(call, route))
     tag = getattr(result, "etag", None)
     reply = result if isinstance(result, Reply) else Reply(result, route.contract.status, {"ETag": tag} if tag else {})
-    if once:
+    if once and not getattr(arguments.get("body"), "dry_run", False):
         receipts.keep_reply(call.runtime, tenant, once, FirstReply(reply.status, tag, replies.body_of(reply)))
-    return reply
+    return replace(reply, headers=reply.headers | call.echo) if call.echo else reply
 
 
 def _arguments(call: Call, route: BoundRoute) -> dict[str, object]:

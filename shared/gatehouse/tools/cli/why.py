@@ -16,15 +16,25 @@ from gatehouse.tools.cli.connection import on_stack
 @click.option("--resource", "-r", metavar="ID", help="Such as sales.invoices.")
 @click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
 @click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
+@click.option("--scope", "scopes", multiple=True, metavar="ID", help="A scope of the record, such as project:12.")
+@click.option("--owner", "owners", multiple=True, metavar="SUBJECT", help="An owner of the record.")
 @on_stack
-def why(client: Gatehouse, as_json: bool, tenant: str, action: str, **question: str | None) -> None:
+def why(
+    client: Gatehouse,
+    as_json: bool,
+    tenant: str,
+    action: str,
+    scopes: tuple[str, ...],
+    owners: tuple[str, ...],
+    **question: str | None,
+) -> None:
     """Explain why someone may or may not. Exits 1 if they may not."""
     if bool(question["resource"]) == bool(question["route"]):
         raise click.UsageError("Give either --resource or --route.")
     # An empty variable in a script must not turn into a question about the caller.
-    if "" in (action, *question.values()):
+    if "" in (action, *owners, *question.values()):
         raise click.UsageError("An option's value is empty.")
-    answer = client.explain(tenant, action=action, **question)
+    answer = client.explain(tenant, action=action, scopes=scopes, owners=owners, **question)
     if as_json:
         output.as_json(answer)
     else:
@@ -41,7 +51,9 @@ def _show(answer: Explanation, who: str, what: str | None) -> None:
         return
     output.say(f"Denied: {who} may not {answer.action} {what}.")
     output.say()
-    output.table(["reason", "source", "meaning"], ((one.code, one.source, one.message) for one in answer.reasons))
+    output.table(
+        ["reason", "source", "meaning"], ((one.cause or one.code, one.source, one.message) for one in answer.reasons)
+    )
     if answer.remedies:
         output.say()
         output.table(["remedy", "how"], ((remedy.kind, remedy.message) for remedy in answer.remedies))

@@ -108,7 +108,7 @@ def _fields(body: Input) -> Iterator[Edit]:
 
 
 def _module_edits(stored: Module, body: ModuleInput) -> list[Edit]:
-    before, after = (_by_submodule(module) for module in (stored, as_module(stored.id, body)))
+    before, after = (_by_submodule(module) for module in (stored, as_module(stored.id, body, stored)))
     old, new = list(before["submodules"]), list(after["submodules"])
     # Their order is the menu's.
     moved = [name for name in old if name in new] != [name for name in new if name in old]

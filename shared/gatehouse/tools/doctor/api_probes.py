@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from gatehouse.api.clock import SECOND, rfc3339
 from gatehouse.api.errors import Code
-from gatehouse.api.grants import ADMIN_ROLE, EDIT, VIEW
+from gatehouse.api.grants import ADMIN_ROLE, EDIT, ROOT, VIEW
 from gatehouse.api.lock_models import Lock
 from gatehouse.api.operations import Builtin
 from gatehouse.api.rollouts import RolloutStarted, Strategy
@@ -26,6 +26,8 @@ BAIT = "bait"
 
 _RECORD = "edited"
 _READER = "reader"
+_GROUP = "trial"
+_SCOPE = "project:trial"
 _ADD_ON_MILLISECONDS = 5 * SECOND
 # Under the 10 executions that a new account has, so that it crowds nobody out.
 _BURST = 8
@@ -163,6 +165,25 @@ def _members(trial: Trial) -> str:
 def _invitations(trial: Trial) -> str:
     trial.client.accept_invitation(trial.client.invite(trial.id, roles=[_READER]).token)
     return "Made and accepted an invitation."
+
+
+@PROBES.of(Part.GROUPS, Part.TENANTS)
+def _groups(trial: Trial) -> str:
+    trial.client.save_group(trial.id, _GROUP)
+    trial.client.add_to_group(trial.id, _GROUP, trial.user)
+    expect(trial.client.list_group_members(trial.id, _GROUP), "The group lacks the member who was just added.")
+    return "Made a group, and put a member in it."
+
+
+@PROBES.of(Part.SCOPES, Part.GROUPS, Part.CHECK)
+def _scopes(trial: Trial) -> str:
+    client, question = trial.client, (trial.id, trial.user, EDIT, trial.id)
+    client.save_scope(trial.id, _SCOPE, parent=ROOT, private=True)
+    expect(not client.check(*question, scopes=[_SCOPE]), "A private scope let in someone who has no role in it.")
+    client.assign_group(trial.id, _SCOPE, _GROUP, roles=[ADMIN_ROLE])
+    expect(_SCOPE in client.filter(*question).any, "The filter lacks the scope that a group was given.")
+    client.delete_scope(trial.id, _SCOPE)
+    return "Kept a member out of a private scope, and let them in through a group."
 
 
 @PROBES.of(Part.HEARTBEAT, Part.CLAIM)

@@ -27,6 +27,8 @@ class Part(StrEnum):
     PERMISSION_SAVE = "PermissionSaveFunction"
     MEMBERS = "MembersFunction"
     INVITATIONS = "InvitationsFunction"
+    GROUPS = "GroupsFunction"
+    SCOPES = "ScopesFunction"
     HEARTBEAT = "HeartbeatFunction"
     FORCE_CLAIM = "ForceClaimFunction"
     FORCE_RELEASE = "ForceReleaseFunction"

@@ -1,0 +1,111 @@
+"""References to scopes and groups, and the pointers that lead back from those.
+
+A member's or a group's item holds its references, and only it decides anything. Each reference also has a pointer under
+its scope or group, so that lists and the sweep need not read every member. A pointer may outlive its reference.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gatehouse.api import bounds
+from gatehouse.api.errors import Code, Invalid, Refused, Text
+from gatehouse.server import settings
+from gatehouse.server.decisions.assignees import Assignee, Group
+from gatehouse.server.decisions.tenant_view import TenantView, member_in
+from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.keys import Key, Pointing
+from gatehouse.server.storage.table import Stored
+from gatehouse.server.storage.walk import walk
+from gatehouse.server.storage.writes import Write
+
+
+class Pointer(NamedTuple):
+    kind: Pointing
+    name: str
+
+    @classmethod
+    def of(cls, stored: Stored) -> "Pointer":
+        kind, name = json.loads(stored.doc)
+        return cls(Pointing(kind), name)
+
+    def key(self, tenant: str, target: str) -> Key:
+        return keys.pointer(tenant, target, *self)
+
+    def put(self, tenant: str, target: str) -> Write:
+        return writes.put(self.key(tenant, target), self)
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """A scope or a group was deleted, and the sweep has got this far through its pointers."""
+
+    target: str
+    after: str | None = None
+    least_format = 3
+
+
+def pointer_changes(tenant: str, stored: Assignee | None, after: Assignee | None) -> tuple[list[Write], list[Write]]:
+    """The pointers to put, and those to delete."""
+    either = stored or after
+    if either is None:
+        return [], []
+    pointer = Pointer(Pointing.GROUP if isinstance(either, Group) else Pointing.MEMBER, either.id)
+    had, has = (one.references if one else set() for one in (stored, after))
+    puts = [pointer.put(tenant, target) for target in sorted(has - had)]
+    return puts, [writes.delete(pointer.key(tenant, target)) for target in sorted(had - has)]
+
+
+def check(view: TenantView, assignee: Assignee, before: Assignee | None = None) -> None:
+    """It keeps to the limits, and the scopes and groups that it did not name before exist."""
+    for field, count, most in (
+        ("groups", len(assignee.groups), bounds.MAX_MEMBER_GROUPS),
+        ("scopes", len(assignee.scopes), bounds.MAX_ASSIGNMENTS),
+    ):
+        if count > most:
+            raise Invalid(
+                field,
+                f"`{assignee.id}` would have more than {most}. Remove one first.",
+                f"`{assignee.id}` tendría más de {most}. Quita uno primero.",
+            )
+    new = assignee.without(before.references) if before else assignee
+    for name in sorted(new.references - view.births(new).keys()):
+        field = "groups" if name in new.groups else "scopes"
+        raise Invalid(field, f"this tenant has no `{name}`. Create it first.", f"no existe `{name}`. Créalo primero.")
+
+
+def outlived(view: TenantView, assignee: Assignee, revision: int) -> set[str]:
+    """Of its scopes and groups, those that are not what their ids meant at that revision."""
+    born = view.births(assignee)
+    return {name for name in assignee.references if name not in born or born[name] > revision}
+
+
+def require_unassigned(view: TenantView, roles: Iterable[str], changed: Iterable[tuple[Assignee | None, ...]]) -> None:
+    """The census also counts assignments in deleted scopes, until they are swept. So it can only rule a role out."""
+    doubtful, rewritten = set(roles), {(type(one), one.id) for sides in changed for one in sides if one}
+    for stored in _everyone(view) if doubtful else ():
+        if (type(stored), stored.id) in rewritten or doubtful.isdisjoint(counted_roles(stored)):
+            continue
+        for name in sorted(doubtful & counted_roles(view.live(stored))):
+            text = Text(
+                f"`{stored.id}` holds the role `{name}`, in a scope or as a group. Take it away there first.",
+                f"`{stored.id}` tiene el rol `{name}`, en un ámbito o como grupo. Quítaselo primero.",
+            )
+            raise Refused(Code.ROLE_IN_USE, text)
+
+
+def counted_roles(assignee: Assignee) -> frozenset[str]:
+    """Those that the census counts as assigned."""
+    return assignee.assigned_roles.union(assignee.roles if isinstance(assignee, Group) else ())
+
+
+def all_groups(view: TenantView) -> Iterator[Group]:
+    """As they are stored."""
+    found = walk(view.runtime.table, keys.groups(view.head.id)) if view.head.group_count else ()
+    return (Group.from_json(stored.doc, stored.notes) for stored in found)
+
+
+def _everyone(view: TenantView) -> Iterator[Assignee]:
+    yield from all_groups(view)
+    yield from map(member_in, walk(view.runtime.table, keys.members(view.head.id), settings.SEARCH_BATCH))
