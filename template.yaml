@@ -781,6 +781,40 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/groups/{group}/members/{user}"}
 
+  KeysFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.keys.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        ListKeys:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/keys"}
+        ReadKey:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/keys/{key}"}
+        CreateKey:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/keys"}
+        RevokeKey:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/keys/{key}"}
+        VerifyKey:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/keys/verify"}
+
   InvitationsFunction:
     Type: AWS::Serverless::Function
     Properties:
@@ -1574,7 +1608,8 @@ Resources:
          !Ref TemplateApplyFunctionRole, !Ref ImportsFunctionRole, !Ref AuditFunctionRole, !Ref RunStartFunctionRole,
          !Ref RunsFunctionRole, !Ref RunExternalFunctionRole, !Ref RunSetupFunctionRole, !Ref RunWorkerFunctionRole,
          !Ref RolloutWorkerFunctionRole, !Ref EventForwarderFunctionRole, !Ref LockExpiryFunctionRole,
-         !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole]
+         !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole,
+         !Ref KeysFunctionRole]
       PolicyDocument:
         Version: "2012-10-17"
         Statement:

@@ -36,8 +36,7 @@ def search_actions(call: Call, visit: Visit, body: ActionSearch) -> FoundActions
 @handler.route(routes.FILTER, EVERYONE_EXPLAIN)
 def filter(visit: Visit, body: FilterQuestion) -> FilterReply:
     """List the scopes in which a user may take an action on any record, and those in which only on their own."""
-    visit.require_may_ask_about(body.user)
-    return visit.view.filter(body.user, body.resource, body.action)
+    return authzen.filter_for(visit, body)
 
 
 @handler.route(routes.DISCOVER, Callers.ANYONE)

@@ -7,10 +7,10 @@ from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.runs import dispatch, run_reader
 from gatehouse.server.runs.run_reader import STARTERS
 from gatehouse.server.web.call import Call
-from gatehouse.server.web.handler import PLACING_HEADERS, Api, Callers
+from gatehouse.server.web.handler import FOR_KEYS, PLACING_HEADERS, Api, Callers
 
 handler = Api()
-_HEADERS = {"Idempotency-Key": IdempotencyKey, **PLACING_HEADERS}
+_HEADERS = {"Idempotency-Key": IdempotencyKey, **PLACING_HEADERS, **FOR_KEYS}
 
 
 @handler.route(routes.START_RUN, STARTERS, headers=_HEADERS)

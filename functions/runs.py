@@ -8,31 +8,31 @@ from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, Visit
 from gatehouse.server.runs import dispatch, notifications, run_reader
 from gatehouse.server.runs.run_reader import VIEWERS
 from gatehouse.server.web.call import Call
-from gatehouse.server.web.handler import Api, Callers
+from gatehouse.server.web.handler import FOR_KEYS, Api, Callers
 
 handler = Api()
 
 
-@handler.route(routes.READ_RUN, Callers.SIGNED_IN)
+@handler.route(routes.READ_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
 def read_run(call: Call, run: Id) -> RunReply:
     """Read a run: for its initiator, an admin, an operator, or a member who may view its resource."""
     return run_reader.describe(call.runtime, run_reader.read_run(call.runtime, call.caller, run))
 
 
-@handler.route(routes.LIST_ITEMS, Callers.SIGNED_IN)
+@handler.route(routes.LIST_ITEMS, Callers.SIGNED_IN, headers=FOR_KEYS)
 def list_items(call: Call, run: Id, query: RunQuery) -> Page[RunReply]:
     """List the runs of a bulk run's items, in the order that they were sent."""
     return run_reader.list_items(call.runtime, run_reader.read_run(call.runtime, call.caller, run), query)
 
 
-@handler.route(routes.CANCEL_RUN, Callers.SIGNED_IN)
+@handler.route(routes.CANCEL_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
 def cancel_run(call: Call, run: Id) -> RunReply:
     """Cancel a queued run, a bulk run's remaining items, or a job that reports. They end blocked, as `cancelled`."""
     visit, found = run_reader.visit_run(call.runtime, call.caller, run, VIEWERS)
     return run_reader.describe(call.runtime, dispatch.cancel_run(visit, found))
 
 
-@handler.route(routes.LIST_RUNS, VIEWERS)
+@handler.route(routes.LIST_RUNS, VIEWERS, headers=FOR_KEYS)
 def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
     """List the runs that the caller may read, newest first."""
     return run_reader.list_runs(visit, query)

@@ -42,7 +42,7 @@ def test_each_route_has_one_handler_of_its_name_which_takes_and_gives_what_the_r
 
 
 def test_each_method_of_the_sdk_reads_the_reply_that_its_route_gives():
-    for name in TYPES.keys() - {"filter", "read_locks", "read_console", "read_console_file"}:
+    for name in TYPES.keys() - {"filter", "verify_key", "read_locks", "read_console", "read_console_file"}:
         shape, gives = getattr(Gatehouse, name).builder.shape or type(None), TYPES[name][1]
         if get_origin(shape) is Iterator:
             [item] = get_args(shape)

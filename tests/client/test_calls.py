@@ -34,13 +34,16 @@ def fields(shape):
 
 
 def test_every_route_has_a_method_of_its_name_with_each_of_its_fields():
-    # The filter is written by hand, as the check is.
-    for name, route in ((name, route) for name, route in SERVED.items() if name != "filter"):
+    # These two are written by hand, as the check is.
+    for name, route in ((name, route) for name, route in SERVED.items() if name not in ("filter", "verify_key")):
         described = getattr(Gatehouse, METHODS[name]).builder
         wanted = {
             *re.findall(r"\{(\w+)", route.contract.key),
             "self",
-            *("placed" if "Gatehouse" in header else header.lower().replace("-", "_") for header in route.headers),
+            *(
+                "placed" if "Gatehouse" in header else header.lower().replace("-", "_")
+                for header in route.headers.keys() - {"Gatehouse-Key"}
+            ),
         }
         wanted |= fields(route.parameters.get("body")) | fields(route.parameters.get("query")) - {"cursor", "record"}
         wanted |= {"conditions"} if "expects" in route.parameters else set()
@@ -78,7 +81,7 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         if not route.contract.key.startswith("GET"):
             system.load(before)
             system.go_cold()
-    assert refused == {"accept_invitation", "preview_invitation"}
+    assert refused == {"accept_invitation", "preview_invitation", "verify_key"}
 
 
 def test_a_decision_is_truthy_only_if_allowed(connect):

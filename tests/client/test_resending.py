@@ -130,6 +130,7 @@ def test_the_other_writes_that_are_sent_again_are_known_to_act_once():
     """Each of these either only reads, or carries a fence, a worker's id or an event that makes a repeat do nothing."""
     reads = {
         "filter",
+        "verify_key",
         "evaluate",
         "evaluate_batch",
         "search_actions",

@@ -1,14 +1,12 @@
 """Scopes through the SDK: over HTTP and in process, blocking and with asyncio."""
 
 import json
-from dataclasses import replace
 from uuid import UUID
 
 import httpx
 import pytest
 
 from gatehouse.client import Filter, Forbidden, InvalidRequest, NoAnswer
-from gatehouse.server.in_process.decider import Decider
 from tests.support.projects import BOARD, INVOICES, OPEN, SECRET, TEAM, assign, with_projects
 from tests.support.running import register
 
@@ -19,11 +17,9 @@ def world(world):
     return world
 
 
-@pytest.fixture(params=["over HTTP", "in process"])
-def gh(request, connect, system):
-    runtime = system.runtime("decider")
-    runtime.settings = replace(runtime.settings, grace_read_only=True)
-    return connect(table=Decider(runtime) if request.param == "in process" else None)
+@pytest.fixture
+def gh(either):
+    return either
 
 
 def test_a_check_takes_scopes_and_owners(gh):

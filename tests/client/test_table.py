@@ -5,7 +5,6 @@ import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import replace
 
 import pytest
 
@@ -22,25 +21,6 @@ EDIT = ("acme", "editor", "edit", "sales")
 QUESTIONS = [
     (u, a, r) for u in ("admin", "editor", "reader", "ana") for a in ("view", "edit", "x") for r in [*PRO, "x"]
 ]
-
-
-@pytest.fixture
-def runtime(system):
-    """The decider's threads all count as one function, whose calls are held against DeciderPolicy."""
-    runtime = system.runtime("decider")
-    runtime.settings, call = replace(runtime.settings, grace_read_only=True), runtime.table._call
-
-    def tapped(*arguments, **request):
-        with system.tap.running("decider"):
-            return call(*arguments, **request)
-
-    runtime.table._call = tapped
-    return runtime
-
-
-@pytest.fixture
-def table(runtime):
-    return Decider(runtime)
 
 
 @contextmanager

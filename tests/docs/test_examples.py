@@ -1,10 +1,12 @@
 """The docs' examples run as they are printed, and their links lead somewhere."""
 
+import hashlib
 import json
 import os
 import re
 import sqlite3
 import subprocess
+import zlib
 from pathlib import Path
 
 import httpx
@@ -69,13 +71,17 @@ def test_the_sdk_example_runs(demo, monkeypatch):
     assert reply.json()["code"] == "lock_lost"
 
 
-def test_the_scopes_example_runs(world, system, monkeypatch):
+def test_the_examples_of_scopes_and_keys_run(world, system, monkeypatch):
     world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
     world.move_to(["tasks"])
     for user, role in (("demo-reader", "reader"), ("demo-editor-1", "editor")):
         world.admin.put(f"members/{user}", {"roles": [role]}).ok
     monkeypatch.setattr(Gatehouse, "from_env", Line(system).blocking)
     assert python_of("scopes.md")["gh"].read_tenant("acme").scope_count == 4
+    made = python_of("keys.md")["made"]
+    pattern = re.search(r"A secret matches `(.*?)`", (ROOT / "docs/keys.md").read_text())[1]
+    assert re.fullmatch(pattern, made.secret) and hashlib.sha256(made.secret.encode()).hexdigest()[:32] == made.id
+    assert int(made.secret[-8:], 16) == zlib.crc32(made.secret[:-8].encode())
 
 
 def test_the_fence_example_stops_a_late_write(demo):

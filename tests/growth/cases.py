@@ -62,6 +62,11 @@ def _project_and_group(world):
     world.admin.patch("members/colleague", assigned | {"groups": ["support"]}).ok
 
 
+def _key(world):
+    if not world.colleague.all("keys"):
+        world.colleague.post("keys", BODIES["create_key"]).ok
+
+
 def _deleted_project(world):
     _project_and_group(world)
     world.admin.delete("scopes/project:1").ok
@@ -193,6 +198,7 @@ CASES = {
         ),
         listing("service", "authz/filter", BODIES["filter"], prepare=_project_and_group)._replace(covers=()),
         sweep("grace_transitions", "tenant", _deleted_project),
+        *(listing("admin", "keys", prepare=_key, **query) for query in ({}, {"created_by": "colleague"})),
         listing("service", "access/v1/search/subject", BODIES["search_subjects"] | {"page": {"limit": 2}}),
         listing("service", "access/v1/search/action", BODIES["search_actions"]),
         sweep("grace_transitions", "tenant", _lapsed_role),

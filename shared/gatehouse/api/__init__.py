@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gatehouse.api import (
         addons,
+        api_keys,
         assignments,
         audit,
         authzen,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "addons",
+    "api_keys",
     "assignments",
     "audit",
     "authzen",

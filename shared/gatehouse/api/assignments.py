@@ -10,6 +10,7 @@ from gatehouse.api.marks import Since
 from gatehouse.api.models import Put, Timestamp, Value
 
 Roles = Annotated[list[Id], Field(max_length=bounds.MAX_MEMBER_ROLES)]
+RolesByScope = Annotated[dict[ScopeId, Roles], Field(max_length=bounds.MAX_ASSIGNMENTS)]
 GroupIds = Annotated[list[Id], Field(max_length=bounds.MAX_MEMBER_GROUPS), Since(3)]
 
 

@@ -1,7 +1,7 @@
 """What a denial says to the person who meets it."""
 
 from gatehouse.api.enums import Reason, ScopeCause
-from gatehouse.api.errors import Denied, Missing, Problem, Text
+from gatehouse.api.errors import Code, Denied, Ended, Missing, Problem, Text
 
 EXPLANATIONS = {
     Reason.GRANTED: Text("Access is granted.", "El acceso está concedido."),
@@ -46,6 +46,10 @@ CAUSES = {
         "Every record of this resource is in a scope. The application must say which.",
         "Cada registro de este recurso está en un ámbito. La aplicación debe indicar cuál.",
     ),
+    ScopeCause.OUTSIDE_KEY: Text(
+        "The key is limited to other actions. Make a key that includes this one.",
+        "La clave está limitada a otras acciones. Crea una que incluya esta.",
+    ),
 }
 
 
@@ -61,3 +65,9 @@ def no_such_tenant() -> Missing:
         "There is no such tenant, or you are not a member of it. Check the id, or ask its admin to add you.",
         "La organización no existe o no eres miembro. Revisa el id o pide a su administrador que te añada.",
     )
+
+
+def key_invalid() -> Ended:
+    """The cause is not told, since whoever sends a secret may have only found it."""
+    text = Text("The key is not valid. Ask for a new one.", "La clave no es válida. Pide una nueva.")
+    return Ended(Code.KEY_INVALID, text)

@@ -30,6 +30,20 @@ class ScopeCause(Choice):
     OUTSIDE_SCOPE = "outside_scope"
     UNKNOWN_SCOPE = "unknown_scope"
     SCOPE_REQUIRED = "scope_required"
+    OUTSIDE_KEY = "outside_key"
+
+
+class KeyKind(Choice):
+    PERSONAL = "personal"
+    SERVICE = "service"
+    SCIM = "scim"
+
+
+class UserIdFrom(Choice):
+    """The SCIM attribute that is a user's `sub`."""
+
+    EXTERNAL_ID = "externalId"
+    USER_NAME = "userName"
 
 
 class Status(Choice):

@@ -46,6 +46,7 @@ class Code(StrEnum):
     LOCK_LOST = "lock_lost"
     RECORD_RETIRED = "record_retired"
     INVITATION_INVALID = "invitation_invalid"
+    KEY_INVALID = "key_invalid"
     LIMIT_REACHED = "limit_reached"
     IDEMPOTENCY_CONFLICT = "idempotency_conflict"
     ALREADY_APPLIED = "already_applied"

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from typing_extensions import TypedDict
 
 from gatehouse.api.authzen import Name
-from gatehouse.api.fields import Lean, UserId
+from gatehouse.api.fields import Id, Lean, UserId
 
 
 @dataclass
 class FilterQuestion(Lean):
-    user: UserId
+    """About either a `user` or a `key`."""
+
     action: Name
     resource: Name
+    user: UserId | None = None
+    key: Id | None = None
 
 
 class FilterReply(TypedDict):

@@ -5,8 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
-from gatehouse.api.assignments import GroupIds, Roles
-from gatehouse.api.fields import Email, Flag, Label, ScopeId, UserId, between, printable
+from gatehouse.api.assignments import GroupIds, Roles, RolesByScope
+from gatehouse.api.fields import Email, Flag, Label, UserId, between, printable
 from gatehouse.api.marks import Since
 from gatehouse.api.members import MemberReply, RolesUntil
 from gatehouse.api.models import Input, Timestamp, Value
@@ -22,9 +22,7 @@ class InvitationInput(Input):
     require_email: Flag = Field(False, description="Only a backend that sends the same, verified `email` may accept.")
     replace: Flag = Field(False, description="Withdraw the open invitations for the same `email`.")
     groups: GroupIds = []
-    scopes: Annotated[dict[ScopeId, Roles], Field(max_length=bounds.MAX_ASSIGNMENTS)] = Field(
-        {}, description="The roles that it gives in each scope."
-    )
+    scopes: RolesByScope = Field({}, description="The roles that it gives in each scope.")
 
 
 class InvitationReply(Value):

@@ -36,10 +36,13 @@ class JobFacts:
     schedule: str | None = None
     # The run was authorized in one of these, and the work must stay within them. Empty at the root.
     scopes: tuple[str, ...] = ()
+    # The API key that it was started for. Ask about that, and not about the initiator, who may do more.
+    key: str | None = None
 
     def facts(self) -> dict[str, object]:
-        """Without `scopes` if there are none, for an executor that was written before them."""
-        return {one.name: getattr(self, one.name) for one in fields(JobFacts) if one.name != "scopes" or self.scopes}
+        """Without `scopes` and `key` unless they are set, for an executor that was written before them."""
+        facts = {one.name: getattr(self, one.name) for one in fields(JobFacts)}
+        return {name: value for name, value in facts.items() if value or name not in ("scopes", "key")}
 
     def reporting_to(self, report: Callable[[Progress], None]) -> "Job":
         return Job(**self.facts(), report=report)  # type: ignore[arg-type]

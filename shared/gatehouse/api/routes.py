@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 if TYPE_CHECKING:
     from gatehouse.api.addons import AddOnInput, AddOnReply
+    from gatehouse.api.api_keys import KeyInput, KeyQuery, KeyReply, KeySecret, MadeKey
     from gatehouse.api.assignments import AssignmentInput, AssignmentReply, MemberHoldings, ScopeAccess
     from gatehouse.api.audit import AuditEntry, AuditQuery
     from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
         VersionDetail,
         VersionSummary,
     )
+    from gatehouse.api.questions import VerifiedKey
     from gatehouse.api.roles import PermissionsInput, RoleInput, RolePatch, RolePermissions, RoleReply
     from gatehouse.api.rollouts import Applied, ApplyInput, RolloutReply, RolloutStarted
     from gatehouse.api.runs import Notification, RunInput, RunQuery, RunReply
@@ -154,6 +156,14 @@ DELETE_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/groups/{gro
 LIST_GROUP_MEMBERS: Route[PageQuery, Page[MemberReply]] = Route("GET /v1/tenants/{tenant}/groups/{group}/members")
 ADD_TO_GROUP: Route[None, MemberReply] = Route("PUT /v1/tenants/{tenant}/groups/{group}/members/{user}")
 REMOVE_FROM_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/groups/{group}/members/{user}", 204)
+
+# API keys
+LIST_KEYS: Route[KeyQuery, Page[KeyReply]] = Route("GET /v1/tenants/{tenant}/keys")
+READ_KEY: Route[None, KeyReply] = Route("GET /v1/tenants/{tenant}/keys/{key}")
+# Never with a receipt, which would store the secret.
+CREATE_KEY: Route[KeyInput, MadeKey] = Route("POST /v1/tenants/{tenant}/keys", 201)
+REVOKE_KEY: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/keys/{key}", 204)
+VERIFY_KEY: Route[KeySecret, VerifiedKey] = Route("POST /v1/keys/verify", repeatable=True)
 
 # Locks
 CLAIM: Route[Claim, LockReply] = Route("POST /v1/tenants/{tenant}/locks/claim", repeatable=True)

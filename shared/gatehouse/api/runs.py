@@ -163,6 +163,7 @@ class RunReply(Value):
     parent: str | None = Field(None, description="The bulk run that this is an item of.")
     schedule: str | None = None
     cancelled_by: str | None = None
+    key: Annotated[str | None, Since(3)] = Field(None, description="The API key that it was started for.")
 
     def __json__(self) -> dict[str, JsonValue]:
         """How Celery stores the result of a task."""

@@ -44,6 +44,7 @@ class Remedy(Value):
 class WhyQuery(Input):
     user: UserId | None = Field(None, description="The caller, if neither this nor `role` is given.")
     role: Id | None = None
+    key: Id | None = Field(None, description="An API key, in the place of `user`.")
     resource: ResourceId | None = None
     route: Annotated[str, printable(2048)] | None = None
     action: Id = VIEW

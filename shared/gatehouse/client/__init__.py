@@ -11,6 +11,7 @@ from gatehouse.client.errors import (
     Gone,
     InvalidRequest,
     InvitationInvalid,
+    KeyInvalid,
     LimitReached,
     LockHeld,
     LockLost,
@@ -26,6 +27,7 @@ from gatehouse.client.errors import (
 
 if TYPE_CHECKING:
     from gatehouse.api.jobs import Job, Stopped, WorkFailed
+    from gatehouse.api.questions import KeyRef, VerifiedKey
     from gatehouse.client.checks import Decision, Filter
     from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 
@@ -41,6 +43,8 @@ __all__ = [
     "InvalidRequest",
     "InvitationInvalid",
     "Job",
+    "KeyInvalid",
+    "KeyRef",
     "LimitReached",
     "LockHeld",
     "LockLost",
@@ -53,6 +57,7 @@ __all__ = [
     "RunTaken",
     "Stopped",
     "Unauthenticated",
+    "VerifiedKey",
     "WorkFailed",
     "to_datetime",
 ]

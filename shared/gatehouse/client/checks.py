@@ -8,12 +8,13 @@ from pydantic_core import ValidationError, to_json
 
 from gatehouse.api import bounds, routes
 from gatehouse.api.authzen import Name
-from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial
+from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial, key_invalid
 from gatehouse.api.enums import Reason, ScopeCause
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
 from gatehouse.api.filters import FilterReply
-from gatehouse.api.questions import AskedCheck, Questions
+from gatehouse.api.key_secrets import NamedKey, key_in
+from gatehouse.api.questions import AskedCheck, Asker, KeyRef, Questions, VerifiedKey
 from gatehouse.api.validation import invalid_from
 from gatehouse.client import errors, records
 from gatehouse.client.drivers import Steps
@@ -24,11 +25,12 @@ from gatehouse.client.wire import Request, Wire
 
 T = TypeVar("T")
 
-# A user, an action and a resource, and perhaps the record's scopes and its owners.
+Who = AnyId | KeyRef
+# A user or a key, an action and a resource, and perhaps the record's scopes and its owners.
 Asked = (
-    tuple[AnyId, str, str]
-    | tuple[AnyId, str, str, Iterable[str]]
-    | tuple[AnyId, str, str, Iterable[str], Iterable[AnyId | None]]
+    tuple[Who, str, str]
+    | tuple[Who, str, str, Iterable[str]]
+    | tuple[Who, str, str, Iterable[str], Iterable[AnyId | None]]
 )
 
 _FIELDS = {"tenant": validator(Id), "user": validator(UserId), "action": validator(Name), "resource": validator(Name)}
@@ -84,7 +86,8 @@ def checked(tenant_id: AnyId, questions: Iterable[Asked]) -> tuple[str, Question
     tenant, listed = as_text(tenant_id), [_question(*asked) for asked in questions]
     if len(listed) > bounds.MAX_EVALUATIONS:
         raise raised_here(Invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.", ""))
-    for user, action, resource, _, _ in listed:
+    for asker, action, resource, _, _ in listed:
+        user = asker.id if isinstance(asker, KeyRef) else asker
         if not (_IS_TENANT(tenant) and _IS_USER(user) and _IS_NAME(action) and _IS_NAME(resource)):
             _refuse(tenant, user, action, resource)
     return tenant, listed
@@ -93,7 +96,7 @@ def checked(tenant_id: AnyId, questions: Iterable[Asked]) -> tuple[str, Question
 def over_http(wire: Wire, tenant: str, questions: Questions) -> Steps[list[Decision]]:
     asked = [
         {
-            "subject": {"type": "user", "id": one.user},
+            "subject": dict(zip(("type", "id"), _named(one.user), strict=True)),
             "action": {"name": one.action},
             "resource": records.as_resource(one.resource, one.scopes, one.owners),
         }
@@ -116,9 +119,22 @@ def over_http(wire: Wire, tenant: str, questions: Questions) -> Steps[list[Decis
 
 
 def filter_over_http(wire: Wire, tenant: str, asked: AskedCheck) -> Steps[Filter]:
-    body = to_json({"user": asked.user, "action": asked.action, "resource": asked.resource})
+    body = to_json({**dict([_named(asked.user)]), "action": asked.action, "resource": asked.resource})
     request = Request(routes.FILTER.method, routes.FILTER.path.format(tenant=tenant), body=body)
     return Filter(**(yield from wire.exchange(request, FilterReply)))
+
+
+def named_by(secret: str) -> NamedKey:
+    """A text that cannot be a secret is refused without being sent anywhere."""
+    named = key_in(secret.strip()) if isinstance(secret, str) else None
+    if named is None:
+        raise raised_here(key_invalid())
+    return named
+
+
+def verify_over_http(wire: Wire, secret: str) -> Steps[VerifiedKey]:
+    request = Request(routes.VERIFY_KEY.method, routes.VERIFY_KEY.path, body=to_json({"secret": secret}))
+    return wire.exchange(request, VerifiedKey)
 
 
 class Unanswered(Coroutine[Any, Any, T], Generic[T]):
@@ -155,11 +171,16 @@ def _refuse(*values: object) -> None:
 
 
 def _question(
-    user: AnyId, action: str, resource: str, scopes: Iterable[str] = (), owners: Iterable[AnyId | None] = ()
+    user: Who, action: str, resource: str, scopes: Iterable[str] = (), owners: Iterable[AnyId | None] = ()
 ) -> AskedCheck:
+    asker = KeyRef(user.id) if isinstance(user, KeyRef) else as_text(user)
     if scopes == owners == ():
-        return AskedCheck(as_text(user), action, resource)
-    return AskedCheck(as_text(user), action, resource, records.scope_ids(scopes), records.owner_ids(owners))
+        return AskedCheck(asker, action, resource)
+    return AskedCheck(asker, action, resource, records.scope_ids(scopes), records.owner_ids(owners))
+
+
+def _named(asker: Asker) -> tuple[str, str]:
+    return ("key", asker.id) if isinstance(asker, KeyRef) else ("user", asker)
 
 
 def _text(value: object) -> str | None:

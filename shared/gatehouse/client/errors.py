@@ -104,6 +104,10 @@ class RecordRetired(Gone):
     """The record was deleted."""
 
 
+class KeyInvalid(Gone):
+    """The secret is of no key that works now."""
+
+
 class InvitationInvalid(Gone):
     """The invitation cannot be accepted, now or later."""
 
@@ -119,6 +123,7 @@ _BY_CODE: dict[str, type[Refusal]] = {
     "run_taken": RunTaken,
     "limit_reached": LimitReached,
     "record_retired": RecordRetired,
+    "key_invalid": KeyInvalid,
     "invitation_invalid": InvitationInvalid,
     "unauthenticated": Unauthenticated,
 }

@@ -13,14 +13,17 @@ import httpx
 from gatehouse import __version__
 from gatehouse.api.clock import Clock, SystemClock
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import UserId, validator
+from gatehouse.api.fields import Id, UserId, validator
+from gatehouse.api.key_secrets import KEY_HEADER, NamedKey
+from gatehouse.api.questions import KeyRef, VerifiedKey
 from gatehouse.client import addresses, checks, stand_in
-from gatehouse.client.checks import Asked, Decision, Filter, Unanswered
+from gatehouse.client.checks import Asked, Decision, Filter, Unanswered, Who
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.drivers import Awaiting, Blocking
 from gatehouse.client.endpoints import AwaitingSide, BlockingSide
 from gatehouse.client.errors import raised_here
 from gatehouse.client.ids import AnyId, as_text
+from gatehouse.client.methods.api_keys import KeyCalls
 from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.methods.imports import ImportCalls
 from gatehouse.client.methods.limits import LimitCalls
@@ -52,6 +55,7 @@ _VARIABLES = ("url", "token", "issuer", "client_id", "client_secret", "audience"
 class _Client(
     DecisionCalls,
     ImportCalls,
+    KeyCalls,
     LimitCalls,
     LockCalls,
     PeopleCalls,
@@ -123,11 +127,25 @@ class _Client(
         subject = as_text(user)
         if not validator(UserId).isinstance_python(subject):
             raise raised_here(Invalid("user", "must be a whole number, a UUID, or 1 to 255 printable characters.", ""))
+        return self._acting_for("Gatehouse-User", quote(subject, safe=""))
+
+    def as_key(self, key: KeyRef) -> Self:
+        """A backend's client that starts and follows runs for this key."""
+        if not (isinstance(key, KeyRef) and validator(Id).isinstance_python(key.id)):
+            raise raised_here(Invalid("key", "must be what `verify_key` gave, or a `KeyRef`.", ""))
+        return self._acting_for(KEY_HEADER, key.id)
+
+    def _acting_for(self, header: str, value: str) -> Self:
         acting = copy.copy(self)
-        acting._wire = replace(self._wire, headers={**self._wire.headers, "Gatehouse-User": quote(subject, safe="")})
+        acting._wire = replace(self._wire, headers={**self._wire.headers, header: value})
         # The table would answer a member about anyone.
         acting._table, acting._is_derived = None, True
         return stand_in.enlisted(acting) if self in stand_in.clients else acting
+
+    def _noted(self, named: NamedKey, verified: VerifiedKey) -> VerifiedKey:
+        if self._table:
+            self._table.note(named)
+        return verified
 
     def _start(self, clock: Clock | None) -> None:
         raise NotImplementedError
@@ -141,7 +159,7 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
     def check(
         self,
         tenant: AnyId,
-        user: AnyId,
+        user: Who,
         action: str,
         resource: str,
         *,
@@ -158,11 +176,18 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
             return decisions
         return self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
-    def filter(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Filter:
+    def filter(self, tenant: AnyId, user: Who, action: str, resource: str) -> Filter:
         """The scopes in which this user may do this: to any record, and to their own."""
         tenant, [asked] = checks.checked(tenant, [(user, action, resource)])
         found = self._table.filter(tenant, asked) if self._table else None
         return self._driver.run(checks.filter_over_http(self._wire, tenant, asked)) if found is None else found
+
+    def verify_key(self, secret: str) -> VerifiedKey:
+        """Whose a secret is. Ask about the result in the place of a user. Raises `KeyInvalid`."""
+        named = checks.named_by(secret)
+        if self._table and (known := self._table.verify_key(named)):
+            return known
+        return self._noted(named, self._driver.run(checks.verify_over_http(self._wire, secret)))
 
     def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
         """Create or change any number of scopes, parents first. After a failure, call it again."""
@@ -208,7 +233,7 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
     def check(
         self,
         tenant: AnyId,
-        user: AnyId,
+        user: Who,
         action: str,
         resource: str,
         *,
@@ -225,11 +250,18 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
             return decisions
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
-    async def filter(self, tenant: AnyId, user: AnyId, action: str, resource: str) -> Filter:
+    async def filter(self, tenant: AnyId, user: Who, action: str, resource: str) -> Filter:
         """The scopes in which this user may do this: to any record, and to their own."""
         tenant, [asked] = checks.checked(tenant, [(user, action, resource)])
         found = await self._table.filter_async(tenant, asked) if self._table else None
         return await self._driver.run(checks.filter_over_http(self._wire, tenant, asked)) if found is None else found
+
+    async def verify_key(self, secret: str) -> VerifiedKey:
+        """Whose a secret is. Ask about the result in the place of a user. Raises `KeyInvalid`."""
+        named = checks.named_by(secret)
+        if self._table and (known := await self._table.verify_key_async(named)):
+            return known
+        return self._noted(named, await self._driver.run(checks.verify_over_http(self._wire, secret)))
 
     async def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
         """Create or change any number of scopes, parents first. After a failure, call it again."""

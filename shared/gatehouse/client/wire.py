@@ -11,6 +11,7 @@ import httpx
 from pydantic_core import ValidationError
 
 from gatehouse.api.errors import Code
+from gatehouse.api.key_secrets import KEY_HEADER
 from gatehouse.api.placing import SCOPES_HEADER
 from gatehouse.client import errors, records, replies
 from gatehouse.client.credentials import Credentials
@@ -133,7 +134,7 @@ class Wire:
         if reply.is_server_error:
             return NoAnswer(f"{problem['detail']} ({problem['request_id']})")
         refused = errors.refusal(reply.status_code, problem["code"], problem["detail"], problem)
-        refused.own_request = "Gatehouse-User" not in self.headers
+        refused.own_request = self.headers.keys().isdisjoint(("Gatehouse-User", KEY_HEADER))
         return refused
 
     def _stranger(self, reply: httpx.Response) -> NoAnswer:

@@ -20,7 +20,7 @@ WRONG = {
 
 
 def caller(world, name):
-    if name in ("consume", *WORKERS):
+    if name in ("consume", "verify_key", *WORKERS):
         return world.service
     return world.operator if "operator" in getattr(ROUTES[name].who, "roles", ["operator"]) else world.admin
 

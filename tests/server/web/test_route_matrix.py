@@ -31,6 +31,8 @@ ADMITTED = {
     **dict.fromkeys(["verify", "start_run"], MEMBERS | {"service"}),
     **dict.fromkeys(["read_run", "list_items", "cancel_run"], MEMBERS | {"operator"}),
     "retry_run": MEMBERS,
+    "create_key": MEMBERS,
+    **{name: MEMBERS | {"backend", "operator"} for name in ("list_keys", "read_key", "revoke_key")},
     "force_claim": {"admin"},
     **dict.fromkeys(
         [
@@ -96,7 +98,7 @@ ADMITTED = {
             "preview_plan_change",
         )
     },
-    **{name: {"service"} for name in ("consume", *WORKERS)},
+    **{name: {"service"} for name in ("consume", "verify_key", *WORKERS)},
     "set_subscription": {"service", "operator"},
 } | {name: set(CALLERS) for name, route in ROUTES.items() if " /console" in route.contract.key}
 IN_ANY_STATUS = {
@@ -117,6 +119,7 @@ IN_ANY_STATUS = {
     *["filter", "list_scopes", "read_scope", "list_scope_access", "find_candidates", "read_holdings"],
     *["list_assigned_members", "list_assigned_groups", "list_groups", "read_group", "list_group_members"],
     *["delete_scope", "unassign_member", "unassign_group", "delete_group", "remove_from_group"],
+    *["list_keys", "read_key", "revoke_key"],
     # What takes access away, and the reads that it needs.
     *["leave", "delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
     *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],
@@ -178,6 +181,7 @@ def test_each_route_admits_exactly_its_callers(attempt, caller):
                 "lock_lost",
                 "lock_held",
                 "invitation_invalid",
+                "key_invalid",
                 "last_admin",
             ), (
                 name,
@@ -198,6 +202,18 @@ def test_a_backend_acting_for_a_user_has_exactly_that_users_rights_and_never_the
             assert reply.status < 400 or reply.status in (409, 410), (name, reply)
         else:
             assert (reply.status, wrote) == (expected_refusal(name, like), False), (name, reply)
+
+
+def test_a_key_only_starts_and_follows_runs(world):
+    request = furnish(world)
+    key = world.admin.post("keys", {"kind": "personal", "name": "Script"}).ok["id"]
+    replies = {
+        name: world.backend.request(*request(name), headers={"Gatehouse-Key": key})
+        for name in ROUTES
+        if not admits(name, "anonymous")
+    }
+    let_in = {name for name, reply in replies.items() if reply.status != 403}
+    assert let_in == {"start_run", "retry_run", "read_run", "list_items", "cancel_run", "list_runs"}
 
 
 @pytest.mark.parametrize("caller", ["admin", "service", "operator"])

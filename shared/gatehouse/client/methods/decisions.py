@@ -42,6 +42,7 @@ class DecisionCalls:
         resource: str | None = None,
         *,
         role: str | None = None,
+        key: str | None = None,
         route: str | None = None,
         scopes: Sequence[str] = (),
         owners: Sequence[AnyId | None] = (),

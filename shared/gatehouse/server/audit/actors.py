@@ -18,9 +18,11 @@ class Caller:
     via: str | None = None
     # Names the request, if it is one that must act once however often it is sent.
     once: str | None = None
+    # The API key that the backend is acting for.
+    key: str | None = None
 
     def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
-        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via, once=self.once)
+        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via, once=self.once, key=self.key)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +36,7 @@ class Actor:
     # The run that is acting on the subject's behalf.
     run: str | None = None
     once: Annotated[str | None, Noted()] = None
+    key: Annotated[str | None, Noted()] = None
 
     @property
     def is_service(self) -> bool:

@@ -6,6 +6,7 @@ from gatehouse.api.authzen import (
     STOP_AT,
     ActionSearch,
     AskedResource,
+    AskedSubject,
     Batch,
     BatchOptions,
     BatchReply,
@@ -19,6 +20,8 @@ from gatehouse.api.authzen import (
 )
 from gatehouse.api.errors import Code, Invalid, Language
 from gatehouse.api.fields import validator
+from gatehouse.api.filters import FilterQuestion, FilterReply
+from gatehouse.api.questions import Asker, KeyRef
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.admission import Visit
@@ -28,6 +31,7 @@ from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.telemetry import Metric
 
 PEOPLE = ("user", "identity")
+_KNOWN = (*PEOPLE, "key")
 
 
 def evaluate(visit: Visit, asked: Evaluation) -> Evaluated:
@@ -55,7 +59,7 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
         return BatchReply(decision=answer["decision"], context=answer["context"])
     questions = [_parse(defaults | sent) for sent in batch.evaluations]
     valid = [question for question in questions if isinstance(question, Evaluation)]
-    users = {question.subject.id for question in valid}
+    users = {_asker(question.subject) for question in valid}
     for user in users:
         visit.require_may_ask_about(user)
     visit.view.subjects(users)
@@ -81,9 +85,18 @@ def scopes_of(asked: AskedResource) -> list[str] | None:
     return asked.properties.scope_ids if asked.properties else None
 
 
-def placing_of(asked: AskedResource, user: str) -> Placing | None:
-    said = asked.properties
-    return Placing(tuple(said.scope_ids or ()), user in (said.owner_ids or ())) if said else None
+def placing_of(asked: AskedResource, subject: Subject | None) -> Placing | None:
+    if (said := asked.properties) is None:
+        return None
+    return Placing(tuple(said.scope_ids or ()), subject is not None and subject.is_among(said.owner_ids or ()))
+
+
+def filter_for(visit: Visit, asked: FilterQuestion) -> FilterReply:
+    asker = KeyRef(asked.key) if asked.key else asked.user
+    if asker is None or (asked.user and asked.key):
+        raise Invalid("user", "give either `user` or `key`.", "indica `user` o bien `key`.")
+    visit.require_may_ask_about(asker)
+    return visit.view.filter(asker, asked.resource, asked.action)
 
 
 def resource_of(view: TenantView, asked: AskedResource) -> str:
@@ -91,13 +104,14 @@ def resource_of(view: TenantView, asked: AskedResource) -> str:
 
 
 def _resolve(visit: Visit, asked: ActionSearch) -> tuple[Subject | None, str, Place]:
-    visit.require_may_ask_about(asked.subject.id)
-    subject = visit.view.subject(asked.subject.id) if asked.subject.type in PEOPLE else None
-    return (
-        subject,
-        resource_of(visit.view, asked.resource),
-        visit.view.place(placing_of(asked.resource, asked.subject.id)),
-    )
+    view, asker = visit.view, _asker(asked.subject)
+    visit.require_may_ask_about(asker)
+    subject = view.subject(asker) if asked.subject.type in _KNOWN else None
+    return subject, resource_of(view, asked.resource), view.place(placing_of(asked.resource, subject))
+
+
+def _asker(asked: AskedSubject) -> Asker:
+    return KeyRef(asked.id) if asked.type == "key" else asked.id
 
 
 def _parse(values: dict[str, object]) -> Evaluation | Invalid:

@@ -30,8 +30,8 @@ def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
         if stored.rev > view.head.rev:
             raise LostRace
         member = Member.from_json(stored.doc)
-        place = view.place(authzen.placing_of(asked.resource, member.id))
-        decision = view.decide_for(view.subject_of(member), resource, action, place)
+        subject = view.subject_of(member)
+        decision = view.decide_for(subject, resource, action, view.place(authzen.placing_of(asked.resource, subject)))
         return FoundSubject(type=kind, id=member.id) if decision.allowed and kind in authzen.PEOPLE else None
 
     paging = asked.page or AskedPage()

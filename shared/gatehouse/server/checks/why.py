@@ -7,6 +7,7 @@ from gatehouse.api.enums import Reason, ScopeCause, Source
 from gatehouse.api.errors import Invalid, Language, Text
 from gatehouse.api.grants import ROOT
 from gatehouse.api.operations import OperationType
+from gatehouse.api.questions import KeyRef
 from gatehouse.api.why import Explanation, Obstacle, WhyQuery
 from gatehouse.server.checks import remedies, spent_limits
 from gatehouse.server.checks.remedies import Fix
@@ -21,6 +22,10 @@ from gatehouse.server.roles import roles
 
 # No role helps until the application names a scope that is registered.
 _OF_THE_HOST = (ScopeCause.UNKNOWN_SCOPE, ScopeCause.SCOPE_REQUIRED)
+_DEAD_KEY = Text(
+    "The key is unknown, was revoked or has expired, or its member was removed.",
+    "La clave no existe, se revocó o caducó, o se eliminó a su miembro.",
+)
 _WITHHELD = Text(
     "The tenant's plan includes this resource, but withholds this action.",
     "El plan de la organización incluye este recurso, pero no esta acción.",
@@ -41,9 +46,11 @@ def explain(
     """`on_offer` gives each plan's latest version, and is called only if the plan is in the way."""
     view, action = visit.view, query.action
     subject, resource = _subject(visit, query), _resource(view, query)
-    user = None if query.role else query.user or visit.actor.subject
+    user = None if query.role or query.key else query.user or visit.actor.subject
     # A role has no id, so any owner stands for its holder.
-    placing = Placing(tuple(query.scope), user in query.owner if user else bool(query.owner))
+    placing = Placing(
+        tuple(query.scope), bool(query.owner) if query.role else bool(subject and subject.is_among(query.owner))
+    )
     question = view.question(subject, resource, action, view.place(placing))
     decision = visit.as_told(resolver.decide(question))
     obstacles = [visit.as_told(found) for found in resolver.obstacles(question)]
@@ -67,6 +74,8 @@ def explain(
             found.reason is Reason.ROLE_LACKS_PERMISSION and found.cause not in _OF_THE_HOST for found in obstacles
         ):
             fixes += remedies.for_roles(view, question, _where_to_assign(visit, query.scope))
+    if query.key:
+        reasons, fixes = _of_a_key(subject, reasons, fixes, language)
     return Explanation(
         decision=decision.allowed,
         reason=decision.reason,
@@ -81,8 +90,10 @@ def explain(
 
 
 def _subject(visit: Visit, query: WhyQuery) -> Subject | None:
+    if query.key and (query.user or query.role):
+        raise Invalid("key", "give it without `user` and `role`.", "indícala sin `user` ni `role`.")
     if query.role is None:
-        user = query.user or visit.actor.subject
+        user = KeyRef(query.key) if query.key else query.user or visit.actor.subject
         visit.require_may_ask_about(user)
         return visit.view.subject(user)
     if visit.is_plain_member:
@@ -91,6 +102,16 @@ def _subject(visit: Visit, query: WhyQuery) -> Subject | None:
         raise Invalid("role", "give `user` or `role`, not both.", "indica `user` o `role`, no ambos.")
     roles.find(visit.view, query.role)
     return Subject((visit.view.role_grants(query.role),))
+
+
+def _of_a_key(
+    subject: Subject | None, reasons: list[Obstacle], fixes: list[Fix], language: Language
+) -> tuple[list[Obstacle], list[Fix]]:
+    """A key never changes, so nothing that is given to it or to its member is sure to help."""
+    if subject is None:
+        dead = Obstacle(code=Reason.NOT_A_MEMBER, source=Source.MEMBERSHIP, message=_DEAD_KEY.say(language))
+        return [dead], []
+    return reasons, [fix for fix in fixes if fix.role is None]
 
 
 def _where_to_assign(visit: Visit, named: Sequence[str]) -> str | None:

@@ -8,11 +8,14 @@ from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import ActorRole, ScopeCause
 from gatehouse.api.errors import Problem
 from gatehouse.api.grants import EDIT, VIEW
+from gatehouse.api.questions import Asker, KeyRef
 from gatehouse.server.audit.actors import Actor, Caller
 from gatehouse.server.decisions import denials
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.head_store import has_existed
+from gatehouse.server.decisions.model import Subject
 from gatehouse.server.decisions.resolver import OUTSIDE, Ruling, membership_denial, standing_denial, status_step
-from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, Placing
+from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, Path, Placing
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.runtime import Runtime
 
@@ -57,6 +60,7 @@ MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, Actor
 # A member gets in, since they may administer a scope. The route sees to that.
 SCOPE_ADMINS_NARROW = audience(Use.NARROW, ActorRole.MEMBER, ActorRole.BACKEND, ActorRole.OPERATOR)
 PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
+SERVICES = audience(Use.ALWAYS, ActorRole.SERVICE)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
 
 
@@ -76,30 +80,44 @@ class Visit:
         return self.view.head.id
 
     @property
+    def asker(self) -> Asker:
+        return KeyRef(self.actor.key) if self.actor.key else self.actor.subject
+
+    @property
+    def subject(self) -> Subject | None:
+        return self.view.subject(self.asker)
+
+    @property
     def is_plain_member(self) -> bool:
         return self.actor.role is ActorRole.MEMBER
 
     @property
     def administers_a_scope(self) -> bool:
-        subject = self.view.subject(self.actor.subject)
+        subject = self.subject
         return subject is not None and any(role.admin for role in self.view.with_every_role(subject).roles)
 
     def allows(self, resource: str, action: str, placing: Placing | None = None) -> bool:
-        return self.view.decide(self.actor.subject, resource, action, placing).allowed
+        return self.view.decide(self.asker, resource, action, placing).allowed
 
     def somewhere(self, resource: str, action: str) -> Ruling:
         """Whether the caller may take the action on any record at all."""
         view = self.view
-        subject = view.subject(self.actor.subject)
+        subject = self.subject
         place = IN_ANY_OPEN_SCOPE._replace(owner=True)
         ruling = view.decide_for(subject and view.with_every_role(subject), resource, action, place)
         return ruling._replace(cause=None)
+
+    def reaches(self, path: Path | None) -> bool:
+        """Whether the scope is registered, and the caller may hear of it."""
+        if not (path and self.is_plain_member):
+            return path is not None
+        return bool(self.subject and self.subject.roles_in(path))
 
     def administers(self, placing: Placing) -> bool:
         """One of its scopes. Whoever is let in as more than a member administers them all."""
         if not self.is_plain_member:
             return True
-        subject = self.view.subject(self.actor.subject)
+        subject = self.subject
         return subject is not None and any(map(subject.administers, self.view.place(placing).paths))
 
     def keeping(self, said: Placing | None) -> Placing:
@@ -111,11 +129,11 @@ class Visit:
         return OUTSIDE if self.is_plain_member and ruling.cause is ScopeCause.UNKNOWN_SCOPE else ruling
 
     def joined_after(self, revision: int | None) -> bool:
-        subject = self.view.subject(self.actor.subject)
+        subject = self.subject
         return subject is not None and revision is not None and subject.born > revision
 
     def require(self, resource: str, action: str, placing: Placing | None = None) -> None:
-        denials.enforce(self.as_told(self.view.decide(self.actor.subject, resource, action, placing)))
+        denials.enforce(self.as_told(self.view.decide(self.asker, resource, action, placing)))
 
     def require_standing(self, unless: Callable[[], bool]) -> None:
         """A tenant that may not write can still make a change that only takes access away."""
@@ -128,9 +146,15 @@ class Visit:
         if self.actor.role is not ActorRole.OPERATOR:
             denials.enforce(status_step(self.view.question(None, resource, action)))
 
-    def require_may_ask_about(self, user: str) -> None:
-        if self.is_plain_member and user != self.actor.subject:
-            raise denials.admin_required()
+    def require_may_ask_about(self, asked: Asker) -> None:
+        """A member asks about themselves, and about their own keys."""
+        if self.is_plain_member and asked != self.actor.subject:
+            key = self.view.api_key(asked.id) if isinstance(asked, KeyRef) else None
+            if not (key and self.has_made(key) and key.user):
+                raise denials.admin_required()
+
+    def has_made(self, key: ApiKey) -> bool:
+        return key.created_by == self.actor.subject and not self.joined_after(key.born)
 
 
 def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
@@ -173,9 +197,10 @@ def is_operator(runtime: Runtime, caller: Caller) -> bool:
 
 
 def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
-    subject = view.subject(caller.subject)
+    subject = view.subject(KeyRef(caller.key) if caller.key else caller.subject)
     if subject is None:
         raise _turned_away(view.runtime, caller, who)
+    caller = replace(caller, subject=subject.key.actor) if subject.key else caller
     if who.use is not Use.EXPLAIN:
         denials.enforce(membership_denial(subject))
     if ActorRole.ADMIN not in who.roles:

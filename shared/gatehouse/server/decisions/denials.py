@@ -1,7 +1,7 @@
 """Refusing a caller."""
 
 from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial
-from gatehouse.api.errors import Code, Denied, Text
+from gatehouse.api.errors import Code, Denied, Invalid, Text
 from gatehouse.server.decisions.resolver import Ruling
 
 _ON_HOLD = Text(
@@ -53,3 +53,24 @@ def operator_required(or_backend: bool = False) -> Denied:
         f"Only an operator of the platform{en} may do this.", f"Solo un operador de la plataforma{es} puede hacerlo."
     )
     return Denied(Code.OPERATOR_REQUIRED, text)
+
+
+def not_for_keys() -> Denied:
+    text = Text("A key can only start and follow runs.", "Una clave solo puede iniciar y seguir ejecuciones.")
+    return Denied(Code.MEMBER_REQUIRED, text)
+
+
+def no_such_scope(field: str, name: str) -> Invalid:
+    return Invalid(
+        field,
+        f"there is no scope `{name}`, or you have no role in it.",
+        f"el ámbito `{name}` no existe o no tienes ningún rol en él.",
+    )
+
+
+def service_required() -> Denied:
+    text = Text(
+        "Only a subject in the stack's ServiceSubjects or BackendSubjects may do this.",
+        "Solo un sujeto de ServiceSubjects o BackendSubjects del stack puede hacerlo.",
+    )
+    return Denied(Code.SERVICE_REQUIRED, text)

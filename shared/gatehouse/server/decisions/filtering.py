@@ -19,11 +19,16 @@ def filter_for(question: Question, tree: ScopeTree) -> FilterReply:
     subject, outright, own = question.subject, question.action, question.action + OWN
     if subject is None:
         return FilterReply(any=[], own=[])
+    # Where a key works is applied to the scopes that are found.
+    key = subject.key
+    anywhere = replace(subject, key=replace(key, within=None)) if key else subject
     roles_granting: defaultdict[str | None, list[RoleGrants]] = defaultdict(list)
     for role in {**subject.assigned_roles, **{role.id: role for role in subject.roles}}.values():
-        alone = question._replace(subject=replace(subject, roles=(role,)), place=IN_ANY_OPEN_SCOPE)
+        alone = question._replace(subject=replace(anywhere, roles=(role,)), place=IN_ANY_OPEN_SCOPE)
         roles_granting[grant_for(alone)].append(role)
     found = {grant: reach(subject, roles_granting[grant], tree) for grant in (outright, own)}
+    if key and key.within:
+        found = {grant: {name for name in found[grant] if key.works_in(tree.path(name) or ())} for grant in found}
     if at_root := grant_for(question._replace(place=AT_ROOT)):
         found[at_root].add(ROOT)
     return FilterReply(any=sorted(found[outright]), own=sorted(found[own] - found[outright]))

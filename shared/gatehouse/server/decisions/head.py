@@ -54,6 +54,7 @@ class Head:
     scope_count: Annotated[int, Since(3)] = 0
     group_version: Annotated[int, Since(3)] = 0
     group_count: Annotated[int, Since(3)] = 0
+    key_version: Annotated[int, Since(3)] = 0
     # The revision that last deleted a scope or a group, and its time.
     ended_rev: Annotated[int, Since(3)] = 0
     ended_at: Annotated[int, Since(3)] = 0

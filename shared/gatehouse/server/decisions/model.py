@@ -1,7 +1,7 @@
 """The things that a decision is made from."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -22,6 +22,7 @@ from gatehouse.api.grants import (
     offered_of,
 )
 from gatehouse.api.marks import Noted, Since
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import Assignee, Assignment
 from gatehouse.server.decisions.scopes import Path, Scope
 
@@ -234,9 +235,20 @@ class Subject:
     assigned_roles: Mapping[str, RoleGrants] = field(default_factory=dict)
     # When something of theirs next runs out.
     good_until: float = inf
+    # The key that is asking with these rights.
+    key: ApiKey | None = None
+
+    @property
+    def can_own(self) -> bool:
+        return self.key is None or self.key.user is not None
+
+    def is_among(self, owners: Collection[str]) -> bool:
+        return self.can_own and any(member.id in owners for member in self.assignees[:1])
 
     def roles_in(self, path: Path) -> Sequence[RoleGrants]:
         """Roles flow down. They stop at a private scope, but for those that are held at the root as `everywhere`."""
+        if self.key and not self.key.works_in(path):
+            return ()
         if not path:
             return self.roles
         assigned = [self.assigned_roles[name] for _, _, one in self.assignments_over(path) for name in one.roles]
@@ -255,7 +267,11 @@ class Subject:
         return [role for role in self.roles if is_open or role.everywhere]
 
     def administers(self, path: Path) -> bool:
-        return self.admin or (self.active and any(role.admin for role in self.roles_in(path)))
+        return self.admin or (self.active and not self.key and any(role.admin for role in self.roles_in(path)))
+
+    def through(self, key: ApiKey) -> Self:
+        """No key administers anything."""
+        return replace(self, admin=False, key=key, good_until=min(self.good_until, key.expires_at or inf))
 
     def with_roles(self, grants_of: Callable[[str], RoleGrants]) -> Self:
         """With other grants behind the same names."""

@@ -12,7 +12,9 @@ from typing import NamedTuple
 from gatehouse.api import bounds
 from gatehouse.api.errors import Code, Invalid, Refused, Text
 from gatehouse.server import settings
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import Assignee, Group
+from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.tenant_view import TenantView, member_in
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.keys import Key, Pointing
@@ -88,16 +90,17 @@ def require_unassigned(view: TenantView, roles: Iterable[str], changed: Iterable
         if (type(stored), stored.id) in rewritten or doubtful.isdisjoint(counted_roles(stored)):
             continue
         for name in sorted(doubtful & counted_roles(view.live(stored))):
+            holder = stored.name if isinstance(stored, ApiKey) else stored.id
             text = Text(
-                f"`{stored.id}` holds the role `{name}`, in a scope or as a group. Take it away there first.",
-                f"`{stored.id}` tiene el rol `{name}`, en un ámbito o como grupo. Quítaselo primero.",
+                f"`{holder}` holds the role `{name}`, in a scope, as a group or as a key. Take it away there first.",
+                f"`{holder}` tiene el rol `{name}`, en un ámbito, como grupo o como clave. Quítaselo primero.",
             )
             raise Refused(Code.ROLE_IN_USE, text)
 
 
 def counted_roles(assignee: Assignee) -> frozenset[str]:
     """Those that the census counts as assigned."""
-    return assignee.assigned_roles.union(assignee.roles if isinstance(assignee, Group) else ())
+    return assignee.assigned_roles.union(() if isinstance(assignee, Member) else assignee.roles)
 
 
 def all_groups(view: TenantView) -> Iterator[Group]:
@@ -106,6 +109,12 @@ def all_groups(view: TenantView) -> Iterator[Group]:
     return (Group.from_json(stored.doc, stored.notes) for stored in found)
 
 
+def all_keys(view: TenantView) -> Iterator[ApiKey]:
+    found = walk(view.runtime.table, keys.api_keys(view.head.id)) if view.head.key_version else ()
+    return (ApiKey.from_json(stored.doc, stored.notes) for stored in found)
+
+
 def _everyone(view: TenantView) -> Iterator[Assignee]:
     yield from all_groups(view)
+    yield from all_keys(view)
     yield from map(member_in, walk(view.runtime.table, keys.members(view.head.id), settings.SEARCH_BATCH))

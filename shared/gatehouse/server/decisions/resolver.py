@@ -60,6 +60,17 @@ def plan_step(question: Question) -> Ruling | None:
     return Ruling(Reason.NOT_IN_PLAN, Source.ENTITLEMENT)
 
 
+def key_step(question: Question) -> Ruling | None:
+    """A key's own list only takes away."""
+    subject, action = question.subject, question.action
+    if subject is None or subject.key is None or subject.key.only is None:
+        return None
+    listed = subject.key.only.get(question.resource, ())
+    if action in listed or (action + OWN in listed and question.place.owner and subject.can_own):
+        return None
+    return _NOT_GRANTED._replace(cause=ScopeCause.NOT_OWNER if action + OWN in listed else ScopeCause.OUTSIDE_KEY)
+
+
 def scope_step(question: Question) -> Ruling | None:
     """A scope that is not registered allows nothing, and nor does the root for a resource that has no records there."""
     if _paths(question):
@@ -74,7 +85,7 @@ def role_step(question: Question) -> Ruling | None:
     if subject is None or not (paths := _paths(question)):
         return None
     roles = [role for path in paths for role in subject.roles_in(path)]
-    granting = [role for role in roles if role.allows(plan, resource, action, place.owner)]
+    granting = [role for role in roles if role.allows(plan, resource, action, place.owner and subject.can_own)]
     if granting or subject.is_system:
         return Ruling(Reason.GRANTED, _most_specific(granting, resource))
     if not roles and any(paths):
@@ -83,7 +94,7 @@ def role_step(question: Question) -> Ruling | None:
     return Ruling(Reason.ROLE_LACKS_PERMISSION, _most_specific(roles, resource), cause=cause)
 
 
-STEPS: list[Step] = [membership_step, status_step, plan_step, scope_step, role_step]
+STEPS: list[Step] = [membership_step, status_step, plan_step, key_step, scope_step, role_step]
 
 
 def decide(question: Question) -> Ruling:

@@ -20,6 +20,7 @@ from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail, verb_for
 from gatehouse.server.decisions import references
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import A, Assignee, Group
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
@@ -48,6 +49,7 @@ class TenantChange:
         self._grants: dict[str, dict[str, list[str]]] = {}
         self._members: list[tuple[Member | None, Member | None]] = []
         self._groups: list[tuple[Group | None, Group | None]] = []
+        self._keys: list[tuple[ApiKey | None, ApiKey | None]] = []
         self._scopes: dict[str, Scope | None] = {}
         self._writes: list[Write] = []
         self._lapses: list[Write] = []
@@ -86,6 +88,13 @@ class TenantChange:
         if after is None:
             self._end(name)
         self._audit_assignee(Entity.ROLE, f"group:{name}", "group_", stored, before, after)
+
+    def set_api_key(self, key: ApiKey, exists: bool) -> None:
+        """A key is never written again, so it needs no pointers: its dead references simply stay dead."""
+        tenant, name = self.head.id, key.id
+        self._keys.append((None, key) if exists else (key, None))
+        self.set_item(keys.api_keys(tenant).key(name), key if exists else None)
+        self.set_item(keys.api_keys_by(tenant, key.created_by).key(name), name if exists else None)
 
     def set_scope(self, name: str, before: Scope | None, after: Scope | None) -> None:
         tenant, pointer = self.head.id, Pointer(Pointing.SCOPE, name)
@@ -127,7 +136,7 @@ class TenantChange:
     def commit(self, by_rollout: bool = False) -> TenantView:
         """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
         view, roles_changed = self.view, self.roles != self.view.roles
-        if self._members or self._groups or roles_changed:
+        if self._members or self._groups or self._keys or roles_changed:
             self._take_census()
         if roles_changed:
             self._store_roles()
@@ -142,6 +151,7 @@ class TenantChange:
             + (roles_changed or self.addons_changed or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
             group_version=view.head.group_version + bool(self._groups),
+            key_version=view.head.key_version + bool(self._keys),
             scope_version=view.head.scope_version + bool(self._scopes),
             has_overrides=any(role.overrides for role in self.roles.values()),
         )
@@ -193,7 +203,7 @@ class TenantChange:
         self.set_ending(target, Ending(target))
 
     def _take_census(self) -> None:
-        view, changed = self.view, [*self._members, *self._groups]
+        view, changed = self.view, [*self._members, *self._groups, *self._keys]
         census = _recount(view.census, changed)
         _require_unheld(self.roles, census)
         references.require_unassigned(view, (view.roles.keys() - self.roles.keys()) & census.assigned.keys(), changed)

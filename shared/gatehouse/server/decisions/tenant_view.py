@@ -10,12 +10,15 @@ from dataclasses import replace
 from math import inf
 from typing import Literal
 
+from gatehouse.api.enums import KeyKind
 from gatehouse.api.errors import Unavailable
 from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import NO_GRANTS, Grants, grants_from
+from gatehouse.api.questions import Asker, KeyRef
 from gatehouse.server import settings
 from gatehouse.server.decisions import catalog_reader, resolver
 from gatehouse.server.decisions.addons import AddOn, addons_in, extended
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import A, Assignee, Group
 from gatehouse.server.decisions.filtering import filter_for
 from gatehouse.server.decisions.head import Head, Pin
@@ -37,7 +40,7 @@ from gatehouse.server.decisions.scopes import AT_ROOT, Place, Placing, Scope
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.cache import lazy
-from gatehouse.server.storage.keys import Key
+from gatehouse.server.storage.keys import Key, Span
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
@@ -54,9 +57,10 @@ class TenantView:
         self._asked_at = self.now if asked_at is None else asked_at
         self._addons = " ".join(head.addons_at(self.now)) if head.addons else ""
         self._quantities = head.quantities and head.quantities_at(self.now)
-        self._versions = f"{head.id} {head.perm_version} {head.member_version} {head.group_version} {self._addons}"
+        people = f"{head.member_version} {head.group_version} {head.key_version}"
+        self._versions = f"{head.id} {head.perm_version} {people} {self._addons}"
 
-    def decide(self, user: str, resource: str, action: str, placing: Placing | None = None) -> Ruling:
+    def decide(self, user: Asker, resource: str, action: str, placing: Placing | None = None) -> Ruling:
         return self.decide_for(self.subject(user), resource, action, self.place(placing))
 
     def decide_for(self, subject: Subject | None, resource: str, action: str, place: Place = AT_ROOT) -> Ruling:
@@ -65,7 +69,7 @@ class TenantView:
     def question(self, subject: Subject | None, resource: str, action: str, place: Place = AT_ROOT) -> Question:
         return Question(self.standing, self.plan, subject, resource, action, place)
 
-    def filter(self, user: str, resource: str, action: str) -> FilterReply:
+    def filter(self, user: Asker, resource: str, action: str) -> FilterReply:
         return filter_for(self.question(self.subject(user), resource, action), self.scopes.whole())
 
     def place(self, placing: Placing | None) -> Place:
@@ -147,19 +151,23 @@ class TenantView:
             self._cache.put(key, count)
         return count
 
-    def subject(self, user: str) -> Subject | None:
+    def subject(self, user: Asker) -> Subject | None:
         found = self.known(user)
         return self.subjects([user])[user] if found is None else found or None
 
-    def known(self, user: str) -> Subject | Literal[False] | None:
+    def known(self, user: Asker) -> Subject | Literal[False] | None:
         """What can be told with no read: the member, False for an outsider, or None."""
         found: Subject | Literal[False] | None = self._cache.get((self._versions, user))
         return None if found and found.good_until <= self.now else found
 
-    def subjects(self, users: Iterable[str]) -> dict[str, Subject | None]:
+    def subjects(self, users: Iterable[Asker]) -> dict[Asker, Subject | None]:
         """Many users with one read."""
         found = {user: self.known(user) for user in users}
-        for user, member in self.members(user for user in found if found[user] is None).items():
+        unread = [user for user in found if found[user] is None]
+        for key in (key for key in unread if isinstance(key, KeyRef)):
+            found[key] = self._subject_of_key(key) or False
+            self._cache.put((self._versions, key), found[key], settings.MEMBER_BYTES)
+        for user, member in self.members(user for user in unread if isinstance(user, str)).items():
             # False remembers an outsider, so that they cost one read too.
             found[user] = self.subject_of(member) if member else False
             size = len(user) + settings.MEMBER_BYTES * (1 + len(member.references) if member else 0)
@@ -198,17 +206,10 @@ class TenantView:
 
     def groups(self, names: Iterable[str]) -> dict[str, Group]:
         """Those that exist, as they are stored."""
-        span, version = keys.groups(self.head.id), self.head.group_version
-        found: dict[str, Group | Literal[False] | None] = {
-            name: self._cache.get((span, version, name)) for name in names
-        }
-        unread = {name: span.key(name) for name, group in found.items() if group is None}
-        items = self.read(unread.values())
-        for name, key in unread.items():
-            stored = items.get(key)
-            found[name] = Group.from_json(stored.doc, stored.notes) if stored else False
-            self._cache.put((span, version, name), found[name], 2 * len(stored.doc) if stored else 0)
-        return {name: group for name, group in found.items() if group}
+        return self._assignees(Group, keys.groups(self.head.id), self.head.group_version, names)
+
+    def api_key(self, name: str) -> ApiKey | None:
+        return self._assignees(ApiKey, keys.api_keys(self.head.id), self.head.key_version, [name]).get(name)
 
     def current(self, stored: A) -> A:
         """Without what has run out, or was deleted."""
@@ -291,6 +292,24 @@ class TenantView:
             found = roles, RoleHistory(stamps, notes.get("born", {}), notes.get("deleted", {}))
             self._cache.put(key, found, len(stored.doc))
         return found
+
+    def _subject_of_key(self, named: KeyRef) -> Subject | None:
+        key = self.api_key(named.id)
+        if key is None or key.kind == KeyKind.SCIM or key.has_expired(self.now):
+            return None
+        as_a_member = Member(key.actor, key.roles, key.name, scopes=key.scopes, refers_at=key.refers_at)
+        holder = self.subject(key.user) if key.user else self.subject_of(as_a_member)
+        return holder.through(key) if holder and holder.born <= key.born else None
+
+    def _assignees(self, shape: type[A], span: Span, version: int, names: Iterable[str]) -> dict[str, A]:
+        found: dict[str, A | Literal[False] | None] = {name: self._cache.get((span, version, name)) for name in names}
+        unread = {name: span.key(name) for name, one in found.items() if one is None}
+        items = self.read(unread.values())
+        for name, key in unread.items():
+            stored = items.get(key)
+            found[name] = shape.from_json(stored.doc, stored.notes) if stored else False
+            self._cache.put((span, version, name), found[name], 2 * len(stored.doc) if stored else 0)
+        return {name: one for name, one in found.items() if one}
 
     def _item(self, key: Key) -> Stored:
         return self.read([key])[key]

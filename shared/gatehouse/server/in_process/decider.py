@@ -10,8 +10,11 @@ from gatehouse.api.enums import Reason
 from gatehouse.api.errors import Unavailable
 from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import VIEW
-from gatehouse.api.questions import AskedCheck, Questions
+from gatehouse.api.key_secrets import NamedKey
+from gatehouse.api.questions import AskedCheck, Questions, VerifiedKey
 from gatehouse.server import settings
+from gatehouse.server.api_keys.verifying import verified_in
+from gatehouse.server.decisions.model import Subject
 from gatehouse.server.decisions.resolver import Ruling
 from gatehouse.server.decisions.scopes import AT_ROOT, Placing
 from gatehouse.server.decisions.subscription import Standing
@@ -46,6 +49,12 @@ class Decider:
 
     async def filter_async(self, tenant: str, asked: AskedCheck) -> FilterReply | None:
         return await self._awaited(tenant, asked, _filtered)
+
+    def verify_key(self, key: NamedKey) -> VerifiedKey:
+        return self._runtime.retrying(lambda: verified_in(self._for_threads.read(key.tenant), key.id))
+
+    async def verify_key_async(self, key: NamedKey) -> VerifiedKey:
+        return await self._awaited(key.tenant, key.id, verified_in)
 
     def with_new_threads(self) -> "Decider":
         """For a forked process, if the runtime holds no connection."""
@@ -86,7 +95,7 @@ def _from_memory(view: TenantView, questions: Questions) -> list[Ruling] | None:
     decisions = []
     for asked in questions:
         subject = view.known(asked.user)
-        place = view.scopes.known_place(_placing(asked)) if asked.scopes or asked.owners else AT_ROOT
+        place = view.scopes.known_place(_placing(asked, subject or None)) if asked.scopes or asked.owners else AT_ROOT
         if subject is None or place is None:
             return None
         decisions.append(view.decide_for(subject or None, asked.resource, asked.action, place))
@@ -97,7 +106,8 @@ def _after_filling(view: TenantView, questions: Questions) -> list[Ruling]:
     subjects = view.subjects(asked.user for asked in questions)
     view.scopes.with_paths_of(name for asked in questions for name in asked.scopes)
     return [
-        view.decide_for(subjects[one.user], one.resource, one.action, view.place(_placing(one))) for one in questions
+        view.decide_for(subjects[one.user], one.resource, one.action, view.place(_placing(one, subjects[one.user])))
+        for one in questions
     ]
 
 
@@ -107,8 +117,8 @@ def _filtered(view: TenantView, asked: AskedCheck) -> FilterReply | None:
     return view.filter(asked.user, asked.resource, asked.action)
 
 
-def _placing(asked: AskedCheck) -> Placing:
-    return Placing(asked.scopes, asked.user in asked.owners)
+def _placing(asked: AskedCheck, subject: Subject | None) -> Placing:
+    return Placing(asked.scopes, subject is not None and subject.is_among(asked.owners))
 
 
 def _certain(decisions: list[Ruling]) -> list[Ruling] | None:

@@ -94,7 +94,8 @@ class Reconciliation:
         current = _current(view, stored)
         wish = self.wish(view, current)
         view.confirm()
-        spared = rules.spare(current, _checked(view, wish, current), wish.losses)
+        of_keys = rules.named_roles(map(view.live, references.all_keys(view))) if wish.roles is not None else ()
+        spared = rules.spare(current, _checked(view, wish, current), wish.losses, of_keys)
         check_role_count(spared.state.roles)
         groups.check_group_count(len(spared.state.groups))
         if not rules.admins(spared.state):

@@ -41,7 +41,7 @@ class Spared(NamedTuple):
     groups: list[str]
 
 
-def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
+def spare(current: Staffing, wanted: Staffing, losses: Losses, of_keys: Collection[str] = ()) -> Spared:
     """The wanted state, without whatever would undo a newer loss. What is left out stays as it is."""
     spared_roles = {
         name for name in losses.roles & wanted.roles.keys() if _stronger(wanted.roles[name], current.roles.get(name))
@@ -64,7 +64,7 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses) -> Spared:
     # What someone still holds cannot be dropped.
     named_groups = {name for member in state.members.values() for name in member.groups}
     kept_groups = {name: current.groups[name] for name in named_groups - state.groups.keys()}
-    still_held = named_roles([*state.members.values(), *state.groups.values(), *kept_groups.values()])
+    still_held = named_roles([*state.members.values(), *state.groups.values(), *kept_groups.values()]).union(of_keys)
     kept = {name: current.roles[name] for name in (spared_roles | (still_held - wanted.roles.keys())) - deleted}
     roles = {name: role for name, role in wanted.roles.items() if name not in deleted} | kept
     return Spared(

@@ -74,7 +74,7 @@ def _item_id(bulk: Run, number: int) -> str:
 
 def _item_run(bulk: Run, number: int, item: JsonValue, now: int) -> Run:
     inherited = {"tenant", "type", "authority", "initiator", "resource", "workspace", "lock", "queue"}
-    inherited |= {"asked_at", "asked_revision", "has_options", "external", "placing"}
+    inherited |= {"asked_at", "asked_revision", "has_options", "external", "placing", "key"}
     return Run(
         **{name: getattr(bulk, name) for name in inherited},
         id=_item_id(bulk, number),

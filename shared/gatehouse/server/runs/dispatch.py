@@ -39,7 +39,8 @@ def start_run(
     for number, item in enumerate(sent.items or ()):
         check_size(f"items.{number}", item)
     # The key becomes the run's id, so two requests that carry it can only ever make one run.
-    run_id = digest(to_json([visit.tenant, visit.actor.subject, idempotency_key])) if idempotency_key else None
+    caller = [visit.tenant, visit.actor.subject, *filter(None, [visit.actor.key])]
+    run_id = digest(to_json([*caller, idempotency_key])) if idempotency_key else None
     fingerprint = _fingerprint(sent.model_dump(), retry_of, said=said)
     if run_id and (earlier := lifecycle.load(runtime, run_id)):
         return _replay(visit, earlier, fingerprint)
@@ -57,6 +58,7 @@ def start_run(
         id=run_id or run.id,
         payload=sent.payload,
         lock=sent.lock,
+        key=visit.actor.key,
         placing=visit.keeping(said) if said and said != Placing() else None,
         item_count=sent.items and len(sent.items),
         positions=positions,
@@ -145,7 +147,7 @@ def _unfinished_twin(visit: Visit, run: Run, sent: RunInput) -> tuple[Run | None
     """The caller's latest run of the same work if it is unfinished, and the write that makes this one the latest."""
     runtime = visit.runtime
     work = sent.model_dump(exclude={"delay_seconds"})
-    key = keys.latest_like(_fingerprint(run.tenant, run.initiator, work, said=run.placing))
+    key = keys.latest_like(_fingerprint(run.tenant, run.initiator, work, *filter(None, [run.key]), said=run.placing))
     stored = runtime.table.get(key)
     twin = lifecycle.load(runtime, json.loads(stored.doc)) if stored else None
     if twin and (

@@ -1,21 +1,20 @@
 """Runs that any worker starts, reports on and finishes over HTTP."""
 
 from gatehouse.api.clock import SECOND
-from gatehouse.api.enums import ActorRole
-from gatehouse.api.errors import Code, Denied, Refused, Text
+from gatehouse.api.errors import Code, Refused, Text
 from gatehouse.api.jobs import storable
 from gatehouse.api.runs import Failure, Outcome, Progress, RunStatus
 from gatehouse.api.workers import FinishInput, ProgressInput, Reported, Started, StartInput
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Caller
-from gatehouse.server.decisions.admission import Use, audience, platform_role
+from gatehouse.server.decisions.admission import SERVICES, platform_role
+from gatehouse.server.decisions.denials import service_required
 from gatehouse.server.runs import bulk, denials, lifecycle, progress_reports, run_reader
 from gatehouse.server.runs.gate_inputs import inquire
 from gatehouse.server.runs.jobs import facts_of
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
 
-_SERVICES = audience(Use.ALWAYS, ActorRole.SERVICE)
 _TAKEN = Text("Another worker has the run, or it has ended.", "Otro proceso tiene la ejecución, o ya terminó.")
 _NOT_READY = Text(
     "Only a single run or an item, of a type with an external executor, can be started, and not before its delay.",
@@ -26,9 +25,9 @@ _NOT_STARTED = Text("The run has not been started.", "La ejecución no se ha ini
 
 def open_run(runtime: Runtime, caller: Caller, run_id: str) -> Run:
     """A service finds it even if its tenant is gone, so that the gate can say so."""
-    if platform_role(runtime, caller, _SERVICES) is None:
+    if platform_role(runtime, caller, SERVICES) is None:
         run_reader.read_run(runtime, caller, run_id)
-        raise Denied(Code.SERVICE_REQUIRED, Text("Only a service may do this.", "Solo un servicio puede hacerlo."))
+        raise service_required()
     run = lifecycle.load(runtime, run_id)
     if run is None or not run_reader.is_open_to_services(run):
         raise run_reader.no_such_run()

@@ -53,12 +53,13 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     # A run that has started has paid already.
     amounts = operation.consumes if operation and not run.has_started else {}
     used = counters.read(view, {name: view.plan.limit(name) for name in amounts})
-    user = run.initiator
+    # A key is dead by itself once its member has been removed.
+    is_same = run.key or (run.initiator and births.is_same_member(view, run.initiator, source.queued))
     facts = gate.GateFacts(
         head=head,
         standing=view.standing,
         plan=view.plan,
-        initiator=view.subject(user) if user and births.is_same_member(view, user, source.queued) else None,
+        initiator=view.subject(run.asker) if run.asker and is_same else None,
         connection_valid=bool(connection and connections.is_valid(view, connection)),
         lease_current=bool(lock and run.lock and lock.is_current(run.lock.fence, run.initiator, view.now)),
         lease_revoked=bool(lock and _is_revoked(view, lock)),

@@ -19,4 +19,4 @@ class NotStarted(Exception):
 def facts_of(run: Run, payload: dict[str, JsonValue]) -> JobFacts:
     facts = run.id, run.tenant, run.type, run.authority, run.initiator, payload, run.item
     scopes = run.placing.scopes if run.placing else ()
-    return JobFacts(*facts, run.lock.fence if run.lock else None, run.position, run.schedule, scopes)
+    return JobFacts(*facts, run.lock.fence if run.lock else None, run.position, run.schedule, scopes, run.key)

@@ -177,8 +177,8 @@ def complete(runtime: Runtime, run: Run, counts: SummaryCounts, actor: Actor = S
     others = _expire_with(runtime, run, now) if run.item_count else []
     if run.parent:
         others.append(writes.add(keys.run_tally(run.parent).key(str(keys.shard(run.id))), {outcome.value: 1}))
-    elif run.initiator:
-        others.append(notifications.notify(done, run.initiator, now))
+    elif run.member:
+        others.append(notifications.notify(done, run.member, now))
     if run.parent is None or outcome is not Outcome.SUCCEEDED:
         others.append(_entry(runtime, done, actor, "cancelled" if reason is Denial.CANCELLED else outcome, run, now))
     done = _store(runtime, done, others)
@@ -210,6 +210,8 @@ def _expire_with(runtime: Runtime, bulk: Run, now: int) -> list[Write]:
 def _entry(runtime: Runtime, run: Run, actor: Actor, verb: str, before: Run | None, now: int) -> Write:
     was = before.model_dump(include={"status", "outcome"}) if before else None
     facts = run.model_dump(include=_AUDITED)
+    if run.key:
+        facts["key"] = run.key
     if run.has_options and run.payload.get("dry_run") is True:
         facts["dry_run"] = True
     return Trail(runtime, run.tenant, actor, now).entry(Entity.RUN, run.id, verb, was, facts)

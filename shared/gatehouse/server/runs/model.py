@@ -7,6 +7,7 @@ from pydantic import JsonValue, model_validator
 
 from gatehouse.api.marks import Since
 from gatehouse.api.models import Timestamp
+from gatehouse.api.questions import Asker, KeyRef
 from gatehouse.api.runs import LeaseReference, RunReply, RunStatus
 from gatehouse.server.decisions.model import Moment
 from gatehouse.server.decisions.scopes import Placing
@@ -64,6 +65,16 @@ class Run(RunReply):
     def queued(self) -> Moment:
         """When its initiator asked for this very run."""
         return Moment(self.queued_at, self.retry_revision or (None if self.retry_of else self.asked_revision))
+
+    @property
+    def member(self) -> str | None:
+        """Its initiator, unless that is a service key."""
+        return None if self.key and self.initiator == f"key:{self.key}" else self.initiator
+
+    @property
+    def asker(self) -> Asker | None:
+        """Whose authority the gate judges."""
+        return KeyRef(self.key) if self.key else self.initiator
 
     @property
     def for_others(self) -> Placing | None:

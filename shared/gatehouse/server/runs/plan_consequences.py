@@ -94,7 +94,7 @@ class Forecast:
 
 def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -> Denial | None:
     view, amounts = prospect.view, operation.consumes if operation and (run.item_count or not run.has_started) else {}
-    initiator, place = view.subject(run.initiator) if run.initiator else None, view.place(run.placing)
+    initiator, place = view.subject(run.asker) if run.asker else None, view.place(run.placing)
     lock = run.lock and locks.read(view.runtime.table, Record(run.tenant, run.lock.resource, run.lock.record))
 
     def denial(head: Head, plan: PlanVersion, subject: Subject | None) -> Denial | None:

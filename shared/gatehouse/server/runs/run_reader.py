@@ -33,7 +33,7 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
         visit = admit(runtime, caller, run.tenant, who)
     except Missing:
         raise no_such_run() from None
-    if _hidden_from_service(visit, run):
+    if _is_hidden(visit, run):
         raise no_such_run()
     if visit.is_plain_member and not is_initiator(visit, run):
         visit.require(run.resource, VIEW, run.for_others)
@@ -49,7 +49,7 @@ def describe(runtime: Runtime, run: Run) -> RunReply:
 def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
     def pick(stored: Stored) -> RunReply | None:
         run = progress_reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
-        if not _matches(run, query) or _hidden_from_service(visit, run):
+        if not _matches(run, query) or _is_hidden(visit, run):
             return None
         if (
             visit.is_plain_member
@@ -73,8 +73,10 @@ def list_items(runtime: Runtime, parent: Run, query: RunQuery) -> Page[RunReply]
 
 
 def is_initiator(visit: Visit, run: Run) -> bool:
-    """Not someone who was added later under the same id."""
-    return run.initiator == visit.actor.subject and not visit.joined_after(run.queued.revision)
+    """Not someone who was added later under the same id. A member's runs are not their key's."""
+    if visit.actor.key:
+        return run.key == visit.actor.key
+    return run.member == visit.actor.subject and not visit.joined_after(run.queued.revision)
 
 
 def is_open_to_services(run: Run) -> bool:
@@ -85,8 +87,9 @@ def _matches(run: RunReply, query: RunQuery) -> bool:
     return all(getattr(query, name) in (None, getattr(run, name)) for name in ("type", "status", "outcome"))
 
 
-def _hidden_from_service(visit: Visit, run: Run) -> bool:
-    return visit.actor.is_service and not is_open_to_services(run)
+def _is_hidden(visit: Visit, run: Run) -> bool:
+    """A key follows only its own runs."""
+    return not is_initiator(visit, run) if visit.actor.key else visit.actor.is_service and not is_open_to_services(run)
 
 
 def _load(runtime: Runtime, run_id: str) -> Run:

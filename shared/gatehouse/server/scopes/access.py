@@ -33,7 +33,7 @@ def list_access(visit: Visit, scope: str, query: PageQuery) -> Page[ScopeAccess]
         reaching = {role.id for role in subject.root_roles_in(path)}
         through = [found for found in _at_root(subject.assignees) if found.role in reaching]
         for assignee, given_in, assignment in subject.assignments_over(path):
-            is_heard_of = scopes.reaches(visit, path[path.index(given_in) :])
+            is_heard_of = visit.reaches(path[path.index(given_in) :])
             through += _holdings(assignee, given_in.id if is_heard_of else None, assignment)
         return ScopeAccess(id=member.id, name=member.name, active=member.active, through=through) if through else None
 

@@ -31,7 +31,7 @@ def list_scopes(visit: Visit, query: ScopeQuery) -> Page[ScopeReply]:
         if query.parent not in (None, scope.parent) or (sought and sought not in folded(scope.label, scope.id)):
             return False
         return not visit.is_plain_member or all(
-            reaches(visit, tree.path(one)) for one in (scope.id, query.parent or ROOT)
+            visit.reaches(tree.path(one)) for one in (scope.id, query.parent or ROOT)
         )
 
     def describe(names: list[str]) -> Iterator[ScopeReply]:
@@ -45,7 +45,7 @@ def save_scope(
     visit: Visit, name: str, sent: ScopeInput | ScopePatch, expects: Precondition = UNCONDITIONAL
 ) -> ScopeReply:
     path, parent = visit.view.scopes.path(name), sent.given().get("parent")
-    if isinstance(sent, ScopePatch) or reaches(visit, path):
+    if isinstance(sent, ScopePatch) or visit.reaches(path):
         before = administered(visit, name)[0]
         if parent not in (None, before.parent):
             _require_admin_of_parent(visit, parent)
@@ -81,7 +81,7 @@ def delete_scope(visit: Visit, name: str, expects: Precondition = UNCONDITIONAL)
 def reached(visit: Visit, name: str) -> Path:
     """A member cannot tell a scope that is closed to them from one that does not exist."""
     path = visit.view.scopes.path(name)
-    if not (path and reaches(visit, path)):
+    if not (path and visit.reaches(path)):
         raise Missing(
             f"There is no scope `{name}`, or you have no role in it.",
             f"El ámbito `{name}` no existe o no tienes ningún rol en él.",
@@ -132,7 +132,7 @@ def _check_position(tree: ScopeTree, before: Scope | None, after: Scope) -> None
         return
     name, above = after.id, tree.path(after.parent)
     if above is None:
-        raise _no_such_parent(after.parent)
+        raise denials.no_such_scope("parent", after.parent)
     if any(scope.id == name for scope in above):
         raise Invalid("parent", f"`{name}` cannot be below itself.", f"`{name}` no puede estar debajo de sí mismo.")
     if len(above) + (tree.height(name) if before else 1) > bounds.MAX_SCOPE_DEPTH:
@@ -152,30 +152,15 @@ def _has_scopes_below(visit: Visit, name: str) -> bool:
     return bool(rows)
 
 
-def reaches(visit: Visit, path: Path | None) -> bool:
-    if not (path and visit.is_plain_member):
-        return path is not None
-    subject = visit.view.subject(visit.actor.subject)
-    return bool(subject and subject.roles_in(path))
-
-
 def _require_admin(visit: Visit, name: str) -> None:
     if not visit.administers(Placing((name,))):
         raise denials.scope_admin_required()
 
 
 def _require_admin_of_parent(visit: Visit, parent: str) -> None:
-    if not reaches(visit, visit.view.scopes.path(parent)):
-        raise _no_such_parent(parent)
+    if not visit.reaches(visit.view.scopes.path(parent)):
+        raise denials.no_such_scope("parent", parent)
     _require_admin(visit, parent)
-
-
-def _no_such_parent(name: str) -> Invalid:
-    return Invalid(
-        "parent",
-        f"there is no scope `{name}`, or you have no role in it.",
-        f"el ámbito `{name}` no existe o no tienes ningún rol en él.",
-    )
 
 
 def _etag(scope: Scope) -> str:
@@ -186,7 +171,7 @@ def _reply(visit: Visit, path: Path) -> ScopeReply:
     scope, subject = path[0], visit.view.subject(visit.actor.subject) if visit.is_plain_member else None
     return ScopeReply(
         id=scope.id,
-        parent=scope.parent if reaches(visit, path[1:]) else None,
+        parent=scope.parent if visit.reaches(path[1:]) else None,
         private=scope.private,
         label=scope.label,
         admin=subject.administers(path) if subject else visit.actor.role is not ActorRole.SERVICE,

@@ -241,6 +241,18 @@ def pointer(tenant: str, target: str, kind: Pointing, name: str) -> Key:
     return pointers(tenant, target, kind).key(name)
 
 
+def api_keys(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="KEY#")
+
+
+def api_keys_by(tenant: str, maker: str) -> Span:
+    return everything_of(tenant)._replace(prefix=f"KEYBY#{hashlib.sha256(maker.encode()).hexdigest()[:32]}#")
+
+
+def api_key_uses(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="KEYUSED#")
+
+
 def endings(tenant: str) -> Span:
     return everything_of(tenant)._replace(prefix="ENDED#")
 

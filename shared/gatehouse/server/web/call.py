@@ -13,7 +13,8 @@ from pydantic_core import ValidationError, to_json
 
 from gatehouse.api import bounds
 from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
-from gatehouse.api.fields import AskedScopes, IdempotencyKey, UserId, validator
+from gatehouse.api.fields import AskedScopes, Id, IdempotencyKey, UserId, validator
+from gatehouse.api.key_secrets import KEY_HEADER
 from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.audit.actors import Caller
@@ -65,11 +66,15 @@ class Call:
             raise Anonymous
         http = self._context.get("http", {})
         origin = http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None
-        user = self.headers.get(ACTING_FOR.lower())
-        if user is None:
+        user, key = self.headers.get(ACTING_FOR.lower()), self.header(KEY_HEADER, Id)
+        if user is None and key is None:
             return Caller(claims["sub"], *origin)
         if claims["sub"] not in self.runtime.settings.backends:
             raise denials.backend_required()
+        if user is None:
+            return Caller(f"key:{key}", *origin, via=claims["sub"], key=key)
+        if key is not None:
+            raise Invalid(KEY_HEADER, f"cannot be sent with {ACTING_FOR}.", f"no puede enviarse con {ACTING_FOR}.")
         return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
 
     def act_once(self) -> str | None:

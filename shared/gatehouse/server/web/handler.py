@@ -16,12 +16,13 @@ from typing import Any, TypeVar
 
 from gatehouse.api.errors import Code, Missing, Problem, Text, Unavailable
 from gatehouse.api.fields import Id
+from gatehouse.api.key_secrets import KEY_HEADER
 from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.routes import LEAVE, Route
 from gatehouse.server.audit import receipts
 from gatehouse.server.audit.receipts import FirstReply
 from gatehouse.server.decisions import denials
-from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, Audience, admit, platform_role
+from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, SERVICES, Audience, admit, platform_role
 from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime, prepare, this_process
 from gatehouse.server.telemetry import Metric
@@ -31,6 +32,9 @@ from gatehouse.server.web.replies import Response
 
 # For the OpenAPI document, of the routes that call `Call.placing`.
 PLACING_HEADERS = {SCOPES_HEADER: str, OWNER_HEADER: bool}
+
+# Only a route that has these is open to a backend that acts for a key.
+FOR_KEYS = {KEY_HEADER: Id}
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -48,6 +52,10 @@ class Callers(Enum):
     SIGNED_IN = "signed in"
     OPERATORS = "operators"
     PROVISIONERS = "backends and operators"
+    SERVICES = "services and backends"
+
+
+_PLATFORM = {Callers.OPERATORS: OPERATORS, Callers.PROVISIONERS: PROVISIONERS, Callers.SERVICES: SERVICES}
 
 
 @dataclass(frozen=True)
@@ -140,6 +148,8 @@ def _attempt(call: Call, route: BoundRoute) -> Reply[object]:
 
 def _arguments(call: Call, route: BoundRoute) -> dict[str, object]:
     """The caller is admitted before anything that they sent is looked at."""
+    if route.who is not Callers.ANYONE and call.caller.key and KEY_HEADER not in route.headers:
+        raise denials.not_for_keys()
     try:
         known = {"call": call, "runtime": call.runtime} | _admit(call, route.who)
     except Missing:
@@ -170,9 +180,9 @@ def _admit(call: Call, who: Audience | Callers) -> dict[str, object]:
         return {"visit": admit(call.runtime, caller, call.path("tenant", Id), who)}
     if who is Callers.SIGNED_IN:
         return {}
-    role = platform_role(call.runtime, caller, OPERATORS if who is Callers.OPERATORS else PROVISIONERS)
+    role = platform_role(call.runtime, caller, _PLATFORM[who])
     if role is None:
-        raise denials.operator_required()
+        raise denials.service_required() if who is Callers.SERVICES else denials.operator_required()
     return {"actor": caller.acting_as(role)}
 
 

@@ -13,7 +13,7 @@ from gatehouse.api.lock_models import Lock
 from gatehouse.api.operations import Builtin
 from gatehouse.api.rollouts import RolloutStarted, Strategy
 from gatehouse.api.runs import Outcome
-from gatehouse.client import Forbidden, GatehouseError, LockHeld, LockLost
+from gatehouse.client import Forbidden, GatehouseError, KeyRef, LockHeld, LockLost
 from gatehouse.tools.doctor import request_diagnosis
 from gatehouse.tools.doctor.findings import Fault, LikelyCause, NotTried, Part, expect
 from gatehouse.tools.doctor.probe_context import Probes, Trial
@@ -184,6 +184,15 @@ def _scopes(trial: Trial) -> str:
     expect(_SCOPE in client.filter(*question).any, "The filter lacks the scope that a group was given.")
     client.delete_scope(trial.id, _SCOPE)
     return "Kept a member out of a private scope, and let them in through a group."
+
+
+@PROBES.of(Part.KEYS, Part.TENANTS, Part.CHECK)
+def _keys(trial: Trial) -> str:
+    key = KeyRef(trial.client.create_key(trial.id, kind="personal", name=LABEL, expires_in_days=1).id)
+    expect(trial.client.check(trial.id, key, EDIT, trial.id), "An admin's key may not do what the admin may.")
+    trial.client.revoke_key(trial.id, key.id)
+    expect(not trial.client.check(trial.id, key, EDIT, trial.id), "A key that was revoked still works.")
+    return "Made a key, and revoked it."
 
 
 @PROBES.of(Part.HEARTBEAT, Part.CLAIM)

@@ -29,6 +29,7 @@ class Part(StrEnum):
     INVITATIONS = "InvitationsFunction"
     GROUPS = "GroupsFunction"
     SCOPES = "ScopesFunction"
+    KEYS = "KeysFunction"
     HEARTBEAT = "HeartbeatFunction"
     FORCE_CLAIM = "ForceClaimFunction"
     FORCE_RELEASE = "ForceReleaseFunction"
