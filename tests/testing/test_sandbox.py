@@ -8,7 +8,7 @@ import pytest
 
 from gatehouse.client import Forbidden, LockHeld, LockLost, NotFound, WorkFailed
 from gatehouse.server.runs.consumer import gated
-from gatehouse.testing import Sandbox
+from gatehouse.testing import Sandbox, UnknownNameWarning, UnscopedResourceWarning
 
 CONFIG = Path(__file__).with_name("gatehouse.yaml")
 
@@ -212,3 +212,35 @@ def test_a_misspelt_name_warns_with_the_nearest(ask, told):
         with pytest.warns(UserWarning, match=told) as warned:
             ask(box)
     assert warned[0].filename == __file__
+
+
+@pytest.mark.parametrize("in_process", [False, True])
+def test_a_filter_warns_of_a_misspelt_name(sandbox, in_process):
+    with pytest.warns(UnknownNameWarning, match="The nearest: `notes`") as warned:
+        sandbox.client(table=sandbox.table if in_process else None).filter("acme", "ana", "view", "note")
+    assert warned[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda box: box.backend.check("acme", "ana", "edit", "notes", scopes=["project:1"]),
+        lambda box: box.backend.filter("acme", "ana", "edit", "notes"),
+        lambda box: box.client(table=box.table).check("acme", "ana", "edit", "notes", scopes=["project:1"]),
+        lambda box: box.client(table=box.table).filter("acme", "ana", "edit", "notes"),
+        lambda box: box.backend.as_user("ana").claim("acme", "notes", "1", client_id="tab", scopes=["project:1"]),
+    ],
+)
+def test_scopes_warn_until_the_resource_is_marked(sandbox, ask):
+    with warnings.catch_warnings(action="error"):
+        assert sandbox.backend.filter("acme", "ana", "edit", "notes").any == ["tenant"]
+        assert sandbox.backend.check("acme", "ana", "edit", "notes", scopes=["tenant"])
+    sandbox.backend.save_scope("acme", "project:1", parent="tenant", private=False)
+    with pytest.warns(UnscopedResourceWarning, match="`notes` is used with scopes"):
+        ask(sandbox)
+    sandbox.operator.save_module("notes", label="Notes", actions=["view", "edit", "export"], scoped=True)
+    sandbox.operator.save_draft("team", entitlements=["notes"], defaults={"admin": {"notes": ["view", "edit"]}})
+    version = sandbox.operator.publish("team").version
+    sandbox.operator.apply_version("team", version=version, strategy="merge", tenants=["acme"])
+    with warnings.catch_warnings(action="error"):
+        ask(sandbox)

@@ -5,11 +5,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from gatehouse.testing.sandbox import Sandbox
 
-__all__ = ["Sandbox", "UnknownNameWarning"]
+__all__ = ["Sandbox", "UnknownNameWarning", "UnscopedResourceWarning"]
 
 
 class UnknownNameWarning(UserWarning):
     """A question named a resource or an action that the catalog does not have."""
+
+
+class UnscopedResourceWarning(UserWarning):
+    """Scopes were used with a resource that is not marked `scoped`."""
 
 
 # Hidden from type checkers, which would take it to mean that any name exists.

@@ -1,25 +1,38 @@
-"""To a check, a name that does not exist is just denied. In a test it is more likely a typing mistake, so it warns."""
+"""To a check, a name that does not exist is just denied. In a test it is more likely a typing mistake, so it warns.
+
+It also warns of a resource that is used with scopes, and lacks the mark that makes forgetting them safe.
+"""
 
 import base64
 import inspect
 import json
 import traceback
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from gatehouse.api.grants import VIEW
-from gatehouse.api.questions import Questions
+from gatehouse.api import routes
+from gatehouse.api.filters import FilterReply
+from gatehouse.api.grants import ROOT, VIEW
+from gatehouse.api.placing import SCOPES_HEADER
+from gatehouse.api.questions import AskedCheck, Questions
 from gatehouse.api.why import Unknown
 from gatehouse.server.checks import remedies
 from gatehouse.server.checks.unknown_names import all_names, misnamed
 from gatehouse.server.decisions.resolver import Ruling
-from gatehouse.server.decisions.tenant_view import open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.in_process.decider import Decider
 from gatehouse.server.plans.versions import latest_versions
 from gatehouse.server.runtime import Runtime
-from gatehouse.testing import UnknownNameWarning
+from gatehouse.testing import UnknownNameWarning, UnscopedResourceWarning
+
+
+class _NamesAsked(NamedTuple):
+    resource: str
+    action: str | None
+    # The question named a scope, or its filter had one.
+    in_scopes: bool
 
 
 class WarningDecider(Decider):
@@ -31,42 +44,76 @@ class WarningDecider(Decider):
         self._warn(tenant, questions)
         return await super().decide_async(tenant, questions)
 
+    def filter(self, tenant: str, asked: AskedCheck) -> FilterReply | None:
+        return self._warn_of_filter(tenant, asked, super().filter(tenant, asked))
+
+    async def filter_async(self, tenant: str, asked: AskedCheck) -> FilterReply | None:
+        return self._warn_of_filter(tenant, asked, await super().filter_async(tenant, asked))
+
     def _warn(self, tenant: str, questions: Questions) -> None:
-        _warn(self._runtime, tenant, {(resource, action) for _, action, resource, _, _ in questions})
+        _warn(
+            self._runtime, tenant, {_NamesAsked(one.resource, one.action, _below_root(one.scopes)) for one in questions}
+        )
+
+    def _warn_of_filter(self, tenant: str, asked: AskedCheck, found: FilterReply | None) -> FilterReply | None:
+        if found is not None:
+            self._warn(tenant, [asked._replace(scopes=(*found["any"], *found["own"]))])
+        return found
 
 
-def warn_of_request(runtime: Runtime, event: Mapping[str, Any]) -> None:
-    asked: set[tuple[str, str | None]] = set()
+def warn_of_request(runtime: Runtime, event: Mapping[str, Any], response: Mapping[str, Any]) -> None:
+    asked: set[_NamesAsked] = set()
     # The handler has refused a request that is malformed.
     with suppress(ValueError, LookupError, TypeError, AttributeError):
-        asked.update(_names_in(event["routeKey"], json.loads(base64.b64decode(event["body"]))))
+        asked.update(_names_in(event, response))
     if asked:
         _warn(runtime, event["pathParameters"]["tenant"], asked)
 
 
-def _names_in(route: str, body: Any) -> Iterator[tuple[str, str | None]]:
+def _names_in(event: Mapping[str, Any], response: Mapping[str, Any]) -> Iterator[_NamesAsked]:
+    route, body = event["routeKey"], json.loads(base64.b64decode(event["body"]))
     if "/locks/" in route:
-        yield str(body["resource"]), None
+        scopes = event["headers"].get(SCOPES_HEADER.lower(), ROOT).split(",")
+        yield _NamesAsked(str(body["resource"]), None, _below_root(scopes))
+    elif route.endswith(routes.FILTER.path):
+        found = json.loads(response["body"])
+        yield _NamesAsked(body["resource"], body["action"], _below_root(found["any"] + found["own"]))
     elif "/access/v1/" in route:
         for question in (body | one for one in body.get("evaluations") or [{}]):
             if (resource := str(question["resource"]["type"])) != "route":
-                yield resource, str(question["action"]["name"]) if "action" in question else None
+                action = str(question["action"]["name"]) if "action" in question else None
+                scopes = (question["resource"].get("properties") or {}).get("scope_ids") or ()
+                yield _NamesAsked(resource, action, _below_root(scopes))
 
 
-def _warn(runtime: Runtime, tenant: str, asked: set[tuple[str, Any]]) -> None:
-    def unknown() -> list[str]:
+def _below_root(scopes: Iterable[str]) -> bool:
+    return any(scope != ROOT for scope in scopes)
+
+
+def _warn(runtime: Runtime, tenant: str, asked: set[_NamesAsked]) -> None:
+    def found() -> list[Warning]:
         view = open_tenant(runtime, tenant)
-        if view is None:
-            return []
-        doubtful = [(name, action) for name, action in asked if not remedies.offers(view.plan, name, action or VIEW)]
-        found = [
-            (action, misnamed(view, all_names(view, latest_versions(runtime)), name, None, action or VIEW))
-            for name, action in doubtful
-        ]
-        return [one.text.en for action, one in found if one and (action or one.kind is Unknown.RESOURCE)]
+        return [*_unknown(runtime, view, asked), *_unmarked(view, asked)] if view else []
 
-    for message in sorted(runtime.retrying(unknown)):
-        warnings.warn(message, UnknownNameWarning, stacklevel=_depth_of_the_application())
+    for warning in sorted(runtime.retrying(found), key=str):
+        warnings.warn(warning, stacklevel=_depth_of_the_application())
+
+
+def _unknown(runtime: Runtime, view: TenantView, asked: set[_NamesAsked]) -> Iterator[Warning]:
+    for name, action in {(one.resource, one.action) for one in asked}:
+        if not remedies.offers(view.plan, name, action or VIEW):
+            flaw = misnamed(view, all_names(view, latest_versions(runtime)), name, None, action or VIEW)
+            if flaw and (action or flaw.kind is Unknown.RESOURCE):
+                yield UnknownNameWarning(flaw.text.en)
+
+
+def _unmarked(view: TenantView, asked: set[_NamesAsked]) -> Iterator[Warning]:
+    for name in {one.resource for one in asked if one.in_scopes}:
+        if (entry := view.plan.included.get(name)) and not entry.scoped:
+            yield UnscopedResourceWarning(
+                f"`{name}` is used with scopes, but is not marked `scoped` in the tenant's plan. A check that forgets "
+                "the scope would let a role at the root into a private one. Set `scoped: true` in the catalog."
+            )
 
 
 def _depth_of_the_application() -> int:

@@ -159,7 +159,7 @@ class Sandbox:
         # In turn, because this clock makes no pauses, and racing writers would use up their attempts.
         with self._turn:
             response: Response = self._invoke(from_template.handlers()[function], event)
-            misspellings.warn_of_request(self._runtime, event)
+            misspellings.warn_of_request(self._runtime, event, response)
         return response
 
     def _deliver(self) -> bool:
