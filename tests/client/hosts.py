@@ -99,6 +99,7 @@ def django_site(patterns, is_async=False):
         # Without TIME_ZONE=None, Django would set the zone of the whole test process.
         settings.configure(
             ROOT_URLCONF=_urls,
+            INSTALLED_APPS=["tests.client.rows"],
             MIDDLEWARE=middleware,
             ALLOWED_HOSTS=["*"],
             REST_FRAMEWORK={"UNAUTHENTICATED_USER": None},

@@ -40,6 +40,14 @@ def test_it_loads_no_aws_library_nothing_of_the_server_and_no_model():
     assert [name for name in modules if name.startswith(heavy)] == []
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("adapter", "unused"), [("fastapi", "sqlalchemy"), ("django", "rest_framework")])
+def test_an_adapter_loads_no_orm_code_until_a_model_is_declared(adapter, unused):
+    code = f"import sys, gatehouse.client.{adapter}; print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert [name for name in modules if name.startswith((unused, f"gatehouse.client.rows.{adapter}"))] == []
+
+
 @pytest.mark.parametrize("table", ["", "any"])
 def test_its_errors_go_to_the_applications_own_log(table):
     assert run(table)[1] == "gatehouse.client.guarding\n"

@@ -11,10 +11,13 @@ from pathlib import Path
 
 import httpx
 import pytest
+from sqlalchemy import create_engine
+from sqlalchemy.orm import Session
 
 from gatehouse.client import Gatehouse, LockLost
 from gatehouse.tools.local import application
 from tests.client.hosts import django_site
+from tests.client.rows import mapped
 from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.sdk import Line
@@ -24,8 +27,8 @@ ROOT = application.ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def python_of(page):
-    names = {"__name__": page}
+def python_of(page, **given):
+    names = {"__name__": page, **given}
     exec("\n".join(code for language, code in blocks(page) if language == "python"), names)
     return names
 
@@ -77,7 +80,12 @@ def test_the_examples_of_scopes_and_keys_run(world, system, monkeypatch):
     for user, role in (("demo-reader", "reader"), ("demo-editor-1", "editor")):
         world.admin.put(f"members/{user}", {"roles": [role]}).ok
     monkeypatch.setattr(Gatehouse, "from_env", Line(system).blocking)
-    assert python_of("scopes.md")["gh"].read_tenant("acme").scope_count == 4
+    names = python_of("scopes.md", Task=mapped.Issue)
+    assert names["gh"].read_tenant("acme").scope_count == 4
+    with Session(create_engine("sqlite://")) as db:
+        mapped.Base.metadata.create_all(db.connection())
+        db.add_all(mapped.Issue(org="acme", project_id=number) for number in (12, 13))
+        assert [task.project_id for task in db.scalars(names["editable"])] == [12]
     made = python_of("keys.md")["made"]
     pattern = re.search(r"A secret matches `(.*?)`", (ROOT / "docs/keys.md").read_text())[1]
     assert re.fullmatch(pattern, made.secret) and hashlib.sha256(made.secret.encode()).hexdigest()[:32] == made.id

@@ -142,5 +142,5 @@ def test_the_layer_has_the_versions_that_are_tested_and_the_package_allows_them(
 
 def test_what_an_application_installs_is_a_range_whose_lower_bound_is_tested():
     lowest = pins("constraints-lowest.txt")
-    for name, allowed in requirements("fastapi", "django", "mysql", "postgres"):
+    for name, allowed in requirements("fastapi", "django", "sqlalchemy", "mysql", "postgres"):
         assert [Version(bound.version) for bound in allowed if bound.operator == ">="] == [Version(lowest[name])], name

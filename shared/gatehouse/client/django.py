@@ -2,9 +2,10 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial, wraps
-from typing import Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.core.exceptions import PermissionDenied
@@ -13,13 +14,20 @@ from django.urls import URLPattern, path
 from django.utils.deprecation import MiddlewareMixin
 from django.views import View
 
+from gatehouse.api.grants import EDIT, VIEW
 from gatehouse.client import guards
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
 from gatehouse.client.guards import Client, Identifier, Lease, Permit
+from gatehouse.client.rows import access, writes
+from gatehouse.client.rows.declaration import DeclarationError, Declarations, Declared
 from gatehouse.client.sdk import Gatehouse
 
-__all__ = ["Guard", "Lease", "Permit", "ProblemMiddleware", "problem_response"]
+if TYPE_CHECKING:
+    from gatehouse.client.rows.django_columns import DjangoDeclaration
+    from gatehouse.client.rows.django_writes import DjangoRequest
+
+__all__ = ["DeclarationError", "DjangoRows", "Guard", "Lease", "Permit", "ProblemMiddleware", "problem_response"]
 
 V = TypeVar("V", bound=Callable[..., object])
 
@@ -35,11 +43,22 @@ def _signed_in(request: HttpRequest) -> Identifier:
 class Guard:
     """`user` gives the signed-in user's id, or None. It and `tenant` may use the database, also for an async view."""
 
+    unchecked = staticmethod(writes.unchecked)
+
     def __init__(
         self, client: Client, *, user: Callable[[HttpRequest], Identifier] = _signed_in, tenant: Source = "tenant"
     ) -> None:
         self.client = client
         self._user, self._tenant = user, tenant
+        self._declarations: Declarations[DjangoDeclaration] = Declarations()
+
+    def model(self, model: type[Any], **declared: Unpack[Declared]) -> "DjangoRows":
+        """Say once where a model's rows are, and whose. `lease` and `lock_urls` then know it too."""
+        from gatehouse.client.rows import django_columns, django_writes
+
+        declaration = self._declarations.add(django_columns.DjangoDeclaration(model, declared))
+        django_writes.listen(declaration)
+        return DjangoRows(self, declaration)
 
     def require(self, action: str, resource: str) -> Callable[[V], V]:
         """The view finds a `Permit` in `request.gatehouse`."""
@@ -68,7 +87,8 @@ class Guard:
         def leased(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Lease]:
             tenant, found = _find(self._tenant, request, named), _find(record, request, named)
             fence = request.headers.get(guards.FENCE_HEADER) or request.GET.get("fence")
-            return guards.lease(self.client, tenant, self._user(request), action, resource, found, fence)
+            user = self._user(request)
+            return guards.lease(self.client, tenant, user, action, resource, found, fence, self._locator())
 
         return lambda view: self._guarded(view, leased)
 
@@ -80,7 +100,7 @@ class Guard:
 
         def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guards.HostReply]:
             sent = guards.Sent(request.method, named["path"], request.GET, request.headers, request.body)
-            return guards.relay(self.client, named["tenant"], self._user(request), sent)
+            return guards.relay(self.client, named["tenant"], self._user(request), sent, self._locator())
 
         def answer(request: HttpRequest, **_: str) -> HttpResponse:
             return _response(request.gatehouse)
@@ -107,6 +127,17 @@ class Guard:
 
     def _permit(self, request: HttpRequest, named: Mapping[str, Any], action: str, resource: str) -> Steps[Permit]:
         return guards.permit(self.client, _find(self._tenant, request, named), self._user(request), action, resource)
+
+    def _locator(self) -> guards.Locator | None:
+        return access.locator(self.client, self._declarations, lambda one, key: one.read(key))
+
+    def _open(self, request: HttpRequest, named: Mapping[str, Any] | None = None) -> "DjangoRequest":
+        from gatehouse.client.rows.django_writes import DjangoRequest
+
+        if named is None:
+            named = getattr(_checked(request).resolver_match, "kwargs", {})
+        asking = guards.identified(_find(self._tenant, request, named), self._user(request))
+        return DjangoRequest(self.client, self._declarations, asking)
 
     def _guarded(self, view: V, requirement: _Requirement) -> V:
         """What the view itself raises is left to the middleware, so that its transaction is rolled back first."""
@@ -137,6 +168,39 @@ class Guard:
         if not isinstance(self.client, Gatehouse):
             raise TypeError("A sync view needs a Guard on `Gatehouse`, which serves async views too.")
         return self.client
+
+
+class DjangoRows:
+    """A declared model. Its methods block, as the ORM does, and raise refusals for `ProblemMiddleware` to answer."""
+
+    def __init__(self, guard: Guard, declaration: "DjangoDeclaration") -> None:
+        self._guard, self._declaration = guard, declaration
+
+    def filter(self, request: HttpRequest, action: str = VIEW) -> Any:
+        """A queryset of the tenant's rows on which the user may take the action."""
+        opened, one = self._guard._open(request), self._declaration
+        return one.model._default_manager.filter(opened.run(opened.to[one].where(action)))
+
+    def get(self, request: HttpRequest, key: Identifier, action: str = VIEW) -> Any:
+        """The row with this primary key, if the user may take the action on it."""
+        opened, one = self._guard._open(request), self._declaration
+        row = one.model._default_manager.filter(one.key.holds([guards.record_id(key)])).first()
+        opened.run(opened.to[one].require(action, one.read(key) if row else None))
+        return row
+
+    @contextmanager
+    def writing(self, request: HttpRequest, action: str = EDIT) -> Iterator[Permit]:
+        """A transaction in which every write to a declared model is checked. Changing this model needs `action`."""
+        opened = self._guard._open(request)
+        opened.to[self._declaration].intend(action)
+        with opened.watching():
+            yield opened.asking
+
+    def mixin(self, *, actions: Mapping[str, str] = {}) -> type[Any]:
+        """The first base of a REST framework viewset. `actions` says which action each of its own needs."""
+        from gatehouse.client.rows import viewsets
+
+        return viewsets.mixin(self._guard._open, self._declaration, actions)
 
 
 class _RaisedRefusal(PermissionDenied):  # type: ignore[misc]

@@ -90,7 +90,7 @@ class RequestBuilder:
     def request(self, arguments: Sequence[object], named: Mapping[str, object], **paging: object) -> Request:
         given = dict(self.signature.bind(None, *arguments, **named).arguments)
         given |= given.pop("conditions", {})
-        placed = _placing_headers(**given.pop("placed", {}))
+        placed = placing_headers(**given.pop("placed", {}))
         del given["self"]
         given |= {name: _ids_as_text(given[name]) for name in _IDS & given.keys()}
         if self.route.repeatable == "idempotency_key":
@@ -234,7 +234,7 @@ def _ids_as_text(given: object) -> object:
     return list(map(as_text, given)) if isinstance(given, list | tuple) else as_text(given)
 
 
-def _placing_headers(scopes: Sequence[str] | None = None, owner: bool | None = None) -> dict[str, str]:
+def placing_headers(scopes: Sequence[str] | None = None, owner: bool | None = None) -> dict[str, str]:
     """An empty list of scopes says that the record is at the root."""
     if not isinstance(owner, bool | None):
         _refuse("owner", "must be True or False.")

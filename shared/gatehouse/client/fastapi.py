@@ -1,20 +1,27 @@
 """Permissions and leases as FastAPI dependencies."""
 
 import inspect
-from collections.abc import Callable
-from functools import cache
-from typing import Annotated, Any, TypeVar
+from collections.abc import AsyncIterator, Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, Unpack
 
 from fastapi import APIRouter, Depends, FastAPI, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import PydanticSchemaGenerationError, TypeAdapter, ValidationError
 
+from gatehouse.api.grants import VIEW
 from gatehouse.client import guards
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
 from gatehouse.client.guards import Client, Identifier, Lease, Permit
+from gatehouse.client.rows import access, writes
+from gatehouse.client.rows.declaration import DeclarationError, Declarations, Declared
 
-__all__ = ["Guard", "Lease", "Permit", "problem_response"]
+if TYPE_CHECKING:
+    from gatehouse.client.rows.sqlalchemy_columns import AlchemyDeclaration
+    from gatehouse.client.rows.sqlalchemy_writes import AlchemyRequest
+
+__all__ = ["DeclarationError", "FastApiRows", "Guard", "Lease", "Permit", "problem_response"]
 
 T = TypeVar("T")
 
@@ -23,11 +30,33 @@ Source = str | Callable[..., object]
 
 
 class Guard:
-    """`user` is your dependency that gives the signed-in user's id, or None."""
+    """`user` is your dependency that gives the signed-in user's id, or None. `session` gives a SQLAlchemy session."""
 
-    def __init__(self, client: Client, *, user: Callable[..., object], tenant: Source = "tenant") -> None:
+    unchecked = staticmethod(writes.unchecked)
+
+    def __init__(
+        self,
+        client: Client,
+        *,
+        user: Callable[..., object],
+        tenant: Source = "tenant",
+        session: Callable[..., object] | None = None,
+    ) -> None:
         self.client = client
         self._user, self._tenant = Depends(user), _dependency(tenant)
+        self._has_session, self._session = session is not None, Depends(session or _no_session)
+        self._declarations: Declarations[AlchemyDeclaration] = Declarations()
+        self._opened = self._opening()
+
+    def model(self, model: type[Any], **declared: Unpack[Declared]) -> "FastApiRows":
+        """Say once where a model's rows are, and whose. `lease` and the lock routes then know it too."""
+        from gatehouse.client.rows import sqlalchemy_columns, sqlalchemy_writes
+
+        if not self._has_session:
+            raise DeclarationError("A model needs `Guard(session=...)`: your dependency that gives a session.")
+        declaration = self._declarations.add(sqlalchemy_columns.AlchemyDeclaration(model, declared))
+        sqlalchemy_writes.listen(declaration)
+        return FastApiRows(self, declaration)
 
     def install(self, app: FastAPI, *, locks: str | None = None) -> None:
         """Answer the SDK's errors as the API does. Under the prefix `locks`, serve the lock widget and its routes."""
@@ -50,11 +79,14 @@ class Guard:
             user: Annotated[Any, self._user],
             tenant: Annotated[Any, self._tenant],
             found: Annotated[Any, _dependency(record)],
+            opened: Annotated[Any, self._opened],
             in_header: Annotated[str | None, Header(alias=guards.FENCE_HEADER)] = None,
             in_query: Annotated[str | None, Query(alias="fence")] = None,
         ) -> Lease:
-            fence = in_header or in_query
-            return await self._run(guards.lease(self.client, tenant, user, action, resource, found, fence))
+            if declaration := self._declarations.get(resource):
+                opened.to[declaration].intend(action)
+            lease = partial(guards.lease, self.client, tenant, user, action, resource, found, in_header or in_query)
+            return await self._locating(opened and opened.session, lease)
 
         return Depends(leased)
 
@@ -66,14 +98,83 @@ class Guard:
             return Response(*await self._run(guards.widget(self.client, request.headers.get("if-none-match"))))
 
         @router.api_route("/v1/tenants/{tenant}/{path:path}", methods=["GET", "POST"])
-        async def relay(request: Request, tenant: str, path: str, user: Annotated[Any, self._user]) -> Response:
+        async def relay(
+            request: Request,
+            tenant: str,
+            path: str,
+            user: Annotated[Any, self._user],
+            session: Annotated[Any, self._session],
+        ) -> Response:
             sent = guards.Sent(request.method, path, request.query_params, request.headers, await request.body())
-            return Response(*await self._run(guards.relay(self.client, tenant, user, sent)))
+            return Response(*await self._locating(session, partial(guards.relay, self.client, tenant, user, sent)))
 
         return router
 
+    def _opening(self) -> Any:
+        """One for a request, however many requirements it has. Until that ends, its session's writes are checked."""
+
+        async def opened(
+            user: Annotated[Any, self._user],
+            tenant: Annotated[Any, self._tenant],
+            session: Annotated[Any, self._session],
+        ) -> AsyncIterator["AlchemyRequest | None"]:
+            if not self._declarations:
+                yield None
+                return
+            from gatehouse.client.rows.sqlalchemy_writes import AlchemyRequest
+
+            request = AlchemyRequest(self.client, self._declarations, guards.identified(tenant, user), session)
+            async with request.watching():
+                yield request
+
+        return Depends(opened)
+
+    async def _locating(self, session: Any, start: Callable[[guards.Locator | None], Steps[T]]) -> T:
+        if not self._declarations:
+            return await self._run(start(None))
+        from gatehouse.client.rows.sqlalchemy_writes import in_session
+
+        def started(plain: Any) -> Steps[T]:
+            return start(access.locator(self.client, self._declarations, lambda one, key: one.read(plain, key)))
+
+        return await self._run(await in_session(session, started))
+
     async def _run(self, steps: Steps[T]) -> T:
         return await guards.run_async(self.client, steps, run_in_threadpool)
+
+
+class FastApiRows:
+    """A declared model's dependencies. With any of them, the session's writes to declared models are checked."""
+
+    def __init__(self, guard: Guard, declaration: "AlchemyDeclaration") -> None:
+        self._guard, self._declaration = guard, declaration
+
+    def filter(self, action: str = VIEW) -> Any:
+        """A dependency that gives the condition for `where`: the tenant's rows on which the user may act."""
+
+        async def filtered(opened: Annotated[Any, self._guard._opened]) -> Any:
+            opened.to[self._declaration].intend(action)
+            return await self._guard._run(opened.to[self._declaration].where(action))
+
+        return Depends(filtered)
+
+    def get(self, action: str = VIEW, *, record: Source = "record") -> Any:
+        """A dependency that gives the row with that primary key, if the user may take the action on it."""
+
+        async def row(opened: Annotated[Any, self._guard._opened], key: Annotated[Any, _dependency(record)]) -> Any:
+            opened.to[self._declaration].intend(action)
+            return await opened.get(self._declaration, guards.record_id(key), action)
+
+        return Depends(row)
+
+    def creating(self) -> Any:
+        """A dependency that gives a `Permit`, if the user may create a row somewhere. The flush checks where."""
+
+        async def permitted(opened: Annotated[Any, self._guard._opened]) -> Any:
+            await self._guard._run(opened.to[self._declaration].require_somewhere(access.CREATE))
+            return opened.asking
+
+        return Depends(permitted)
 
 
 def problem_response(error: GatehouseError) -> Response:
@@ -82,6 +183,10 @@ def problem_response(error: GatehouseError) -> Response:
 
 async def _handle(_request: Request, error: GatehouseError) -> Response:
     return problem_response(error)
+
+
+async def _no_session() -> None:
+    return None
 
 
 def _dependency(source: Source) -> Any:

@@ -3,19 +3,22 @@
 import logging
 import re
 import uuid
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass
 from http import HTTPStatus
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, Unpack
 
-from pydantic_core import ValidationError, to_json
+from pydantic_core import ValidationError, from_json, to_json
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import Reason
 from gatehouse.api.errors import Code, Invalid, Missing, TooLarge
 from gatehouse.api.fields import Count, Id, RecordId, UserId, validator
+from gatehouse.api.grants import VIEW
 from gatehouse.api.validation import invalid_from
+from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.drivers import Ask, Steps
+from gatehouse.client.endpoints import Placed, placing_headers
 from gatehouse.client.errors import GatehouseError, NoAnswer, Refusal, Unauthenticated, raised_here
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
@@ -31,9 +34,9 @@ FENCE_HEADER = "Gatehouse-Fence"
 # The widget finds the API one folder above its own address.
 WIDGET_PATH = "console/lock.js"
 
-_RELAYED = {"GET me", "GET locks"} | {
-    f"POST locks/{verb}" for verb in ("claim", "heartbeat", "release", "verify", "force-claim", "force-release")
-}
+# These are told where the record is. The others go by what its lease remembers.
+_PLACED = {"GET locks", "POST locks/claim", "POST locks/force-claim", "POST locks/verify"}
+_RELAYED = _PLACED | {"GET me", "POST locks/heartbeat", "POST locks/release", "POST locks/force-release"}
 _ABOUT_THE_CALLER = {
     Code.ADMIN_REQUIRED,
     Code.MEMBER_REQUIRED,
@@ -81,9 +84,37 @@ class HostReply(NamedTuple):
     headers: Mapping[str, str]
 
 
+# Given who asks, an action, a resource and a record, it reads the row at once. Its steps require the action, and say
+# where the row is. It gives None for a resource that has no declared model.
+Locator = Callable[[Permit, str, str, object], Steps[Placed] | None]
+
+
+def identified(tenant: Identifier, user: Identifier) -> Permit:
+    if user is None or user == "":
+        # Not `Unauthenticated`, which is about the application's token.
+        raise Refusal(HTTPStatus.UNAUTHORIZED, Code.UNAUTHENTICATED, "Sign in first.")
+    return Permit(_id("tenant", Id, tenant), _id("user", UserId, user))
+
+
+def decide(
+    client: Client, asking: Permit, actions: Sequence[str], resource: str, **placed: Unpack[Placed]
+) -> Steps[list[Decision]]:
+    """Every check of a guard's. It names no owner but the user, so a row may have any number."""
+    record = placed.get("scopes", ()), (asking.user,) if placed.get("owner") else ()
+    questions = [(asking.user, action, resource, *record) for action in actions]
+    decisions: list[Decision] = yield Ask(lambda: client.check_many(asking.tenant, questions))
+    return decisions
+
+
+def reach(client: Client, asking: Permit, action: str, resource: str) -> Steps[Filter]:
+    """Every filter of a guard's."""
+    found: Filter = yield Ask(lambda: client.filter(asking.tenant, asking.user, action, resource))
+    return found
+
+
 def permit(client: Client, tenant: Identifier, user: Identifier, action: str, resource: str) -> Steps[Permit]:
-    asking = _identified(tenant, user)
-    (yield Ask(lambda: client.check(asking.tenant, asking.user, action, resource))).require()
+    asking = identified(tenant, user)
+    yield from _at_the_root(client, asking, action, resource)
     return asking
 
 
@@ -95,35 +126,53 @@ def lease(
     resource: str,
     record: Identifier,
     fence: str | None,
+    locate: Locator | None = None,
 ) -> Steps[Lease]:
-    # The permission comes first, since a refused lease names the holder.
-    asking = yield from permit(client, tenant, user, action, resource)
-    held = Lease(asking.tenant, asking.user, _id("record", RecordId, record), _fence(fence))
-    yield Ask(lambda: client.verify(held.tenant, resource, held.record, fence=held.fence, user=held.user))
-    return held
+    asking = identified(tenant, user)
+    located = locate(asking, action, resource, record) if locate else None
+
+    def steps() -> Steps[Lease]:
+        # The permission comes first, since a refused lease names the holder.
+        placed = yield from located or _at_the_root(client, asking, action, resource)
+        held = Lease(asking.tenant, asking.user, record_id(record), _fence(fence))
+        yield Ask(lambda: client.verify(held.tenant, resource, held.record, fence=held.fence, user=held.user, **placed))
+        return held
+
+    return steps()
 
 
-def relay(client: Client, tenant: str, user: Identifier, sent: Sent) -> Steps[HostReply]:
+def relay(client: Client, tenant: str, user: Identifier, sent: Sent, locate: Locator | None = None) -> Steps[HostReply]:
     """Passes a request on as the user's own, if it is one that the widget makes."""
-    if f"{sent.method} {sent.path}" not in _RELAYED:
+    route = f"{sent.method} {sent.path}"
+    if route not in _RELAYED:
         raise raised_here(Missing("Only the lock widget's routes are served here.", ""))
-    asking, posted = _identified(tenant, user), sent.method == "POST"
+    asking, posted = identified(tenant, user), sent.method == "POST"
     # Another site can make a browser post a form with its cookies, but not JSON.
     if posted and sent.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
         raise raised_here(Invalid("Content-Type", "must be application/json.", ""))
     if len(sent.body) > bounds.MAX_REQUEST_BYTES:
         raise raised_here(TooLarge("body", bounds.MAX_REQUEST_BYTES))
-    request = Request(
-        sent.method,
-        f"/v1/tenants/{asking.tenant}/{sent.path}",
-        {name: sent.query[name] for name in ("resource", "record") if name in sent.query},
-        sent.body if posted else None,
-        {"Accept-Language": _header_text(sent.headers.get("accept-language", ""))},
+    query = {name: sent.query[name] for name in ("resource", "record") if name in sent.query}
+    body, located = sent.body if posted else None, None
+    if locate and route in _PLACED and (posted or "record" in query):
+        target = _target(sent.body) if posted else query
+        # Written anew, so that the stack cannot read another record in it than the one that is looked up here.
+        body = to_json(target) if posted else None
+        located = locate(asking, VIEW, target.get("resource", ""), target["record"])
+
+    def steps() -> Steps[HostReply]:
+        headers = {"Accept-Language": _header_text(sent.headers.get("accept-language", ""))}
+        headers |= placing_headers(**(yield from located)) if located else {}
         # The widget tries again by itself, and knows how much of its lease is left.
-        repeatable=False,
-    )
-    answer = yield from client.as_user(asking.user)._wire.exchange(request, dict[str, Any])
-    return HostReply(to_json(answer), HTTPStatus.OK, _HEADERS)
+        request = Request(sent.method, f"/v1/tenants/{asking.tenant}/{sent.path}", query, body, headers, False)
+        answer = yield from client.as_user(asking.user)._wire.exchange(request, dict[str, Any])
+        return HostReply(to_json(answer), HTTPStatus.OK, _HEADERS)
+
+    return steps()
+
+
+def record_id(record: Any) -> str:
+    return _id("record", RecordId, record)
 
 
 def widget(client: Client, known: str | None) -> Steps[HostReply]:
@@ -166,11 +215,23 @@ def _refuses_the_application(error: Refusal) -> bool:
     return error.own_request and error.code in _ABOUT_THE_CALLER
 
 
-def _identified(tenant: Identifier, user: Identifier) -> Permit:
-    if user is None or user == "":
-        # Not `Unauthenticated`, which is about the application's token.
-        raise Refusal(HTTPStatus.UNAUTHORIZED, Code.UNAUTHENTICATED, "Sign in first.")
-    return Permit(_id("tenant", Id, tenant), _id("user", UserId, user))
+def _at_the_root(client: Client, asking: Permit, action: str, resource: str) -> Steps[Placed]:
+    [decision] = yield from decide(client, asking, [action], resource)
+    decision.require()
+    return Placed()
+
+
+def _target(body: bytes) -> dict[str, Any]:
+    try:
+        fields = from_json(body, allow_inf_nan=False)
+    except ValueError:
+        fields = None
+    if not isinstance(fields, dict):
+        raise raised_here(Invalid("body", "must be a JSON object.", ""))
+    for name in ("resource", "record"):
+        if not isinstance(fields.get(name), str):
+            raise raised_here(Invalid(name, "must be a string.", ""))
+    return fields
 
 
 def _id(name: str, kind: Any, value: Identifier) -> str:

@@ -32,15 +32,19 @@ class RefusedRequest(APIException):  # type: ignore[misc]
         self.wait = int(reply.headers.get("Retry-After", 0))
 
 
+def as_api_error(error: GatehouseError) -> Exception:
+    refused = RefusedRequest(error)
+    # REST framework's own adds the challenge of the view's authentication.
+    return NotAuthenticated() if refused.status_code == HTTPStatus.UNAUTHORIZED else refused
+
+
 def permission_class(permit: Callable[[Any, Any], guards.Permit]) -> type[Any]:
     class GatehousePermission(BasePermission):  # type: ignore[misc]
         def has_permission(self, request: Any, view: Any) -> bool:
             try:
                 request.gatehouse = permit(request, view)
             except GatehouseError as error:
-                refused = RefusedRequest(error)
-                # REST framework's own adds the challenge of the view's authentication.
-                raise NotAuthenticated if refused.status_code == HTTPStatus.UNAUTHORIZED else refused from None
+                raise as_api_error(error) from None
             return True
 
     return GatehousePermission
