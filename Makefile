@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev example test test-slow test-moto test-lowest soak bench lint format openapi install install-light
+.PHONY: dev example tracker test test-slow test-moto test-lowest soak bench lint format openapi install install-light
 
 # The order of a set can decide that of a function's calls, and so which history a seed gives.
 test test-slow test-moto soak: export PYTHONHASHSEED = 0
@@ -11,6 +11,9 @@ dev: .venv/local
 
 example: .venv/example
 	@$(BIN)/python examples/saas/run.py $(ARGS)
+
+tracker: .venv/example
+	@$(BIN)/python examples/tracker/run.py $(ARGS)
 
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
@@ -75,13 +78,13 @@ $(BIN)/python:
 	@touch $@ .venv/local
 
 .venv/dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,postgres,django,example,dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[local,mysql,postgres,django,sqlalchemy,example,dev]'
 	@touch $@ .venv/local .venv/example
 
 # The tests import the last two, whose own pins would lift boto3 and pydantic.
 .venv/lowest/installed: pyproject.toml constraints-lowest.txt | .venv/dev
 	$(PYTHON) -m venv --clear .venv/lowest
-	.venv/lowest/bin/pip install --quiet --requirement constraints-lowest.txt --editable '.[mysql,postgres,django,fastapi]'
+	.venv/lowest/bin/pip install --quiet --requirement constraints-lowest.txt --editable '.[mysql,postgres,django,fastapi,sqlalchemy]'
 	.venv/lowest/bin/pip install --quiet --no-deps --constraint constraints.txt aws-sam-translator ministack
 	@touch $@
 

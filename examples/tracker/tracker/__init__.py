@@ -1,0 +1,1 @@
+"""Tracker, a demo: issues and comments in open and private projects."""

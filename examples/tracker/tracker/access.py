@@ -1,0 +1,3 @@
+from gatehouse.client import Gatehouse
+
+gh = Gatehouse.from_env()

@@ -1,0 +1,31 @@
+"""Demo data. The people are made up, and each one's token is their name."""
+
+from django.contrib.auth.models import User
+from rest_framework.authtoken.models import Token
+
+from tracker.access import gh
+from tracker.models import Comment, Issue, Project
+
+ORG = "demo"
+
+
+def load():
+    people = [User.objects.create(username=f"demo-{name}") for name in ("admin", "developer", "security", "guest")]
+    Token.objects.bulk_create(Token(user=person, key=person.username) for person in people)
+    admin, developer, security, guest = people
+    gh.create_tenant(ORG, name="Demo organization", plan="team", admin=admin.pk, admin_name=admin.username)
+
+    website, app, audit = (
+        Project.objects.create(org=ORG, name=f"Demo {name}", private=name == "audit")
+        for name in ("website", "app", "audit")
+    )
+    gh.save_group(ORG, "security", label="Demo security team")
+    gh.assign_group(ORG, f"project:{audit.pk}", "security", roles=["developer"])
+    gh.save_member(ORG, developer.pk, name=developer.username, roles=["developer"])
+    gh.save_member(ORG, security.pk, name=security.username, roles=["developer"], groups=["security"])
+    gh.save_member(ORG, guest.pk, name=guest.username, roles=[])
+    gh.assign_member(ORG, f"project:{website.pk}", guest.pk, roles=["reporter"])
+
+    for project, author in ((website, developer), (app, developer), (audit, security)):
+        issue = Issue.objects.create(project=project, author=author, title=f"An issue in {project.name}")
+        Comment.objects.create(issue=issue, author=author, text="A demo comment")
