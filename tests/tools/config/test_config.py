@@ -261,3 +261,20 @@ def test_listed_and_anchored_are_pulled_kept_and_pushed(gatehouse, world, tmp_pa
     version = world.operator.get("/v1/plans/pro/versions/3").ok
     assert (version["listed"], version["limits"]) == (True, {"n": {"max": 1, "per": "month"}})
     assert changes(file("diff", "--json")) == []
+
+
+def test_own_and_scoped_go_through_the_file_and_scoped_stays_if_left_out(file, gatehouse, world, tmp_path):
+    assert "scoped" not in file.path.read_text()
+    file.catalog["sales"]["scoped"] = file.catalog["sales"]["submodules"][0]["scoped"] = True
+    file.plans["basic"]["defaults"]["reader"]["sales"] = ["view", "edit:own"]
+    assert "edit:own" in file("diff").ok.out
+    file("push").ok
+    assert File(gatehouse, tmp_path / "again.yaml").contents == file.contents
+    gatehouse("plan", "pull", "basic", "-o", plan := tmp_path / "basic.yaml").ok
+    assert "edit:own" in plan.read_text() and gatehouse("plan", "diff", plan, "--fail-on", "change").ok
+    del file.catalog["sales"]["scoped"], file.catalog["sales"]["submodules"][0]["scoped"]
+    assert file("push").ok and file.writes == []
+    file.catalog["sales"]["label"] = "Selling"
+    assert file("push").ok and world.operator.get("/v1/catalog/sales").ok["scoped"]
+    file.catalog["sales"]["scoped"] = False
+    assert file("push").ok and not world.operator.get("/v1/catalog/sales").ok["scoped"]

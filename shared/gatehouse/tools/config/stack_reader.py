@@ -18,10 +18,19 @@ class Platform:
 
     def as_file(self) -> dict[str, object]:
         return {
-            "catalog": {name: body_of(ModuleInput, module) for name, module in self.catalog.items()},
+            "catalog": {name: _module_body(module) for name, module in self.catalog.items()},
             "plans": {name: plan_body(version) for name, version in self.plans.items()},
             "operation_types": {name: body_of(OperationInput, one) for name, one in self.operation_types.items()},
         }
+
+
+def _module_body(module: ModuleReply) -> dict[str, object]:
+    """Few resources are scoped, so only those say so."""
+    body = body_of(ModuleInput, module)
+    for entry in (body, *body.get("submodules", ())):
+        if not entry["scoped"]:
+            del entry["scoped"]
+    return body
 
 
 def plan_body(version: VersionDetail) -> dict[str, object]:

@@ -25,7 +25,7 @@ def resulting_catalog(file: PlatformFile, held: Platform, prune: bool) -> Known:
     for name, body in file.catalog.items():
         try:
             _check_size(body)
-            modules[name] = as_module(name, body)
+            modules[name] = as_module(name, body, held.catalog.get(name))
         except Problem as problem:
             flaws.append(file.document.flaw(problem, f"catalog.{name}"))
     # Modules are pruned last, so until then they count.
