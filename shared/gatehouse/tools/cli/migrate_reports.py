@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
+from operator import attrgetter
 
 import click
 
@@ -27,6 +28,8 @@ def checked(done: Summary, as_json: bool) -> None:
         output.table(["in the source", "in gatehouse"], done.respelled.items())
         output.say()
     counts = {"Resources": done.resources, "Tenants": done.tenants, "Roles": done.roles, "Members": done.members}
+    below = {"Scopes": done.scopes, "Groups": done.groups, "Assignments": done.assignments}
+    counts |= {name: count for name, count in below.items() if count}
     shown = ((name, f"{count:,}") for name, count in counts.items())
     output.facts(
         [("Format", done.format), ("Plans", done.plans), *shown, _shared(done.shared_grants), ("Digest", done.digest)]
@@ -54,6 +57,8 @@ def imported(done: Imported, as_json: bool) -> None:
             ("Tenants skipped", f"{skipped:,} (switched already; roll back to import again)" if skipped else None),
             ("Roles changed", f"{done.roles_changed:,}"),
             ("Members changed", f"{done.members_changed:,}"),
+            ("Scopes changed", f"{done.scopes_changed:,}" if done.scopes_changed else None),
+            ("Groups changed", f"{done.groups_changed:,}" if done.groups_changed else None),
             _shared(done.shared_grants),
         ]
     )
@@ -67,9 +72,12 @@ def verified(done: Verified, not_read: Omissions | None, as_json: bool) -> None:
         counts = {"compared": done.compared, "tenants": done.tenants, "users": done.users, "questions": done.questions}
         output.as_json(counts | {"notes": done.notes, "not_read": not_read, "differences": done.mismatches()})
         return
-    rows = ((m.tenant, m.user, m.resource, m.action, m.aspect, m.source, m.stack) for m in done.mismatches())
+    kinds = [one for found in done.findings for one in found.mismatches]
+    further = [name for name in ("group", "role", "scope", "owner") if any(getattr(one, name) for one in kinds)]
+    headings = ["tenant", "user", *further, "resource", "action", "aspect", "source", "stack"]
+    rows = map(attrgetter(*headings), done.mismatches())
     while some := list(islice(rows, _ROWS_AT_ONCE)):
-        output.table(["tenant", "user", "resource", "action", "aspect", "source", "stack"], some)
+        output.table(headings, some)
         output.say()
     compared = [
         f"{counted(done.compared, 'decision')} for {counted(done.users, 'user')} in "

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from pydantic import JsonValue
-
 from gatehouse.api import bounds
 from gatehouse.api.enums import Status
-from gatehouse.client import Gatehouse
+from gatehouse.api.grants import ROOT
+from gatehouse.client import Gatehouse, records
 from gatehouse.client.errors import BadInput, NotFound
 from gatehouse.server.decisions.model import by_route
 from gatehouse.server.decisions.page_routes import PageRoutes
 from gatehouse.server.storage.table import chunks
 from gatehouse.tools.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
+from gatehouse.tools.migration.lookup import all_or_none
 from gatehouse.tools.migration.progress import Pace
 from gatehouse.tools.migration.source.derived_ids import some
 from gatehouse.tools.migration.source.question_file import AnsweredQuestion
@@ -48,21 +48,21 @@ def _ask(client: Gatehouse, batch: Sequence[AnsweredQuestion]) -> list[Mismatch]
     for one, decision in zip(batch, decisions, strict=True):
         if "source" not in decision["context"]:
             raise BadInput(f"The stack cannot be asked whether {one.user} may {one.action} on {one.resource}.")
-    return [
-        Mismatch(
-            tenant, Aspect.ANSWER, VERDICTS[one.allowed], VERDICTS[not one.allowed], one.resource, one.action, one.user
-        )
-        for one, decision in zip(batch, decisions, strict=True)
-        if decision["decision"] != one.allowed
-    ]
+        records.require_heard("The stack", one.scopes, decision["context"].get("scope_ids"))
+    return [_mismatch(one) for one, found in zip(batch, decisions, strict=True) if found["decision"] != one.allowed]
 
 
-def _evaluation(one: AnsweredQuestion) -> dict[str, JsonValue]:
+def _mismatch(one: AnsweredQuestion) -> Mismatch:
+    verdicts, scopes = (VERDICTS[one.allowed], VERDICTS[not one.allowed]), " ".join(one.scopes) or None
+    return Mismatch(one.tenant, Aspect.ANSWER, *verdicts, one.resource, one.action, one.user, scopes, one.owner)
+
+
+def _evaluation(one: AnsweredQuestion) -> dict[str, object]:
     kind, name = ("route", one.resource) if one.by_route else (one.resource, "-")
     return {
         "subject": {"type": "user", "id": one.user},
         "action": {"name": one.action},
-        "resource": {"type": kind, "id": name},
+        "resource": records.as_resource(kind, one.scopes, [one.owner] if one.owner else []) | {"id": name},
     }
 
 
@@ -76,5 +76,14 @@ def _notes(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> Iterator
             f"{len(strange):,} question(s) name what the catalog lacks, such as {strange[0].action} on "
             f"{strange[0].resource}, and can only be denied."
         )
+    if unknown := _unregistered(client, questions):
+        yield f"Questions name scopes that are not registered, and so allow nothing: {some(unknown)}."
     if not any(one.allowed for one in questions):
         yield "No answer in the file is a yes, so an empty stack would agree with it too."
+
+
+def _unregistered(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> set[str]:
+    named = {(one.tenant, scope) for one in questions for scope in one.scopes if scope != ROOT}
+    tenants = {tenant for tenant, _ in named}
+    known = {(tenant, scope.id) for tenant in tenants for scope in all_or_none(client.list_scopes(tenant))}
+    return {f"{scope} of {tenant}" for tenant, scope in named - known}

@@ -83,7 +83,7 @@ def _merged(wanted: Module, stored: Module | None) -> Module:
 
 
 def _with_actions_of(stored: Submodule, wanted: Submodule) -> Submodule:
-    """What a source cannot say, such as `always_available`, stays as it is stored."""
+    """What a source cannot say, such as `always_available`, stays as it is stored. No source unmarks `scoped`."""
     actions = tuple(dict.fromkeys(stored.actions + wanted.actions))
     described = {"label": wanted.label, "route": wanted.route} if wanted.label != wanted.id or wanted.route else {}
-    return stored.model_copy(update={**described, "actions": actions})
+    return stored.model_copy(update={**described, "actions": actions, "scoped": stored.scoped or wanted.scoped})

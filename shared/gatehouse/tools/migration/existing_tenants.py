@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from gatehouse.api.errors import Code
+from gatehouse.api.grants import ROOT
 from gatehouse.api.imports import Billing, ImportState, MigratedTenant, Terms
+from gatehouse.api.scopes import ScopeInput
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, Flaw, Refusal
 from gatehouse.tools.migration import target_tenant
-from gatehouse.tools.migration.lookup import find
+from gatehouse.tools.migration.lookup import all_or_none, find
 from gatehouse.tools.migration.piece_order import TenantState
 from gatehouse.tools.migration.progress import Pace
 from gatehouse.tools.migration.source.model import SourceData, naturally
@@ -43,14 +45,14 @@ def stored(client: Gatehouse, state: ImportState, source: SourceData) -> TenantS
     """An address is compared only where the source has one."""
     addressed = {subject for subject, user in source.users[state.id].items() if user.email}
     members = client.list_members(state.id)
+    groups, scopes = all_or_none(client.list_groups(state.id)), all_or_none(client.list_scopes(state.id))
     return TenantState(
         Terms(name=state.name, plan=state.plan, version=state.version),
         Billing(status=state.status, grace_until=state.grace_until),
         {found.id: found.role for found in client.list_imported_roles(state.id)},
-        {
-            m.id: target_tenant.member(m.roles, m.name, m.active, m.email if m.id in addressed else None)
-            for m in members
-        },
+        {m.id: target_tenant.member(m, m.email if m.id in addressed else None, state.now) for m in members},
+        {one.id: ScopeInput(parent=one.parent or ROOT, private=one.private, label=one.label) for one in scopes},
+        {one.id: target_tenant.group(one, state.now) for one in groups},
     )
 
 

@@ -15,17 +15,28 @@ class Aspect(StrEnum):
     TEMPLATES_OFF = "templates_off"
     TEMPLATES_ON = "templates_on"
     ANSWER = "answer"
+    SCOPE = "scope"
+    GROUP = "group"
+    GROUP_MEMBER = "group_member"
+    ASSIGNMENT = "assignment"
+    EVERYWHERE = "everywhere"
+    SCOPED = "scoped"
+    ROLE = "role"
 
 
 @dataclass(frozen=True, slots=True)
 class Mismatch:
     tenant: str
     aspect: Aspect
-    source: str | None
-    stack: str | None
+    source: str | None = None
+    stack: str | None = None
     resource: str | None = None
     action: str | None = None
     user: str | None = None
+    scope: str | None = None
+    owner: str | None = None
+    group: str | None = None
+    role: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,4 +65,4 @@ class Verified:
     def mismatches(self) -> Iterator[Mismatch]:
         for found in self.findings:
             for user in found.users or [""]:
-                yield from (replace(one, user=user or None) for one in found.mismatches)
+                yield from (replace(one, user=user or one.user) for one in found.mismatches)

@@ -1,33 +1,39 @@
 """The import: look at everything first, then write only what differs. Running it again finishes it."""
 
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from gatehouse.api.enums import Entity, Status
+from gatehouse.api import bounds
+from gatehouse.api.enums import Status
 from gatehouse.api.imports import ImportState, MigratedTenant, Piece
 from gatehouse.api.plans import DraftInput
 from gatehouse.client import Gatehouse
 from gatehouse.client.endpoints import Conditions
 from gatehouse.client.errors import BadInput, PreconditionFailed
+from gatehouse.server.storage.table import chunks
 from gatehouse.tools.migration import (
     catalog_and_plans,
     defaults,
     existing_tenants,
-    piece_order,
     plan_ownership,
     published_versions,
     subscriptions,
     target_tenant,
     translation,
+    unstated,
+    write_order,
 )
+from gatehouse.tools.migration.lookup import find
 from gatehouse.tools.migration.piece_order import TenantState
 from gatehouse.tools.migration.plan_publisher import Publication
 from gatehouse.tools.migration.progress import Pace
 from gatehouse.tools.migration.source.model import SourceData, naturally
 from gatehouse.tools.migration.summary import Omissions
 from gatehouse.tools.migration.target_tenant import Footing
+from gatehouse.tools.migration.write_order import GroupSaved, ScopeDropped, ScopesSaved, TenantWrite
 
 T = TypeVar("T")
 
@@ -38,10 +44,17 @@ class Verb(StrEnum):
     REMOVED = "removed"
 
 
+class TenantPart(StrEnum):
+    ROLE = "role"
+    MEMBER = "member"
+    SCOPE = "scope"
+    GROUP = "group"
+
+
 @dataclass(frozen=True, slots=True)
 class ImportChange:
     tenant: str
-    entity: Entity
+    entity: TenantPart
     change: Verb
     id: str
     name: str | None
@@ -61,17 +74,13 @@ class Imported:
     tenants_skipped: list[str] = field(default_factory=list)
     roles_changed: int = 0
     members_changed: int = 0
+    scopes_changed: int = 0
+    groups_changed: int = 0
     # In the tenants that were there already.
     changes: list[ImportChange] = field(default_factory=list)
     # By tenant, the active members beyond its plan's seats.
     excess_seats: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-class _Changes(NamedTuple):
-    roles: int
-    members: int
-    named: list[ImportChange]
 
 
 class Import:
@@ -84,7 +93,7 @@ class Import:
         self._adopted_plans = adopted_plans
         self._plan_roles = defaults.PlanRoles(source)
         self._done = Imported(dry_run, Omissions.of(source), source.shared_grants)
-        self._kept: dict[str, str] = {}
+        self._kept: defaultdict[str, list[str]] = defaultdict(list)
         self._excess: dict[str, int] = {}
 
     def run(self, tenants: Sequence[str], skip_flawed: bool = False) -> Imported:
@@ -123,7 +132,7 @@ class Import:
         wanted = {plan: draft for plan, draft in drafts.items() if plan not in finished}
         footings = self._lay_platform(wanted, live, migrated)
 
-        def step(tenant: str) -> _Changes | None:
+        def step(tenant: str) -> list[ImportChange] | None:
             return self._import_tenant(tenant, footings[source.tenants[tenant].plan], states[tenant])
 
         for tenant, changes in zip(pending, self._pace.each(step, pending, "Importing tenants"), strict=True):
@@ -131,10 +140,13 @@ class Import:
                 done.tenants_unchanged.append(tenant)
                 continue
             (done.tenants_updated if states[tenant] else done.tenants_created).append(tenant)
-            done.roles_changed += changes.roles
-            done.members_changed += changes.members
-            done.changes += changes.named
-        done.notes += [self._kept[tenant] for tenant in pending if tenant in self._kept]
+            counts = Counter(change.entity for change in changes)
+            done.roles_changed += counts[TenantPart.ROLE]
+            done.members_changed += counts[TenantPart.MEMBER]
+            done.scopes_changed += counts[TenantPart.SCOPE]
+            done.groups_changed += counts[TenantPart.GROUP]
+            done.changes += changes if states[tenant] else []
+        done.notes += [note for tenant in pending for note in self._kept[tenant]]
 
     def _lay_platform(
         self, drafts: Mapping[str, DraftInput], live: Collection[str], migrated: Sequence[MigratedTenant]
@@ -144,7 +156,7 @@ class Import:
         footings, publications = {}, []
         for plan, draft in drafts.items():
             if found := catalog_and_plans.find_version(client, catalog, plan, draft, plan in live):
-                footings[plan] = Footing(found.version, set(found.entitlements), found.defaults)
+                footings[plan] = Footing.of(found.version, found, catalog.resources)
                 continue
             publications.append(self._publication(plan, draft, migrated))
         done.modules_saved = len(catalog.unsaved)
@@ -153,7 +165,7 @@ class Import:
         for publication in self._pace.track(publications, "Publishing plans"):
             plan, version = publication.plan, publication.next_version if done.dry_run else publication.publish()
             done.plans_published[plan] = version
-            footings[plan] = Footing(version, set(drafts[plan].entitlements), drafts[plan].defaults)
+            footings[plan] = Footing.of(version, drafts[plan], catalog.resources)
         return footings
 
     def _publication(self, plan: str, draft: DraftInput, migrated: Sequence[MigratedTenant]) -> Publication:
@@ -173,36 +185,60 @@ class Import:
             )
         return publication
 
-    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> _Changes | None:
+    def _import_tenant(self, tenant: str, footing: Footing, state: ImportState | None) -> list[ImportChange] | None:
         old = existing_tenants.stored(self._client, state, self._source) if state else TenantState()
         new = target_tenant.wanted(self._source, tenant, footing, self._plan_roles, state)
         if state and new.subscription and (note := subscriptions.why_kept(self._client, state, new.subscription)):
-            self._kept[tenant], new = note, replace(new, subscription=None)
-        pieces = piece_order.pieces(old, new, footing.entitled)
-        if not pieces and not (state and state.unfinished):
+            self._kept[tenant].append(note)
+            new = replace(new, subscription=None)
+        new = unstated.filled_in(new, old, self._source.scope_tables)
+        self._kept[tenant] += unstated.notes(tenant, new, self._source.scope_tables)
+        writes = write_order.writes(old, new, footing.entitled)
+        if not writes and not (state and state.unfinished):
             return None
         if not self._done.dry_run:
             # An empty piece tells the stack that nothing more is coming.
-            self._send(tenant, state, pieces or [Piece()])
-        roles = [
-            ImportChange(tenant, Entity.ROLE, verb, key, r.label) for verb, key, r in _differing(old.roles, new.roles)
-        ]
-        members = [
-            ImportChange(tenant, Entity.MEMBER, verb, key, m.name)
-            for verb, key, m in _differing(old.members, new.members)
-        ]
-        return _Changes(len(roles), len(members), roles + members if state else [])
+            self._send(tenant, state, writes or [Piece()])
+        return list(_changes(tenant, old, new))
 
-    def _send(self, tenant: str, state: ImportState | None, pieces: Sequence[Piece]) -> None:
-        """Each goes on top of what was read or of the piece before. An older stack gives no ETag."""
-        seen: Conditions = {"if_match": state.etag or None} if state else {"if_none_match": "*"}
-        for piece in pieces:
+    def _send(self, tenant: str, state: ImportState | None, writes: Sequence[TenantWrite]) -> None:
+        """Each piece goes on top of what was read or of the piece before. An older stack gives no ETag."""
+        seen: Conditions | None = {"if_match": state.etag or None} if state else {"if_none_match": "*"}
+        for write in writes:
+            if not isinstance(write, Piece):
+                self._send_by_route(tenant, write)
+                seen = None
+                continue
+            seen = seen or {"if_match": self._client.read_import(tenant).etag}
             try:
-                taken = self._client.import_piece(tenant, **dict(piece), **seen)
+                taken = self._client.import_piece(tenant, **dict(write), **seen)
             except PreconditionFailed as refusal:
                 detail = f"Someone changed {tenant} while it was being imported. Run the import again."
                 raise PreconditionFailed(refusal.status, refusal.code, detail) from None
             seen, self._excess[tenant] = {"if_match": taken.etag or None}, taken.excess_seats
+
+    def _send_by_route(self, tenant: str, write: ScopesSaved | ScopeDropped | GroupSaved) -> None:
+        if isinstance(write, ScopesSaved):
+            # Not `register_all_scopes`: it knows only these scopes, and could put one before another above it.
+            for batch in chunks(list(write.scopes), bounds.SCOPES_PER_TRANSACTION):
+                self._client.register_scopes(tenant, scopes={name: dict(write.scopes[name]) for name in batch})
+        elif isinstance(write, ScopeDropped):
+            find(self._client.delete_scope, tenant, write.id)
+        elif write.group:
+            self._client.save_group(tenant, write.id, **dict(write.group))
+        else:
+            find(self._client.delete_group, tenant, write.id)
+
+
+def _changes(tenant: str, old: TenantState, new: TenantState) -> Iterator[ImportChange]:
+    for verb, key, role in _differing(old.roles, new.roles):
+        yield ImportChange(tenant, TenantPart.ROLE, verb, key, role.label)
+    for verb, key, member in _differing(old.members, new.members):
+        yield ImportChange(tenant, TenantPart.MEMBER, verb, key, member.name)
+    for verb, key, scope in _differing(old.scopes, new.scopes):
+        yield ImportChange(tenant, TenantPart.SCOPE, verb, key, scope.label)
+    for verb, key, group in _differing(old.groups, new.groups):
+        yield ImportChange(tenant, TenantPart.GROUP, verb, key, group.label)
 
 
 def _differing(old: Mapping[str, T], new: Mapping[str, T]) -> Iterator[tuple[Verb, str, T]]:

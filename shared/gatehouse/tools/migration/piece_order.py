@@ -13,9 +13,12 @@ from pydantic_core import to_json
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import Status
+from gatehouse.api.grants import OWN, in_order
+from gatehouse.api.groups import GroupInput
 from gatehouse.api.imports import Billing, Piece, Terms
 from gatehouse.api.members import MemberInput
 from gatehouse.api.roles import WholeRole
+from gatehouse.api.scopes import ScopeInput
 
 # Half, so that the audit entry can hold a piece's roles in full.
 _PIECE_BYTES = bounds.MAX_REQUEST_BYTES // 2
@@ -29,10 +32,12 @@ class TenantState:
     subscription: Billing | None = None
     roles: Mapping[str, WholeRole] = field(default_factory=dict)
     members: Mapping[str, MemberInput] = field(default_factory=dict)
+    scopes: Mapping[str, ScopeInput] = field(default_factory=dict)
+    groups: Mapping[str, GroupInput] = field(default_factory=dict)
 
 
 def pieces(old: TenantState, new: TenantState, entitled: Collection[str]) -> list[Piece]:
-    """`entitled` is what the new state's plan includes."""
+    """Both states have the same scopes and groups. `entitled` is what may be granted before the plan changes."""
     packed = list(_packed(_steps(old, new, entitled)))
     return [Piece(**fields, more=number < len(packed)) for number, fields in enumerate(packed, 1)]
 
@@ -64,7 +69,7 @@ def _steps(old: TenantState, new: TenantState, entitled: Collection[str]) -> Ite
     flipped = {name for name, role in new.roles.items() if roles[name].admin != role.admin}
     for user, member in old.members.items():
         # Whoever is leaving a role that becomes an admin role must be out of it first.
-        if member != new.members.get(user) and flipped & set(member.roles) and not _is_admin(member, old.roles):
+        if member != new.members.get(user) and flipped & _held(member, old.groups) and not _is_admin(member, old.roles):
             yield step(moved={user: member.model_copy(update={"active": False})})
     # The last-admin rule needs these together.
     admins = {name: roles[name].model_copy(update={"admin": new.roles[name].admin}) for name in flipped}
@@ -81,8 +86,29 @@ def _narrowed(old: WholeRole | None, new: WholeRole, entitled: Collection[str] |
     local = {name: actions for name, actions in new.local.items() if entitled is None or name in entitled}
     if old is None:
         return new.model_copy(update={"local": local})
-    both = {name: [a for a in actions if a in old.local[name]] for name, actions in local.items() if name in old.local}
-    return new.model_copy(update={"local": both, "admin": old.admin})
+    both = {name: _in_both(actions, old.local[name]) for name, actions in local.items() if name in old.local}
+    return new.model_copy(update={"local": both, "admin": old.admin, "everywhere": old.everywhere and new.everywhere})
+
+
+def _in_both(one: Collection[str], other: Collection[str]) -> list[str]:
+    """`edit` and `edit:own` have `edit:own` in common."""
+    return in_order(
+        action
+        for side, opposite in ((one, other), (other, one))
+        for action in side
+        if action in opposite or action.removesuffix(OWN) in opposite
+    )
+
+
+def _held(member: MemberInput, groups: Mapping[str, GroupInput]) -> set[str]:
+    """In any scope, and through any group."""
+    holders: list[MemberInput | GroupInput] = [member, *(groups[name] for name in member.groups)]
+    return {
+        role
+        for holder in holders
+        for roles in (holder.roles, *(one.roles for one in holder.scopes.values()))
+        for role in roles
+    }
 
 
 def _packed(steps: Iterable[Piece]) -> Iterator[dict[str, Any]]:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 from gatehouse.api.catalog import Module, Submodule
-from gatehouse.api.grants import VIEW, Grants, in_order
+from gatehouse.api.grants import VIEW, Grants, in_order, offered_of
 from gatehouse.tools.migration.source.model import PermissionRow, SourceData
 
 
@@ -14,7 +14,9 @@ def modules(source: SourceData) -> list[Module]:
         module, _, sub = name.partition(".")
         # The catalog needs an action, and nobody is given it.
         actions = tuple(in_order(row.actions)) or (VIEW,)
-        entries[module].append(Submodule(id=sub or module, label=row.label, route=row.route, actions=actions))
+        entries[module].append(
+            Submodule(id=sub or module, label=row.label, route=row.route, actions=actions, scoped=name in source.scoped)
+        )
     return [Module(**dict(module), submodules=submodules) for module, *submodules in entries.values()]
 
 
@@ -39,6 +41,8 @@ def local_grants(source: SourceData, tenant: str, role: str) -> Grants:
 def grants_of(source: SourceData, rows: Mapping[str, PermissionRow]) -> Grants:
     """Without the actions that a resource does not offer."""
     return {
-        name: row.actions if row.actions <= (offered := source.resources[name].actions) else row.actions & offered
+        name: row.actions
+        if row.actions <= (offered := source.resources[name].actions)
+        else offered_of(row.actions, offered)
         for name, row in rows.items()
     }

@@ -12,7 +12,7 @@ from gatehouse.api.errors import Code
 from gatehouse.api.imports import Access, ImportState
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import Refusal
-from gatehouse.tools.migration import existing_tenants, expected_access
+from gatehouse.tools.migration import existing_tenants, expected_access, scope_verification
 from gatehouse.tools.migration.expected_access import MemberStanding
 from gatehouse.tools.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
 from gatehouse.tools.migration.lookup import find
@@ -45,7 +45,8 @@ def _compare_tenant(client: Gatehouse, source: SourceData, tenant: str) -> list[
     state = _state(client, tenant)
     if state is None:
         return [Finding([Mismatch(tenant, Aspect.TENANT, "present", "not imported")])]
-    return [Finding(list(_compare_subscription(source, state))), *_compare_users(client, source, tenant)]
+    mismatches = [*_compare_subscription(source, state), *scope_verification.compare(client, source, state)]
+    return [Finding(mismatches), *_compare_users(client, source, tenant)]
 
 
 def _state(client: Gatehouse, tenant: str) -> ImportState | None:
@@ -99,7 +100,7 @@ def _compare(
 
 
 def _standing(row: UserRow | None) -> object:
-    return row and (row.roles, row.active)
+    return row and (row.roles, row.groups, row.active)
 
 
 def _membership(access: Access) -> MemberStanding:

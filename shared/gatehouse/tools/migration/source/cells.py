@@ -6,8 +6,10 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
+from gatehouse.api import bounds
 from gatehouse.api.enums import Status
-from gatehouse.api.fields import ID, Email, PagePath, UserId, validator
+from gatehouse.api.fields import ID, Email, PagePath, ScopeId, UserId, validator
+from gatehouse.api.grants import ROOT
 from gatehouse.tools.migration.source import dates
 from gatehouse.tools.migration.source.delimited import DOUBTFUL
 from gatehouse.tools.migration.source.mapping import SourceMapping
@@ -22,7 +24,7 @@ _FLAGS = {
     **dict.fromkeys(("0", "false", "f", "no", "n", "falso", "inactivo", "inactive", "\x00", "\\0"), False),
 }
 _ANSWERS = {"allow": True, "allowed": True, "deny": False, "denied": False}
-_REQUIRED = (Kind.ID, Kind.KEY, Kind.NAME, Kind.SUBJECT)
+_REQUIRED = (Kind.ID, Kind.KEY, Kind.NAME, Kind.SUBJECT, Kind.SCOPE)
 _ID = re.compile(ID)
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}", re.ASCII)
 _SCIENTIFIC = re.compile(r"(\d)(?:[.,](\d+))?E\+(\d\d)", re.ASCII | re.IGNORECASE)
@@ -41,10 +43,15 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
         Kind.NAME_OR_NULL: _name,
         Kind.EXACT_NAME_OR_NULL: _exact_name,
         Kind.SUBJECT: _subject,
+        Kind.SUBJECT_OR_NULL: _subject,
+        Kind.SCOPE: _scope,
+        Kind.PARENT: _scope_or_root,
+        Kind.SCOPES: _scopes,
         Kind.LABEL: _label,
         Kind.EMAIL: _email,
         Kind.ROUTE: _route,
         Kind.FLAG: _flag,
+        Kind.STATED_FLAG: _flag,
         Kind.STATUS: _status,
         Kind.DATE: partial(dates.instant, order=mapping.date_order, zone=mapping.timezone),
         Kind.PRESENCE: lambda text: not text.startswith("0000-00-00"),
@@ -65,8 +72,10 @@ def parser(kind: Kind, mapping: SourceMapping) -> Callable[[str], object]:
             )
         if text.lower() not in _NULLS:
             return parsers[kind](text)
-        if kind is Kind.ANSWER:
+        if kind in (Kind.ANSWER, Kind.STATED_FLAG):
             raise ValueError("is empty. Write 1 or 0.")
+        if kind is Kind.PARENT:
+            raise ValueError(f"is empty. Write `{ROOT}` for a scope at the top.")
         if kind in _REQUIRED:
             raise ValueError("is empty, so the row points at nothing.")
         return None
@@ -105,6 +114,26 @@ def _subject(text: str) -> str:
     if not validator(UserId).isinstance_python(text):
         raise ValueError("is not a token's subject: at most 255 characters, and no control characters.")
     return _number(text)
+
+
+def _scope(text: str) -> str:
+    if not validator(ScopeId).isinstance_python(text):
+        raise ValueError(
+            f"{_quoted(text)} is not a scope such as project:12: a kind, a colon and a key, of letters, digits, "
+            "`_`, `.` or `-`, and at most 128 characters."
+        )
+    return text
+
+
+def _scope_or_root(text: str) -> str:
+    return text if text == ROOT else _scope(text)
+
+
+def _scopes(text: str) -> tuple[str, ...]:
+    names = tuple(map(_scope_or_root, re.findall(r"[^\s,;]+", text)))
+    if len(names) > bounds.MAX_ASKED_SCOPES:
+        raise ValueError(f"has {len(names)} scopes, and the limit is {bounds.MAX_ASKED_SCOPES}.")
+    return names
 
 
 def _name(text: str) -> str:

@@ -1,11 +1,12 @@
 """The one form that every source is read into. Rows that agree are equal, whatever their lines."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gatehouse.api.enums import Status
 from gatehouse.client.errors import Flaw
-from gatehouse.tools.migration.source.schema import Format
+from gatehouse.tools.migration.source.schema import Format, ScopeTable
 
 # A resource and an action.
 Right = tuple[str, str]
@@ -48,12 +49,34 @@ class RoleRow(Row):
 
 
 @dataclass(frozen=True, slots=True)
+class ScopeRow(Row):
+    parent: str
+    private: bool
+    label: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class AssignmentRow(Row):
+    roles: tuple[str, ...]
+    until: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class GroupRow(Row):
+    label: str | None
+    roles: tuple[str, ...] = ()
+    scopes: Mapping[str, AssignmentRow] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
 class UserRow(Row):
     id: str
     roles: tuple[str, ...]
     name: str | None
     active: bool
     email: str | None = None
+    groups: tuple[str, ...] = ()
+    scopes: Mapping[str, AssignmentRow] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +126,15 @@ class SourceData:
     permissions: dict[tuple[str, str], Layers] = field(default_factory=dict)
     # What every plan pushes to a role, even a plan that has no tenant yet.
     shared: dict[str, dict[str, PermissionRow]] = field(default_factory=dict)
+    # By tenant and id.
+    scopes: dict[str, dict[str, ScopeRow]] = field(default_factory=dict)
+    groups: dict[str, dict[str, GroupRow]] = field(default_factory=dict)
+    # Tenants, each with a role that reaches private scopes.
+    everywhere: set[tuple[str, str]] = field(default_factory=set)
+    # The resources that have no records at the root.
+    scoped: set[str] = field(default_factory=set)
+    # Those that the source has.
+    scope_tables: set[ScopeTable] = field(default_factory=set)
     spellings: Spellings = field(default_factory=Spellings)
     notes: list[str] = field(default_factory=list)
     unread: list[Unread] = field(default_factory=list)
@@ -114,6 +146,9 @@ class SourceData:
 
     def roles_of(self, tenant: str) -> dict[str, RoleRow]:
         return self.roles.get(None, {}) | self.roles.get(tenant, {})
+
+    def holders_of(self, tenant: str) -> list[UserRow | GroupRow]:
+        return [*self.users[tenant].values(), *self.groups.get(tenant, {}).values()]
 
     @property
     def shared_grants(self) -> int:

@@ -27,6 +27,8 @@ class AnsweredQuestion(NamedTuple):
     action: str
     allowed: bool
     by_route: bool = False
+    scopes: tuple[str, ...] = ()
+    owner: str | None = None
 
 
 def read_questions(
@@ -43,6 +45,9 @@ def read_questions(
         if not names_a_right(present := loader.present(sheet)) and not {"route", "action"} <= present:
             message = "needs the columns resource and action, or route and action, or the column permission."
             raise Unreadable(message, sheet.header_line)
+        for name in sheet.names:
+            if name.startswith(("scope", "owner")) and name not in QUESTIONS.columns:
+                folder.notes.append(f"The column {name} of {file.name} is not read. Only `scope` and `owner` are.")
         rows = loader.rows(sheet, lambda _values: None)
         questions = list(_questions(rows, report, source.spellings if source else Spellings(), only))
     except Unreadable as reason:
@@ -57,7 +62,7 @@ def read_questions(
 def _questions(
     rows: Iterator[tuple[int, list[Any]]], report: Report, spellings: Spellings, only: str | None
 ) -> Iterator[AnsweredQuestion]:
-    for line, (named, user, route, resource, action, permission, allowed) in rows:
+    for line, (named, user, route, resource, action, permission, allowed, scopes, owner) in rows:
         tenant = spellings.tenants.get(named, named) or only
         by_route = bool(route) and not (resource or permission)
         try:
@@ -70,4 +75,5 @@ def _questions(
             report.add(_TABLE, line, "tenant: must be a tenant's id, unless the source or --tenant gives only one.")
             continue
         resource = resource if by_route else spellings.resources.get(resource, resource)
-        yield AnsweredQuestion(str(tenant), user, resource, spellings.actions.get(action, action), allowed, by_route)
+        action = spellings.actions.get(action, action)
+        yield AnsweredQuestion(str(tenant), user, resource, action, allowed, by_route, scopes or (), owner)

@@ -29,10 +29,15 @@ class Kind(Enum):
     NAME_OR_NULL = auto()
     EXACT_NAME_OR_NULL = auto()
     SUBJECT = auto()
+    SUBJECT_OR_NULL = auto()
+    SCOPE = auto()
+    PARENT = auto()
+    SCOPES = auto()
     LABEL = auto()
     EMAIL = auto()
     ROUTE = auto()
     FLAG = auto()
+    STATED_FLAG = auto()
     STATUS = auto()
     DATE = auto()
     PRESENCE = auto()
@@ -112,6 +117,25 @@ _MODULAR: dict[str, Shape] = {
     ),
 }
 
+
+class ScopeTable(StrEnum):
+    """Of the neutral format. A source that lacks one says nothing of what it would hold."""
+
+    SCOPES = "scopes"
+    GROUPS = "groups"
+    GROUP_MEMBERS = "group_members"
+    ASSIGNMENTS = "assignments"
+    EVERYWHERE = "everywhere_roles"
+    SCOPED = "scoped_resources"
+
+
+def _of_a_tenant(columns: Mapping[str, Kind], optional: Collection[str] = (), grants: bool = True) -> Shape:
+    return Shape({"tenant": Kind.NAME, **columns}, optional, "tenant", required=False, grants=grants)
+
+
+_SCOPE = {"id": Kind.SCOPE, "parent": Kind.PARENT, "private": Kind.STATED_FLAG, "label": Kind.LABEL}
+ONE_TENANTS_SCOPES = Shape({"tenant": Kind.NAME_OR_NULL, **_SCOPE}, ["tenant", "label"])
+
 RIGHT = dict.fromkeys(("resource", "action", "permission"), Kind.NAME_OR_NULL)
 _NEUTRAL = {
     "plans": Shape({"plan": Kind.NAME, "resource": Kind.NAME}, required=False, grants=True),
@@ -136,6 +160,23 @@ _NEUTRAL = {
     "grants": Shape(
         {"tenant": Kind.NAME_OR_NULL, "role": Kind.NAME, **RIGHT}, ["tenant", *RIGHT], "tenant", grants=True
     ),
+    ScopeTable.SCOPES: _of_a_tenant(_SCOPE, ["label"], grants=False),
+    ScopeTable.GROUPS: _of_a_tenant(
+        {"group": Kind.NAME, "role": Kind.NAME_OR_NULL, "label": Kind.LABEL}, ["role", "label"]
+    ),
+    ScopeTable.GROUP_MEMBERS: _of_a_tenant({"group": Kind.NAME, "user": Kind.SUBJECT}),
+    ScopeTable.ASSIGNMENTS: _of_a_tenant(
+        {
+            "scope": Kind.SCOPE,
+            "user": Kind.SUBJECT_OR_NULL,
+            "group": Kind.NAME_OR_NULL,
+            "role": Kind.NAME,
+            "until": Kind.DATE,
+        },
+        ["user", "group", "until"],
+    ),
+    ScopeTable.EVERYWHERE: _of_a_tenant({"tenant": Kind.NAME_OR_NULL, "role": Kind.NAME}, ["tenant"]),
+    ScopeTable.SCOPED: Shape({"resource": Kind.NAME}, required=False, grants=True),
 }
 
 
@@ -191,6 +232,14 @@ SHAPES: dict[Format, dict[str, Shape]] = {
 }
 
 QUESTIONS = Shape(
-    {"tenant": Kind.NAME_OR_NULL, "user": Kind.SUBJECT, "route": Kind.ROUTE, **RIGHT, "allowed": Kind.ANSWER},
-    ["tenant", "route", *RIGHT],
+    {
+        "tenant": Kind.NAME_OR_NULL,
+        "user": Kind.SUBJECT,
+        "route": Kind.ROUTE,
+        **RIGHT,
+        "allowed": Kind.ANSWER,
+        "scope": Kind.SCOPES,
+        "owner": Kind.SUBJECT_OR_NULL,
+    },
+    ["tenant", "route", *RIGHT, "scope", "owner"],
 )

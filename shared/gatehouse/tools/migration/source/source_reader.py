@@ -17,10 +17,10 @@ from gatehouse.tools.migration.source.systems.casbin import Casbin
 from gatehouse.tools.migration.source.systems.django import Django
 from gatehouse.tools.migration.source.systems.laravel import Laravel
 from gatehouse.tools.migration.source.systems.modular import Modular
-from gatehouse.tools.migration.source.systems.neutral import Neutral
+from gatehouse.tools.migration.source.systems.neutral_scopes import NeutralWithScopes
 from gatehouse.tools.migration.source.table_loader import Loader
 
-_INTAKES = {intake.format: intake for intake in (Modular, Neutral, Django, Laravel, Casbin)}
+_INTAKES = {intake.format: intake for intake in (Modular, NeutralWithScopes, Django, Laravel, Casbin)}
 
 
 def read_source(

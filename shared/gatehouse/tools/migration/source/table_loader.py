@@ -30,13 +30,13 @@ class Loader:
         read, table = {column.name.lower() for column in self.columns}, self._table
         names = [name for name in dict.fromkeys(sheet.names) if name and name not in read]
         absent = [column.name for column in self.columns if column.name.lower() not in sheet.names]
-        # Either form will do, so the other is not missed. Nor is an address: a member keeps the one they have.
-        absent = [name for name in absent if name not in (*RIGHT, EMAIL)]
+        # Either form will do, so the other is not missed. Nor is an address or a label: the stack keeps its own.
+        absent = [name for name in absent if name not in (*RIGHT, "user", "group", EMAIL, "label")]
         ignored = {name.lower() for name in self._mapping.ignore.get(table, ())}
         ways = [f"[columns.{table}]", *["[actions]"] * ("actions_json" in self._shape.columns)]
-        lacks_tenant = "tenant" in self._shape.columns.keys() - self.present(sheet)
+        lacks_a_limit = not {"tenant", "until"}.isdisjoint(self._shape.columns.keys() - self.present(sheet))
         for name in names:
-            if name not in ignored and looks_like_access(name, sheet.flags, self._shape.grants, lacks_tenant):
+            if name not in ignored and looks_like_access(name, sheet.flags, self._shape.grants, lacks_a_limit):
                 message = (
                     f"has the column {name}, which is not read and looks as if it decides access. In the mapping, "
                     f'name it under {" or ".join(ways)}, or put {table} = ["{name}"] under [ignore].'

@@ -18,12 +18,12 @@ _BOOKKEEPING = {"created", "updated", "description", "label", "note", "notes", "
 _OWN_KEY = re.compile("id|pk|(id_)?(permisos?|permission|grant|plan_(sub)?modulo)(_id)?")
 
 
-def looks_like_access(name: str, flags: Collection[str], grants: bool, lacks_tenant: bool) -> bool:
-    """Grants without a tenant hold in every tenant, so there any column might be the tenant under another name."""
+def looks_like_access(name: str, flags: Collection[str], grants: bool, lacks_a_limit: bool) -> bool:
+    """Without `tenant` or `until` a row holds in every tenant or for ever, so any column might be that one renamed."""
     words = re.findall("[a-z]+", name)
     if _OWN_KEY.fullmatch(name) and name not in ("permisos", "permission"):
         return False
-    if grants and lacks_tenant and not _BOOKKEEPING.intersection(words):
+    if grants and lacks_a_limit and not _BOOKKEEPING.intersection(words):
         return True
     if grants and name in flags and "id" not in words:
         return True

@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from gatehouse.api import bounds
-from gatehouse.api.grants import module_of
+from gatehouse.api.grants import OWN, module_of
 from gatehouse.server.storage.item import digest
 from gatehouse.tools.migration.source.derived_ids import distinct_ids, lookalikes, some
 from gatehouse.tools.migration.source.flaw_report import Report
@@ -57,6 +57,8 @@ class Gathering(Intake):
         self.offered: _Rights = defaultdict(set)
         self._grants: defaultdict[str | None, dict[str, _Rights]] = defaultdict(dict)
         self._barred: set[tuple[str, str]] = set()
+        # By name, once every row is in.
+        self.role_ids: dict[str, str] = {}
         # The roles that administer, though their own names do not say so.
         self.heirs_of_admin: set[tuple[str | None, str]] = set()
 
@@ -85,18 +87,25 @@ class Gathering(Intake):
         held = self._grants[tenant].setdefault(role, defaultdict(set))
         for resource, action in rights:
             held[resource].add(action)
-            self.offered[resource].add(action)
+            self.offered[resource].add(action.removesuffix(OWN))
 
     def route_of(self, name: str) -> str | None:
         return name if name.startswith("/") and not {*name} & {*":{*"} else None
 
+    def held_roles(self) -> Iterable[tuple[str, str]]:
+        """Each with its tenant."""
+        return ((tenant, role) for tenant, people in self.people.items() for p in people.values() for role in p.roles)
+
     def finish(self) -> None:
         for tenant, people in self.people.items():
             for person in people.values():
-                self._give_roles(tenant, person)
+                self._give_direct_role(tenant, person)
+        for tenant, role in self.held_roles():
+            if role not in self._grants[None]:
+                self.grant(tenant, role)
         self._list_resources()
         self._fill_plans()
-        ids = distinct_ids((role for roles in self._grants.values() for role in roles), "role")
+        ids = self.role_ids = distinct_ids((role for roles in self._grants.values() for role in roles), "role")
         self._list_roles(ids)
         for tenant, people in self.people.items():
             self.source.users[tenant] = {
@@ -110,7 +119,7 @@ class Gathering(Intake):
 
     def _notes_of_absence(self) -> Iterator[str]:
         granting = {role for roles in self._grants.values() for role, rights in roles.items() if rights}
-        held = {role for people in self.people.values() for person in people.values() for role in person.roles}
+        held = {role for _, role in self.held_roles()}
         if empty := {role for role in held - granting if not self.administers(role, role)}:
             yield f"These roles are held and grant nothing: {some(empty)}. Several roles take a row each."
         if self._barred:
@@ -126,15 +135,12 @@ class Gathering(Intake):
             for group in lookalikes(names)
         ]
 
-    def _give_roles(self, tenant: str, person: Person) -> None:
+    def _give_direct_role(self, tenant: str, person: Person) -> None:
         """Only a role can hold a permission, so those who hold the same ones directly share a role for them."""
         if person.rights:
             role = f"Direct {digest(repr(sorted(person.rights)).encode())[:8]}"
             self.grant(tenant, role, person.rights)
             person.roles.add(role)
-        for role in person.roles:
-            if role not in self._grants[None]:
-                self.grant(tenant, role)
 
     def _fits(self, tenant: str, subject: str, person: Person) -> bool:
         if len(person.roles) > bounds.MAX_MEMBER_ROLES:

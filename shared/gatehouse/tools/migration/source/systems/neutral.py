@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from gatehouse.api.enums import Status
-from gatehouse.tools.migration.source.derived_ids import as_id, right_in
+from gatehouse.api.grants import OWN
+from gatehouse.tools.migration.source.derived_ids import as_id, right_in, some
 from gatehouse.tools.migration.source.model import PlanRow, Row, TenantRow
 from gatehouse.tools.migration.source.schema import Format
 from gatehouse.tools.migration.source.sheets import Unreadable
@@ -78,11 +79,12 @@ class Neutral(Gathering):
         if named and not (tenant and self._known("grants", line, named, tenant)):
             return
         try:
-            right = self.spell.right("grants", line, right_in(*given), tenant)
+            resource, action = right_in(*given)
         except ValueError as flaw:
             self.report.add("grants", line, str(flaw), tenant)
-        else:
-            self.grant(tenant, role, [right] if right else [])
+            return
+        right = self.spell.right("grants", line, (resource, action.removesuffix(OWN)), tenant)
+        self.grant(tenant, role, [(right[0], right[1] + OWN * action.endswith(OWN))] if right else [])
 
     def spoil(self, table: str, values: Sequence[Any]) -> None:
         tenant = values[0] and self.source.spellings.tenants.get(values[0], values[0])
@@ -97,6 +99,11 @@ class Neutral(Gathering):
         unsaid = sum(person.active is None for people in self.people.values() for person in people.values())
         if unsaid and "active" in self.present.get("members", ()):
             self.source.notes.append(f"{unsaid:,} member(s) have nothing in the column `active`, and count as active.")
+        if owned := [resource for resource, actions in self.offered.items() if "own" in actions]:
+            self.source.notes.append(
+                f"`own` is read as an action of {some(owned)}. For a grant on own records, use the columns resource "
+                "and action, and write the action like `edit:own`."
+            )
         super().finish()
 
     def _known(self, table: str, line: int, named: str, tenant: str) -> bool:
