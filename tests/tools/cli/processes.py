@@ -102,6 +102,7 @@ def scene(stack, folder, number):
         (folder / f"{name}.yaml").write_text(text)
     for name in ("platform", "unpushed"):
         (folder / f"{name}.yaml").write_text(f"catalog: {{{name}-{number}: {{label: Demo}}}}")
+    (folder / "scopes.csv").write_text("id,parent,private\nproject:listed,tenant,0\n")
     with ExitStack() as after:
         made = [f"tenants/{name}" for name in (tenant, f"{tenant}-free", f"{tenant}-held", *tenants.values())]
         plans = [f"plans/{name}" for name in (plan, number, occupied)]
@@ -120,6 +121,10 @@ def scene(stack, folder, number):
             world.admin.claim(record, resource=module).ok
         for user in ("changed", "removed"):
             world.admin.put(f"members/{user}", {"roles": ["reader"]}).ok
+        for name in ("kept", "removed"):
+            world.admin.put(f"scopes/project:{name}", {"parent": "tenant", "private": False}).ok
+            world.admin.put(f"groups/{name}", {"scopes": {"project:kept": {"roles": ["reader"]}}}).ok
+        world.admin.patch("members/changed", {"groups": ["kept"]}).ok
         world.publish(occupied, draft([module]))
         for name, its_plan in (("free", plan), ("held", occupied)):
             world.add_tenant(f"{tenant}-{name}", its_plan)

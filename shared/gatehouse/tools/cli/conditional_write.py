@@ -9,7 +9,10 @@ from typing import Any, Generic, TypeVar
 from gatehouse.api.addons import AddOnReply
 from gatehouse.api.audit import AuditEntry
 from gatehouse.api.clock import rfc3339
+from gatehouse.api.groups import GroupReply
 from gatehouse.api.members import MemberReply
+from gatehouse.api.roles import RoleReply
+from gatehouse.api.scopes import ScopeReply
 from gatehouse.api.tenants import Tenant
 from gatehouse.client import Gatehouse
 from gatehouse.client.endpoints import Conditions
@@ -18,7 +21,7 @@ from gatehouse.tools.cli import output, plan_diff
 from gatehouse.tools.migration import conflicts
 from gatehouse.tools.migration.json_diff import edits
 
-T = TypeVar("T", Tenant, MemberReply, AddOnReply)
+T = TypeVar("T", Tenant, MemberReply, AddOnReply, RoleReply, ScopeReply, GroupReply)
 
 _ENTRIES_SEARCHED = 100
 # These move without anyone changing the thing itself.

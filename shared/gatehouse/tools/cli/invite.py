@@ -6,11 +6,19 @@ from typing import Any
 import click
 
 from gatehouse.api import bounds
-from gatehouse.api.invitations import InvitationReply
+from gatehouse.api.invitations import OpenInvitation
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import NoAnswer
 from gatehouse.tools.cli import connection, options, output
 from gatehouse.tools.cli.connection import on_stack
+
+
+def _scopes(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for pair in given:
+        [(scope, roles)] = options.pairs(context, option, (pair,)).items()
+        found.setdefault(options.a_scope(scope), []).extend(map(options.an_id, roles.split(",")))
+    return found
 
 
 @click.group()
@@ -20,8 +28,10 @@ def invite() -> None:
 
 @invite.command()
 @options.tenant
+@options.ids("--role", "roles", help="A role at the root. May be repeated.")
+@options.ids("--group", "groups", help="A group to join. May be repeated.")
 @click.option(
-    "--role", "roles", multiple=True, required=True, type=options.an_id, metavar="ID", help="May be repeated."
+    "--scope", "scopes", multiple=True, metavar="SCOPE=ROLES", callback=_scopes, help="Such as project:12=editor."
 )
 @click.option("--email", help="It becomes the member's. Gatehouse sends nothing.")
 @click.option("--for-user", metavar="ID", help="The only subject that may accept.")
@@ -39,7 +49,12 @@ def create(
     """Print a new invitation's token. Whoever has it can join."""
     # What is not given is not sent, so that an older stack takes the request.
     given = {name: value for name, value in terms.items() if value}
+    gives_more = given.keys() & {"groups", "scopes"}
+    if not (roles or gives_more):
+        raise click.UsageError("Give --role, --group or --scope.")
     if end := until and options.ending(until, client.clock):
+        if gives_more:
+            raise click.UsageError("--until cannot go with --group or --scope: what those give would not run out.")
         given["roles_until"] = dict.fromkeys(roles, end)
     try:
         made = connection.once(client).invite(tenant, roles=roles, expires_in_days=days, **given)
@@ -59,7 +74,8 @@ def list_invitations(client: Gatehouse, as_json: bool, tenant: str, limit: int |
     """List the invitations that are still open."""
     found = options.listing(client.list_invitations, limit, not as_json, tenant=tenant)
     headings = ["id", "roles", "email", "invited by", "expires", "name"]
-    output.listed(found, as_json, headings, _row, "No invitation is open.")
+    headings += ["void"] * any(one.void for one in found)
+    output.listed(found, as_json, headings, lambda one: _row(one)[: len(headings)], "No invitation is open.")
 
 
 @invite.command()
@@ -72,5 +88,7 @@ def withdraw(client: Gatehouse, as_json: bool, tenant: str, invitation: str) -> 
     output.result({"withdrawn": invitation}, as_json, f"Invitation {invitation} was withdrawn.")
 
 
-def _row(one: InvitationReply) -> list[object]:
-    return [one.id, list(one.roles), one.email, one.invited_by, output.moment(one.expires_at), one.name]
+def _row(one: OpenInvitation) -> list[object]:
+    gives = [*one.roles, *(f"group {name}" for name in one.groups)]
+    gives += [f"{role} in {scope}" for scope, roles in one.scopes.items() for role in roles]
+    return [one.id, gives, one.email, one.invited_by, output.moment(one.expires_at), one.name, one.void]

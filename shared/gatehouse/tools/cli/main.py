@@ -22,6 +22,11 @@ _MODULE_OF = {
     "tenants": "tenants",
     "hold": "tenants",
     "members": "members",
+    "roles": "roles",
+    "groups": "groups",
+    "scopes": "scopes",
+    "filter": "searches",
+    "who-can": "searches",
     "invite": "invite",
     "usage": "limits",
     "addons": "limits",
@@ -31,6 +36,7 @@ _MODULE_OF = {
     "config": "config",
     "migrate": "migrate",
 }
+_FUNCTION_OF = {"filter": "filter_", "who-can": "who_can"}
 
 
 def _imported(name: str) -> ModuleType:
@@ -64,7 +70,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _MODULE_OF:
             return None
-        command: click.Command = getattr(_imported(f"gatehouse.tools.cli.{_MODULE_OF[cmd_name]}"), cmd_name)
+        module = _imported(f"gatehouse.tools.cli.{_MODULE_OF[cmd_name]}")
+        command: click.Command = getattr(module, _FUNCTION_OF.get(cmd_name, cmd_name))
         return command
 
 

@@ -6,13 +6,16 @@ from typing import Any
 
 import click
 
+from gatehouse.api.assignments import Holding
 from gatehouse.api.enums import Entity
+from gatehouse.api.grants import ROOT
 from gatehouse.api.members import MemberReply
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput
-from gatehouse.tools.cli import conditional_write, options, output
+from gatehouse.tools.cli import conditional_write, holdings, options, output
 from gatehouse.tools.cli.conditional_write import Editable
 from gatehouse.tools.cli.connection import on_stack
+from gatehouse.tools.cli.roles import edited_roles
 
 _user = click.argument("user", metavar="SUBJECT")
 _name = click.option("--name", help="What to call them.")
@@ -20,7 +23,6 @@ _email = click.option("--email", metavar="ADDRESS", help="Their email address.")
 _until = click.option(
     "--until", multiple=True, metavar="ROLE=TIME", callback=options.pairs, help="When a role runs out, or `never`."
 )
-_roles = partial(click.option, multiple=True, type=options.an_id, metavar="ID")
 
 
 @click.group()
@@ -51,26 +53,36 @@ def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters:
 @options.tenant
 @on_stack
 def show(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
-    """Show a member and their roles."""
+    """Show a member, their roles, and where each comes from."""
     member = client.read_member(tenant, user)
+    has_more = member.groups or member.scopes
+    held = [Holding(role=role, scope=ROOT, group=None, until=member.roles_until.get(role)) for role in member.roles]
+    held = client.read_holdings(tenant, user).holdings if has_more else held
     if as_json:
-        output.as_json(member)
-    else:
-        output.facts(
-            [
-                ("Member", member.id),
-                ("Name", member.name),
-                ("Email", member.email),
-                ("Active", member.active),
-                ("Roles", _held(member)),
-            ]
-        )
+        output.as_json({**member.model_dump(mode="json"), "holdings": held})
+        return
+    output.facts(
+        [
+            ("Member", member.id),
+            ("Name", member.name),
+            ("Email", member.email),
+            ("Active", member.active),
+            ("Roles", _held(member)),
+            ("Groups", list(member.groups) or None),
+        ]
+    )
+    if has_more and held:
+        output.say()
+        output.table(holdings.HEADINGS, map(holdings.cells, held))
 
 
 @members.command()
 @_user
 @options.tenant
-@_roles("--role", "roles", required=True, help="May be repeated.")
+@options.ids("--role", "roles", help="May be repeated.")
+@click.option(
+    "--guest", is_flag=True, help="With no role at the root. `scopes assign` and `groups add` give them some."
+)
 @_until
 @_name
 @_email
@@ -81,11 +93,14 @@ def add(
     tenant: str,
     user: str,
     roles: Sequence[str],
+    guest: bool,
     until: Mapping[str, str],
     name: str | None,
     email: str | None,
 ) -> None:
     """Add a member. It never replaces one."""
+    if bool(roles) == guest:
+        raise click.UsageError("Give either --role or --guest.")
     wanted: dict[str, Any] = {"roles": list(dict.fromkeys(roles)), "name": name, "active": True}
     wanted["roles_until"] = _expiries(client, {}, until, roles)
     if email is not None:
@@ -101,9 +116,9 @@ def add(
 @members.command("set")
 @_user
 @options.tenant
-@_roles("--role", "only", help="Replace their roles with these.")
-@_roles("--add-role", "added")
-@_roles("--remove-role", "removed")
+@options.ids("--role", "only", help="Replace their roles with these.")
+@options.ids("--add-role", "added")
+@options.ids("--remove-role", "removed")
 @_until
 @_name
 @click.option("--no-name", is_flag=True, help="Clear the name.")
@@ -125,17 +140,11 @@ def set_member(
     **fields: object,
 ) -> None:
     """Change a member's roles, their expiry, name or email, or deactivate them."""
-    if both := {*only, *added} & {*removed}:
-        raise click.UsageError(f"The role {min(both)} is both given and removed.")
     given = {"roles": only or added or removed or None, "roles_until": until or None}
     wanted = options.to_change({**fields, **given}, name=no_name, email=no_email)
     thing = _thing(client, tenant, user)
     before = thing.read()
-    for role in sorted({*removed} - {*before.roles}):
-        # A misspelt role is not held either.
-        client.read_role(tenant, role)
-    roles = [role for role in dict.fromkeys([*(only or before.roles), *added]) if role not in removed]
-    wanted["roles"] = list(before.roles) if {*roles} == {*before.roles} else roles
+    roles = wanted["roles"] = edited_roles(client, tenant, before.roles, only, added, removed)
     if until:
         wanted["roles_until"] = _expiries(client, before.model_dump(mode="json")["roles_until"], until, roles)
     changed = conditional_write.differing(before, wanted)

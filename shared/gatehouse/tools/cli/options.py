@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, date, datetime, time
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +11,8 @@ import click
 
 from gatehouse.api import bounds
 from gatehouse.api.clock import Clock, from_datetime, rfc3339
-from gatehouse.api.fields import Id, validator
+from gatehouse.api.fields import Id, ScopeId, validator
+from gatehouse.api.grants import VIEW
 from gatehouse.client.errors import BadInput
 from gatehouse.tools.cli import output
 
@@ -23,6 +25,12 @@ def an_id(text: str) -> str:
     """Ids go into paths, so they are checked before they are sent."""
     if not validator(Id).isinstance_python(output.plain(text)):
         raise click.BadParameter("an id is 1 to 64 letters, digits, `_` or `-`.")
+    return text
+
+
+def a_scope(text: str) -> str:
+    if not validator(ScopeId).isinstance_python(output.plain(text)):
+        raise click.BadParameter("a scope is a kind, a colon and a key, such as project:12.")
     return text
 
 
@@ -71,6 +79,12 @@ def to_change(fields: Mapping[str, object], **cleared: bool) -> dict[str, Any]:
 
 
 tenant = click.option("--tenant", "-t", type=an_id, required=True, metavar="ID", help="The tenant.")
+ids = partial(click.option, multiple=True, type=an_id, metavar="ID")
+action = click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
+scopes = click.option(
+    "--scope", "scopes", multiple=True, metavar="ID", help="A scope of the record, such as project:12."
+)
+owners = click.option("--owner", "owners", multiple=True, metavar="SUBJECT", help="An owner of the record.")
 search = click.option("--search", "-q", "q", metavar="TEXT", help="Part of a name or an id.")
 dry_run = click.option("--dry-run", is_flag=True, help="Report what would happen, and change nothing.")
 limit = click.option(

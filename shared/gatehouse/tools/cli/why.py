@@ -2,7 +2,6 @@
 
 import click
 
-from gatehouse.api.grants import VIEW
 from gatehouse.api.why import Explanation
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import exit_codes, options, output
@@ -15,9 +14,9 @@ from gatehouse.tools.cli.connection import on_stack
 @click.option("--role", metavar="ID", help="A role, instead of a user.")
 @click.option("--resource", "-r", metavar="ID", help="Such as sales.invoices.")
 @click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
-@click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
-@click.option("--scope", "scopes", multiple=True, metavar="ID", help="A scope of the record, such as project:12.")
-@click.option("--owner", "owners", multiple=True, metavar="SUBJECT", help="An owner of the record.")
+@options.action
+@options.scopes
+@options.owners
 @on_stack
 def why(
     client: Gatehouse,

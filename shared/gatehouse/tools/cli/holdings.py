@@ -1,0 +1,10 @@
+"""Where a role comes from, as the columns of a table."""
+
+from gatehouse.api.assignments import Holding
+from gatehouse.tools.cli import output
+
+HEADINGS = ["role", "given in", "group", "until"]
+
+
+def cells(holding: Holding) -> list[object]:
+    return [holding.role, holding.scope or "(above)", holding.group, output.moment(holding.until)]
