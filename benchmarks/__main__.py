@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME...]`"""
+"""`python -m benchmarks [--short] [NAME...]`"""
 
 import os
 import platform
@@ -7,7 +7,20 @@ import tempfile
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from benchmarks import capacity, cold_start, cost, decision, finding, handlers, in_process, rollout, sdk_import, sweeps
+from benchmarks import (
+    capacity,
+    cold_start,
+    cost,
+    decision,
+    finding,
+    handlers,
+    in_process,
+    rollout,
+    scopes,
+    sdk_import,
+    sweeps,
+    timing,
+)
 from gatehouse.server.logs import logger
 from gatehouse.tools.local.emulator import isolate_from_aws
 from tests.support.stack import Stack
@@ -18,6 +31,8 @@ USUAL = {
     "in-process": in_process.measure,
     "claim": handlers.claim,
     "growth": handlers.growth,
+    "scopes": scopes.measure,
+    "scope-growth": scopes.growth,
     "cold-start": cold_start.measure,
     "import": sdk_import.measure,
     "capacity": capacity.measure,
@@ -26,7 +41,8 @@ USUAL = {
 ON_REQUEST = {"rollout": rollout.measure, "finding": finding.measure, "sweeps": sweeps.measure}
 
 
-def main(names):
+def main(arguments):
+    names, timing.short = [name for name in arguments if name != "--short"], "--short" in arguments
     known = USUAL | ON_REQUEST
     if unknown := set(names) - set(known):
         sys.exit(f"No benchmark {unknown.pop()}. There are: {', '.join(known)}.")

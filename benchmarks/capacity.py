@@ -29,9 +29,9 @@ def _index_writes(old, new):
     return sum(bool(before) + bool(after) for before, after in places if before != after)
 
 
-def _units(system, act):
+def units(system, act):
     """Read and write units. A transaction costs double, and a refused write costs as much as a granted one."""
-    units, table = [0, 0], {}
+    spent, table = [0, 0], {}
 
     def count(call, _reply):
         before, after = dict(table), system.items()
@@ -47,14 +47,14 @@ def _units(system, act):
             old, new = before.get(key, {}), after.get(key, {})
             size = max(_size(old), _size(new), 1)
             if "Get" in call.operation:
-                units[0] += factor * ceil(size / 4096)
+                spent[0] += factor * ceil(size / 4096)
             else:
-                units[1] += factor * ceil(size / 1024) + _index_writes(old, new)
+                spent[1] += factor * ceil(size / 1024) + _index_writes(old, new)
 
     table.update(system.items())
     with system.tap.after(count, lambda call: call.service == "dynamodb"):
         act()
-    return units
+    return spent
 
 
 def measure(stack):
@@ -74,6 +74,6 @@ def measure(stack):
         }
         for name, operate in operations.items():
             operate(0)
-            reads, writes = _units(world.system, lambda operate=operate: operate(1))
+            reads, writes = units(world.system, lambda operate=operate: operate(1))
             storage = reads * READ_UNIT + writes * WRITE_UNIT
             yield f"{name}: {reads} read and {writes} write units, ${storage:.3f} a million in DynamoDB"

@@ -1,9 +1,13 @@
 import statistics
 import time
 
+# A fifth of the rounds: enough to see that a benchmark works, and too few for a figure.
+short = False
+
 
 def side_by_side(rounds, *contenders):
     """Each contender's median in seconds. They take turns, in rotating order, so all meet the same noise."""
+    rounds = max(rounds // 5, 1) if short else rounds
     samples = [[] for _ in contenders]
     for turn in range(rounds):
         for place in range(len(contenders)):
