@@ -65,6 +65,14 @@ class Assignee:
         return frozenset(name for assignment in self.scopes.values() for name in assignment.roles)
 
     @cached_property
+    def scopes_by_role(self) -> Mapping[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name, assignment in self.scopes.items():
+            for role in assignment.roles:
+                found.setdefault(role, []).append(name)
+        return found
+
+    @cached_property
     def deadlines(self) -> frozenset[int]:
         """When something of it runs out."""
         return frozenset(self._deadlines())

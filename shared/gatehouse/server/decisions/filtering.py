@@ -43,7 +43,8 @@ def reach(subject: Subject, roles: Iterable[RoleGrants], tree: ScopeTree) -> set
     given_in = [
         name
         for assignee in subject.assignees
-        for name, assignment in assignee.scopes.items()
-        if not names.isdisjoint(assignment.roles) and name in tree.scopes and assignee.means(tree.scopes[name].born)
+        for role in names
+        for name in assignee.scopes_by_role.get(role, ())
+        if (scope := tree.nodes.get(name)) and assignee.means(scope.born)
     ]
     return tree.reached_from([*given_in, ROOT] if at_root else given_in) - {ROOT}
