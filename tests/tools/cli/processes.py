@@ -40,6 +40,9 @@ class Shell:
     def as_a_stranger(self, arguments):
         return self.run(arguments, token=self.stack.token("stranger"))
 
+    def as_the_admin(self, arguments):
+        return self.run(arguments, token=self.stack.token("admin"))
+
     def as_a_client(self, arguments):
         """The sign-in is kept where no other command finds it."""
         credentials = {"GATEHOUSE_ISSUER": self.stack.ready["issuer"], "GATEHOUSE_CLIENT_SECRET": "any"}
@@ -131,6 +134,7 @@ def scene(stack, folder, number):
         World(stack, f"{tenant}-held").hold()
         world.operator.put("addons/removed", {"limits": {"seats": 1}}).ok
         shell.names["invitation"] = world.admin.post("invitations", {"roles": ["reader"]}).ok["id"]
+        shell.names["key"] = world.admin.post("keys", {"kind": "personal", "name": "Revoked"}).ok["id"]
         yield shell
 
 

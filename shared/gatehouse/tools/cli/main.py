@@ -28,6 +28,7 @@ _MODULE_OF = {
     "filter": "searches",
     "who-can": "searches",
     "invite": "invite",
+    "keys": "keys",
     "usage": "limits",
     "addons": "limits",
     "runs": "runs",

@@ -7,11 +7,11 @@ from typing import Any
 import click
 
 from gatehouse.api.assignments import Holding
-from gatehouse.api.enums import Entity
+from gatehouse.api.enums import Entity, KeyKind
 from gatehouse.api.grants import ROOT
 from gatehouse.api.members import MemberReply
 from gatehouse.client import Gatehouse
-from gatehouse.client.errors import BadInput
+from gatehouse.client.errors import BadInput, GatehouseError
 from gatehouse.tools.cli import conditional_write, holdings, options, output
 from gatehouse.tools.cli.conditional_write import Editable
 from gatehouse.tools.cli.connection import on_stack
@@ -157,8 +157,24 @@ def set_member(
 @options.tenant
 @on_stack
 def remove(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
-    """Remove a member."""
+    """Remove a member, and name the keys of theirs that go on working."""
+    # Asked first, since an admin who removes themselves cannot ask afterwards.
+    notes = _lasting_keys(client, tenant, user)
     _thing(client, tenant, user).remove(lambda still: client.delete_member(tenant, user, **still), as_json)
+    for note in notes:
+        output.note(note)
+
+
+def _lasting_keys(client: Gatehouse, tenant: str, user: str) -> list[str]:
+    try:
+        made = [key for key in client.list_keys(tenant, created_by=user) if key.valid and key.kind != KeyKind.PERSONAL]
+    except GatehouseError as error:
+        # It must not keep a leaver in.
+        return [f"The keys that {user} made could not be listed: {error}"]
+    return [
+        f"{user} made the {key.kind} key {key.id} ({key.name}), which still works. `gatehouse keys revoke` ends it."
+        for key in made
+    ]
 
 
 def _thing(client: Gatehouse, tenant: str, user: str) -> Editable[MemberReply]:

@@ -6,12 +6,14 @@ from gatehouse.api.why import Explanation
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import exit_codes, options, output
 from gatehouse.tools.cli.connection import on_stack
+from gatehouse.tools.cli.keys import key_id
 
 
 @click.command()
 @options.tenant
 @click.option("--user", "-u", metavar="SUBJECT", help="The user. By default the token's own.")
 @click.option("--role", metavar="ID", help="A role, instead of a user.")
+@click.option("--key", type=key_id, metavar="ID", help="An API key, instead of a user.")
 @click.option("--resource", "-r", metavar="ID", help="Such as sales.invoices.")
 @click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
 @options.action
@@ -37,7 +39,8 @@ def why(
     if as_json:
         output.as_json(answer)
     else:
-        who = f"role {question['role']}" if question["role"] else question["user"] or "you"
+        others = (f"{kind} {question[kind]}" for kind in ("role", "key") if question[kind])
+        who = next(others, question["user"] or "you")
         _show(answer, who, answer.resource or question["route"])
         for spent in answer.spent_limits:
             output.say(f"Note: {spent.message}")

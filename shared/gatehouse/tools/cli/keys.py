@@ -1,0 +1,95 @@
+"""`gatehouse keys`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+from gatehouse.api import bounds
+from gatehouse.api.api_keys import KeyReply
+from gatehouse.api.enums import KeyKind, UserIdFrom
+from gatehouse.api.key_secrets import PREFIX, key_in
+from gatehouse.client import Gatehouse
+from gatehouse.client.errors import BadInput, NoAnswer
+from gatehouse.tools.cli import connection, options, output
+from gatehouse.tools.cli.connection import on_stack
+
+
+def _lists(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for pair in given:
+        [(name, values)] = options.pairs(context, option, (pair,)).items()
+        found.setdefault(name, []).extend(values.split(","))
+    return found
+
+
+def key_id(text: str) -> str:
+    """A secret stands for its key's id. It must not go into an address, which is logged."""
+    if not text.startswith(PREFIX):
+        return options.an_id(text)
+    if named := key_in(text):
+        return named.id
+    raise click.BadParameter("it starts like a secret, but is cut short or mistyped.")
+
+
+@click.group()
+def keys() -> None:
+    """Make, list and revoke a tenant's API keys."""
+
+
+@keys.command()
+@click.argument("name")
+@options.tenant
+@click.option("--kind", type=click.Choice([kind.value for kind in KeyKind]), default="personal", show_default=True)
+@click.option("--role", "roles", multiple=True, type=options.an_id, metavar="ID", help="Held at the root.")
+@click.option("--scope", "scopes", multiple=True, metavar="SCOPE=ROLES", callback=_lists, help="Held in one scope.")
+@click.option("--only", multiple=True, metavar="RESOURCE=ACTIONS", callback=_lists, help="It may do nothing else.")
+@click.option("--within", metavar="SCOPE", help="It works only there and below.")
+@click.option("--days", "expires_in_days", type=click.IntRange(1, bounds.MAX_KEY_DAYS), help="By default, no end.")
+@click.option("--user-id-from", type=click.Choice([one.value for one in UserIdFrom]), help="For a SCIM key.")
+@click.option("--as-user", metavar="SUBJECT", help="With a backend's token: the member who makes it.")
+@on_stack
+def make(
+    client: Gatehouse, as_json: bool, tenant: str, name: str, kind: str, as_user: str | None, **terms: Any
+) -> None:
+    """Print a new key's secret. Whoever has it can use the key."""
+    # An empty variable in a script must not make a key without its limit.
+    if "" in (as_user, *terms.values()):
+        raise BadInput("An option's value is empty.")
+    given = {field: value for field, value in terms.items() if value}
+    maker = client.as_user(as_user) if as_user else client
+    try:
+        made = connection.once(maker).create_key(tenant, kind=kind, name=name, **given)
+    except NoAnswer as error:
+        raise NoAnswer(f"{error} If `gatehouse keys list` shows the key, revoke it.") from None
+    lasts = f"lasts until {output.moment(made.expires_at)}" if made.expires_at else "does not expire"
+    output.note(f"Key {made.id} {lasts}. Its secret is shown this once.")
+    output.result(made, as_json, made.secret)
+
+
+@keys.command("list")
+@options.tenant
+@click.option("--made-by", "created_by", metavar="SUBJECT", help="Only this person's, also after their removal.")
+@options.limit
+@on_stack
+def list_keys(client: Gatehouse, as_json: bool, tenant: str, created_by: str | None, limit: int | None) -> None:
+    """List the keys, and when each was last used."""
+    found = options.listing(client.list_keys, limit, not as_json, tenant=tenant, created_by=created_by)
+    headings = ["id", "kind", "valid", "made by", "last used", "expires", "name"]
+    output.listed(found, as_json, headings, _row, "No keys match.")
+
+
+@keys.command()
+@click.argument("key", type=key_id)
+@options.tenant
+@on_stack
+def revoke(client: Gatehouse, as_json: bool, tenant: str, key: str) -> None:
+    """Revoke a key, by its id or its secret."""
+    client.revoke_key(tenant, key)
+    output.result({"revoked": key}, as_json, f"Key {key} was revoked.")
+
+
+def _row(one: KeyReply) -> Sequence[object]:
+    maker = one.created_by + " (removed)" * one.maker_removed
+    used = output.moment(one.last_used_at) or "never"
+    return [one.id, one.kind, one.valid, maker, used, output.moment(one.expires_at), one.name]

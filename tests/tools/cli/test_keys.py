@@ -1,0 +1,44 @@
+"""`keys`, `why --key`, and what `members remove` says of keys."""
+
+import shlex
+
+import pytest
+
+from tests.support.docs import blocks
+
+
+@pytest.fixture
+def run(gatehouse):
+    return lambda line, token="admin": gatehouse(*shlex.split(line), token=token)
+
+
+def test_the_manuals_key_is_made_explained_and_revoked_by_its_secret(run, gatehouse, world):
+    world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
+    world.move_to(["tasks"])
+    [example] = [code for _, code in blocks("cli.md") if "keys make" in code]
+    made, listed = (run(line.removeprefix("gatehouse ")).ok for line in example.strip().splitlines())
+    secret, key = made.out.strip(), listed.rows[1][0]
+    assert listed.rows[1][1:5] == ["service", "yes", "admin", "never"] and secret not in made.err + listed.out
+    assert f"Allowed: key {key} may view" in run(f"why -t acme --key {key} -r tasks").ok.out
+    assert run(f"why -t acme --key {key} -r tasks -a edit").code == 1
+    assert run(f"keys revoke {secret[:-1]} -t acme").code == 2
+    assert run(f"keys revoke {secret} -t acme --json").ok.json == {"revoked": key}
+    assert run("keys list -t acme --json").ok.json == []
+    assert not any(secret[:-1] in str(sent.url) for sent in gatehouse.requests)
+
+
+def test_a_limit_is_never_dropped(run):
+    assert run("keys make Script -t acme --within ''").code == 2
+    made = run(
+        "keys make Script -t acme --as-user editor --only sales=view --only sales=edit --json", "backend"
+    ).ok.json
+    assert (made["created_by"], sorted(made["only"]["sales"])) == ("editor", ["edit", "view"])
+
+
+def test_the_service_keys_of_a_removed_member_are_named(run, world):
+    world.admin.put("members/second", {"roles": ["admin"]}).ok
+    service = run("keys make Sync -t acme --kind service --role reader --json", "second").ok.json["id"]
+    personal = run("keys make Mine -t acme --json", "second").ok.json["id"]
+    said = run("members remove second -t acme").ok.err
+    assert f"service key {service}" in said and personal not in said
+    assert [service, "service", "yes", "second", "(removed)"] in [row[:5] for row in run("keys list -t acme").ok.rows]
