@@ -21,8 +21,9 @@ def main() -> None:
         from tracker import demo
 
         call_command("migrate", run_syncdb=True, verbosity=0)
-        demo.load()
+        secret = demo.load()
         local_stack.announce("Tracker", listener)
+        print(f"A demo key that reads one project: {secret}", flush=True)
         uvicorn.Server(uvicorn.Config(application, lifespan="off", log_level="warning")).run([listener])
 
 

@@ -83,7 +83,7 @@ def fastapi_host(gh, work):
 def sign_in(get_response):
     def middleware(request):
         user = request.headers.get("X-User")
-        request.user = SimpleNamespace(pk=user, is_authenticated=user is not None)
+        request.user = SimpleNamespace(pk=user, is_authenticated=user is not None, is_active=user is not None)
         return get_response(request)
 
     return middleware

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import httpx
 import pytest
+from django.urls import path as route
 from sqlalchemy import create_engine
 from sqlalchemy.orm import Session
 
@@ -86,7 +87,12 @@ def test_the_examples_of_scopes_and_keys_run(world, system, monkeypatch):
         mapped.Base.metadata.create_all(db.connection())
         db.add_all(mapped.Issue(org="acme", project_id=number) for number in (12, 13))
         assert [task.project_id for task in db.scalars(names["editable"])] == [12]
-    made = python_of("keys.md")["made"]
+    names = python_of("keys.md")
+    made, export = names["made"], django_site([route("<tenant>/export", names["export_tasks"])])
+    register(world, "export", resource="tasks", action="view")
+    live = names["gh"].as_user("demo-reader").create_key("acme", kind="personal", name="Export")
+    started = export(None, "POST", "/acme/export", {"Authorization": f"Bearer {live.secret}"})
+    assert names["gh"].read_run(started.json()["run"]).key == live.id
     pattern = re.search(r"A secret matches `(.*?)`", (ROOT / "docs/keys.md").read_text())[1]
     assert re.fullmatch(pattern, made.secret) and hashlib.sha256(made.secret.encode()).hexdigest()[:32] == made.id
     assert int(made.secret[-8:], 16) == zlib.crc32(made.secret[:-8].encode())

@@ -15,10 +15,9 @@ from tracker import demo  # noqa: E402
 
 
 @pytest.fixture(autouse=True)
-def demo_data(gatehouse):
+def demo_secret(gatehouse):
     with transaction.atomic():
-        demo.load()
-        yield
+        yield demo.load()
         transaction.set_rollback(True)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 from django.contrib.auth.models import User
+from rest_framework.test import APIClient
 
 from tracker.models import Project
 
@@ -36,6 +37,13 @@ def test_an_issue_takes_its_comments_into_a_private_project(send):
 def test_leaving_the_group_closes_the_private_project(send, gatehouse):
     gatehouse.backend.remove_from_group("demo", "security", User.objects.get(username="demo-security").pk)
     assert send("security", "get", "issues/3").status_code == 404
+
+
+def test_the_key_reads_the_issues_of_one_project_and_nothing_else(demo_secret):
+    script = APIClient(headers={"Authorization": f"Bearer {demo_secret}"})
+    assert [row["id"] for row in script.get("/demo/issues").json()] == [2]
+    assert [script.get(f"/demo/{path}").status_code for path in ("issues/2", "issues/1", "comments")] == [200, 404, 401]
+    assert script.post("/demo/issues", {"project": 2, "title": "Broken"}).status_code == 403
 
 
 def test_a_project_can_be_made_private(send):

@@ -1,5 +1,6 @@
 """The routes. Each model is declared once, and each viewset has one mixin."""
 
+from django.contrib.auth.models import User
 from rest_framework import routers, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.response import Response
@@ -47,7 +48,8 @@ class CommentSerializer(serializers.ModelSerializer):
 
 class AuthoredViewSet(viewsets.ModelViewSet):
     def perform_create(self, serializer):
-        serializer.save(author=self.request.user)
+        author = User.objects.filter(pk=self.request.gatehouse.author).first()
+        serializer.save(author=author)
 
 
 class ProjectViewSet(project_rows.mixin(), viewsets.ReadOnlyModelViewSet):
@@ -55,6 +57,7 @@ class ProjectViewSet(project_rows.mixin(), viewsets.ReadOnlyModelViewSet):
     serializer_class = ProjectSerializer
 
 
+@guard.accept_keys
 class IssueViewSet(issue_rows.mixin(actions={"close": "close"}), AuthoredViewSet):
     queryset = Issue.objects.select_related("author").order_by("id")
     serializer_class = IssueSerializer

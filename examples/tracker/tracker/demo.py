@@ -10,6 +10,7 @@ ORG = "demo"
 
 
 def load():
+    """Gives the secret of a key that can read the issues of one project."""
     people = [User.objects.create(username=f"demo-{name}") for name in ("admin", "developer", "security", "guest")]
     Token.objects.bulk_create(Token(user=person, key=person.username) for person in people)
     admin, developer, security, guest = people
@@ -29,3 +30,6 @@ def load():
     for project, author in ((website, developer), (app, developer), (audit, security)):
         issue = Issue.objects.create(project=project, author=author, title=f"An issue in {project.name}")
         Comment.objects.create(issue=issue, author=author, text="A demo comment")
+
+    reads_one = {"scopes": {f"project:{app.pk}": ["reporter"]}, "only": {"issues": ["view"]}}
+    return gh.as_user(admin.pk).create_key(ORG, kind="service", name="Demo dashboard", **reads_one).secret

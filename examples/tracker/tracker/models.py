@@ -16,7 +16,8 @@ class Project(models.Model):
 
 class Issue(models.Model):
     project = models.ForeignKey(Project, models.CASCADE)
-    author = models.ForeignKey(User, models.PROTECT)
+    # Empty if a service key reported it.
+    author = models.ForeignKey(User, models.PROTECT, null=True)
     title = models.CharField(max_length=200)
     closed = models.BooleanField(default=False)
 

@@ -7,18 +7,22 @@ from contextlib import contextmanager
 from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, TypeVar, Unpack, cast
 
-from asgiref.sync import iscoroutinefunction, sync_to_async
+from asgiref.sync import async_to_sync, iscoroutinefunction, sync_to_async
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
+from django.middleware.csrf import CsrfViewMiddleware
 from django.urls import URLPattern, path
 from django.utils.deprecation import MiddlewareMixin
 from django.views import View
 
 from gatehouse.api.grants import EDIT, VIEW
-from gatehouse.client import guards
+from gatehouse.api.key_secrets import PREFIX
+from gatehouse.api.questions import VerifiedKey
+from gatehouse.client import guards, sent_keys
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
-from gatehouse.client.guards import Client, Identifier, Lease, Permit
+from gatehouse.client.guards import Client, Identifier
+from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
 from gatehouse.client.rows import access, writes
 from gatehouse.client.rows.declaration import DeclarationError, Declarations, Declared
 from gatehouse.client.sdk import Gatehouse
@@ -27,7 +31,17 @@ if TYPE_CHECKING:
     from gatehouse.client.rows.django_columns import DjangoDeclaration
     from gatehouse.client.rows.django_writes import DjangoRequest
 
-__all__ = ["DeclarationError", "DjangoRows", "Guard", "Lease", "Permit", "ProblemMiddleware", "problem_response"]
+__all__ = [
+    "AnyPermit",
+    "DeclarationError",
+    "DjangoRows",
+    "Guard",
+    "KeyPermit",
+    "Lease",
+    "Permit",
+    "ProblemMiddleware",
+    "problem_response",
+]
 
 V = TypeVar("V", bound=Callable[..., object])
 
@@ -60,6 +74,42 @@ class Guard:
         django_writes.listen(declaration)
         return DjangoRows(self, declaration)
 
+    def accept_keys(self, view: V) -> V:
+        """Decorates a view, or a REST framework class, that takes an API key as well as a session."""
+        if _is_rest_frameworks_view(view):
+            from gatehouse.client import rest_framework
+
+            client = self._blocking_client()
+
+            def verify(request: HttpRequest) -> None:
+                guards.run(client, self._verify(request))
+
+            return cast(V, rest_framework.accepting_keys(view, verify, self._identified))
+        if isinstance(view, type):
+            raise TypeError(f"Give `accept_keys` the view, as in `accept_keys({view.__name__}.as_view())`.")
+
+        def refusal(request: HttpRequest, named: Mapping[str, Any]) -> HttpResponse | None:
+            if not sent_keys.is_in(_checked(request).headers.get("Authorization", "")):
+                # The middleware has left the check to this view.
+                return CsrfViewMiddleware(view).process_view(request, view, (), named)
+            try:
+                guards.run_blocking(self.client, self._verify(request), async_to_sync)
+                self._identified(request, named)
+            except GatehouseError as error:
+                return _refuse(view, request, error)
+            return None
+
+        def blocking(request: HttpRequest, *arguments: object, **named: object) -> object:
+            return refusal(request, named) or view(request, *arguments, **named)
+
+        async def awaiting(request: HttpRequest, *arguments: object, **named: object) -> object:
+            return await sync_to_async(refusal)(request, named) or await cast(Any, view)(request, *arguments, **named)
+
+        accepting: Any = wraps(view)(awaiting if iscoroutinefunction(view) else blocking)
+        accepting.csrf_exempt = True
+        setattr(accepting, sent_keys.ACCEPTS, True)
+        return cast(V, accepting)
+
     def require(self, action: str, resource: str) -> Callable[[V], V]:
         """The view finds a `Permit` in `request.gatehouse`."""
 
@@ -75,7 +125,7 @@ class Guard:
 
         client = self._blocking_client()
 
-        def permit(request: HttpRequest, view: Any) -> Permit:
+        def permit(request: HttpRequest, view: Any) -> AnyPermit:
             needed = action or rest_framework.action_of(request, view, actions)
             return guards.run(client, self._permit(request, view.kwargs, needed, resource))
 
@@ -87,7 +137,7 @@ class Guard:
         def leased(request: HttpRequest, named: Mapping[str, Any]) -> Steps[Lease]:
             tenant, found = _find(self._tenant, request, named), _find(record, request, named)
             fence = request.headers.get(guards.FENCE_HEADER) or request.GET.get("fence")
-            user = self._user(request)
+            user = self._sender(request)
             return guards.lease(self.client, tenant, user, action, resource, found, fence, self._locator())
 
         return lambda view: self._guarded(view, leased)
@@ -100,7 +150,7 @@ class Guard:
 
         def relayed(request: HttpRequest, named: Mapping[str, Any]) -> Steps[guards.HostReply]:
             sent = guards.Sent(request.method, named["path"], request.GET, request.headers, request.body)
-            return guards.relay(self.client, named["tenant"], self._user(request), sent, self._locator())
+            return guards.relay(self.client, named["tenant"], self._sender(request), sent, self._locator())
 
         def answer(request: HttpRequest, **_: str) -> HttpResponse:
             return _response(request.gatehouse)
@@ -125,8 +175,26 @@ class Guard:
             path("v1/tenants/<str:tenant>/<path:path>", relay),
         ]
 
-    def _permit(self, request: HttpRequest, named: Mapping[str, Any], action: str, resource: str) -> Steps[Permit]:
-        return guards.permit(self.client, _find(self._tenant, request, named), self._user(request), action, resource)
+    def _verify(self, request: HttpRequest) -> Steps[None]:
+        authorization = request.headers["Authorization"]
+        # Django's error reports print META.
+        request.META["HTTP_AUTHORIZATION"] = f"Bearer {PREFIX}hidden"
+        key = getattr(request, sent_keys.VERIFIED, None) or (yield from sent_keys.verified(self.client, authorization))
+        setattr(request, sent_keys.VERIFIED, key)
+        # No CSRF token was asked for, so a cookie that came too must count for nothing.
+        request.user, request.auser = sent_keys.KeyUser(key), sync_to_async(partial(sent_keys.KeyUser, key))
+
+    def _sender(self, request: HttpRequest) -> guards.Sender:
+        key: VerifiedKey | None = getattr(request, sent_keys.VERIFIED, None)
+        if key is None and sent_keys.is_in(request.headers.get("Authorization", "")):
+            raise sent_keys.not_accepted()
+        return key or self._user(request)
+
+    def _identified(self, request: HttpRequest, named: Mapping[str, Any]) -> AnyPermit:
+        return guards.identified(_find(self._tenant, request, named), self._sender(request))
+
+    def _permit(self, request: HttpRequest, named: Mapping[str, Any], action: str, resource: str) -> Steps[AnyPermit]:
+        return guards.permit(self.client, _find(self._tenant, request, named), self._sender(request), action, resource)
 
     def _locator(self) -> guards.Locator | None:
         return access.locator(self.client, self._declarations, lambda one, key: one.read(key))
@@ -136,13 +204,14 @@ class Guard:
 
         if named is None:
             named = getattr(_checked(request).resolver_match, "kwargs", {})
-        asking = guards.identified(_find(self._tenant, request, named), self._user(request))
-        return DjangoRequest(self.client, self._declarations, asking)
+        return DjangoRequest(self.client, self._declarations, self._identified(request, named))
 
     def _guarded(self, view: V, requirement: _Requirement) -> V:
         """What the view itself raises is left to the middleware, so that its transaction is rolled back first."""
         if isinstance(view, type):
             raise TypeError(f"A guard decorates a view, not the class {view.__name__}. Use `method_decorator`.")
+        if getattr(view, sent_keys.ACCEPTS, False):
+            raise TypeError("Put `accept_keys` above the guard's other decorators.")
 
         def blocking(request: HttpRequest, *arguments: object, **named: object) -> object:
             try:
@@ -189,7 +258,7 @@ class DjangoRows:
         return row
 
     @contextmanager
-    def writing(self, request: HttpRequest, action: str = EDIT) -> Iterator[Permit]:
+    def writing(self, request: HttpRequest, action: str = EDIT) -> Iterator[AnyPermit]:
         """A transaction in which every write to a declared model is checked. Changing this model needs `action`."""
         opened = self._guard._open(request)
         opened.to[self._declaration].intend(action)
@@ -233,6 +302,11 @@ def _checked(request: Any) -> HttpRequest:
 def _is_rest_frameworks(request: object) -> bool:
     module = sys.modules.get("rest_framework.request")
     return module is not None and isinstance(request, module.Request)
+
+
+def _is_rest_frameworks_view(view: object) -> bool:
+    module, made_by = sys.modules.get("rest_framework.views"), getattr(view, "cls", view)
+    return module is not None and isinstance(made_by, type) and issubclass(made_by, module.APIView)
 
 
 def _refuse(view: Callable[..., object], request: HttpRequest, error: GatehouseError) -> HttpResponse:

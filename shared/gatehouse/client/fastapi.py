@@ -10,10 +10,11 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import PydanticSchemaGenerationError, TypeAdapter, ValidationError
 
 from gatehouse.api.grants import VIEW
-from gatehouse.client import guards
+from gatehouse.client import guards, sent_keys
 from gatehouse.client.drivers import Steps
 from gatehouse.client.errors import GatehouseError
-from gatehouse.client.guards import Client, Identifier, Lease, Permit
+from gatehouse.client.guards import Client, Identifier
+from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
 from gatehouse.client.rows import access, writes
 from gatehouse.client.rows.declaration import DeclarationError, Declarations, Declared
 
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
     from gatehouse.client.rows.sqlalchemy_columns import AlchemyDeclaration
     from gatehouse.client.rows.sqlalchemy_writes import AlchemyRequest
 
-__all__ = ["DeclarationError", "FastApiRows", "Guard", "Lease", "Permit", "problem_response"]
+__all__ = ["AnyPermit", "DeclarationError", "FastApiRows", "Guard", "KeyPermit", "Lease", "Permit", "problem_response"]
 
 T = TypeVar("T")
+V = TypeVar("V", bound=Callable[..., object])
 
 # The name of a parameter of the path, or a dependency.
 Source = str | Callable[..., object]
@@ -43,7 +45,7 @@ class Guard:
         session: Callable[..., object] | None = None,
     ) -> None:
         self.client = client
-        self._user, self._tenant = Depends(user), _dependency(tenant)
+        self._user, self._tenant = self._sender(user), _dependency(tenant)
         self._has_session, self._session = session is not None, Depends(session or _no_session)
         self._declarations: Declarations[AlchemyDeclaration] = Declarations()
         self._opened = self._opening()
@@ -64,10 +66,15 @@ class Guard:
         if locks is not None:
             app.include_router(self._lock_routes(), prefix=locks.rstrip("/"), include_in_schema=False)
 
+    def accept_keys(self, view: V) -> V:
+        """Decorates a view that takes an API key as well as a session. Its requirements judge whichever came."""
+        setattr(view, sent_keys.ACCEPTS, True)
+        return view
+
     def require(self, action: str, resource: str) -> Any:
         """A dependency that gives a `Permit`."""
 
-        async def permitted(user: Annotated[Any, self._user], tenant: Annotated[Any, self._tenant]) -> Permit:
+        async def permitted(user: Annotated[Any, self._user], tenant: Annotated[Any, self._tenant]) -> AnyPermit:
             return await self._run(guards.permit(self.client, tenant, user, action, resource))
 
         return Depends(permitted)
@@ -89,6 +96,22 @@ class Guard:
             return await self._locating(opened and opened.session, lease)
 
         return Depends(leased)
+
+    def _sender(self, user: Callable[..., object]) -> Any:
+        async def sent_key(request: Request) -> object:
+            authorization = ",".join(request.headers.getlist("authorization"))
+            if sent_keys.is_in(authorization):
+                if not getattr(request.scope["endpoint"], sent_keys.ACCEPTS, False):
+                    raise sent_keys.not_accepted()
+                request.scope[sent_keys.VERIFIED] = await self._run(sent_keys.verified(self.client, authorization))
+                # `user` runs next, and would refuse the secret as a bad token of its own.
+                request.scope["headers"][:] = [one for one in request.scope["headers"] if one[0] != b"authorization"]
+            return request.scope.get(sent_keys.VERIFIED)
+
+        async def sender(key: Annotated[Any, Depends(sent_key)], signed_in: Annotated[Any, Depends(user)]) -> object:
+            return key or signed_in
+
+        return Depends(sender)
 
     def _lock_routes(self) -> APIRouter:
         router = APIRouter()

@@ -4,23 +4,25 @@ import logging
 import re
 import uuid
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from dataclasses import dataclass
 from http import HTTPStatus
 from typing import Any, NamedTuple, TypeVar, Unpack
 
 from pydantic_core import ValidationError, from_json, to_json
 
 from gatehouse.api import bounds
+from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import Reason
 from gatehouse.api.errors import Code, Invalid, Missing, TooLarge
 from gatehouse.api.fields import Count, Id, RecordId, UserId, validator
 from gatehouse.api.grants import VIEW
+from gatehouse.api.questions import VerifiedKey
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.drivers import Ask, Steps
 from gatehouse.client.endpoints import Placed, placing_headers
 from gatehouse.client.errors import GatehouseError, NoAnswer, Refusal, Unauthenticated, raised_here
 from gatehouse.client.ids import AnyId, as_text
+from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
 from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
 from gatehouse.client.wire import Request
 
@@ -29,8 +31,11 @@ T = TypeVar("T")
 Client = Gatehouse | AsyncGatehouse
 # None stands for nobody, or nothing.
 Identifier = AnyId | None
+# Who sent a request.
+Sender = Identifier | VerifiedKey
 
 FENCE_HEADER = "Gatehouse-Fence"
+KEY_CHALLENGE = 'Bearer error="invalid_token"'
 # The widget finds the API one folder above its own address.
 WIDGET_PATH = "console/lock.js"
 
@@ -50,22 +55,6 @@ _OF_A_FILE = ("Content-Type", "Cache-Control", "ETag", "X-Content-Type-Options",
 
 # The name is documented, so it does not follow this file's.
 _log = logging.getLogger("gatehouse.client.guarding")
-
-
-@dataclass(frozen=True, slots=True)
-class Permit:
-    """Who was let in, and where."""
-
-    tenant: str
-    user: str
-
-
-@dataclass(frozen=True, slots=True)
-class Lease(Permit):
-    """Write under `fence`, and the database can refuse a save that a newer lease has overtaken."""
-
-    record: str
-    fence: int
 
 
 class Sent(NamedTuple):
@@ -89,7 +78,11 @@ class HostReply(NamedTuple):
 Locator = Callable[[Permit, str, str, object], Steps[Placed] | None]
 
 
-def identified(tenant: Identifier, user: Identifier) -> Permit:
+def identified(tenant: Identifier, user: Sender) -> AnyPermit:
+    if isinstance(user, VerifiedKey):
+        if user.tenant != _id("tenant", Id, tenant):
+            raise raised_here(no_such_tenant())
+        return KeyPermit(user.tenant, user)
     if user is None or user == "":
         # Not `Unauthenticated`, which is about the application's token.
         raise Refusal(HTTPStatus.UNAUTHORIZED, Code.UNAUTHENTICATED, "Sign in first.")
@@ -97,22 +90,22 @@ def identified(tenant: Identifier, user: Identifier) -> Permit:
 
 
 def decide(
-    client: Client, asking: Permit, actions: Sequence[str], resource: str, **placed: Unpack[Placed]
+    client: Client, asking: AnyPermit, actions: Sequence[str], resource: str, **placed: Unpack[Placed]
 ) -> Steps[list[Decision]]:
     """Every check of a guard's. It names no owner but the user, so a row may have any number."""
-    record = placed.get("scopes", ()), (asking.user,) if placed.get("owner") else ()
-    questions = [(asking.user, action, resource, *record) for action in actions]
+    record = placed.get("scopes", ()), (asking.author,) if placed.get("owner") else ()
+    questions = [(asking.subject, action, resource, *record) for action in actions]
     decisions: list[Decision] = yield Ask(lambda: client.check_many(asking.tenant, questions))
     return decisions
 
 
-def reach(client: Client, asking: Permit, action: str, resource: str) -> Steps[Filter]:
+def reach(client: Client, asking: AnyPermit, action: str, resource: str) -> Steps[Filter]:
     """Every filter of a guard's."""
-    found: Filter = yield Ask(lambda: client.filter(asking.tenant, asking.user, action, resource))
+    found: Filter = yield Ask(lambda: client.filter(asking.tenant, asking.subject, action, resource))
     return found
 
 
-def permit(client: Client, tenant: Identifier, user: Identifier, action: str, resource: str) -> Steps[Permit]:
+def permit(client: Client, tenant: Identifier, user: Sender, action: str, resource: str) -> Steps[AnyPermit]:
     asking = identified(tenant, user)
     yield from _at_the_root(client, asking, action, resource)
     return asking
@@ -121,14 +114,14 @@ def permit(client: Client, tenant: Identifier, user: Identifier, action: str, re
 def lease(
     client: Client,
     tenant: Identifier,
-    user: Identifier,
+    user: Sender,
     action: str,
     resource: str,
     record: Identifier,
     fence: str | None,
     locate: Locator | None = None,
 ) -> Steps[Lease]:
-    asking = identified(tenant, user)
+    asking = _lock_holder(tenant, user)
     located = locate(asking, action, resource, record) if locate else None
 
     def steps() -> Steps[Lease]:
@@ -141,12 +134,12 @@ def lease(
     return steps()
 
 
-def relay(client: Client, tenant: str, user: Identifier, sent: Sent, locate: Locator | None = None) -> Steps[HostReply]:
+def relay(client: Client, tenant: str, user: Sender, sent: Sent, locate: Locator | None = None) -> Steps[HostReply]:
     """Passes a request on as the user's own, if it is one that the widget makes."""
     route = f"{sent.method} {sent.path}"
     if route not in _RELAYED:
         raise raised_here(Missing("Only the lock widget's routes are served here.", ""))
-    asking, posted = identified(tenant, user), sent.method == "POST"
+    asking, posted = _lock_holder(tenant, user), sent.method == "POST"
     # Another site can make a browser post a form with its cookies, but not JSON.
     if posted and sent.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
         raise raised_here(Invalid("Content-Type", "must be application/json.", ""))
@@ -189,6 +182,8 @@ def problem(error: GatehouseError) -> HostReply:
     headers = _HEADERS | {"Content-Type": "application/problem+json"}
     if isinstance(error, Refusal) and not _refuses_the_application(error):
         document |= {**error.problem, "status": error.status}
+        if error.code == Code.KEY_INVALID and error.status == HTTPStatus.UNAUTHORIZED:
+            headers["WWW-Authenticate"] = KEY_CHALLENGE
     else:
         what = "refused this application's own credentials" if isinstance(error, Refusal) else "did not answer"
         _log.error("Gatehouse %s (request %s): %s", what, document["request_id"], error)
@@ -200,6 +195,11 @@ def problem(error: GatehouseError) -> HostReply:
 
 def run(client: Gatehouse, steps: Steps[T]) -> T:
     return client._driver.run(steps)
+
+
+def run_blocking(client: Client, steps: Steps[T], to_sync: Callable[[Any], Callable[[Steps[T]], T]]) -> T:
+    """With either client, from a thread that may block."""
+    return run(client, steps) if isinstance(client, Gatehouse) else to_sync(client._driver.run)(steps)
 
 
 async def run_async(client: Client, steps: Steps[T], on_thread: Callable[[Callable[[], T]], Awaitable[T]]) -> T:
@@ -215,7 +215,14 @@ def _refuses_the_application(error: Refusal) -> bool:
     return error.own_request and error.code in _ABOUT_THE_CALLER
 
 
-def _at_the_root(client: Client, asking: Permit, action: str, resource: str) -> Steps[Placed]:
+def _lock_holder(tenant: Identifier, user: Sender) -> Permit:
+    asking = identified(tenant, user)
+    if isinstance(asking, KeyPermit):
+        raise Refusal(HTTPStatus.FORBIDDEN, Code.MEMBER_REQUIRED, "This needs a lock, which an API key cannot hold.")
+    return asking
+
+
+def _at_the_root(client: Client, asking: AnyPermit, action: str, resource: str) -> Steps[Placed]:
     [decision] = yield from decide(client, asking, [action], resource)
     decision.require()
     return Placed()

@@ -6,11 +6,13 @@ from http import HTTPStatus
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
+from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import APIException, MethodNotAllowed, NotAuthenticated
 from rest_framework.permissions import SAFE_METHODS, BasePermission
 
-from gatehouse.client import guards
+from gatehouse.client import guards, sent_keys
 from gatehouse.client.errors import GatehouseError
+from gatehouse.client.permits import AnyPermit
 
 _BY_METHOD = {
     **dict.fromkeys(SAFE_METHODS, "view"),
@@ -30,6 +32,7 @@ class RefusedRequest(APIException):  # type: ignore[misc]
         super().__init__()
         self.status_code, self.detail = reply.status, json.loads(reply.body)
         self.wait = int(reply.headers.get("Retry-After", 0))
+        self.auth_header = reply.headers.get("WWW-Authenticate")
 
 
 def as_api_error(error: GatehouseError) -> Exception:
@@ -38,7 +41,7 @@ def as_api_error(error: GatehouseError) -> Exception:
     return NotAuthenticated() if refused.status_code == HTTPStatus.UNAUTHORIZED else refused
 
 
-def permission_class(permit: Callable[[Any, Any], guards.Permit]) -> type[Any]:
+def permission_class(permit: Callable[[Any, Any], AnyPermit]) -> type[Any]:
     class GatehousePermission(BasePermission):  # type: ignore[misc]
         def has_permission(self, request: Any, view: Any) -> bool:
             try:
@@ -48,6 +51,37 @@ def permission_class(permit: Callable[[Any, Any], guards.Permit]) -> type[Any]:
             return True
 
     return GatehousePermission
+
+
+def accepting_keys(view: Any, verify: Callable[[Any], None], admit: Callable[[Any, Any], object]) -> Any:
+    """A request with a key meets no other authentication, so no session and no CSRF check. Others are as they were."""
+    changed = getattr(view, "cls", view)
+    # The class behind `api_view` serves that one function. Any other may serve other routes too.
+    if changed is not view and changed.__qualname__ != "WrappedAPIView":
+        raise TypeError(f"Put `accept_keys` on the class {changed.__name__}, and not on its `as_view()`.")
+    usual = changed.perform_authentication
+
+    class KeyAuthentication(BaseAuthentication):  # type: ignore[misc]
+        def authenticate(self, request: Any) -> tuple[object, object]:
+            try:
+                verify(request._request)
+            except GatehouseError as error:
+                raise RefusedRequest(error) from None
+            return request._request.user, getattr(request, sent_keys.VERIFIED)
+
+    def perform_authentication(self: Any, request: Any) -> None:
+        if not sent_keys.is_in(request.headers.get("Authorization", "")):
+            usual(self, request)
+            return
+        request.authenticators = [KeyAuthentication()]
+        request._authenticate()
+        try:
+            admit(request, self.kwargs)
+        except GatehouseError as error:
+            raise RefusedRequest(error) from None
+
+    changed.perform_authentication = perform_authentication
+    return view
 
 
 def action_of(request: Any, view: Any, actions: Mapping[str, str]) -> str:

@@ -12,18 +12,20 @@ from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import Placed
 from gatehouse.client.errors import GatehouseError, raised_here
-from gatehouse.client.guards import Client, Permit
+from gatehouse.client.guards import Client
+from gatehouse.client.permits import AnyPermit
 from gatehouse.client.rows.declaration import Cells, Clause, D, Declaration, DeclarationError, Declarations, RowPosition
 
 CREATE, DELETE = "create", "delete"
 
+_BY_FILTER = Decision(True, Reason.GRANTED.value, Source.NONE.value)
 _NOWHERE = Decision(False, Reason.ROLE_LACKS_PERMISSION.value, Source.NONE.value, ScopeCause.OUTSIDE_SCOPE.value)
 
 
 class RowAccess:
     """It reads no database: a caller gives it a row's cells, or None if there is no such row. It asks nothing twice."""
 
-    def __init__(self, client: Client, declaration: Declaration, asking: Permit) -> None:
+    def __init__(self, client: Client, declaration: Declaration, asking: AnyPermit) -> None:
         self.declaration, self.asking = declaration, asking
         self._client = client
         self._filters: dict[str, Filter] = {}
@@ -101,7 +103,7 @@ class RowAccess:
         decision.require()
 
     def _placed(self, position: RowPosition) -> Placed:
-        return Placed(scopes=position.scopes, owner=self.asking.user in position.owners)
+        return Placed(scopes=position.scopes, owner=self.asking.author in position.owners)
 
     def _require_the_tenant(self, action: str) -> Steps[None]:
         """Membership, status and the plan, which are the same for every row."""
@@ -111,10 +113,20 @@ class RowAccess:
 
     def _decide(self, actions: list[str], placed: Placed) -> Steps[list[Decision]]:
         keys = {action: (action, tuple(placed["scopes"]), placed["owner"]) for action in actions}
+        if self.asking.key:
+            # Verifying the key has cost one of the request's two reads.
+            self._decisions.update((keys[one], _BY_FILTER) for one in actions if self._is_in_filter(one, placed))
         if new := [action for action in actions if keys[action] not in self._decisions]:
             answers = yield from guards.decide(self._client, self.asking, new, self.declaration.resource, **placed)
             self._decisions.update(zip(map(keys.__getitem__, new), answers, strict=True))
         return [self._decisions[key] for key in keys.values()]
+
+    def _is_in_filter(self, action: str, placed: Placed) -> bool:
+        found = self._filters.get(action)
+        if not found or len(placed["scopes"]) != 1:
+            return False
+        [scope] = placed["scopes"]
+        return scope in found.any or (placed["owner"] and scope in found.own)
 
     def _filter(self, action: str) -> Steps[Filter]:
         if action not in self._filters:
@@ -129,7 +141,7 @@ def locator(
 ) -> guards.Locator | None:
     """For leases and the lock relay. `read` finds the row that has this key, spelt exactly so."""
 
-    def locate(asking: Permit, action: str, resource: str, record: object) -> Steps[Placed] | None:
+    def locate(asking: AnyPermit, action: str, resource: str, record: object) -> Steps[Placed] | None:
         if (declaration := declarations.get(resource)) is None:
             return None
         stored = read(declaration, guards.record_id(record))

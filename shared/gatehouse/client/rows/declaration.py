@@ -14,8 +14,8 @@ from gatehouse.api import bounds
 from gatehouse.api.fields import ResourceId, ScopeId, validator
 from gatehouse.api.grants import ROOT
 from gatehouse.client.checks import Filter
-from gatehouse.client.guards import Permit
 from gatehouse.client.ids import AnyId
+from gatehouse.client.permits import AnyPermit
 
 # An ORM's condition, which has `&` and `|`.
 Clause = Any
@@ -119,13 +119,13 @@ class Declaration:
         owners = frozenset(text for column in self._owners for text in cells[column.name])
         return RowPosition(min(cells[self._tenant.name], default=None), tuple(scopes) if named else (ROOT,), owners)
 
-    def clause(self, asking: Permit, found: Filter) -> Clause:
+    def clause(self, asking: AnyPermit, found: Filter) -> Clause:
         """The rows whose `position` the filter allows."""
         tenant, allowed = self._tenant.holds([asking.tenant]), []
         if found.any:
             allowed.append(self._within(found.any, tenant))
-        if found.own and self._owners:
-            owned = self._any_of(column.holds([asking.user]) for column in self._owners)
+        if found.own and self._owners and asking.author is not None:
+            owned = self._any_of(column.holds([asking.author]) for column in self._owners)
             allowed.append(self._within(found.own, tenant) & owned)
         return tenant & self._any_of(allowed)
 

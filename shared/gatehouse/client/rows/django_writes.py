@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from asgiref.sync import async_to_sync
 from django.db import connections, transaction
@@ -12,12 +12,12 @@ from django.db.models import signals
 
 from gatehouse.client import guards
 from gatehouse.client.drivers import Steps
-from gatehouse.client.guards import Client, Permit
+from gatehouse.client.guards import Client
+from gatehouse.client.permits import AnyPermit
 from gatehouse.client.rows import access, writes
 from gatehouse.client.rows.access import RowAccess
 from gatehouse.client.rows.declaration import Declarations
 from gatehouse.client.rows.django_columns import DjangoDeclaration
-from gatehouse.client.sdk import Gatehouse
 
 T = TypeVar("T")
 
@@ -29,7 +29,7 @@ _watching: "ContextVar[DjangoRequest | None]" = ContextVar("gatehouse_watching",
 class DjangoRequest:
     """One request's access to all of a guard's models."""
 
-    def __init__(self, client: Client, declarations: Declarations[DjangoDeclaration], asking: Permit) -> None:
+    def __init__(self, client: Client, declarations: Declarations[DjangoDeclaration], asking: AnyPermit) -> None:
         self.declarations, self.asking = declarations, asking
         self.to = {one: RowAccess(client, one, asking) for one in declarations.values()}
         self._client = client
@@ -39,10 +39,7 @@ class DjangoRequest:
         self._deleting: set[int] = set()
 
     def run(self, steps: Steps[T]) -> T:
-        if isinstance(self._client, Gatehouse):
-            return guards.run(self._client, steps)
-        run: Callable[[Steps[Any]], Any] = async_to_sync(self._client._driver.run)
-        return cast(T, run(steps))
+        return guards.run_blocking(self._client, steps, async_to_sync)
 
     @contextmanager
     def watching(self, atomic: bool = True) -> Iterator[None]:

@@ -11,7 +11,8 @@ from sqlalchemy.util import await_only
 
 from gatehouse.client import guards
 from gatehouse.client.drivers import Steps
-from gatehouse.client.guards import Client, Permit
+from gatehouse.client.guards import Client
+from gatehouse.client.permits import AnyPermit
 from gatehouse.client.rows import access, writes
 from gatehouse.client.rows.access import RowAccess
 from gatehouse.client.rows.declaration import Cells, Declarations
@@ -28,7 +29,7 @@ class AlchemyRequest:
     """One request's access to all of a guard's models. `session` is a Session or an AsyncSession."""
 
     def __init__(
-        self, client: Client, declarations: Declarations[AlchemyDeclaration], asking: Permit, session: Any
+        self, client: Client, declarations: Declarations[AlchemyDeclaration], asking: AnyPermit, session: Any
     ) -> None:
         self.declarations, self.asking, self.session = declarations, asking, session
         self.to = {one: RowAccess(client, one, asking) for one in declarations.values()}
