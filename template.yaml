@@ -217,6 +217,17 @@ Resources:
       CompatibleRuntimes: [python3.13]
       CompatibleArchitectures: [x86_64]
 
+  ScimLibraries:
+    Type: AWS::Serverless::LayerVersion
+    Metadata:
+      BuildMethod: makefile
+      BuildArchitecture: x86_64
+    Properties:
+      Description: The libraries that only the SCIM function needs
+      ContentUri: shared/
+      CompatibleRuntimes: [python3.13]
+      CompatibleArchitectures: [x86_64]
+
   Table:
     Type: AWS::DynamoDB::Table
     DeletionPolicy: Retain
@@ -353,6 +364,12 @@ Resources:
         GET /console: {ThrottlingRateLimit: 50, ThrottlingBurstLimit: 100}
         GET /console/{path+}: {ThrottlingRateLimit: 500, ThrottlingBurstLimit: 1000}
         GET /.well-known/authzen-configuration/v1/tenants/{tenant}: {ThrottlingRateLimit: 50, ThrottlingBurstLimit: 100}
+        # For all tenants together. A first sync of 10,000 people takes a look-up and a POST for each.
+        GET /scim/v2/{path+}: {ThrottlingRateLimit: 200, ThrottlingBurstLimit: 400}
+        POST /scim/v2/{path+}: {ThrottlingRateLimit: 100, ThrottlingBurstLimit: 200}
+        PUT /scim/v2/{path+}: {ThrottlingRateLimit: 100, ThrottlingBurstLimit: 200}
+        PATCH /scim/v2/{path+}: {ThrottlingRateLimit: 100, ThrottlingBurstLimit: 200}
+        DELETE /scim/v2/{path+}: {ThrottlingRateLimit: 100, ThrottlingBurstLimit: 200}
       Auth:
         DefaultAuthorizer: Jwt
         Authorizers:
@@ -670,6 +687,12 @@ Resources:
         DeleteMember:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}"}
+        LinkMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/members/{user}/link"}
+        UnlinkMember:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/members/{user}/link"}
         Leave:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/leave"}
@@ -780,6 +803,12 @@ Resources:
         RemoveFromGroup:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/groups/{group}/members/{user}"}
+        LinkGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/groups/{group}/link"}
+        UnlinkGroup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/groups/{group}/link"}
 
   KeysFunction:
     Type: AWS::Serverless::Function
@@ -814,6 +843,50 @@ Resources:
         VerifyKey:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/keys/verify"}
+
+  ScimFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.scim.handler
+      Layers: [!Ref ScimLibraries]
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+              Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !GetAtt Table.Arn
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+      Events:
+        Get:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/scim/v2/{path+}", Auth: {Authorizer: NONE}}
+        Post:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/scim/v2/{path+}", Auth: {Authorizer: NONE}}
+        Put:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PUT, Path: "/scim/v2/{path+}", Auth: {Authorizer: NONE}}
+        Patch:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: PATCH, Path: "/scim/v2/{path+}", Auth: {Authorizer: NONE}}
+        Delete:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/scim/v2/{path+}", Auth: {Authorizer: NONE}}
+
+  # As for the console's files, the permission that SAM makes matches no request.
+  ScimPathsPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref ScimFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*/*/scim/v2/*
 
   InvitationsFunction:
     Type: AWS::Serverless::Function
@@ -1609,7 +1682,7 @@ Resources:
          !Ref RunsFunctionRole, !Ref RunExternalFunctionRole, !Ref RunSetupFunctionRole, !Ref RunWorkerFunctionRole,
          !Ref RolloutWorkerFunctionRole, !Ref EventForwarderFunctionRole, !Ref LockExpiryFunctionRole,
          !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole,
-         !Ref KeysFunctionRole]
+         !Ref KeysFunctionRole, !Ref ScimFunctionRole]
       PolicyDocument:
         Version: "2012-10-17"
         Statement:

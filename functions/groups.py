@@ -2,13 +2,13 @@
 
 from gatehouse.api import routes
 from gatehouse.api.fields import Id, UserId
-from gatehouse.api.groups import GroupInput, GroupReply
+from gatehouse.api.groups import GroupInput, GroupLinkInput, GroupReply
 from gatehouse.api.members import MemberReply
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.search import SearchQuery
-from gatehouse.server.decisions.admission import MANAGERS_NARROW, STAFF_ALWAYS, Visit
+from gatehouse.server.decisions.admission import ADMINS_WRITE, MANAGERS_ALWAYS, MANAGERS_NARROW, STAFF_ALWAYS, Visit
 from gatehouse.server.etags import Precondition
-from gatehouse.server.members import groups
+from gatehouse.server.members import groups, links
 from gatehouse.server.web.handler import Api
 
 handler = Api()
@@ -54,3 +54,15 @@ def add_to_group(visit: Visit, group: Id, user: UserId) -> MemberReply:
 def remove_from_group(visit: Visit, group: Id, user: UserId) -> None:
     """Take a member out of a group."""
     groups.remove_member(visit, group, user)
+
+
+@handler.route(routes.LINK_GROUP, ADMINS_WRITE)
+def link_group(visit: Visit, group: Id, body: GroupLinkInput) -> GroupReply:
+    """Let the tenant's directory fill, rename and delete a group."""
+    return links.link_group(visit, group, body)
+
+
+@handler.route(routes.UNLINK_GROUP, MANAGERS_ALWAYS)
+def unlink_group(visit: Visit, group: Id) -> None:
+    """Take a group away from the directory. It keeps its members."""
+    links.unlink_group(visit, group)

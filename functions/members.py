@@ -3,13 +3,21 @@
 from gatehouse.api import routes
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.fields import UserId
-from gatehouse.api.members import MemberInput, MemberPatch, MemberQuery, MemberReply
+from gatehouse.api.members import MemberInput, MemberLinkInput, MemberPatch, MemberQuery, MemberReply
 from gatehouse.api.models import Page
 from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
 from gatehouse.server.checks import subject_search
-from gatehouse.server.decisions.admission import MANAGERS_NARROW, STAFF_ALWAYS, Use, Visit, audience
+from gatehouse.server.decisions.admission import (
+    ADMINS_WRITE,
+    MANAGERS_ALWAYS,
+    MANAGERS_NARROW,
+    STAFF_ALWAYS,
+    Use,
+    Visit,
+    audience,
+)
 from gatehouse.server.etags import Precondition
-from gatehouse.server.members import member_search, members
+from gatehouse.server.members import links, member_search, members
 from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api
 
@@ -44,6 +52,18 @@ def update_member(visit: Visit, user: UserId, body: MemberPatch, expects: Precon
 def delete_member(visit: Visit, user: UserId, expects: Precondition) -> None:
     """Remove a member. 409 `last_admin` if no active admin would be left."""
     members.delete_member(visit, user, expects)
+
+
+@handler.route(routes.LINK_MEMBER, ADMINS_WRITE)
+def link_member(visit: Visit, user: UserId, body: MemberLinkInput) -> MemberReply:
+    """Let the tenant's directory change and remove a member. It cannot link an admin by itself."""
+    return links.link_member(visit, user, body)
+
+
+@handler.route(routes.UNLINK_MEMBER, MANAGERS_ALWAYS)
+def unlink_member(visit: Visit, user: UserId) -> None:
+    """Take a member away from the directory. They keep what they have."""
+    links.unlink_member(visit, user)
 
 
 @handler.route(routes.LEAVE, audience(Use.EXPLAIN, ActorRole.MEMBER))

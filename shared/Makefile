@@ -1,14 +1,21 @@
-# `sam build` runs this to make the layer. It fetches Lambda's wheels, so any Python 3.11+ on any system will do.
+# `sam build` runs this to make the layers. It fetches Lambda's wheels, so any Python 3.11+ on any system will do.
 TARGET = $(ARTIFACTS_DIR)/python
+INSTALL = python3 -m pip install --quiet --no-compile --no-deps --target "$(TARGET)" \
+	--only-binary :all: --implementation cp --python-version 3.13 \
+	--platform manylinux2014_x86_64 --platform manylinux_2_28_x86_64
+# A layer is read-only, so without bytecode every cold start compiles what it imports.
+COMPILE = python3.13 -m compileall -q -j0 --invalidation-mode unchecked-hash "$(TARGET)" \
+	|| echo "No python3.13 on PATH: the layer works, but has no bytecode and starts more slowly." >&2
 
 build-Core:
-	python3 -m pip install --quiet --no-compile --no-deps --target "$(TARGET)" --requirement requirements.txt \
-		--only-binary :all: --implementation cp --python-version 3.13 \
-		--platform manylinux2014_x86_64 --platform manylinux_2_28_x86_64
+	$(INSTALL) --requirement requirements.txt
 	rm -rf "$(TARGET)/bin"
 	mkdir -p "$(TARGET)/gatehouse"
 	cp -R gatehouse/*.py gatehouse/api gatehouse/server "$(TARGET)/gatehouse/"
 	find "$(TARGET)" -name __pycache__ -prune -exec rm -rf {} +
-# A layer is read-only, so without bytecode every cold start compiles what it imports.
-	python3.13 -m compileall -q -j0 --invalidation-mode unchecked-hash "$(TARGET)" \
-		|| echo "No python3.13 on PATH: the layer works, but has no bytecode and starts more slowly." >&2
+	$(COMPILE)
+
+build-ScimLibraries:
+	$(INSTALL) --requirement requirements-scim.txt
+	rm -rf "$(TARGET)/bin"
+	$(COMPILE)

@@ -19,6 +19,7 @@ from gatehouse.client import Gatehouse, LockLost
 from gatehouse.tools.local import application
 from tests.client.hosts import django_site
 from tests.client.rows import mapped
+from tests.support.directory import Directory
 from tests.support.docs import blocks
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.sdk import Line
@@ -75,7 +76,7 @@ def test_the_sdk_example_runs(demo, monkeypatch):
     assert reply.json()["code"] == "lock_lost"
 
 
-def test_the_examples_of_scopes_and_keys_run(world, system, monkeypatch):
+def test_the_examples_of_scopes_keys_and_scim_run(world, system, monkeypatch):
     world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
     world.move_to(["tasks"])
     for user, role in (("demo-reader", "reader"), ("demo-editor-1", "editor")):
@@ -96,6 +97,8 @@ def test_the_examples_of_scopes_and_keys_run(world, system, monkeypatch):
     pattern = re.search(r"A secret matches `(.*?)`", (ROOT / "docs/keys.md").read_text())[1]
     assert re.fullmatch(pattern, made.secret) and hashlib.sha256(made.secret.encode()).hexdigest()[:32] == made.id
     assert int(made.secret[-8:], 16) == zlib.crc32(made.secret[:-8].encode())
+    world.admin.put("members/demo-admin", {"roles": ["admin"]}).ok
+    assert Directory(system, python_of("scim.md")["key"].secret).find("Users", 'userName eq "admin@example.test"')
 
 
 def test_the_fence_example_stops_a_late_write(demo):

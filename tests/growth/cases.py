@@ -14,6 +14,7 @@ from tests.growth.noise import earlier
 from tests.support import gateway
 from tests.support.clock import START
 from tests.support.compatibility import as_an_older_release_left_it
+from tests.support.directory import Directory
 from tests.support.requests import BODIES, IMPORTED, ROUTES
 from tests.support.running import finish, register, start
 from tests.support.world import PRO, draft
@@ -65,6 +66,17 @@ def _project_and_group(world):
 def _key(world):
     if not world.colleague.all("keys"):
         world.colleague.post("keys", BODIES["create_key"]).ok
+
+
+def _linked_colleague(world):
+    world.admin.put("members/colleague/link", {"external_id": "7"}).ok
+    return Directory.of(world.admin, world.system)
+
+
+def _join_and_leave(_world, directory):
+    [group] = directory.find("Groups", 'displayName eq "Everyone"', excludedAttributes="members")
+    found = [directory.find("Users", wanted)[0] for wanted in ('userName eq "colleague"', 'externalId eq "7"')]
+    return sum(directory.move(group, op, *found).status == 204 for op in ("add", "remove"))
 
 
 def _deleted_project(world):
@@ -203,6 +215,7 @@ CASES = {
         listing("service", "access/v1/search/action", BODIES["search_actions"]),
         sweep("grace_transitions", "tenant", _lapsed_role),
     ],
+    noise.directory_users: [Case(("function scim",), _join_and_leave, _linked_colleague)],
     noise.imported_members: [
         listing("operator", "/v1/imports/imported/roles"),
         listing("operator", "/v1/imports/imported/access"),
@@ -257,6 +270,7 @@ EXEMPT = {
     **dict.fromkeys(
         ["list_scopes", "list_scopes?q", "list_scopes?parent"], "They share the filter's tree, which is read once."
     ),
+    "function scim, for a list or a filter that asks for no id or name": "It shares the cache of `list_members?q`.",
     "list_groups?q": "A tenant has at most 1,000 groups.",
     "list_scope_access": "A role at the root reaches a scope too, so every member is a candidate.",
     "list_tenants?q": _BY_HEAD,

@@ -7,6 +7,7 @@ import json
 import zlib
 from contextlib import contextmanager
 
+from tests.support.directory import Directory
 from tests.support.running import finish, provider, register, start
 from tests.support.world import BASIC, draft
 
@@ -61,6 +62,12 @@ def former_members(world, name):
 
 def members(world, name):
     world.admin.put(f"members/{name}", {"roles": ["reader"]}).ok
+
+
+def directory_users(world, name):
+    """They are all in one group. The copies have no pointers by name, whose keys are hashes."""
+    directory = Directory.of(world.admin, world.system)
+    directory.add_group("Everyone", directory.add_user(name).ok["id"]).ok
 
 
 def imported_members(world, name):

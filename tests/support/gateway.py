@@ -15,7 +15,7 @@ HANDLERS = {
     for module in pkgutil.iter_modules(functions.__path__)
 }
 APIS = {name: handler for name, handler in HANDLERS.items() if isinstance(handler, Api)}
-ROUTER = InProcessGateway(APIS)
+ROUTER = InProcessGateway(APIS | {"scim": HANDLERS["scim"]})
 route = ROUTER.route
 
 

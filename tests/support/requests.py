@@ -36,6 +36,8 @@ BODIES = {
     **{name: {"roles": ["editor"], "until": "2099-01-01T00:00:00Z"} for name in ("assign_member", "assign_group")},
     "save_group": {"label": "Spare", "roles": ["editor"]},
     "create_key": {"kind": "personal", "name": "Script", "only": {"sales": ["view"]}, "expires_in_days": 1},
+    "link_member": {"user_name": "reader@example.test"},
+    "link_group": {"display_name": "Linked"},
     "verify_key": {"secret": "ghk_unknown"},
     "begin_run": {"worker": "w"},
     "report_progress": {"worker": "w", "done": 1, "message": "Half"},
@@ -128,3 +130,5 @@ def _furnish_scopes(world):
     world.admin.put("groups/spare", assigned).ok
     world.admin.put("groups/empty", {}).ok
     world.admin.patch("members/reader", assigned | {"groups": ["spare"]}).ok
+    for path in ("members/reader/link", "groups/spare/link"):
+        world.admin.put(path, {}).ok

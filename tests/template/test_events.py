@@ -3,6 +3,7 @@
 import json
 
 from gatehouse.tools.local import application, demo
+from tests.support.directory import Directory
 from tests.support.gateway import APIS, HANDLERS
 from tests.support.running import register, start
 from tests.support.world import World
@@ -33,6 +34,8 @@ def test_each_sample_event_does_its_work(system):
     run = start(system.client("demo-admin"), "export").ok["id"]
     event = json.loads(json.dumps(sample("run_external")).replace(PLACEHOLDER_ID, run))
     assert system.invoke("run_external", event)["statusCode"] == 200
+    secret = Directory.of(system.client("demo-admin"), system).secret
+    assert system.invoke("scim", json.loads(json.dumps(sample("scim")).replace("SECRET", secret)))["statusCode"] == 200
     with system.tap.recording("events") as calls:
         system.invoke("event_forwarder", sample("event_forwarder"))
     assert calls[0].params["Entries"][0]["DetailType"] == "member.deleted"

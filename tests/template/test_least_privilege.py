@@ -17,6 +17,7 @@ from gatehouse.server.storage.keys import Key
 from tests.support import template
 from tests.support.aws import AwsCall, error, operation, overtaken
 from tests.support.compatibility import as_an_older_release_left_it
+from tests.support.directory import Directory
 from tests.support.projects import placed
 from tests.support.rendering import arn
 from tests.support.requests import ROUTES, furnish
@@ -133,6 +134,13 @@ def use_scopes(world):
         placed(world, "editor", scope).claim("moved").ok
 
 
+def use_scim(world, system):
+    directory = Directory.of(world.admin, system)
+    user = directory.add_user("ana").ok["id"]
+    directory.members_of(directory.add_group("Sales", user).ok["id"])
+    directory.delete(f"Users/{user}").ok
+
+
 def use_the_decider(world, system):
     # A plan with the large module is in parts too.
     world.publish("large", {"entitlements": ["large", *(f"large.s{n}" for n in range(500))], "defaults": {"admin": {}}})
@@ -161,6 +169,7 @@ def recorded(request, _recording):
             example = furnish(world)
             use_access_and_plans(world, system)
             use_scopes(world)
+            use_scim(world, system)
             use_the_decider(world, system)
             use_every_route(world, example)
             use_external_runs_and_events(world, system)

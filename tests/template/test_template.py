@@ -24,7 +24,7 @@ def test_the_template_and_the_handlers_have_the_same_routes_functions_and_public
         for function, api in APIS.items()
         for key, route in api.routes.items()
     }
-    assert template.routes() == declared
+    assert template.routes() == declared | {(key, "ScimFunction", False) for key in HANDLERS["scim"].routes}
     assert set(template.functions()) == set(HANDLERS)
 
 
@@ -32,8 +32,9 @@ def test_a_release_reaches_a_function_in_one_step_since_all_its_code_is_in_layer
     package = ROOT / application.template()["Globals"]["Function"]["CodeUri"]
     assert [path.name for path in package.iterdir()] == ["README"]
     layers = set(template.of_type("AWS::Lambda::LayerVersion"))
-    for function in template.of_type("AWS::Lambda::Function").values():
-        assert {layer["Ref"] for layer in function["Layers"]} == layers
+    for name, function in template.of_type("AWS::Lambda::Function").items():
+        unneeded = set() if name == "ScimFunction" else {"ScimLibraries"}
+        assert {layer["Ref"] for layer in function["Layers"]} == layers - unneeded
         assert function["Handler"].startswith("functions.")
 
 
@@ -42,7 +43,7 @@ def test_the_openapi_document_is_valid_current_and_lists_the_templates_routes():
     assert published == document(APIS), "run `make openapi`"
     validate(published)
     listed = {f"{method.upper()} {path}" for path, methods in published["paths"].items() for method in methods}
-    routes = {key.replace("+}", "}") for key, _, _ in template.routes()}
+    routes = {key.replace("+}", "}") for key, function, _ in template.routes() if function != "ScimFunction"}
     assert listed == routes | {key.replace("{user}", "-") for key in routes}
 
 
@@ -136,7 +137,7 @@ def requirements(*extras):
 
 def test_the_layer_has_the_versions_that_are_tested_and_the_package_allows_them():
     tested = pins("constraints.txt")
-    assert pins("shared/requirements.txt").items() <= tested.items()
+    assert (pins("shared/requirements.txt") | pins("shared/requirements-scim.txt")).items() <= tested.items()
     assert [name for name, allowed in requirements() if tested[name] not in allowed] == []
 
 

@@ -21,6 +21,11 @@ MAX_KEY_DAYS = 3_650
 # A key's use is recorded at most this often.
 KEY_USE_MILLISECONDS = 3_600_000
 MAX_REQUEST_BYTES = 1 * MB
+# A directory may send all of a group's members at once.
+MAX_SCIM_REQUEST_BYTES = 3 * MB
+MAX_SCIM_PAGE = 200
+MAX_SCIM_EMAILS = 10
+MAX_SCIM_MEMBERS_LISTED = 20_000
 MAX_PAYLOAD_BYTES = 64 * KB
 MAX_PAYLOAD_DEPTH = 32
 MAX_BULK_ITEMS = 1_000

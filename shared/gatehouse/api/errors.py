@@ -47,6 +47,8 @@ class Code(StrEnum):
     RECORD_RETIRED = "record_retired"
     INVITATION_INVALID = "invitation_invalid"
     KEY_INVALID = "key_invalid"
+    ALREADY_LINKED = "already_linked"
+    DEPROVISIONED = "deprovisioned"
     LIMIT_REACHED = "limit_reached"
     IDEMPOTENCY_CONFLICT = "idempotency_conflict"
     ALREADY_APPLIED = "already_applied"

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from gatehouse.api import bounds
 from gatehouse.api.assignments import Assignments, AssignmentState, GroupIds, Roles
-from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId, ScopeOrRoot
+from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId, ScopeOrRoot, UserId
 from gatehouse.api.marks import Noted, Since
 from gatehouse.api.models import Patch, Put, Timestamp, Value
 from gatehouse.api.search import SearchQuery
@@ -38,6 +38,13 @@ class MemberPatch(Patch):
     scopes: Assignments | None = Field(None, description="Replaces all assignments.")
 
 
+class MemberLinkInput(Put):
+    """How the directory finds the member. What is left out stays as it is."""
+
+    user_name: UserId | None = Field(None, description="Their `userName` there. At first, the member's id.")
+    external_id: UserId | None = None
+
+
 class MemberState(Value):
     id: str
     roles: tuple[str, ...]
@@ -50,6 +57,8 @@ class MemberState(Value):
 
 
 class MemberReply(MemberState):
+    managed: bool = Field(False, description="They are linked to the tenant's directory.")
+    deprovisioned: bool = Field(False, description="The directory has deactivated them. Only it can activate them.")
     etag: str
 
 

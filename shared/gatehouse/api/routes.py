@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
     from gatehouse.api.catalog import ModuleInput, ModuleReply
     from gatehouse.api.filters import FilterQuestion, FilterReply
-    from gatehouse.api.groups import GroupInput, GroupReply
+    from gatehouse.api.groups import GroupInput, GroupLinkInput, GroupReply
     from gatehouse.api.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
     from gatehouse.api.imports import (
         ImportedRole,
@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from gatehouse.api.lock_models import LockQuery
     from gatehouse.api.locks import Claim, Fenced, ForceClaim, ForceRelease, ForceReleased, LockReply, Target, Verify
     from gatehouse.api.me import Identity, Me, MemberPermissions
-    from gatehouse.api.members import MemberInput, MemberPatch, MemberQuery, MemberReply
+    from gatehouse.api.members import MemberInput, MemberLinkInput, MemberPatch, MemberQuery, MemberReply
     from gatehouse.api.models import Page, PageQuery
     from gatehouse.api.operations import (
         ConnectionInput,
@@ -164,6 +164,13 @@ READ_KEY: Route[None, KeyReply] = Route("GET /v1/tenants/{tenant}/keys/{key}")
 CREATE_KEY: Route[KeyInput, MadeKey] = Route("POST /v1/tenants/{tenant}/keys", 201)
 REVOKE_KEY: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/keys/{key}", 204)
 VERIFY_KEY: Route[KeySecret, VerifiedKey] = Route("POST /v1/keys/verify", repeatable=True)
+
+# A customer's directory. RFC 7644 has the routes below the root.
+SCIM_ROOT = "/scim/v2"
+LINK_MEMBER: Route[MemberLinkInput, MemberReply] = Route("PUT /v1/tenants/{tenant}/members/{user}/link")
+UNLINK_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/members/{user}/link", 204)
+LINK_GROUP: Route[GroupLinkInput, GroupReply] = Route("PUT /v1/tenants/{tenant}/groups/{group}/link")
+UNLINK_GROUP: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/groups/{group}/link", 204)
 
 # Locks
 CLAIM: Route[Claim, LockReply] = Route("POST /v1/tenants/{tenant}/locks/claim", repeatable=True)

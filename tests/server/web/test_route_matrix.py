@@ -37,6 +37,7 @@ ADMITTED = {
     **dict.fromkeys(
         [
             "force_release",
+            *["link_member", "link_group"],
             "save_role",
             "delete_role",
             "read_permissions",
@@ -74,6 +75,7 @@ ADMITTED = {
     **dict.fromkeys(
         [
             *["save_member", "update_member", "delete_member", "list_roles", "read_role"],
+            *["unlink_member", "unlink_group"],
             *["invite", "list_invitations", "read_invitation", "withdraw_invitation"],
             *["register_scopes", "save_scope", "update_scope", "delete_scope", "save_group", "delete_group"],
             *[
@@ -119,7 +121,7 @@ IN_ANY_STATUS = {
     *["filter", "list_scopes", "read_scope", "list_scope_access", "find_candidates", "read_holdings"],
     *["list_assigned_members", "list_assigned_groups", "list_groups", "read_group", "list_group_members"],
     *["delete_scope", "unassign_member", "unassign_group", "delete_group", "remove_from_group"],
-    *["list_keys", "read_key", "revoke_key"],
+    *["list_keys", "read_key", "revoke_key", "unlink_member", "unlink_group"],
     # What takes access away, and the reads that it needs.
     *["leave", "delete_member", "withdraw_invitation", "list_invitations", "read_invitation", "search_subjects"],
     *["delete_role", "delete_schedule", "delete_connection", "force_release", "retire"],

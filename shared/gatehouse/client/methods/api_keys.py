@@ -1,4 +1,4 @@
-"""API keys. `verify_key` is the clients' own."""
+"""API keys, and the links to a directory. `verify_key` is the clients' own."""
 
 from __future__ import annotations
 
@@ -40,3 +40,23 @@ class KeyCalls:
     @call(routes.REVOKE_KEY)
     def revoke_key(self, tenant: AnyId, key: str) -> None:
         """Revoke a key."""
+
+    @call(routes.LINK_MEMBER)
+    def link_member(
+        self, tenant: AnyId, user: AnyId, *, user_name: str | None = None, external_id: str | None = None
+    ) -> api.members.MemberReply:
+        """Let the directory manage a member, whom it finds by these names. A backend calls this through `as_user`."""
+
+    @call(routes.UNLINK_MEMBER)
+    def unlink_member(self, tenant: AnyId, user: AnyId) -> None:
+        """Take a member away from the directory."""
+
+    @call(routes.LINK_GROUP)
+    def link_group(
+        self, tenant: AnyId, group: AnyId, *, display_name: str | None = None, external_id: str | None = None
+    ) -> api.groups.GroupReply:
+        """Let the directory manage a group, which it finds by these names. A backend calls this through `as_user`."""
+
+    @call(routes.UNLINK_GROUP)
+    def unlink_group(self, tenant: AnyId, group: AnyId) -> None:
+        """Take a group away from the directory."""

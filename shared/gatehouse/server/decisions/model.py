@@ -144,6 +144,10 @@ class Member(Assignee):
     def lasting_roles(self) -> list[str]:
         return [name for name in self.roles if name not in self.roles_until]
 
+    @property
+    def deprovisioned(self) -> bool:
+        return self.link is not None and self.link.deprovisioned
+
     def at(self, now: int) -> Self:
         member, over = super().at(now), {name: until for name, until in self.roles_until.items() if until <= now}
         if not over:
@@ -178,7 +182,7 @@ class Census:
     holders: Mapping[str, int] = field(default_factory=dict)
     # Only those who hold it for good: an admin whose role will expire cannot be the last one.
     active: Mapping[str, int] = field(default_factory=dict)
-    # The active members. 0 if they have not been counted, for a tenant always has one.
+    # The active members. 0 if there are none, or they have not been counted.
     seats: Annotated[int, Noted()] = 0
     # How many groups hold each role, and how many members and groups name it in an assignment, even a dead one.
     assigned: Annotated[Mapping[str, int], Since(3)] = field(default_factory=dict)

@@ -54,13 +54,20 @@ def pointer_changes(tenant: str, stored: Assignee | None, after: Assignee | None
     if either is None:
         return [], []
     pointer = Pointer(Pointing.GROUP if isinstance(either, Group) else Pointing.MEMBER, either.id)
-    had, has = (one.references if one else set() for one in (stored, after))
-    puts = [pointer.put(tenant, target) for target in sorted(has - had)]
-    return puts, [writes.delete(pointer.key(tenant, target)) for target in sorted(had - has)]
+    had, has = (_pointers_to(tenant, pointer, one) if one else set() for one in (stored, after))
+    return [writes.put(key, pointer) for key in sorted(has - had)], [writes.delete(key) for key in sorted(had - has)]
 
 
 def check(view: TenantView, assignee: Assignee, before: Assignee | None = None) -> None:
     """It keeps to the limits, and the scopes and groups that it did not name before exist."""
+    check_limits(assignee)
+    new = assignee.without(before.references) if before else assignee
+    for name in sorted(new.references - view.births(new).keys()):
+        field = "groups" if name in new.groups else "scopes"
+        raise Invalid(field, f"this tenant has no `{name}`. Create it first.", f"no existe `{name}`. Créalo primero.")
+
+
+def check_limits(assignee: Assignee) -> None:
     for field, count, most in (
         ("groups", len(assignee.groups), bounds.MAX_MEMBER_GROUPS),
         ("scopes", len(assignee.scopes), bounds.MAX_ASSIGNMENTS),
@@ -71,10 +78,6 @@ def check(view: TenantView, assignee: Assignee, before: Assignee | None = None) 
                 f"`{assignee.id}` would have more than {most}. Remove one first.",
                 f"`{assignee.id}` tendría más de {most}. Quita uno primero.",
             )
-    new = assignee.without(before.references) if before else assignee
-    for name in sorted(new.references - view.births(new).keys()):
-        field = "groups" if name in new.groups else "scopes"
-        raise Invalid(field, f"this tenant has no `{name}`. Create it first.", f"no existe `{name}`. Créalo primero.")
 
 
 def outlived(view: TenantView, assignee: Assignee, revision: int) -> set[str]:
@@ -112,6 +115,12 @@ def all_groups(view: TenantView) -> Iterator[Group]:
 def all_keys(view: TenantView) -> Iterator[ApiKey]:
     found = walk(view.runtime.table, keys.api_keys(view.head.id)) if view.head.key_version else ()
     return (ApiKey.from_json(stored.doc, stored.notes) for stored in found)
+
+
+def _pointers_to(tenant: str, pointer: Pointer, assignee: Assignee) -> set[Key]:
+    lookups = assignee.link.lookups if assignee.link else ()
+    of_link = {keys.link_pointer(tenant, pointer.kind, *lookup) for lookup in lookups}
+    return of_link | {pointer.key(tenant, target) for target in assignee.references}
 
 
 def _everyone(view: TenantView) -> Iterator[Assignee]:

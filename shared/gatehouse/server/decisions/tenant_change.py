@@ -56,6 +56,8 @@ class TenantChange:
         # How many seats this change may fill even past the plan's limit.
         self.seats_granted: float = 0
         self.addons_changed = False
+        # Only such a change sets links, and it may take the last admin away.
+        self.for_directory = False
         self._awaiting_admin = bool(view.head.rev) and not view.head.member_version
 
     def await_admin(self) -> None:
@@ -75,6 +77,8 @@ class TenantChange:
     def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
         key, listing = keys.members(self.head.id).key(user), keys.tenants_of(user).listing(self.head.id)
         before, after = self._set_assignee(key, stored, after, listing)
+        if after and after.active and after.deprovisioned:
+            raise _deprovisioned(user)
         self._members.append((stored, after))
         if before and before.exceeds(after):
             # Its stamp is all that matters: an invitation from before it must not undo this.
@@ -182,6 +186,7 @@ class TenantChange:
                 expired=after.expired_with(before),
                 born=before.born if before else self.rev,
                 refers_at=self.rev if after.references else 0,
+                link=after.link if self.for_directory else before.link if before else None,
             )
         due = [keys.due(Due.TENANT, key, min(after.deadlines))] if after and after.deadlines else []
         self.set_item(key, after, [*listings, *due])
@@ -193,8 +198,12 @@ class TenantChange:
         if stored and before and (live := self.view.live(stored)) != before:
             sides = live.described(before), before.described(live)
             self._lapses.append(self.system_entry(entity, name, f"{prefix}role_expired", *sides))
-        if after != before:
+        links = [one and one.link for one in (before, after)]
+        if after != before or links[0] != links[1]:
             was, becomes = before and before.described(after), after and after.described(before)
+            for side, link in zip((was, becomes), links, strict=True):
+                if side and link and links[0] != links[1]:
+                    side["link"] = link.described()
             self.audit(entity, name, prefix + verb_for(before, after), was, becomes)
 
     def _end(self, target: str) -> None:
@@ -207,7 +216,8 @@ class TenantChange:
         census = _recount(view.census, changed)
         _require_unheld(self.roles, census)
         references.require_unassigned(view, (view.roles.keys() - self.roles.keys()) & census.assigned.keys(), changed)
-        if (self._members or not self._awaiting_admin) and not any(self.roles[name].admin for name in census.active):
+        needs_admin = (self._members or not self._awaiting_admin) and not (self.for_directory or has_lost_admins(view))
+        if needs_admin and not any(self.roles[name].admin for name in census.active):
             raise last_admin()
         if changed:
             self.set_item(keys.census(self.head.id), replace(census, seats=self._seats()))
@@ -280,12 +290,25 @@ def check_role_count(roles: Mapping[str, object]) -> None:
         )
 
 
+def has_lost_admins(view: TenantView) -> bool:
+    """The directory has taken the last one away. Until there is another, the tenant goes on without."""
+    return bool(view.head.member_version) and not any(view.roles[name].admin for name in view.census.active)
+
+
 def last_admin() -> Refused:
     text = Text(
         "The tenant would be left without an active admin whose role does not expire. Make another one first.",
         "La organización se quedaría sin un administrador activo cuyo rol no caduque. Nombra primero a otro.",
     )
     return Refused(Code.LAST_ADMIN, text)
+
+
+def _deprovisioned(user: str) -> Refused:
+    text = Text(
+        f"The directory has deactivated `{user}`. Activate them there, or have an admin unlink them first.",
+        f"El directorio ha desactivado a `{user}`. Actívalo allí, o pide a un administrador que lo desvincule.",
+    )
+    return Refused(Code.DEPROVISIONED, text)
 
 
 def _terms(head: Head) -> object:

@@ -25,13 +25,13 @@ from gatehouse.server.storage.table import Stored
 
 def read_group(view: TenantView, name: str) -> GroupReply:
     stored, stamp = find_group(view, name)
-    return _reply(view.current(stored), stamp)
+    return reply(view.current(stored), stamp)
 
 
 def list_groups(view: TenantView, query: SearchQuery) -> Page[GroupReply]:
     def pick(stored: Stored) -> GroupReply | None:
         group = Group.from_json(stored.doc, stored.notes)
-        return _reply(view.current(group), stored.rev) if query.sought in folded(group.label, group.id) else None
+        return reply(view.current(group), stored.rev) if query.sought in folded(group.label, group.id) else None
 
     return page(view.runtime.table, keys.groups(view.head.id), query, pick)
 
@@ -42,7 +42,7 @@ def save_group(visit: Visit, name: str, sent: GroupInput, expects: Precondition 
     if stored is None:
         check_group_count(view.head.group_count + 1)
     wanted = edited(name, stored and view.current(stored), sent)
-    return _reply(wanted.at(view.now), replace_group(visit, stored, wanted) or stamp)
+    return reply(wanted.at(view.now), replace_group(visit, stored, wanted) or stamp)
 
 
 def edited(name: str, before: Group | None, sent: GroupInput) -> Group:
@@ -120,7 +120,7 @@ def _as_expected(view: TenantView, name: str, expects: Precondition) -> tuple[Gr
     stored = view.read([key]).get(key)
     group, stamp = (Group.from_json(stored.doc, stored.notes), stored.rev) if stored else (None, 0)
     if expects != UNCONDITIONAL:
-        expects.require(_reply(view.current(group), stamp).etag if group else None)
+        expects.require(reply(view.current(group), stamp).etag if group else None)
     return group, stamp
 
 
@@ -136,8 +136,10 @@ def _commit(visit: Visit, name: str, stored: Group | None, after: Group | None) 
     return change.commit().head.rev
 
 
-def _reply(group: Group, stamp: int) -> GroupReply:
-    return GroupReply(**members.state_of(group, GroupState), etag=etag(stamp, group.described()))
+def reply(group: Group, stamp: int) -> GroupReply:
+    return GroupReply(
+        **members.state_of(group, GroupState), managed=group.link is not None, etag=etag(stamp, group.described())
+    )
 
 
 def _no_such_group(name: str) -> Missing:

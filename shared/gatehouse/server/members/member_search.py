@@ -98,7 +98,12 @@ def _read(view: TenantView, after: str, cache_key: tuple[object, ...]) -> _Sheet
     # While members are changing, as in a sync, starting again might never end. The sheet is served, and not kept.
     head = read_head(view.runtime, view.head.id)
     if head and head.member_version == view.head.member_version:
-        view.runtime.cache.put(cache_key, sheet, sum(settings.MEMBER_BYTES + len(line.text) for line in sheet.lines))
+        view.runtime.cache.put(cache_key, sheet, sum(map(_size, sheet.lines)))
     elif head is None or head.perm_version != view.head.perm_version:
         raise LostRace
     return sheet
+
+
+def _size(line: _Line) -> int:
+    link = line.member.link
+    return settings.MEMBER_BYTES + len(line.text) + (settings.MEMBER_BYTES + len(link.profile) if link else 0)

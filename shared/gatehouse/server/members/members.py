@@ -43,6 +43,8 @@ def save_member(
     view = visit.view
     stored, stamp = _as_expected(view, user, expects)
     wanted = edited(user, stored and view.current(stored), sent)
+    if wanted.deprovisioned and "active" not in sent.model_fields_set:
+        wanted = replace(wanted, active=False)
     return reply(wanted.at(view.now), replace_member(visit, stored, wanted) or stamp)
 
 
@@ -164,7 +166,12 @@ def _reply_of(view: TenantView, stored: Stored) -> MemberReply:
 
 
 def reply(member: Member, stamp: int) -> MemberReply:
-    return MemberReply(**state_of(member, MemberState), etag=etag(stamp, member.described()))
+    return MemberReply(
+        **state_of(member, MemberState),
+        managed=member.link is not None,
+        deprovisioned=member.deprovisioned,
+        etag=etag(stamp, member.described()),
+    )
 
 
 def state_of(assignee: Assignee, shape: type[Value]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Carrying a sync or a restore out.
 
 Members are unlimited and a transaction is not, so this takes several. Everything is checked before the first; the
-tenant has an active admin after each; and if anyone else changes the tenant in between, the rest is planned anew.
+tenant keeps an active admin after each; and if anyone else changes the tenant in between, the rest is planned anew.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -18,7 +18,13 @@ from gatehouse.server.audit.actors import Actor
 from gatehouse.server.decisions import references
 from gatehouse.server.decisions.assignees import Assignee, Group
 from gatehouse.server.decisions.model import Member
-from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count, last_admin, require_seats
+from gatehouse.server.decisions.tenant_change import (
+    TenantChange,
+    check_role_count,
+    has_lost_admins,
+    last_admin,
+    require_seats,
+)
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
 from gatehouse.server.members import groups, members
 from gatehouse.server.reconciling import rules
@@ -98,7 +104,7 @@ class Reconciliation:
         spared = rules.spare(current, _checked(view, wish, current), wish.losses, of_keys)
         check_role_count(spared.state.roles)
         groups.check_group_count(len(spared.state.groups))
-        if not rules.admins(spared.state):
+        if not rules.admins(spared.state) and not has_lost_admins(view):
             raise last_admin()
         former = {user: member for user, member in {**current.members, **self._former_members}.items() if member}
         growth = rules.seats(spared.state.members) - rules.seats(current.members)
@@ -156,7 +162,7 @@ class Reconciliation:
         target: Staffing,
         wanted_roles: Mapping[str, WholeRole],
     ) -> TenantView:
-        anchor, everyone = min(rules.admins(target)), {*current.members, *target.members}
+        anchor, everyone = min(rules.admins(target), default=None), {*current.members, *target.members}
         seated = {user for user, member in target.members.items() if member.active}
         stale = {user for user, member in stored.items() if _is_stale(member, target)}
         # An admin goes first, so that there is one before any is taken away. Then seats are freed, and then filled.

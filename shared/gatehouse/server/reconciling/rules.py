@@ -57,8 +57,13 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses, of_keys: Collecti
 
     groups = {name: meant(one, current.groups.get(name), losses.groups) for name, one in wanted.groups.items()}
     members = {user: meant(one, current.members.get(user), losses.members) for user, one in wanted.members.items()}
+    directed = {name for name, group in current.groups.items() if group.link}
     for user, member in members.items():
-        if member and member.active > wanted.members[user].active:
+        now = current.members.get(user)
+        # What the directory takes away, it does not take away again. So only it gives that back.
+        if member and now and now.link:
+            members[user] = member = member.without(directed.difference(now.groups))
+        if member and member.active and (not wanted.members[user].active or (now and now.deprovisioned)):
             members[user] = replace(member, active=False)
     state = Staffing(_present(members), {}, _present(groups))
     # What someone still holds cannot be dropped.

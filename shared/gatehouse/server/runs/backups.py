@@ -47,6 +47,8 @@ class Backup(Value):
     use_plan_templates: bool | None = None
     revision: int | None = None
     groups: Annotated[dict[Id, GroupInput], Since(3)] = {}
+    # The members who were linked to the directory.
+    linked: list[str] = []
     # By member, the fields that an older release may do without.
     notes: dict[str, dict[str, JsonValue]] = {}
 
@@ -68,7 +70,8 @@ def take(runtime: Runtime, tenant: str) -> Backup:
     people, teams = keys.members(tenant), keys.groups(tenant)
     spans = [keys.only(keys.roles(tenant)), keys.all_grants(tenant), keys.scopes(tenant), teams, people]
     view = snapshot.take(runtime, tenant, spans)
-    described = [view.live(member_in(stored)).described() for stored in view.items_in(people)]
+    members = [view.live(member_in(stored)) for stored in view.items_in(people)]
+    described = [member.described() for member in members]
     groups = [view.live(Group.from_json(stored.doc, stored.notes)) for stored in view.items_in(teams)]
     return Backup(
         format=1,
@@ -81,6 +84,7 @@ def take(runtime: Runtime, tenant: str) -> Backup:
         use_plan_templates=view.head.use_plan_templates,
         revision=view.head.rev,
         groups={group.id: _form_of(group) for group in groups},
+        linked=[member.id for member in members if member.link],
         notes={
             str(one["id"]): noted for one in described if (noted := {name: one[name] for name in _NOTED & one.keys()})
         },

@@ -67,6 +67,10 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
         if (revision := saved.revision) is None:
             return Wish(whole, saved.whole_roles(), lost)
         wanted = {user: _in_same_scopes(view, member, revision) for user, member in whole.items()}
+        # The directory could not deactivate a leaver who came back without a link.
+        for user in wanted.keys() & saved.linked:
+            if user not in now or not (now[user].link or now[user].active):
+                wanted[user] = replace(wanted[user], active=False)
         teams = {
             name: _in_same_scopes(view, groups.edited(name, None, one), revision) for name, one in saved.groups.items()
         }

@@ -140,7 +140,7 @@ def reminder(owner: Key, name: str) -> Key:
 
 def is_bookkeeping(key: Key) -> bool:
     """A part, a reminder, a pointer or a log's entry, none of which means anything by itself."""
-    return key.sk.startswith(("~", "JOURNAL#", "SCOPELOG#", "IN#"))
+    return key.sk.startswith(("~", "JOURNAL#", "SCOPELOG#", "IN#", "LINK#"))
 
 
 CATALOG = Key("CATALOG", "HEAD")
@@ -239,6 +239,12 @@ def pointer(tenant: str, target: str, kind: Pointing, name: str) -> Key:
     if len(name) >= _SORTABLE_CHARACTERS:
         name = name[:_SORTABLE_CHARACTERS] + hashlib.sha256(name.encode()).hexdigest()
     return pointers(tenant, target, kind).key(name)
+
+
+def link_pointer(tenant: str, kind: Pointing, attribute: str, value: str) -> Key:
+    """To the member or the group that the directory knows by this value."""
+    hashed = hashlib.sha256(value.encode(errors="surrogatepass")).hexdigest()
+    return everything_of(tenant).key(f"LINK#{kind}#{attribute}#{hashed}")
 
 
 def api_keys(tenant: str) -> Span:

@@ -57,6 +57,8 @@ class Call:
         # Headers for the reply, which show that those of the request were understood.
         self.echo: dict[str, str] = {}
         self.path_values: dict[str, str] = event.get("pathParameters") or {}
+        # For the log.
+        self.tenant = self.path_values.get("tenant")
 
     @cached_property
     def caller(self) -> Caller:
@@ -64,8 +66,7 @@ class Call:
         claims = self._context.get("authorizer", {}).get("jwt", {}).get("claims", {})
         if not validator(UserId).isinstance_python(claims.get("sub")):
             raise Anonymous
-        http = self._context.get("http", {})
-        origin = http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None
+        origin = self.origin
         user, key = self.headers.get(ACTING_FOR.lower()), self.header(KEY_HEADER, Id)
         if user is None and key is None:
             return Caller(claims["sub"], *origin)
@@ -76,6 +77,12 @@ class Call:
         if key is not None:
             raise Invalid(KEY_HEADER, f"cannot be sent with {ACTING_FOR}.", f"no puede enviarse con {ACTING_FOR}.")
         return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
+
+    @property
+    def origin(self) -> tuple[str | None, str | None]:
+        """The caller's address and user agent."""
+        http = self._context.get("http", {})
+        return http.get("sourceIp"), http.get("userAgent", "")[:_LONGEST_USER_AGENT] or None
 
     def act_once(self) -> str | None:
         """Names this request, if it has an Idempotency-Key. Another caller's or another body's is another request."""
@@ -140,14 +147,21 @@ class Call:
         except ValidationError as error:
             raise invalid_from(error, "query") from None
 
-    def body(self, shape: Any) -> Any:
+    @property
+    def parameters(self) -> dict[str, str]:
+        return {name: _only(name, values) for name, values in self._query_values.items()}
+
+    def data(self, most: int = bounds.MAX_REQUEST_BYTES) -> bytes:
         text = self._event.get("body") or ""
         data = base64.b64decode(text) if self._event.get("isBase64Encoded") else text.encode(errors="surrogatepass")
-        if len(data) > bounds.MAX_REQUEST_BYTES:
-            raise TooLarge("body", bounds.MAX_REQUEST_BYTES)
+        if len(data) > most:
+            raise TooLarge("body", most)
         if not self._is_utf_8(text, data):
             raise Invalid("body", "must be encoded as UTF-8.", "debe estar codificado en UTF-8.")
-        data = data.removeprefix(b"\xef\xbb\xbf") or b"{}"
+        return data.removeprefix(b"\xef\xbb\xbf") or b"{}"
+
+    def body(self, shape: Any) -> Any:
+        data = self.data()
         try:
             sent = validator(shape).validate_json(data, strict=True)
         except ValidationError as error:

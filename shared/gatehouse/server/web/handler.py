@@ -96,31 +96,8 @@ class Api:
         return register
 
     def __call__(self, event: dict[str, Any], _context: object, runtime: Runtime | None = None) -> Response:
-        started = time.perf_counter()
         call = Call(runtime or this_process(), event)
-        logger.append_keys(request_id=call.request_id)
-        meter, one_in = call.runtime.meter, call.runtime.settings.log_one_in
-        code, denied_before = None, meter.counted(Metric.DENIED)
-        try:
-            response = replies.render(call, self._answer(call))
-        except Exception as error:  # noqa: BLE001 (the one place where any error becomes a reply)
-            problem = _as_problem(call.runtime, error)
-            response, code = replies.render_problem(call, problem), problem.code
-        denied = meter.counted(Metric.DENIED) - denied_before
-        held_back = self._sampled and code is None and meter.holds_back(one_in, call.runtime.clock.now())
-        if denied or not held_back:
-            logger.info(
-                "request",
-                route=call.route_key,
-                tenant=call.path_values.get("tenant"),
-                status=response["statusCode"],
-                code=code,
-                denied=denied or None,
-                milliseconds=round((time.perf_counter() - started) * 1000, 1),
-            )
-        if not held_back:
-            meter.flush()
-        return response
+        return respond(call, lambda: self._answer(call), replies.render_problem, self._sampled)
 
     def _answer(self, call: Call) -> Reply[object]:
         route = self.routes.get(call.route_key)
@@ -128,6 +105,38 @@ class Api:
             raise Missing("This function has no such route.", "Esta función no tiene esa ruta.")
         # After a lost race the caller is admitted again, so a change never lands on older authority.
         return call.runtime.retrying(lambda: _attempt(call, route))
+
+
+def respond(
+    call: Call,
+    answer: Callable[[], Reply[object]],
+    render_problem: Callable[[Call, Problem], Response],
+    sampled: bool = False,
+) -> Response:
+    started = time.perf_counter()
+    logger.append_keys(request_id=call.request_id)
+    meter, one_in = call.runtime.meter, call.runtime.settings.log_one_in
+    code, denied_before = None, meter.counted(Metric.DENIED)
+    try:
+        response = replies.render(call, answer())
+    except Exception as error:  # noqa: BLE001 (the one place where any error becomes a reply)
+        problem = _as_problem(call.runtime, error)
+        response, code = render_problem(call, problem), problem.code
+    denied = meter.counted(Metric.DENIED) - denied_before
+    held_back = sampled and code is None and meter.holds_back(one_in, call.runtime.clock.now())
+    if denied or not held_back:
+        logger.info(
+            "request",
+            route=call.route_key,
+            tenant=call.tenant,
+            status=response["statusCode"],
+            code=code,
+            denied=denied or None,
+            milliseconds=round((time.perf_counter() - started) * 1000, 1),
+        )
+    if not held_back:
+        meter.flush()
+    return response
 
 
 def _attempt(call: Call, route: BoundRoute) -> Reply[object]:

@@ -12,8 +12,9 @@ from gatehouse.api.grants import ADMIN_ROLE, EDIT, ROOT, VIEW
 from gatehouse.api.lock_models import Lock
 from gatehouse.api.operations import Builtin
 from gatehouse.api.rollouts import RolloutStarted, Strategy
+from gatehouse.api.routes import SCIM_ROOT
 from gatehouse.api.runs import Outcome
-from gatehouse.client import Forbidden, GatehouseError, KeyRef, LockHeld, LockLost
+from gatehouse.client import Forbidden, GatehouseError, KeyRef, LockHeld, LockLost, NoAnswer
 from gatehouse.tools.doctor import request_diagnosis
 from gatehouse.tools.doctor.findings import Fault, LikelyCause, NotTried, Part, expect
 from gatehouse.tools.doctor.probe_context import Probes, Trial
@@ -193,6 +194,20 @@ def _keys(trial: Trial) -> str:
     trial.client.revoke_key(trial.id, key.id)
     expect(not trial.client.check(trial.id, key, EDIT, trial.id), "A key that was revoked still works.")
     return "Made a key, and revoked it."
+
+
+@PROBES.of(Part.SCIM, Part.KEYS)
+def _scim(trial: Trial) -> str:
+    key = trial.client.create_key(trial.id, kind="scim", name=LABEL, expires_in_days=1)
+    bearer, users = {"Authorization": f"Bearer {key.secret}"}, f"{SCIM_ROOT}/Users"
+    user = {"schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"], "userName": "provisioned"}
+    reply = trial.line.without_token("POST", users, bearer, user)
+    if reply.is_success:
+        reply = trial.line.without_token("DELETE", f"{users}/{reply.json()['id']}", bearer)
+    if not reply.is_success:
+        raise NoAnswer(f"The SCIM endpoint answered {reply.status_code}.")
+    trial.client.revoke_key(trial.id, key.id)
+    return "Provisioned a user with a SCIM key, and removed them."
 
 
 @PROBES.of(Part.HEARTBEAT, Part.CLAIM)

@@ -30,6 +30,7 @@ class Part(StrEnum):
     GROUPS = "GroupsFunction"
     SCOPES = "ScopesFunction"
     KEYS = "KeysFunction"
+    SCIM = "ScimFunction"
     HEARTBEAT = "HeartbeatFunction"
     FORCE_CLAIM = "ForceClaimFunction"
     FORCE_RELEASE = "ForceReleaseFunction"

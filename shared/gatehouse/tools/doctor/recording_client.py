@@ -47,8 +47,10 @@ class RecordingClient:
         """This thread's, oldest first."""
         return self._heard.exchanges
 
-    def without_token(self, method: str, path: str, headers: Mapping[str, str] | None = None) -> httpx.Response:
-        request = self.http.build_request(method, self.url + path, headers=headers)
+    def without_token(
+        self, method: str, path: str, headers: Mapping[str, str] | None = None, body: object = None
+    ) -> httpx.Response:
+        request = self.http.build_request(method, self.url + path, headers=headers, json=body)
         self.exchanges.append(Exchange(request, self.clock.now()))
         try:
             return self.http.send(request)

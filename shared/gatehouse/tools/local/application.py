@@ -71,6 +71,7 @@ def package(template: Template, upload: Callable[[str, bytes], str]) -> None:
         (template["Globals"]["Function"], "CodeUri", handlers / "empty", ["*"], ""),
         (resources["Core"]["Properties"], "ContentUri", _PACKAGE, _IN_THE_LAYER, "python/gatehouse"),
         (resources["Handlers"]["Properties"], "ContentUri", handlers, ["*.py"], "python/functions"),
+        (resources["ScimLibraries"]["Properties"], "ContentUri", handlers / "empty", ["*"], ""),
     ):
         place[setting] = upload(f"{folder.name}.zip", _zipped(folder, patterns, Path(prefix)))
 

@@ -1,0 +1,1 @@
+"""The SCIM endpoint, through which a customer's directory keeps members and groups. Only its function loads this."""
