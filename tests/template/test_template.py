@@ -33,7 +33,7 @@ def test_a_release_reaches_a_function_in_one_step_since_all_its_code_is_in_layer
     assert [path.name for path in package.iterdir()] == ["README"]
     layers = set(template.of_type("AWS::Lambda::LayerVersion"))
     for name, function in template.of_type("AWS::Lambda::Function").items():
-        unneeded = set() if name == "ScimFunction" else {"ScimLibraries"}
+        unneeded = {layer for layer in layers if layer.startswith("Scim") and name != "ScimFunction"}
         assert {layer["Ref"] for layer in function["Layers"]} == layers - unneeded
         assert function["Handler"].startswith("functions.")
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from gatehouse.api.clock import rfc3339_or_none
 from gatehouse.api.marks import Noted, Since, marks_of
-from gatehouse.server.decisions.link import Link
+from gatehouse.server.decisions.link import DirectoryLink
 
 # In `expired`, it stands for any assignment or group.
 _BELOW_THE_ROOT = "*"
@@ -47,7 +47,7 @@ class Assignee:
     # The revision that made it. 0 if an older release did.
     born: Annotated[int, Noted()] = field(default=0, compare=False, kw_only=True)
     # No form and no backup has it, so a change that is not for the directory leaves it as it is.
-    link: Annotated[Link | None, Since(3)] = field(default=None, compare=False, kw_only=True)
+    link: Annotated[DirectoryLink | None, Since(3)] = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     def from_json(cls, document: bytes, notes: Mapping[str, Any] = {}) -> Self:
@@ -58,7 +58,7 @@ class Assignee:
             for scope, terms in values.get("scopes", {}).items()
         }
         if "link" in values:
-            values["link"] = Link(**values["link"])
+            values["link"] = DirectoryLink(**values["link"])
         return cls(**values, **{name: notes[name] for name in notes.keys() & marks_of(cls)})
 
     @property

@@ -14,12 +14,12 @@ class Lookup(NamedTuple):
 
     @classmethod
     def of(cls, attribute: str, value: str) -> Self:
-        """`attribute` is a field of `Link`."""
+        """`attribute` is a field of `DirectoryLink`."""
         return cls(attribute, value.lower() if attribute == "name" else value)
 
 
 @dataclass(frozen=True, slots=True)
-class Link:
+class DirectoryLink:
     # SCIM's `id`, which is never used again.
     id: str
     # A user's `userName`, or a group's `displayName`.

@@ -9,7 +9,7 @@ from gatehouse.api.groups import GroupLinkInput, GroupReply
 from gatehouse.api.members import MemberLinkInput, MemberReply
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.assignees import A, Group
-from gatehouse.server.decisions.link import Link, Lookup
+from gatehouse.server.decisions.link import DirectoryLink, Lookup
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.references import Pointer
 from gatehouse.server.decisions.tenant_change import TenantChange
@@ -49,8 +49,8 @@ def find(view: TenantView, shape: type[A], lookups: Iterable[Lookup]) -> dict[Lo
     return {lookup: one for lookup, one in found.items() if one.link and lookup in one.link.lookups}
 
 
-def new_link(name: str, now: int) -> Link:
-    return Link(uuid.uuid4().hex, name, None, now, now)
+def new_link(name: str, now: int) -> DirectoryLink:
+    return DirectoryLink(uuid.uuid4().hex, name, None, now, now)
 
 
 def save(visit: Visit, stored: A | None, after: A | None) -> TenantView:

@@ -10,7 +10,7 @@ from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import UserId, validator
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.decisions.assignees import Group
-from gatehouse.server.decisions.link import Link
+from gatehouse.server.decisions.link import DirectoryLink
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.scim.schema import ScimGroup, ScimUser
 
@@ -51,17 +51,17 @@ def renamed(group: Group, sent: ScimGroup) -> Group:
     return replace(group, label=label, link=replace(link, name=name, external_id=sent.external_id))
 
 
-def new_group(link: Link) -> Group:
+def new_group(link: DirectoryLink) -> Group:
     """With no roles. Its id can be read, and is not one that an admin or a backup already means."""
     words = re.findall("[a-z0-9]+", link.name.lower())
     return Group(f"{'-'.join(words)[:40] or 'group'}-{link.id[:12]}", (), link.name[:_LONGEST_LABEL], link=link)
 
 
-def profile_of(link: Link) -> ScimUser:
+def profile_of(link: DirectoryLink) -> ScimUser:
     return ScimUser.model_validate_json(link.profile)
 
 
-def link_of(linked: Member | Group) -> Link:
+def link_of(linked: Member | Group) -> DirectoryLink:
     assert linked.link is not None
     return linked.link
 

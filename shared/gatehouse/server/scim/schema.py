@@ -9,7 +9,7 @@ from scim2_models import CaseExact, Mutability, Required, ScimPolicy, Uniqueness
 
 from gatehouse.api import bounds
 from gatehouse.api.clock import SECOND
-from gatehouse.server.decisions.link import Link
+from gatehouse.server.decisions.link import DirectoryLink
 
 
 class ScimEmail(scim.ComplexAttribute):
@@ -52,7 +52,7 @@ class ScimGroup(scim.Resource[Any]):
 ScimUser.__name__, ScimGroup.__name__ = "User", "Group"
 
 
-def meta_of(link: Link, resource_type: str) -> scim.Meta:
+def meta_of(link: DirectoryLink, resource_type: str) -> scim.Meta:
     created, changed = (datetime.fromtimestamp(at / SECOND, UTC) for at in (link.created_at, link.changed_at))
     return scim.Meta(resource_type=resource_type, created=created, last_modified=changed)
 
