@@ -25,6 +25,10 @@ Parameters:
     Type: String
     Description: The token subjects that may also sign tenants up, manage members and act for users, separated by commas.
     Default: ""
+  SupportSubjects:
+    Type: String
+    Description: The token subjects that may read what an operator reads and change nothing, separated by commas.
+    Default: ""
   AllowedOrigins:
     Type: String
     Description: The browser origins that may call the API, separated by commas.
@@ -181,6 +185,7 @@ Globals:
         OPERATOR_SUBJECTS: !Ref OperatorSubjects
         SERVICE_SUBJECTS: !Ref ServiceSubjects
         BACKEND_SUBJECTS: !Ref BackendSubjects
+        SUPPORT_SUBJECTS: !Ref SupportSubjects
         LEASE_SECONDS: !Ref LeaseSeconds
         GRACE_DAYS: !Ref GraceDays
         GRACE_MODE: !Ref GraceMode
@@ -436,8 +441,11 @@ Resources:
               Resource: !GetAtt Table.Arn
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i1"
+              Resource: [!Sub "${Table.Arn}/index/by-i1", !Sub "${Table.Arn}/index/by-i3"]
       Events:
+        FindPeople:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/people"}
         Identify:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/me"}
@@ -457,6 +465,9 @@ Resources:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
               Resource: !GetAtt Table.Arn
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: [!Sub "${Table.Arn}/index/by-i3", !Sub "${Table.Arn}/index/by-i4"]
       Events:
         Explain:
           Type: HttpApi
@@ -696,6 +707,9 @@ Resources:
         Leave:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/leave"}
+        ReassignRole:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/roles/{role}/reassign"}
         SearchSubjects:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/access/v1/search/subject"}

@@ -3,9 +3,11 @@
 from gatehouse.api import routes
 from gatehouse.api.fields import UserId
 from gatehouse.api.me import Identity, Me, MemberPermissions
-from gatehouse.api.models import PageQuery
+from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.people import FoundPerson, PeopleQuery
 from gatehouse.server.checks import me
 from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, STAFF_ALWAYS, Visit
+from gatehouse.server.members import people
 from gatehouse.server.web.call import Call, Reply
 from gatehouse.server.web.handler import Api, Callers
 from gatehouse.server.web.replies import revalidated
@@ -17,6 +19,12 @@ handler = Api()
 def identify(call: Call, query: PageQuery) -> Identity:
     """Say who the caller is, and list their tenants."""
     return me.identify(call.runtime, call.caller, query)
+
+
+@handler.route(routes.FIND_PEOPLE, Callers.OPERATORS)
+def find_people(call: Call, query: PeopleQuery) -> Page[FoundPerson]:
+    """List a person's memberships in every tenant, by their exact id or email address."""
+    return people.find(call.runtime, query)
 
 
 @handler.route(routes.READ_ME, MEMBERS_ALWAYS, also={304: None})

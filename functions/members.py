@@ -2,12 +2,14 @@
 
 from gatehouse.api import routes
 from gatehouse.api.enums import ActorRole
-from gatehouse.api.fields import UserId
+from gatehouse.api.fields import Id, UserId
 from gatehouse.api.members import MemberInput, MemberLinkInput, MemberPatch, MemberQuery, MemberReply
 from gatehouse.api.models import Page
+from gatehouse.api.roles import Reassigned, Reassignment
 from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
 from gatehouse.server.checks import subject_search
 from gatehouse.server.decisions.admission import (
+    ADMINS_NARROW,
     ADMINS_WRITE,
     MANAGERS_ALWAYS,
     MANAGERS_NARROW,
@@ -17,7 +19,8 @@ from gatehouse.server.decisions.admission import (
     audience,
 )
 from gatehouse.server.etags import Precondition
-from gatehouse.server.members import links, member_search, members
+from gatehouse.server.members import links, member_search, members, reassigning
+from gatehouse.server.roles import roles
 from gatehouse.server.web.call import Call
 from gatehouse.server.web.handler import Api
 
@@ -70,6 +73,13 @@ def unlink_member(visit: Visit, user: UserId) -> None:
 def leave(visit: Visit) -> None:
     """Remove yourself, whatever the tenant's status. 409 `last_admin` if no active admin would be left."""
     members.delete_member(visit, visit.actor.subject)
+
+
+@handler.route(routes.REASSIGN_ROLE, ADMINS_NARROW)
+def reassign_role(visit: Visit, role: Id, body: Reassignment) -> Reassigned:
+    """Give every member and group that holds a role another in its place, at the root and in scopes."""
+    roles.find(visit.view, role)
+    return reassigning.reassign(visit, role, body.to)
 
 
 @handler.route(routes.SEARCH_SUBJECTS, STAFF_ALWAYS)

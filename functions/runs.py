@@ -16,13 +16,15 @@ handler = Api()
 @handler.route(routes.READ_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
 def read_run(call: Call, run: Id) -> RunReply:
     """Read a run: for its initiator, an admin, an operator, or a member who may view its resource."""
-    return run_reader.describe(call.runtime, run_reader.read_run(call.runtime, call.caller, run))
+    found = run_reader.describe(call.runtime, run_reader.read_run(call.runtime, call.caller, run))
+    return run_reader.as_shown(call.runtime, call.caller, found)
 
 
 @handler.route(routes.LIST_ITEMS, Callers.SIGNED_IN, headers=FOR_KEYS)
 def list_items(call: Call, run: Id, query: RunQuery) -> Page[RunReply]:
     """List the runs of a bulk run's items, in the order that they were sent."""
-    return run_reader.list_items(call.runtime, run_reader.read_run(call.runtime, call.caller, run), query)
+    found = run_reader.list_items(call.runtime, run_reader.read_run(call.runtime, call.caller, run), query)
+    return run_reader.page_as_shown(call.runtime, call.caller, found)
 
 
 @handler.route(routes.CANCEL_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
@@ -33,9 +35,9 @@ def cancel_run(call: Call, run: Id) -> RunReply:
 
 
 @handler.route(routes.LIST_RUNS, VIEWERS, headers=FOR_KEYS)
-def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
+def list_runs(call: Call, visit: Visit, query: RunQuery) -> Page[RunReply]:
     """List the runs that the caller may read, newest first."""
-    return run_reader.list_runs(visit, query)
+    return run_reader.page_as_shown(call.runtime, call.caller, run_reader.list_runs(visit, query))
 
 
 @handler.route(routes.LIST_NOTIFICATIONS, MEMBERS_ALWAYS)

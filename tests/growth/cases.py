@@ -222,6 +222,7 @@ CASES = {
     ],
     noise.tenants: [
         listing("admin", "/v1/me"),
+        listing("operator", "/v1/people", q="editor"),
         listing("operator", "/v1/tenants"),
         listing("operator", "/v1/tenants", plan="basic"),
         listing("operator", "/v1/plans/pro/impact", draft(PRO)),
@@ -273,6 +274,7 @@ EXEMPT = {
     "function scim, for a list or a filter that asks for no id or name": "It shares the cache of `list_members?q`.",
     "list_groups?q": "A tenant has at most 1,000 groups.",
     "list_scope_access": "A role at the root reaches a scope too, so every member is a candidate.",
+    "read_audit?resource": "An entry may name any number of resources, and no index is left.",
     "list_tenants?q": _BY_HEAD,
     "list_tenants?status": _BY_HEAD,
     "list_imports": _BY_HEAD,

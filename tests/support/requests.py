@@ -39,6 +39,7 @@ BODIES = {
     "link_member": {"user_name": "reader@example.test"},
     "link_group": {"display_name": "Linked"},
     "verify_key": {"secret": "ghk_unknown"},
+    "reassign_role": {"to": "reader"},
     "begin_run": {"worker": "w"},
     "report_progress": {"worker": "w", "done": 1, "message": "Half"},
     "hand_back_run": {"worker": "w"},
@@ -72,7 +73,12 @@ IMPORTED = {
     "roles": {"owner": {"label": "Owner", "admin": True, "local": {"sales": ["view"]}}},
     "members": {"founder": {"roles": ["owner"]}},
 }
-QUERIES = {"explain": "?resource=sales&user=editor", "read_audit": "?tenant=acme", "preview_plan_change": "?plan=pro"}
+QUERIES = {
+    "find_people": "?q=editor",
+    "explain": "?resource=sales&user=editor",
+    "read_audit": "?tenant=acme",
+    "preview_plan_change": "?plan=pro",
+}
 
 
 def furnish(world, scopes=True):

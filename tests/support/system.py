@@ -59,6 +59,7 @@ class System:
             operators=frozenset({"operator"}),
             services=frozenset({"service"}),
             backends=frozenset({"backend"}),
+            support=frozenset({"support"}),
             run_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-runs")["QueueUrl"],
             rollout_queue_url=emulator.sqs.create_queue(QueueName=f"{name}-rollouts")["QueueUrl"],
             backup_bucket=name,

@@ -26,7 +26,7 @@ class World:
             system.client(subject, tenant)
             for subject in ("operator", "service", "admin", "editor", "colleague", "reader", "outsider")
         )
-        self.backend = system.client("backend", tenant)
+        self.backend, self.support = (system.client(subject, tenant) for subject in ("backend", "support"))
 
     def build(self):
         submodules = [{"id": name, "label": name.title(), "route": f"/sales/{name}"} for name in ("invoices", "quotes")]

@@ -52,7 +52,8 @@ def use_access_and_plans(world, system):
     world.override("temp", {"sales": ["view"]})
     world.admin.delete("roles/temp").ok
     world.operator.patch("/v1/imports/imported", {"roles": {"owner": {"label": "Owner", "admin": True}}}).ok
-    world.editor.get("authz/why", resource="reports").ok
+    for caller in (world.editor, world.admin):
+        caller.get("authz/why", resource="reports").ok
     world.service.evaluate("editor", "route", "view").ok
     world.outsider.post("/v1/invitations/accept", {"token": world.admin.post("invitations", {"roles": []})["token"]}).ok
     world.add_tenant("toggled")

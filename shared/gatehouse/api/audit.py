@@ -5,8 +5,20 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api.enums import ActorRole, Entity
-from gatehouse.api.fields import Id, UserId, printable
+from gatehouse.api.fields import Id, ResourceId, UserId, printable
+from gatehouse.api.marks import Since
 from gatehouse.api.models import PageQuery, Timestamp, Value
+
+ActionsOn = dict[str, list[str]]
+
+
+class AccessChange(Value):
+    role: str | None = Field(
+        None, description="Whose holders it befell. Null for the entry's own subject, or everyone."
+    )
+    scope: str | None = Field(None, description="Null at the root, and `*` for every private scope.")
+    gained: ActionsOn
+    lost: ActionsOn
 
 
 class AuditEntry(Value):
@@ -26,6 +38,9 @@ class AuditEntry(Value):
     after: object
     ip: str | None
     user_agent: str | None
+    gained: ActionsOn | None = Field(None, description="By resource, what someone may now do that they could not.")
+    lost: ActionsOn | None = Field(None, description="The reverse. Both are null if the entry is not about access.")
+    changes: list[AccessChange] | None = Field(None, description="The same by role or scope, unless it is too large.")
 
 
 class AuditQuery(PageQuery):
@@ -34,6 +49,9 @@ class AuditQuery(PageQuery):
     entity_id: Annotated[str, printable(512)] | None = None
     actor: UserId | None = None
     action: Annotated[str, printable(100)] | None = Field(None, examples=["permissions.saved"])
+    resource: Annotated[ResourceId | None, Since(3)] = Field(
+        None, description="Only changes in which it was gained or lost."
+    )
     since: Timestamp | None = Field(None, description="Inclusive.")
     until: Timestamp | None = Field(None, description="Inclusive.")
 
@@ -42,4 +60,4 @@ EVENT_SOURCE = "gatehouse"
 
 
 class EventDetail(AuditEntry):
-    truncated: bool = Field(False, description="`before` and `after` were too large. The audit trail has them.")
+    truncated: bool = Field(False, description="Its details were too large. The audit trail has them.")

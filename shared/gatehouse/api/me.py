@@ -58,3 +58,4 @@ class Identity(Page[Membership]):
 
     user: str
     operator: bool
+    support: bool = Field(False, description="They read what an operator reads, and change nothing.")

@@ -57,6 +57,15 @@ class WholeRole(RoleInput):
         return {name: value for name, value in serialize(self).items() if not (name == "everywhere" and unset)}
 
 
+class Reassignment(Input):
+    to: Id
+
+
+class Reassigned(Value):
+    more: bool = Field(description="Time ran out. Send it again for the remaining holders.")
+    keys: int = Field(description="How many API keys hold the role. A key cannot be changed, so revoke those.")
+
+
 class PermissionsInput(Input):
     expected_version: Count
     overrides: GrantsInput = Field(description="Replaces them all. `[]` denies; a missing resource inherits.")

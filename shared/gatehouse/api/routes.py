@@ -55,6 +55,7 @@ if TYPE_CHECKING:
         ScheduleInput,
         ScheduleReply,
     )
+    from gatehouse.api.people import FoundPerson, PeopleQuery
     from gatehouse.api.plans import (
         DraftInput,
         DraftReply,
@@ -66,7 +67,15 @@ if TYPE_CHECKING:
         VersionSummary,
     )
     from gatehouse.api.questions import VerifiedKey
-    from gatehouse.api.roles import PermissionsInput, RoleInput, RolePatch, RolePermissions, RoleReply
+    from gatehouse.api.roles import (
+        PermissionsInput,
+        Reassigned,
+        Reassignment,
+        RoleInput,
+        RolePatch,
+        RolePermissions,
+        RoleReply,
+    )
     from gatehouse.api.rollouts import Applied, ApplyInput, RolloutReply, RolloutStarted
     from gatehouse.api.runs import Notification, RunInput, RunQuery, RunReply
     from gatehouse.api.scopes import Candidates, Registered, ScopeBatch, ScopeInput, ScopePatch, ScopeQuery, ScopeReply
@@ -82,27 +91,32 @@ Gives = TypeVar("Gives")
 
 
 class Route(Generic[Takes, Gives]):
-    def __init__(self, key: str, status: int = 200, repeatable: bool | str = False, receipt: bool = False) -> None:
+    def __init__(
+        self, key: str, status: int = 200, repeatable: bool | str = False, receipt: bool = False, reads: bool = False
+    ) -> None:
         """`repeatable` says that sending a request twice acts once, or names the field whose presence makes it so.
 
         With `receipt`, the stack makes it so for any request with an Idempotency-Key. Only a POST must ask.
+        `reads` marks a POST that changes nothing, as a GET does not. Support staff may use those.
         """
         self.key, self.status = key, status
         self.method, self.path = key.split()
         self.receipt = receipt or self.method in ("PUT", "PATCH", "DELETE")
-        self.repeatable = self.method == "GET" or self.receipt or repeatable
+        self.reads = reads or self.method == "GET"
+        self.repeatable = self.reads or self.receipt or repeatable
 
 
 # Decisions
-EVALUATE: Route[Evaluation, Evaluated] = Route("POST /v1/tenants/{tenant}/access/v1/evaluation", repeatable=True)
-EVALUATE_BATCH: Route[Batch, BatchReply] = Route("POST /v1/tenants/{tenant}/access/v1/evaluations", repeatable=True)
+EVALUATE: Route[Evaluation, Evaluated] = Route("POST /v1/tenants/{tenant}/access/v1/evaluation", reads=True)
+EVALUATE_BATCH: Route[Batch, BatchReply] = Route("POST /v1/tenants/{tenant}/access/v1/evaluations", reads=True)
 SEARCH_ACTIONS: Route[ActionSearch, FoundActions] = Route(
-    "POST /v1/tenants/{tenant}/access/v1/search/action", repeatable=True
+    "POST /v1/tenants/{tenant}/access/v1/search/action", reads=True
 )
 DISCOVER: Route[None, Metadata] = Route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}")
 EXPLAIN: Route[WhyQuery, Explanation] = Route("GET /v1/tenants/{tenant}/authz/why")
-FILTER: Route[FilterQuestion, FilterReply] = Route("POST /v1/tenants/{tenant}/authz/filter", repeatable=True)
+FILTER: Route[FilterQuestion, FilterReply] = Route("POST /v1/tenants/{tenant}/authz/filter", reads=True)
 IDENTIFY: Route[PageQuery, Identity] = Route("GET /v1/me")
+FIND_PEOPLE: Route[PeopleQuery, Page[FoundPerson]] = Route("GET /v1/people")
 READ_ME: Route[None, Me] = Route("GET /v1/tenants/{tenant}/me")
 READ_MEMBER_PERMISSIONS: Route[None, MemberPermissions] = Route("GET /v1/tenants/{tenant}/members/{user}/permissions")
 
@@ -114,7 +128,7 @@ UPDATE_MEMBER: Route[MemberPatch, MemberReply] = Route("PATCH /v1/tenants/{tenan
 DELETE_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/members/{user}", 204)
 LEAVE: Route[None, None] = Route("POST /v1/tenants/{tenant}/leave", 204, receipt=True)
 SEARCH_SUBJECTS: Route[SubjectSearch, FoundSubjects] = Route(
-    "POST /v1/tenants/{tenant}/access/v1/search/subject", repeatable=True
+    "POST /v1/tenants/{tenant}/access/v1/search/subject", reads=True
 )
 LIST_INVITATIONS: Route[PageQuery, Page[OpenInvitation]] = Route("GET /v1/tenants/{tenant}/invitations")
 READ_INVITATION: Route[None, OpenInvitation] = Route("GET /v1/tenants/{tenant}/invitations/{invitation}")
@@ -127,6 +141,7 @@ READ_ROLE: Route[None, RoleReply] = Route("GET /v1/tenants/{tenant}/roles/{role}
 SAVE_ROLE: Route[RoleInput, RoleReply] = Route("PUT /v1/tenants/{tenant}/roles/{role}")
 UPDATE_ROLE: Route[RolePatch, RoleReply] = Route("PATCH /v1/tenants/{tenant}/roles/{role}")
 DELETE_ROLE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/roles/{role}", 204)
+REASSIGN_ROLE: Route[Reassignment, Reassigned] = Route("POST /v1/tenants/{tenant}/roles/{role}/reassign")
 READ_PERMISSIONS: Route[None, RolePermissions] = Route("GET /v1/tenants/{tenant}/roles/{role}/permissions")
 READ_TENANT_PLAN: Route[None, VersionDetail] = Route("GET /v1/tenants/{tenant}/plan")
 SAVE_PERMISSIONS: Route[PermissionsInput, RolePermissions] = Route("PUT /v1/tenants/{tenant}/roles/{role}/permissions")
@@ -244,7 +259,7 @@ DISCARD_DRAFT: Route[None, None] = Route("DELETE /v1/plans/{plan}/draft", 204)
 LIST_VERSIONS: Route[PageQuery, Page[VersionSummary]] = Route("GET /v1/plans/{plan}/versions")
 READ_VERSION: Route[None, VersionDetail] = Route("GET /v1/plans/{plan}/versions/{version}")
 READ_IMPACT: Route[ImpactQuery, Impact] = Route("GET /v1/plans/{plan}/impact")
-PREVIEW_IMPACT: Route[tuple[PreviewQuery, DraftInput], Impact] = Route("POST /v1/plans/{plan}/impact", repeatable=True)
+PREVIEW_IMPACT: Route[tuple[PreviewQuery, DraftInput], Impact] = Route("POST /v1/plans/{plan}/impact", reads=True)
 PREVIEW_PLAN_CHANGE: Route[MoveQuery, Page[TenantImpact]] = Route("GET /v1/tenants/{tenant}/impact")
 LIST_ROLLOUTS: Route[PageQuery, Page[RolloutReply]] = Route("GET /v1/plans/{plan}/rollouts")
 READ_ROLLOUT: Route[None, RolloutReply] = Route("GET /v1/rollouts/{rollout}")

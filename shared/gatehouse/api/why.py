@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from gatehouse.api.audit import AuditEntry
 from gatehouse.api.choices import Choice
 from gatehouse.api.enums import Reason, ScopeCause, Source
 from gatehouse.api.fields import AskedOwners, AskedScopes, Id, ResourceId, UserId, printable
@@ -58,6 +59,8 @@ class Obstacle(Value):
     message: str
     nearest: list[str] = Field([], description="For an unknown name, the known ones most like it.")
     cause: ScopeCause | None = None
+    last_change: AuditEntry | None = Field(None, description="For admins and staff: what last took this away.")
+    taken_away: str | None = Field(None, description="That change in a sentence: who made it, and when.")
 
 
 class SpentLimit(Usage):

@@ -21,7 +21,7 @@ from gatehouse.api import bounds
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import ScopeId, TypeId, validator
 from gatehouse.api.grants import ROOT
-from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
+from gatehouse.api.headers import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.routes import Route
 from gatehouse.client import records
 from gatehouse.client.drivers import Awaiting, Blocking, Steps

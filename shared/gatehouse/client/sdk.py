@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 from collections.abc import Awaitable, Callable, Coroutine, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -14,6 +15,7 @@ from gatehouse import __version__
 from gatehouse.api.clock import Clock, SystemClock
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
+from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER, NamedKey
 from gatehouse.api.questions import KeyRef, VerifiedKey
 from gatehouse.client import addresses, checks, stand_in
@@ -122,22 +124,30 @@ class _Client(
         client = cls("http://127.0.0.1", partial(_unconfigured, flaw)) if flaw else cls(**given)
         return stand_in.enlisted(client) if replaceable else client
 
-    def as_user(self, user: AnyId) -> Self:
-        """A backend's client whose requests are this user's, with exactly their rights. It shares the connections."""
+    def as_user(self, user: AnyId, *, address: str | None = None, browser: str | None = None) -> Self:
+        """A backend's client whose requests are this user's, with exactly their rights. It shares the connections.
+
+        The audit trail records `address`, their IP address, and `browser`, their User-Agent, in the place of yours.
+        """
         subject = as_text(user)
         if not validator(UserId).isinstance_python(subject):
             raise raised_here(Invalid("user", "must be a whole number, a UUID, or 1 to 255 printable characters.", ""))
-        return self._acting_for("Gatehouse-User", quote(subject, safe=""))
+        origin = {ADDRESS_HEADER: address, BROWSER_HEADER: browser}
+        # A browser may send anything, and must not be able to break the request with it.
+        said = {
+            name: text for name, value in origin.items() if (text := re.sub(r"[^ -~]", "", value or "")[:256].strip())
+        }
+        return self._acting_for({"Gatehouse-User": quote(subject, safe=""), **said})
 
     def as_key(self, key: KeyRef) -> Self:
         """A backend's client that starts and follows runs for this key."""
         if not (isinstance(key, KeyRef) and validator(Id).isinstance_python(key.id)):
             raise raised_here(Invalid("key", "must be what `verify_key` gave, or a `KeyRef`.", ""))
-        return self._acting_for(KEY_HEADER, key.id)
+        return self._acting_for({KEY_HEADER: key.id})
 
-    def _acting_for(self, header: str, value: str) -> Self:
+    def _acting_for(self, headers: Mapping[str, str]) -> Self:
         acting = copy.copy(self)
-        acting._wire = replace(self._wire, headers={**self._wire.headers, header: value})
+        acting._wire = replace(self._wire, headers={**self._wire.headers, **headers})
         # The table would answer a member about anyone.
         acting._table, acting._is_derived = None, True
         return stand_in.enlisted(acting) if self in stand_in.clients else acting

@@ -11,8 +11,8 @@ import httpx
 from pydantic_core import ValidationError
 
 from gatehouse.api.errors import Code
+from gatehouse.api.headers import SCOPES_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER
-from gatehouse.api.placing import SCOPES_HEADER
 from gatehouse.client import errors, records, replies
 from gatehouse.client.credentials import Credentials
 from gatehouse.client.drivers import Pause, Steps

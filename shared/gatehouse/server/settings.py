@@ -27,6 +27,10 @@ TRANSACTION_ITEMS = 100
 # Each may take four items: the member, a loss, and two audit entries.
 RECONCILED_PER_TRANSACTION = 20
 AUDIT_DETAIL_BYTES = 1 * MB
+AUDIT_CHANGES_BYTES = 100 * KB
+# How far back an explanation looks in each history, for the change that took something away.
+LAST_CHANGE_ENTRIES = 200
+LAST_CHANGE_BATCH = 25
 CACHE_BYTES = 24 * MB
 PARSED_HEADS = 1_024
 # What a resource is taken to cost the cache, in a version that add-ons have extended.
@@ -136,6 +140,7 @@ class Settings:
     run_seconds: int = 60
     public_url: str = ""
     backends: frozenset[str] = frozenset()
+    support: frozenset[str] = frozenset()
     event_bus: str = ""
     stack: str = ""
     log_one_in: int = 1
@@ -163,6 +168,7 @@ class Settings:
             run_seconds=int(env.get("RUN_SECONDS", default.run_seconds)),
             public_url=env.get("PUBLIC_URL", "").rstrip("/"),
             backends=_subjects(env.get("BACKEND_SUBJECTS", "")),
+            support=_subjects(env.get("SUPPORT_SUBJECTS", "")),
             event_bus=env.get("EVENT_BUS", ""),
             stack=env.get("GATEHOUSE_STACK", ""),
             log_one_in=int(env.get("LOG_ONE_IN", default.log_one_in)),

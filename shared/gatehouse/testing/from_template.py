@@ -10,7 +10,12 @@ from gatehouse.server.settings import Settings
 from gatehouse.tools.local import application
 
 _template = cache(application.template)
-_CALLERS = {"OperatorSubjects": "operator", "ServiceSubjects": "service", "BackendSubjects": "backend"}
+_CALLERS = {
+    "OperatorSubjects": "operator",
+    "ServiceSubjects": "service",
+    "BackendSubjects": "backend",
+    "SupportSubjects": "support",
+}
 
 
 @cache

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from gatehouse.api import routes
 from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import ROOT, VIEW
-from gatehouse.api.placing import SCOPES_HEADER
+from gatehouse.api.headers import SCOPES_HEADER
 from gatehouse.api.questions import AskedCheck, Questions
 from gatehouse.api.why import Unknown
 from gatehouse.server.checks import remedies

@@ -11,6 +11,9 @@ def test_an_entry_says_who_changed_what_from_where(world, clock):
     world.admin.put("roles/editor/permissions", {"expected_version": 1, "overrides": {"sales": []}}).ok
     entry = world.admin.get("/v1/audit", tenant="acme").ok["items"][0]
     assert entry | {"id": ""} == {
+        "gained": {},
+        "lost": {"sales": ["view"]},
+        "changes": [{"role": "editor", "scope": None, "gained": {}, "lost": {"sales": ["view"]}}],
         "id": "",
         "at": clock.in_(),
         "actor": "admin",

@@ -35,7 +35,8 @@ def test_a_caller_learns_their_own_tenants(world):
     world.add_tenant("gone")
     world.operator.at("gone").delete("").ok
     assert [tenant["id"] for tenant in world.admin.all("/v1/me")] == ["acme", "globex"]
-    assert world.operator.get("/v1/me").ok == {"user": "operator", "operator": True, "items": [], "next_cursor": None}
+    kind = {"operator": True, "support": False}
+    assert world.operator.get("/v1/me").ok == {"user": "operator", **kind, "items": [], "next_cursor": None}
 
 
 def test_the_tenants_of_a_caller_are_read_together(world, tap):

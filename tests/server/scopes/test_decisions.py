@@ -173,7 +173,7 @@ def test_why_says_where_to_add_someone_and_the_remedy_works(world):
         ["outside_scope"],
     )
     assert [(one["kind"], one["role"], one["scope"]) for one in why["remedies"]] == [
-        ("assign_role", role, SECRET) for role in ("admin", "editor")
+        ("assign_role", role, SECRET) for role in ("editor", "admin")
     ]
     assign(world.admin, SECRET, "editor", "editor").ok
     assert may(world, "editor", "edit", SECRET) is True

@@ -40,6 +40,7 @@ ADMITTED = {
             *["link_member", "link_group"],
             "save_role",
             "delete_role",
+            "reassign_role",
             "read_permissions",
             "save_permissions",
             "update_role",
@@ -204,6 +205,15 @@ def test_a_backend_acting_for_a_user_has_exactly_that_users_rights_and_never_the
             assert reply.status < 400 or reply.status in (409, 410), (name, reply)
         else:
             assert (reply.status, wrote) == (expected_refusal(name, like), False), (name, reply)
+
+
+@pytest.mark.ministack
+def test_support_reads_what_an_operator_reads_and_changes_nothing(attempt):
+    asking = {"evaluate", "evaluate_batch", "search_actions", "search_subjects", "filter", "preview_impact"}
+    for name, route in ROUTES.items():
+        reply, wrote = attempt(name, "support")
+        reads = admits(name, "operator") and (route.contract.method == "GET" or name in asking)
+        assert not wrote and (reply.status < 400 if reads else reply.status in (403, 404, 410)), (name, reply)
 
 
 def test_a_key_only_starts_and_follows_runs(world):

@@ -110,7 +110,8 @@ def test_throttling_that_a_retry_would_hide_fails_the_burst(clinic):
     checks = []
 
     def intercept(request, forward):
-        checks.extend([request] * ("/access/" in request.url.path))
+        # Only the burst asks about `view`.
+        checks.extend([request] * ("/access/" in request.url.path and b'"view"' in request.content))
         throttled = len(checks) == 3 and request is checks[-1]
         return httpx.Response(503, json={"message": "Service Unavailable"}) if throttled else forward(request)
 

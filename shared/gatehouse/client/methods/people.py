@@ -16,6 +16,10 @@ class PeopleCalls:
     def identify(self, *, limit: int = ...) -> Iterator[api.me.Identity]:
         """Who the caller is, with a page of their tenants at a time."""
 
+    @listing(routes.FIND_PEOPLE)
+    def find_people(self, q: str, *, limit: int = ...) -> Iterator[api.people.FoundPerson]:
+        """A person's memberships in every tenant, by their exact id or email address."""
+
     @call(routes.READ_ME)
     def read_me(self, tenant: AnyId) -> api.me.Me:
         """The caller's status, menu and permissions."""
@@ -162,6 +166,10 @@ class PeopleCalls:
     @call(routes.DELETE_ROLE)
     def delete_role(self, tenant: AnyId, role: str, **conditions: Unpack[Conditions]) -> None:
         """Delete a role that nobody holds."""
+
+    @call(routes.REASSIGN_ROLE)
+    def reassign_role(self, tenant: AnyId, role: str, *, to: str) -> api.roles.Reassigned:
+        """Give a role's holders another in its place. Call it again while the reply says `more`."""
 
     @call(routes.READ_PERMISSIONS)
     def read_permissions(self, tenant: AnyId, role: str) -> api.roles.RolePermissions:

@@ -109,6 +109,7 @@ class TenantCalls:
         entity_id: str | None = None,
         actor: str | None = None,
         action: str | None = None,
+        resource: str | None = None,
         since: Time | None = None,
         until: Time | None = None,
         limit: int = ...,

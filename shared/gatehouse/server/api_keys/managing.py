@@ -54,8 +54,11 @@ def create_key(visit: Visit, sent: KeyInput) -> MadeKey:
         user_id_from=sent.user_id_from or UserIdFrom.USER_NAME if sent.kind is KeyKind.SCIM else None,
     )
     _check(visit, sent, key)
-    change.set_api_key(replace(key, born=change.rev, refers_at=change.rev), exists=True)
-    change.audit(Entity.PERMISSIONS, f"key:{key.id}", "key_created", None, _terms(key))
+    key = replace(key, born=change.rev, refers_at=change.rev)
+    change.set_api_key(key, exists=True)
+    change.audit(
+        Entity.PERMISSIONS, f"key:{key.id}", "key_created", None, _terms(key), lambda of: of.of_key(key, exists=True)
+    )
     change.commit()
     return MadeKey(**dict(_terms(key)), valid=True, maker_removed=False, last_used_at=None, secret=secret)
 
@@ -82,7 +85,9 @@ def revoke_key(visit: Visit, name: str) -> None:
     key, change = _find(visit, name), TenantChange(visit.view, visit.actor)
     change.set_api_key(key, exists=False)
     change.set_item(keys.api_key_uses(visit.tenant).key(name), None)
-    change.audit(Entity.PERMISSIONS, f"key:{name}", "key_revoked", _terms(key), None)
+    change.audit(
+        Entity.PERMISSIONS, f"key:{name}", "key_revoked", _terms(key), None, lambda of: of.of_key(key, exists=False)
+    )
     change.commit()
 
 

@@ -20,6 +20,8 @@ class Caller:
     once: str | None = None
     # The API key that the backend is acting for.
     key: str | None = None
+    # The request changes nothing.
+    only_reads: bool = False
 
     def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
         return Actor(self.subject, role, self.ip, self.user_agent, name, self.via, once=self.once, key=self.key)

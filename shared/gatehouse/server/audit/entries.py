@@ -2,6 +2,7 @@
 
 import itertools
 import os
+from collections.abc import Mapping
 
 from gatehouse.api.clock import rfc3339, ttl_after
 from gatehouse.api.enums import ActorRole, Entity
@@ -30,7 +31,16 @@ class Trail:
         self._now = now
         self._revision = revision
 
-    def entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object, once: str = "") -> Write:
+    def entry(
+        self,
+        entity: Entity,
+        entity_id: str,
+        verb: str,
+        before: object,
+        after: object,
+        once: str = "",
+        effect: Mapping[str, object] = {},
+    ) -> Write:
         """Entries of one instant with the same `once` are one entry, however often it is written."""
         entry_id = f"{keys.sortable(self._now)}-{once or f'{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}'}"
         filters = {"entity": entity.value, "actor": self._actor.subject, "action": f"{entity}.{verb}"}
@@ -48,6 +58,7 @@ class Trail:
             "after": after,
             "ip": self._actor.ip,
             "user_agent": self._actor.user_agent,
+            **effect,
         }
         listings = [
             keys.audit_by(INDEX_OF[name], self._tenant, value).listing(entry_id) for name, value in filters.items()

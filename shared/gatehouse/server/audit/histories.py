@@ -41,7 +41,7 @@ class Backfill:
 
 
 def listings_for(tenant: str | None, entity: str, entity_id: str, entry_id: str) -> list[Listing]:
-    return [_span(tenant, entity_id).listing(entry_id)] if tenant and entity not in _UNLISTED else []
+    return [span_of(tenant, entity_id).listing(entry_id)] if tenant and entity not in _UNLISTED else []
 
 
 def shortcut(runtime: Runtime, tenant: str, unbroken_from: int, entity: Entity | None, entity_id: str) -> Span | None:
@@ -49,7 +49,7 @@ def shortcut(runtime: Runtime, tenant: str, unbroken_from: int, entity: Entity |
     unlisted = entity in _UNLISTED if entity else _may_be_unlisted(runtime, entity_id)
     if unlisted or not (unbroken_from == 1 or _is_backfilled(runtime, tenant, unbroken_from)):
         return None
-    return _span(tenant, entity_id)
+    return span_of(tenant, entity_id)
 
 
 def backfill(runtime: Runtime, stored: Stored) -> bool:
@@ -96,6 +96,6 @@ def _backfill_in(stored: Stored) -> Backfill:
     return Backfill(**json.loads(stored.doc))
 
 
-def _span(tenant: str, entity_id: str) -> Span:
+def span_of(tenant: str, entity_id: str) -> Span:
     """An id may be too long for a key."""
     return keys.audit_by(Index.FOUR, tenant, digest(entity_id.encode())[:16])

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from gatehouse.api.audit import AuditEntry, AuditQuery
+from gatehouse.api.bounds import DEFAULT_PAGE
 from gatehouse.api.clock import LAST_INSTANT
 from gatehouse.api.errors import Invalid
 from gatehouse.api.models import Page
+from gatehouse.server import settings
 from gatehouse.server.audit import histories
 from gatehouse.server.audit.entries import INDEX_OF
 from gatehouse.server.runtime import Runtime
@@ -30,6 +32,8 @@ def search(runtime: Runtime, query: AuditQuery, unbroken_from: int = 0) -> Page[
     def pick(stored: Stored) -> AuditEntry | None:
         entry = AuditEntry.model_validate_json(stored.doc)
         matches = all(getattr(entry, name) == value for name, value in given.items())
+        if query.resource and query.resource not in {**(entry.gained or {}), **(entry.lost or {})}:
+            return None
         return entry if matches and query.entity_id in (None, entry.entity_id) else None
 
     bounds = (keys.sortable(since), keys.sortable(until + 1))
@@ -37,7 +41,8 @@ def search(runtime: Runtime, query: AuditQuery, unbroken_from: int = 0) -> Page[
     if query.tenant and query.entity_id:
         history = histories.shortcut(runtime, query.tenant, unbroken_from, query.entity, query.entity_id)
     shortcut = history._replace(bounds=bounds) if history else None
-    return page(runtime.table, span._replace(bounds=bounds), query, pick, shortcut=shortcut)
+    batch = settings.SEARCH_BATCH if query.resource else DEFAULT_PAGE
+    return page(runtime.table, span._replace(bounds=bounds), query, pick, batch, shortcut)
 
 
 def entries_since(runtime: Runtime, tenant: str, since: int) -> Iterator[AuditEntry]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from gatehouse.api import bounds
 from gatehouse.api.addons import AddOnInput, AddOnReply, AddOnTerms
@@ -13,6 +14,7 @@ from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.catalog import catalog
 from gatehouse.server.decisions.addons import AddOn
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.etags import Precondition, etag
@@ -56,7 +58,10 @@ def record_expiries(change: TenantChange) -> None:
     view = change.view
     running = view.head.addons_at(view.now)
     for name in sorted(view.head.addons.keys() - {*running}):
-        change.include(change.system_entry(Entity.TENANT, name, "addon_expired", _terms(name, view.addons[name]), None))
+        addon = view.addons[name]
+        change.audit_by_clock(
+            name, "addon_expired", _terms(name, addon), None, partial(Effects.of_expired, addon=addon)
+        )
     change.head = replace(change.head, addons={name: view.head.addons[name] for name in running})
 
 
@@ -87,10 +92,10 @@ def _replace(visit: Visit, name: str, addons: Mapping[str, AddOn]) -> None:
     # One whose expiry a faster clock has recorded stays expired.
     unexpired = sorted(addons.keys() & {*change.head.addons, name})
     running = {other: addons[other].until for other in unexpired if _runs(addons[other], view.now)}
-    change.head, change.addons_changed = replace(change.head, addons=running), True
+    change.head, change.addons = replace(change.head, addons=running), addons
     change.set_item(keys.addons(visit.tenant), addons or None)
     before, after = (_terms(name, side[name]) if name in side else None for side in (view.addons, addons))
-    change.audit(Entity.TENANT, name, f"addon_{verb_for(before, after)}", before, after)
+    change.audit(Entity.TENANT, name, f"addon_{verb_for(before, after)}", before, after, Effects.of_tenant)
     change.commit()
 
 

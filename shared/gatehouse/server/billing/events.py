@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import pairwise
 
 from gatehouse.api.billing import BillingEvent, BillingResult, SubscriptionState
@@ -11,8 +12,9 @@ from gatehouse.server.billing import rules
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.addons import bought
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.head import Head
-from gatehouse.server.decisions.subscription import Subscription
+from gatehouse.server.decisions.subscription import Subscription, standing
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.etags import UNCONDITIONAL, Precondition
@@ -72,7 +74,7 @@ def stage(change: TenantChange, head: Head, plan: str | None) -> None:
             bought(side.quantities, side.pin.plan) for side in (was, change.head)
         )
     if before != after or (head.subscription, head.quantities) != (was.subscription, was.quantities):
-        change.audit(Entity.TENANT, was.id, "subscription_set", before, after)
+        change.audit(Entity.TENANT, was.id, "subscription_set", before, after, Effects.of_tenant)
 
 
 def result(view: TenantView, ignored: bool, warnings: Iterable[str] = ()) -> BillingResult:
@@ -91,6 +93,8 @@ def result(view: TenantView, ignored: bool, warnings: Iterable[str] = ()) -> Bil
 def record_transitions(change: TenantChange) -> None:
     recorded = change.view.head.subscription
     for old, new in pairwise([recorded, *recorded.advanced(change.view.now)]):
-        sides = (_state(change.head, side, side.status) for side in (old, new))
-        change.include(change.system_entry(Entity.TENANT, change.head.id, _VERBS[new.status], *sides))
+        before, after = (_state(change.head, side, side.status) for side in (old, new))
+        was, becomes = (standing(side.status, change.view.runtime.settings.grace_read_only) for side in (old, new))
+        effect = partial(Effects.of_standing, was=was, becomes=becomes)
+        change.audit_by_clock(change.head.id, _VERBS[new.status], before, after, effect)
         change.head = replace(change.head, subscription=new)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from gatehouse.api.billing import HoldInput, HoldState
 from gatehouse.api.enums import Entity
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.head import Head, Hold
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.etags import Precondition
@@ -30,5 +31,5 @@ def _replace(visit: Visit, hold: Hold | None, verb: str, expects: Precondition) 
         return head
     change = TenantChange(visit.view, visit.actor)
     change.head = replace(head, hold=hold)
-    change.audit(Entity.TENANT, head.id, verb, describe(head.hold), describe(hold))
+    change.audit(Entity.TENANT, head.id, verb, describe(head.hold), describe(hold), Effects.of_tenant)
     return change.commit().head

@@ -9,7 +9,7 @@ from gatehouse.api.models import PageQuery
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.checks import menu
 from gatehouse.server.decisions import resolver
-from gatehouse.server.decisions.admission import Visit, is_operator
+from gatehouse.server.decisions.admission import Visit, is_operator, is_support
 from gatehouse.server.decisions.head_store import live_head
 from gatehouse.server.decisions.model import Subject
 from gatehouse.server.decisions.scopes import AT_ROOT, IN_ANY_OPEN_SCOPE
@@ -61,7 +61,8 @@ def identify(runtime: Runtime, caller: Caller, query: PageQuery) -> Identity:
         items=[Membership(id=head.id, name=head.name) for head in heads if head],
         next_cursor=found.next_cursor,
         user=caller.subject,
-        operator=is_operator(runtime, caller),
+        operator=is_operator(runtime, caller) and not is_support(runtime, caller),
+        support=is_support(runtime, caller),
     )
 
 

@@ -9,6 +9,7 @@ from gatehouse.api.errors import Language, Text
 from gatehouse.api.grants import NO_GRANTS, SEATS
 from gatehouse.api.why import Remedy, RemedyKind
 from gatehouse.server.decisions.addons import extended
+from gatehouse.server.decisions.comparison import as_pairs
 from gatehouse.server.decisions.model import PlanVersion, RoleGrants
 from gatehouse.server.decisions.resolver import Question, Ruling
 from gatehouse.server.decisions.tenant_view import TenantView
@@ -107,8 +108,8 @@ def for_roles(view: TenantView, question: Question, scope: str | None) -> Iterat
         if grants(replace(role, overrides=NO_GRANTS)):
             yield Fix(RemedyKind.REMOVE_OVERRIDE, role=role.id)
     view.load_grants(view.roles.values())
-    for name in sorted(view.roles):
-        if grants(view.role_grants(name)):
-            yield Fix(RemedyKind.ASSIGN_ROLE, role=name, scope=scope)
+    helpful = filter(grants, map(view.role_grants, view.roles))
+    narrowest_first = sorted(helpful, key=lambda role: (role.admin, len(as_pairs(role.within(plan))), role.id))
+    yield from (Fix(RemedyKind.ASSIGN_ROLE, role=role.id, scope=scope) for role in narrowest_first)
     if offers(plan, resource, action):
         yield from (Fix(RemedyKind.GRANT_ACTION, role=name) for name in held)

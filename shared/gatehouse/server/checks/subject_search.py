@@ -1,10 +1,11 @@
 """AuthZEN's subject search: who may do this?"""
 
-from typing import Any
+from typing import Annotated
 
 from pydantic_core import to_json
 
 from gatehouse.api import bounds
+from gatehouse.api.marks import Since
 from gatehouse.api.models import PageQuery
 from gatehouse.api.subject_search import AskedPage, FoundPage, FoundSubject, FoundSubjects, SubjectSearch
 from gatehouse.server.checks import authzen
@@ -19,7 +20,7 @@ from gatehouse.server.storage.table import Stored
 class _Query(PageQuery):
     resource: str
     action: str
-    record: str | None
+    record: Annotated[str | None, Since(3)]
 
 
 def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
@@ -36,11 +37,10 @@ def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
 
     paging = asked.page or AskedPage()
     limit = bounds.MAX_PAGE if paging.limit is None else min(max(paging.limit, 1), bounds.MAX_PAGE)
-    # A cursor belongs to its question. One from an older release has no record.
-    record: dict[str, Any] = (
-        {"record": to_json(asked.resource.properties).decode()} if asked.resource.properties else {}
+    record = to_json(asked.resource.properties).decode() if asked.resource.properties else None
+    query = _Query.model_construct(
+        limit=limit, cursor=paging.token or None, resource=resource, action=action, record=record
     )
-    query = _Query.model_construct(limit=limit, cursor=paging.token or None, resource=resource, action=action, **record)
     found = page(view.runtime.table, keys.members(view.head.id), query, pick)
     view.confirm()
     reply = FoundSubjects(

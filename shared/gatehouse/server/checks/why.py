@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from gatehouse.api.clock import rfc3339
-from gatehouse.api.enums import Reason, ScopeCause, Source
+from gatehouse.api.enums import ActorRole, Reason, ScopeCause, Source
 from gatehouse.api.errors import Invalid, Language, Text
 from gatehouse.api.grants import ROOT
 from gatehouse.api.operations import OperationType
 from gatehouse.api.questions import KeyRef
 from gatehouse.api.why import Explanation, Obstacle, WhyQuery
-from gatehouse.server.checks import remedies, spent_limits
+from gatehouse.server.checks import last_change, remedies, spent_limits
 from gatehouse.server.checks.remedies import Fix
 from gatehouse.server.checks.unknown_names import KnownNames, Misnamed, known_to, misnamed
 from gatehouse.server.decisions import denials, resolver
@@ -76,6 +76,12 @@ def explain(
             fixes += remedies.for_roles(view, question, _where_to_assign(visit, query.scope))
     if query.key:
         reasons, fixes = _of_a_key(subject, reasons, fixes, language)
+    if visit.actor.role in (ActorRole.ADMIN, ActorRole.OPERATOR):
+        who, by_reason = f"key:{query.key}" if query.key else user, {found.reason: found for found in obstacles}
+        for number, one in enumerate(reasons):
+            if one.code in by_reason and (entry := last_change.find(view, who, question, by_reason[Reason(one.code)])):
+                sentence = last_change.in_a_sentence(entry).say(language)
+                reasons[number] = one.model_copy(update={"last_change": entry, "taken_away": sentence})
     return Explanation(
         decision=decision.allowed,
         reason=decision.reason,

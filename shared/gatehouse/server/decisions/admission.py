@@ -184,6 +184,7 @@ def platform_role(runtime: Runtime, caller: Caller, who: Audience = EVERYONE_ALW
         settings = runtime.settings
         for role, subjects in (
             (ActorRole.OPERATOR, settings.operators),
+            (ActorRole.OPERATOR, settings.support if caller.only_reads else ()),
             (ActorRole.BACKEND, settings.backends),
             (ActorRole.SERVICE, settings.services),
         ):
@@ -194,6 +195,12 @@ def platform_role(runtime: Runtime, caller: Caller, who: Audience = EVERYONE_ALW
 
 def is_operator(runtime: Runtime, caller: Caller) -> bool:
     return platform_role(runtime, caller, OPERATORS) is not None
+
+
+def is_support(runtime: Runtime, caller: Caller) -> bool:
+    """They count as an operator in a request that only reads."""
+    settings = runtime.settings
+    return caller.via is None and caller.subject in settings.support and caller.subject not in settings.operators
 
 
 def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
@@ -210,7 +217,7 @@ def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:
 
 def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
     """Only an outsider must not learn that the tenant exists. The platform's own callers can read it."""
-    if platform_role(runtime, caller) is None:
+    if platform_role(runtime, caller) is None and not is_support(runtime, caller):
         return no_such_tenant()
     if ActorRole.MEMBER in who.roles:
         return denials.member_required()

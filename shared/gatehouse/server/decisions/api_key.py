@@ -32,6 +32,11 @@ class ApiKey(Assignee):
         """As runs and the audit trail name it."""
         return self.user or f"key:{self.id}"
 
+    @property
+    def is_for_questions(self) -> bool:
+        """A SCIM key opens SCIM, and nothing else."""
+        return self.kind != KeyKind.SCIM
+
     def has_expired(self, now: int) -> bool:
         return self.expires_at is not None and self.expires_at <= now
 

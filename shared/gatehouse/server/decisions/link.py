@@ -1,6 +1,6 @@
 """What ties a member or a group to the customer's directory. It is in their item, so it ends when they do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 from gatehouse.api.clock import rfc3339
@@ -31,7 +31,7 @@ class DirectoryLink:
     profile: str = '{"active":true}'
     # The directory has deactivated the member, and nobody else can activate them.
     deprovisioned: bool = False
-    # They were inactive before that, so the directory cannot activate them either.
+    # Someone else has deactivated them too, so the directory cannot activate them either.
     was_inactive: bool = False
     # The request that made the group has not yet added all of its members, and may be sent again.
     unfinished: bool = False
@@ -44,3 +44,12 @@ class DirectoryLink:
     def described(self) -> dict[str, object]:
         named = {"id": self.id, "name": self.name, "external_id": self.external_id}
         return {**named, "deprovisioned": self.deprovisioned, "changed_at": rfc3339(self.changed_at)}
+
+
+def kept_link(stored: DirectoryLink | None, wanted: DirectoryLink | None) -> DirectoryLink | None:
+    """A change that is not for the directory can only add an admin's deactivation to the link."""
+    return (
+        replace(stored, was_inactive=True)
+        if stored and stored.deprovisioned and wanted and wanted.was_inactive
+        else stored
+    )

@@ -8,6 +8,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
+from functools import partial
 
 from pydantic_core import to_json
 
@@ -15,15 +16,19 @@ from gatehouse.api import bounds
 from gatehouse.api.clock import DAY, SECOND, ttl_after
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Invalid, Refused, Text
-from gatehouse.api.grants import ROOT, SEATS, Grants, listed, mentions_own
+from gatehouse.api.grants import ROOT, SEATS, Grants, grants_from, listed, mentions_own
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
-from gatehouse.server.audit.entries import Trail, verb_for
+from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.decisions import references
+from gatehouse.server.decisions.addons import AddOn
 from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import A, Assignee, Group
+from gatehouse.server.decisions.change_trail import Effected, PendingEntry
+from gatehouse.server.decisions.effects import Effects, PendingView
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
+from gatehouse.server.decisions.link import kept_link
 from gatehouse.server.decisions.model import Census, Member, Role
 from gatehouse.server.decisions.references import Ending, Pointer
 from gatehouse.server.decisions.scopes import Scope
@@ -45,17 +50,18 @@ class TenantChange:
         self.head = view.head
         self.roles = dict(view.roles)
         self.rev = view.head.rev + 1
-        self._trail = Trail(view.runtime, view.head.id, actor, view.now, self.rev)
+        self._actor = actor
+        self._entries: list[PendingEntry] = []
         self._grants: dict[str, dict[str, list[str]]] = {}
         self._members: list[tuple[Member | None, Member | None]] = []
         self._groups: list[tuple[Group | None, Group | None]] = []
         self._keys: list[tuple[ApiKey | None, ApiKey | None]] = []
         self._scopes: dict[str, Scope | None] = {}
         self._writes: list[Write] = []
-        self._lapses: list[Write] = []
         # How many seats this change may fill even past the plan's limit.
         self.seats_granted: float = 0
-        self.addons_changed = False
+        # Set if they change.
+        self.addons: Mapping[str, AddOn] | None = None
         # Only such a change sets links, and it may take the last admin away.
         self.for_directory = False
         self._awaiting_admin = bool(view.head.rev) and not view.head.member_version
@@ -75,8 +81,11 @@ class TenantChange:
         return name
 
     def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
-        key, listing = keys.members(self.head.id).key(user), keys.tenants_of(user).listing(self.head.id)
-        before, after = self._set_assignee(key, stored, after, listing)
+        tenant, email = self.head.id, after.email if after else None
+        spans = [keys.tenants_of(user), *([keys.members_with(email)] if email else [])]
+        before, after = self._set_assignee(
+            keys.members(tenant).key(user), stored, after, *(span.listing(tenant) for span in spans)
+        )
         if after and after.active and after.deprovisioned:
             raise _deprovisioned(user)
         self._members.append((stored, after))
@@ -113,7 +122,9 @@ class TenantChange:
         if after is None:
             self._end(name)
         sides = before and before.described(), after and after.described()
-        self.audit(Entity.PERMISSIONS, name, f"scope_{verb_for(before, after)}", *sides)
+        self.audit(
+            Entity.PERMISSIONS, name, f"scope_{verb_for(before, after)}", *sides, lambda of: of.of_scope(before, after)
+        )
 
     def set_ending(self, target: str, ending: Ending | None) -> None:
         key = keys.endings(self.head.id).key(target)
@@ -126,13 +137,14 @@ class TenantChange:
             writes.delete(key) if gone else writes.put(key, document, rev=self.rev, listings=listings, ttl=ttl)
         )
 
-    def audit(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> None:
-        self.include(self._trail.entry(entity, entity_id, verb, before, after))
+    def audit(
+        self, entity: Entity, entity_id: str, verb: str, before: object, after: object, effect: Effected = None
+    ) -> None:
+        self._entries.append(PendingEntry(self._actor, entity, entity_id, verb, before, after, effect))
 
-    def system_entry(self, entity: Entity, entity_id: str, verb: str, before: object, after: object) -> Write:
-        """Of something that the clock has made true."""
-        trail = Trail(self.view.runtime, self.head.id, SYSTEM, self.view.now, self.rev)
-        return trail.entry(entity, entity_id, verb, before, after)
+    def audit_by_clock(self, entity_id: str, verb: str, before: object, after: object, effect: Effected) -> None:
+        """Of something about the tenant that the clock has made true."""
+        self._entries.append(PendingEntry(SYSTEM, Entity.TENANT, entity_id, verb, before, after, effect))
 
     def include(self, write: Write) -> None:
         self._writes.append(write)
@@ -152,26 +164,36 @@ class TenantChange:
         head = replace(
             successor(view.head, self.head),
             perm_version=view.head.perm_version
-            + (roles_changed or self.addons_changed or _terms(self.head) != _terms(view.head)),
+            + (roles_changed or self.addons is not None or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
             group_version=view.head.group_version + bool(self._groups),
             key_version=view.head.key_version + bool(self._keys),
             scope_version=view.head.scope_version + bool(self._scopes),
             has_overrides=any(role.overrides for role in self.roles.values()),
         )
-        transaction = [*head_writes(view.head, head), *self._writes]
+        entries, lapses = self._entry_writes()
+        transaction = [*head_writes(view.head, head), *self._writes, *entries]
         # One place is kept for the request's receipt. Only an import can fill a transaction.
         room = settings.TRANSACTION_ITEMS - 1 - len(transaction)
         if room < 0:
             raise Invalid("body", "changes too much for one request. Split it.", "cambia demasiado. Divídelo.")
         # A lapse that finds no room gets no entry of its own.
-        lapses = self._lapses[:room]
+        lapses = lapses[:room]
         transaction += lapses + self._side_writes(room - len(lapses))
         # A full transaction leaves a gap in the journal, as it must: its side writes may have been written ahead.
         if view.now < head.journal_until and len(transaction) < settings.TRANSACTION_ITEMS - 1:
             transaction += journal.entry_for(transaction, head.id, head.rev, view.now)
         view.runtime.table.commit(transaction)
         return TenantView(view.runtime, head)
+
+    def _entry_writes(self) -> tuple[list[Write], list[Write]]:
+        """Those that must be written, and the lapses."""
+        kept = {name: grants_from(document) for name, document in self._grants.items()}
+        effects = Effects(self.view, PendingView(self.view, self.head, self.roles, kept, self.addons))
+        written = [(entry.is_lapse, entry.write(self.view, effects)) for entry in self._entries]
+        return [write for is_lapse, write in written if not is_lapse], [
+            write for is_lapse, write in written if is_lapse
+        ]
 
     def _set_assignee(
         self, key: Key, stored: A | None, after: A | None, *listings: Listing
@@ -186,7 +208,7 @@ class TenantChange:
                 expired=after.expired_with(before),
                 born=before.born if before else self.rev,
                 refers_at=self.rev if after.references else 0,
-                link=after.link if self.for_directory else before.link if before else None,
+                link=after.link if self.for_directory else kept_link(before.link if before else None, after.link),
             )
         due = [keys.due(Due.TENANT, key, min(after.deadlines))] if after and after.deadlines else []
         self.set_item(key, after, [*listings, *due])
@@ -197,14 +219,19 @@ class TenantChange:
     ) -> None:
         if stored and before and (live := self.view.live(stored)) != before:
             sides = live.described(before), before.described(live)
-            self._lapses.append(self.system_entry(entity, name, f"{prefix}role_expired", *sides))
+            lapse = partial(Effects.of_assignee, before=live, after=before)
+            self._entries.append(
+                PendingEntry(SYSTEM, entity, name, f"{prefix}role_expired", *sides, lapse, is_lapse=True)
+            )
         links = [one and one.link for one in (before, after)]
         if after != before or links[0] != links[1]:
             was, becomes = before and before.described(after), after and after.described(before)
             for side, link in zip((was, becomes), links, strict=True):
                 if side and link and links[0] != links[1]:
                     side["link"] = link.described()
-            self.audit(entity, name, prefix + verb_for(before, after), was, becomes)
+            self.audit(
+                entity, name, prefix + verb_for(before, after), was, becomes, lambda of: of.of_assignee(before, after)
+            )
 
     def _end(self, target: str) -> None:
         """What refers to it is dead from this revision on, and is left to the sweep."""

@@ -10,7 +10,6 @@ from dataclasses import replace
 from math import inf
 from typing import Literal
 
-from gatehouse.api.enums import KeyKind
 from gatehouse.api.errors import Unavailable
 from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import NO_GRANTS, Grants, grants_from
@@ -295,7 +294,7 @@ class TenantView:
 
     def _subject_of_key(self, named: KeyRef) -> Subject | None:
         key = self.api_key(named.id)
-        if key is None or key.kind == KeyKind.SCIM or key.has_expired(self.now):
+        if key is None or not key.is_for_questions or key.has_expired(self.now):
             return None
         as_a_member = Member(key.actor, key.roles, key.name, scopes=key.scopes, refers_at=key.refers_at)
         holder = self.subject(key.user) if key.user else self.subject_of(as_a_member)

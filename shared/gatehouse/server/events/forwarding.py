@@ -42,7 +42,9 @@ def _detail(runtime: Runtime, record: StreamRecord) -> EventDetail | None:
 
 
 def _truncated(detail: EventDetail) -> EventDetail:
-    return detail.model_copy(update={"before": None, "after": None, "truncated": True})
+    return detail.model_copy(
+        update=dict.fromkeys(["before", "after", "gained", "lost", "changes"]) | {"truncated": True}
+    )
 
 
 def _batches(details: Sequence[EventDetail]) -> Iterator[list[EventDetail]]:

@@ -11,6 +11,7 @@ from gatehouse.api.members import MemberInput
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.billing.rules import settled
 from gatehouse.server.catalog import catalog
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView
@@ -77,7 +78,7 @@ def _set_head(change: TenantChange, piece: Piece) -> bool:
     if head == view.head:
         return False
     before = state.describe(view.head, view.now) if head.rev else None
-    change.audit(Entity.TENANT, head.id, "imported", before, state.describe(head, view.now))
+    change.audit(Entity.TENANT, head.id, "imported", before, state.describe(head, view.now), Effects.of_tenant)
     change.head = head
     return True
 

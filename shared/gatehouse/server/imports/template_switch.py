@@ -11,6 +11,7 @@ from gatehouse.api.imports import RollbackInput, RolledBack, Switched, SwitchInp
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.comparison import changes
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.model import PlanVersion, RoleGrants
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.decisions.tenant_view import TenantView
@@ -89,5 +90,12 @@ def _dormant(view: TenantView, other: OtherMode, role: str) -> list[Difference]:
 
 def _commit(change: TenantChange, verb: str) -> None:
     on = change.head.use_plan_templates
-    change.audit(Entity.TENANT, change.head.id, verb, {"use_plan_templates": not on}, {"use_plan_templates": on})
+    change.audit(
+        Entity.TENANT,
+        change.head.id,
+        verb,
+        {"use_plan_templates": not on},
+        {"use_plan_templates": on},
+        Effects.of_tenant,
+    )
     change.commit()

@@ -45,6 +45,9 @@ def save_member(
     wanted = edited(user, stored and view.current(stored), sent)
     if wanted.deprovisioned and "active" not in sent.model_fields_set:
         wanted = replace(wanted, active=False)
+    elif wanted.link and wanted.deprovisioned:
+        # They are inactive already, and the directory must not undo this either.
+        wanted = replace(wanted, link=replace(wanted.link, was_inactive=True))
     return reply(wanted.at(view.now), replace_member(visit, stored, wanted) or stamp)
 
 
@@ -53,9 +56,9 @@ def replace_member(visit: Visit, stored: Member | None, wanted: Member) -> int |
     view = visit.view
     check_held_roles(wanted, view.roles)
     before, after = stored and view.current(stored), wanted.at(view.now)
-    if after == before:
+    if before and after == before and after.link == before.link:
         return None
-    visit.require_standing(unless=lambda: _only_narrows(view, before, after))
+    visit.require_standing(unless=lambda: after == before or _only_narrows(view, before, after))
     return _commit(visit, after.id, stored, after)
 
 

@@ -11,6 +11,7 @@ from gatehouse.api.rollouts import Applied, Hindrance, Result, Strategy, TenantR
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.audit.entries import Trail
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView, open_tenant, pinned_version
@@ -136,7 +137,7 @@ def _commit(change: TenantChange, move: Move) -> None:
         "rollout": move.rollout,
     }
     change.head = replace(change.head, rollout=move.rollout or view.head.rollout)
-    change.audit(Entity.PLAN, move.target.plan, "applied", before, after)
+    change.audit(Entity.PLAN, move.target.plan, "applied", before, after, Effects.of_tenant)
     for guard in move.guards:
         change.include(guard)
     change.commit(by_rollout=move.rollout is not None)

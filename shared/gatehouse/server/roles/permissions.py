@@ -43,7 +43,7 @@ def save_permissions(
     digest = change.keep(after)
     saved = replace(role, overrides=digest) if view.head.use_plan_templates else replace(role, local=digest)
     change.roles[name] = saved = replace(saved, version=role.version + 1)
-    change.audit(Entity.PERMISSIONS, name, "saved", listed(before), listed(after))
+    change.audit(Entity.PERMISSIONS, name, "saved", listed(before), listed(after), lambda of: of.of_roles(name))
     # Described first: a read after the commit could fail, and make a save that happened look as if it had not.
     reply = _describe(view, name, saved, after, view.head.perm_version + 1, change.rev)
     change.commit()

@@ -56,7 +56,14 @@ def save_role(visit: Visit, name: str, sent: RoleInput | RolePatch, expects: Pre
     change = TenantChange(view, visit.actor)
     change.roles[name] = after
     check_role_count(change.roles)
-    change.audit(Entity.ROLE, name, verb_for(before, after), before and definition(before), definition(after))
+    change.audit(
+        Entity.ROLE,
+        name,
+        verb_for(before, after),
+        before and definition(before),
+        definition(after),
+        lambda of: of.of_roles(name),
+    )
     change.commit()
     return _reply(view, name, change.roles[name], change.rev)
 
@@ -72,7 +79,7 @@ def drop(change: TenantChange, name: str) -> None:
     view, role = change.view, find(change.view, name)
     del change.roles[name]
     grants = {"overrides": listed(view.grants(role.overrides)), "local": listed(view.grants(role.local))}
-    change.audit(Entity.ROLE, name, "deleted", definition(role) | grants, None)
+    change.audit(Entity.ROLE, name, "deleted", definition(role) | grants, None, lambda of: of.of_roles(name))
 
 
 def definition(role: Role | WholeRole) -> dict[str, Any]:

@@ -59,7 +59,9 @@ def set_roles(change: TenantChange, wanted: Mapping[str, WholeRole], verb: str) 
             )
     if changed:
         before = whole_roles(view, [name for name in changed if name in view.roles])
-        change.audit(Entity.PERMISSIONS, "*", verb, for_audit(before), for_audit(changed))
+        change.audit(
+            Entity.PERMISSIONS, "*", verb, for_audit(before), for_audit(changed), lambda of: of.of_roles(*changed)
+        )
     return bool(changed)
 
 

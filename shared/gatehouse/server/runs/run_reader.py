@@ -6,7 +6,16 @@ from gatehouse.api.grants import VIEW
 from gatehouse.api.models import Page
 from gatehouse.api.runs import Authority, Outcome, RunQuery, RunReply, RunStatus
 from gatehouse.server.audit.actors import Caller
-from gatehouse.server.decisions.admission import EVERYONE_ALWAYS, Audience, Use, Visit, admit, audience, is_operator
+from gatehouse.server.decisions.admission import (
+    EVERYONE_ALWAYS,
+    Audience,
+    Use,
+    Visit,
+    admit,
+    audience,
+    is_operator,
+    is_support,
+)
 from gatehouse.server.runs import bulk, lifecycle, listings, progress_reports
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
@@ -104,3 +113,12 @@ def no_such_run() -> Missing:
         "There is no such run, or you are not a member of its tenant.",
         "La ejecución no existe o no eres miembro de su organización.",
     )
+
+
+def as_shown(runtime: Runtime, caller: Caller, run: RunReply) -> RunReply:
+    """A result is the customer's data, which support staff do not see."""
+    return run.model_copy(update={"result": None}) if is_support(runtime, caller) else run
+
+
+def page_as_shown(runtime: Runtime, caller: Caller, found: Page[RunReply]) -> Page[RunReply]:
+    return Page(items=[as_shown(runtime, caller, run) for run in found.items], next_cursor=found.next_cursor)

@@ -157,6 +157,8 @@ def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule |
         else writes.delete(key)
     )
     # A payload may hold anything, so it stays out of the audit trail.
-    audited = [schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)]
-    change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", *audited)
+    was, becomes = (
+        schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)
+    )
+    change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", was, becomes)
     return change.commit().head.rev

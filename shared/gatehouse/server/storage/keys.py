@@ -293,6 +293,11 @@ def tenants_of(user: str) -> Span:
     return Span(f"USER#{user}", where=Index.ONE)
 
 
+def members_with(email: str) -> Span:
+    """Only ASCII letters are compared without case."""
+    return Span(f"EMAIL#{hashlib.sha256(email.strip().encode().lower()).hexdigest()[:32]}", where=Index.THREE)
+
+
 def tenant_in(key: Key) -> str:
     return key.pk.removeprefix("TENANT#")
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 from pydantic_core import to_json
 
 from gatehouse.api import bounds
+from gatehouse.api.marks import marks_of
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server import settings
 from gatehouse.server.logs import logger
@@ -27,7 +28,9 @@ def page(
     shortcut: Span | None = None,
 ) -> Page[T]:
     """`pick` gives None for an item that the list leaves out. Only a null cursor means the end."""
-    identity = [span, query.model_dump(exclude={"limit", "cursor"})]
+    # A filter that is newer than the list counts only if it is set, so that older cursors stay good.
+    newer = {name for name, mark in marks_of(type(query)).items() if mark and not getattr(query, name, None)}
+    identity = [span, query.model_dump(exclude={"limit", "cursor", *newer})]
     position = cursors.unseal(identity, query.cursor)
     deadline = table.clock.now() + settings.PAGE_MILLISECONDS
     items: list[T] = []

@@ -18,6 +18,7 @@ from gatehouse.server.billing import addons, events, holds
 from gatehouse.server.billing.rules import settled
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.head import Head, Pin
 from gatehouse.server.decisions.head_store import has_existed, head_in, head_writes, live_head
 from gatehouse.server.decisions.model import Member, Role
@@ -87,7 +88,9 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
         change.head = replace(change.head, plan_chosen_at=view.now)
     apply.change_plan(change, plan)
     if change.head != view.head:
-        change.audit(Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head))
+        change.audit(
+            Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head), Effects.of_tenant
+        )
         view = change.commit()
     return describe(view.head, view.now)
 

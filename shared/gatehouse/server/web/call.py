@@ -6,6 +6,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from ipaddress import ip_address
 from typing import Any, Generic, TypeVar, get_origin
 from urllib.parse import parse_qsl, unquote
 
@@ -14,8 +15,8 @@ from pydantic_core import ValidationError, to_json
 from gatehouse.api import bounds
 from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
 from gatehouse.api.fields import AskedScopes, Id, IdempotencyKey, UserId, validator
+from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER, OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER
-from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions import denials
@@ -56,6 +57,7 @@ class Call:
         self.route_key: str = event.get("routeKey", "")
         # Headers for the reply, which show that those of the request were understood.
         self.echo: dict[str, str] = {}
+        self.only_reads = False
         self.path_values: dict[str, str] = event.get("pathParameters") or {}
         # For the log.
         self.tenant = self.path_values.get("tenant")
@@ -69,9 +71,10 @@ class Call:
         origin = self.origin
         user, key = self.headers.get(ACTING_FOR.lower()), self.header(KEY_HEADER, Id)
         if user is None and key is None:
-            return Caller(claims["sub"], *origin)
+            return Caller(claims["sub"], *origin, only_reads=self.only_reads)
         if claims["sub"] not in self.runtime.settings.backends:
             raise denials.backend_required()
+        origin = self._passed_on(*origin)
         if user is None:
             return Caller(f"key:{key}", *origin, via=claims["sub"], key=key)
         if key is not None:
@@ -183,6 +186,15 @@ class Call:
         for name, value in pairs:
             values.setdefault(name, []).append(value)
         return values
+
+    def _passed_on(self, ip: str | None, browser: str | None) -> tuple[str | None, str | None]:
+        """A backend may say where its user is, for the audit trail."""
+        theirs = self.headers.get(ADDRESS_HEADER.lower())
+        try:
+            ip = ip if theirs is None else str(ip_address(theirs.partition("%")[0]))
+        except ValueError:
+            raise Invalid(ADDRESS_HEADER, "must be one IP address.", "debe ser una dirección IP.") from None
+        return ip, self.headers.get(BROWSER_HEADER.lower(), "")[:_LONGEST_USER_AGENT] or browser
 
     def _user(self) -> str:
         """The gateway has decoded the path, perhaps leaving `%25`. An id that cannot be told for sure is refused."""

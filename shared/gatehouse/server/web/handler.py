@@ -16,8 +16,8 @@ from typing import Any, TypeVar
 
 from gatehouse.api.errors import Code, Missing, Problem, Text, Unavailable
 from gatehouse.api.fields import Id
+from gatehouse.api.headers import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER
-from gatehouse.api.placing import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.routes import LEAVE, Route
 from gatehouse.server.audit import receipts
 from gatehouse.server.audit.receipts import FirstReply
@@ -103,6 +103,7 @@ class Api:
         route = self.routes.get(call.route_key)
         if route is None:
             raise Missing("This function has no such route.", "Esta función no tiene esa ruta.")
+        call.only_reads = route.contract.reads
         # After a lost race the caller is admitted again, so a change never lands on older authority.
         return call.runtime.retrying(lambda: _attempt(call, route))
 

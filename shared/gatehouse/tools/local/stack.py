@@ -43,6 +43,7 @@ def local_stack(
         "OperatorSubjects": "operator",
         "ServiceSubjects": "service",
         "BackendSubjects": "backend",
+        "SupportSubjects": "support",
         "ExecutorPrefix": Settings(table="").executor_prefix,
         "ExampleExecutor": "true",
         "ConsoleClientId": "console",
