@@ -125,6 +125,16 @@ def test_the_directory_undoes_only_its_own_deactivation(world, directory):
     assert world.admin.patch("members/ana", {"active": True}).ok["active"]
 
 
+def test_nor_an_admins_that_came_after_its_own(world, directory):
+    user = directory.add_user("ana").ok["id"]
+    directory.set_active(user, False).ok
+    world.hold()
+    world.admin.patch("members/ana", {"active": False}).ok
+    world.operator.delete("hold").ok
+    directory.set_active(user, True).ok
+    assert member(world, "ana")["active"] is False
+
+
 def test_nothing_but_the_directory_brings_a_leaver_back(world, directory):
     user = directory.add_user("ana").ok["id"]
     backup = run(world, "backup")
