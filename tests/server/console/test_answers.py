@@ -77,4 +77,4 @@ def test_a_rollout_says_which_tenants_it_left_because_they_changed(windows, site
     button(page, "Apply to all").click()
     button(page, "Apply").click()
 
-    expect(dialog(page).locator("tbody")).to_contain_text("globexIt was changed after the rollout began")
+    expect(dialog(page).locator("tbody")).to_contain_text("globexIt was changed after your review")

@@ -49,7 +49,6 @@ def test_the_checklist_ends_in_an_invited_admin_who_can_do_something(inspect, br
         button(founder, "Accept the invitation").click()
         expect(founder.locator(".modules")).to_have_text("NotesViewEdit")
         go(founder, link.partition("#")[2])
-        button(founder, "Accept the invitation").click()
         expect(founder.get_by_role("alert")).to_contain_text("was used or withdrawn")
         go(founder, "/tenants/tiny/members")
         button(founder, "Invite").click()

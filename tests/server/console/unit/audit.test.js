@@ -70,3 +70,34 @@ test("the gist of saved permissions shows three resources, and marks that there 
   const after = { a: ["view", "edit"], c: ["view"] };
   assert.equal(gist(entry("permissions.saved", { before, after }), LABELS), "a: +Edit · b: reset · c: −Edit …");
 });
+
+test("a scope and a group are not taken for a role", () => {
+  const sides = {
+    before: { parent: "tenant", private: false, label: "Launch" },
+    after: { parent: "team:a", private: true, label: "Launch" },
+  };
+  const moved = entry("permissions.scope_updated", { entity_id: "project:1", ...sides });
+  assert.equal(sentence(moved), "Ana changed the scope Launch");
+  assert.equal(gist(moved, LABELS), "private · tenant → team:a");
+  const made = entry("role.group_created", { entity_id: "group:ops", after: { label: "Ops", roles: ["admin"] } });
+  assert.equal(sentence(made), "Ana added the group Ops");
+  assert.equal(gist(made, LABELS), "+Administrator");
+});
+
+test("the gist of a member's change has the groups and assignments that differ", () => {
+  const before = {
+    roles: [],
+    groups: ["ops"],
+    scopes: { "team:a": { roles: ["admin"], until: "2030-01-01T00:00:00Z" } },
+  };
+  const after = { roles: [], scopes: { "team:a": { roles: ["admin"], until: null }, "team:b": { roles: ["admin"] } } };
+  assert.equal(
+    gist(entry("member.updated", { before, after }), LABELS),
+    "−group ops · team:a: with no end · team:b: +Administrator",
+  );
+});
+
+test("the gist of saved permissions tells own records from all", () => {
+  const sides = { before: { a: ["edit"] }, after: { a: ["edit:own"] } };
+  assert.equal(gist(entry("permissions.saved", sides), LABELS), "a: −Edit +Edit (own)");
+});

@@ -45,3 +45,9 @@ test("giving the admin everything widens only a plan that includes nothing", () 
   assert.deepEqual(blank.request().entitlements, ["sales", "sales.quotes", "salesforce"]);
   assert.deepEqual(narrow.request().defaults, { admin: { sales: ["view", "edit"] } });
 });
+
+test("a grant on own records is pruned only with its action", () => {
+  const draft = new WorkingDraft({ entitlements: ["a"], defaults: { editor: { a: ["edit:own", "sign:own"] } } });
+  draft.prune([{ id: "a", actions: ["edit"] }]);
+  assert.deepEqual(draft.request().defaults, { editor: { a: ["edit:own"] } });
+});

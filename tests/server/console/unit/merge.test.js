@@ -42,3 +42,10 @@ test("a name that every object inherits is an ordinary name", () => {
     toString: ["edit"],
   });
 });
+
+test("a grant on own records and one on all are two values of one box", () => {
+  assert.deepEqual(merge(["edit"], [], ["edit:own"]), []);
+  assert.deepEqual(merge(["edit"], ["edit:own"], []), []);
+  assert.deepEqual(merge([], ["edit:own"], ["edit"]), ["edit:own"]);
+  assert.deepEqual(merge(["edit"], ["edit", "view"], ["edit:own"]), ["edit:own", "view"]);
+});

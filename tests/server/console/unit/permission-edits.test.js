@@ -51,3 +51,9 @@ test("the rows of some edits lead back to the same edits", () => {
   edits.reset("reports");
   assert.deepEqual(Edits.toward(SAVED, edits.rows()).changes, edits.changes);
 });
+
+test("a role that has an action has it on own records too, but not the other way round", () => {
+  const edits = new Edits({ ...SAVED, overrides: { sales: ["edit:own"] } });
+  assert.ok(edits.had("tasks", ["edit:own"]));
+  assert.ok(!edits.had("sales", ["edit"]));
+});

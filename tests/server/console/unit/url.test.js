@@ -19,3 +19,7 @@ test("a query leaves out what is empty, but not zero or false", () => {
 test("a space and a plus sign are told apart", () => {
   assert.equal(queryString({ user: "a b+c&d" }), "?user=a%20b%2Bc%26d");
 });
+
+test("a list repeats its name, and an empty one is left out", () => {
+  assert.equal(queryString({ scope: ["a:1", "a:2"], owner: [] }), "?scope=a%3A1&scope=a%3A2");
+});

@@ -1,16 +1,28 @@
 /** What an invitation's link opens. Nothing happens until its reader agrees, for they may be signed in as someone else. */
 
 import { address } from "./address.js";
-import { send } from "./api.js";
-import { say } from "./language.js";
+import { ApiError, send } from "./api.js";
+import { say, when } from "./language.js";
 import { button } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
-import { messageOf } from "./ui/feedback.js";
-import { empty, notice } from "./ui/layout.js";
+import { failure, messageOf } from "./ui/feedback.js";
+import { empty, facts, notice } from "./ui/layout.js";
+import { GROUPS, SCOPES } from "./wording.js";
 
-/** @param {string} token @param {string} user */
-export function invited(token, user) {
-  const [problem, [tenant]] = [h("div"), token.split(".")];
+/** @param {string} token @param {string} user @param {() => void} retry */
+export async function invited(token, user, retry) {
+  try {
+    return offer(await send("POST", "/v1/invitations/preview", {}, { token }), token, user);
+  } catch (error) {
+    if (!(error instanceof ApiError && error.problem.code === "invitation_invalid")) return failure(error, retry, "h1");
+    const title = say("This invitation cannot be accepted", "Esta invitación no se puede aceptar");
+    return h("div", { class: "card whole", role: "alert" }, empty("alert", title, error.message, null, "h1"));
+  }
+}
+
+/** @param {import("api").InvitationPreview} preview @param {string} token @param {string} user */
+function offer(preview, token, user) {
+  const [problem, tenant] = [h("div"), preview.tenant_name];
   const accept = async () => {
     try {
       const joined = await send("POST", "/v1/invitations/accept", {}, { token });
@@ -26,6 +38,18 @@ export function invited(token, user) {
     `Te unirías a ${tenant} como ${user}, que tiene la sesión iniciada aquí.`,
   );
   const action = button(say("Accept the invitation", "Aceptar la invitación"), accept, { kind: "primary" });
+  const terms = facts([
+    [say("Invited by", "Te invita"), preview.inviter_name],
+    ["Roles", preview.roles.join(", ") || null],
+    [GROUPS, preview.groups.join(", ") || null],
+    [SCOPES, preview.scopes.join(", ") || null],
+    [say("Link expires", "El enlace caduca"), when(preview.expires_at)],
+  ]);
+  const bound = say(
+    "Only the person whom it was made for can accept it.",
+    "Solo puede aceptarla la persona para quien se creó.",
+  );
+  const details = [terms, preview.bound && h("small", {}, bound), action];
   const title = say("You have been invited", "Tienes una invitación");
-  return [problem, h("div", { class: "card whole" }, empty("person", title, text, action, "h1"))];
+  return [problem, h("div", { class: "card whole" }, empty("person", title, text, details, "h1"))];
 }

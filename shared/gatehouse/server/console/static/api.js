@@ -2,6 +2,7 @@
 
 /** @import { All, Get, Pages, Send } from "./contract.js" */
 /** @import { Query } from "./url.js" */
+import { forgetUnanswered, keyFor } from "./idempotency.js";
 import { language, say } from "./language.js";
 import { bearer, token } from "./session.js";
 import { urlOf } from "./url.js";
@@ -28,10 +29,15 @@ export class ApiError extends Error {
     this.status = status;
     this.problem = problem;
   }
+
+  /** Whether a write may have been carried out all the same. */
+  get inDoubt() {
+    return this.status < 400 || this.status >= 500;
+  }
 }
 
 /** `send(method, path, params, body, headers)`, where `params` holds the values of the path and of the query. */
-export const send = /** @type {Send} */ (request);
+export const send = /** @type {Send} */ (write);
 
 export const get = /** @type {Get} */ (read);
 
@@ -40,6 +46,22 @@ export const pages = /** @type {Pages} */ (readPages);
 
 /** Every item of a list: one that has a limit of its own, such as roles, or one that is being exported. */
 export const all = /** @type {All} */ (readAll);
+
+/**
+ * The few routes that take no Idempotency-Key ignore it.
+ * @param {string} method @param {string} path @param {Query} params @param {unknown} [body] @param {object} [headers]
+ */
+async function write(method, path, params, body, headers) {
+  const key = keyFor(JSON.stringify([method, path, params, body, headers]));
+  try {
+    const reply = await request(method, path, params, body, { "Idempotency-Key": key, ...headers });
+    forgetUnanswered();
+    return reply;
+  } catch (error) {
+    if (!(error instanceof ApiError && error.inDoubt)) forgetUnanswered();
+    throw error;
+  }
+}
 
 /**
  * @param {string} method @param {string} path @param {Query} params

@@ -4,6 +4,7 @@ import { invited } from "./accept-invitation.js";
 /** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
 import { get, LARGEST_PAGE } from "./api.js";
+import { forgetUnanswered } from "./idempotency.js";
 import { language, say } from "./language.js";
 import { enterTenant } from "./screen-context.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./screens.js";
@@ -24,12 +25,14 @@ async function show(shell) {
   leaving.abort();
   leaving = new AbortController();
   unsaved = () => false;
+  forgetUnanswered();
   const { signal } = leaving;
   const { identity } = shell;
   const [place, invitation] = [currentPlace(), invitationToken()];
   if (invitation) {
     shell.wait(null);
-    return shell.show(invited(invitation, identity.user));
+    const offer = await invited(invitation, identity.user, () => show(shell));
+    return signal.aborted || shell.show(offer);
   }
   if (!place.tenant && !(place.platform && identity.operator) && (identity.operator || identity.items.length)) {
     history.replaceState(null, "", address(identity.operator ? null : identity.items[0].id));
@@ -64,7 +67,8 @@ async function tenantScreen(shell, tenant, name, visit) {
     (screen) => (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut),
   );
   const screen = offered.find(({ id }) => (name ? id === name : !tenant.shut));
-  shell.navigation(tenant, offered, screen?.id);
+  const listed = offered.filter((other) => other === screen || (other.inUse?.(tenant) ?? true));
+  shell.navigation(tenant, listed, screen?.id);
   if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
   return [
     shell.identity.operator && operatorSign(tenant),

@@ -5,9 +5,10 @@ import { get } from "./api.js";
 
 /**
  * The caller's place in a tenant. `me` is null for an operator who is not a member. Unless it is `writable`, access can
- * only be taken away; `shut` means suspended. Only an admin gets the reason for a hold.
+ * only be taken away; `shut` means suspended. Only an admin gets the reason for a hold, and knows of every scope and group.
  * @typedef {{id: string, name: string, status: Status, graceUntil: string | null, me: Me | null,
- *   admin: boolean, writable: boolean, shut: boolean, hold: {reason?: string} | null}} Tenancy
+ *   admin: boolean, writable: boolean, shut: boolean, hold: {reason?: string} | null,
+ *   hasScopes: boolean, hasGroups: boolean}} Tenancy
  *
  * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
  * @typedef {{item: string, query: URLSearchParams, signal: AbortSignal, refresh: () => void,
@@ -25,11 +26,15 @@ export async function enterTenant(identity, id) {
   if (!identity.operator) {
     const me = await get("/v1/tenants/{tenant}/me", { tenant: id });
     const { tenant_name: name, status, grace_until: graceUntil, admin } = me;
-    const hold = me.held ? (admin ? (await get("/v1/tenants/{tenant}", { tenant: id })).hold : {}) : null;
+    const record = admin ? await get("/v1/tenants/{tenant}", { tenant: id }) : null;
+    const hold = me.held ? (record?.hold ?? {}) : null;
+    const [hasScopes, hasGroups] = [me.scope_admin || Boolean(record?.scope_count), Boolean(record?.group_count)];
     const [writable, shut] = [!me.read_only, status === "SUSPENDED"];
-    return { id, name, status, graceUntil, me, admin, writable, shut, hold };
+    return { id, name, status, graceUntil, me, admin, writable, shut, hold, hasScopes, hasGroups };
   }
-  const { name, status, subscription, hold } = await get("/v1/tenants/{tenant}", { tenant: id });
+  const { name, status, subscription, hold, scope_count, group_count } = await get("/v1/tenants/{tenant}", {
+    tenant: id,
+  });
   // An operator whose own membership is deactivated still administers the tenant.
   const me = identity.items.some((tenant) => tenant.id === id)
     ? await get("/v1/tenants/{tenant}/me", { tenant: id }).catch(() => null)
@@ -44,5 +49,7 @@ export async function enterTenant(identity, id) {
     writable: true,
     shut: false,
     hold,
+    hasScopes: scope_count > 0,
+    hasGroups: group_count > 0,
   };
 }

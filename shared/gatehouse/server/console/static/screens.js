@@ -4,11 +4,14 @@
 /** @import { IconName } from "./ui/icons.js" */
 /** @import { Tenancy, TenantVisit, Visit } from "./screen-context.js" */
 import { say } from "./language.js";
+import { GROUPS, SCOPES } from "./wording.js";
 
 /**
+ * One that is offered but not `inUse` opens from a link, and stays out of the navigation.
  * @template V
  * @typedef {{id: string, label: string, icon: IconName, group: string, offered?: (tenant: Tenancy) => boolean,
- *   whileShut?: boolean, load: (item: string) => Promise<{render: (visit: V) => Child | Promise<Child>}>}} Screen
+ *   inUse?: (tenant: Tenancy) => boolean, whileShut?: boolean,
+ *   load: (item: string) => Promise<{render: (visit: V) => Child | Promise<Child>}>}} Screen
  */
 
 const WORK = say("Your work", "Tu trabajo");
@@ -53,6 +56,26 @@ export const TENANT_SCREENS = [
     offered: forAdmins,
     whileShut: true,
     load: (member) => (member ? import("./tenant/member.js") : import("./tenant/members.js")),
+  },
+  {
+    id: "groups",
+    label: GROUPS,
+    icon: "people",
+    group: ADMINISTRATION,
+    offered: forAdmins,
+    inUse: ({ hasGroups }) => hasGroups,
+    whileShut: true,
+    load: (group) => (group ? import("./groups/group.js") : import("./groups/groups.js")),
+  },
+  {
+    id: "scopes",
+    label: SCOPES,
+    icon: "folder",
+    group: ADMINISTRATION,
+    offered: ({ admin, me }) => admin || me?.scope_admin === true,
+    inUse: ({ hasScopes }) => hasScopes,
+    whileShut: true,
+    load: (scope) => (scope ? import("./scopes/scope.js") : import("./scopes/scopes.js")),
   },
   {
     id: "roles",

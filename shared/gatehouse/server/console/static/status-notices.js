@@ -3,6 +3,7 @@
 /** @import { Tenancy } from "./screen-context.js" */
 import { address } from "./address.js";
 import { say, when } from "./language.js";
+import { leaveButton } from "./tenant/leave.js";
 import { button } from "./ui/controls.js";
 import { h } from "./ui/dom.js";
 import { icon } from "./ui/icons.js";
@@ -63,7 +64,7 @@ export function shutOut(tenant, refresh) {
     `Access to ${tenant.name} is paused. Its members, roles and permissions are kept.`,
     `El acceso a ${tenant.name} está en pausa. Sus miembros, roles y permisos se conservan.`,
   );
-  const again = button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" });
+  const again = [button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" }), leaveButton(tenant)];
   const text = sentences(paused, wayBack(tenant));
   return whole(tenant.hold ? empty("shield", ON_HOLD, text, again, "h1") : empty("clock", EXPIRED, text, again, "h1"));
 }

@@ -1,16 +1,21 @@
 /** Putting values into a path and a query. The console and the lock widget escape them here, and nowhere else. */
 
-/** @typedef {Record<string, string | number | boolean | null | undefined>} Query */
+/** @typedef {Record<string, string | string[] | number | boolean | null | undefined>} Query */
 
 /**
- * Leaves out what is empty.
+ * Not every gateway reads a + as a space, and an id may hold either.
+ * @param {string[][]} pairs
+ */
+export const encodedPairs = (pairs) => String(new URLSearchParams(pairs)).replaceAll("+", "%20");
+
+/**
+ * Leaves out what is empty, and repeats a name for each item of a list.
  * @param {Query} query
  */
 export function queryString(query) {
   const given = Object.entries(query).filter(([, value]) => value != null && value !== "");
-  const pairs = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
-  // Not every gateway reads a + as a space, and a user id may hold either.
-  return pairs && `?${pairs.replaceAll("+", "%20")}`;
+  const pairs = encodedPairs(given.flatMap(([name, value]) => [value].flat().map((one) => [name, String(one)])));
+  return pairs && `?${pairs}`;
 }
 
 /**
@@ -19,7 +24,7 @@ export function queryString(query) {
  * @param {Query} params
  */
 export function urlOf(path, params) {
-  const filled = path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(params[name] ?? ""));
+  const filled = path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(String(params[name] ?? "")));
   const others = Object.entries(params).filter(([name]) => !path.includes(`{${name}}`));
   return filled + queryString(Object.fromEntries(others));
 }

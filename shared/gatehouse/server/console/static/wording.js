@@ -2,6 +2,7 @@
 
 /** @import { Source, Status } from "api" */
 /** @import { Tone } from "./ui/layout.js" */
+import { actionOf, OWN } from "./grants.js";
 import { say } from "./language.js";
 
 const ACTIONS = new Map([
@@ -17,17 +18,20 @@ export const DEFAULT_ACTIONS = [...ACTIONS.keys()];
 
 /**
  * An action of the catalog's own goes by its id.
- * @param {string} action
+ * @param {string} grant
  */
-export const actionName = (action) => ACTIONS.get(action) ?? action;
+export function actionName(grant) {
+  const name = ACTIONS.get(actionOf(grant)) ?? actionOf(grant);
+  return grant.endsWith(OWN) ? `${name} (${say("own", "propios")})` : name;
+}
 
 /**
  * The default actions in their usual order, then the others by id.
  * @param {string[]} actions
  */
 export const inOrder = (actions) => [
-  ...DEFAULT_ACTIONS.filter((action) => actions.includes(action)),
-  ...actions.filter((action) => !ACTIONS.has(action)).sort(),
+  ...DEFAULT_ACTIONS.flatMap((action) => [action, action + OWN]).filter((action) => actions.includes(action)),
+  ...actions.filter((action) => !ACTIONS.has(actionOf(action))).sort(),
 ];
 
 /** @param {string[]} actions */
@@ -39,6 +43,10 @@ export const yesOrNo = (value) => (value ? say("Yes", "Sí") : "No");
 
 /** @param {string} type Of a dry run. */
 export const asPreview = (type) => `${type} (${say("preview", "vista previa")})`;
+
+export const [SCOPE, SCOPES] = [say("Scope", "Ámbito"), say("Scopes", "Ámbitos")];
+export const [GROUP, GROUPS] = [say("Group", "Grupo"), say("Groups", "Grupos")];
+export const [MEMBER, EMAIL] = [say("Member", "Miembro"), say("Email", "Correo")];
 
 export const USER_HINT = say(
   "The subject (sub) of their sign-in token.",

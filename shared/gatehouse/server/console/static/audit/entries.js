@@ -8,14 +8,16 @@
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { say, when } from "../language.js";
+import { scopeAddress } from "../scopes/scope-names.js";
 import { memberAddress, roleLabels } from "../tenant/member-names.js";
 import { button } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { empty, facts, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
+import { GROUP, SCOPE } from "../wording.js";
 import { differences } from "./differences.js";
-import { actorName, eventName } from "./events.js";
+import { actorName, eventName, isOfGroup, isOfScope } from "./events.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
 
 /** @typedef {Params<"GET", "/v1/audit">} AuditQuery */
@@ -88,12 +90,19 @@ export function recentHistory(tenant, filters) {
 /** @param {AuditEntry} entry @param {Map<string, string>} labels */
 function told(entry, labels) {
   const [start, end] = sentenceAround(entry);
-  const { tenant, entity, entity_id: id, action } = entry;
-  const isRun = entity === "run" && action !== "run.refused";
-  const href = tenant && (entity === "member" ? memberAddress(tenant, id) : isRun && address(tenant, "runs", id));
+  const href = subjectAddress(entry);
   const name = h("strong", {}, subjectName(entry, labels));
   const sentence = h("span", {}, start, end !== undefined && [href ? h("a", { href }, name) : name, end]);
   return h("span", { class: "named" }, sentence, " ", h("small", {}, gist(entry, labels)));
+}
+
+/** @param {AuditEntry} entry */
+function subjectAddress({ tenant, entity, entity_id: id, action }) {
+  if (!tenant) return null;
+  if (entity === "member") return memberAddress(tenant, id);
+  if (isOfScope(action)) return scopeAddress(tenant, id);
+  if (isOfGroup(action)) return address(tenant, "groups", id.replace("group:", ""));
+  return entity === "run" && action !== "run.refused" ? address(tenant, "runs", id) : null;
 }
 
 /** @param {AuditEntry} entry */
@@ -126,13 +135,23 @@ function inspect(entry) {
     empty: () => h("p", { class: "muted" }, say("Nothing changed.", "No cambió nada.")),
   });
   const about = facts([
-    [ENTITIES[entry.entity], entry.entity_id],
+    [isOfScope(entry.action) ? SCOPE : isOfGroup(entry.action) ? GROUP : ENTITIES[entry.entity], entry.entity_id],
     [say("Actor", "Autor"), `${actorName(entry)} (${actorDetail(entry)})`],
     [ENTITIES.run, entry.run && h("a", { href: address(entry.tenant, "runs", entry.run) }, entry.run.slice(0, 8))],
     [say("When", "Cuándo"), `${when(entry.at)} (${entry.at})`],
     [say("From", "Origen"), [entry.ip, entry.user_agent].filter(Boolean).join(" · ") || null],
   ]);
-  tell(eventName(entry.action), about, changes.element);
+  const sides = { ...Object(entry.before), ...Object(entry.after) };
+  const partial =
+    entry.before &&
+    entry.after &&
+    (entry.entity === "member" || isOfGroup(entry.action)) &&
+    (sides.groups || sides.scopes);
+  const note = say(
+    "Groups and scopes that did not change are left out.",
+    "Se omiten los grupos y ámbitos que no cambiaron.",
+  );
+  tell(eventName(entry.action), about, changes.element, Boolean(partial) && h("small", {}, note));
 }
 
 /** @param {"del" | "ins"} tag @param {unknown} content */

@@ -27,6 +27,8 @@ const lifeOf = (prefix, name, inSentence, ending) => ({
 export const EVENTS = new Map(
   Object.entries({
     ...lifeOf("role.", say("Role", "Rol"), say("the role", "el rol"), "o"),
+    ...lifeOf("role.group_", say("Group", "Grupo"), say("the group", "el grupo"), "o"),
+    ...lifeOf("permissions.scope_", say("Scope", "Ámbito"), say("the scope", "el ámbito"), "o"),
     ...lifeOf("tenant.", say("Tenant", "Organización"), say("the tenant", "la organización"), "a"),
     ...lifeOf("tenant.connection_", say("Connection", "Conexión"), say("the connection", "la conexión"), "a"),
     ...lifeOf("tenant.schedule_", say("Schedule", "Programación"), say("the schedule", "la programación"), "a"),
@@ -68,6 +70,10 @@ export const EVENTS = new Map(
     "member.role_expired": [
       say("Role expired", "Rol caducado"),
       say("A role of {it} expired", "Caducó un rol de {it}"),
+    ],
+    "role.group_role_expired": [
+      say("Group's role expired", "Rol de grupo caducado"),
+      say("A role of the group {it} expired", "Caducó un rol del grupo {it}"),
     ],
     "tenant.subscription_set": [
       say("Subscription set", "Suscripción actualizada"),
@@ -190,6 +196,10 @@ export const EVENTS = new Map(
     ],
   }),
 );
+
+/** A scope's entries are filed under `permissions`, and a group's under `role` with the id `group:ID`. */
+export const isOfScope = (/** @type {string} */ action) => action.startsWith("permissions.scope_");
+export const isOfGroup = (/** @type {string} */ action) => action.startsWith("role.group_");
 
 /** @param {string} action */
 export const eventName = (action) => EVENTS.get(action)?.[0] ?? action;

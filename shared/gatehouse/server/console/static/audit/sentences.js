@@ -1,9 +1,9 @@
 /** An audit entry as a sentence: who did what to whom. */
 
-import { say } from "../language.js";
+import { day, say } from "../language.js";
 import { actionName, asPreview, STATUSES } from "../wording.js";
-/** @import { AuditEntry } from "api" */
-import { actorName, EVENTS } from "./events.js";
+/** @import { AssignmentState, AuditEntry } from "api" */
+import { actorName, EVENTS, isOfGroup, isOfScope } from "./events.js";
 
 const PARTS_SHOWN = 3;
 const JOINED = say("{it} joined by invitation", "{it} se unió por invitación");
@@ -18,7 +18,7 @@ const JOINED = say("{it} joined by invitation", "{it} se unió por invitación")
 export function subjectName({ entity, entity_id: id, action, before, after }, labels) {
   /** @type {Record<string, unknown>} */ const sides = { ...Object(before), ...Object(after) };
   const text = (/** @type {unknown[]} */ ...values) => String(values.find((value) => typeof value === "string"));
-  if (entity === "permissions") return labels.get(id) ?? id;
+  if (entity === "permissions" && !isOfScope(action)) return labels.get(id) ?? id;
   if (action.includes(".invitation_")) return text(sides.name, sides.email, say("someone", "alguien"));
   if (entity === "run" && sides.dry_run) return asPreview(text(sides.type));
   return entity === "run"
@@ -45,12 +45,22 @@ export function sentenceAround(entry) {
 export function gist({ entity, action, before, after }, labels) {
   const [was, is] = [Object(before), Object(after)];
   /** @type {(string | false)[]} */ let parts = [];
-  if (entity === "member" && after) {
+  const roleName = (/** @type {string} */ role) => labels.get(role) ?? role;
+  if ((entity === "member" || isOfGroup(action)) && after) {
     parts = [
-      ...moved(was.roles, is.roles, (role) => labels.get(role) ?? role),
+      ...moved(was.roles, is.roles, roleName),
+      ...moved(was.groups, is.groups, (group) => `${say("group", "grupo")} ${group}`),
+      ...reassigned(was.scopes, is.scopes, roleName),
       Boolean(before) &&
         was.active !== is.active &&
         (is.active ? say("reactivated", "reactivado") : say("deactivated", "desactivado")),
+    ];
+  } else if (isOfScope(action) && after) {
+    parts = [
+      Boolean(was.private) !== is.private &&
+        (is.private ? say("private", "privado") : say("no longer private", "ya no es privado")),
+      Boolean(before) && was.parent !== is.parent && `${was.parent} → ${is.parent}`,
+      Boolean(before) && was.label !== is.label && `${was.label ?? "—"} → ${is.label ?? "—"}`,
     ];
   } else if (action === "permissions.saved") {
     parts = Object.keys({ ...was, ...is }).flatMap((resource) => {
@@ -79,6 +89,20 @@ export function gist({ entity, action, before, after }, labels) {
 function firstSet(actions) {
   const given = actions.map(actionName).join(", ") || say("now gives nothing", "ahora no da nada");
   return `${given} (${say("replaces any default of the plan", "sustituye lo predeterminado del plan, si lo hay")})`;
+}
+
+/**
+ * Each side has only the assignments that differ.
+ * @param {Record<string, AssignmentState> | undefined} was @param {Record<string, AssignmentState> | undefined} is
+ * @param {(id: string) => string} roleName
+ */
+function reassigned(was = {}, is = {}, roleName) {
+  return Object.keys({ ...was, ...is }).map((scope) => {
+    const [old, now] = [was[scope], is[scope]];
+    const end = now?.until ? `${say("until", "hasta el")} ${day(now.until)}` : say("with no end", "sin fin");
+    const redated = now && (old?.until ?? null) !== (now.until ?? null);
+    return [`${scope}:`, ...moved(old?.roles, now?.roles, roleName), ...(redated ? [end] : [])].join(" ");
+  });
 }
 
 /** @param {string[] | undefined} was @param {string[] | undefined} is @param {(id: string) => string} name */

@@ -41,6 +41,9 @@ export async function render({ tenant, query, refresh }) {
   };
   /** @type {[string, string][]} */
   const actions = [...EVENTS].map(([action, [name]]) => [action, name]);
+  const kinds = { ...ENTITIES };
+  if (tenant?.hasScopes) kinds.permissions = say("Permissions or scope", "Permisos o ámbito");
+  if (tenant?.hasGroups) kinds.role = say("Role or group", "Rol o grupo");
   const bar = toolbar(
     actors.element,
     filters.narrow(
@@ -48,7 +51,7 @@ export async function render({ tenant, query, refresh }) {
       "action",
       actions.sort(([, a], [, b]) => a.localeCompare(b)),
     ),
-    filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(ENTITIES)),
+    filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(kinds)),
     filters.search(say("Its exact id", "Su id exacto"), "entity_id", say("Subject", "Sobre")),
     toolbar(time(say("From", "Desde"), "since", "00.000Z"), time(say("To", "Hasta"), "until", "59.999Z")),
   );

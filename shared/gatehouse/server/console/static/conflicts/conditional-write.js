@@ -1,6 +1,6 @@
 /** Writing to something only if it is still as the user saw it. Every form and confirmation goes through here. */
 
-/** @import { Beside, Body, BodyThen, Exact, Method, MethodFor, Params, Path, Reply } from "../contract.js" */
+/** @import { Beside, Body, BodyThen, Exact, Method, MethodFor, Params, Path, PathFor, Reply } from "../contract.js" */
 /** @import { Form } from "./form.js" */
 /** @import { Line, Trail } from "./report.js" */
 import { ApiError, get, orNull, readAt, send } from "../api.js";
@@ -15,7 +15,7 @@ import { changed, gone, lastChange, taken } from "./report.js";
  * @template [T=Reply<"GET", P>]
  * @typedef {object} Thing
  * @property {P} path
- * @property {Params<"GET", P>} params
+ * @property {P extends PathFor<"GET"> ? Params<"GET", P> : Params<"PUT", P>} params
  * @property {Trail} trail
  * @property {(stored: T) => V} values
  * @property {(values: V) => Line[]} describe
@@ -38,6 +38,8 @@ const NOT_NARROWING = say(
 /** @template {Path} P @template {object} V @template {{etag?: string}} T */
 export class Watched {
   #thing;
+  /** The last write got no answer. Sent again, it would get its first reply, even if someone has undone it since. */
+  #inDoubt = false;
 
   /** @param {Thing<P, V, T>} thing @param {T} seen With no ETag, a write expects nothing to be stored. */
   constructor(thing, seen) {
@@ -78,9 +80,12 @@ export class Watched {
   /** @param {Method} method @param {Path} path @param {unknown} body @param {Form<V>} [form] */
   async #write(method, path, body, form) {
     const [thing, before, since] = [this.#thing, this.values, readAt(this.seen)];
-    let now = thing.outgrowsEtag?.(this.seen) ? await read(thing) : this.seen;
-    if (now && same(thing.values(now), before)) {
-      const sent = await sendIf(this.seen.etag, method, path, thing.params, body);
+    let now = this.#inDoubt || thing.outgrowsEtag?.(this.seen) ? await read(thing) : this.seen;
+    if (now && now.etag === this.seen.etag && same(thing.values(now), before)) {
+      const sent = await sendIf(this.seen.etag, method, path, thing.params, body).catch((error) => {
+        this.#inDoubt ||= error instanceof ApiError && error.inDoubt;
+        throw error;
+      });
       if (sent) return sent.reply;
       now = await read(thing);
     }
@@ -131,7 +136,8 @@ async function sendIf(etag, method, path, params, body) {
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     const { code = "" } = error.problem;
-    if (["precondition_failed", "version_conflict"].includes(code) || (etag && error.status === 404)) return null;
+    if (["precondition_failed", "version_conflict", "already_applied"].includes(code) || (etag && error.status === 404))
+      return null;
     if (["tenant_read_only", "tenant_suspended"].includes(code)) error.message = `${NOT_NARROWING} ${error.message}`;
     throw error;
   }
@@ -146,6 +152,8 @@ async function sendIf(etag, method, path, params, body) {
 async function read({ path, params, trail: { tenant }, read = () => sendAnywhere("GET", path, params) }) {
   const found = await orNull(read());
   // Someone who has just been removed gets a 404 for everything in the tenant, and must be told that instead.
-  if (!found && tenant && path !== "/v1/tenants/{tenant}") await get("/v1/tenants/{tenant}", { tenant });
+  if (!found && tenant && path !== "/v1/tenants/{tenant}")
+    // A scope's admin may not read the tenant.
+    await get("/v1/tenants/{tenant}", { tenant }).catch((error) => error.status === 403 || Promise.reject(error));
   return found;
 }

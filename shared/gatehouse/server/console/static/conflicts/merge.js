@@ -1,15 +1,24 @@
 /** Putting one person's edits on top of another's. */
 
+import { actionOf, grantOf, OWN } from "../grants.js";
+
 /** @param {unknown} value @returns {value is object} */
 const isCompound = (value) => typeof value === "object" && value !== null;
 
 /**
- * An object's fields by name, or a list's items by their id or, if they have none, by themselves.
+ * An object's fields by name, or a list's items by their id or, if they have none, by themselves. `edit` and
+ * `edit:own` are two values of one item.
  * @param {unknown} value
  * @returns {Map<string, any>}
  */
-const partsOf = (value) =>
-  new Map(Array.isArray(value) ? value.map((item) => [item.id ?? item, item]) : Object.entries(value ?? {}));
+function partsOf(value) {
+  if (!Array.isArray(value)) return new Map(Object.entries(value ?? {}));
+  return new Map(
+    value.map((item) =>
+      typeof item === "string" ? [actionOf(item), grantOf(value, actionOf(item))] : [item.id, item],
+    ),
+  );
+}
 
 /**
  * The order of an object's fields plays no part.
@@ -46,6 +55,8 @@ export function changedFields(before, after) {
  */
 export function merge(base, mine, theirs) {
   if (same(base, mine)) return theirs;
+  // Narrowing a grant does not bring it back.
+  if (theirs === undefined && typeof base === "string" && mine === base + OWN) return undefined;
   const list = Array.isArray(mine ?? base);
   if (same(base, theirs) || !(list || isCompound(mine))) return mine;
   const [was, ours, others] = [base, mine, theirs].map(partsOf);

@@ -16,7 +16,9 @@ export function describe(client, language) {
   if (!client) return [say("idle")];
   const { phase, lock, problem, reconnecting, unauthenticated, heldInOtherTab } = client;
   const [name, since] = [lock?.holder?.name, lock ? heldSince(lock, language) : ""];
-  const holder = name ? say("heldBy", name, since) : "";
+  // The holder is not named to someone outside the record's scopes.
+  const taken = lock?.state === "held";
+  const holder = name ? say("heldBy", name, since) : taken ? say("heldByOther") : "";
   if (phase === "held")
     return [say("held"), say(reconnecting ? (unauthenticated ? "signInSoon" : "reconnecting") : "heldNote")];
   if (phase === "lost") return [say("lost"), ...causeOf(problem, language), holder, say("kept")];
@@ -24,7 +26,8 @@ export function describe(client, language) {
   if (phase === "unauthenticated") return [say("unauthenticated"), say("signIn"), say("kept")];
   if (phase === "denied") return [say("denied"), ...causeOf(problem, language), holder];
   if (phase !== "waiting") return [say(phase)];
-  if (!name) return [say("free")];
+  if (!taken) return [say("free")];
+  if (!name) return [say("other", say("someone"))];
   return [heldInOtherTab ? say("ownTab") : say("other", name), say("since", since)];
 }
 
@@ -36,8 +39,8 @@ export function choicesFor(client) {
   /** @type {Word[]} */ const choices = [];
   if (heldInOtherTab && phase !== "denied") choices.push("takeOver");
   else if (["lost", "offline", "unauthenticated"].includes(phase)) choices.push("retry");
-  else if (phase === "waiting" && !lock?.holder) choices.push("claim");
-  if (caller?.admin && lock?.holder && lock.holder.id !== caller.user) {
+  else if (phase === "waiting" && lock?.state !== "held") choices.push("claim");
+  if (caller?.admin && lock?.state === "held" && lock.holder?.id !== caller.user) {
     choices.push("forceRelease");
     if (caller.mayEdit) choices.push("forceClaim");
   }

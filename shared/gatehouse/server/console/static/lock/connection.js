@@ -8,7 +8,7 @@
  *   language?: string}} Options
  */
 
-import { urlOf } from "../url.js";
+import { encodedPairs, urlOf } from "../url.js";
 /** @import { Beside, Body, Exact, Params, Reply } from "../contract.js" */
 import { claimsOf } from "./jwt.js";
 import { stopwatch } from "./stopwatch.js";
@@ -56,7 +56,7 @@ export class Connection {
     const { resource, record } = this.#options;
     /** @satisfies {Partial<Params<"GET", "/v1/tenants/{tenant}/locks">>} */ const query = { resource, record };
     // An empty value is sent too: without both, the route would answer with a list.
-    return this.#request(`${this.#url("/v1/tenants/{tenant}/locks")}?${new URLSearchParams(query)}`);
+    return this.#request(`${this.#url("/v1/tenants/{tenant}/locks")}?${encodedPairs(Object.entries(query))}`);
   }
 
   /**

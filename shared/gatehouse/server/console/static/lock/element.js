@@ -152,7 +152,7 @@ export class GatehouseLock extends HTMLElement {
     const [forced, fence] = [choice.startsWith("force"), client?.lock?.fence];
     const question = {
       choice,
-      holder: client?.lock?.holder?.name ?? "",
+      holder: client?.lock?.holder?.name ?? this.#say("someone"),
       typed: this.#reason,
       language: this.#language,
     };
@@ -168,8 +168,9 @@ export class GatehouseLock extends HTMLElement {
       }
     } catch (error) {
       this.#reason = reason;
-      const holder = error instanceof Refusal && error.problem.lock?.holder;
-      if (holder) this.#toast(this.#say(forced ? "overtaken" : "stillHeld", holder.name));
+      const lock = error instanceof Refusal ? error.problem.lock : null;
+      if (lock?.state === "held")
+        this.#toast(this.#say(forced ? "overtaken" : "stillHeld", lock.holder?.name ?? this.#say("someone")));
       else if (error instanceof Refusal) this.#toast(error.message);
       else this.#toast(this.#say(client.unauthenticated ? "unauthenticated" : "noAnswer"));
     }

@@ -11,6 +11,8 @@ export const WORDS = {
   reconnecting: ["Reconnecting. You can keep typing.", "Reconectando. Puedes seguir escribiendo."],
   countdown: ["The lease ends in {}", "El plazo termina en {}"],
   other: ["{} is editing", "{} está editando"],
+  someone: ["Someone else", "Otra persona"],
+  heldByOther: ["Someone else holds it.", "Lo tiene otra persona."],
   ownTab: ["You are editing this in another tab", "Estás editando esto en otra pestaña"],
   since: ["Since {}.", "Desde {}."],
   heldBy: ["Held by {} since {}.", "Lo tiene {} desde {}."],

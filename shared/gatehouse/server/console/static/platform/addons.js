@@ -66,6 +66,7 @@ export async function editAddOn(tenant, addon) {
   /** @type {Matrix} */
   const matrix = new Matrix({
     controls: field(say("Defaults of the role", "Permisos del rol"), role),
+    role: () => role.value,
     resources: () => catalog,
     granted: ({ id }) => terms.granted(role.value, id),
     grant: ({ id }, actions) => terms.grant(role.value, id, actions),

@@ -13,7 +13,7 @@ import { table } from "../ui/table.js";
 import { tenantCount } from "./impact-summary.js";
 
 /** @typedef {{plan: PlanDetail, version: number, strategy: Strategy, tenants: string[] | "all", count: number,
- *   losses: Child, harmless: boolean}} Move */
+ *   losses: Child, harmless: boolean, reviewedAt: () => string | null | undefined}} Move */
 /** @typedef {Pick<RolloutReply, "status" | "counts" | "failures">} Progress */
 
 const REFRESH_MS = 1_000;
@@ -54,8 +54,8 @@ const HINDRANCES = {
   unavailable: say("Storage did not answer; apply again", "El almacenamiento no respondió; aplica de nuevo"),
   out_of_time: say("Time ran out; apply again", "Se agotó el tiempo; aplica de nuevo"),
   changed_since: say(
-    "It was changed after the rollout began, and was left as it is. Review it before applying again",
-    "Cambió después de empezar el despliegue y quedó como estaba. Revísala antes de aplicar de nuevo",
+    "It was changed after your review, and was left as it is. Review it before applying again",
+    "Cambió después de tu revisión y quedó como estaba. Revísala antes de aplicar de nuevo",
   ),
 };
 
@@ -76,6 +76,8 @@ export async function apply(move, outdated, signal) {
     `Las nuevas organizaciones aún reciben la versión ${latest}. Publicar también para ellas una copia de la versión ${version}`,
   );
   let rollout = "";
+  // One key for every press, since the copy may have been published by a press that then failed.
+  const once = { "Idempotency-Key": crypto.randomUUID() };
   const confirmed = await ask({
     title: say(
       `Apply version ${version} of ${plan.label} to ${whom}?`,
@@ -90,16 +92,17 @@ export async function apply(move, outdated, signal) {
     danger: strategy === "reset" || (strategy === "merge" && !move.harmless),
     submit: async () => {
       const names = (await outdated()).join(", ");
-      if (names) throw stalePreview(names);
+      if (names) throw stalePreview(names, tenants === "all");
       // First, so that a tenant who signs up during the rollout is not missed by both.
       if (forNew?.checked)
-        await send("POST", "/v1/plans/{plan}/publish-template", { plan: plan.id }, { copy_of: version });
+        await send("POST", "/v1/plans/{plan}/publish-template", { plan: plan.id }, { copy_of: version }, once);
       if (tenants !== "all") return;
       const reply = await send(
         "POST",
         "/v1/plans/{plan}/apply-template",
         { plan: plan.id },
-        { version, strategy, tenants },
+        { version, strategy, tenants, reviewed_at: move.reviewedAt() },
+        once,
       );
       ({ rollout } = /** @type {RolloutStarted} */ (reply));
     },
@@ -127,14 +130,18 @@ export async function apply(move, outdated, signal) {
   return true;
 }
 
-/** @param {string} names */
-function stalePreview(names) {
+/** @param {string} names @param {boolean} toAll */
+function stalePreview(names, toAll) {
+  const spared = say(
+    " A tenant that would get back what it has lost since is then left as it is.",
+    " En ese caso, la que recuperaría algo que ha perdido entretanto queda como está.",
+  );
   return new Conflict(
     say("The preview was out of date", "La vista previa estaba desactualizada"),
     say(
       `Nothing was applied. These have changed since: ${names}. Cancel to see what they would now gain and lose, or apply anyway.`,
       `No se aplicó nada. Estas han cambiado entretanto: ${names}. Cancela para ver qué ganarían y perderían ahora, o aplica de todos modos.`,
-    ),
+    ) + (toAll ? spared : ""),
   );
 }
 
@@ -145,10 +152,15 @@ export const underWay = ({ status }) => status === "queued" || status === "runni
 export const settled = ({ applied, unchanged, skipped, failed }) => applied + unchanged + skipped + failed;
 
 /** @param {Move} move @param {string[]} tenants @param {(state: Progress) => void} show */
-async function applyToNamed({ plan, version, strategy }, tenants, show) {
+async function applyToNamed({ plan, version, strategy, reviewedAt }, tenants, show) {
   /** @type {TenantResult[]} */ const results = [];
   for (let first = 0; first < tenants.length; first += TENANTS_AT_A_TIME) {
-    const body = { version, strategy, tenants: tenants.slice(first, first + TENANTS_AT_A_TIME) };
+    const body = {
+      version,
+      strategy,
+      reviewed_at: reviewedAt(),
+      tenants: tenants.slice(first, first + TENANTS_AT_A_TIME),
+    };
     const reply = await send("POST", "/v1/plans/{plan}/apply-template", { plan: plan.id }, body);
     results.push(.../** @type {Applied} */ (reply).results);
     show(tally(results, results.length < tenants.length ? "running" : "completed"));

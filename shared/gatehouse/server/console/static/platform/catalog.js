@@ -9,7 +9,7 @@ import { h } from "../ui/dom.js";
 import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { actionNames } from "../wording.js";
-import { deleteModule, editModule } from "./module-forms.js";
+import { deleteModule, editModule, SCOPED } from "./module-forms.js";
 
 const SUBMODULES_SHOWN = 8;
 
@@ -28,7 +28,9 @@ export function render(_visit) {
     cluster(
       entries
         .slice(0, SUBMODULES_SHOWN)
-        .map(({ label, always_available: always }) => badge(label, always ? "info" : "neutral")),
+        .map(({ label, always_available: always, scoped }) =>
+          badge(scoped ? `${label} · ${SCOPED}` : label, always ? "info" : "neutral"),
+        ),
       entries.length > SUBMODULES_SHOWN && `+${entries.length - SUBMODULES_SHOWN}`,
     );
   /** @type {PagedTable<ModuleReply>} */
@@ -37,8 +39,12 @@ export function render(_visit) {
     columns: [
       [
         say("Module", "Módulo"),
-        ({ id, label, always_available: always }) =>
-          cluster(named(label, id), always && badge(say("Available while unpaid", "Disponible sin pagar"), "info")),
+        ({ id, label, always_available: always, scoped }) =>
+          cluster(
+            named(label, id),
+            always && badge(say("Available while unpaid", "Disponible sin pagar"), "info"),
+            scoped && badge(SCOPED),
+          ),
       ],
       [say("Route", "Ruta"), ({ route }) => route && h("code", {}, route)],
       [say("Submodules", "Submódulos"), submodules],

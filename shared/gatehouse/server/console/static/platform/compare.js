@@ -5,6 +5,7 @@
 /** @import { Visit } from "../screen-context.js" */
 /** @import { Labels } from "./impact-summary.js" */
 import { all, get } from "../api.js";
+import { covers } from "../grants.js";
 import { say } from "../language.js";
 import { allowance, limitName } from "../limits.js";
 import { h } from "../ui/dom.js";
@@ -80,7 +81,7 @@ function* differences(old, fresh, labels) {
   };
   /** @param {string} id @param {string} where @param {string[]} had @param {string[]} has */
   function* actions(id, where, had, has) {
-    const [lost, gained] = [had.filter((name) => !has.includes(name)), has.filter((name) => !had.includes(name))].map(
+    const [lost, gained] = [had.filter((name) => !covers(has, name)), has.filter((name) => !had.includes(name))].map(
       inOrder,
     );
     if (lost.length + gained.length)

@@ -44,6 +44,7 @@ export async function editor(plan, { query, guard, refresh }) {
   const matrix = new Matrix({
     query,
     controls: roles,
+    role: () => role,
     resources: () => catalog,
     granted: ({ id }) => (draft.entitlements.has(id) ? draft.granted(role, id) : []),
     grant: ({ id }, actions) => edit(() => draft.grant(role, id, actions)),

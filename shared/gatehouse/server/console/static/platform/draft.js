@@ -1,7 +1,7 @@
 /** A plan's entitlements, defaults and terms while they are being edited. */
 
 /** @import { DraftInput, LimitTerms, ModuleReply, Resource } from "api" */
-import { moduleOf, sameActions } from "../grants.js";
+import { actionOf, grantOf, moduleOf, sameActions } from "../grants.js";
 
 const ADMIN = "admin";
 
@@ -34,7 +34,7 @@ export class WorkingDraft {
   /** A tenant's first admin inherits the plan role of that name, and has an empty menu without it. */
   adminSeesSomething() {
     return [...this.entitlements].some(
-      (id) => this.granted(ADMIN, id).includes("view") && !this.withheld.get(id)?.includes("view"),
+      (id) => grantOf(this.granted(ADMIN, id), "view") && !this.withheld.get(id)?.includes("view"),
     );
   }
 
@@ -89,7 +89,7 @@ export class WorkingDraft {
         if (offered)
           grants.set(
             resource,
-            actions.filter((action) => offered.includes(action)),
+            actions.filter((grant) => offered.includes(actionOf(grant))),
           );
         else grants.delete(resource);
       }

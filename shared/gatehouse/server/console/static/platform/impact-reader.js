@@ -19,6 +19,7 @@ const TENANTS_AT_A_TIME = 100;
 export class Survey {
   tally = new Tally();
   done = false;
+  /** That of the first page. @type {string | null | undefined} */ asOf;
   /** Where its state is shown: the page, and perhaps a confirmation. @type {Set<() => void>} */
   watchers = new Set();
   /** @type {Impact | undefined} */ #last;
@@ -43,6 +44,7 @@ export class Survey {
       for await (const page of pages(IMPACT, { ...params, consequences: true, limit: TENANTS_AT_A_TIME })) {
         if (this.#stopped) return;
         [this.#last, this.done] = [page, !page.next_cursor];
+        this.asOf ??= page.as_of;
         this.tally.add(page.items);
         for (const draw of this.watchers) draw();
       }

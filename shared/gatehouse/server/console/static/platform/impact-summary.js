@@ -11,11 +11,12 @@ import { DENIALS } from "../tenant/run-outcomes.js";
 import { button } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
+import { firstFew, MORE_AT_A_TIME } from "../ui/first-few.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
 import { actionName } from "../wording.js";
 import { resourcesOf } from "./draft.js";
 
-const [LINES_SHOWN, ROLES_SHOWN, MORE_AT_A_TIME] = [5, 4, 100];
+const ROLES_SHOWN = 4;
 
 /** @typedef {Map<string, string>} Labels The resources' names. */
 
@@ -127,28 +128,4 @@ function blockedWork({ blocked, blockedCount }, labels) {
 function tenantsButton(label, tenants) {
   const link = (/** @type {[string, string]} */ [id, name]) => h("a", { href: address(null, "tenants", id) }, name);
   return button(label, () => tell(label, firstFew([...tenants], link, MORE_AT_A_TIME, "changes")), { kind: "link" });
-}
-
-/**
- * A list that shows more when asked.
- * @template T
- * @param {T[]} items @param {(item: T) => Child} draw
- */
-export function firstFew(items, draw, shown = LINES_SHOWN, look = "lines") {
-  const list = h("ul", { class: look, tabindex: -1 });
-  const extend = (/** @type {number} */ from, /** @type {number} */ to) => {
-    list.append(...items.slice(from, to).map((item) => h("li", {}, draw(item))));
-    if (to >= items.length) return;
-    const more = () => {
-      last.remove();
-      extend(to, to + MORE_AT_A_TIME);
-      list.focus({ preventScroll: true });
-    };
-    const rest = number(items.length - to);
-    const last = list.appendChild(
-      h("li", {}, h("span", {}, button(say(`${rest} more`, `${rest} más`), more, { kind: "link" }))),
-    );
-  };
-  extend(0, shown);
-  return list;
 }

@@ -29,6 +29,7 @@ export async function impact(plan, { query, signal, refresh }) {
   const [figures, findings, advice] = [h("div"), h("div", { class: "inset" }), h("small", { class: "grow" })];
   const bar = h("div", { class: "save-bar" });
   let total = plan.total_tenants;
+  /** When the list's first page was last read. @type {string | null | undefined} */ let listedAt;
   /** @type {Filters<"version" | "strategy">} */
   const target = new Filters(query, () => {
     survey.stop();
@@ -82,6 +83,7 @@ export async function impact(plan, { query, signal, refresh }) {
     page: async (cursor) => {
       const page = await get(IMPACT, { ...asked(), ...filters.values, cursor });
       total = page.total_tenants;
+      if (!cursor) listedAt = page.as_of;
       fill(figures, totals(page));
       return page;
     },
@@ -126,14 +128,18 @@ export async function impact(plan, { query, signal, refresh }) {
     const rows = async () => (tenants === "all" ? list.rows : chosenRows());
     await list.settled;
     let seen = await rows();
-    // An apply takes no condition, so it would undo what someone did to a tenant after this page showed it.
+    let reviewedAt = [survey.asOf, listedAt].filter(Boolean).sort()[0];
+    // The server spares only a tenant that would regain something. Any other change since is worth a question too.
     const outdated = async () => {
       const terms = (/** @type {TenantImpact | undefined} */ row) =>
         row && { ...row, consequences: null, lowered_limits: null };
       const before = new Map(seen.map((row) => [row.tenant, row]));
       await list.refresh();
       seen = await rows();
-      return seen.filter((row) => !same(terms(row), terms(before.get(row.tenant)))).map(({ name }) => name);
+      const changed = seen.filter((row) => !same(terms(row), terms(before.get(row.tenant))));
+      // Every chosen tenant was read again and the user is told, which is not so of "all".
+      if (changed.length && tenants !== "all") reviewedAt = listedAt;
+      return changed.map(({ name }) => name);
     };
     const tally = tenants === "all" ? survey.tally : new Tally().add(seen);
     const wanted = {
@@ -144,6 +150,7 @@ export async function impact(plan, { query, signal, refresh }) {
       count: tenants === "all" ? total : tenants.length,
       losses:
         tenants === "all" ? survey.show({ gains: false, retry: refresh }) : summary(tally, labels, { gains: false }),
+      reviewedAt: () => reviewedAt,
       harmless: !tally.harmful && (tenants !== "all" || survey.done),
     };
     if (await apply(wanted, outdated, signal)) refresh();

@@ -20,30 +20,40 @@ import { actionName, actionNames, DEFAULT_ACTIONS, yesOrNo } from "../wording.js
  */
 
 const [NAME, ROUTE] = [say("Name", "Nombre"), say("Route", "Ruta")];
-/** @type {Entry} */ const BLANK = { label: "", route: null, actions: DEFAULT_ACTIONS, always_available: false };
+/** @type {Entry} */ const BLANK = {
+  label: "",
+  route: null,
+  actions: DEFAULT_ACTIONS,
+  always_available: false,
+  scoped: false,
+};
 const ALWAYS = say("Available while unpaid", "Disponible sin pagar");
+export const SCOPED = say("Only in scopes", "Solo en ámbitos");
+const SCOPED_HINT = say("A check that names no scope is denied.", "Se deniega la consulta que no indique un ámbito.");
 
 /** @param {string} id @returns {Thing<"/v1/catalog/{module}", Values>} */
 const moduleRecord = (id) => ({
   path: "/v1/catalog/{module}",
   params: { module: id },
   trail: { id, actions: ["catalog.created", "catalog.updated", "catalog.deleted"] },
-  values: ({ label, route, actions, always_available, submodules }) => ({
+  values: ({ label, route, actions, always_available, scoped, submodules }) => ({
     label,
     route,
     actions,
     always_available,
+    scoped,
     submodules,
   }),
   describe: (module) =>
     [{ ...module, id: "" }, ...module.submodules].flatMap(
-      ({ id: sub, label, route, actions = [], always_available }) => {
+      ({ id: sub, label, route, actions = [], always_available, scoped }) => {
         const within = sub && `${sub} › `;
         return [
           [within + NAME, label],
           [within + ROUTE, route],
           [within + ACTIONS, actionNames(actions)],
           [within + ALWAYS, yesOrNo(always_available)],
+          [within + SCOPED, yesOrNo(scoped)],
         ];
       },
     ),
@@ -57,7 +67,7 @@ const moduleRecord = (id) => ({
 function entryFields(entry, storedId) {
   const [id, route] = [idInput(storedId), input("", { maxlength: 255 })];
   const [label, actions] = [input("", { required: true, maxlength: 200 }), input("", { required: true })];
-  const always = checkbox(false);
+  const [always, scoped] = [checkbox(false), checkbox(false)];
   const flaw = h("small", { class: "flaw", role: "status" });
   actions.addEventListener("input", () => {
     actions.setCustomValidity(misspelt(actions.value, entry.actions ?? []));
@@ -75,6 +85,7 @@ function entryFields(entry, storedId) {
       field(ROUTE, route),
       field(ACTIONS, actions, hints ? hint : undefined),
       choice(always, ALWAYS),
+      choice(scoped, SCOPED, hints ? SCOPED_HINT : undefined),
       flaw,
     ],
     ...formOf(entry, {
@@ -82,6 +93,7 @@ function entryFields(entry, storedId) {
       route: text(route),
       actions: words(actions),
       always_available: flag(always),
+      scoped: flag(scoped),
     }),
   };
 }

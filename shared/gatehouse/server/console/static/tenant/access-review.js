@@ -6,7 +6,10 @@
 /** @import { Labels } from "./member-names.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
+import { widest } from "../grants.js";
 import { say } from "../language.js";
+import { assignmentLines } from "../scopes/assignments.js";
+import { scopePicker } from "../scopes/scope-names.js";
 import { button, checkbox, choice } from "../ui/controls.js";
 import { downloadCsv } from "../ui/csv.js";
 import { fill, h } from "../ui/dom.js";
@@ -14,7 +17,7 @@ import { Filters } from "../ui/filters.js";
 import { card, cluster, empty, heading, tabs, toolbar } from "../ui/layout.js";
 import { byModule, permissionFields, RESOURCE, resourceName } from "../ui/resources.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
-import { actionName, actionNames, inOrder } from "../wording.js";
+import { actionName, actionNames, GROUPS, inOrder, SCOPES } from "../wording.js";
 import { explain } from "./explain.js";
 import { ACTIVE, DEACTIVATED, memberColumns, roleLabels, roleNames } from "./member-names.js";
 
@@ -48,13 +51,22 @@ export async function render(visit) {
 
 /** @param {TenantVisit} visit @param {VersionDetail} plan @param {Labels} labels */
 function whoCan({ tenant, query }, plan, labels) {
-  /** @type {Filters<"q" | "resource" | "action">} */
+  /** @type {Filters<"q" | "resource" | "action" | "scope">} */
   const filters = new Filters(query, () => list.restart());
   const question = permissionFields(plan.resources, {
     changed: (resource, action) => filters.set({ resource, action }),
   });
   question.set(filters.adopt("resource"), filters.adopt("action"));
-  const bar = toolbar(question.fields, filters.search(say("Name or id", "Nombre o id"), "q"));
+  const where = scopePicker(tenant, {
+    chosen: filters.adopt("scope"),
+    required: false,
+    changed: (scope) => filters.set({ scope }),
+  });
+  const bar = toolbar(
+    question.fields,
+    tenant.hasScopes && where.element,
+    filters.search(say("Name or id", "Nombre o id"), "q"),
+  );
   const why = (/** @type {MemberReply} */ member) =>
     button(say("Explain", "Explicar"), () => explain(tenant, { member, ...filters.values }), {
       kind: "quiet",
@@ -174,17 +186,32 @@ function sideBySide({ tenant, query }, plan, labels) {
 }
 
 /**
- * A row for each member and a column for each resource. It says what their roles allow, whatever the subscription.
+ * A row for each member and a column for each resource. It says what their roles and their groups' allow at the root,
+ * whatever the subscription. Their roles in scopes are listed in one column.
  * @param {Tenancy} tenant @param {VersionDetail} plan @param {Labels} labels
  */
 async function exportAccess(tenant, plan, labels) {
   const members = await all("/v1/tenants/{tenant}/members", { tenant: tenant.id });
-  const granted = await grantsOf(tenant, [...new Set(members.flatMap(({ roles }) => roles))]);
+  const everyGroup = tenant.hasGroups ? await all("/v1/tenants/{tenant}/groups", { tenant: tenant.id }) : [];
+  const groups = new Map(everyGroup.map((group) => [group.id, group]));
+  const groupsOf = (/** @type {MemberReply} */ member) => member.groups.flatMap((id) => groups.get(id) ?? []);
+  const withGroups = (/** @type {MemberReply} */ member) => [member, ...groupsOf(member)];
+  const rootRoles = (/** @type {MemberReply} */ member) => withGroups(member).flatMap(({ roles }) => roles);
+  const granted = await grantsOf(tenant, [...new Set(members.flatMap(rootRoles))]);
+  const below = (/** @type {MemberReply} */ member) => [
+    groupsOf(member)
+      .map(({ label }) => label)
+      .join(", "),
+    withGroups(member)
+      .flatMap(({ scopes }) => assignmentLines(scopes, labels, String))
+      .map(([scope, roles]) => `${scope} (${roles})`)
+      .join("; "),
+  ];
+  const usesMore = tenant.hasGroups || tenant.hasScopes;
   const resources = byModule(plan.resources).map(({ id }) => id);
   /** @type {Map<string, string[]>} */ const known = new Map();
   const cells = (/** @type {string[]} */ roles) => {
-    const joined = (/** @type {string} */ id) =>
-      inOrder([...new Set(roles.flatMap((role) => granted(role, id)))]).join(" ");
+    const joined = (/** @type {string} */ id) => inOrder(widest(roles.flatMap((role) => granted(role, id)))).join(" ");
     const row = known.get(roles.join()) ?? resources.map(joined);
     known.set(roles.join(), row);
     return row;
@@ -194,8 +221,16 @@ async function exportAccess(tenant, plan, labels) {
     member.name,
     member.active ? ACTIVE : DEACTIVATED,
     roleNames(member, labels, String).join(", "),
-    ...cells(member.active ? member.roles : []),
+    ...(usesMore ? below(member) : []),
+    ...cells(member.active ? rootRoles(member) : []),
   ]);
-  const titles = ["Id", say("Name", "Nombre"), say("Status", "Estado"), "Roles", ...resources];
+  const titles = [
+    "Id",
+    say("Name", "Nombre"),
+    say("Status", "Estado"),
+    "Roles",
+    ...(usesMore ? [GROUPS, SCOPES] : []),
+    ...resources,
+  ];
   downloadCsv(`${tenant.id}-access`, [titles, ...rows]);
 }

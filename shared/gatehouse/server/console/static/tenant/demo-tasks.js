@@ -13,6 +13,7 @@ import { h } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
 import { back, badge, card, heading, named, notice } from "../ui/layout.js";
 import { PagedTable } from "../ui/table.js";
+import { holderName } from "./locks.js";
 
 /** @typedef {{id: string, title: string, notes: string}} Task */
 
@@ -42,9 +43,10 @@ function read(tenant, id) {
 /** @param {TenantVisit} visit */
 function overview({ tenant, signal }) {
   const withHolder = async (/** @type {string} */ record) => {
-    const lock = await get("/v1/tenants/{tenant}/locks", { tenant: tenant.id, resource: "tasks", record });
-    const { holder } = /** @type {LockReply} */ (lock);
-    return { ...read(tenant, record), editor: holder?.name };
+    const lock = /** @type {LockReply} */ (
+      await get("/v1/tenants/{tenant}/locks", { tenant: tenant.id, resource: "tasks", record })
+    );
+    return { ...read(tenant, record), editor: lock.state === "held" && holderName(lock) };
   };
   const list = new PagedTable({
     page: async () => {

@@ -10,7 +10,7 @@ import { say } from "../language.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { NAME, roleOf } from "./role-record.js";
+import { EVERYWHERE, NAME, roleOf } from "./role-record.js";
 
 /** @param {Tenancy} tenant @param {RoleReply} role */
 export function duplicate(tenant, role) {
@@ -23,12 +23,18 @@ export function duplicate(tenant, role) {
     : say("It gets the same permissions, and no members.", "Tendrá los mismos permisos y ningún miembro.");
   return attempt({
     title: say(`Duplicate ${role.label}`, `Duplicar ${role.label}`),
-    body: [h("p", {}, effect), field("Id", id, ID_HINT), field(NAME, label)],
+    body: [
+      h("p", {}, effect),
+      role.everywhere && h("p", {}, `${EVERYWHERE}.`),
+      field("Id", id, ID_HINT),
+      field(NAME, label),
+    ],
     confirm: say("Duplicate", "Duplicar"),
     submit: async () => {
       // It takes two writes. If the second fails, trying again does only that one.
       if (!id.readOnly) {
-        const body = { label: label.value.trim() || null, inherits: role.inherits, admin: role.admin };
+        const { inherits, admin, everywhere } = role;
+        const body = { label: label.value.trim() || null, inherits, admin, everywhere };
         await create(roleOf(tenant, id.value), body, say("A role has that id already", "Ya hay un rol con ese id"));
         id.readOnly = label.readOnly = true;
       }

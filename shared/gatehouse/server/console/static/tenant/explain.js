@@ -1,11 +1,13 @@
 /** "Explain access": the resolver's checks for one question, and what would remove each obstacle. */
 
-/** @import { Explanation, Obstacle, Remedy, Source } from "api" */
+/** @import { Explanation, Obstacle, Remedy, ScopeCause, Source } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { actionOf } from "../grants.js";
 import { say } from "../language.js";
-import { button, field, select } from "../ui/controls.js";
+import { scopeAddress, scopePicker } from "../scopes/scope-names.js";
+import { button, checkbox, choice, field, select } from "../ui/controls.js";
 import { tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
@@ -15,7 +17,16 @@ import { permissionFields } from "../ui/resources.js";
 import { actionName, DEFAULT_ACTIONS, SOURCES } from "../wording.js";
 import { findMembers, roleLabels } from "./member-names.js";
 
-/** @typedef {{member?: {id: string, name: string | null}, role?: string, resource?: string, action?: string}} Question */
+/** @typedef {{member?: {id: string, name: string | null}, role?: string, resource?: string, action?: string,
+ *   scope?: string}} Question */
+
+/** @type {Record<ScopeCause, string>} */
+const CAUSES = {
+  outside_scope: say("No role in this scope", "Sin rol en este ámbito"),
+  not_owner: say("Own records only", "Solo registros propios"),
+  unknown_scope: say("Unknown scope", "Ámbito desconocido"),
+  scope_required: say("A scope is required", "Hace falta un ámbito"),
+};
 
 /** @param {Tenancy} tenant @param {Question} [question] */
 export function explainButton(tenant, question) {
@@ -23,8 +34,12 @@ export function explainButton(tenant, question) {
 }
 
 /** @param {Tenancy} tenant @param {Question} question About the signed-in member, unless it names someone. */
-export async function explain(tenant, { member, role, resource = "", action } = {}) {
-  const [resources, labels] = await Promise.all([knownResources(tenant), tenant.admin ? roleLabels(tenant) : []]);
+export async function explain(tenant, { member, role, resource = "", action, scope } = {}) {
+  const [resources, labels, scoped] = await Promise.all([
+    knownResources(tenant),
+    tenant.admin ? roleLabels(tenant) : [],
+    knowsAScope(tenant),
+  ]);
   const about = member ?? (tenant.me && { id: tenant.me.user, name: tenant.me.name });
   const person = new Picker(say("Member", "Miembro"), findMembers(tenant), {
     chosen: about ? { id: about.id, label: about.name ?? about.id } : undefined,
@@ -44,6 +59,8 @@ export async function explain(tenant, { member, role, resource = "", action } = 
   const label = say("Resource or route", "Recurso o ruta");
   const permission = permissionFields(resources, { label, required: true, autofocus: true });
   permission.set(resource, action);
+  const where = scopePicker(tenant, { chosen: scope, required: false, administered: false });
+  const owner = checkbox(false);
   const answer = h("div", { class: "stack answer" });
   const proceed = h("button", { class: "button primary" }, say("Explain", "Explicar"));
   const form = h(
@@ -51,6 +68,8 @@ export async function explain(tenant, { member, role, resource = "", action } = 
     { class: "columns" },
     tenant.admin && [field(say("Ask about", "Preguntar por"), kind), who],
     permission.fields,
+    scoped && where.element,
+    choice(owner, say("They own the record", "El registro es suyo")),
     h("div", {}, proceed),
   );
   const askInstead = async (/** @type {Obstacle} */ { code }, /** @type {string} */ name) => {
@@ -63,11 +82,14 @@ export async function explain(tenant, { member, role, resource = "", action } = 
     const { resource: target, action: asked } = await permission.get();
     const subject = kind.value === "role" ? roles.value : await person.value();
     const aboutRole = kind.value === "role";
+    const within = await where.value();
     const found = await get("/v1/tenants/{tenant}/authz/why", {
       tenant: tenant.id,
       ...(aboutRole ? { role: subject } : { user: subject }),
       ...(target.startsWith("/") ? { route: target } : { resource: target }),
       action: asked,
+      scope: within ? [within] : [],
+      owner: owner.checked ? [subject] : [],
     });
     return misnamed(found, askInstead) ?? describe(found, aboutRole, tenant);
   };
@@ -88,6 +110,11 @@ export async function explain(tenant, { member, role, resource = "", action } = 
   tell(say("Explain access", "Explicar acceso"), form, answer);
 }
 
+/** @param {Tenancy} tenant */
+async function knowsAScope({ id, admin, hasScopes }) {
+  return admin ? hasScopes : (await get("/v1/tenants/{tenant}/scopes", { tenant: id, limit: 1 })).items.length > 0;
+}
+
 /**
  * A member may not read the plan, so they are offered what they already have.
  * @param {Tenancy} tenant
@@ -95,12 +122,12 @@ export async function explain(tenant, { member, role, resource = "", action } = 
  */
 async function knownResources(tenant) {
   if (tenant.admin) return (await get("/v1/tenants/{tenant}/plan", { tenant: tenant.id })).resources;
-  const { menu = [], permissions = {} } = tenant.me ?? {};
+  const { menu = [], permissions = {}, anywhere = {} } = tenant.me ?? {};
   const labels = new Map(menu.flatMap((module) => [module, ...module.submodules]).map(({ id, label }) => [id, label]));
-  return Object.entries(permissions).map(([id, own]) => ({
+  return Object.entries({ ...permissions, ...anywhere }).map(([id, held]) => ({
     id,
     label: labels.get(id) ?? id,
-    actions: [...DEFAULT_ACTIONS, ...own],
+    actions: [...DEFAULT_ACTIONS, ...held.map(actionOf)],
   }));
 }
 
@@ -167,7 +194,11 @@ function describe(found, aboutRole, tenant) {
   return [
     found.decision
       ? notice("good", say("Allowed", "Permitido"), question)
-      : notice("bad", say("Denied", "Denegado"), question),
+      : notice(
+          "bad",
+          [say("Denied", "Denegado"), found.cause && CAUSES[found.cause]].filter(Boolean).join(" · "),
+          question,
+        ),
     chain(checks),
     remedies.length > 0 &&
       h("div", {}, h("h3", {}, say("What would help", "Qué lo resolvería")), h("ul", { class: "remedies" }, remedies)),
@@ -179,11 +210,12 @@ function describe(found, aboutRole, tenant) {
  * @param {Remedy} remedy
  * @param {Tenancy} tenant
  */
-function shortcut({ kind, role }, tenant) {
+function shortcut({ kind, role, scope }, tenant) {
   const link = (/** @type {string} */ label, /** @type {string} */ screen, item = "") => [
     " ",
     h("a", { href: address(tenant.id, screen, item) }, label),
   ];
+  if (scope) return [" ", h("a", { href: scopeAddress(tenant.id, scope) }, say("Open the scope", "Abrir el ámbito"))];
   if (kind === "free_seat" || kind === "renew_addon") return link(say("See the plan", "Ver el plan"), "usage");
   const edits = kind === "remove_override" || kind === "grant_action";
   return edits && role && link(say("Open its permissions", "Abrir sus permisos"), "permissions", role);

@@ -1,17 +1,18 @@
 /** Inviting someone by a link, and the invitations that are still open. */
 
-/** @import { InvitationReply, Invited } from "api" */
+/** @import { Invited, OpenInvitation } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { Labels } from "./member-names.js" */
 import { invitationLink } from "../address.js";
 import { get, send } from "../api.js";
-import { ticks } from "../conflicts/form.js";
 import { say, when } from "../language.js";
 import { button, field, input } from "../ui/controls.js";
 import { ask, attempt, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { badge, cluster, named } from "../ui/layout.js";
+import { badge, cluster, named, notice } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { invitedBelow } from "./invited-below.js";
+import { heldBadges, NO_ROLE, roleTicks } from "./member-names.js";
 import { NAME } from "./role-record.js";
 
 const INVITATIONS_SHOWN = 5;
@@ -20,24 +21,27 @@ const INVITATIONS_SHOWN = 5;
 export async function invite(tenant, labels) {
   const [name, email] = [input("", { maxlength: 200 }), input("", { type: "email", maxlength: 254 })];
   const days = input("7", { type: "number", min: 1, max: 90, required: true });
-  const group = h("fieldset", { class: "choices" }, h("legend", {}, "Roles"));
-  const roles = ticks(group, labels);
-  roles.set([]);
-  const hint = say("Only a note for you: Gatehouse sends no mail.", "Solo es una nota: Gatehouse no envía correos.");
+  const [roles, below] = [roleTicks(labels), invitedBelow(tenant, labels)];
+  const hint = say(
+    "Gatehouse sends no mail. An earlier invitation to this address stops working.",
+    "Gatehouse no envía correos. Una invitación anterior a esta dirección deja de funcionar.",
+  );
   /** @type {Invited | undefined} */ let made;
   const submitted = await attempt({
     title: say("Invite someone", "Invitar a alguien"),
     body: [
       field(NAME, name),
       field(say("Email (optional)", "Correo (opcional)"), email, hint),
-      group,
+      roles.element,
+      below.element,
       field(say("Days until the link expires", "Días hasta que caduque el enlace"), days),
     ],
     confirm: say("Make the link", "Crear el enlace"),
     submit: async () => {
-      if (!roles.get().length) throw new Error(say("Tick at least one role.", "Marca al menos un rol."));
-      const about = { name: name.value.trim() || null, email: email.value || null };
-      const body = { ...about, roles: roles.get(), expires_in_days: days.valueAsNumber };
+      const { groups, scopes } = await below.get();
+      if (!(roles.get().length || groups.length || Object.keys(scopes).length)) throw new Error(NO_ROLE);
+      const about = { name: name.value.trim() || null, email: email.value || null, replace: Boolean(email.value) };
+      const body = { ...about, roles: roles.get(), groups, scopes, expires_in_days: days.valueAsNumber };
       made = await send("POST", "/v1/tenants/{tenant}/invitations", { tenant: tenant.id }, body);
     },
   });
@@ -46,7 +50,7 @@ export async function invite(tenant, labels) {
 }
 
 /** @param {Invited} invited */
-export function showLink({ token, expires_at: expires }) {
+export function showLink({ token, expires_at: expires, warnings }) {
   const link = input(invitationLink(token), { readonly: true, onfocus: () => link.select() });
   const outcome = h("span", { role: "status" });
   const copy = async () => {
@@ -60,6 +64,12 @@ export function showLink({ token, expires_at: expires }) {
   );
   tell(
     say("The invitation is ready", "La invitación está lista"),
+    warnings.length > 0 &&
+      notice(
+        "warning",
+        say("It cannot be accepted yet", "Aún no se puede aceptar"),
+        warnings.map((text) => h("p", {}, text)),
+      ),
     field(say("Link", "Enlace"), link, hint),
     h("p", {}, cluster(button(say("Copy link", "Copiar enlace"), copy, { kind: "primary" }), outcome)),
   );
@@ -71,8 +81,8 @@ export function showLink({ token, expires_at: expires }) {
  * @param {Labels} labels
  */
 export function openInvitations(tenant, labels) {
-  const nameOf = (/** @type {InvitationReply} */ { name, email }) => name ?? email ?? say("No name", "Sin nombre");
-  const withdraw = (/** @type {InvitationReply} */ invitation) => {
+  const nameOf = (/** @type {OpenInvitation} */ { name, email }) => name ?? email ?? say("No name", "Sin nombre");
+  const withdraw = (/** @type {OpenInvitation} */ invitation) => {
     const label = say("Withdraw", "Retirar");
     const confirmed = () =>
       ask({
@@ -88,13 +98,17 @@ export function openInvitations(tenant, labels) {
       });
     return button(label, () => confirmed().then(() => list.reload()), { kind: "quiet", about: nameOf(invitation) });
   };
-  /** @type {PagedTable<InvitationReply>} */
+  const expiry = (/** @type {OpenInvitation} */ invitation) =>
+    invitation.void
+      ? cluster(badge(say("Void", "Anulada"), "bad"), h("small", {}, invitation.void))
+      : when(invitation.expires_at);
+  /** @type {PagedTable<OpenInvitation>} */
   const list = new PagedTable({
     page: (cursor) => get("/v1/tenants/{tenant}/invitations", { tenant: tenant.id, cursor, limit: INVITATIONS_SHOWN }),
     columns: [
       [say("Invited", "Invitado"), (invitation) => named(nameOf(invitation), invitation.name && invitation.email)],
-      ["Roles", ({ roles }) => cluster(roles.map((role) => badge(labels.get(role) ?? role)))],
-      [say("Expires", "Caduca"), (invitation) => when(invitation.expires_at), "nowrap"],
+      ["Roles", (invitation) => heldBadges(invitation, labels)],
+      [say("Expires", "Caduca"), expiry],
       [ACTIONS, withdraw, "controls"],
     ],
     empty: () => null,

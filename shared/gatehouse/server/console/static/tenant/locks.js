@@ -14,6 +14,12 @@ import { ACTIONS, PagedTable } from "../ui/table.js";
 
 const REFRESH_MS = 5_000;
 
+/**
+ * The holder of a held lock is not named to someone outside the record's scopes.
+ * @param {LockReply} lock
+ */
+export const holderName = ({ holder }) => holder?.name ?? say("Someone else", "Otra persona");
+
 /** @param {TenantVisit} visit */
 export function render({ tenant, signal }) {
   const controls = (/** @type {LockReply} */ lock) => {
@@ -37,7 +43,10 @@ export function render({ tenant, signal }) {
       /** @type {PageLockReply} */ (await get("/v1/tenants/{tenant}/locks", { tenant: tenant.id, cursor })),
     columns: [
       [say("Record", "Registro"), ({ record, resource }) => named(record, resource)],
-      [say("Holder", "Titular"), ({ holder }) => named(holder?.name, holder?.name !== holder?.id && holder?.id)],
+      [
+        say("Holder", "Titular"),
+        (lock) => named(holderName(lock), lock.holder?.name !== lock.holder?.id && lock.holder?.id),
+      ],
       [say("Since", "Desde"), (lock) => when(lock.locked_at), "nowrap"],
       [say("Lease ends", "Vence"), (lock) => when(lock.expires_at), "nowrap"],
       [say("Fence", "N.º de bloqueo"), ({ fence }) => fence],
@@ -59,11 +68,11 @@ function forceRelease(tenant, lock) {
   const [reason, warning] = [input("", { maxlength: 500 }), h("p")];
   let fence = 0;
   // The lease that is ended is always the one that the dialog names.
-  const aimAt = (/** @type {LockReply} */ { holder, fence: seen }) => {
-    fence = seen;
+  const aimAt = (/** @type {LockReply} */ seen) => {
+    fence = seen.fence;
     const text = say(
-      `${holder?.name} will no longer be able to save ${record}, and will see your name and reason. This is recorded in the audit trail.`,
-      `${holder?.name} ya no podrá guardar ${record}, y verá tu nombre y el motivo. Quedará registrado en la auditoría.`,
+      `${holderName(seen)} will no longer be able to save ${record}, and will see your name and reason. This is recorded in the audit trail.`,
+      `${holderName(seen)} ya no podrá guardar ${record}, y verá tu nombre y el motivo. Quedará registrado en la auditoría.`,
     );
     fill(warning, text);
   };
@@ -72,7 +81,7 @@ function forceRelease(tenant, lock) {
     const newer = error.problem.lock;
     aimAt(newer);
     throw new Conflict(
-      say(`${newer.holder?.name} has claimed it since`, `${newer.holder?.name} lo ha reclamado entretanto`),
+      say(`${holderName(newer)} has claimed it since`, `${holderName(newer)} lo ha reclamado entretanto`),
       say(
         "Nothing was released. Confirm again to end this newer lock.",
         "No se liberó nada. Confirma de nuevo para liberar este nuevo bloqueo.",

@@ -6,17 +6,18 @@ import { create, Watched } from "../conflicts/conditional-write.js";
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { Labels } from "./member-names.js" */
-import { flag, formOf, instant, text, ticks } from "../conflicts/form.js";
+import { flag, formOf, instant, text } from "../conflicts/form.js";
 import { say, when } from "../language.js";
+import { assignmentLines } from "../scopes/assignments.js";
 import { checkbox, choice, field, input, instantInput } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { ONLY_NARROWING, USER_HINT, yesOrNo } from "../wording.js";
-import { ACTIVE, roleNames } from "./member-names.js";
+import { EMAIL, GROUPS, ONLY_NARROWING, USER_HINT, yesOrNo } from "../wording.js";
+import { ACTIVE, roleNames, roleTicks } from "./member-names.js";
 import { NAME } from "./role-record.js";
 
-/** @typedef {Pick<MemberReply, "name" | "roles" | "active" | "roles_until">} Values */
+/** @typedef {Pick<MemberReply, "name" | "email" | "roles" | "active" | "roles_until"> & Partial<Pick<MemberReply, "groups" | "scopes">>} Values */
 
 /**
  * A path cannot carry every id, so it goes in the query.
@@ -29,11 +30,22 @@ const memberOf = (tenant, labels, user) => ({
   path: "/v1/tenants/{tenant}/members/-",
   params: { tenant: tenant.id, user },
   trail: { tenant: tenant.id, id: user, actions: ["member."] },
-  values: ({ name, roles, active, roles_until }) => ({ name, roles: roles.toSorted(), active, roles_until }),
+  values: ({ name, email, roles, active, roles_until, groups, scopes }) => ({
+    name,
+    email,
+    roles: roles.toSorted(),
+    active,
+    roles_until,
+    groups,
+    scopes,
+  }),
   describe: (member) => [
     [NAME, member.name],
+    [EMAIL, member.email],
     ["Roles", roleNames(member, labels, when).join(", ") || null],
     [ACTIVE, yesOrNo(member.active)],
+    [GROUPS, member.groups?.join(", ") || null],
+    ...assignmentLines(member.scopes ?? {}, labels),
   ],
   whenGone: say("This member was removed", "Este miembro fue quitado"),
 });
@@ -44,12 +56,14 @@ export function editMember(tenant, labels, member) {
   const id = input(member?.id, { required: true, maxlength: 255, readonly: Boolean(member) });
   const name = input("", { maxlength: 200, readonly: !tenant.writable });
   const active = checkbox(true, undefined, { disabled: !(tenant.writable || member?.active) });
-  const group = h("fieldset", { class: "choices" }, h("legend", {}, "Roles"));
-  const roles = ticks(group, labels);
+  // The API takes any text, and the browser's own check of a stored one would keep the other fields from being saved.
+  const email = input("", { inputmode: "email", maxlength: 254, readonly: !tenant.writable });
+  const roles = roleTicks(labels);
   const ends = expiries(roles, labels);
-  group.addEventListener("change", ends.draw);
-  const form = formOf(watched?.values ?? { name: null, roles: [], active: true, roles_until: {} }, {
+  roles.element.addEventListener("change", ends.draw);
+  const form = formOf(watched?.values ?? { name: null, email: null, roles: [], active: true, roles_until: {} }, {
     name: text(name),
+    email: text(email),
     roles,
     active: flag(active),
     roles_until: ends,
@@ -61,7 +75,8 @@ export function editMember(tenant, labels, member) {
       !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
       field(say("User id", "Id de usuario"), id, member ? undefined : USER_HINT),
       field(NAME, name),
-      group,
+      field(EMAIL, email),
+      roles.element,
       ends.element,
       choice(active, ACTIVE),
     ],

@@ -6,21 +6,33 @@
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { all, get, orNull, pages } from "../api.js";
-import { day, say } from "../language.js";
-import { fill, h } from "../ui/dom.js";
+import { ticks } from "../conflicts/form.js";
+import { counted, day, say } from "../language.js";
+import { h } from "../ui/dom.js";
+import { lateNames } from "../ui/late-names.js";
 import { badge, cluster, named } from "../ui/layout.js";
 import { OPTIONS_SHOWN } from "../ui/picker.js";
+import { MEMBER } from "../wording.js";
 
 /** @typedef {Map<string, string>} Labels The roles' names, by id. */
-/** @typedef {(user: string) => HTMLElement} NameOf */
+/** @typedef {import("../ui/late-names.js").NameOf} NameOf */
 
 export const ACTIVE = say("Active", "Activo");
 export const DEACTIVATED = say("Deactivated", "Desactivado");
+export const NO_ROLE = say("Tick at least one role.", "Marca al menos un rol.");
 
 /** @param {Pick<Tenancy, "id">} tenant @returns {Promise<Labels>} */
 export async function roleLabels(tenant) {
   const roles = await all("/v1/tenants/{tenant}/roles", { tenant: tenant.id });
   return new Map(roles.map(({ id, label }) => [id, label]));
+}
+
+/** @param {Labels} labels */
+export function roleTicks(labels, legend = "Roles") {
+  const element = h("fieldset", { class: "choices" }, h("legend", {}, legend));
+  const roles = ticks(element, labels);
+  roles.set([]);
+  return { ...roles, element };
 }
 
 /** @param {string} tenant @param {string} user */
@@ -32,7 +44,11 @@ export const findMembers = (tenant) => async (q) => {
   // Ids that contain this one may fill the page before it.
   const exact = q && found.items.length === OPTIONS_SHOWN && !found.items.some(({ id }) => id === q);
   const first = exact ? await orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user: q })) : null;
-  return [...(first ? [first] : []), ...found.items].map(({ id, name }) => ({ id, label: name ?? id }));
+  return [...(first ? [first] : []), ...found.items].map(({ id, name, email }) => ({
+    id,
+    label: name ?? id,
+    detail: email ?? undefined,
+  }));
 };
 
 /** @param {Tenancy} tenant @param {string} user @returns {Promise<Option>} */
@@ -42,22 +58,11 @@ export async function memberOption(tenant, user) {
 }
 
 /**
- * Shows an id until its name has been read, which only an admin may do. Each is read once, and one at a time.
+ * Only an admin may read the names.
  * @param {Tenancy} tenant @param {AbortSignal} signal @returns {NameOf}
  */
-export function memberNames(tenant, signal) {
-  /** @type {Map<string, Promise<string | null>>} */ const names = new Map();
-  /** @type {Promise<string | null>} */ let last = Promise.resolve(null);
-  return (user) => {
-    if (tenant.admin && !names.has(user)) {
-      last = last.then(() => (signal.aborted ? null : knownName(tenant, user))).catch(() => null);
-      names.set(user, last);
-    }
-    const element = h("span", { title: user }, user);
-    names.get(user)?.then((name) => name && fill(element, name));
-    return element;
-  };
-}
+export const memberNames = (tenant, signal) =>
+  lateNames(async (user) => (tenant.admin ? knownName(tenant, user) : null), signal);
 
 /**
  * Only the audit trail still has the name of someone who was removed.
@@ -85,14 +90,31 @@ export const roleNames = ({ roles, roles_until: until = {} }, labels, time = day
     return Object.hasOwn(until, role) ? `${name} ${say("until", "hasta el")} ${time(until[role])}` : name;
   });
 
+/**
+ * The roles at the root by name, and the rest in figures.
+ * @param {{roles: string[], roles_until?: Record<string, string>, groups?: string[], scopes: object}} held @param {Labels} labels
+ */
+export function heldBadges({ roles, roles_until = {}, groups = [], scopes }, labels) {
+  const below = Object.keys(scopes).length;
+  return cluster(
+    roleNames({ roles, roles_until }, labels).map((name) => badge(name)),
+    groups.length > 0 && badge(counted(groups.length, say("group", "grupo"), say("groups", "grupos")), "info"),
+    below > 0 && badge(counted(below, say("scope", "ámbito"), say("scopes", "ámbitos")), "info"),
+  );
+}
+
 /** @param {MemberReply} member */
 export const memberStatus = ({ active }) => (active ? badge(ACTIVE, "good") : badge(DEACTIVATED, "warning"));
 
 /** @param {Tenancy} tenant @param {Labels} labels @returns {Column<MemberReply>[]} */
 export const memberColumns = (tenant, labels) => [
   [
-    say("Member", "Miembro"),
-    ({ id, name }) => named(h("a", { href: memberAddress(tenant.id, id) }, name ?? id), name && id),
+    MEMBER,
+    ({ id, name, email }) =>
+      named(
+        h("a", { href: memberAddress(tenant.id, id) }, name ?? id),
+        [email, name && id].filter(Boolean).join(" · "),
+      ),
   ],
-  ["Roles", (member) => cluster(roleNames(member, labels).map((name) => badge(name)))],
+  ["Roles", (member) => heldBadges(member, labels)],
 ];

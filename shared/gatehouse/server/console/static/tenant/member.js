@@ -1,4 +1,4 @@
-/** One member: their roles, what those let them do, and their history. */
+/** One member: their roles and groups, what those let them do, and their history. */
 
 /** @import { Resource } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
@@ -8,18 +8,19 @@ import { recentHistory } from "../audit/entries.js";
 import { say, when } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { back, badge, card, cluster, empty, heading, named, panel, section } from "../ui/layout.js";
+import { back, badge, card, cluster, empty, heading, named, none, panel, section } from "../ui/layout.js";
 import { byModule, RESOURCE, resourceName } from "../ui/resources.js";
 import { PagedTable, pagesOf } from "../ui/table.js";
 import { actionName, inOrder } from "../wording.js";
 import { explainButton } from "./explain.js";
+import { groupsOf, permissionSources } from "./holdings.js";
 import { editMember, removeMember } from "./member-forms.js";
 import { memberStatus, roleLabels } from "./member-names.js";
 
 const RESOURCES_SHOWN = 15;
 
 /** @param {TenantVisit} visit */
-export async function render({ tenant, item, query, refresh }) {
+export async function render({ tenant, item, query, refresh, signal }) {
   const user = query.get("user") ?? item;
   const [member, access, plan, labels] = await Promise.all([
     orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user })),
@@ -34,6 +35,7 @@ export async function render({ tenant, item, query, refresh }) {
     return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];
   }
   const permissions = new Map(Object.entries(access?.permissions ?? {}));
+  const sources = await permissionSources({ tenant, signal }, user, plan.resources, labels);
   const nothing = member.active
     ? say(
         "No role, or the tenant's status, allows them anything.",
@@ -53,7 +55,7 @@ export async function render({ tenant, item, query, refresh }) {
         ({ id }) => cluster(inOrder(permissions.get(id) ?? []).map((name) => badge(actionName(name)))),
       ],
     ],
-    empty: () => empty("shield", say("No access", "Sin acceso"), nothing),
+    empty: () => (sources && member.active ? none() : empty("shield", say("No access", "Sin acceso"), nothing)),
   });
   const roles = member.roles.map((role) =>
     named(
@@ -67,7 +69,7 @@ export async function render({ tenant, item, query, refresh }) {
     way,
     heading(
       member.name ?? member.id,
-      cluster(memberStatus(member), h("code", {}, member.id)),
+      cluster(memberStatus(member), h("code", {}, member.id), member.email && h("span", {}, member.email)),
       explainButton(tenant, { member }),
       button(say("Remove", "Quitar"), async () => (await removeMember(tenant, labels, member)) && refresh()),
       button(say("Edit", "Editar"), async () => (await editMember(tenant, labels, member)) && refresh(), {
@@ -75,7 +77,17 @@ export async function render({ tenant, item, query, refresh }) {
       }),
     ),
     panel("Roles", roles.length ? h("div", { class: "columns" }, roles) : say("None", "Ninguno")),
-    section(say("Effective access", "Acceso efectivo"), allowed.element),
+    tenant.hasGroups && groupsOf({ tenant, refresh, signal }, member),
+    sources,
+    section(
+      sources
+        ? say(
+            "Effective access to any record outside the scopes",
+            "Acceso efectivo a cualquier registro fuera de los ámbitos",
+          )
+        : say("Effective access", "Acceso efectivo"),
+      allowed.element,
+    ),
     history,
   ];
 }

@@ -1,7 +1,8 @@
 /** A tenant's members: finding them, and inviting more. */
 
 /** @import { MemberReply, Usage } from "api" */
-/** @import { TenantVisit } from "../screen-context.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+import { address } from "../address.js";
 import { get } from "../api.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -41,7 +42,7 @@ export async function render({ tenant, query, refresh }) {
   /** @type {Filters<"q" | "role" | "active">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
-    filters.search(say("Name or id", "Nombre o id"), "q"),
+    filters.search(say("Name, email or id", "Nombre, correo o id"), "q"),
     filters.narrow(say("Role", "Rol"), "role", [...labels]),
     filters.narrow(say("Status", "Estado"), "active", [
       ["true", ACTIVE],
@@ -77,7 +78,22 @@ export async function render({ tenant, query, refresh }) {
     ),
     invitations.element,
     card(bar, list.element),
+    firstSteps(tenant),
   ];
+}
+
+/**
+ * The navigation has Groups and Scopes only once there are some.
+ * @param {Tenancy} tenant
+ */
+function firstSteps({ id, hasGroups, hasScopes }) {
+  const link = (/** @type {string} */ screen, /** @type {string} */ text) =>
+    h("a", { href: address(id, screen) }, text);
+  const links = [
+    !hasGroups && link("groups", say("Give roles to a group", "Dar roles a un grupo")),
+    !hasScopes && link("scopes", say("Give roles in one project or team", "Dar roles en un proyecto o equipo")),
+  ].filter(Boolean);
+  return links.length > 0 && h("small", {}, links[0], links.length > 1 && [" · ", links[1]]);
 }
 
 /** @param {Usage} seats */

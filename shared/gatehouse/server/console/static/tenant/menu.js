@@ -2,16 +2,22 @@
 
 /** @import { MenuEntry, MenuModule } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
-import { say } from "../language.js";
+import { counted, say } from "../language.js";
 import { h } from "../ui/dom.js";
 import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
 import { actionName } from "../wording.js";
 import { explainButton } from "./explain.js";
+import { leaveButton } from "./leave.js";
 
 /** @param {TenantVisit} visit */
 export function render({ tenant }) {
-  const { menu = [], roles = [] } = tenant.me ?? {};
-  const held = roles.join(", ") || "—";
+  const { menu = [], roles = [], scopes = {} } = tenant.me ?? {};
+  const below = Object.keys(scopes).length;
+  const inScopes = say(
+    `those given in ${counted(below, "scope", "scopes")}`,
+    `los asignados en ${counted(below, "ámbito", "ámbitos")}`,
+  );
+  const held = [...roles, ...(below ? [inScopes] : [])].join(", ") || "—";
   const lead = say(
     `What you can open in ${tenant.name}. Your roles: ${held}.`,
     `Lo que puedes abrir en ${tenant.name}. Tus roles: ${held}.`,
@@ -21,7 +27,7 @@ export function render({ tenant }) {
     "Ninguno de tus roles puede ver nada todavía. Consulta a un administrador.",
   );
   return [
-    heading(say("My menu", "Mi menú"), lead, explainButton(tenant)),
+    heading(say("My menu", "Mi menú"), lead, leaveButton(tenant), explainButton(tenant)),
     menu.length
       ? h("div", { class: "modules" }, menu.map(module))
       : card(empty("grid", say("Your menu is empty", "Tu menú está vacío"), hint)),

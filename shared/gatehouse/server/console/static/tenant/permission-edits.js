@@ -1,6 +1,6 @@
 /** Unsaved changes to one role's overrides, kept apart from the saved state so that they survive a conflict. */
 
-import { sameActions } from "../grants.js";
+import { covers, sameActions } from "../grants.js";
 /** @import { Setting } from "api" */
 /** @import { Permissions } from "./role-record.js" */
 import { inOrder } from "../wording.js";
@@ -94,7 +94,7 @@ export class Edits {
    */
   had(resource, actions = this.#inherited(resource).actions) {
     const saved = this.#overrides.get(resource) ?? this.#inherited(resource).actions;
-    return actions.every((action) => saved.includes(action));
+    return actions.every((action) => covers(saved, action));
   }
 
   /** @param {string} resource @param {string[] | undefined} actions */

@@ -6,6 +6,7 @@
 import { address } from "../address.js";
 import { all } from "../api.js";
 import { Watched } from "../conflicts/conditional-write.js";
+import { actionOf } from "../grants.js";
 import { counted, say } from "../language.js";
 import { button, opener } from "../ui/controls.js";
 import { fill, h, redraw } from "../ui/dom.js";
@@ -158,6 +159,11 @@ export async function render({ tenant, item, query, guard }) {
  * @returns {Resource[]}
  */
 function rowsOf(saved) {
-  const dormant = saved.dormant.map((id) => ({ id, label: id, route: null, actions: saved.overrides[id] }));
+  const dormant = saved.dormant.map((id) => ({
+    id,
+    label: id,
+    route: null,
+    actions: [...new Set(saved.overrides[id].map(actionOf))],
+  }));
   return [...saved.plan.resources.filter(({ id }) => Object.hasOwn(saved.permissions, id)), ...dormant];
 }

@@ -11,11 +11,12 @@ import { actionNames, SOURCES, yesOrNo } from "../wording.js";
 import { Edits } from "./permission-edits.js";
 
 /**
- * @typedef {{label: string | null, inherits: string | null, admin: boolean, version?: number}} Values
+ * @typedef {{label: string | null, inherits: string | null, admin: boolean, everywhere: boolean, version?: number}} Values
  * @typedef {RolePermissions & {plan: VersionDetail, layer: Source}} Permissions `layer` is the one that a save writes.
  */
 
 export const [NAME, ADMIN] = [say("Name", "Nombre"), say("Admin", "Administrador")];
+export const EVERYWHERE = say("Reaches private scopes", "Alcanza los ámbitos privados");
 
 /** @param {Tenancy} tenant @param {string} id @returns {Trail} */
 const trailOf = (tenant, id) => ({ tenant: tenant.id, id, actions: ["role.", "permissions."] });
@@ -25,11 +26,12 @@ export const roleOf = (tenant, id) => ({
   path: "/v1/tenants/{tenant}/roles/{role}",
   params: { tenant: tenant.id, role: id },
   trail: trailOf(tenant, id),
-  values: ({ label, inherits, admin, version }) => ({ label, inherits, admin, version }),
-  describe: ({ label, inherits, admin, version }) => [
+  values: ({ label, inherits, admin, everywhere, version }) => ({ label, inherits, admin, everywhere, version }),
+  describe: ({ label, inherits, admin, everywhere, version }) => [
     [NAME, label],
     [say("Inherits", "Hereda de"), inherits],
     [ADMIN, yesOrNo(admin)],
+    [EVERYWHERE, yesOrNo(everywhere)],
     [say("Permissions", "Permisos"), `${say("Version", "Versión")} ${version}`],
   ],
 });

@@ -17,7 +17,7 @@ import { badge, card, cluster, heading, named } from "../ui/layout.js";
 import { ACTIONS, table } from "../ui/table.js";
 import { ONLY_NARROWING } from "../wording.js";
 import { duplicate } from "./duplicate-role.js";
-import { ADMIN, NAME, roleOf } from "./role-record.js";
+import { ADMIN, EVERYWHERE, NAME, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, refresh }) {
@@ -53,6 +53,7 @@ export async function render({ tenant, refresh }) {
   const marks = (/** @type {RoleReply} */ role) =>
     cluster(
       role.admin && badge(ADMIN, "good"),
+      role.everywhere && badge(EVERYWHERE, "warning"),
       role.has_overrides && badge(say("Has overrides", "Con excepciones"), "info"),
     );
   const add = button(say("Add role", "Añadir rol"), () => edit(undefined), {
@@ -88,10 +89,16 @@ function editRole(tenant, plan, role) {
   /** @type {[string, string][]} */ const choices = Object.keys(plan.defaults).map((name) => [name, name]);
   const inherits = select([["", say("Nothing", "Nada")], ...choices]);
   const admin = checkbox(false, undefined, { disabled: !(tenant.writable || role?.admin) });
-  const form = formOf(watched?.values ?? { label: null, inherits: null, admin: false }, {
+  const everywhere = checkbox(false, undefined, { disabled: !(tenant.writable || role?.everywhere) });
+  const reach = say(
+    "Only for those who hold it in the whole tenant, such as an auditor.",
+    "Solo para quien lo tiene en toda la organización, como un auditor.",
+  );
+  const form = formOf(watched?.values ?? { label: null, inherits: null, admin: false, everywhere: false }, {
     label: text(label),
     inherits: option(inherits),
     admin: flag(admin),
+    everywhere: flag(everywhere),
   });
   const taken = say("A role has that id already", "Ya hay un rol con ese id");
   return attempt({
@@ -108,10 +115,11 @@ function editRole(tenant, plan, role) {
           "Administrador: gestiona miembros, roles, permisos y bloqueos",
         ),
       ),
+      (tenant.hasScopes || role?.everywhere) && choice(everywhere, EVERYWHERE, reach),
     ],
     submit: async () => {
       // Only a new role may be left without a name.
-      const filled = /** @type {Form<Values, Pick<RoleReply, "label" | "inherits" | "admin">>} */ (form);
+      const filled = /** @type {Form<Values, Pick<RoleReply, "label" | "inherits" | "admin" | "everywhere">>} */ (form);
       await (watched?.patch(filled) ?? create(roleOf(tenant, id.value), form.get(), taken));
       toast(say("Role saved.", "Rol guardado."));
     },

@@ -38,8 +38,11 @@ export function button(label, action, { kind, icon: picture, disabled, about, ke
 }
 
 /** @param {string} label @param {HTMLElement} control @param {string} [hint] */
-export function field(label, control, hint) {
-  const labelled = h("label", { class: "field" }, h("span", {}, label), control);
+export const field = (label, control, hint) =>
+  hinted(h("label", { class: "field" }, h("span", {}, label), control), control, hint);
+
+/** @param {HTMLElement} labelled @param {HTMLElement} control @param {string} [hint] */
+function hinted(labelled, control, hint) {
   if (!hint) return labelled;
   control.setAttribute("aria-description", hint);
   return h("div", { class: "field" }, labelled, h("small", {}, hint));
@@ -112,8 +115,8 @@ export function checkbox(checked, change, attributes = {}) {
   return element;
 }
 
-/** @param {HTMLElement} control @param {Child} label */
-export const choice = (control, label) => h("label", { class: "choice" }, control, label);
+/** @param {HTMLElement} control @param {Child} label @param {string} [hint] */
+export const choice = (control, label, hint) => hinted(h("label", { class: "choice" }, control, label), control, hint);
 
 let lists = 0;
 

@@ -1,6 +1,7 @@
 /** Modal dialogs. The browser's own element traps the focus, gives it back, and closes on Escape, unless it holds input. */
 
 /** @import { Child } from "./dom.js" */
+import { forgetUnanswered } from "../idempotency.js";
 import { say } from "../language.js";
 import { fill, h } from "./dom.js";
 import { Conflict, messageOf } from "./feedback.js";
@@ -10,6 +11,7 @@ import { notice } from "./layout.js";
 export function open(title, content, wide) {
   const dialog = h("dialog", { class: wide && "wide", "aria-label": title }, h("h2", {}, title), content);
   dialog.addEventListener("close", () => dialog.remove());
+  forgetUnanswered();
   document.body.append(dialog);
   dialog.showModal();
   return dialog;
@@ -56,6 +58,7 @@ export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wid
     event.preventDefault();
     proceed.disabled = cancel.disabled = true;
     try {
+      refuseBlanks(form);
       await submit?.();
       dialog.close("done");
     } catch (error) {
@@ -67,6 +70,18 @@ export function ask({ title, body, confirm = say("Save", "Guardar"), danger, wid
     }
   });
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "done")));
+}
+
+/**
+ * The browser takes spaces for a value.
+ * @param {HTMLFormElement} form
+ */
+function refuseBlanks(form) {
+  const blank = [...form.querySelectorAll("input")].find(
+    ({ required, readOnly, value }) => required && !readOnly && value && !value.trim(),
+  );
+  const name = blank?.labels?.[0]?.textContent;
+  if (blank) throw new Error(say(`“${name}” cannot be only spaces.`, `«${name}» no puede tener solo espacios.`));
 }
 
 /**

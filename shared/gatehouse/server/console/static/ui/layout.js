@@ -2,6 +2,7 @@
 
 /** @import { Child } from "./dom.js" */
 /** @import { IconName } from "./icons.js" */
+import { say } from "../language.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
@@ -80,6 +81,9 @@ export function notice(tone, title, ...content) {
 export function empty(picture, title, text, action, level = "h2") {
   return h("div", { class: "empty" }, icon(picture), h(level, {}, title), h("p", { class: "muted" }, text), action);
 }
+
+/** In place of a section's empty list. */
+export const none = (text = say("None", "Ninguno")) => h("p", { class: "inset muted" }, text);
 
 /**
  * Entries with no value are left out.

@@ -4,19 +4,20 @@
 /** @import { Child } from "./dom.js" */
 /** @import { Column } from "./table.js" */
 import { amend } from "../address.js";
-import { moduleOf } from "../grants.js";
+import { actionOf, grantOf, moduleOf, OWN } from "../grants.js";
 import { number, say } from "../language.js";
 import { actionName, DEFAULT_ACTIONS } from "../wording.js";
 import { button, checkbox, choice, field, input, select } from "./controls.js";
 import { h, redraw } from "./dom.js";
 import { icon } from "./icons.js";
 import { Grid } from "./keyboard-grid.js";
-import { card, cluster, empty, toolbar } from "./layout.js";
+import { badge, card, cluster, empty, toolbar } from "./layout.js";
 import { byModule, RESOURCE, resourceName } from "./resources.js";
 import { table } from "./table.js";
 
 const PAGE = 50;
 const WITHHELD = say("Withheld by the plan", "Excluida del plan");
+const [OWN_MARK, OWN_ONLY] = [say("Own", "Propios"), say("Own records only", "Solo registros propios")];
 const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole module", "Todo el módulo")];
 
 /**
@@ -24,10 +25,11 @@ const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole 
  * @property {() => Resource[]} resources
  * @property {(resource: Resource) => string[]} granted
  * @property {(resource: Resource, actions: string[]) => void} grant
- * @property {(resource: Resource, action: string) => boolean} editable
+ * @property {(resource: Resource, grant: string) => boolean} editable
  * @property {(resource: Resource) => string[]} withheld What the plan lets no role have.
  * @property {(resource: Resource) => boolean} changed
  * @property {[id: string, label: string, keep: (resource: Resource) => boolean][]} filters
+ * @property {() => string} [role] The one on show, if that can change.
  * @property {URLSearchParams} [query] With it, the search and the filter are kept in the address.
  * @property {Child} controls Placed before the search box.
  * @property {(matches: Resource[]) => Column<Resource>[]} [before] Columns before the actions.
@@ -38,6 +40,9 @@ export class Matrix {
   #rows = h("div", { class: "matrix sticky" });
   #grid = new Grid(this.#rows);
   #search = input("", { type: "search", oninput: () => this.#narrow() });
+  #limiting = checkbox(false, () => this.draw());
+  /** What each box last granted, so that unticking an `:own` grant and ticking it again does not widen it. */
+  /** @type {Map<string, string>} */ #unticked = new Map();
   #first = 0;
   #filter;
   #options;
@@ -58,6 +63,7 @@ export class Matrix {
       options.controls,
       field(say("Search", "Buscar"), this.#search),
       field(say("Show", "Mostrar"), this.#filter),
+      choice(this.#limiting, say("Limit to own records", "Limitar a registros propios")),
     );
     this.element = card(bar, this.#rows);
     this.#turnTo(0);
@@ -99,20 +105,21 @@ export class Matrix {
   /** @param {Resource[]} rows @returns {Column<Resource>[]} */
   #columns(rows) {
     const { before, after = [] } = this.#options;
-    const own = (/** @type {Resource} */ row) => row.actions.filter((action) => !DEFAULT_ACTIONS.includes(action));
+    const others = (/** @type {Resource} */ row) => row.actions.filter((action) => !DEFAULT_ACTIONS.includes(action));
     /** @type {Column<Resource>[]} */
     const actions = DEFAULT_ACTIONS.filter((action) => rows.some((row) => row.actions.includes(action))).map(
       (action) => [
         actionName(action),
-        (row) => row.actions.includes(action) && this.#tick(row, action),
+        (row) => row.actions.includes(action) && [this.#tick(row, action), this.#own(row, action)],
         "tick",
         this.#tickMany(`${say("Whole column", "Toda la columna")}, ${actionName(action)}`, this.#matches, action),
       ],
     );
-    if (rows.some((row) => own(row).length)) {
+    if (rows.some((row) => others(row).length)) {
       actions.push([
         say("Other actions", "Otras acciones"),
-        (row) => cluster(own(row).map((action) => choice(this.#tick(row, action), action))),
+        (row) =>
+          cluster(others(row).map((action) => [choice(this.#tick(row, action), action), this.#own(row, action)])),
       ]);
     }
     const modules = Map.groupBy(this.#matches, ({ id }) => moduleOf(id));
@@ -137,36 +144,79 @@ export class Matrix {
    * @param {string} name @param {Resource[]} rows @param {string} [only] One action, instead of all.
    */
   #tickMany(name, rows, only) {
-    const { granted, grant, editable, withheld } = this.#options;
+    const { granted, editable, withheld } = this.#options;
     const reached = (/** @type {Resource} */ row) =>
       row.actions.filter(
-        (action) => (only ?? action) === action && editable(row, action) && !withheld(row).includes(action),
+        (action) =>
+          (only ?? action) === action && editable(row, this.#grantOf(row, action)) && !withheld(row).includes(action),
       );
-    const states = rows.flatMap((row) => reached(row).map((action) => granted(row).includes(action)));
+    const states = rows.flatMap((row) => reached(row).map((action) => Boolean(grantOf(granted(row), action))));
     return tickAll(name, states, (on) => {
-      for (const row of rows) {
-        const [actions, held] = [reached(row), granted(row)];
-        const wanted = on ? [...new Set([...held, ...actions])] : held.filter((action) => !actions.includes(action));
-        if (wanted.length !== held.length) grant(row, wanted);
-      }
+      for (const row of rows) this.#set(row, reached(row), on);
       this.draw();
     });
   }
 
   /** @param {Resource} row @param {string} action */
+  #boxOf(row, action) {
+    return [this.#options.role?.(), row.id, action].join(" ");
+  }
+
+  /**
+   * What a box grants, or would if it were ticked.
+   * @param {Resource} row @param {string} action
+   */
+  #grantOf(row, action) {
+    return grantOf(this.#options.granted(row), action) ?? this.#unticked.get(this.#boxOf(row, action)) ?? action;
+  }
+
+  /** @param {Resource} row @param {string[]} actions @param {boolean} on */
+  #set(row, actions, on) {
+    const [held, grants] = [this.#options.granted(row), actions.map((action) => this.#grantOf(row, action))];
+    if (!on) for (const grant of grants) this.#unticked.set(this.#boxOf(row, actionOf(grant)), grant);
+    const wanted = on ? [...new Set([...held, ...grants])] : held.filter((grant) => !actions.includes(actionOf(grant)));
+    if (wanted.length !== held.length) this.#options.grant(row, wanted);
+  }
+
+  /** @param {Resource} row @param {string} action */
   #tick(row, action) {
-    const { granted, grant, editable, withheld } = this.#options;
+    const { granted, editable, withheld } = this.#options;
     if (withheld(row).includes(action))
       return h("span", { class: "muted", title: WITHHELD }, icon("lock"), h("span", { class: "unseen" }, WITHHELD));
     const toggle = (/** @type {boolean} */ on) => {
-      grant(row, on ? [...granted(row), action] : granted(row).filter((other) => other !== action));
+      this.#set(row, [action], on);
       this.draw();
     };
     const names = {
       "aria-label": `${actionName(action)}: ${row.label} (${row.id})`,
       "data-key": `${row.id} ${action}`,
     };
-    return checkbox(granted(row).includes(action), toggle, { ...names, disabled: !editable(row, action) });
+    const disabled = !editable(row, this.#grantOf(row, action));
+    return checkbox(Boolean(grantOf(granted(row), action)), toggle, { ...names, disabled });
+  }
+
+  /**
+   * Beside a ticked box: a mark if it is for own records only or, while the user asks for that, a box to say so.
+   * @param {Resource} row @param {string} action
+   */
+  #own(row, action) {
+    const { granted, grant, editable, withheld } = this.#options;
+    const held = grantOf(granted(row), action);
+    if (!held || withheld(row).includes(action)) return null;
+    const limited = held !== action;
+    if (!this.#limiting.checked)
+      return limited && h("span", { class: "own", title: OWN_ONLY }, badge(OWN_MARK, "info"));
+    const other = limited ? action : action + OWN;
+    const swap = () => {
+      grant(row, [...granted(row).filter((kept) => actionOf(kept) !== action), other]);
+      this.draw();
+    };
+    const box = checkbox(limited, swap, {
+      "aria-label": `${OWN_ONLY}, ${actionName(action)}: ${row.label} (${row.id})`,
+      "data-key": `${row.id} ${action}${OWN}`,
+      disabled: !editable(row, other),
+    });
+    return h("label", { class: "own" }, box, OWN_MARK);
   }
 
   /** @param {number} shown */
