@@ -284,3 +284,15 @@ def test_a_deleted_record_turns_read_only(windows, tenant):
 
     expect(banner(page)).to_contain_text("This record was deleted")
     expect(page.get_by_label("Notes")).not_to_be_editable()
+
+
+def test_a_watcher_asks_about_a_record_whose_id_has_a_space_and_a_plus(windows, tenant):
+    record = "a b+c"
+    tenant.colleague.claim(record, resource="tasks").ok
+    page = windows.form(tenant.editor, "waiting", record)
+
+    with page.expect_response(lambda reply: "/locks?" in reply.url and reply.request.method == "GET") as looking:
+        page.clock.fast_forward(10_000)
+
+    assert looking.value.url.endswith("record=a%20b%2Bc")
+    assert (looking.value.json()["record"], looking.value.json()["state"]) == (record, "held")

@@ -141,6 +141,7 @@ def unavailable(route):
 def pick(scope, label, typed, option):
     scope.get_by_role("combobox", name=label, exact=True).fill(typed)
     scope.get_by_role("listbox").get_by_role("option", name=option).first.click()
+    expect(scope.get_by_role("listbox")).to_have_count(0)
 
 
 def saved_rows(page, name):

@@ -40,6 +40,8 @@ export function choicesFor(client) {
   if (heldInOtherTab && phase !== "denied") choices.push("takeOver");
   else if (["lost", "offline", "unauthenticated"].includes(phase)) choices.push("retry");
   else if (phase === "waiting" && lock?.state !== "held") choices.push("claim");
+  // Someone who is not told the holder may not watch the lock either, so only a claim shows that it is free.
+  else if (phase === "waiting" && !lock?.holder) choices.push("retry");
   if (caller?.admin && lock?.state === "held" && lock.holder?.id !== caller.user) {
     choices.push("forceRelease");
     if (caller.mayEdit) choices.push("forceClaim");

@@ -73,7 +73,7 @@ export async function render(visit) {
       cluster(
         privacy(scope),
         h("code", {}, scope.id),
-        scope.parent && h("span", {}, `${INSIDE}: `, scopeNames(tenant, signal)(scope.parent)),
+        scope.parent && h("span", {}, `· ${INSIDE}: `, scopeNames(tenant, signal)(scope.parent)),
       ),
       tenant.admin && explainButton(tenant, { scope: scope.id }),
       button(say("Delete", "Eliminar"), remove),

@@ -92,9 +92,9 @@ export const roleNames = ({ roles, roles_until: until = {} }, labels, time = day
 
 /**
  * The roles at the root by name, and the rest in figures.
- * @param {{roles: string[], roles_until?: Record<string, string>, groups?: string[], scopes: object}} held @param {Labels} labels
+ * @param {{roles: string[], roles_until?: Record<string, string>, groups?: string[], scopes?: object}} held @param {Labels} labels
  */
-export function heldBadges({ roles, roles_until = {}, groups = [], scopes }, labels) {
+export function heldBadges({ roles, roles_until = {}, groups = [], scopes = {} }, labels) {
   const below = Object.keys(scopes).length;
   return cluster(
     roleNames({ roles, roles_until }, labels).map((name) => badge(name)),

@@ -69,7 +69,7 @@ export async function render({ tenant, item, query, refresh, signal }) {
     way,
     heading(
       member.name ?? member.id,
-      cluster(memberStatus(member), h("code", {}, member.id), member.email && h("span", {}, member.email)),
+      cluster(memberStatus(member), h("code", {}, member.id), member.email && h("span", {}, `· ${member.email}`)),
       explainButton(tenant, { member }),
       button(say("Remove", "Quitar"), async () => (await removeMember(tenant, labels, member)) && refresh()),
       button(say("Edit", "Editar"), async () => (await editMember(tenant, labels, member)) && refresh(), {

@@ -77,7 +77,8 @@ export class Picker {
 
   /** @param {Option} option */
   #take(option) {
-    this.#changed?.(this.choose(option).id);
+    this.choose(option);
+    this.#changed?.(option.id);
     this.control.dispatchEvent(new Event("change", { bubbles: true }));
   }
 
