@@ -60,7 +60,8 @@ def test_an_admin_finds_how_to_make_a_first_scope_and_group(inspect, windows, te
     dialog(page).get_by_label("Name").fill("Crew")
     confirm(page)
 
-    expect(row(page, "changed the group Crew")).to_be_visible()
+    expect(page.locator("h1")).to_have_text("Crew")
+    expect(row(page, "changed the group Crew")).to_have_count(3)
     inspect(page)
     assert {"Scopes", "Groups"} <= set(screens(page))
     assert tenant.allows(tenant.reader.subject, "tasks", "edit")

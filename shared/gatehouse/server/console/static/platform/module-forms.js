@@ -84,8 +84,12 @@ function entryFields(entry, storedId) {
       field(NAME, label),
       field(ROUTE, route),
       field(ACTIONS, actions, hints ? hint : undefined),
-      choice(always, ALWAYS),
-      choice(scoped, SCOPED, hints ? SCOPED_HINT : undefined),
+      h(
+        "div",
+        { class: "stack tight" },
+        choice(always, ALWAYS),
+        choice(scoped, SCOPED, hints ? SCOPED_HINT : undefined),
+      ),
       flaw,
     ],
     ...formOf(entry, {

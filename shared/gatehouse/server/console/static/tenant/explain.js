@@ -105,7 +105,9 @@ export async function explain(tenant, { member, role, resource = "", action, sco
     event.preventDefault();
     const asked = ++turn;
     const shown = await find().catch((error) => notice("bad", messageOf(error)));
-    if (asked === turn) fill(answer, shown);
+    if (asked !== turn) return;
+    fill(answer, shown);
+    answer.scrollIntoView({ block: "nearest" });
   });
   tell(say("Explain access", "Explicar acceso"), form, answer);
 }
