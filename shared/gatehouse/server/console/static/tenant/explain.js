@@ -26,6 +26,7 @@ const CAUSES = {
   not_owner: say("Own records only", "Solo registros propios"),
   unknown_scope: say("Unknown scope", "Ámbito desconocido"),
   scope_required: say("A scope is required", "Hace falta un ámbito"),
+  outside_key: say("Beyond what the key allows", "Fuera de lo que permite la clave"),
 };
 
 /** @param {Tenancy} tenant @param {Question} [question] */
