@@ -8,11 +8,17 @@ from tests.model.reference.locks import RESOURCE as LOCKED_RESOURCE
 
 
 def check(client, questions):
-    evaluations = [
-        {"subject": {"type": "user", "id": user}, "resource": {"type": resource, "id": "1"}, "action": {"name": action}}
-        for user, resource, action in questions
-    ]
-    return client.post("access/v1/evaluations", {"evaluations": evaluations})
+    return client.post("access/v1/evaluations", {"evaluations": [_evaluation(*question) for question in questions]})
+
+
+def _evaluation(user, resource, action, scopes=(), owners=()):
+    placed = {"properties": {"scope_ids": scopes, "owner_ids": owners}} if scopes or owners else {}
+    record = {"type": resource, "id": "1", **placed}
+    return {"subject": {"type": "user", "id": user}, "resource": record, "action": {"name": action}}
+
+
+def list_filter(client, user, resource, action):
+    return client.post("authz/filter", {"user": user, "action": action, "resource": resource})
 
 
 def me(client):
