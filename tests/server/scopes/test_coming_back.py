@@ -8,9 +8,11 @@ from tests.support.projects import (
     BOARD,
     OPEN,
     SECRET,
+    mark_scoped,
     may,
 )
 from tests.support.running import finish, register, start
+from tests.support.world import BASIC, draft
 
 HELD = {"groups": ["support"], "scopes": {BOARD: {"roles": ["editor"], "until": None}}}
 
@@ -139,3 +141,13 @@ def test_a_put_and_a_roster_that_know_nothing_of_them_keep_them(world):
     world.admin.put("members/guest", {"roles": ["reader"]}).ok
     roster = {"members": [{"id": "admin", "roles": ["admin"]}, {"id": "guest", "roles": []}]}
     assert finish(world, start(world.admin, "sync", payload=roster))["outcome"] == "succeeded" and held(world) == HELD
+
+
+def test_an_older_rollout_does_not_take_the_scoped_mark_off(world, system, clock):
+    unmarked = world.publish("basic", draft(BASIC))
+    rollout = world.apply(unmarked, tenants="all").ok["rollout"]
+    clock.advance(1)
+    mark_scoped(world)
+    system.drain()
+    assert world.operator.get(f"/v1/rollouts/{rollout}").ok["failures"][0]["reason"] == "changed_since"
+    assert may(world, "editor", "view") == "scope_required"
