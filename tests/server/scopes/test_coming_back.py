@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.support.aws import operation
 from tests.support.projects import (
     BOARD,
     OPEN,
@@ -151,3 +152,24 @@ def test_an_older_rollout_does_not_take_the_scoped_mark_off(world, system, clock
     system.drain()
     assert world.operator.get(f"/v1/rollouts/{rollout}").ok["failures"][0]["reason"] == "changed_since"
     assert may(world, "editor", "view") == "scope_required"
+
+
+@pytest.mark.parametrize("backed_up", [[], ["admin"]])
+def test_a_restore_gives_nobody_on_its_way_what_they_have_neither_before_nor_after(world, tap, backed_up):
+    """Its worker may die after any write. The guest is in the group only while that has no role."""
+
+    def arrange(roles):
+        world.admin.put("groups/support", {"roles": roles, "scopes": {SECRET: {"roles": roles}}}).ok
+        world.admin.patch("members/guest", {"groups": [] if roles else ["support"]}).ok
+
+    arrange(backed_up)
+    backup = finish(world, start(world.admin, "backup"))["result"]
+    arrange([] if backed_up else ["admin"])
+    queued, seen = start(world.admin, "restore", payload=backup), set()
+
+    def look(*_):
+        seen.add((world.guest.get("me")["admin"], may(world, "guest", "view", SECRET)))
+
+    with tap.after(look, operation("TransactWriteItems")):
+        assert finish(world, queued)["outcome"] == "succeeded"
+    assert seen == {(False, "outside_scope")} and world.admin.get("groups/support")["roles"] == backed_up

@@ -125,17 +125,19 @@ class Reconciliation:
         target: Staffing,
         wanted_roles: Mapping[str, WholeRole],
     ) -> None:
-        """Each thing exists before anything names it. So a new group starts empty, and is filled after the members."""
+        """Until its members are right, a group has only what it has both before and after. A new one starts empty."""
         self._former = self._former or current
-        empty = {
-            name: Group(name, (), group.label) for name, group in target.groups.items() if name not in stored.groups
+        meanwhile = {
+            name: rules.in_common(group, target.groups.get(name) if name in current.groups else None)
+            for name, group in {**target.groups, **current.groups}.items()
         }
-        view = self._set_groups(view, {}, empty)
+        first = {name: group for name, group in meanwhile.items() if group != current.groups.get(name)}
+        view = self._set_groups(view, stored.groups, first)
         view = self._set_members(view, stored.members, current, target, wanted_roles)
         unlike = {
             name: target.groups.get(name)
-            for name, group in {**stored.groups, **empty}.items()
-            if current.groups.get(name, group) != target.groups.get(name) or _is_stale(group, target)
+            for name, group in {**stored.groups, **first}.items()
+            if meanwhile[name] != target.groups.get(name) or _is_stale(group, target)
         }
         view = self._set_groups(view, view.groups(unlike), unlike)
         for names in chunks(sorted(current.roles.keys() - target.roles.keys()), bounds.MEMBERS_PER_TRANSACTION):

@@ -117,6 +117,12 @@ def gained_and_lost(plan: PlanVersion, before: Staffing, after: Staffing) -> tup
     return gained, lost
 
 
+def in_common(group: Group, other: Group | None) -> Group:
+    """With only the roles that the other has too, and for as long."""
+    ends = _ends(other) if other else {}
+    return _keeping(group, {held for held, end in _ends(group).items() if ends.get(held, 0) >= end})
+
+
 def admins(state: Staffing) -> Collection[str]:
     """Those who will still be admins however long one waits."""
     active = (member for member in state.members.values() if member.active)
@@ -135,10 +141,13 @@ def _without_roles(one: A, names: set[str], now: A | None) -> A:
     """But for where it holds them now, and for as long."""
     if names.isdisjoint(named_roles([one])):
         return one
-    had, wanted = _ends(now) if now else {}, _ends(one)
+    had = _ends(now) if now else {}
+    return _keeping(one, {held for held, end in _ends(one).items() if held[1] not in names or had.get(held, 0) >= end})
 
+
+def _keeping(one: A, held: set[tuple[str, str]]) -> A:
     def kept(scope: str, roles: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(name for name in roles if name not in names or had.get((scope, name), 0) >= wanted[scope, name])
+        return tuple(name for name in roles if (scope, name) in held)
 
     scopes = {scope: replace(given, roles=kept(scope, given.roles)) for scope, given in one.scopes.items()}
     return replace(
