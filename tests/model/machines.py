@@ -15,6 +15,7 @@ from tests.model.machine.invitations import InvitationRules
 from tests.model.machine.limits import LimitRules
 from tests.model.machine.overtaking import OvertakingRules, RosterOvertakingRules
 from tests.model.machine.plans import PlanRules
+from tests.model.machine.scopes import ScopeRules
 from tests.model.machine.taking import TakingRules
 from tests.model.soak import hushed
 from tests.model.steps import T
@@ -39,6 +40,10 @@ class Selling(AccessRules, FormRules, InvitationRules, LimitRules, PlanRules):
 
 
 class Working(ExternalRules, LimitRules, TakingRules):
+    pass
+
+
+class Projects(AccessRules, ScopeRules, TakingRules):
     pass
 
 

@@ -31,9 +31,14 @@ ADDONS = {
 STAFF = {"ben": "admin", "cai": "editor", "dee": "editor"}
 
 
+def save_sales(operator, scoped=False):
+    invoices = {"id": "invoices", "label": "Invoices", "scoped": scoped}
+    operator.put("/v1/catalog/sales", {"label": "Sales", "submodules": [invoices]}).ok
+
+
 def open_platform(system):
     operator = system.operator
-    operator.put("/v1/catalog/sales", {"label": "Sales", "submodules": [{"id": "invoices", "label": "Invoices"}]}).ok
+    save_sales(operator)
     operator.put("/v1/catalog/reports", {"label": "Reports"}).ok
     operator.put(f"/v1/catalog/{ALWAYS_AVAILABLE}", {"label": "Billing", "always_available": True}).ok
     for version in VERSIONS:
@@ -61,10 +66,13 @@ def tenant_changes(entries):
 
 
 def expiries(entries):
-    """Each role and add-on that a trail says has run out, as the model lists them."""
+    """Each role, assignment and add-on that a trail says has run out, as the model lists them."""
     found = [("addon", e["entity_id"]) for e in entries if e["action"] == "tenant.addon_expired"]
-    for entry in (entry for entry in entries if entry["action"] == "member.role_expired"):
-        found += [
-            ("member", entry["entity_id"], role) for role in {*entry["before"]["roles"]} - {*entry["after"]["roles"]}
-        ]
+    for entry in (entry for entry in entries if entry["action"].endswith("role_expired")):
+        had, has = ({*side["roles"], *side.get("scopes", ())} for side in (entry["before"], entry["after"]))
+        found += [(*holder_in(entry), name) for name in had - has]
     return sorted(found)
+
+
+def holder_in(entry):
+    return ("member", entry["entity_id"]) if entry["entity"] == "member" else tuple(entry["entity_id"].split(":"))

@@ -18,6 +18,16 @@ _CALLS = {
     "patch_role": lambda gh, tenant, **body: gh.update_role(tenant, **body),
     "delete_role": lambda gh, tenant, role: gh.delete_role(tenant, role),
     "save_permissions": lambda gh, tenant, **body: gh.save_permissions(tenant, **body),
+    "save_scope": lambda gh, tenant, **body: gh.save_scope(tenant, **body),
+    "delete_scope": lambda gh, tenant, scope: gh.delete_scope(tenant, scope),
+    "assign": lambda gh, tenant, scope, holder, roles, until: getattr(gh, f"assign_{holder[0]}")(
+        tenant, scope, holder[1], roles=roles, until=until and rfc3339(until)
+    ),
+    "unassign": lambda gh, tenant, scope, holder: getattr(gh, f"unassign_{holder[0]}")(tenant, scope, holder[1]),
+    "save_group": lambda gh, tenant, **body: gh.save_group(tenant, **body),
+    "delete_group": lambda gh, tenant, group: gh.delete_group(tenant, group),
+    "add_to_group": lambda gh, tenant, group, user: gh.add_to_group(tenant, group, user),
+    "remove_from_group": lambda gh, tenant, group, user: gh.remove_from_group(tenant, group, user),
     "invite": lambda gh, tenant, **body: gh.invite(tenant, **with_times(body)),
     "withdraw": lambda gh, tenant, ticket: gh.withdraw_invitation(tenant, ticket.id),
     "accept": lambda gh, _, ticket, email, vouched: gh.accept_invitation(ticket.token, email=email),

@@ -1,5 +1,7 @@
 """Steps by name, for spelling histories out. Each is a rule of the machine and its arguments."""
 
+from tests.model.reference.places import OPEN, SECRET, TEAM
+
 T = "acme"
 SECOND, WEEK = ("time_passes", 1), ("time_passes", 7 * 86_400)
 PAY, FAIL = ("bill", T, "ACTIVE"), ("bill", T, "GRACE")
@@ -27,8 +29,27 @@ INVOICE, CANCEL = ("start_run", T, "cai", "invoice"), ("cancel",)
 ARRIVE, LOSE, FORGET = (("meet_replies_with", fate) for fate in ("arrives", "lost", "forgotten"))
 RESEND = ("resend",)
 
+CAI, SUPPORT = ("member", "cai"), ("group", "support")
+LAY_OUT, MARK = ("lay_out", T), ("mark_scoped",)
+ASSIGN, ASSIGN_GROUP = (("assign", T, "backend", SECRET, holder, "editor") for holder in (CAI, SUPPORT))
+UNASSIGN, UNASSIGN_GROUP = (("unassign", T, "backend", SECRET, holder) for holder in (CAI, SUPPORT))
+JOIN, PART = ((rule, T, "backend", "support", "cai") for rule in ("add_to_group", "remove_from_group"))
+DELETE_SCOPE, DELETE_GROUP = ("delete_scope", T, "backend", SECRET), ("delete_group", T, "backend", "support")
+MAKE_SCOPE, MAKE_GROUP = ("save_scope", T, "backend", SECRET, TEAM, True), ("save_group", T, "backend", "support", [])
+CLOSE, REOPEN = (("save_scope", T, "backend", OPEN, TEAM, private) for private in (True, False))
+MOVE = "save_scope", T, "backend", OPEN, SECRET, False
+EVERYWHERE, NOT_EVERYWHERE = (("mark_everywhere", T, "operator", "editor", on) for on in (True, False))
+ONLY_OWN = "save_permissions", T, "operator", "editor", {"sales.invoices": ["view", "edit:own"]}
+CLAIM_IN, RUN_IN = ("claim_in", T, "a", (SECRET,)), ("start_run_in", T, (SECRET,))
+BEAT = "use_a_lease", "heartbeat", 0, None
+INVITE_GUEST = "invite_a_guest", T, "backend", ["support"], SECRET, "editor"
+SYNC_GUEST = *SYNC, None, False, {"groups": ["support"], "scopes": {SECRET: ["editor"]}}
+
 # Several steps each. A role can be deleted only once nobody holds it.
 REMAKE_CAI = [REMOVE, ADD]
 REMAKE_BEN = [("take_from_member", T, "ben", "remove"), ("save_member", T, "operator", "ben", ["admin"])]
 FREE_EDITOR = [STRIP, ("take_from_member", T, "dee", "strip")]
+REMAKE_SCOPE, REMAKE_GROUP = [DELETE_SCOPE, MAKE_SCOPE], [DELETE_GROUP, MAKE_GROUP]
+# cai is an editor in the private project, both directly and through a group.
+PLACE_CAI = [LAY_OUT, ASSIGN, ASSIGN_GROUP, JOIN]
 REMAKE_EDITOR = [("take_role", T, "editor"), PROMOTE]

@@ -139,7 +139,7 @@ def compare(tenant, decider, tally):
         own = decider.decide("acme", [AskedCheck(user, action, resource, *record) for record in records.values()])
         ours = {
             "the checks": [answer["decision"] for answer in wire.check(service, asked).ok["evaluations"]],
-            "the filter": [_selects(found, user, *record) for record in records.values()],
+            "the filter": [wire.selects(found, user, *record) for record in records.values()],
             # In grace the decider leaves a write to the stack.
             **({"in process": [ruling.allowed for ruling in own]} if own else {}),
         }
@@ -148,10 +148,6 @@ def compare(tenant, decider, tally):
             assert not wrong, f"{way} and Cedar differ on {wrong} in {tenant.setup}"
         assert not {*found["any"]} & {*found["own"]}
         tally.update(allowed=sum(theirs), denied=theirs.count(False), filters=1, own=bool(found["own"]))
-
-
-def _selects(found, user, scopes, owners):
-    return any(scope in found["any"] or (scope in found["own"] and user in owners) for scope in scopes or [ROOT])
 
 
 @pytest.mark.parametrize(

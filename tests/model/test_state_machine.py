@@ -9,7 +9,17 @@ from gatehouse.api.rollouts import Strategy
 from gatehouse.server.locks.rules import StoredLock
 from gatehouse.server.plans import rules as plan_rules
 from tests.model.machine.locks import LockRules
-from tests.model.machines import Everything, Lapses, PlansAndSaves, Selling, WithoutTheModel, Working, explore, race
+from tests.model.machines import (
+    Everything,
+    Lapses,
+    PlansAndSaves,
+    Projects,
+    Selling,
+    WithoutTheModel,
+    Working,
+    explore,
+    race,
+)
 from tests.model.soak import SOAK, report
 
 pytestmark = pytest.mark.timeout(3600 if SOAK else 300)
@@ -22,7 +32,7 @@ def test_the_handlers_answer_as_the_reference_model_does_and_keep_promise_8(dire
 
 
 @pytest.mark.skipif(not SOAK, reason="takes many histories")
-@pytest.mark.parametrize("machine", [Lapses, Selling, Working, WithoutTheModel])
+@pytest.mark.parametrize("machine", [Lapses, Projects, Selling, Working, WithoutTheModel])
 def test_they_do_so_in_the_histories_of(direct, machine):
     report(machine.__name__, explore(machine, direct, 40, phases=PHASES))
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from gatehouse.api.clock import rfc3339
 from tests.model.reference.changes import ABSENT
 from tests.model.reference.locks import RESOURCE as LOCKED_RESOURCE
+from tests.model.reference.places import ROOT
 
 
 def check(client, questions):
@@ -19,6 +20,11 @@ def _evaluation(user, resource, action, scopes=(), owners=()):
 
 def list_filter(client, user, resource, action):
     return client.post("authz/filter", {"user": user, "action": action, "resource": resource})
+
+
+def selects(found, user, scopes=(), owners=()):
+    """Whether a filter selects this record."""
+    return any(scope in found["any"] or (scope in found["own"] and user in owners) for scope in scopes or [ROOT])
 
 
 def me(client):
@@ -63,6 +69,46 @@ def delete_role(client, role):
 
 def save_permissions(client, role, seen=None, **body):
     return client.put(f"roles/{role}/permissions", body, headers=_condition(seen))
+
+
+def save_scope(client, scope, **body):
+    return client.put(f"scopes/{scope}", body)
+
+
+def delete_scope(client, scope):
+    return client.delete(f"scopes/{scope}")
+
+
+def assign(client, scope, holder, roles, until):
+    """The holder is a member or a group, and its id."""
+    return client.put(f"scopes/{scope}/{holder[0]}s/{holder[1]}", {"roles": roles, "until": until and rfc3339(until)})
+
+
+def unassign(client, scope, holder):
+    return client.delete(f"scopes/{scope}/{holder[0]}s/{holder[1]}")
+
+
+def save_group(client, group, **body):
+    return client.put(f"groups/{group}", body)
+
+
+def delete_group(client, group):
+    return client.delete(f"groups/{group}")
+
+
+def add_to_group(client, group, user):
+    return client.put(f"groups/{group}/members/{user}")
+
+
+def remove_from_group(client, group, user):
+    return client.delete(f"groups/{group}/members/{user}")
+
+
+def saying(client, where):
+    """A backend or a service that says where a record is."""
+    if not (where and where.scopes):
+        return client
+    return client.sending({"Gatehouse-Scopes": ",".join(where.scopes), "Gatehouse-Owner": str(where.owner).lower()})
 
 
 def invite(client, **body):
@@ -133,11 +179,11 @@ def publish(client, plan):
     return client.post(f"/v1/plans/{plan}/publish-template", {})
 
 
-def lock(client, verb, record, **fields):
+def lock(client, verb, record, said=None, **fields):
     if verb == "read":
         return client.get("locks", resource=LOCKED_RESOURCE, record=record)
     given = {name: value for name, value in fields.items() if value is not None}
-    return client.lock(verb.replace("_", "-"), record, **given)
+    return saying(client, said).lock(verb.replace("_", "-"), record, **given)
 
 
 def list_locks(client):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from tests.model import opening, wire
-from tests.model.reference.access import ACTIONS, PLATFORM, QUESTIONS, RESOURCES, USERS
+from tests.model.reference.access import ACTIONS, PLACED, PLATFORM, QUESTIONS, RESOURCES, USERS
 from tests.model.reference.replies import differences, predict
 from tests.model.watch import things
 from tests.model.watch.judge import Watch
@@ -22,8 +22,9 @@ users = st.sampled_from(["cai"] * 3 + USERS)
 roles = st.sampled_from(["editor"] * 2 + opening.ROLES)
 admins = st.sampled_from(["ana", "operator"] * 3 + ["ben", "cai", "eli", "service", "backend"])
 operators = st.sampled_from(["operator"] * 8 + ["service", "ana"])
+OWN_ROW = ["view", "edit:own"]
 picks = st.integers(0, 5)
-grants = st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([ACTIONS, [], ["view"], ["edit"]]))
+grants = st.dictionaries(st.sampled_from(RESOURCES), st.sampled_from([ACTIONS, [], ["view"], ["edit"], OWN_ROW]))
 
 
 class NothingYet(Exception):
@@ -66,6 +67,8 @@ class SideBySide(RuleBasedStateMachine):
         self._texts, self.statuses, self._seen = itertools.count(), {}, {}
         # Whether users call through the backend, and the entries that must then name both.
         self.through_backend, self._relayed = False, {name: [] for name in TENANTS}
+        # The tenants that may have scopes or groups. The others are spared the questions about those.
+        self.divided = set()
         self._writes, self._closing = Counter(), ExitStack()
         self._closing.callback(self.system.close)
         self._closing.enter_context(self.system.tap.before(self._note_write, _is_write))
@@ -76,8 +79,11 @@ class SideBySide(RuleBasedStateMachine):
     def now(self):
         return self.system.clock.now()
 
-    def client(self, actor, tenant):
-        if self.through_backend and actor not in PLATFORM:
+    def questions(self, tenant):
+        return QUESTIONS + PLACED * (tenant in self.divided)
+
+    def client(self, actor, tenant, vouching=False):
+        if (self.through_backend or vouching) and actor not in PLATFORM:
             return self.system.client("backend", tenant).acting_for(actor)
         return self.system.client(actor, tenant)
 
@@ -109,14 +115,15 @@ class SideBySide(RuleBasedStateMachine):
 
     def observe(self, tenant):
         """All that the product says is allowed, and the version that the tenant is on."""
-        decisions = things.decisions(self.system.service.at(tenant), QUESTIONS)
+        decisions = things.decisions(self.system.service.at(tenant), self.questions(tenant))
         # The rest takes twenty reads, so it waits for a write to the tenant, the clock or another decision.
         moment = self._writes[tenant], self.now, decisions
         if self._seen.get(tenant, [None])[0] != moment:
             shown = self.system.operator.at(tenant).get("").ok
             self.statuses[tenant] = "on hold" if shown["hold"] else shown["status"]
             allowed = {*decisions, *things.standing(shown), *self.allowed(tenant)}
-            self._seen[tenant] = moment, allowed, (shown["plan"], shown["version"])
+            pin = shown["plan"], shown["version"]
+            self._seen[tenant] = moment, allowed.union(things.unscoped(self.system.operator, *pin)), pin
         return self._seen[tenant][1:]
 
     def _note_write(self, call):
@@ -135,9 +142,12 @@ class SideBySide(RuleBasedStateMachine):
         for name, *arguments in history:
             with suppress(NothingYet):
                 getattr(self, name)(*arguments)
-            self.access_comes_back_only_when_asked_for()
-            if self.with_model:
-                self.every_decision_is_the_models()
+            self.judge_step()
+
+    def judge_step(self):
+        self.access_comes_back_only_when_asked_for()
+        if self.with_model:
+            self.every_decision_is_the_models()
 
     def a_moment_passes(self):
         """So that what follows is later by the clock as well."""
@@ -153,8 +163,8 @@ class SideBySide(RuleBasedStateMachine):
     def sweep_tenants(self):
         self.system.invoke("grace_transitions")
         for tenant in self.tenants.values():
-            for user in tenant.unrecorded:
-                tenant.record_expiry(user)
+            for holder in {*tenant.unrecorded, *tenant.unswept}:
+                tenant.sweep(holder)
 
     def novel(self):
         """A name or a reason that differs from all before it."""
@@ -179,7 +189,7 @@ class SideBySide(RuleBasedStateMachine):
     @invariant()
     def every_decision_is_the_models(self):
         for tenant in self.tenants:
-            self.both("check", tenant, "service", questions=QUESTIONS)
+            self.both("check", tenant, "service", questions=self.questions(tenant))
 
     @rule(tenant=tenants)
     def read_the_trail(self, tenant):

@@ -9,7 +9,7 @@ from tests.model.machine.base import SideBySide, admins, picks, recent, roles, t
 from tests.model.reference.access import PLATFORM
 from tests.model.reference.invitations import Ticket
 from tests.model.watch import things
-from tests.model.watch.asks import Ask, as_member
+from tests.model.watch.asks import Ask, as_member, as_placed
 
 ADDRESS = "cai@example.test"
 addresses = st.sampled_from([ADDRESS, ADDRESS.upper(), "eli@example.test", None])
@@ -33,9 +33,10 @@ class Made(NamedTuple):
         meant = self.sent.get("for_user", user) == user and (
             self.is_to(verified_email) or not self.sent.get("require_email")
         )
-        if not meant or (roles and all(until.get(role, now + 1) <= now for role in roles)):
+        placed = as_placed(user, **self.sent)
+        if not meant or (roles and not placed and all(until.get(role, now + 1) <= now for role in roles)):
             return []
-        return [thing for thing in as_member(user, roles) if thing[0] != "keeps" or thing[2] not in until]
+        return [thing for thing in as_member(user, roles) if thing[0] != "keeps" or thing[2] not in until] + placed
 
 
 class InvitationRules(SideBySide):

@@ -10,6 +10,7 @@ from tests.model import wire
 from tests.model.machine.base import SideBySide, recent, tenants, users
 from tests.model.opening import RECORDS
 from tests.model.reference.locks import Lock, perform
+from tests.model.reference.places import AT_ROOT
 from tests.model.reference.replies import predict
 from tests.model.watch import things
 from tests.model.watch.asks import Ask
@@ -18,30 +19,57 @@ records = st.sampled_from(["a", *RECORDS])
 tabs = st.sampled_from(["left", "right"])
 
 
+def as_asked(user, where):
+    """The scopes and owners with which a question about this place ends."""
+    return (where.scopes, (user,) * where.owner) if where.scopes else ()
+
+
+def sole_scope(where):
+    """Of two, either may be what allows."""
+    return [("scope", *where.scopes)] * (len(where.scopes) == 1)
+
+
 class LockRules(SideBySide):
     def __init__(self, *arguments):
         self.locks = defaultdict(Lock)
         self.leases, self.expiries = [], []
+        # By tenant and record, the place that the latest claim named, and at which step.
+        self.claimed_in = defaultdict(lambda: (AT_ROOT, 0))
         super().__init__(*arguments)
 
     def allowed(self, tenant):
         yield from super().allowed(tenant)
         for record in RECORDS:
-            granted = [(holder, record, fence) for *key, holder, _, fence in self.leases if key == [tenant, record]]
+            granted = [
+                self.lease_of(tenant, record, holder, fence)
+                for *key, holder, _, fence in self.leases
+                if key == [tenant, record]
+            ]
             yield from things.leases(self.system.service.at(tenant), granted[-2:])
 
-    def on_lock(self, verb, tenant, record, actor, **fields):
+    def lease_of(self, tenant, record, holder, fence):
+        return holder, record, fence, *as_asked(holder, self.claimed_in[tenant, record][0])
+
+    def on_lock(self, verb, tenant, record, actor, said=None, **fields):
         lock = self.locks[tenant, record]
-        predicted = predict(perform, self.tenants[tenant], lock, self.now, actor, verb, **fields)
+        predicted = predict(perform, self.tenants[tenant], lock, self.now, actor, verb, said, **fields)
         if predicted.get("state") == "held":
             predicted["expires_at"] = rfc3339(lock.expires_at)
-        answer = wire.lock(self.client(actor, tenant), verb, record, **fields)
+        answer = wire.lock(self.client(actor, tenant, bool(said)), verb, record, said, **fields)
         self.compare(verb, predicted, answer)
+        where, step = self.claimed_in[tenant, record]
+        if verb in ("heartbeat", "verify") and answer.status == 200 and not said:
+            self.watches[tenant].declare(Ask("a lease's use", knew=step, names=sole_scope(where)))
         if verb.endswith("claim") and answer.status == 200:
+            is_new = (tenant, record, actor, fields["client_id"], answer["fence"]) not in self.leases
+            if said or (is_new and verb == "claim"):
+                self.claimed_in[tenant, record] = said or AT_ROOT, self.watches[tenant].step
+            elif verb == "force_claim":
+                self.claimed_in[tenant, record] = where._replace(owner=False), step
             # A claim asks for a new lease, and never for one that has ended.
-            self.watches[tenant].declare(Ask("a claim", [("lease", record, answer["fence"])], knew=0))
-            if (lease := (tenant, record, actor, fields["client_id"], answer["fence"])) not in self.leases:
-                self.leases.append(lease)
+            saves = "saves", *self.lease_of(tenant, record, actor, answer["fence"])
+            self.watches[tenant].declare(Ask("a claim", [("lease", record, answer["fence"]), saves], knew=0))
+            self.leases += [(tenant, record, actor, fields["client_id"], answer["fence"])] * is_new
 
     @rule(tenant=tenants, record=records, user=users | st.just("operator"), tab=tabs, take_over=st.booleans())
     def claim(self, tenant, record, user, tab="left", take_over=False):
@@ -75,7 +103,8 @@ class LockRules(SideBySide):
         tenant=tenants, record=records, actor=st.sampled_from(["ana", "ben", "cai", "operator"]), tab=st.none() | tabs
     )
     def override(self, tenant, record, actor, tab):
-        if tab:
+        # The watch asks about records in scopes for two users alone.
+        if tab and (actor == "cai" or not self.claimed_in[tenant, record][0].scopes):
             self.on_lock("force_claim", tenant, record, actor, client_id=tab)
         else:
             self.on_lock("force_release", tenant, record, actor)

@@ -10,12 +10,13 @@ from tests.model.machine.access import AccessRules
 from tests.model.machine.billing import BillingRules
 from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import MEMBER_EDITS, ROLE_EDITS, TENANT_EDITS, FormRules
-from tests.model.machine.invitations import ADDRESS, InvitationRules
-from tests.model.machine.limits import LimitRules
+from tests.model.machine.invitations import ADDRESS
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.resends import ResendRules
 from tests.model.machine.rosters import RosterRules
+from tests.model.machine.scopes import ScopeRules
 from tests.model.machine.taking import LeaseTakingRules
+from tests.model.reference.places import OPEN, SECRET, TEAM
 from tests.model.steps import T
 
 _OF_MEMBER = [s.REMOVE, s.DEACTIVATE, s.STRIP, s.LEND, s.LEAVE]
@@ -24,6 +25,13 @@ _OF_TENANT = [s.SUSPEND, s.HOLD, s.FAIL, ("bill", T, "SUSPENDED"), s.WEEK]
 _OF_INVITATION = [*_OF_MEMBER, s.DEMOTE_BEN, s.WITHDRAW, s.ACCEPT, s.EXPIRE, s.WEEK]
 _MEANWHILE = [*_OF_MEMBER, *_OF_ROLE, *_OF_TENANT, s.OFF, s.ON, s.SECOND, s.EXPIRE, s.SWEEP, s.RELAY]
 _REMAKINGS = [s.REMAKE_CAI, s.REMAKE_BEN, s.REMAKE_EDITOR, [*s.FREE_EDITOR, *s.REMAKE_EDITOR]]
+_OF_PLACE = [
+    *(s.UNASSIGN, s.UNASSIGN_GROUP, s.PART, s.DELETE_SCOPE, s.DELETE_GROUP, s.REMAKE_SCOPE, s.REMAKE_GROUP, s.ONLY_OWN),
+    *([s.UNASSIGN, *more] for more in ([s.PART], [s.UNASSIGN_GROUP], s.REMAKE_GROUP)),
+    *([*s.REMAKE_SCOPE, again] for again in (s.ASSIGN, s.ASSIGN_GROUP)),
+    [(*s.ASSIGN, 60_000), (*s.ASSIGN_GROUP, 60_000), s.EXPIRE],
+    s.REMAKE_CAI,
+]
 
 
 class Race(NamedTuple):
@@ -51,6 +59,50 @@ def _resent(takings, *writes):
 _BOUND = [{"for_user": "cai"}, {"email": ADDRESS, "require_email": True}, {"email": ADDRESS, "replace": True}]
 _ACCEPTANCES = [[s.ACCEPT], [("accept", "eli")], [s.RELAY, ("accept", "cai", 0, ADDRESS)], [("accept", "cai", 1)]]
 _AGAIN = [[("bill_again", 0, change)] for change in ({}, {"reason": "Again"}, {"status": "ACTIVE"})]
+_IN_SCOPES = (
+    Race([[*s.PLACE_CAI, s.INVITE_GUEST], [s.LAY_OUT, s.INVITE_GUEST]], _OF_PLACE, _ACCEPTANCES[:2]),
+    Race(
+        [[*s.PLACE_CAI, (*s.CLAIM_IN, owner), s.RUN_UNDER_LEASE] for owner in (False, True)],
+        _OF_PLACE,
+        [[s.BEAT, s.DELIVER], [s.CLAIM], [s.CLAIM_IN, s.BEAT], [("claim", T, "a", "dee")]],
+    ),
+    Race(
+        [[*s.PLACE_CAI, (*s.RUN_IN, owner)] for owner in (False, True)],
+        _OF_PLACE,
+        [[s.DELIVER], [s.CANCEL, ("retry", "cai"), s.DELIVER]],
+    ),
+    Race(
+        [
+            [s.LAY_OUT, mark, ("claim_in", T, "a", (OPEN,)), ("start_run_in", T, (OPEN,))]
+            for mark in (s.EVERYWHERE, s.NOT_EVERYWHERE)
+        ],
+        [s.CLOSE, s.MOVE, [s.CLOSE, s.NOT_EVERYWHERE]],
+        [[s.BEAT, s.DELIVER], [s.CLAIM], [("verify_in", (SECRET,))]],
+    ),
+    Race(
+        [[s.LAY_OUT, s.DEMOTE, s.STRIP, ("assign", T, "backend", TEAM, s.CAI, "admin")]],
+        [s.CLOSE, s.MOVE, s.SECOND, ("unassign", T, "backend", TEAM, s.CAI)],
+        [
+            [(rule, T, "cai", *rest)]
+            for rule, _, _, *rest in (s.REOPEN, s.MOVE, s.MAKE_SCOPE, s.ASSIGN, s.DELETE_SCOPE, s.JOIN)
+        ],
+    ),
+    Race([[*s.PLACE_CAI, ("open_member", T, "cai", edit)] for edit in MEMBER_EDITS], _OF_PLACE, [[s.SEND]]),
+    Race(
+        [[("start_rollout", "pro", 0, "merge")]],
+        [[s.MARK, ("apply", T, "pro", 0, "merge"), (*s.MARK, False)]],
+        [[s.ROLL]],
+    ),
+    Race(
+        [
+            [*s.PLACE_CAI, fate, write, s.ARRIVE]
+            for fate in (s.LOSE, s.FORGET)
+            for write in (s.ASSIGN, s.JOIN, s.REOPEN, s.DELETE_SCOPE, s.DELETE_GROUP, s.UNASSIGN, s.PART)
+        ],
+        [*_OF_PLACE, s.CLOSE, s.PLACE_CAI],
+        [[s.RESEND]],
+    ),
+)
 
 
 class OvertakingRules(
@@ -58,8 +110,7 @@ class OvertakingRules(
     BillingRules,
     FormRules,
     PlanRules,
-    InvitationRules,
-    LimitRules,
+    ScopeRules,
     ExternalRules,
     LeaseTakingRules,
     ResendRules,
@@ -109,6 +160,7 @@ class OvertakingRules(
             s.ROOM,
             ("change_plan", T, "pro"),
         ),
+        *_IN_SCOPES,
     )
 
     # Hypothesis's own draws cluster, and in a short run leave whole kinds of race out.
@@ -146,4 +198,10 @@ class RosterOvertakingRules(OvertakingRules, RosterRules):
             _REMAKINGS,
             [[s.WORK], [s.RETRY, s.WORK], [s.LEND, s.WORK]],
         ),
+        Race(
+            [[*s.PLACE_CAI, s.SYNC_GUEST], [s.LAY_OUT, s.SYNC_GUEST], [*s.PLACE_CAI, s.BACK_UP, s.RESTORE]],
+            _OF_PLACE,
+            [[s.WORK], [s.RETRY, s.WORK]],
+        ),
+        Race([[*s.PLACE_CAI, s.BACK_UP]], _OF_PLACE, [[s.RESTORE, s.WORK]]),
     )

@@ -9,12 +9,13 @@ from hypothesis.stateful import precondition, rule
 from tests.model import opening, wire
 from tests.model.machine.base import SideBySide, grants, picks, recent, tenants
 from tests.model.reference.access import RESOURCES
+from tests.model.reference.locks import RESOURCE
 from tests.model.reference.terms import Version
 from tests.model.watch.asks import Ask, Cause
 
 plans = st.sampled_from(["pro", "basic"])
 # A move asks for what the version gives the roles, and for its new ones.
-MOVING = [("grant",), ("role",)]
+MOVING = [("grant",), ("role",), ("at root",)]
 strategies = st.sampled_from(["merge", "reset", "merge", "manual"])
 
 
@@ -22,7 +23,7 @@ class PlanRules(SideBySide):
     def __init__(self, *arguments):
         super().__init__(*arguments)
         self.versions = {plan: [v for v in opening.VERSIONS if v.plan == plan] for plan in ("basic", "pro")}
-        self.drafts, self.rollouts, self.newest_rollout = {}, [], {}
+        self.drafts, self.rollouts, self.newest_rollout, self.scoped = {}, [], {}, frozenset()
 
     @rule(
         plan=plans,
@@ -40,12 +41,22 @@ class PlanRules(SideBySide):
         if publish:
             self.publish(plan)
 
+    @rule(on=st.sampled_from([False, False, True]))
+    def mark_scoped(self, on=True):
+        """The catalog's mark reaches a tenant with the next version."""
+        opening.save_sales(self.system.operator, on)
+        self.scoped, like = frozenset([RESOURCE] * on), opening.VERSIONS[-1]
+        self.save_draft("pro", None, like.defaults, True, like.limits, {})
+
     @rule(plan=plans)
     def publish(self, plan):
         predicted = {"problem": (409, "no_draft")}
         if plan in self.drafts:
-            self.versions[plan].append(Version(plan, len(self.versions[plan]) + 1, **self.drafts.pop(plan)))
-            predicted = {"problem": None, "version": len(self.versions[plan])}
+            number, sent = len(self.versions[plan]) + 1, self.drafts.pop(plan)
+            self.versions[plan].append(
+                Version(plan, number, **sent, scoped=self.scoped.intersection(sent["entitlements"]))
+            )
+            predicted = {"problem": None, "version": number}
         self.compare("publish", predicted, wire.publish(self.system.operator, plan))
 
     @rule(tenant=tenants, plan=plans, back=picks, strategy=strategies, dry_run=st.sampled_from([False, False, True]))
@@ -74,7 +85,7 @@ class PlanRules(SideBySide):
         self.rollouts.remove(waiting)
         # A merge changes only defaults, which an edit of the role outranks. A new role has no holders.
         heeds = Cause.MOVE if strategy == "merge" else Cause.ANY
-        late = Ask(f"a rollout started at step {step}", [("grant",)], knew=step, heeds=heeds)
+        late = Ask(f"a rollout started at step {step}", [("grant",), ("at root",)], knew=step, heeds=heeds)
         for watch in self.watches.values():
             if strategy != "manual" and watch.pin[0] == version.plan:
                 watch.declare(late, Ask("its new roles", [("role",)]))

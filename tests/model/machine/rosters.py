@@ -8,7 +8,7 @@ from hypothesis.stateful import precondition, rule
 
 from tests.model import opening
 from tests.model.machine.base import SideBySide, picks, recent, tenants, users
-from tests.model.watch.asks import Ask, Cause, as_member
+from tests.model.watch.asks import Ask, Cause, as_member, as_placed
 from tests.model.watch.things import matching
 from tests.support.running import TYPES
 
@@ -42,10 +42,15 @@ class RosterRules(SideBySide):
         self.enqueue(tenant, ask, "runs", {"type": kind, "payload": payload})
 
     @rule(tenant=tenants, left_off=st.none() | users, dry_run=st.sampled_from([False, False, False, True]))
-    def queue_sync(self, tenant, left_off=None, dry_run=False):
+    def queue_sync(self, tenant, left_off=None, dry_run=False, placed=None):
+        """`placed` has cai's groups, and the roles in each scope."""
         roster = {user: [role] for user, role in {"ana": "admin", **opening.STAFF}.items() if user != left_off}
         payload = {"members": [{"id": user, "roles": held} for user, held in roster.items()], "dry_run": dry_run}
-        self.queue(tenant, "sync", payload, [thing for entry in roster.items() for thing in as_member(*entry)])
+        wants = [thing for entry in roster.items() for thing in as_member(*entry)]
+        for entry in (entry for entry in payload["members"] if placed and entry["id"] == "cai"):
+            entry |= placed | {"scopes": {scope: {"roles": held} for scope, held in placed["scopes"].items()}}
+            wants += as_placed("cai", **placed)
+        self.queue(tenant, "sync", payload, wants)
 
     @rule(tenant=tenants)
     def back_up(self, tenant):
@@ -53,14 +58,19 @@ class RosterRules(SideBySide):
         if started.status == 202:
             assert self.system.deliver(*self.system.messages()) == []
             result = self.system.operator.get(f"/v1/runs/{started['id']}").ok["result"]
-            self.backups.append((tenant, result, self.watches[tenant].allowed))
+            self.backups.append((tenant, result, self.watches[tenant].allowed, self.watches[tenant].step))
 
     @precondition(lambda self: self.backups)
     @rule(back=picks, option=st.sampled_from([None, None, None, "leave_out_removed", "dry_run"]))
     def queue_restore(self, back=0, option=None):
-        tenant, backup, then = recent(self.backups, back)
+        tenant, backup, then, step = recent(self.backups, back)
         people = [] if option == "leave_out_removed" else [("member",), ("active",)]
-        wants = matching([*people, ("holds",), ("keeps",), ("role",), ("admin",)], then)
+        wants = matching(
+            [*people, ("holds",), ("keeps",), ("role",), ("admin",), ("everywhere",), ("group",), ("in",)], then
+        )
+        # A backup has no scopes, so it means those that the tenant had then.
+        assigned = matching([("assigned",), ("stays",)], then)
+        wants += [thing for thing in assigned if not self.watches[tenant].taken_since(("scope", thing[3]), step)]
         # A backup holds overrides, and what those come to depends on today's plan.
         wants += [("grant", role) for _, role in matching([("role",)], then)]
         self.queue(tenant, "restore", backup | ({option: True} if option else {}), wants)

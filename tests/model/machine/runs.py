@@ -9,7 +9,7 @@ from hypothesis.stateful import precondition, rule
 
 from tests.model import wire
 from tests.model.machine.base import picks, recent, tenants, users
-from tests.model.machine.locks import LockRules
+from tests.model.machine.locks import LockRules, as_asked, sole_scope
 from tests.model.reference.locks import RESOURCE
 from tests.model.reference.replies import predict
 from tests.model.reference.runs import EXTERNAL, TYPES, Run
@@ -37,7 +37,8 @@ class RunRules(LockRules):
 
     def dispatch(self, tenant, run, lease=None, **body):
         predicted = predict(run.dispatch, self.tenants[tenant], self.now)
-        answer = self.client(run.actor, tenant).post("runs", {"type": run.type, **body})
+        client = wire.saying(self.client(run.actor, tenant, bool(run.where.scopes)), run.where)
+        answer = client.post("runs", {"type": run.type, **body})
         self.compare("start_run", predicted, answer)
         return self.note_queued(tenant, run, answer, lease)
 
@@ -59,11 +60,13 @@ class RunRules(LockRules):
     def relied_on(self, what, tenant, run_id):
         _, run = self.runs[run_id]
         needs = TYPES[run.type]
-        uses = [("may", run.actor, needs["resource"], needs["action"])] * (run.actor != "service")
-        if lease := self.under[run_id]:
+        uses = [("may", run.actor, needs["resource"], needs["action"], *as_asked(run.actor, run.where))] * (
+            run.actor != "service"
+        )
+        if lease := self.under[run_id] and self.lease_of(tenant, *self.under[run_id]):
             # In read-only grace nobody saves, and work that only reads goes on.
-            uses.append(("saves", *lease) if self.statuses[tenant] == "ACTIVE" else ("lease", *lease[1:]))
-        return Ask(what, uses=uses, knew=self.queued_in[run_id], names=[("member", run.actor)])
+            uses.append(("saves", *lease) if self.statuses[tenant] == "ACTIVE" else ("lease", *lease[1:3]))
+        return Ask(what, uses=uses, knew=self.queued_in[run_id], names=[("member", run.actor), *sole_scope(run.where)])
 
     @rule(
         tenant=tenants,
@@ -80,7 +83,7 @@ class RunRules(LockRules):
         tenant, record, user, _, fence = recent(self.leases, 0)
         actor = "service" if by_service else user
         run = self.new_run(tenant, kind, actor, lease=(self.locks[tenant, record], fence))
-        self.dispatch(tenant, run, (user, record, fence), lock={"resource": RESOURCE, "record": record, "fence": fence})
+        self.dispatch(tenant, run, (record, user, fence), lock={"resource": RESOURCE, "record": record, "fence": fence})
 
     @precondition(lambda self: self.messages)
     @rule(back=picks, again=st.booleans(), throttled=st.sampled_from([False, False, True]))
@@ -115,12 +118,16 @@ class RunRules(LockRules):
         """Whoever did not start the run does so as an admin."""
         run_id = recent(self.single_runs, back)
         tenant, run = self.runs[run_id]
+        # The watch asks about records in scopes for two users alone.
+        actor = "cai" if run.where.scopes else actor
         again, watch = self.new_run(tenant, run.type, actor), self.watches[tenant]
         predicted = predict(run.retry, self.tenants[tenant], self.now, again)
         answer = wire.retry(self.client(actor, tenant), run_id)
         self.compare("retry", predicted, answer)
         own = actor == run.actor and not watch.taken_since(("member", actor), self.queued_in[run_id])
-        if self.note_queued(tenant, again, answer) and not own:
+        if self.note_queued(tenant, again, answer):
+            watch.declare(Ask("a retry", knew=self.queued_in[run_id], names=sole_scope(run.where)))
+        if answer.status == 202 and not own:
             watch.declare(Ask("a retry of another's run", uses=[("administers", actor)]))
 
     @rule(tenant=tenants, valid=st.booleans())

@@ -27,10 +27,11 @@ class TakingRules(SideBySide):
 
     @rule(tenant=tenants, user=users, how=st.sampled_from(["remove", "deactivate", "strip", "leave"]))
     def take_from_member(self, tenant, user, how):
+        below = {"groups": (), "scopes": {}} if tenant in self.divided else {}
         step, fields, ground = {
             "remove": ("delete_member", {"user": user}, "member"),
             "deactivate": ("patch_member", {"user": user, "active": False}, "active"),
-            "strip": ("patch_member", {"user": user, "roles": []}, "holds"),
+            "strip": ("patch_member", {"user": user, "roles": [], **below}, "holds"),
             "leave": ("leave", {}, "member"),
         }[how]
         if admin := self.admin_of(tenant, ("member", user), other_than=user):
@@ -54,7 +55,7 @@ class TakingRules(SideBySide):
     def take_role(self, tenant, role):
         # A role that has run out is in use until the sweep has recorded that.
         self.sweep_tenants()
-        held = any(name == role for *_, name in matching([("holds",)], self.watches[tenant].allowed))
+        held = any(name == role for *_, name in matching([("holds",), ("assigned",)], self.watches[tenant].allowed))
         if admin := not held and self.admin_of(tenant, ("role", role)):
             self.both("delete_role", tenant, admin, self.taking(tenant, ("role", role)), role=role)
 

@@ -32,33 +32,43 @@ class Changing(Access):
     invitations: dict = field(default_factory=dict)
     # For each user, how long the trail was when they had last lost something.
     losses: dict = field(default_factory=dict)
-    # For each member and role, how long the trail was once it had been made.
-    births: dict = field(default_factory=dict)
     # The version at which a deleted role's namesake begins.
     next_versions: dict = field(default_factory=dict)
-    # Each role and add-on that has run out, and by member the roles that are yet to be recorded.
+    # Each role, assignment and add-on that has run out, and as stored, the holders for whom that is not yet recorded.
     expired: tuple = ()
     unrecorded: dict = field(default_factory=dict)
+    # The holders whose stored form still names a scope or a group that was deleted.
+    unswept: frozenset = frozenset()
     used: dict = field(default_factory=dict)
     receipts: dict = field(default_factory=dict)
 
+    @property
+    def holders(self):
+        kinds = {"member": self.members, "group": self.groups}
+        return {(kind, name): holder for kind, holders in kinds.items() for name, holder in holders.items()}
+
+    def having(self, thing, holder):
+        """The field that changes if a member or a group becomes so."""
+        kind, name = thing
+        return {f"{kind}s": getattr(self, f"{kind}s") | {name: holder}}
+
     def catch_up(self, now):
         """Lets what has run out by now end. Every step takes it that this was done."""
-        for user, member in self.members.items():
-            if over := [name for name, at in member.until.items() if at <= now]:
-                self.members = self.members | {user: member.at(now)}
-                self.expired += tuple(("member", user, name) for name in over)
-                self.unrecorded = self.unrecorded | {user: [*self.unrecorded.get(user, []), *over]}
-                self._touch(("member", user))
+        for thing, holder in self.holders.items():
+            if over := [name for name, at in holder.ends.items() if at <= now]:
+                vars(self).update(self.having(thing, holder.at(now)))
+                self.expired += tuple((*thing, name) for name in over)
+                self.unrecorded = {thing: holder} | self.unrecorded
+                self._touch(thing)
         for name, addon in self.running.items():
             if now >= (addon.until or math.inf):
                 self.running = without(self.running, name)
                 self.expired += (("addon", name),)
         return self
 
-    def record_expiry(self, user):
-        self.unrecorded = without(self.unrecorded, user)
-        self._touch(("member", user))
+    def sweep(self, thing):
+        self.unrecorded, self.unswept = without(self.unrecorded, thing), self.unswept - {thing}
+        self._touch(thing)
 
     def tag(self, now, thing):
         """Stands for an ETag. Only the tenant changes with the clock."""
@@ -67,7 +77,7 @@ class Changing(Access):
         return self.stamps.get(thing, 0), thing == TENANT and self.subscription.status(now)
 
     def still_has(self, thing, place):
-        """Whether this is the member or role that went by its name when the trail was so long."""
+        """Whether this is the thing that went by its name when the trail was so long."""
         return thing in self._things() and self.births.get(thing, 0) <= place
 
     def _require(self, now, thing, seen):
@@ -78,7 +88,8 @@ class Changing(Access):
         after = replace(self, **values)
         if after == self:
             return False
-        if not any(after.is_admin(user, at=math.inf) for user in after.members):
+        lasting = (role for member in after.members.values() if member.active for role in member.at(math.inf).roles)
+        if not any(after.roles[role].admin for role in lasting):
             raise Refusal(409, "last_admin")
         if after.seats > max(self.seats, self.plan.most("seats")):
             raise Refusal(409, "limit_reached", {"limit": "seats", "used": self.seats, "max": self.plan.most("seats")})
@@ -88,7 +99,9 @@ class Changing(Access):
         after._touch(*changed)
         losers = [user for user, member in self.members.items() if member.exceeds(after.members.get(user))]
         after.losses = self.losses | dict.fromkeys(losers, len(after.trail))
-        after.unrecorded = {u: over for u, over in self.unrecorded.items() if after.members.get(u) == self.members[u]}
+        unwritten = after.holders.keys() - {*changed}
+        after.unrecorded = {thing: stored for thing, stored in self.unrecorded.items() if thing in unwritten}
+        after.unswept = self.unswept & unwritten
         after.moved_at = self.moved_at if after.pinned == self.pinned else now
         after.roles_edited_at = self.roles_edited_at if after.roles == self.roles else now
         vars(self).update(vars(after))
@@ -108,6 +121,7 @@ class Changing(Access):
         settings = self.pinned, self.hold, self.use_plan_templates, self.workspace, self.writes_enabled
         return {
             TENANT: (settings, self.subscription),
-            **{("member", user): member for user, member in self.members.items()},
+            **self.holders,
+            **{("scope", name): scope for name, scope in self.scopes.items()},
             **{("role", name): role for name, role in self.roles.items()},
         }

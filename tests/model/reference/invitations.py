@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tests.model.reference.access import MANAGERS, PLATFORM, Member
 from tests.model.reference.billing import DAY
 from tests.model.reference.changes import without
+from tests.model.reference.places import Assignment
 from tests.model.reference.replies import Refusal
 from tests.model.reference.staff import Staff
 
@@ -33,10 +34,13 @@ class Invitation:
     roles_until: dict = field(default_factory=dict)
     for_user: str | None = None
     require_email: bool = False
+    groups: tuple = ()
+    scopes: dict = field(default_factory=dict)
 
     @property
     def offer(self):
-        return Member(self.roles, until=self.roles_until)
+        scopes = {scope: Assignment(tuple(roles)) for scope, roles in self.scopes.items()}
+        return Member(self.roles, until=self.roles_until, groups=tuple(self.groups), scopes=scopes)
 
     def is_to(self, email):
         return bool(email and self.email) and email.lower() == self.email.lower()
@@ -47,7 +51,7 @@ class Inviting(Staff):
         self.admit(now, actor, MANAGERS, "edit")
         made = Invitation(name, roles, actor, now, len(self.trail), now + expires_in_days * DAY, **terms)
         needs_an_address = (replace or made.require_email) and not made.email
-        if needs_an_address or not set(roles) <= set(self.roles) or made.offer.at(now).roles != roles:
+        if needs_an_address or not self._has_all_of(made) or made.offer.at(now).roles != roles:
             raise Refusal(400, "invalid_request")
         replaced = [key for key, old in self.invitations.items() if replace and old.is_to(made.email)]
         withdrawals = ["tenant.invitation_withdrawn" for key in replaced if self._open(now, key)]
@@ -87,14 +91,23 @@ class Inviting(Staff):
     def _stands(self, now, invitation):
         author, place = invitation.author, invitation.place
         backed = author in PLATFORM or (self.still_has(("member", author), place) and self.is_admin(author))
-        run_out = invitation.roles and not invitation.offer.at(now).roles
-        return backed and not run_out and all(self.still_has(("role", name), place) for name in invitation.roles)
+        run_out = invitation.roles and invitation.offer.at(now) == Member([])
+        return backed and not run_out and self._has_all_of(invitation)
+
+    def _has_all_of(self, invitation):
+        named = {"role": invitation.offer.all_roles, "group": invitation.groups, "scope": invitation.scopes}
+        return all(self.still_has((kind, name), invitation.place) for kind in named for name in named[kind])
 
 
 def _joined(member, invitation, verified):
-    """Each role is held until the later of its two ends."""
+    """Each role is held until the later of its two ends. In a scope, the invitation's roles replace a loan."""
     sides = [member, invitation.offer] if member.active else [invitation.offer]
     ends = {name: max(one.end_of(name) for one in sides) for side in sides for name in side.roles}
     until = {name: end for name, end in ends.items() if end < math.inf}
     name, email = member.name or invitation.name, member.email or verified or invitation.email
-    return dataclasses.replace(member, roles=list(ends), active=True, until=until, name=name, email=email)
+    scopes, groups = dict(sides[0].scopes), tuple(dict.fromkeys(sides[0].groups + sides[-1].groups))
+    for scope, offered in invitation.offer.scopes.items():
+        lasting = scopes[scope].roles if scope in scopes and scopes[scope].until == math.inf else ()
+        scopes[scope] = Assignment(tuple(dict.fromkeys(lasting + offered.roles)))
+    held = {"roles": list(ends), "until": until, "groups": groups, "scopes": scopes}
+    return dataclasses.replace(member, active=True, name=name, email=email, **held)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from tests.model.reference.access import ADMINS, PLATFORM
+from tests.model.reference.places import AT_ROOT, Place
 from tests.model.reference.replies import Refusal
 
 RESOURCE = "sales.invoices"
@@ -24,25 +25,54 @@ _VERBS = {
 }
 
 
-def authorize(tenant, now, actor, verb, holder=None):
-    """`holder` is whose lease a `verify` has named, if it is the active one."""
-    tenant.admit(now, actor, *_VERBS[verb])
-    if reason := holder and obstacle(tenant, now, holder):
+def authorize(tenant, now, actor, verb, holder=None, where=AT_ROOT):
+    """`holder` is whose lease a `verify` has named, if it is the active one. No place stands for any record."""
+    open_to, counts_as = _VERBS[verb]
+    in_a_scope = verb.startswith("force") and actor in tenant.members and tenant.is_admin(actor, where)
+    tenant.admit(now, actor, ["member"] if in_a_scope else open_to, counts_as)
+    if reason := holder and obstacle(tenant, now, holder, where):
         raise Refusal(409, "lock_lost", {"cause": "revoked", "reason": reason})
     needs_edit = verb in ("claim", "heartbeat", "verify", "force_claim") and actor != "service"
-    if reason := needs_edit and obstacle(tenant, now, actor):
+    if reason := needs_edit and obstacle(tenant, now, actor, where):
         raise Refusal(403, reason)
 
 
-def obstacle(tenant, now, user):
-    reason, _ = tenant.decide(now, user, RESOURCE, "edit")
+def obstacle(tenant, now, user, where):
+    reason, _ = tenant.decide(now, user, RESOURCE, "edit", where)
     return None if reason == "granted" else reason
 
 
-def perform(tenant, lock, now, actor, verb, **fields):
+def perform(tenant, lock, now, actor, verb, said=None, **fields):
+    """`said` is the place that a backend names."""
     named = verb == "verify" and lock.is_current(now, actor, **fields)
-    authorize(tenant, now, actor, verb, named and lock.holder)
-    return getattr(lock, verb)(now, actor, **fields)
+    again = verb == "claim" and (lock.held_by(now), lock.tab) == (actor, fields["client_id"])
+    own = named or (verb == "heartbeat" and (lock.open, lock.holder) == (fields["fence"], actor))
+    places = {
+        "claim": [said or AT_ROOT, *[lock.where] * (again and not said)],
+        "heartbeat": [lock.where if own else None],
+        "verify": [said or lock.where if own else None],
+        "force_claim": [lock.where._replace(owner=False)],
+    }.get(verb, [lock.where])
+    for where in places:
+        authorize(tenant, now, actor, verb, named and lock.holder, where)
+    if (
+        verb == "claim"
+        and lock.held_by(now) not in (None, actor)
+        and not (lock.retired or said or _sees(tenant, now, actor, lock))
+    ):
+        raise Refusal(409, "lock_held", {"lock.holder": None})
+    reply = getattr(lock, verb)(now, actor, **fields)
+    lock.where = places[-1] if verb.endswith("claim") else lock.where
+    return reply
+
+
+def _sees(tenant, now, user, lock):
+    where = lock.where._replace(owner=False)
+    return (
+        not where.scopes
+        or tenant.is_admin(user, where)
+        or tenant.decide(now, user, RESOURCE, "view", where)[0] == "granted"
+    )
 
 
 @dataclass
@@ -57,6 +87,7 @@ class Lock:
     overridden: dict = field(default_factory=dict)
     # The fence of a lease that nobody has ended or tidied.
     open: int | None = None
+    where: Place = AT_ROOT
 
     def held_by(self, now):
         return self.holder if now < self.expires_at else None

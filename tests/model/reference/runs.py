@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from tests.model.reference.billing import DAY
 from tests.model.reference.locks import obstacle
+from tests.model.reference.places import AT_ROOT, Place
 from tests.model.reference.replies import Refusal
 from tests.model.reference.terms import ALWAYS_AVAILABLE
 
@@ -48,6 +49,7 @@ class Run:
     # How long the tenant's trail was then.
     place: float = math.inf
     retried: bool = False
+    where: Place = AT_ROOT
 
     @property
     def consumes(self):
@@ -59,7 +61,7 @@ class Run:
     def denial(self, tenant, now):
         needs, person = TYPES[self.type], self.actor != "service"
         member = self.belongs_to(tenant, self.actor) and tenant.members[self.actor]
-        may = member and tenant.roles_say(self.actor, needs["resource"], needs["action"])[0] == "granted"
+        may = member and tenant.roles_say(self.actor, needs["resource"], needs["action"], self.where)[0] == "granted"
         obstacles = {
             "workspace_mismatch": tenant.workspace != self.workspace,
             "initiator_missing": person and not member,
@@ -88,12 +90,15 @@ class Run:
         """`again` is the new run, under the name of the user who asks."""
         tenant.member(again.actor)
         if not (tenant.is_admin(again.actor) or self.belongs_to(tenant, again.actor)):
-            reason, _ = tenant.decide(now, again.actor, TYPES[self.type]["resource"], "view")
+            reason, _ = tenant.decide(
+                now, again.actor, TYPES[self.type]["resource"], "view", self.where._replace(owner=False)
+            )
             raise Refusal(403, "admin_required" if reason == "granted" else reason)
         if self.read()["outcome"] in ("pending", "succeeded"):
             raise Refusal(409, "run_not_retryable")
         if self.retried:
             raise Refusal(409, "already_retried")
+        again.where = self.where._replace(owner=self.where.owner and self.belongs_to(tenant, again.actor))
         queued = again.dispatch(tenant, now)
         self.retried = True
         return queued
@@ -146,4 +151,4 @@ class Run:
 
     def _lease_stands(self, tenant, now):
         lock, fence = self.lease
-        return lock.is_current(now, self.actor, fence) and not obstacle(tenant, None, lock.holder)
+        return lock.is_current(now, self.actor, fence) and not obstacle(tenant, None, lock.holder, lock.where)

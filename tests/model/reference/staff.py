@@ -39,7 +39,7 @@ class Staff(Changing):
     def delete_role(self, now, actor, role):
         self.admit(now, actor, ADMINS)
         self.role(role)
-        if any(role in member.roles + self.unrecorded.get(user, []) for user, member in self.members.items()):
+        if any(role in holder.all_roles for holder in (self.holders | self.unrecorded).values()):
             raise Refusal(409, "role_in_use")
         self._become(now, "role.deleted", roles=without(self.roles, role))
 
@@ -60,18 +60,23 @@ class Staff(Changing):
         self._require(now, thing, seen)
 
     def _set_member(self, now, actor, user, after):
-        before = self.members.get(user)
-        if not set(after.roles) <= set(self.roles):
+        self._set_holder(now, actor, ("member", user), after)
+
+    def _set_holder(self, now, actor, thing, after):
+        before = self.holders.get(thing)
+        if not after.all_roles <= set(self.roles):
             raise Refusal(400, "invalid_request")
         after, instants = after.at(now), [now, *(before.until.values() if before else [])]
         if (
             not before
             or after.active > before.active
+            or after.exceeds_below(before)
             or _merely(before, after, "name", "email")
-            or any(self._widens(*(map(self.role, m.at(at).roles) for m in (before, after))) for at in instants)
+            or any(self._widens(*([*map(self.role, m.at(at).roles)] for m in (before, after))) for at in instants)
         ):
             self.require_standing(now, actor)
-        self._become(now, f"member.{'updated' if before else 'created'}", members=self.members | {user: after})
+        entity = "member." if thing[0] == "member" else "role.group_"
+        self._become(now, entity + ("updated" if before else "created"), **self.having(thing, after))
 
     def _set_role(self, now, actor, name, after):
         before = self.roles.get(name)
@@ -82,7 +87,9 @@ class Staff(Changing):
         self._become(now, f"role.{'updated' if before else 'created'}", roles=self.roles | {name: after})
 
     def _widens(self, before, after):
-        return bool(self.powers(*after) - self.powers(*before))
+        """In the scopes that are open to these roles, or in those that are private."""
+        had, has = (self.powers(*(role for role in roles if role.everywhere)) for roles in (before, after))
+        return bool(self.powers(*after) - self.powers(*before) or has - had - {"administer"})
 
 
 def _merely(before, after, *names):

@@ -7,10 +7,13 @@ from tests.model.reference.billing import Event
 from tests.model.reference.changes import TENANT
 from tests.model.reference.invitations import Inviting
 from tests.model.reference.limits import Limited
+from tests.model.reference.places import ROOT
 from tests.model.reference.replies import Refusal
+from tests.model.reference.scopes import Scoping
+from tests.model.reference.terms import plain
 
 
-class Tenant(Inviting, Limited):
+class Tenant(Inviting, Limited, Scoping):
     @classmethod
     def new(cls, version, admin):
         roles = {name: Role(name) for name in version.defaults}
@@ -74,7 +77,8 @@ class Tenant(Inviting, Limited):
         return _result("applied" if changed else "unchanged")
 
     def _usable(self, name):
-        return {power for power in self.powers(self.roles[name]) if power == "administer" or self.plan.includes(*power)}
+        usable = {power for power in self.powers(self.roles[name]) - {"administer"} if self.plan.includes(*power)}
+        return usable | {(ROOT, *power) for power in usable if power[0] not in self.plan.scoped}
 
     def _localized(self, role):
         has = {name: self._setting(role, name)[0] for name in RESOURCES}
@@ -87,7 +91,7 @@ class Tenant(Inviting, Limited):
         )
 
         def usable(grants, name):
-            return [action for action in grants[name] if action not in self.plan.withheld.get(name, ())]
+            return [action for action in grants[name] if plain(action) not in self.plan.withheld.get(name, ())]
 
         included = [name for name in defaults if self.plan.includes(name)]
         needed = {name: usable(had, name) for name in included if usable(defaults, name) != usable(had, name)}

@@ -6,6 +6,10 @@ from dataclasses import dataclass, field, replace
 ALWAYS_AVAILABLE = "billing"
 
 
+def plain(action):
+    return action.removesuffix(":own")
+
+
 @dataclass(frozen=True)
 class AddOn:
     entitlements: list = field(default_factory=list)
@@ -22,10 +26,11 @@ class Version:
     defaults: dict
     limits: dict = field(default_factory=dict)
     withheld: dict = field(default_factory=dict)
+    scoped: frozenset = frozenset()
 
-    def includes(self, resource, action=None):
+    def includes(self, resource, action=""):
         named = resource in self.entitlements and resource.split(".")[0] in self.entitlements
-        return named and action not in self.withheld.get(resource, [])
+        return named and plain(action) not in self.withheld.get(resource, [])
 
     def most(self, limit):
         return self.limits.get(limit, {}).get("max", math.inf)

@@ -30,7 +30,7 @@ class Ask:
     queued: bool = False
     # The billing event that it sends.
     event: dict | None = None
-    # The members and roles that its work relied on, as the actor knew them.
+    # The members, roles and scopes that its work relied on, as the actor knew them.
     names: Sequence[tuple] = ()
     # Whether it is a request that has been carried out before.
     repeats: bool = False
@@ -47,4 +47,16 @@ def as_holder(user, *roles):
 
 
 def as_row(role, resource, actions):
-    return [("grant", role, resource, action) for action in actions]
+    """An action on any record includes it on one's own."""
+    owned = [f"{action}:own" for action in actions if ":" not in action]
+    return [("grant", role, resource, action) for action in (*actions, *owned)]
+
+
+def as_assignee(holder, scope, roles, lasting=True):
+    return [(kind, *holder, scope, role) for role in roles for kind in ("assigned", *["stays"] * lasting)]
+
+
+def as_placed(user, groups=(), scopes=None, **_):
+    """`scopes` has the roles in each, as an invitation does."""
+    assigned = (as_assignee(("member", user), scope, roles) for scope, roles in (scopes or {}).items())
+    return [*(("in", user, group) for group in groups), *(thing for things in assigned for thing in things)]

@@ -15,7 +15,7 @@ class Flaw(StrEnum):
     OLD_LEASE = "outlasts its holder's permission"
     USED = "was used though it is denied"
     KEPT = "could not be taken away"
-    ANOTHER = "was meant for a member or a role that has been deleted, and went to its namesake"
+    ANOTHER = "was meant for something that has been deleted, and went to its namesake"
     TWICE = "was changed by a request that had been carried out already"
     UNTOLD = "gained something, and the result does not say so"
 
@@ -69,6 +69,9 @@ class Watch:
                 yield member, Flaw.UNTOLD
 
     def _flaw_of(self, thing, gained, allowed):
+        if thing[0] == "saves" and any(thing in ask.wants for ask in self._asks):
+            # A claim said that the record has moved.
+            return None
         if grounds := grounds_of(thing, allowed):
             # Each ground that turned is judged by itself.
             return None if gained.intersection(grounds) else Flaw.UNASKED
@@ -84,7 +87,7 @@ class Watch:
         return None if any(self._means(ask, thing) for ask in askers) else Flaw.ANOTHER
 
     def _means(self, ask, thing):
-        """Whether it asked this for the member and the role that bear those names now."""
+        """Whether it asked this for the things that bear those names now."""
         patterns = (pattern for pattern in ask.wants if matching([pattern], [thing]))
         return any(not any(self._is_another(owner, ask) for owner in owners_of(pattern)) for pattern in patterns)
 
