@@ -99,6 +99,12 @@ def test_a_backup_gives_nothing_in_a_scope_that_was_made_again(world):
     assert held(world) == HELD | {"scopes": {}}
 
 
+def test_a_restore_reports_a_group_whose_scope_is_gone(world):
+    backup = back_up(world)
+    world.admin.delete(f"scopes/{OPEN}").ok
+    assert finish(world, start(world.admin, "restore", payload=backup))["result"]["groups_left_out"] == ["support"]
+
+
 def test_an_older_backup_leaves_them_alone(world, system):
     backup = finish(world, start(world.admin, "backup"))["result"]
     where = {"Bucket": system.settings.backup_bucket, "Key": backup["backup"]}

@@ -44,6 +44,7 @@ class Wish(NamedTuple):
     # Users of whom more was asked than this has.
     left_out: Collection[str] = ()
     groups: Mapping[str, Group] | None = None
+    groups_left_out: Collection[str] = ()
 
 
 class Reconciled(NamedTuple):
@@ -229,5 +230,5 @@ def _result(view: TenantView, before: Staffing, spared: rules.Spared, wish: Wish
         *rules.gained_and_lost(view.plan, before, spared.state),
         sorted({*spared.members, *wish.left_out}),
         spared.roles,
-        spared.groups,
+        sorted({*spared.groups, *wish.groups_left_out}),
     )

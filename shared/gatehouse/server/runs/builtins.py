@@ -71,10 +71,9 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
         for user in wanted.keys() & saved.linked:
             if user not in now or not (now[user].link or now[user].active):
                 wanted[user] = replace(wanted[user], active=False)
-        teams = {
-            name: _in_same_scopes(view, groups.edited(name, None, one), revision) for name, one in saved.groups.items()
-        }
-        return Wish(wanted, saved.whole_roles(), lost, [user for user in whole if whole[user] != wanted[user]], teams)
+        whole_teams = {name: groups.edited(name, None, one) for name, one in saved.groups.items()}
+        teams = {name: _in_same_scopes(view, group, revision) for name, group in whole_teams.items()}
+        return Wish(wanted, saved.whole_roles(), lost, _cut(whole, wanted), teams, _cut(whole_teams, teams))
 
     done = Reconciliation(runtime, job.tenant, _actor(job), wish, lambda _: not asked.dry_run).run()
     restored = {"roles": len(saved.roles), "removed": len(done.removed), "roles_left_out": _first(done.roles_left_out)}
@@ -143,6 +142,10 @@ def _in_same_scopes(view: TenantView, wanted: A, revision: int, now: A | None = 
     other = references.outlived(view, wanted.without(wanted.groups), revision)
     as_it_is = {scope: now.scopes[scope] for scope in other & now.scopes.keys()} if now else {}
     return replace(wanted, scopes={**wanted.without(other).scopes, **as_it_is}) if other else wanted
+
+
+def _cut(whole: Mapping[str, A], wanted: Mapping[str, A]) -> list[str]:
+    return [name for name in whole if whole[name] != wanted[name]]
 
 
 def _report(done: Reconciled, dry_run: bool) -> dict[str, JsonValue]:
