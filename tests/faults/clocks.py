@@ -1,5 +1,7 @@
 """Clocks that differ: each function, on each client's thread, is ahead of the system's by an amount of its own."""
 
+import threading
+
 from tests.support.system import System
 
 
@@ -8,6 +10,10 @@ class SkewedSystem(System):
         """No two clocks differ by more than `skew` milliseconds."""
         super().__init__(emulator)
         self._random, self._skew = random, skew
+
+    def go_cold_here(self):
+        """This client's next check meets a new process."""
+        self._runtimes.pop(("check", threading.get_ident()), None)
 
     def runtime(self, function):
         runtime = super().runtime(function)

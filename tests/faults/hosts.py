@@ -37,10 +37,10 @@ class Hosts(Workload):
     def forward(self, _tenant):
         self._recorder.forward()
 
-    def invite(self, tenant):
+    def invite(self, tenant, **offer):
         name, role, email = self._text(), self._pick(*ROLES), self._pick(*_ADDRESSES)
         bound = ({"roles_until": {role: self._soon()}}, {"for_user": "cai"}, {"require_email": True}, {"replace": True})
-        terms = {"name": name, "email": email, "roles": [role], **self._pick(*[{}] * 4, *bound)}
+        terms = {"name": name, "email": email, "roles": [role], **(offer or self._pick(*[{}] * 4, *bound))}
         made = self._send("invite", tenant, self._manager(), expires_in_days=1, **terms)
         if made.succeeded:
             self._tickets.append((tenant, Ticket(name, made.answer["id"], made.answer["token"])))

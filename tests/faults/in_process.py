@@ -1,4 +1,4 @@
-"""Checks decided in the clients' own process, by one decider that all their threads share."""
+"""Checks and filters decided in the clients' own process, by one decider that all their threads share."""
 
 import json
 
@@ -14,20 +14,27 @@ class InProcess:
         self._tap, self._decider = system.tap, Decider(system.runtime("decider"))
 
     def decide(self, client, questions):
-        """Answers as the route does. Like the SDK, it asks the stack what only the stack knows."""
+        def ask():
+            asked = [AskedCheck(user, action, resource, *record) for user, resource, action, *record in questions]
+            rulings = self._decider.decide(client.tenant, asked)
+            return rulings and {"evaluations": [{"decision": one.allowed, "context": one._asdict()} for one in rulings]}
+
+        return self._as_the_route(ask) or wire.check(client, questions)
+
+    def list_filter(self, client, user, resource, action):
+        found = self._as_the_route(lambda: self._decider.filter(client.tenant, AskedCheck(user, action, resource)))
+        return found or wire.list_filter(client, user, resource, action)
+
+    def _as_the_route(self, ask):
+        """None if only the stack knows, and then the SDK asks it."""
         try:
             with self._tap.running("decider"):
-                decisions = self._decider.decide(
-                    client.tenant, [AskedCheck(user, act, what) for user, what, act in questions]
-                )
+                body = ask()
         except Unavailable:
             return _answer(503, code="unavailable")
         except Missing:
             return _answer(404, code="not_found")
-        if decisions is None:
-            return wire.check(client, questions)
-        told = [{"decision": d.allowed, "context": {"reason": d.reason, "source": d.source}} for d in decisions]
-        return _answer(200, evaluations=told)
+        return body and _answer(200, **body)
 
 
 def _answer(status, **body):

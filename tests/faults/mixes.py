@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from tests.faults import admins, hosts, operators, workload
+from tests.faults import admins, hosts, operators, projects, workload
 
 EVERYTHING = sum(
     (
         *(workload.CORE, hosts.INVITATIONS, hosts.LIMITS, hosts.EXPORTS, admins.SCHEDULES, admins.BUILTINS),
-        *(operators.PUBLISHING, operators.DELETING, operators.IMPORTS),
+        *(operators.PUBLISHING, operators.DELETING, operators.IMPORTS, projects.SCOPING),
     ),
     Counter(decide=14, forward=3),
 )
@@ -21,6 +21,7 @@ _AREAS = [
     operators.IMPORTS,
     hosts.INVITATIONS + Counter(lend_role=2, sell=2, subscribe=2, sweep=2, wait=2) + workload.REMAKING,
     workload.LOCKS,
+    projects.SCOPING + Counter(accept=2, deliver=5, restore=1, sweep=2, wait=2),
 ]
 
 

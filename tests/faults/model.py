@@ -6,6 +6,7 @@ from tests.model.opening import VERSIONS
 from tests.model.reference import runs, tenant
 from tests.model.reference.access import ADMINS, RESOURCES, Member, Role
 from tests.model.reference.changes import without
+from tests.model.reference.places import BELOW
 from tests.model.reference.replies import Refusal
 from tests.model.reference.terms import Version
 
@@ -65,8 +66,8 @@ class Tenant(tenant.Tenant):
             raise Refusal(404, "not_found")
         self._become(now, "tenant.schedule_deleted", schedules=without(self.schedules, name))
 
-    def reconcile(self, now, actions, members, roles):
-        self._become(now, *actions, members=members, roles=roles)
+    def reconcile(self, now, actions, **values):
+        self._become(now, *actions, **values)
 
     def roles_as(self, wholes):
         """With these, spelled out as in an import or a backup, in place of their namesakes."""
@@ -79,13 +80,18 @@ class Tenant(tenant.Tenant):
 
     def as_stored(self, before):
         """Undoes `catch_up` for whatever has not been written since `before`, as a slower clock would find it."""
-        for user in self.unrecorded:
-            self.members = self.members | {user: before.members[user]}
-            self.stamps = self.stamps | {("member", user): before.stamps.get(("member", user), 0)}
+        for thing, stored in self.unrecorded.items():
+            lapsed = (
+                stored.lapsed | {BELOW: self.holders[thing].lapsed[BELOW]} if thing in self.unswept else stored.lapsed
+            )
+            vars(self).update(self.having(thing, replace(stored, lapsed=lapsed)))
+            self.stamps = self.stamps | {thing: before.stamps.get(thing, 0)}
         unwritten = {name: addon for name, addon in before.running.items() if self.addons.get(name) is addon}
-        pending = {"member": self.unrecorded, "addon": unwritten}
-        written = (found for found in self.expired[len(before.expired) :] if found[1] not in pending[found[0]])
+        pending = {*self.unrecorded, *(("addon", name) for name in unwritten)}
+        written = (found for found in self.expired[len(before.expired) :] if found[:2] not in pending)
         self.expired, self.running, self.unrecorded = (*before.expired, *written), self.running | unwritten, {}
+        # The trail does not show when the sweep came.
+        self.unswept = frozenset()
         return self
 
     def _turn(self, now, on, verb, overrides):

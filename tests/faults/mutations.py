@@ -164,6 +164,16 @@ def forgetting_a_member(items_in, view, span):
     return [stored for stored in items_in(view, span) if stored.key != span.key("dee")]
 
 
+def missing_the_last_change(after, tree, changes):
+    changes = list(changes)
+    return after(tree, [*changes[:-1], {}] if len(changes) > 1 else changes)
+
+
+def trusting_the_first_head(whole, reader):
+    reader._caught_up = lambda tree, _version: tree
+    return whole(reader)
+
+
 def _writes(request, sort_key, kind):
     """Of an UpdateItem or a transaction, the writes of this kind to items whose sort key begins so."""
     actions = request.get("TransactItems", [{"Update": request}] if "UpdateExpression" in request else [])

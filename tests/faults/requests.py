@@ -2,6 +2,7 @@
 
 from tests.model.opening import VERSIONS
 from tests.model.reference.terms import ALWAYS_AVAILABLE
+from tests.model.wire import saying
 
 PUBLISHED_PLAN = VERSIONS[-1].plan
 
@@ -62,5 +63,7 @@ def delete_schedule(client, name):
     return client.delete(f"schedules/{name}")
 
 
-def start_run(client, key, payload=None, **body):
-    return client.post("runs", body | {"payload": payload or {"key": key}}, headers={"Idempotency-Key": key})
+def start_run(client, key, payload=None, said=None, **body):
+    return saying(client, said).post(
+        "runs", body | {"payload": payload or {"key": key}}, headers={"Idempotency-Key": key}
+    )

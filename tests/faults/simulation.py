@@ -16,12 +16,12 @@ from tests.faults.history import History, Operation
 from tests.faults.injection import Injector
 from tests.faults.mixes import EVERYTHING
 from tests.faults.model import BUILTINS, IMPORTED, IMPORTED_PLAN, Tenant
-from tests.faults.operators import Operators
+from tests.faults.projects import Projects
 from tests.faults.recorder import Recorder
 from tests.faults.turns import Seeded
 from tests.faults.workload import LEASE_SECONDS, TENANTS
 from tests.model import opening, wire
-from tests.model.reference.access import QUESTIONS
+from tests.model.reference.access import PLACED, QUESTIONS
 from tests.model.reference.limits import period_end
 from tests.model.soak import hushed
 from tests.support import running
@@ -47,7 +47,7 @@ def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=
 
         with recorder.stream.flowing():
             _open(system, history, tenants, imports="import_piece" in mix)
-            workload = Operators(recorder, chance, mix, tenants)
+            workload = Projects(recorder, chance, mix, tenants)
             workload.prepare()
             with injector.installed(system.tap), running.provider(system.tap, recorder.execute):
                 schedule.run([client] * CLIENTS)
@@ -110,7 +110,7 @@ def _drain(recorder):
 
 def _read_tenant(recorder, tenant):
     recorder.system.go_cold()
-    recorder.request("check", tenant, "service", wire.check, questions=QUESTIONS)
+    recorder.request("check", tenant, "service", wire.check, questions=QUESTIONS + PLACED)
     recorder.request("list_members", tenant, "operator", wire.list_members)
     recorder.request("read_usage", tenant, "service", wire.read_usage)
     for role in opening.ROLES:

@@ -22,7 +22,7 @@ from tests.model.soak import report
 from tests.support.direct import DirectEmulator
 
 OPERATIONS = 1000
-# In milliseconds. They are five and the mixes seven, so any 35 seeds in a row have every pair.
+# In milliseconds. They are five and the mixes eight, so any 40 seeds in a row have every pair.
 SKEWS = (0, 200, 0, 3_000, 60_000)
 _STUCK_SECONDS, _HISTORIES_A_PROCESS = 300, 20
 

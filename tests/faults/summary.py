@@ -4,7 +4,18 @@ from collections import Counter
 
 from tests.faults.model import BUILTINS
 
-_NOTABLE = ("expired", "accepted", "requeued", "published", "imported", "switched", "rolled_back", "tenant.deleted")
+_NOTABLE = (
+    "expired",
+    "accepted",
+    "requeued",
+    "published",
+    "imported",
+    "switched",
+    "rolled_back",
+    "tenant.deleted",
+    "scope_deleted",
+    "group_deleted",
+)
 
 
 def summary(history, fired):

@@ -6,7 +6,9 @@ import pytest
 
 from gatehouse.api.jobs import WorkFailed
 from gatehouse.server.audit.entries import Trail
-from gatehouse.server.decisions import head_store, tenant_change, tenant_view
+from gatehouse.server.decisions import head_store, scope_reader, tenant_change, tenant_view
+from gatehouse.server.decisions.assignees import Assignee
+from gatehouse.server.decisions.scopes import ScopeTree
 from gatehouse.server.decisions.snapshot import TenantSnapshot
 from gatehouse.server.decisions.subscription import Subscription
 from gatehouse.server.etags import Precondition
@@ -19,6 +21,7 @@ from gatehouse.server.plans import drafts
 from gatehouse.server.plans import rules as plan_rules
 from gatehouse.server.reconciling import losses
 from gatehouse.server.runs import builtins, executors, external, gate_inputs, lifecycle, progress_reports, worker
+from gatehouse.server.scopes import scopes
 from gatehouse.server.settings import AUDIT_SLACK_MILLISECONDS
 from gatehouse.server.storage.table import Table
 from gatehouse.server.tenants import lifecycle as tenant_lifecycle
@@ -30,8 +33,10 @@ from tests.faults.checker.promises import Promise
 from tests.faults.mixes import FIRINGS
 from tests.faults.mutations import mutated, without_bump, without_condition, without_request_token, without_writes_of
 from tests.faults.operators import IMPORTS
+from tests.faults.projects import TREE_CHANGES
 from tests.faults.simulation import simulate
 from tests.model.mutations import ANY_INVITEE, ANY_MEMBER, ANY_ROLE, COUNTING_AFRESH, NO_DELETED_ROLES, Patch, giving
+from tests.model.scope_mutations import ANY_BIRTH, ANY_LEASE, ANY_SCOPE, NO_LOG, NOTHING_OUTLIVED
 from tests.model.soak import SOAK
 
 pytestmark = pytest.mark.slow
@@ -181,6 +186,54 @@ MUTATIONS = {
     ),
     "the version of a deleted role": (COUNTING_AFRESH, Counter(remake_role=1, look=2), Promise.TRUE_ANSWER),
     "the entry of a retired lock": (without_writes_of("lock.retired"), Counter(follow_the_host=1), Promise.AUDITED),
+    "the log of scopes": (NO_LOG, TREE_CHANGES + Counter(check_in=6), Promise.TRUE_ANSWER),
+    "the log of scopes, in process": (NO_LOG, TREE_CHANGES + Counter(decide_in=6), Promise.TRUE_ANSWER),
+    "the log of scopes, for a filter": (NO_LOG, TREE_CHANGES + Counter(list_filter=6), Promise.LISTED),
+    "the log's last entry": (
+        Patch(ScopeTree, "after", m.missing_the_last_change),
+        TREE_CHANGES + Counter(list_filter=6),
+        Promise.LISTED,
+    ),
+    "a second look at the head after reading every scope": (
+        Patch(scope_reader.ScopeReader, "whole", m.trusting_the_first_head),
+        TREE_CHANGES + Counter(filter_afresh=6),
+        Promise.LISTED,
+    ),
+    "the stamps of the scopes that a check reads": (
+        Patch(tenant_view.TenantView, "read", lambda _read, view, wanted: view.runtime.table.get_many(set(wanted))),
+        TREE_CHANGES + Counter(check_afresh=6, assign=2),
+        Promise.TRUE_ANSWER,
+    ),
+    "the group version bump": (without_bump("group_version"), Counter(assign=1, check_in=1), Promise.TRUE_ANSWER),
+    "a filter's stop at a private scope": (
+        Patch(ScopeTree, "reached_from", lambda _, tree, names: {*names, *(tree.scopes if names else ())}),
+        Counter(list_filter=3, change_scope=1),
+        Promise.LISTED,
+    ),
+    "the birth of an assignment's scope": (ANY_BIRTH, Counter(remake_scope=1, check_in=2), Promise.TRUE_ANSWER),
+    "the birth of a member's group": (ANY_BIRTH, Counter(remake_group=1, check_in=2), Promise.TRUE_ANSWER),
+    "the birth of a run's scope": (ANY_SCOPE, Counter(start_run_in=3, remake_scope=2, deliver=2), Promise.GATED),
+    "the birth of an invitation's scope": (
+        NOTHING_OUTLIVED,
+        Counter(invite_a_guest=2, remake_scope=2, accept=2),
+        Promise.SERIAL_CHANGES,
+    ),
+    "a restore's regard for deleted scopes": (
+        NOTHING_OUTLIVED,
+        Counter(restore=2, remake_scope=2, deliver=2),
+        Promise.STAYS_AWAY,
+    ),
+    "a heartbeat's look at the lease's scopes": (
+        ANY_LEASE,
+        Counter(claim_in=2, use_placed_lease=4, remake_scope=1),
+        Promise.TRUE_ANSWER,
+    ),
+    "the test of a scope's admin": (giving(scopes, "_require_admin", None), Counter(assign=1), Promise.SERIAL_CHANGES),
+    "the end of an assignment": (
+        Patch(Assignee, "at", lambda _at, assignee, _now: assignee),
+        Counter(assign=3, wait=2, check_in=3),
+        Promise.TRUE_ANSWER,
+    ),
 }
 # Any change to the product's calls reshuffles what a seed does, so no test leans on one seed.
 SEEDS, OPERATIONS = range(30), 40

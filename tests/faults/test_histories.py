@@ -6,6 +6,7 @@ from tests.faults.admins import BUILTINS
 from tests.faults.checker import violations
 from tests.faults.injection import Fault
 from tests.faults.mixes import EVERYTHING, FIRINGS
+from tests.faults.projects import SCOPING
 from tests.faults.simulation import simulate
 from tests.faults.summary import objections, summary
 from tests.faults.turns import Free
@@ -52,6 +53,14 @@ def test_no_check_is_stale_when_most_clients_decide_in_process_at_once(direct):
     mix = Counter(decide=16, change_member=1, hold=1, subscribe=1, lend_role=1, sell=1, wait=1)
     tally = explore(direct, range(2000, 2005 if SOAK else 2001), 200, mix=mix, tenants=["acme"])
     assert tally["checks that shared a read"] > 10
+
+
+@pytest.mark.slow
+def test_no_check_or_filter_is_stale_while_scopes_and_groups_keep_changing(direct):
+    mix = SCOPING + BUILTINS + Counter(accept=2, sweep=2, wait=3, save=1)
+    tally = explore(direct, range(3000, 3010 if SOAK else 3001), 400, mix=mix, tenants=["acme"])
+    owed = "operation: list_filter", "audited: permissions.scope_deleted", "audited: role.group_deleted", "run: blocked"
+    assert [name for name in owed if not tally[name]] == []
 
 
 def test_a_seed_gives_the_same_history_every_time(direct):

@@ -14,7 +14,11 @@ from tests.model.reference.runs import EXTERNAL, TYPES
 TENANTS = ["acme", "zeta"]
 LEASE_SECONDS = 10
 _TEXTS = {"member": "name", "role": "label", "tenant": "reason"}
-_KEYED = ("save_member", "patch_member", "delete_member", "leave", "save_role", "patch_role", "delete_role", "set_hold")
+_KEYED = (
+    *("save_member", "patch_member", "delete_member", "leave", "save_role", "patch_role", "delete_role", "set_hold"),
+    *("save_scope", "delete_scope", "assign", "unassign"),
+    *("save_group", "delete_group", "add_to_group", "remove_from_group"),
+)
 
 # How often each method of Workload is chosen.
 ACCESS = Counter(check=8, look=6, change_member=8, change_role=3, save=8, edit_what_was_seen=6)
@@ -72,7 +76,8 @@ class Workload:
 
     def save(self, tenant):
         role = self._pick(*ROLES[:3])
-        overrides = {name: self._pick(ACTIONS, ACTIONS, ["view"], []) for name in self._random.sample(RESOURCES, 2)}
+        rows = ACTIONS, ACTIONS, ["view"], [], ["view", "edit:own"]
+        overrides = {name: self._pick(*rows) for name in self._random.sample(RESOURCES, 2)}
         body = {"expected_version": self._versions[tenant, role], "overrides": overrides}
         saved = self._send("save_permissions", tenant, self._admin(), role=role, **body)
         if not saved.indeterminate and "version" in saved.answer.body:
@@ -178,6 +183,8 @@ class Workload:
 
     def _send(self, step, tenant, actor, **arguments):
         via = self._pick(None, None, "backend") if actor in USERS else None
+        # Only a backend says where a record is.
+        via = "backend" if "said" in arguments else via
         send = getattr(requests, step, None) or getattr(wire, step)
         keyed = step in _KEYED and self._pick(True, False)
         return self._recorder.request(step, tenant, actor, send, via, keyed, **arguments)

@@ -125,7 +125,7 @@ def _without_receipts(commit, table, writes):
     return commit(table, [write._replace(receipt=None) for write in writes])
 
 
-def _without_key(request, *terms, **paging):
+def without_key(request, *terms, **paging):
     return replace(request(*terms, **paging), headers={})
 
 
@@ -412,7 +412,7 @@ REMADE = {
 }
 RESENDS = {
     "the SDK sends a key": Mutation(
-        Patch(RequestBuilder, "request", _without_key), Flaw.TWICE, [s.LOSE, s.ADD, s.ARRIVE, s.REMOVE, s.RESEND]
+        Patch(RequestBuilder, "request", without_key), Flaw.TWICE, [s.LOSE, s.ADD, s.ARRIVE, s.REMOVE, s.RESEND]
     ),
     "the SDK resends only what is safe": Mutation(
         giving(Wire, "_may_repeat", True), Flaw.TWICE, [s.LOSE, s.INVITE, s.ARRIVE, s.WITHDRAW, s.RESEND]
@@ -424,7 +424,7 @@ RESENDS = {
         giving(receipts, "keep_reply", None), Flaw.TWICE, [s.LOSE, s.LIFT, s.ARRIVE, s.HOLD, s.RESEND]
     ),
     "a resent removal spares a member who was added again": Mutation(
-        Patch(RequestBuilder, "request", _without_key), Flaw.TWICE, [s.LOSE, s.REMOVE, s.ARRIVE, s.ADD, s.RESEND]
+        Patch(RequestBuilder, "request", without_key), Flaw.TWICE, [s.LOSE, s.REMOVE, s.ARRIVE, s.ADD, s.RESEND]
     ),
 }
 MUTATIONS = BILLING | FORMS | TAKING | LEASES | QUEUED | INVITATIONS | TEMPLATES | REMADE | RESENDS

@@ -2,12 +2,14 @@
 
 import pytest
 
+from tests.model import mutations, scope_mutations
 from tests.model import steps as s
 from tests.model.machines import WithoutTheModel, play, race
-from tests.model.mutations import MUTATIONS
 from tests.model.soak import SOAK
 from tests.model.steps import T
 from tests.model.watch.judge import BrokenPromise
+
+MUTATIONS = mutations.MUTATIONS | scope_mutations.MUTATIONS
 
 
 @pytest.mark.slow
@@ -36,6 +38,7 @@ def test_a_history_keeps_the_promise_with_its_safeguard_and_breaks_it_without(di
         "a queued run is not that of a member who was added again",
         "a sync gives no role that was made again",
         "the SDK sends a key",
+        "a queued run is not for a scope that was made again",
     ],
 )
 def test_the_machine_finds_such_a_history_by_itself(direct, monkeypatch, safeguard):

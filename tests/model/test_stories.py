@@ -5,6 +5,7 @@ import pytest
 from tests.model import steps as s
 from tests.model.machine.invitations import ADDRESS
 from tests.model.machines import Everything, play
+from tests.model.reference.places import OPEN, SECRET, TEAM
 from tests.model.steps import T
 
 pytestmark = pytest.mark.ministack
@@ -48,6 +49,26 @@ STORIES = {
             *(LAST_MOMENT, s.EXPIRE, s.SWEEP, s.SWEEP, s.SUSPEND, s.HOLD),
         ],
         {"patch_member: last_admin": 1, "expiries audited": 2},
+    ),
+    "a scope's admin administers what they reach, and a lease and a run end with their scope": (
+        [
+            *(
+                s.LAY_OUT,
+                s.STRIP,
+                ("assign", T, "ana", TEAM, s.CAI, "admin"),
+                ("assign", T, "cai", SECRET, s.CAI, "admin"),
+            ),
+            *(
+                ("assign", T, "cai", OPEN, s.SUPPORT, "editor", 60_000),
+                s.ASSIGN,
+                s.ONLY_OWN,
+                s.CLAIM_IN,
+                (*s.CLAIM_IN, True),
+            ),
+            *((*s.RUN_IN, True), *s.REMAKE_SCOPE, s.ASSIGN, s.BEAT, s.DELIVER, s.EXPIRE, s.SWEEP, TRAIL),
+        ],
+        {"assign: not_found": 1, "claim: role_lacks_permission": 1, "claim: ok": 1, "expiries audited": 1}
+        | {"heartbeat: role_lacks_permission": 1, "deliver: missing_capability": 1},
     ),
     "a quota binds runs and requests alike, until its month ends": (
         [

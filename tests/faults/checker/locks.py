@@ -61,7 +61,8 @@ def _locks_in(operation):
     body = operation.answer.body
     if operation.succeeded:
         return body.get("items", [body])
-    return [body["lock"]] if "lock" in body else []
+    # Someone outside a lock's scopes is not told who holds it.
+    return [body["lock"]] if "lock" in body and (body["lock"]["holder"] or body["lock"]["state"] != "held") else []
 
 
 def _tab(operation):

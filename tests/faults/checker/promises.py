@@ -8,6 +8,7 @@ class Promise(StrEnum):
     LEASE_KEPT = "no lease ends early without a cause"
     LEASE_STAYS_ENDED = "no released lease comes back"
     TRUE_ANSWER = "no stale or mixed answer"
+    LISTED = "a filter is what the checks of one state allow"
     SERIAL_CHANGES = "each change is made once, to the state that the one before it left"
     AUDITED = "no acknowledged change is lost or unaudited"
     GATED = "no denied run is executed"

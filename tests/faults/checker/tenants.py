@@ -9,8 +9,10 @@ from dataclasses import replace
 from tests.faults.checker import builtins, deletion, schedules
 from tests.faults.checker.promises import Promise, Violation
 from tests.faults.model import Run, consumed_by
+from tests.faults.projects import PLACED_RECORD
 from tests.model.reference.limits import period_end
 from tests.model.reference.locks import authorize
+from tests.model.reference.places import AT_ROOT, BELOW, SCOPES
 from tests.model.reference.replies import differences, predict
 from tests.model.reference.runs import EXTERNAL
 
@@ -80,14 +82,14 @@ def _explains(timeline, number, operation):
     ends = [terms.paid_until, terms.grace_until, *(addon.until for addon in tenant.running.values())]
     ends += [invitation.expires_at for invitation in tenant.invitations.values()]
     ends += [at for invitation in tenant.invitations.values() for at in invitation.roles_until.values()]
-    ends += [at for member in tenant.members.values() for at in member.until.values()]
+    ends += [at for holder in tenant.holders.values() for at in holder.ends.values()]
     ends.append(period_end("month", first))
     instants = (now for now in {first, last, *filter(None, ends)} if first <= now <= last)
     return any(_agrees(timeline, copy(tenant).catch_up(now), now, operation) for now in instants)
 
 
 def _agrees(timeline, tenant, now, operation):
-    step, actor, arguments, answer = operation.step, operation.actor, operation.arguments, operation.answer
+    step, arguments, answer = operation.step, operation.arguments, operation.answer
     if not tenant.exists:
         return deletion.turns_away(operation)
     if step == "builtin":
@@ -99,17 +101,48 @@ def _agrees(timeline, tenant, now, operation):
         tenant.count(now, {name: tenant.plan.most(name) for name in consumed_by(arguments["type"])})
     if step in ("execute", "block", *_WORK):
         wanted = not arguments.get("schedule") or schedules.still_stands(timeline.history, tenant, arguments)
-        runs = (Run(arguments["type"], actor, place=place) for place in _places(timeline, tenant, operation))
+        runs = _runs(timeline, tenant, operation)
         return wanted and any(run.denial(tenant, now) == arguments.get("reason") for run in runs)
-    if step == "lock" and operation.revoked:
-        return not differences(predict(authorize, tenant, now, actor, "verify", holder=actor), answer)
     if step == "lock":
-        refusal = answer.problem if answer.status in (403, 404) else None
-        return predict(authorize, tenant, now, actor, arguments["verb"])["problem"] == refusal
+        return any(_authorizes(tenant, now, operation, where) for where in _lock_places(timeline, operation))
+    if step == "accept" and answer.status == 410 and _may_be_unswept(tenant, operation):
+        return True
     if step == "start_run":
         return _starts(timeline, tenant, now, operation)
     trail = tenant.trail
     return not differences(timeline.predict(tenant, now, operation), answer) and tenant.trail == trail
+
+
+def _authorizes(tenant, now, operation, where):
+    actor, answer = operation.actor, operation.answer
+    if operation.revoked:
+        return not differences(predict(authorize, tenant, now, actor, "verify", actor, where), answer)
+    refusal = answer.problem if answer.status in (403, 404) else None
+    return predict(authorize, tenant, now, actor, operation.arguments["verb"], None, where)["problem"] == refusal
+
+
+def _lock_places(timeline, operation):
+    """A lease is where one of its holder's claims said. Whoever has no lease is judged on any record."""
+    arguments = operation.arguments
+    if arguments["verb"] not in ("heartbeat", "verify"):
+        yield arguments.get("said", AT_ROOT)
+        return
+    if not (operation.succeeded or operation.revoked):
+        yield None
+    if arguments["record"] != PLACED_RECORD:
+        yield AT_ROOT
+    for claim in timeline.history.of("lock"):
+        same = (claim.tenant, claim.actor, arguments["record"]) == (operation.tenant, operation.actor, PLACED_RECORD)
+        granted = claim.indeterminate or (claim.succeeded and claim.answer["fence"] == arguments["fence"])
+        if same and "said" in claim.arguments and granted and claim.began < operation.ended:
+            yield from (claim.arguments["said"]._replace(since=len(then.trail)) for then in timeline.during(claim))
+
+
+def _may_be_unswept(tenant, operation):
+    """Until the sweep has come, a loss through a deletion dates from the tenant's latest one."""
+    member, invitation = tenant.members.get(operation.actor), tenant.invitations.get(operation.arguments["ticket"].name)
+    since = tenant.trail[invitation.place :] if invitation else ()
+    return member and BELOW in member.lapsed and {"permissions.scope_deleted", "role.group_deleted"}.intersection(since)
 
 
 def _starts(timeline, tenant, now, operation):
@@ -121,16 +154,20 @@ def _starts(timeline, tenant, now, operation):
     if answer.problem == (409, "idempotency_conflict"):
         first = next(sent for sent in timeline.history.of("start_run") if sent.arguments["key"] == arguments["key"])
         return not tenant.still_has(("member", actor), len(timeline.during(first)[0].trail))
-    return not differences(predict(Run(arguments["type"], actor).dispatch, tenant, now), answer)
+    return not differences(
+        predict(Run(arguments["type"], actor, where=arguments.get("said", AT_ROOT)).dispatch, tenant, now), answer
+    )
 
 
-def _places(timeline, tenant, operation):
-    """How long the trail may have been when the run was queued. It matters only if its initiator was added since."""
-    if ("member", operation.actor) not in tenant.births:
-        return [math.inf]
+def _runs(timeline, tenant, operation):
+    """As it may have been queued. That matters only if its initiator or a scope was made during the history."""
+    kind, actor = operation.arguments["type"], operation.actor
+    if actor == "service" or not tenant.births.keys() & {("member", actor), *(("scope", name) for name in SCOPES)}:
+        return [Run(kind, actor)]
     run_id = next(operation.arguments[name] for name in ("run_id", "run", "id") if name in operation.arguments)
     asked = builtins.request_for(timeline.history, timeline.history.runs[run_id]["parent"] or run_id)
-    return {len(then.trail) for then in timeline.during(asked)}
+    where, places = asked.arguments.get("said", AT_ROOT), {len(then.trail) for then in timeline.during(asked)}
+    return [Run(kind, actor, place=place, where=where._replace(since=place)) for place in places]
 
 
 def _counts(tenant, now, operation):
@@ -144,6 +181,8 @@ def _counts(tenant, now, operation):
 
 
 def _promise_of(operation):
+    if operation.step == "list_filter":
+        return Promise.LISTED
     if operation.step == "builtin":
         return Promise.AS_ASKED
     if operation.step in ("execute", *_WORK):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from tests.faults.checker import builtins
 from tests.faults.checker.promises import Promise, Violation
 from tests.faults.model import Tenant
-from tests.model.opening import expiries
+from tests.model.opening import expiries, holder_in
 from tests.model.reference.changes import subject_of, without
 from tests.model.reference.replies import Refusal, differences, predict
 from tests.model.wire import instant
@@ -145,8 +145,8 @@ class Timeline:
             now, name = instant(entry["at"]), entry["entity_id"]
             stored = self.states[-1].tenant
             tenant, billing = copy(stored).catch_up(now), stored.subscription
-            if entry["action"] == "member.role_expired":
-                tenant.record_expiry(name)
+            if entry["action"].endswith("role_expired"):
+                tenant.sweep(holder_in(entry))
             elif entry["action"] == "tenant.addon_expired" and name not in tenant.running:
                 stored = replace(stored, running=without(stored.running, name))
             elif entry["action"] in _TRANSITIONS:

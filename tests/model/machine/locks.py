@@ -59,7 +59,8 @@ class LockRules(SideBySide):
         self.compare(verb, predicted, answer)
         where, step = self.claimed_in[tenant, record]
         if verb in ("heartbeat", "verify") and answer.status == 200 and not said:
-            self.watches[tenant].declare(Ask("a lease's use", knew=step, names=sole_scope(where)))
+            uses = [things.permission_behind(("saves", *self.lease_of(tenant, record, answer["holder"]["id"], 0)))]
+            self.watches[tenant].declare(Ask("a lease's use", uses=uses, knew=step, names=sole_scope(where)))
         if verb.endswith("claim") and answer.status == 200:
             is_new = (tenant, record, actor, fields["client_id"], answer["fence"]) not in self.leases
             if said or (is_new and verb == "claim"):

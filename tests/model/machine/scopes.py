@@ -56,7 +56,9 @@ class ScopeRules(RunRules, InvitationRules, LimitRules):
     @with_scopes
     @rule(tenant=tenants, actor=admins, scope=scopes)
     def delete_scope(self, tenant, actor, scope):
-        self.both("delete_scope", tenant, actor, scope=scope)
+        if self.both("delete_scope", tenant, actor, scope=scope).status == 204:
+            placed = [("may", *question) for question in PLACED if question[3] == (scope,)]
+            self.watches[tenant].declare(Ask("a scope's end", takes=[("scope", scope), *placed]))
 
     @with_scopes
     @rule(tenant=tenants, actor=admins, scope=scopes, holder=holders, role=roles, span=st.none() | spans)

@@ -147,9 +147,11 @@ class Access:
             return "tenant_suspended"
         return "tenant_read_only" if status == "GRACE" and action != "view" else None
 
+    def holders_for(self, user):
+        return [self.members[user], *map(self.groups.get, self.members[user].groups)]
+
     def roles_in(self, user, scope):
-        member = self.members[user]
-        given = {role for holder in (member, *map(self.groups.get, member.groups)) for role in holder.roles_in(scope)}
+        given = {role for holder in self.holders_for(user) for role in holder.roles_in(scope)}
         if scope == ROOT:
             return given
         if self.scopes[scope].private:
@@ -234,7 +236,7 @@ class Access:
             "status": self.status(now),
             "held": bool(self.hold),
             "admin": self.is_admin(actor),
-            "roles": self.members[actor].roles,
+            "roles": list(dict.fromkeys(role for holder in self.holders_for(actor) for role in holder.roles)),
             "permissions": {resource: actions for resource, actions in allowed.items() if actions},
         }
 

@@ -1,7 +1,6 @@
 """Changes to scopes, groups and assignments. Deleting one takes all that referred to it, at once."""
 
 import math
-from collections import Counter
 from dataclasses import replace
 
 from tests.model.reference.access import MANAGERS, PLATFORM, Member
@@ -101,5 +100,7 @@ class Scoping(Staff):
             vars(self).update(self.having(thing, self.holders[thing].losing([name], now)))
         # An assignment that had run out unrecorded goes with its scope, and has no entry.
         moot = [(*thing, name) for thing, holder in self.unrecorded.items() if holder.ends.get(name, math.inf) <= now]
-        self.expired = tuple((Counter(self.expired) - Counter(moot)).elements())
+        for found in moot:
+            last = max(number for number, other in enumerate(self.expired) if other == found)
+            self.expired = self.expired[:last] + self.expired[last + 1 :]
         self.unrecorded = {thing: holder.without([name]) for thing, holder in self.unrecorded.items()}

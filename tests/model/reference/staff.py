@@ -50,7 +50,7 @@ class Staff(Changing):
             raise Refusal(409, "version_conflict", {"version": before.version})
         layer = {"overrides" if self.use_plan_templates else "local": overrides}
         saved = replace(before, version=expected_version + 1, **layer)
-        if self._widens([before], [saved]):
+        if self.widens([before], [saved]):
             self.require_standing(now, actor)
         self._become(now, "permissions.saved", roles=self.roles | {role: saved})
         return {"version": saved.version, "overrides": overrides}
@@ -72,7 +72,7 @@ class Staff(Changing):
             or after.active > before.active
             or after.exceeds_below(before)
             or _merely(before, after, "name", "email")
-            or any(self._widens(*([*map(self.role, m.at(at).roles)] for m in (before, after))) for at in instants)
+            or any(self.widens(*([*map(self.role, m.at(at).roles)] for m in (before, after))) for at in instants)
         ):
             self.require_standing(now, actor)
         entity = "member." if thing[0] == "member" else "role.group_"
@@ -82,11 +82,11 @@ class Staff(Changing):
         before = self.roles.get(name)
         if after.inherits not in (None, before and before.inherits, *self.plan.defaults):
             raise Refusal(400, "invalid_request")
-        if not before or _merely(before, after, "label") or self._widens([before], [after]):
+        if not before or _merely(before, after, "label") or self.widens([before], [after]):
             self.require_standing(now, actor)
         self._become(now, f"role.{'updated' if before else 'created'}", roles=self.roles | {name: after})
 
-    def _widens(self, before, after):
+    def widens(self, before, after):
         """In the scopes that are open to these roles, or in those that are private."""
         had, has = (self.powers(*(role for role in roles if role.everywhere)) for roles in (before, after))
         return bool(self.powers(*after) - self.powers(*before) or has - had - {"administer"})
