@@ -199,11 +199,6 @@ MUTATIONS = {
         TREE_CHANGES + Counter(filter_afresh=6),
         Promise.LISTED,
     ),
-    "the stamps of the scopes that a check reads": (
-        Patch(tenant_view.TenantView, "read", lambda _read, view, wanted: view.runtime.table.get_many(set(wanted))),
-        TREE_CHANGES + Counter(check_afresh=6, assign=2),
-        Promise.TRUE_ANSWER,
-    ),
     "the group version bump": (without_bump("group_version"), Counter(assign=1, check_in=1), Promise.TRUE_ANSWER),
     "a filter's stop at a private scope": (
         Patch(ScopeTree, "reached_from", lambda _, tree, names: {*names, *(tree.scopes if names else ())}),

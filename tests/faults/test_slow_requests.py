@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.aws import operation, throttled
+from tests.support.projects import SECRET, add_scope, may
 from tests.support.running import finish, register, start
 from tests.support.world import BASIC, draft
 
@@ -127,3 +128,16 @@ def test_a_tenant_that_renewed_in_time_is_never_told_that_it_has_lapsed(world, c
 
     with tap.after(renew, operation("GetItem"), times=1):
         assert world.allows("editor", "sales", "edit")
+
+
+def test_a_slow_check_does_not_join_a_role_that_was_taken_away_with_a_scope_that_was_opened_afterwards(world, tap):
+    add_scope(world.admin, SECRET, private=True).ok
+    assert may(world, "editor", "edit") is True
+
+    def strip_and_open(_call):
+        world.admin.patch("members/editor", {"roles": []}).ok
+        add_scope(world.admin, SECRET).ok
+
+    with tap.before(strip_and_open, lambda call: call.mentions(SECRET), times=1):
+        assert may(world, "editor", "edit", SECRET) == "outside_scope"
+    assert not world.admin.get(f"scopes/{SECRET}")["private"]

@@ -85,9 +85,9 @@ def _narrowing_is_writing(admit, runtime, caller, tenant, who):
     return admit(runtime, caller, tenant, replace(who, use=use))
 
 
-def _lease_is_enough(verify, visit, sent):
+def _lease_is_enough(verify, visit, *terms):
     visit.view.decide = lambda *_: Ruling(Reason.GRANTED, Source.DEFAULT)
-    return verify(visit, sent)
+    return verify(visit, *terms)
 
 
 def _without_header(name):
@@ -95,7 +95,7 @@ def _without_header(name):
 
 
 def _without_option(name):
-    return Patch(builtins, "_parse", lambda parse, *terms: parse(*terms).model_copy(update={name: False}))
+    return Patch(builtins, "parsed", lambda parse, *terms: parse(*terms).model_copy(update={name: False}))
 
 
 def _itself(caller):
@@ -109,6 +109,10 @@ def _without_terms(owner, name, place, **terms):
         return original(*given[:place], given[place].model_copy(update=terms), *given[place + 1 :])
 
     return Patch(owner, name, instead)
+
+
+def _by_a_backend(void_of, view, invitation, revision):
+    return void_of(view, invitation.model_copy(update={"author_role": ActorRole.BACKEND}), revision)
 
 
 def _as_if_lasting(gained_and_lost, plan, before, after):
@@ -246,10 +250,10 @@ LEASES = {
 }
 QUEUED = {
     "a sync leaves out who was removed since": Mutation(
-        giving(losses, "_member", None), Flaw.STALE, [s.SYNC, s.REMOVE, s.WORK]
+        giving(losses, "_is_loss", False), Flaw.STALE, [s.SYNC, s.REMOVE, s.WORK]
     ),
     "a restore leaves out who lost a role since": Mutation(
-        giving(losses, "_member", None), Flaw.STALE, [s.BACK_UP, s.RESTORE, s.STRIP, s.WORK]
+        giving(losses, "_is_loss", False), Flaw.STALE, [s.BACK_UP, s.RESTORE, s.STRIP, s.WORK]
     ),
     "a restore widens no role that changed since": Mutation(
         giving(losses, "_roles_in", []), Flaw.STALE, [s.BACK_UP, s.RESTORE, s.NARROW, s.WORK]
@@ -301,7 +305,7 @@ INVITATIONS = {
         [s.LEND, s.INVITE, s.EXPIRE, ("save_member", T, "ana", "cai", ["reader"]), s.ACCEPT],
     ),
     "an invitation's author is authorized again": Mutation(
-        giving(accepting, "_authorize", None), Flaw.USED, [s.BEN_INVITES, s.DEMOTE_BEN, s.ACCEPT]
+        Patch(inviting, "void_of", _by_a_backend), Flaw.USED, [s.BEN_INVITES, s.DEMOTE_BEN, s.ACCEPT]
     ),
     "an invitation works once": Mutation(giving(inviting, "close", None), Flaw.KEPT, [s.INVITE, s.ACCEPT]),
     "for_user": Mutation(ANY_INVITEE, Flaw.UNASKED, [s.STRIP, (*s.INVITE, {"for_user": "eli"}), s.ACCEPT]),
@@ -326,7 +330,7 @@ INVITATIONS = {
         _without_terms(invitation_rules, "joined", 0, roles_until={}), Flaw.UNASKED, [s.STRIP, _FOR_A_MINUTE, s.ACCEPT]
     ),
     "an invitation ends with its roles": Mutation(
-        _without_terms(accepting, "_authorize", 1, roles_until={}),
+        _without_terms(inviting, "void_of", 1, roles_until={}),
         Flaw.UNASKED,
         [s.REMOVE, _FOR_A_MINUTE, ("time_passes", 60), s.ACCEPT],
     ),
@@ -376,7 +380,7 @@ REMADE = {
         [s.INVOICE, s.CANCEL, *s.REMAKE_CAI, ("retry", "cai")],
     ),
     "a sync gives nothing to a member who was added again": Mutation(
-        giving(losses, "_member", None), Flaw.ANOTHER, [s.STRIP, s.SYNC, s.REMOVE, (*s.ADD[:-1], []), s.WORK]
+        giving(losses, "_is_loss", False), Flaw.ANOTHER, [s.STRIP, s.SYNC, s.REMOVE, (*s.ADD[:-1], []), s.WORK]
     ),
     "a sync gives no role that was made again": Mutation(
         NO_DELETED_ROLES, Flaw.ANOTHER, [*s.FREE_EDITOR, s.SYNC, *s.REMAKE_EDITOR, s.WORK]

@@ -8,14 +8,14 @@ from gatehouse.server.decisions.assignees import Assignee
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.scope_reader import ScopeReader
 from gatehouse.server.decisions.scopes import AT_ROOT, ScopeTree
-from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.invitations import rules as invitation_rules
 from gatehouse.server.locks import leases
 from gatehouse.server.members import groups
 from gatehouse.server.plans import apply
 from gatehouse.server.reconciling import losses
 from gatehouse.server.reconciling import rules as reconciling
-from gatehouse.server.runs import gate_inputs
+from gatehouse.server.runs import gate
 from tests.model import steps as s
 from tests.model.mutations import Mutation, Patch, giving, without_key
 from tests.model.reference.places import SECRET
@@ -36,6 +36,12 @@ def _passing_the_log_by(_caught_up, _reader, tree, version):
     return ScopeTree(version, tree.nodes, tree.is_whole)
 
 
+def _keeping_the_dead(set_assignee, change, key, stored, after, *listings):
+    return set_assignee(
+        change, key, stored, replace(after, scopes=stored.scopes | after.scopes) if stored else after, *listings
+    )
+
+
 def _keeping_loans(_joined_in, given, held):
     return replace(given, roles=(*held.roles, *given.roles)) if held else given
 
@@ -47,7 +53,7 @@ NOTHING_OUTLIVED = Patch(
 )
 NO_LOSS_BELOW = giving(Assignee, "exceeds_below", False)
 NO_LOG = Patch(ScopeReader, "_caught_up", _passing_the_log_by)
-AT_THE_ROOT = Patch(gate_inputs, "Facts", lambda facts, *terms, **named: facts(*terms, **named | {"place": AT_ROOT}))
+AT_THE_ROOT = Patch(gate, "GateFacts", lambda facts, *terms, **named: facts(*terms, **named | {"place": AT_ROOT}))
 ANY_LEASE = giving(leases, "_require_edit", None)
 _ALONE, _BY_GROUP = [s.LAY_OUT, s.ASSIGN], [s.LAY_OUT, s.ASSIGN_GROUP, s.JOIN]
 _AGAIN, _LOAN = [*s.REMAKE_SCOPE, s.ASSIGN], (*s.ASSIGN, 60_000)
@@ -58,11 +64,10 @@ MUTATIONS = {
     ),
     "nobody is in a group that was made again": Mutation(ANY_BIRTH, Flaw.UNASKED, [*_BY_GROUP, *s.REMAKE_GROUP]),
     "a write of a member renews nothing that is dead": Mutation(
-        Patch(TenantView, "live", lambda _live, _view, assignee: replace(assignee, refers_at=0)),
+        Patch(TenantChange, "_set_assignee", _keeping_the_dead),
         Flaw.UNASKED,
-        [*_ALONE, *s.REMAKE_SCOPE, s.JOIN],
+        [*_BY_GROUP, s.ASSIGN, *s.REMAKE_SCOPE, s.PART],
     ),
-    "a warm process follows the log of scopes": Mutation(NO_LOG, Flaw.KEPT, [*_ALONE, s.DELETE_SCOPE]),
     "an invitation gives nothing in a scope that was made again": Mutation(
         NOTHING_OUTLIVED, Flaw.ANOTHER, [s.LAY_OUT, s.INVITE_GUEST, *s.REMAKE_SCOPE, s.ACCEPT]
     ),

@@ -1,6 +1,7 @@
 """Random tenants, built through the API, and every decision and filter held against Cedar's engine."""
 
 from collections import Counter
+from contextlib import closing
 from itertools import product
 from random import Random
 
@@ -8,10 +9,15 @@ import pytest
 
 from gatehouse.api.clock import rfc3339
 from gatehouse.api.questions import AskedCheck
+from gatehouse.server.decisions import resolver
+from gatehouse.server.decisions.model import RoleGrants, Subject
+from gatehouse.server.decisions.scopes import ScopeTree
 from gatehouse.server.in_process.decider import Decider
 from tests.model import wire
-from tests.model.soak import SOAK, report
+from tests.model.mutations import Patch
+from tests.model.soak import SOAK, hushed, report
 from tests.support.cedar import ROOT, Cedar, Setup
+from tests.support.system import System
 
 RESOURCES, ACTIONS = ["issues", "comments", "reports"], ["view", "edit"]
 ROLES, USERS, GROUPS = ["lead", "editor", "auditor"], ["ana", "ben", "cai", "dee"], ["sales", "support"]
@@ -150,14 +156,36 @@ def compare(tenant, decider, tally):
         tally.update(allowed=sum(theirs), denied=theirs.count(False), filters=1, own=bool(found["own"]))
 
 
-@pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 200 if SOAK else 6))]
-)
-def test_cedar_gives_every_decision_and_filter_of_a_tenant_that_keeps_changing(system, seed):
-    tenant, decider, tally = RandomTenant(system, Random(seed)), Decider(system.runtime("decider")), Counter()
-    with system.tap.running("decider"):
-        for _ in range(3):
-            compare(tenant, decider, tally)
-            tenant.change()
-    report(f"Cedar, seed {seed}", tally)
-    assert tally["allowed"] and tally["denied"]
+def explore(emulator, seeds):
+    tally = Counter()
+    for seed in seeds:
+        with closing(System(emulator)) as system, hushed():
+            tenant, decider = RandomTenant(system, Random(seed)), Decider(system.runtime("decider"))
+            for _ in range(3):
+                compare(tenant, decider, tally)
+                tenant.change()
+    return tally
+
+
+@pytest.mark.timeout(3600 if SOAK else 300)
+@pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 200 if SOAK else 6), marks=pytest.mark.slow)])
+def test_cedar_gives_every_decision_and_filter_of_a_tenant_that_keeps_changing(direct, seeds):
+    tally = explore(direct, seeds)
+    report(f"Cedar, seeds {seeds[0]} to {seeds[-1]}", tally)
+    assert tally["allowed"] and tally["denied"] and tally["own"]
+
+
+MUTATIONS = {
+    "a private scope stops roles": Patch(Subject, "root_roles_in", lambda _, subject, _path: list(subject.roles)),
+    "only an owner has :own": Patch(RoleGrants, "allows", lambda allows, *terms: allows(*terms[:4], True)),
+    "a scoped resource has no root": Patch(resolver, "_paths", lambda _, question: question.place.paths),
+    "a filter goes down the tree": Patch(ScopeTree, "reached_from", lambda _, _tree, names: set(names)),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", MUTATIONS)
+def test_cedar_differs_unless(direct, monkeypatch, rule):
+    MUTATIONS[rule].apply(monkeypatch)
+    with pytest.raises(AssertionError, match="and Cedar differ"):
+        explore(direct, range(10))

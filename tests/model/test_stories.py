@@ -8,8 +8,6 @@ from tests.model.machines import Everything, play
 from tests.model.reference.places import OPEN, SECRET, TEAM
 from tests.model.steps import T
 
-pytestmark = pytest.mark.ministack
-
 ELI_ACCEPTS, TRAIL = ("accept", "eli"), ("read_the_trail", T)
 LAST_MOMENT = "reach_an_expiry", 1
 STORIES = {
@@ -50,26 +48,6 @@ STORIES = {
         ],
         {"patch_member: last_admin": 1, "expiries audited": 2},
     ),
-    "a scope's admin administers what they reach, and a lease and a run end with their scope": (
-        [
-            *(
-                s.LAY_OUT,
-                s.STRIP,
-                ("assign", T, "ana", TEAM, s.CAI, "admin"),
-                ("assign", T, "cai", SECRET, s.CAI, "admin"),
-            ),
-            *(
-                ("assign", T, "cai", OPEN, s.SUPPORT, "editor", 60_000),
-                s.ASSIGN,
-                s.ONLY_OWN,
-                s.CLAIM_IN,
-                (*s.CLAIM_IN, True),
-            ),
-            *((*s.RUN_IN, True), *s.REMAKE_SCOPE, s.ASSIGN, s.BEAT, s.DELIVER, s.EXPIRE, s.SWEEP, TRAIL),
-        ],
-        {"assign: not_found": 1, "claim: role_lacks_permission": 1, "claim: ok": 1, "expiries audited": 1}
-        | {"heartbeat: role_lacks_permission": 1, "deliver: missing_capability": 1},
-    ),
     "a quota binds runs and requests alike, until its month ends": (
         [
             *(s.STATEMENT, s.THROTTLE, s.STATEMENT, ("consume", T, "exports", 5), ("consume_again",)),
@@ -88,8 +66,26 @@ STORIES = {
 }
 
 
+@pytest.mark.ministack
 @pytest.mark.parametrize("story", STORIES)
 def test_the_handlers_and_the_model_agree_that(ministack, story):
     history, expected = STORIES[story]
     tally = play(Everything, ministack, history)
     assert {name: tally[name] for name in expected} == expected
+
+
+def test_they_agree_that_a_scopes_admin_stops_at_a_private_one_and_that_work_ends_with_its_scope(direct):
+    history = [
+        *(s.LAY_OUT, s.STRIP, ("assign", T, "ana", TEAM, s.CAI, "admin"), ("assign", T, "cai", SECRET, s.CAI, "admin")),
+        *(
+            ("assign", T, "cai", OPEN, s.SUPPORT, "editor", 60_000),
+            s.ASSIGN,
+            s.ONLY_OWN,
+            s.CLAIM_IN,
+            (*s.CLAIM_IN, True),
+        ),
+        *((*s.RUN_IN, True), *s.REMAKE_SCOPE, s.ASSIGN, s.BEAT, s.DELIVER, s.EXPIRE, s.SWEEP, TRAIL),
+    ]
+    denied = "claim: role_lacks_permission", "heartbeat: role_lacks_permission", "deliver: missing_capability"
+    expected, tally = ["assign: not_found", "claim: ok", "expiries audited", *denied], play(Everything, direct, history)
+    assert [name for name in expected if tally[name] != 1] == []

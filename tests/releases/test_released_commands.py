@@ -3,42 +3,14 @@
 import json
 import subprocess
 import sys
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
-from threading import Thread
 
-import httpx
 import pytest
 
-from gatehouse.tools.local.transport import URL, Transport
 from tests.releases.conftest import python_of
-from tests.support import gateway
 from tests.support.running import FUNCTION, register, start
 from tests.support.stripe_events import NOW, event
 from tests.support.world import PRO, draft
-
-
-@pytest.fixture
-def url(system):
-    """The handlers of this process, for another process to call."""
-    handlers = httpx.Client(base_url=URL, transport=Transport(gateway.ROUTER, system.invoke))
-
-    class Relay(BaseHTTPRequestHandler):
-        def relay(self):
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            reply = handlers.request(self.command, self.path, headers=dict(self.headers), content=body)
-            self.send_response(reply.status_code)
-            for name in reply.headers.keys() - {"content-encoding", "content-length"}:
-                self.send_header(name, reply.headers[name])
-            self.end_headers()
-            self.wfile.write(reply.content)
-
-        do_GET = do_PUT = do_POST = do_PATCH = do_DELETE = relay
-
-    with handlers, HTTPServer(("127.0.0.1", 0), Relay) as server:
-        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
 
 
 @pytest.fixture
