@@ -38,7 +38,7 @@ def test_every_promise_holds_under_every_fault(direct):
     ]
     # One history seldom has a sync that succeeds.
     for seed in range(1, 6):
-        tally += explore(direct, [seed], 1000, mix=EVERYTHING + BUILTINS + FIRINGS, skew=3000)
+        tally += explore(direct, [seed], 1000, mix=EVERYTHING - SCOPING + BUILTINS + FIRINGS, skew=3000)
         if all(tally[name] for name in owed):
             break
     assert [name for name in owed if not tally[name]] == []

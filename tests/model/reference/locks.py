@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from tests.model.reference.access import ADMINS, PLATFORM
+from tests.model.reference.access import PLATFORM
 from tests.model.reference.places import AT_ROOT, Place
 from tests.model.reference.replies import Refusal
 
@@ -18,8 +18,8 @@ _VERBS = {
     "heartbeat": (["member"], "edit"),
     "release": (["member"], None),
     "verify": (["member", "service"], None),
-    "force_release": (ADMINS, None),
-    "force_claim": (["admin"], None),
+    "force_release": (["member", "operator"], None),
+    "force_claim": (["member"], None),
     "retire": (["admin", *PLATFORM], None),
     "restore": (["admin", *PLATFORM], "edit"),
 }
@@ -28,8 +28,9 @@ _VERBS = {
 def authorize(tenant, now, actor, verb, holder=None, where=AT_ROOT):
     """`holder` is whose lease a `verify` has named, if it is the active one. No place stands for any record."""
     open_to, counts_as = _VERBS[verb]
-    in_a_scope = verb.startswith("force") and actor in tenant.members and tenant.is_admin(actor, where)
-    tenant.admit(now, actor, ["member"] if in_a_scope else open_to, counts_as)
+    tenant.admit(now, actor, open_to, counts_as)
+    if verb.startswith("force") and actor not in PLATFORM and not tenant.is_admin(actor, where):
+        raise Refusal(403, "admin_required")
     if reason := holder and obstacle(tenant, now, holder, where):
         raise Refusal(409, "lock_lost", {"cause": "revoked", "reason": reason})
     needs_edit = verb in ("claim", "heartbeat", "verify", "force_claim") and actor != "service"
