@@ -30,7 +30,7 @@ def list_scopes(visit: Visit, query: ScopeQuery) -> Page[ScopeReply]:
 @handler.route(routes.REGISTER_SCOPES, MANAGERS_NARROW)
 def register_scopes(visit: Visit, body: ScopeBatch) -> Registered:
     """Create or change up to 20 scopes at once, all or none. Other scopes stay as they are."""
-    return scopes.register(visit, body.scopes)
+    return scopes.register(visit, body.scopes, body.open_private)
 
 
 @handler.route(routes.READ_SCOPE, EVERYONE_ALWAYS)

@@ -18,7 +18,7 @@ _CALLS = {
     "patch_role": lambda gh, tenant, **body: gh.update_role(tenant, **body),
     "delete_role": lambda gh, tenant, role: gh.delete_role(tenant, role),
     "save_permissions": lambda gh, tenant, **body: gh.save_permissions(tenant, **body),
-    "save_scope": lambda gh, tenant, **body: gh.save_scope(tenant, **body),
+    "save_scope": lambda gh, tenant, vouched, **body: gh.save_scope(tenant, **body),
     "delete_scope": lambda gh, tenant, scope: gh.delete_scope(tenant, scope),
     "assign": lambda gh, tenant, scope, holder, roles, until: getattr(gh, f"assign_{holder[0]}")(
         tenant, scope, holder[1], roles=roles, until=until and rfc3339(until)

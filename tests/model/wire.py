@@ -71,7 +71,7 @@ def save_permissions(client, role, seen=None, **body):
     return client.put(f"roles/{role}/permissions", body, headers=_condition(seen))
 
 
-def save_scope(client, scope, **body):
+def save_scope(client, scope, vouched=False, **body):
     return client.put(f"scopes/{scope}", body)
 
 

@@ -35,6 +35,8 @@ class Code(StrEnum):
     LAST_ADMIN = "last_admin"
     ROLE_IN_USE = "role_in_use"
     SCOPE_IN_USE = "scope_in_use"
+    SCOPE_TAKEN = "scope_taken"
+    SCOPE_PRIVATE = "scope_private"
     PLAN_IN_USE = "plan_in_use"
     TENANT_EXISTS = "tenant_exists"
     NO_DRAFT = "no_draft"

@@ -28,6 +28,7 @@ class ScopeBatch(Input):
     scopes: Annotated[dict[ScopeId, ScopeInput], Field(max_length=bounds.SCOPES_PER_TRANSACTION)] = Field(
         description="A new parent comes before the scopes below it."
     )
+    open_private: Flag = Field(False, description="Without it, a batch that would open a private scope is refused.")
 
 
 class Registered(Value):

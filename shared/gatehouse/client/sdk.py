@@ -199,9 +199,11 @@ class Gatehouse(_Client[httpx.Client], BlockingSide):
             return known
         return self._noted(named, self._driver.run(checks.verify_over_http(self._wire, secret)))
 
-    def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
+    def register_all_scopes(
+        self, tenant: AnyId, scopes: Mapping[str, ScopeFields], *, open_private: bool = False
+    ) -> "Registered":
         """Create or change any number of scopes, parents first. After a failure, call it again."""
-        return self._driver.run(register_all(self._wire, tenant, scopes))
+        return self._driver.run(register_all(self._wire, tenant, scopes, open_private))
 
     @overload
     def gated(self, work: "Callable[[Job], object]") -> "Callable[[str], RunReply | None]": ...
@@ -273,9 +275,11 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
             return known
         return self._noted(named, await self._driver.run(checks.verify_over_http(self._wire, secret)))
 
-    async def register_all_scopes(self, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> "Registered":
+    async def register_all_scopes(
+        self, tenant: AnyId, scopes: Mapping[str, ScopeFields], *, open_private: bool = False
+    ) -> "Registered":
         """Create or change any number of scopes, parents first. After a failure, call it again."""
-        return await self._driver.run(register_all(self._wire, tenant, scopes))
+        return await self._driver.run(register_all(self._wire, tenant, scopes, open_private))
 
     @overload
     def gated(self, work: "Callable[[Job], Awaitable[object]]") -> "Callable[[str], _AwaitedRun]": ...

@@ -81,7 +81,7 @@ class Timeline:
             arguments["version"] = self._platform.versions[version.plan, version.number]
         if step == "change_plan" and entries:
             arguments["latest"] = self._latest_for(operation, entries[-1]["after"]["version"])
-        if step == "accept":
+        if step in ("accept", "save_scope"):
             arguments["vouched"] = bool(operation.via)
         if step == "roll_out":
             # It began no later than this, so what is newer still it must have left alone.

@@ -51,7 +51,9 @@ class ScopeRules(RunRules, InvitationRules, LimitRules):
     def save_scope(self, tenant, actor, scope, parent, private):
         self.divided.add(tenant)
         ask = Ask("a scope", [("scope", scope), ("under", scope, parent), *[("open", scope)] * (not private)])
-        self.both("save_scope", tenant, actor, ask, scope=scope, parent=parent, private=private)
+        self.both(
+            "save_scope", tenant, actor, ask, scope=scope, parent=parent, private=private, vouched=self.through_backend
+        )
 
     @with_scopes
     @rule(tenant=tenants, actor=admins, scope=scopes)

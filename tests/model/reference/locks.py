@@ -28,6 +28,8 @@ _VERBS = {
 def authorize(tenant, now, actor, verb, holder=None, where=AT_ROOT):
     """`holder` is whose lease a `verify` has named, if it is the active one. No place stands for any record."""
     open_to, counts_as = _VERBS[verb]
+    if verb.startswith("force") and actor in PLATFORM and actor not in open_to:
+        raise Refusal(403, "admin_required")
     tenant.admit(now, actor, open_to, counts_as)
     if verb.startswith("force") and actor not in PLATFORM and not tenant.is_admin(actor, where):
         raise Refusal(403, "admin_required")

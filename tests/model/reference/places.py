@@ -16,6 +16,10 @@ class Scope(NamedTuple):
     label: str | None = None
 
 
+class MembersScope(Scope):
+    """A scope's admin made it with their own token."""
+
+
 class Assignment(NamedTuple):
     roles: tuple
     until: float = math.inf

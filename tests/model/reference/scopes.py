@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from tests.model.reference.access import MANAGERS, PLATFORM, Member
 from tests.model.reference.changes import without
-from tests.model.reference.places import ROOT, Assignment, Place, Scope, path_to
+from tests.model.reference.places import ROOT, Assignment, MembersScope, Place, Scope, path_to
 from tests.model.reference.replies import Refusal
 from tests.model.reference.staff import Staff
 
 
 class Scoping(Staff):
-    def save_scope(self, now, actor, scope, parent, private, label=None):
+    def save_scope(self, now, actor, scope, parent, private, label=None, vouched=False):
         self.admit(now, actor, ["member", *MANAGERS])
         before = self.scopes.get(scope)
         after, moves = Scope(parent, private, label or (before and before.label)), not before or before.parent != parent
@@ -20,6 +20,10 @@ class Scoping(Staff):
         if (moves or not self._reaches(actor, scope)) and not self._reaches(actor, parent):
             raise Refusal(400, "invalid_request")
         self._require_admin(actor, *([parent] if not before else [scope, before.parent, parent] if moves else [scope]))
+        if isinstance(before, MembersScope) and actor == "backend":
+            raise Refusal(409, "scope_taken")
+        if isinstance(before, MembersScope) or not (before or vouched or actor in PLATFORM or self.is_admin(actor)):
+            after = MembersScope(*after)
         if scope in path_to(parent, self.scopes):
             raise Refusal(400, "invalid_request")
         if after != before and (moves or private <= before.private):

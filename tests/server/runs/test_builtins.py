@@ -40,7 +40,7 @@ def test_a_backup_holds_roles_members_and_overrides_in_a_versioned_format(world,
     assert (backup["format"], backup["tenant"], result["roles"], result["members"]) == (1, "acme", 3, 4)
     assert backup["roles"]["editor"]["overrides"] == {"sales": []}
     # Older releases refuse an entry that has one of these.
-    newer = ("email", "groups", "scopes")
+    newer = ("email", "groups", "scopes", "managed", "deprovisioned")
     entries = [{name: value for name, value in member.items() if name not in newer} for member in members(world)]
     assert (backup["members"], backup["use_plan_templates"]) == (entries, True)
 

@@ -206,3 +206,27 @@ def test_two_moves_that_are_each_fine_cannot_make_a_circle(world):
 def test_a_scope_is_not_deleted_while_one_is_made_below_it(world):
     replies = at_once(lambda: world.admin.delete(f"scopes/{OPEN}"), lambda: add_scope(world.backend, "board:2", OPEN))
     assert [reply.status for reply in replies] in ([204, 400], [409, 200])
+
+
+def test_the_host_does_not_take_a_members_scope_for_its_own_new_one(world, lead):
+    add_scope(lead, "project:99", TEAM).ok
+    position = {"parent": "tenant", "private": True}
+    for refusal in (
+        add_scope(world.backend, "project:99", TEAM),
+        world.backend.patch("scopes", {"scopes": {"project:99": position}}),
+    ):
+        assert refusal.problem == (409, "scope_taken")
+    world.backend.put("scopes/project:99", position, headers={"If-Match": lead.get("scopes/project:99")["etag"]}).ok
+    add_scope(world.backend.acting_for("guest"), "project:100", TEAM).ok
+    assert {add_scope(world.backend, name).status for name in ("project:99", "project:100")} == {200}
+
+
+def test_registering_again_opens_no_private_scope_unless_it_says_so(world):
+    batch = {"scopes": {SECRET: {"parent": TEAM, "private": False}}}
+    assert world.backend.patch("scopes", batch).problem == (409, "scope_private")
+    assert world.backend.patch("scopes", batch | {"open_private": True}).ok["updated"] == 1
+
+
+def test_the_platform_hears_what_it_heard_before_scopes_had_admins(world):
+    refusals = world.operator.lock("force-claim", client_id="tab"), world.service.lock("force-release")
+    assert {refusal.problem for refusal in refusals} == {(403, "admin_required")}

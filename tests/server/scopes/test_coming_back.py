@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from gatehouse.server import settings
 from tests.support.aws import operation
 from tests.support.projects import (
     BOARD,
@@ -179,3 +180,29 @@ def test_a_restore_gives_nobody_on_its_way_what_they_have_neither_before_nor_aft
     with tap.after(look, operation("TransactWriteItems")):
         assert finish(world, queued)["outcome"] == "succeeded"
     assert seen == {(False, "outside_scope")} and world.admin.get("groups/support")["roles"] == backed_up
+
+
+def test_a_roster_that_knows_nothing_of_an_end_does_not_bring_an_assignment_back(world, clock):
+    world.admin.put(f"scopes/{BOARD}/members/guest", {"roles": ["editor"], "until": clock.in_(60)}).ok
+    clock.advance(120)
+    for given, left_out in (({}, ["guest"]), ({"until": None}, [])):
+        guest = {"id": "guest", "roles": [], "scopes": {BOARD: {"roles": ["editor"], **given}}}
+        done = finish(
+            world, start(world.admin, "sync", payload={"members": [{"id": "admin", "roles": ["admin"]}, guest]})
+        )
+        assert (done["result"]["left_out"], bool(held(world)["scopes"])) == (left_out, not left_out)
+
+
+def test_while_a_restore_widens_a_role_nobody_holds_it_who_is_to_lose_it(world, system, monkeypatch):
+    def look(_call, _reply):
+        seen.extend(user for user in late if world.allows(user, "sales", "edit"))
+
+    monkeypatch.setattr(settings, "RECONCILED_PER_TRANSACTION", 2)
+    backup, late, seen = back_up(world), ["late-1", "late-2", "late-3", "late-4"], []
+    world.override("editor", {"sales": []})
+    for user in late:
+        world.admin.put(f"members/{user}", {"roles": ["editor"]}).ok
+    queued = start(world.admin, "restore", payload=backup)
+    with system.tap.after(look, operation("TransactWriteItems")):
+        assert finish(world, queued)["result"]["removed"] == 4
+    assert seen == [] and world.allows("editor", "sales", "edit")

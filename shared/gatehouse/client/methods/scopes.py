@@ -65,7 +65,9 @@ class ScopeCalls:
         """Delete a scope that has none below it, and its assignments."""
 
     @call(routes.REGISTER_SCOPES)
-    def register_scopes(self, tenant: AnyId, *, scopes: Mapping[str, ScopeFields]) -> api.scopes.Registered:
+    def register_scopes(
+        self, tenant: AnyId, *, scopes: Mapping[str, ScopeFields], open_private: bool = False
+    ) -> api.scopes.Registered:
         """Create or change up to 20 scopes, all or none. `register_all_scopes` takes any number."""
 
     @listing(routes.LIST_SCOPE_ACCESS)
@@ -166,7 +168,9 @@ class ScopeCalls:
         """Take a member out of a group."""
 
 
-def register_all(wire: Wire, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -> Steps[api.scopes.Registered]:
+def register_all(
+    wire: Wire, tenant: AnyId, scopes: Mapping[str, ScopeFields], open_private: bool
+) -> Steps[api.scopes.Registered]:
     """Everything that can be is checked before the first request."""
     parents = {name: [_checked(name, fields).parent] for name, fields in scopes.items()}
     try:
@@ -176,7 +180,9 @@ def register_all(wire: Wire, tenant: AnyId, scopes: Mapping[str, ScopeFields]) -
     totals = Counter(created=0, updated=0, unchanged=0)
     for start in range(0, len(ordered), bounds.SCOPES_PER_TRANSACTION):
         batch = {name: scopes[name] for name in ordered[start : start + bounds.SCOPES_PER_TRANSACTION]}
-        totals.update(dict((yield from ScopeCalls.register_scopes.steps(wire, tenant, scopes=batch))))
+        totals.update(
+            dict((yield from ScopeCalls.register_scopes.steps(wire, tenant, scopes=batch, open_private=open_private)))
+        )
     return api.scopes.Registered(**totals)
 
 

@@ -37,12 +37,18 @@ class Use(Enum):
 class Audience:
     roles: frozenset[ActorRole]
     use: Use
+    # A member is let in only because they may administer a scope. The route sees to that.
+    of_admins: bool = False
 
 
 def audience(use: Use, *roles: ActorRole) -> Audience:
     """An admin is a member too, and a backend a service, so a route open to the one is open to the other."""
     implied = {ActorRole.MEMBER: ActorRole.ADMIN, ActorRole.SERVICE: ActorRole.BACKEND}
     return Audience(frozenset(roles) | {implied[role] for role in roles if role in implied}, use)
+
+
+def scope_admins(use: Use, *others: ActorRole) -> Audience:
+    return replace(audience(use, ActorRole.MEMBER, *others), of_admins=True)
 
 
 ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
@@ -57,8 +63,7 @@ EVERYONE_EXPLAIN = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE, Ac
 MANAGERS_WRITE = audience(Use.WRITE, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
 MANAGERS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
 MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
-# A member gets in, since they may administer a scope. The route sees to that.
-SCOPE_ADMINS_NARROW = audience(Use.NARROW, ActorRole.MEMBER, ActorRole.BACKEND, ActorRole.OPERATOR)
+SCOPE_ADMINS_NARROW = scope_admins(Use.NARROW, ActorRole.BACKEND, ActorRole.OPERATOR)
 PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
 SERVICES = audience(Use.ALWAYS, ActorRole.SERVICE)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
@@ -219,7 +224,7 @@ def _turned_away(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
     """Only an outsider must not learn that the tenant exists. The platform's own callers can read it."""
     if platform_role(runtime, caller) is None and not is_support(runtime, caller):
         return no_such_tenant()
-    if ActorRole.MEMBER in who.roles:
+    if ActorRole.MEMBER in who.roles and not who.of_admins:
         return denials.member_required()
     if ActorRole.ADMIN in who.roles:
         return denials.admin_required()

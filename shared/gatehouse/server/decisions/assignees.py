@@ -7,11 +7,12 @@ from functools import cached_property
 from math import inf
 from typing import Annotated, Any, Self, TypeVar
 
+from gatehouse.api import bounds
 from gatehouse.api.clock import rfc3339_or_none
 from gatehouse.api.marks import Noted, Since, marks_of
 from gatehouse.server.decisions.link import DirectoryLink
 
-# In `expired`, it stands for any assignment or group.
+# In `expired`, it stands for any scope or group that was deleted, and for assignments that are no longer listed.
 _BELOW_THE_ROOT = "*"
 
 A = TypeVar("A", bound="Assignee")
@@ -42,7 +43,7 @@ class Assignee:
     scopes: Annotated[Mapping[str, Assignment], Since(3)] = field(default_factory=dict, kw_only=True)
     # The revision at which it named those. One that was made later is another. 0 if they are known to be today's.
     refers_at: Annotated[int, Since(3)] = field(default=0, compare=False, kw_only=True)
-    # When former roles ran out, so that a denial can say so.
+    # When former roles and assignments ran out, so that a denial can say so and a roster does not bring them back.
     expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False, kw_only=True)
     # The revision that made it. 0 if an older release did.
     born: Annotated[int, Noted()] = field(default=0, compare=False, kw_only=True)
@@ -91,7 +92,7 @@ class Assignee:
         if min(self.deadlines, default=inf) > now:
             return self
         over = {scope: int(one.end) for scope, one in self.scopes.items() if one.end <= now}
-        return self.without(over).having_lost(max(over.values())) if over else self
+        return replace(self.without(over), expired={**self.expired, **over}) if over else self
 
     def holding(self, roles: Iterable[str]) -> Self:
         return replace(self, roles=tuple(dict.fromkeys(roles)))
@@ -108,7 +109,16 @@ class Assignee:
     def expired_with(self, earlier: Self | None) -> dict[str, int]:
         """What has run out for it or for an earlier state of it, and is not held again."""
         both = [*self.expired.items(), *(earlier.expired.items() if earlier else ())]
-        return {name: at for name, at in sorted(both, key=lambda pair: pair[1]) if name not in self.roles}
+        by_time = dict(sorted(both, key=lambda pair: pair[1]))
+        kept = {name: at for name, at in by_time.items() if name not in self.roles and name not in self.scopes}
+        oldest = sorted((name for name in kept if ":" in name), key=kept.__getitem__)[: -bounds.MAX_ASSIGNMENTS]
+        # One that is held again was still a loss for whatever was asked for before it.
+        unlisted = [
+            at for name, at in by_time.items() if name in self.scopes or name in oldest or name == _BELOW_THE_ROOT
+        ]
+        return {name: at for name, at in kept.items() if name not in oldest} | (
+            {_BELOW_THE_ROOT: max(unlisted)} if unlisted else {}
+        )
 
     def lapsed_since(self, instant: int) -> bool:
         return any(at > instant for at in self.expired.values())

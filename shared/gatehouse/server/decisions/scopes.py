@@ -18,6 +18,8 @@ class Scope:
     # The revisions that made it, and that last changed it.
     born: int = field(default=0, compare=False)
     stamp: int = field(default=0, compare=False)
+    # An admin of its parent chose its id, and the host has not shown that it means the same scope.
+    by_member: bool = False
 
     def described(self) -> dict[str, object]:
         return {"parent": self.parent, "private": self.private, "label": self.label}

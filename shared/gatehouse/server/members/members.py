@@ -105,6 +105,9 @@ def assignment(before: Assignment | None, sent: AssignmentInput) -> Assignment:
 def from_listing(user: str, before: Member | None, entry: MemberInput) -> Member:
     """From a roster or an export. One that knows nothing of expiry makes no role permanent, and brings none back."""
     after = edited(user, before, entry)
+    if before:
+        undated = {scope for scope, sent in entry.scopes.items() if "until" not in sent.model_fields_set}
+        after = after.without((undated - before.scopes.keys()) & before.expired.keys())
     if before is None or entry.roles_until:
         return after
     kept = before.holding(name for name in after.roles if name in before.roles or name not in before.expired)

@@ -173,7 +173,19 @@ class Reconciliation:
             (user for user in everyone if user in stale or current.members.get(user) != target.members.get(user)),
             key=lambda user: (user != anchor, user in seated, user),
         )
-        for number, batch in enumerate(list(chunks(differing, settings.RECONCILED_PER_TRANSACTION)) or [[]]):
+        # The roles change with the first batch, and nobody may hold a wider one that they are not to keep.
+        exposed, size = rules.losing_widened_roles(current, target), settings.RECONCILED_PER_TRANSACTION
+        if not exposed.isdisjoint(differing[size:]):
+            admin = min(exposed.intersection(rules.admins(current)), default=None)
+            differing.sort(key=lambda user: user not in (anchor, admin))
+            narrowed = {
+                user: rules.shared(current.members[user], target.members.get(user))
+                for user in differing[size:]
+                if user in exposed
+            }
+            view = self._narrow(view, stored, narrowed, current)
+            stored = {**stored, **{user: member for user, member in view.members(narrowed).items() if member}}
+        for number, batch in enumerate(list(chunks(differing, size)) or [[]]):
             change = TenantChange(view, self.actor)
             # The whole has been held against the limit.
             change.seats_granted = inf
@@ -183,6 +195,17 @@ class Reconciliation:
             if batch or roles_changed:
                 view = self._commit(change)
                 self._former_members = {user: current.members.get(user) for user in batch} | self._former_members
+        return view
+
+    def _narrow(
+        self, view: TenantView, stored: Mapping[str, Member], wanted: Mapping[str, Member], current: Staffing
+    ) -> TenantView:
+        for batch in chunks(sorted(wanted), settings.RECONCILED_PER_TRANSACTION):
+            change = TenantChange(view, self.actor)
+            for user in batch:
+                change.set_member(user, stored[user], wanted[user])
+            view = self._commit(change)
+            self._former_members = {user: current.members.get(user) for user in batch} | self._former_members
         return view
 
     def _commit(self, change: TenantChange) -> TenantView:

@@ -117,10 +117,30 @@ def gained_and_lost(plan: PlanVersion, before: Staffing, after: Staffing) -> tup
     return gained, lost
 
 
-def in_common(group: Group, other: Group | None) -> Group:
+def in_common(group: A, other: A | None) -> A:
     """With only the roles that the other has too, and for as long."""
     ends = _ends(other) if other else {}
     return _keeping(group, {held for held, end in _ends(group).items() if ends.get(held, 0) >= end})
+
+
+def shared(member: Member, wanted: Member | None) -> Member:
+    """What the member has both before and after."""
+    kept = wanted if wanted and wanted.active else None
+    return in_common(member, kept).without({*member.groups} - {*(kept.groups if kept else ())})
+
+
+def losing_widened_roles(current: Staffing, target: Staffing) -> set[str]:
+    """The members who lose something, and hold a role that is to allow more."""
+    widened = {
+        name
+        for name in current.roles.keys() & target.roles.keys()
+        if _stronger(target.roles[name], current.roles[name])
+    }
+    return {
+        user
+        for user, member in (current.members.items() if widened else ())
+        if member.exceeds(target.members.get(user)) and widened & named_roles(_assignees(current, user))
+    }
 
 
 def admins(state: Staffing) -> Collection[str]:

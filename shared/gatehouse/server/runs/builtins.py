@@ -88,7 +88,12 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
     def wish(view: TenantView, current: Staffing) -> Wish:
         unlisted = {user: replace(member, active=False) for user, member in current.members.items()}
         wanted = _wanted(asked.members, current.members)
-        left_out = [entry.id for entry in asked.members if {*entry.roles} - {*wanted[entry.id].roles}]
+        left_out = [
+            entry.id
+            for entry in asked.members
+            if {*entry.roles, *(scope for scope, one in entry.scopes.items() if one.roles)}
+            - {*wanted[entry.id].roles, *wanted[entry.id].scopes}
+        ]
         revision = (_asked(runtime, job.run_id) or Moment(0)).revision or 0
         for user, member in wanted.items():
             references.check(view, member, current.members.get(user))

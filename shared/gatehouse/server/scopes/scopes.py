@@ -56,11 +56,20 @@ def save_scope(
         if path:
             raise denials.scope_admin_required()
     expects.require(_etag(path[0]) if path else None)
-    return _reply(visit, _store(visit, {name: sent})[0].path(name) or ())
+    knowingly = isinstance(sent, ScopePatch) or expects.match is not None
+    return _reply(visit, _store(visit, {name: sent}, knowingly)[0].path(name) or ())
 
 
-def register(visit: Visit, wanted: Mapping[str, ScopeInput]) -> Registered:
-    _, created, updated = _store(visit, wanted)
+def register(visit: Visit, wanted: Mapping[str, ScopeInput], open_private: bool) -> Registered:
+    """It is often sent again from an old list, which must not undo an admin's choice."""
+    for name, scope in sorted(visit.view.scopes.find(wanted).items()):
+        if scope.private > (wanted[name].private or open_private):
+            text = Text(
+                f"`{name}` is private, and this would open it. If that is meant, send `open_private`.",
+                f"`{name}` es privado, y esto lo abriría. Si es lo que quieres, envía `open_private`.",
+            )
+            raise Refused(Code.SCOPE_PRIVATE, text)
+    _, created, updated = _store(visit, wanted, knowingly=False)
     return Registered(created=created, updated=updated, unchanged=len(wanted) - created - updated)
 
 
@@ -95,8 +104,11 @@ def administered(visit: Visit, name: str) -> Path:
     return path
 
 
-def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch]) -> tuple[ScopeTree, int, int]:
-    """Gives the tree as it then is, and how many scopes were made and changed."""
+def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch], knowingly: bool) -> tuple[ScopeTree, int, int]:
+    """Gives the tree as it then is, and how many scopes were made and changed.
+
+    `knowingly` says that the request is about the scope that exists, and not about a new one with its id.
+    """
     view = visit.view
     parents = {sent.parent for sent in wanted.values() if sent.parent}
     tree = view.scopes.with_paths_of({*wanted, *parents})
@@ -108,7 +120,10 @@ def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch]) -> tuple
     change, changed = TenantChange(view, visit.actor), []
     for name, sent in wanted.items():
         before = tree.nodes.get(name)
-        after = replace(before or Scope(name, ROOT, private=False), **sent.given())
+        new = Scope(name, ROOT, private=False, by_member=visit.is_plain_member and visit.actor.via is None)
+        after = replace(before or new, **sent.given())
+        if after.by_member and visit.actor.is_service:
+            after = _adopted(after, knowingly)
         if after != before:
             _check_position(tree, before, after)
             change.set_scope(name, before, after)
@@ -125,6 +140,17 @@ def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch]) -> tuple
         change.commit()
     created = sum(before is None for before, _ in changed)
     return tree, created, len(changed) - created
+
+
+def _adopted(scope: Scope, knowingly: bool) -> Scope:
+    """A scope's admin could take an id that the host is about to use, and would then hold roles in that project."""
+    if not knowingly:
+        text = Text(
+            f"A member made `{scope.id}`. If you mean that scope, send its ETag in If-Match. If not, delete it.",
+            f"Un miembro creó `{scope.id}`. Si te refieres a él, envía su ETag en If-Match. Si no, elimínalo.",
+        )
+        raise Refused(Code.SCOPE_TAKEN, text)
+    return replace(scope, by_member=False)
 
 
 def _check_position(tree: ScopeTree, before: Scope | None, after: Scope) -> None:

@@ -130,8 +130,9 @@ def unassign(client: Gatehouse, as_json: bool, tenant: str, scope: str, user: st
 @scopes.command()
 @click.argument("file", type=options.FILE)
 @options.tenant
+@click.option("--open-private", is_flag=True, help="Let the file open scopes that are private now.")
 @on_stack
-def register(client: Gatehouse, as_json: bool, tenant: str, file: Path) -> None:
+def register(client: Gatehouse, as_json: bool, tenant: str, file: Path, open_private: bool) -> None:
     """Make or change every scope in FILE, and leave the others alone. It can be run again.
 
     FILE is CSV, Excel or JSON, with id, parent, private and perhaps label.
@@ -140,7 +141,9 @@ def register(client: Gatehouse, as_json: bool, tenant: str, file: Path) -> None:
     wanted, notes = read_scopes(file, tenant, registered)
     for note in notes:
         output.note(f"Note: {note}")
-    done = client.register_all_scopes(tenant, {name: scope.given() for name, scope in wanted.items()})
+    done = client.register_all_scopes(
+        tenant, {name: scope.given() for name, scope in wanted.items()}, open_private=open_private
+    )
     made = output.counted(done.created, "scope")
     output.result(done, as_json, f"Made {made} and changed {done.updated:,}. {done.unchanged:,} were so already.")
 

@@ -221,7 +221,9 @@ class Import:
         if isinstance(write, ScopesSaved):
             # Not `register_all_scopes`: it knows only these scopes, and could put one before another above it.
             for batch in chunks(list(write.scopes), bounds.SCOPES_PER_TRANSACTION):
-                self._client.register_scopes(tenant, scopes={name: dict(write.scopes[name]) for name in batch})
+                self._client.register_scopes(
+                    tenant, scopes={name: dict(write.scopes[name]) for name in batch}, open_private=True
+                )
         elif isinstance(write, ScopeDropped):
             find(self._client.delete_scope, tenant, write.id)
         elif write.group:
