@@ -119,13 +119,16 @@ class Guard:
         """A class for REST framework's `permission_classes`. The view finds a `Permit` in `request.gatehouse`.
 
         Every request needs `action`, if that is given. Otherwise its method says which it needs, unless `actions` names
-        another for the viewset's action or for the method.
+        another for the viewset's action or for the method. It filters no rows, so a declared model needs its mixin.
         """
         from gatehouse.client import rest_framework
 
         client = self._blocking_client()
 
         def permit(request: HttpRequest, view: Any) -> AnyPermit:
+            # Not sooner, since the model may be declared after the class is made.
+            if declared := self._declarations.get(resource):
+                rest_framework.require_mixin(view, declared.model, resource)
             needed = action or rest_framework.action_of(request, view, actions)
             return guards.run(client, self._permit(request, view.kwargs, needed, resource))
 

@@ -22,6 +22,8 @@ _BY_METHOD = {
     "DELETE": "delete",
 }
 _USUAL_WRITES = ("create", "update", "partial_update", "destroy")
+# An attribute of the views that have a declaration's mixin.
+CHECKS_ROWS = "gatehouse_checks_rows"
 
 
 class RefusedRequest(APIException):  # type: ignore[misc]
@@ -51,6 +53,15 @@ def permission_class(permit: Callable[[Any, Any], AnyPermit]) -> type[Any]:
             return True
 
     return GatehousePermission
+
+
+def require_mixin(view: Any, model: type[Any], resource: str) -> None:
+    """Without it, a viewset or a generic view would serve private rows, and other tenants'."""
+    if (hasattr(view, "get_queryset") or hasattr(view, "action_map")) and not hasattr(view, CHECKS_ROWS):
+        raise ImproperlyConfigured(
+            f"{type(view).__name__} has `guard.permission({resource!r})`, which filters no rows of {model.__name__}. "
+            "Use the `mixin()` of what `guard.model` returned instead, as the first base of a generic view or viewset."
+        )
 
 
 def accepting_keys(view: Any, verify: Callable[[Any], None], admit: Callable[[Any, Any], object]) -> Any:

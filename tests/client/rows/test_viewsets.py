@@ -5,6 +5,7 @@ from contextlib import suppress
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import F, signals
+from django.urls import path
 
 from gatehouse.client import GatehouseError
 from gatehouse.client.django import Guard
@@ -242,3 +243,15 @@ def test_an_action_of_its_own_is_named_and_checked_even_if_it_finds_its_own_row(
     assert [send("ed", "POST", "/1/archive").status_code, send("arch", "POST", "/3/archive").status_code] == [403, 404]
     assert done == [] and send("arch", "POST", "/1/archive", {"title": "Archived"}).status_code == 200
     assert send("arch", "POST", "/1/archive", {"project_id": 3}).status_code == 403
+
+
+def test_a_permission_class_is_refused_in_the_place_of_the_mixin(guard, caplog):
+    may = [guard.permission("issues")]
+    issues = guard.model(Issue, **ISSUES)
+
+    def listed(*bases):
+        view = type("Listing", bases, {"permission_classes": may}).as_view({"get": "list"})
+        return django_site([path("<tenant>/issues", view)])(None, "GET", "/acme/issues", {"Authorization": "ana"})
+
+    assert listed(Issues).status_code == 500 and "filters no rows of Issue. Use the `mixin()`" in caplog.text
+    assert ids(listed(issues.mixin(), Issues)) == [1, 2]

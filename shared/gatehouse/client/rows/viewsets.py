@@ -44,6 +44,7 @@ def mixin(opener: Opener, declaration: DjangoDeclaration, actions: Mapping[str, 
             for name in _WRAPPED:
                 setattr(self, name, partial(_answering, getattr(checks, name), getattr(self, name)))
 
+    setattr(GatehouseMixin, rest_framework.CHECKS_ROWS, True)
     return GatehouseMixin
 
 
