@@ -1,8 +1,11 @@
 """What the directory may change, and what may undo that."""
 
+import json
+
 import pytest
 
 from tests.support.directory import USER, Directory
+from tests.support.docs import blocks
 from tests.support.projects import OPEN, assign, with_projects
 from tests.support.running import finish, register, start
 from tests.support.world import at_once
@@ -223,3 +226,22 @@ def test_a_full_tenant_says_so(world, directory):
 def test_of_racing_requests_for_one_name_one_wins(directory):
     replies = at_once(*(lambda name=name: directory.add_user(name) for name in ("ana", "Ana", "ANA", "ana")))
     assert sorted(reply.status for reply in replies) == [201, 409, 409, 409]
+
+
+def test_a_name_in_another_case_makes_no_second_member(world, system, directory):
+    refused = directory.add_user("Editor")
+    assert refused.status == 409 and "`editor`" in refused["detail"] and "must link" in refused["detail"]
+    assert world.admin.get("members/Editor").status == 404
+    linked(world, directory, "editor")
+    directory.change(
+        f"Users/{directory.find('Users', 'userName pr')[0]}", {"op": "replace", "value": {"active": False}}
+    ).ok
+    assert not member(world, "editor")["active"]
+    assert Directory.of(world.admin, system, user_id_from="externalId").add_user("Reader", externalId="Reader").ok
+
+
+def test_the_manuals_request_makes_a_member(world, system):
+    [request] = [code for kind, code in blocks("scim.md") if kind == "http"]
+    directory = Directory.of(world.admin, system, user_id_from="externalId")
+    user = directory.post("Users", json.loads(request.partition("\n\n")[2])).ok
+    assert member(world, "ana")["managed"] and user["id"] != "ana"

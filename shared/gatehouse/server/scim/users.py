@@ -19,6 +19,8 @@ def provision(visit: Visit, key: ApiKey, sent: ScimUser) -> Member:
     stored = view.members([user])[user]
     if stored:
         _require_linkable(view, stored)
+    elif key.user_id_from == UserIdFrom.USER_NAME and user != user.lower():
+        _require_no_namesake(view, user)
     # A role may have become an admin's since the key was made.
     roles = tuple(role for role in key.roles if not view.roles[role].admin)
     member = replace(view.current(stored or Member(user, roles)), link=links.new_link(name, view.now))
@@ -63,6 +65,19 @@ def _save(visit: Visit, stored: Member | None, after: Member) -> Member:
     after = replace(after, link=replace(rules.link_of(after), changed_at=visit.view.now))
     links.save(visit, stored, after)
     return after
+
+
+def _require_no_namesake(view: TenantView, name: str) -> None:
+    """A directory ignores case. It would deactivate a second member, and leave the leaver's own active."""
+    namesake = view.members([name.lower()])[name.lower()]
+    if namesake and not namesake.link:
+        text = Text(
+            f"The member `{namesake.id}` exists, and differs from `{name}` only in case. "
+            "An admin must link that member to the directory.",
+            f"El miembro `{namesake.id}` existe y solo difiere de `{name}` en las mayúsculas. "
+            "Un administrador debe vincular ese miembro al directorio.",
+        )
+        raise Refused(Code.ALREADY_LINKED, text)
 
 
 def _require_linkable(view: TenantView, stored: Member) -> None:
