@@ -42,3 +42,28 @@ def test_the_service_keys_of_a_removed_member_are_named(run, world):
     said = run("members remove second -t acme").ok.err
     assert f"service key {service}" in said and personal not in said
     assert [service, "service", "yes", "second", "(removed)"] in [row[:5] for row in run("keys list -t acme").ok.rows]
+
+
+def test_a_service_key_that_can_do_nothing_is_warned_of(run, world):
+    for scope, parent in {"team:a": "tenant", "project:1": "team:a", "board:1": "project:1"}.items():
+        world.admin.put(f"scopes/{scope}", {"parent": parent, "private": scope == "project:1"}).ok
+    world.admin.patch("roles/editor", {"everywhere": True}).ok
+    for terms, warned in {
+        "": True,
+        "--role reader --within board:1": True,
+        "--scope team:a=reader --within project:1": True,
+        "--role reader --within team:a": False,
+        "--role editor --within project:1": False,
+        "--scope project:1=reader --within board:1": False,
+        "--scope board:1=reader --within project:1": False,
+    }.items():
+        assert ("can do nothing" in run(f"keys make K -t acme --kind service {terms}").ok.err) == warned, terms
+
+
+def test_the_list_has_roles_and_limits_and_a_refusal_says_what_to_pass(run, world):
+    world.admin.put("scopes/team:a", {"parent": "tenant", "private": False}).ok
+    run("keys make K -t acme --kind service --role reader --scope team:a=editor --only sales=view --within team:a").ok
+    assert run("keys list -t acme").ok.rows[1][-5:] == ["reader,", "team:a=editor", "sales=view", "team:a", "K"]
+    for token in ("operator", "backend"):
+        refused = run("keys make K -t acme", token)
+        assert refused.code == 3 and "--as-user SUBJECT" in refused.err, token

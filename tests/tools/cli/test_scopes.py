@@ -76,7 +76,7 @@ def test_a_groups_roles_are_edited_and_its_assignments_stay(run, project):
     run("scopes assign team:a -g crew --role reader").ok
     run("groups set crew --add-role reader --add-role editor").ok
     run("groups set crew --remove-role reader").ok
-    assert run("groups list").ok.rows[1:] == [["crew", "editor", "1", "Crew"]]
+    assert run("groups list").ok.rows[1:] == [["crew", "editor", "1", "no", "Crew"]]
     assert run("groups delete crew").ok and run("groups list --json").ok.json == []
 
 
@@ -149,3 +149,20 @@ def test_the_manuals_examples_run(gatehouse, world):
     section = (ROOT / "docs/cli.md").read_text().partition("## Scopes and groups")[2].partition("\n## ")[0]
     lines = re.findall(r"^gatehouse (.+)", section, re.MULTILINE)
     assert lines and all(gatehouse(*shlex.split(line)).ok for line in lines)
+
+
+def test_unassigning_says_what_access_is_left_and_why_says_who_took_it(run, project):
+    assert run("groups set crew --label Crew").ok.out == "Made group crew.\n"
+    run("groups add crew reader").ok
+    for holder in ("-g crew", "-u reader", "-u editor"):
+        run(f"scopes assign project:1 {holder} --role editor").ok
+    said = run("scopes unassign project:1 -u reader").ok.err
+    assert "reader still has access, as editor in project:1 through group crew." in said
+    assert run("scopes unassign project:1 -u editor").ok.err == ""
+    assert "took this away" in run("why -u editor -r sales --scope project:1").out
+
+
+def test_a_group_that_the_directory_manages_is_marked(run, world):
+    run("groups set crew --label Crew").ok
+    world.admin.put("groups/crew/link", {}).ok
+    assert run("groups list").ok.rows[1] == ["crew", "-", "0", "yes", "Crew"]

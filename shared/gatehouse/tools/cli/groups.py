@@ -28,9 +28,9 @@ def groups() -> None:
 @options.limit
 @on_stack
 def list_groups(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | None) -> None:
-    """List a tenant's groups."""
+    """List a tenant's groups, and whether its directory manages each."""
     found = options.listing(client.list_groups, limit, not as_json, **filters)
-    output.listed(found, as_json, ["group", "roles", "assignments", "label"], _row, "No groups match.")
+    output.listed(found, as_json, ["group", "roles", "assignments", "managed", "label"], _row, "No groups match.")
 
 
 @groups.command()
@@ -81,7 +81,8 @@ def set_group(
     before = thing.read() if removed else thing.find()
     wanted["roles"] = edited_roles(client, tenant, before.roles if before else (), only, added, removed)
     after = thing.set(before, wanted, lambda still: client.save_group(tenant, group, **wanted, **still))
-    output.result(after, as_json, conditional_write.outcome(thing.title, before, after))
+    said = conditional_write.outcome(thing.title, before, after) if before else f"Made group {group}."
+    output.result(after, as_json, said)
 
 
 @groups.command()
@@ -120,4 +121,4 @@ def _thing(client: Gatehouse, tenant: str, group: str) -> Editable[GroupReply]:
 
 
 def _row(group: GroupReply) -> list[object]:
-    return [group.id, list(group.roles), len(group.scopes), group.label]
+    return [group.id, list(group.roles), len(group.scopes), group.managed, group.label]

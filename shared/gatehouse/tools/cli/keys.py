@@ -1,6 +1,7 @@
 """`gatehouse keys`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -8,9 +9,12 @@ import click
 from gatehouse.api import bounds
 from gatehouse.api.api_keys import KeyReply
 from gatehouse.api.enums import KeyKind, UserIdFrom
+from gatehouse.api.errors import Code
+from gatehouse.api.grants import ROOT
 from gatehouse.api.key_secrets import PREFIX, key_in
+from gatehouse.api.scopes import ScopeReply
 from gatehouse.client import Gatehouse
-from gatehouse.client.errors import BadInput, NoAnswer
+from gatehouse.client.errors import BadInput, GatehouseError, NoAnswer, Refusal
 from gatehouse.tools.cli import connection, options, output
 from gatehouse.tools.cli.connection import on_stack
 
@@ -62,9 +66,20 @@ def make(
         made = connection.once(maker).create_key(tenant, kind=kind, name=name, **given)
     except NoAnswer as error:
         raise NoAnswer(f"{error} If `gatehouse keys list` shows the key, revoke it.") from None
+    except Refusal as error:
+        if error.code == Code.MEMBER_REQUIRED:
+            output.note(
+                "Pass a member's token with --token, or a backend's token and --as-user SUBJECT. "
+                "On a local stack, `gatehouse token SUBJECT` prints a member's."
+            )
+        raise
     lasts = f"lasts until {output.moment(made.expires_at)}" if made.expires_at else "does not expire"
     output.note(f"Key {made.id} {lasts}. Its secret is shown this once.")
     output.result(made, as_json, made.secret)
+    # The key exists, so a look-up that fails must not make the command fail.
+    with suppress(GatehouseError):
+        if made.kind is KeyKind.SERVICE and (cause := _why_powerless(maker, tenant, made)):
+            output.note(f"Warning: this key can do nothing, since {cause}")
 
 
 @keys.command("list")
@@ -73,9 +88,9 @@ def make(
 @options.limit
 @on_stack
 def list_keys(client: Gatehouse, as_json: bool, tenant: str, created_by: str | None, limit: int | None) -> None:
-    """List the keys, and when each was last used."""
+    """List the keys, their roles and limits, and when each was last used."""
     found = options.listing(client.list_keys, limit, not as_json, tenant=tenant, created_by=created_by)
-    headings = ["id", "kind", "valid", "made by", "last used", "expires", "name"]
+    headings = ["id", "kind", "valid", "made by", "last used", "expires", "roles", "only", "within", "name"]
     output.listed(found, as_json, headings, _row, "No keys match.")
 
 
@@ -92,4 +107,34 @@ def revoke(client: Gatehouse, as_json: bool, tenant: str, key: str) -> None:
 def _row(one: KeyReply) -> Sequence[object]:
     maker = one.created_by + " (removed)" * one.maker_removed
     used = output.moment(one.last_used_at) or "never"
-    return [one.id, one.kind, one.valid, maker, used, output.moment(one.expires_at), one.name]
+    roles = [*one.roles, *(f"{scope}={','.join(held)}" for scope, held in one.scopes.items())]
+    only = None if one.only is None else [f"{name}={','.join(may)}" for name, may in one.only.items()] or "(nothing)"
+    return [one.id, one.kind, one.valid, maker, used, output.moment(one.expires_at), roles, only, one.within, one.name]
+
+
+def _why_powerless(client: Gatehouse, tenant: str, key: KeyReply) -> str | None:
+    if not key.roles and not key.scopes:
+        return "it has no roles. Make one with --role or --scope."
+    if key.within and not _has_role_within(client, tenant, key, key.within):
+        return f"none of its roles reaches {key.within}. Make one with --scope {key.within}=ROLE."
+    return None
+
+
+def _has_role_within(client: Gatehouse, tenant: str, key: KeyReply, within: str) -> bool:
+    for scope in _upwards(client, tenant, within):
+        if scope.id in key.scopes:
+            return True
+        if scope.private:
+            break
+    else:
+        if key.roles:
+            return True
+    return any(client.read_role(tenant, role).everywhere for role in key.roles) or any(
+        scope.id == within for held_in in key.scopes for scope in _upwards(client, tenant, held_in)
+    )
+
+
+def _upwards(client: Gatehouse, tenant: str, name: str | None) -> Iterator[ScopeReply]:
+    while name and name != ROOT:
+        yield (scope := client.read_scope(tenant, name))
+        name = scope.parent

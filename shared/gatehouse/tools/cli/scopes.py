@@ -11,7 +11,7 @@ from gatehouse.api.enums import Entity
 from gatehouse.api.grants import ROOT
 from gatehouse.api.scopes import ScopeReply
 from gatehouse.client import Gatehouse
-from gatehouse.client.errors import BadInput
+from gatehouse.client.errors import BadInput, GatehouseError
 from gatehouse.tools.cli import conditional_write, holdings, options, output
 from gatehouse.tools.cli.conditional_write import Editable
 from gatehouse.tools.cli.connection import on_stack
@@ -125,6 +125,19 @@ def unassign(client: Gatehouse, as_json: bool, tenant: str, scope: str, user: st
     name, title = _assignee(user, group)
     (client.unassign_group if group else client.unassign_member)(tenant, scope, name)
     output.result({"unassigned": name, "scope": scope}, as_json, f"{title} has no assignment in {scope} any more.")
+    if user:
+        _note_remaining_access(client, tenant, scope, user)
+
+
+def _note_remaining_access(client: Gatehouse, tenant: str, scope: str, user: str) -> None:
+    try:
+        left = next((one for one in client.list_scope_access(tenant, scope) if one.id == user), None)
+    except GatehouseError as error:
+        # The change is made, and may have ended the caller's own say over the scope.
+        output.note(f"Note: whether {user} still has access could not be read. {error}")
+        return
+    if left and left.active:
+        output.note(f"Note: {user} still has access, as {', '.join(map(holdings.phrase, left.through))}.")
 
 
 @scopes.command()

@@ -56,6 +56,9 @@ def _show(answer: Explanation, who: str, what: str | None) -> None:
     output.table(
         ["reason", "source", "meaning"], ((one.cause or one.code, one.source, one.message) for one in answer.reasons)
     )
+    for sentence in dict.fromkeys(one.taken_away for one in answer.reasons if one.taken_away):
+        output.say()
+        output.say(sentence)
     if answer.remedies:
         output.say()
         output.table(["remedy", "how"], ((remedy.kind, remedy.message) for remedy in answer.remedies))
