@@ -147,6 +147,13 @@ def test_a_second_tab_holds_nothing_until_it_takes_over(windows, tenant):
     expect(banner(first)).to_contain_text("Lock lost It passed to another tab")
 
 
+def test_someone_who_edits_only_in_a_scope_may_edit(windows, tenant):
+    tenant.admin.put("scopes/team:a", {"parent": "tenant", "private": False}).ok
+    tenant.admin.put(f"scopes/team:a/members/{tenant.reader.subject}", {"roles": ["editor"]}).ok
+    page = windows.form(tenant.reader, "denied")
+    assert eventually(lambda: page.evaluate("document.querySelector('gatehouse-lock').client.caller"))["mayEdit"]
+
+
 def test_force_release_asks_first_and_takes_no_second_press(windows, tenant):
     holder, admin = windows.form(tenant.editor, "held", language="es"), windows.form(tenant.admin, "waiting")
     button(admin, "Force release").click()

@@ -303,7 +303,9 @@ export class LockClient extends EventTarget {
 
   async #identify() {
     const { answer: me } = await this.#connection.readCaller();
-    const mayEdit = me.permissions[this.#options.resource]?.includes?.("edit") === true;
+    // Only the server knows the record's scope and owner, so a right to edit any record is enough to offer a claim.
+    const granted = me.anywhere[this.#options.resource];
+    const mayEdit = ["edit", "edit:own"].some((grant) => granted?.includes?.(grant));
     return { user: me.user, admin: me.admin, mayEdit };
   }
 
