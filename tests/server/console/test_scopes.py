@@ -110,7 +110,7 @@ def test_a_scopes_admin_gives_roles_in_it_and_administers_nothing_else(inspect, 
     user = projects.colleague.subject
     projects.admin.put(f"scopes/project:1/members/{projects.editor.subject}", {"roles": ["admin"]}).ok
     page = windows.console(projects.editor, "scopes")
-    assert screens(page) == ["My menu", "Pending tasks", "Notifications", "Scopes", "Locks", "Runs"]
+    assert screens(page) == ["My menu", "Pending tasks", "Notifications", "API keys", "Scopes", "Locks", "Runs"]
     expect(page.locator("tbody tr")).to_have_text([re.compile("^Launch")])
     page.get_by_role("link", name="Launch").click()
     access = part(page, "Who has access")

@@ -208,7 +208,7 @@ def test_grace_is_read_only_and_suspension_lasts_until_the_operator_renews(windo
     tenant.subscribe("SUSPENDED", paid_until="2020-01-01T00:00:00Z")
     page.get_by_role("link", name="Audit").click()
     expect(page.locator("h1")).to_have_text("Subscription expired")
-    offered = ["Notifications", "Members", "Roles", "Permissions", "Runs"]
+    offered = ["Notifications", "API keys", "Members", "Roles", "Permissions", "Runs"]
     expect(page.get_by_role("navigation").get_by_role("link")).to_have_text(offered)
 
     operator = windows.console(tenant.operator, "/platform/tenants")

@@ -4,7 +4,7 @@
 /** @import { IconName } from "./ui/icons.js" */
 /** @import { Tenancy, TenantVisit, Visit } from "./screen-context.js" */
 import { say } from "./language.js";
-import { GROUPS, SCOPES } from "./wording.js";
+import { GROUPS, KEYS, SCOPES } from "./wording.js";
 
 /**
  * One that is offered but not `inUse` opens from a link, and stays out of the navigation.
@@ -47,6 +47,14 @@ export const TENANT_SCREENS = [
     offered: forMembers,
     whileShut: true,
     load: () => import("./tenant/notifications.js"),
+  },
+  {
+    id: "keys",
+    label: KEYS,
+    icon: "key",
+    group: WORK,
+    whileShut: true,
+    load: () => import("./keys/keys.js"),
   },
   {
     id: "members",

@@ -46,6 +46,8 @@ export const asPreview = (type) => `${type} (${say("preview", "vista previa")})`
 
 export const [SCOPE, SCOPES] = [say("Scope", "Ámbito"), say("Scopes", "Ámbitos")];
 export const [GROUP, GROUPS] = [say("Group", "Grupo"), say("Groups", "Grupos")];
+export const [KEY, KEYS] = [say("Key", "Clave"), say("API keys", "Claves de API")];
+export const DIRECTORY = say("Directory", "Directorio");
 export const [MEMBER, EMAIL] = [say("Member", "Miembro"), say("Email", "Correo")];
 
 export const USER_HINT = say(

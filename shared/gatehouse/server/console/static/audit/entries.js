@@ -15,9 +15,9 @@ import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { empty, facts, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
-import { GROUP, SCOPE } from "../wording.js";
+import { GROUP, KEY, SCOPE } from "../wording.js";
 import { differences } from "./differences.js";
-import { actorName, eventName, isOfGroup, isOfScope } from "./events.js";
+import { actorName, eventName, isOfGroup, isOfKey, isOfScope } from "./events.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
 
 /** @typedef {Params<"GET", "/v1/audit">} AuditQuery */
@@ -101,6 +101,7 @@ function subjectAddress({ tenant, entity, entity_id: id, action }) {
   if (!tenant) return null;
   if (entity === "member") return memberAddress(tenant, id);
   if (isOfScope(action)) return scopeAddress(tenant, id);
+  if (isOfKey(action)) return address(tenant, "keys");
   if (isOfGroup(action)) return address(tenant, "groups", id.replace("group:", ""));
   return entity === "run" && action !== "run.refused" ? address(tenant, "runs", id) : null;
 }
@@ -116,6 +117,13 @@ export const capacity = ({ actor_role: role, via }) =>
 function actorDetail(entry) {
   const role = capacity(entry);
   return actorName(entry) === entry.actor ? role : `${role} · ${entry.actor}`;
+}
+
+/** @param {AuditEntry} entry */
+function subjectKind({ entity, action }) {
+  if (isOfScope(action)) return SCOPE;
+  if (isOfKey(action)) return KEY;
+  return isOfGroup(action) ? GROUP : ENTITIES[entity];
 }
 
 /** @param {AuditEntry} entry */
@@ -135,7 +143,7 @@ function inspect(entry) {
     empty: () => h("p", { class: "muted" }, say("Nothing changed.", "No cambió nada.")),
   });
   const about = facts([
-    [isOfScope(entry.action) ? SCOPE : isOfGroup(entry.action) ? GROUP : ENTITIES[entry.entity], entry.entity_id],
+    [subjectKind(entry), entry.entity_id],
     [say("Actor", "Autor"), `${actorName(entry)} (${actorDetail(entry)})`],
     [ENTITIES.run, entry.run && h("a", { href: address(entry.tenant, "runs", entry.run) }, entry.run.slice(0, 8))],
     [say("When", "Cuándo"), `${when(entry.at)} (${entry.at})`],

@@ -64,6 +64,14 @@ export const EVENTS = new Map(
       say("Permissions made local", "Permisos convertidos en locales"),
       say("{who} made the permissions local", "{who} convirtió los permisos en locales"),
     ],
+    "permissions.key_created": [
+      say("Key made", "Clave creada"),
+      say("{who} made the key {it}", "{who} creó la clave {it}"),
+    ],
+    "permissions.key_revoked": [
+      say("Key revoked", "Clave revocada"),
+      say("{who} revoked the key {it}", "{who} revocó la clave {it}"),
+    ],
     "member.created": [say("Member added", "Miembro añadido"), say("{who} added {it}", "{who} añadió a {it}")],
     "member.updated": [say("Member changed", "Miembro modificado"), say("{who} changed {it}", "{who} modificó a {it}")],
     "member.deleted": [say("Member removed", "Miembro quitado"), say("{who} removed {it}", "{who} quitó a {it}")],
@@ -197,8 +205,9 @@ export const EVENTS = new Map(
   }),
 );
 
-/** A scope's entries are filed under `permissions`, and a group's under `role` with the id `group:ID`. */
+/** A scope's and a key's entries are filed under `permissions`, and a group's under `role` with the id `group:ID`. */
 export const isOfScope = (/** @type {string} */ action) => action.startsWith("permissions.scope_");
+export const isOfKey = (/** @type {string} */ action) => action.startsWith("permissions.key_");
 export const isOfGroup = (/** @type {string} */ action) => action.startsWith("role.group_");
 
 /** @param {string} action */

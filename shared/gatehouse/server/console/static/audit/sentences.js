@@ -3,7 +3,7 @@
 import { day, say } from "../language.js";
 import { actionName, asPreview, STATUSES } from "../wording.js";
 /** @import { AssignmentState, AuditEntry } from "api" */
-import { actorName, EVENTS, isOfGroup, isOfScope } from "./events.js";
+import { actorName, EVENTS, isOfGroup, isOfKey, isOfScope } from "./events.js";
 
 const PARTS_SHOWN = 3;
 const JOINED = say("{it} joined by invitation", "{it} se unió por invitación");
@@ -18,7 +18,7 @@ const JOINED = say("{it} joined by invitation", "{it} se unió por invitación")
 export function subjectName({ entity, entity_id: id, action, before, after }, labels) {
   /** @type {Record<string, unknown>} */ const sides = { ...Object(before), ...Object(after) };
   const text = (/** @type {unknown[]} */ ...values) => String(values.find((value) => typeof value === "string"));
-  if (entity === "permissions" && !isOfScope(action)) return labels.get(id) ?? id;
+  if (entity === "permissions" && !isOfScope(action) && !isOfKey(action)) return labels.get(id) ?? id;
   if (action.includes(".invitation_")) return text(sides.name, sides.email, say("someone", "alguien"));
   if (entity === "run" && sides.dry_run) return asPreview(text(sides.type));
   return entity === "run"

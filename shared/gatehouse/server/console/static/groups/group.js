@@ -6,10 +6,11 @@
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
 import { recentHistory } from "../audit/entries.js";
+import { groupLink } from "../keys/directory.js";
 import { say } from "../language.js";
 import { addAssignment, assignmentColumns, findAssignment } from "../scopes/assignments.js";
 import { scopeNames, scopePicker } from "../scopes/scope-names.js";
-import { findMembers, memberColumns, memberStatus, roleLabels } from "../tenant/member-names.js";
+import { findMembers, managedBadge, memberColumns, memberStatus, roleLabels } from "../tenant/member-names.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { back, card, cluster, empty, heading, none, panel, section } from "../ui/layout.js";
@@ -45,13 +46,14 @@ export async function render(visit) {
     way,
     heading(
       group.label,
-      h("code", {}, group.id),
+      cluster(managedBadge(group), h("code", {}, group.id)),
       button(say("Delete", "Eliminar"), remove),
       button(say("Edit", "Editar"), async () => (await editGroup(tenant, labels, group)) && refresh(), {
         kind: "primary",
       }),
     ),
     panel(ROOT_ROLES, roles.length ? cluster(roles) : say("None", "Ninguno")),
+    await groupLink(visit, group),
     tenant.hasScopes && assignments(visit, group, labels),
     members(visit, group, labels),
     history,

@@ -4,8 +4,9 @@
 /** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { lastCall } from "../keys/directory.js";
 import { say } from "../language.js";
-import { heldBadges, roleLabels } from "../tenant/member-names.js";
+import { heldBadges, managedBadge, roleLabels } from "../tenant/member-names.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
@@ -17,6 +18,7 @@ import { ADD_GROUP, deleteGroup, editGroup } from "./group-forms.js";
 /** @param {TenantVisit} visit */
 export async function render({ tenant, query, refresh }) {
   const labels = await roleLabels(tenant);
+  const directory = lastCall(tenant);
   const edit = async (/** @type {GroupReply | undefined} */ group) =>
     (await editGroup(tenant, labels, group)) && refresh();
   const controls = (/** @type {GroupReply} */ group) => {
@@ -32,9 +34,17 @@ export async function render({ tenant, query, refresh }) {
   const hint = say("Add one, and then put members in it.", "Añade uno y después pon miembros en él.");
   /** @type {PagedTable<GroupReply>} */
   const list = new PagedTable({
-    page: (cursor) => get("/v1/tenants/{tenant}/groups", { tenant: tenant.id, cursor, ...filters.values }),
+    page: (cursor) =>
+      get("/v1/tenants/{tenant}/groups", { tenant: tenant.id, cursor, ...filters.values }).then(directory.notice),
     columns: [
-      [GROUP, ({ id, label }) => named(h("a", { href: address(tenant.id, "groups", id) }, label), label !== id && id)],
+      [
+        GROUP,
+        ({ id, label, managed }) =>
+          named(
+            cluster(h("a", { href: address(tenant.id, "groups", id) }, label), managedBadge({ managed })),
+            label !== id && id,
+          ),
+      ],
       ["Roles", (group) => heldBadges(group, labels)],
       [ACTIONS, controls, "controls"],
     ],
@@ -48,5 +58,5 @@ export async function render({ tenant, query, refresh }) {
     "Los miembros de un grupo tienen sus roles, además de los propios.",
   );
   const add = button(ADD_GROUP, () => edit(undefined), { kind: "primary", icon: "plus", disabled: !tenant.writable });
-  return [heading(GROUPS, lead, add), card(bar, list.element)];
+  return [heading(GROUPS, [lead, directory.element], add), card(bar, list.element)];
 }

@@ -7,8 +7,9 @@ import { invitationLink } from "../address.js";
 import { get, send } from "../api.js";
 import { say, when } from "../language.js";
 import { button, field, input } from "../ui/controls.js";
+import { copyable } from "../ui/copyable.js";
 import { ask, attempt, tell } from "../ui/dialog.js";
-import { fill, h } from "../ui/dom.js";
+import { h } from "../ui/dom.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { invitedBelow } from "./invited-below.js";
@@ -51,13 +52,6 @@ export async function invite(tenant, labels) {
 
 /** @param {Invited} invited */
 export function showLink({ token, expires_at: expires, warnings }) {
-  const link = input(invitationLink(token), { readonly: true, onfocus: () => link.select() });
-  const outcome = h("span", { role: "status" });
-  const copy = async () => {
-    link.select();
-    const copied = await navigator.clipboard?.writeText(link.value).then(Array.of, () => null);
-    fill(outcome, copied ? say("Copied.", "Copiado.") : say("Copy it by hand.", "Cópialo a mano."));
-  };
   const hint = say(
     `Send it yourself. Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
     `Envíalo tú. Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
@@ -70,8 +64,7 @@ export function showLink({ token, expires_at: expires, warnings }) {
         say("It cannot be accepted yet", "Aún no se puede aceptar"),
         warnings.map((text) => h("p", {}, text)),
       ),
-    field(say("Link", "Enlace"), link, hint),
-    h("p", {}, cluster(button(say("Copy link", "Copiar enlace"), copy, { kind: "primary" }), outcome)),
+    copyable(say("Link", "Enlace"), invitationLink(token), hint, say("Copy link", "Copiar enlace")),
   );
 }
 

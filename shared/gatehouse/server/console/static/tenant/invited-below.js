@@ -4,8 +4,7 @@
 /** @import { Labels } from "./member-names.js" */
 import { groupPicker } from "../groups/group-names.js";
 import { say } from "../language.js";
-import { scopePicker } from "../scopes/scope-names.js";
-import { field, select } from "../ui/controls.js";
+import { scopeRoleRows } from "../scopes/scope-role-rows.js";
 import { editableRows } from "../ui/editable-rows.js";
 
 /** @param {Tenancy} tenant @param {Labels} labels */
@@ -14,24 +13,9 @@ export function invitedBelow(tenant, labels) {
     const group = groupPicker(tenant);
     return { fields: group.element, get: () => group.value() };
   });
-  const scopes = editableRows(say("Add a role in a scope", "Añadir un rol en un ámbito"), () => {
-    // No role is chosen to begin with, since the first is often the admin's.
-    const [scope, role] = [scopePicker(tenant), Object.assign(select([["", ""], ...labels]), { required: true })];
-    return {
-      fields: [scope.element, field(say("Role", "Rol"), role)],
-      get: async () => ({ scope: await scope.value(), role: role.value }),
-    };
-  });
+  const scopes = scopeRoleRows(tenant, labels);
   return {
-    element: [tenant.hasGroups && groups.element, tenant.hasScopes && scopes.element],
-    get: async () => {
-      const byScope = Map.groupBy(await Promise.all(scopes.get()), ({ scope }) => scope);
-      return {
-        groups: await Promise.all(groups.get()),
-        scopes: Object.fromEntries(
-          [...byScope].map(([scope, rows]) => [scope, [...new Set(rows.map(({ role }) => role))]]),
-        ),
-      };
-    },
+    element: [tenant.hasGroups && groups.element, scopes.element],
+    get: async () => ({ groups: await Promise.all(groups.get()), scopes: await scopes.get() }),
   };
 }

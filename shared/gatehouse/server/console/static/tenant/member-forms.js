@@ -7,6 +7,7 @@ import { create, Watched } from "../conflicts/conditional-write.js";
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { Labels } from "./member-names.js" */
 import { flag, formOf, instant, text } from "../conflicts/form.js";
+import { keysLeftBy } from "../keys/key-names.js";
 import { say, when } from "../language.js";
 import { assignmentLines } from "../scopes/assignments.js";
 import { checkbox, choice, field, input, instantInput } from "../ui/controls.js";
@@ -18,6 +19,11 @@ import { ACTIVE, roleNames, roleTicks } from "./member-names.js";
 import { NAME } from "./role-record.js";
 
 /** @typedef {Pick<MemberReply, "name" | "email" | "roles" | "active" | "roles_until"> & Partial<Pick<MemberReply, "groups" | "scopes">>} Values */
+
+const ONLY_THE_DIRECTORY = say(
+  "The directory deactivated them, and only it can activate them.",
+  "El directorio lo desactivó y solo el directorio puede activarlo.",
+);
 
 /**
  * A path cannot carry every id, so it goes in the query.
@@ -55,7 +61,7 @@ export function editMember(tenant, labels, member) {
   const watched = member && new Watched(memberOf(tenant, labels, member.id), member);
   const id = input(member?.id, { required: true, maxlength: 255, readonly: Boolean(member) });
   const name = input("", { maxlength: 200, readonly: !tenant.writable });
-  const active = checkbox(true, undefined, { disabled: !(tenant.writable || member?.active) });
+  const active = checkbox(true, undefined, { disabled: member?.deprovisioned || !(tenant.writable || member?.active) });
   // The API takes any text, and the browser's own check of a stored one would keep the other fields from being saved.
   const email = input("", { inputmode: "email", maxlength: 254, readonly: !tenant.writable });
   const roles = roleTicks(labels);
@@ -78,7 +84,7 @@ export function editMember(tenant, labels, member) {
       field(EMAIL, email),
       roles.element,
       ends.element,
-      choice(active, ACTIVE),
+      choice(active, ACTIVE, member?.deprovisioned ? ONLY_THE_DIRECTORY : undefined),
     ],
     submit: async () => {
       await (watched?.patch(form) ?? create(memberOf(tenant, labels, id.value.trim()), form.get(), taken));
@@ -123,19 +129,31 @@ function expiries(roles, labels) {
 }
 
 /** @param {Tenancy} tenant @param {Labels} labels @param {MemberReply} member */
-export function removeMember(tenant, labels, member) {
+export async function removeMember(tenant, labels, member) {
   const watched = new Watched(memberOf(tenant, labels, member.id), member);
   const name = member.name ?? member.id;
   return attempt({
     title: say(`Remove ${name}?`, `¿Quitar a ${name}?`),
-    body: h(
-      "p",
-      {},
-      say(
-        "They lose access at once, and their queued runs will be blocked.",
-        "Pierde el acceso de inmediato y sus ejecuciones en cola se bloquearán.",
+    body: [
+      h(
+        "p",
+        {},
+        say(
+          "They lose access at once, and their queued runs will be blocked.",
+          "Pierde el acceso de inmediato y sus ejecuciones en cola se bloquearán.",
+        ),
       ),
-    ),
+      member.managed &&
+        h(
+          "p",
+          {},
+          say(
+            "The directory may add them again. To keep them out, deactivate them.",
+            "El directorio puede volver a añadirlo. Para impedirle el acceso, desactívalo.",
+          ),
+        ),
+      await keysLeftBy(tenant, member.id),
+    ],
     confirm: say("Remove", "Quitar"),
     danger: true,
     submit: async () => {

@@ -12,13 +12,14 @@ import { h } from "../ui/dom.js";
 import { lateNames } from "../ui/late-names.js";
 import { badge, cluster, named } from "../ui/layout.js";
 import { OPTIONS_SHOWN } from "../ui/picker.js";
-import { MEMBER } from "../wording.js";
+import { DIRECTORY, MEMBER } from "../wording.js";
 
 /** @typedef {Map<string, string>} Labels The roles' names, by id. */
 /** @typedef {import("../ui/late-names.js").NameOf} NameOf */
 
 export const ACTIVE = say("Active", "Activo");
 export const DEACTIVATED = say("Deactivated", "Desactivado");
+const DEPROVISIONED = say("Deprovisioned", "Dado de baja");
 export const NO_ROLE = say("Tick at least one role.", "Marca al menos un rol.");
 
 /** @param {Pick<Tenancy, "id">} tenant @returns {Promise<Labels>} */
@@ -103,8 +104,15 @@ export function heldBadges({ roles, roles_until = {}, groups = [], scopes = {} }
   );
 }
 
+/** @param {{managed?: boolean}} memberOrGroup */
+export const managedBadge = ({ managed }) => managed && badge(DIRECTORY, "info");
+
 /** @param {MemberReply} member */
-export const memberStatus = ({ active }) => (active ? badge(ACTIVE, "good") : badge(DEACTIVATED, "warning"));
+export const memberStatus = (member) =>
+  cluster(
+    member.active ? badge(ACTIVE, "good") : badge(member.deprovisioned ? DEPROVISIONED : DEACTIVATED, "warning"),
+    managedBadge(member),
+  );
 
 /** @param {Tenancy} tenant @param {Labels} labels @returns {Column<MemberReply>[]} */
 export const memberColumns = (tenant, labels) => [

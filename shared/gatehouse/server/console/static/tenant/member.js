@@ -5,6 +5,7 @@
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
 import { recentHistory } from "../audit/entries.js";
+import { memberLink } from "../keys/directory.js";
 import { say, when } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
@@ -35,7 +36,10 @@ export async function render({ tenant, item, query, refresh, signal }) {
     return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];
   }
   const permissions = new Map(Object.entries(access?.permissions ?? {}));
-  const sources = await permissionSources({ tenant, signal }, user, plan.resources, labels);
+  const [sources, directory] = await Promise.all([
+    permissionSources({ tenant, signal }, user, plan.resources, labels),
+    memberLink({ tenant, refresh }, member),
+  ]);
   const nothing = member.active
     ? say(
         "No role, or the tenant's status, allows them anything.",
@@ -77,6 +81,7 @@ export async function render({ tenant, item, query, refresh, signal }) {
       }),
     ),
     panel("Roles", roles.length ? h("div", { class: "columns" }, roles) : say("None", "Ninguno")),
+    directory,
     tenant.hasGroups && groupsOf({ tenant, refresh, signal }, member),
     sources,
     section(

@@ -4,6 +4,7 @@
 /** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { lastCall } from "../keys/directory.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
@@ -19,6 +20,7 @@ import { ACTIVE, DEACTIVATED, memberColumns, memberStatus, roleLabels } from "./
 export async function render({ tenant, query, refresh }) {
   const labels = await roleLabels(tenant);
   const [seats, invitations] = [h("span"), openInvitations(tenant, labels)];
+  const directory = lastCall(tenant);
   // The count is a courtesy: the list does not wait for it, or fail with it.
   const count = () =>
     get("/v1/tenants/{tenant}/usage", { tenant: tenant.id }).then(
@@ -51,7 +53,8 @@ export async function render({ tenant, query, refresh }) {
   );
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
-    page: (cursor) => get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values }),
+    page: (cursor) =>
+      get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values }).then(directory.notice),
     columns: [
       ...memberColumns(tenant, labels),
       [say("Status", "Estado"), memberStatus],
@@ -72,7 +75,7 @@ export async function render({ tenant, query, refresh }) {
   return [
     heading(
       say("Members", "Miembros"),
-      [lead, " ", seats],
+      [lead, " ", seats, directory.element],
       button(say("Add member", "Añadir miembro"), () => edit(undefined), { disabled }),
       button(say("Invite", "Invitar"), inviteOne, { kind: "primary", icon: "plus", disabled }),
     ),

@@ -25,6 +25,20 @@ export function tell(title, ...content) {
 }
 
 /**
+ * For what cannot be shown again: only its button closes it.
+ * @param {string} title @param {string} done @param {Child[]} content
+ */
+export function insist(title, done, ...content) {
+  const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, done);
+  const dialog = open(title, h("div", { class: "stack" }, content, h("div", { class: "actions" }, close)), true);
+  dialog.setAttribute("closedby", "none");
+  // For browsers that do not know `closedby`.
+  dialog.addEventListener("keydown", (event) => event.key === "Escape" && event.preventDefault());
+  dialog.addEventListener("cancel", (event) => event.preventDefault());
+  return dialog;
+}
+
+/**
  * A form or a confirmation. If `submit` fails, the dialog stays open with the error and all that was typed.
  * @param {{title: string, body?: Child, confirm?: string, danger?: boolean, wide?: boolean,
  *   submit?: () => unknown}} options
