@@ -50,6 +50,7 @@ def demo(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", ["backend.md", "decisions.md", "plans.md", "limits.md", "billing.md", "locks.md", "runs.md"]
 )
@@ -67,6 +68,7 @@ def test_the_shell_examples_give_the_replies_shown(demo, page):
     assert compared
 
 
+@pytest.mark.slow
 def test_the_sdk_example_runs(demo, monkeypatch):
     monkeypatch.setenv("GATEHOUSE_URL", demo.url)
     monkeypatch.setenv("GATEHOUSE_TOKEN", demo.token("backend"))
@@ -101,6 +103,7 @@ def test_the_examples_of_scopes_keys_and_scim_run(world, system, monkeypatch):
     assert Directory(system, python_of("scim.md")["key"].secret).find("Users", 'userName eq "admin@example.test"')
 
 
+@pytest.mark.slow
 def test_the_fence_example_stops_a_late_write(demo):
     fence, db = python_of("locks.md"), sqlite3.connect(":memory:")
     db.execute("CREATE TABLE tasks AS SELECT 'acme' tenant, 9 id, '' title, 0 fence")

@@ -45,6 +45,7 @@ def test_every_promise_holds_under_every_fault(direct):
 
 
 @pytest.mark.ministack
+@pytest.mark.slow
 def test_every_promise_holds_when_calls_really_overlap(ministack):
     explore(ministack, range(1000, 1005 if SOAK else 1001), 1000 if SOAK else 150, turns=Free)
 

@@ -194,6 +194,7 @@ def test_each_route_admits_exactly_its_callers(attempt, caller):
             assert (reply.status, wrote) == (expected_refusal(name, caller), False), (name, reply)
 
 
+@pytest.mark.slow
 @pytest.mark.ministack
 @pytest.mark.parametrize(
     ("user", "like"), [("editor", "editor"), ("admin", "admin"), ("operator", "outsider"), ("backend", "outsider")]
@@ -236,6 +237,7 @@ def test_nobody_else_may_act_for_a_user(world, system, caller):
             assert system.client(caller).acting_for("admin").request(*request(name))["code"] == "backend_required"
 
 
+@pytest.mark.slow
 @pytest.mark.ministack
 @pytest.mark.parametrize(("status", "code"), [("GRACE", "tenant_read_only"), ("SUSPENDED", "tenant_suspended")])
 def test_the_subscription_binds_every_tenant_route_but_not_the_operator(world, attempt, status, code):

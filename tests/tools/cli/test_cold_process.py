@@ -8,6 +8,9 @@ from gatehouse.tools.local.application import ROOT
 
 UNREADY_MODELS = """
 import importlib, pkgutil, pydantic, functions, gatehouse
+from django.conf import settings
+
+settings.configure()
 
 for package in (functions, gatehouse):
     for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):

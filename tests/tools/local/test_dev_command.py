@@ -78,6 +78,7 @@ def test_a_bad_parameter_is_named(param, named):
     assert named in refused("dev", "--port", "0", "--param", param)
 
 
+@pytest.mark.slow
 def test_damaged_data_is_reported_and_left_alone(tmp_path):
     (tmp_path / "data.jsonl").write_text("{oops\n")
     assert "line 1" in refused("dev", "--port", "0", "--data", tmp_path)
