@@ -13,7 +13,7 @@ from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import FormRules
 from tests.model.machine.invitations import InvitationRules
 from tests.model.machine.limits import LimitRules
-from tests.model.machine.overtaking import OvertakingRules, RosterOvertakingRules
+from tests.model.machine.overtaking import KeyOvertakingRules, OvertakingRules, RosterOvertakingRules
 from tests.model.machine.plans import PlanRules
 from tests.model.machine.scopes import ScopeRules
 from tests.model.machine.taking import TakingRules
@@ -28,6 +28,10 @@ class Everything(OvertakingRules):
 
 
 class WithoutTheModel(RosterOvertakingRules):
+    with_model = False
+
+
+class KeysAndDirectories(KeyOvertakingRules):
     with_model = False
 
 

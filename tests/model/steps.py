@@ -45,6 +45,12 @@ BEAT = "use_a_lease", "heartbeat", 0, None
 INVITE_GUEST = "invite_a_guest", T, "backend", ["support"], SECRET, "editor"
 SYNC_GUEST = *SYNC, None, False, {"groups": ["support"], "scopes": {SECRET: ["editor"]}}
 
+PERSONAL_KEY, SERVICE_KEY = (("make_key", T, user) for user in ("cai", None))
+REVOKE, RUN_FOR_KEY, DELIVER_FOR_KEY = ("revoke_key",), ("start_run_for_key",), ("deliver_for_key",)
+PROVISION, DEPROVISION, SAY_ACTIVE, DELETE_USER = ("provision",), ("deprovision",), ("say_active",), ("delete_user",)
+BAR, UNLINK, LINK_GROUP = ("deactivate_as_admin",), ("unlink",), ("link_group",)
+ENROL, EXPEL = (("move_in_directory", op) for op in ("add", "remove"))
+
 # Several steps each. A role can be deleted only once nobody holds it.
 REMAKE_CAI = [REMOVE, ADD]
 REMAKE_BEN = [("take_from_member", T, "ben", "remove"), ("save_member", T, "operator", "ben", ["admin"])]
@@ -53,3 +59,5 @@ REMAKE_SCOPE, REMAKE_GROUP = [DELETE_SCOPE, MAKE_SCOPE], [DELETE_GROUP, MAKE_GRO
 # cai is an editor in the private project, both directly and through a group.
 PLACE_CAI = [LAY_OUT, ASSIGN, ASSIGN_GROUP, JOIN]
 REMAKE_EDITOR = [("take_role", T, "editor"), PROMOTE]
+# The directory manages cai and the group, and has put the one in the other.
+DIRECT_CAI = [LAY_OUT, PROVISION, LINK_GROUP, ENROL]

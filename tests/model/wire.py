@@ -27,6 +27,27 @@ def selects(found, user, scopes=(), owners=()):
     return any(scope in found["any"] or (scope in found["own"] and user in owners) for scope in scopes or [ROOT])
 
 
+def make_key(client, **terms):
+    return client.post("keys", {"name": "Script", **terms})
+
+
+def revoke_key(client, key):
+    return client.delete(f"keys/{key}")
+
+
+def verify_key(client, secret):
+    return client.post("/v1/keys/verify", {"secret": secret})
+
+
+def check_key(client, key, resource, actions):
+    asked = [_evaluation(key, resource, action) | {"subject": {"type": "key", "id": key}} for action in actions]
+    return client.post("access/v1/evaluations", {"evaluations": asked})
+
+
+def start_run_for_key(client, key):
+    return client.post("runs", {"type": "invoice"}, headers={"Gatehouse-Key": key})
+
+
 def me(client):
     return client.get("me")
 

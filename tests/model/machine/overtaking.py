@@ -7,7 +7,9 @@ from hypothesis.stateful import rule
 
 from tests.model import steps as s
 from tests.model.machine.access import AccessRules
+from tests.model.machine.api_keys import KeyRules
 from tests.model.machine.billing import BillingRules
+from tests.model.machine.directories import DirectoryRules
 from tests.model.machine.external import ExternalRules
 from tests.model.machine.forms import MEMBER_EDITS, ROLE_EDITS, TENANT_EDITS, FormRules
 from tests.model.machine.invitations import ADDRESS
@@ -205,3 +207,37 @@ class RosterOvertakingRules(OvertakingRules, RosterRules):
         ),
         Race([[*s.PLACE_CAI, s.BACK_UP]], _OF_PLACE, [[s.RESTORE, s.WORK]]),
     )
+
+
+_KEYS = [[(*key, only), s.RUN_FOR_KEY] for key in (s.PERSONAL_KEY, s.SERVICE_KEY) for only in (None, None, ["view"])]
+_OF_DIRECTORY = [s.DEPROVISION, s.DELETE_USER, s.BAR, [s.BAR, s.DEPROVISION], [s.DEPROVISION, s.BAR]]
+
+
+class KeyOvertakingRules(KeyRules, DirectoryRules, RosterOvertakingRules):
+    """Its own steps are no rules of Hypothesis: only races and spelled-out histories take them."""
+
+    races = (
+        Race(_KEYS, [s.REVOKE], [[s.DELIVER_FOR_KEY]]),
+        Race(
+            _KEYS,
+            [*_OF_MEMBER, s.REMAKE_CAI, s.WEEK, [s.PROVISION, s.DEPROVISION]],
+            [[s.DELIVER_FOR_KEY], [s.ADD, s.DELIVER_FOR_KEY], [s.PROVISION, s.SAY_ACTIVE, s.DELIVER_FOR_KEY]],
+        ),
+        Race(
+            [[s.PROVISION], [s.REMOVE, s.PROVISION, s.PERSONAL_KEY]],
+            _OF_DIRECTORY,
+            [[s.SAY_ACTIVE, s.SAY_ACTIVE], [s.ADD, s.SAY_ACTIVE], [s.PROVISION], [s.UNLINK, s.PROVISION, s.ADD]],
+        ),
+        Race([[s.PROVISION, s.INVITE]], _OF_DIRECTORY, [[s.ACCEPT], [s.INVITE, s.ACCEPT], [s.UNLINK, s.ACCEPT]]),
+        Race(
+            [[*s.DIRECT_CAI, s.BACK_UP, queued] for queued in (s.SYNC_GUEST, s.RESTORE)],
+            [*_OF_DIRECTORY, s.EXPEL, s.EXPEL],
+            [[s.WORK], [s.RESTORE, s.WORK], [s.SYNC_GUEST, s.WORK, s.SAY_ACTIVE]],
+        ),
+    )
+
+    def give_everything(self):
+        """A directory cannot link an admin."""
+        self.unlink()
+        super().give_everything()
+        self.save_role(T, "operator", "editor", "editor", False)

@@ -10,6 +10,7 @@ Grounds are what someone can ask for. They are watched too, or a suspension woul
     ("addon", name)    ("invited", id)    ("everywhere", role)    ("at root", resource), if it is not `scoped`
     ("scope", id)      ("open", id)       ("under", id, parent)   ("group", id)    ("in", user, group)
     ("assigned", "member" or "group", id, scope, role), and ("stays", ...) if that has no end
+    ("key", id), until it expires, and ("key", id, action) for each action that its `only` leaves it
 """
 
 from tests.model import wire
@@ -75,6 +76,14 @@ def unscoped(operator, plan, version):
 
 def invitations(operator):
     return {("invited", invitation["id"]) for invitation in operator.all("invitations")}
+
+
+def keys(operator, now, actions):
+    """Of those that expire, and whose `only` names one resource at most."""
+    for key in operator.all("keys"):
+        if key["expires_at"] and now < wire.instant(key["expires_at"]):
+            left = actions if key["only"] is None else next(iter(key["only"].values()), ())
+            yield from [("key", key["id"]), *(("key", key["id"], action) for action in left)]
 
 
 def addons(operator):
