@@ -33,7 +33,7 @@ _LONG_WAIT_SECONDS = 4000
 _MONTH_LEFT_SECONDS = 70
 
 
-def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=Seeded, skew=0):
+def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=Seeded, skew=0, clients=Projects):
     """The history, and how often each fault fired in it. Clocks differ by up to `skew` milliseconds."""
     chance = random.Random(seed)
     with _seeded(seed, chance), closing(SkewedSystem(emulator, chance, skew)) as system, hushed() as errors:
@@ -47,7 +47,7 @@ def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=
 
         with recorder.stream.flowing():
             _open(system, history, tenants, imports="import_piece" in mix)
-            workload = Projects(recorder, chance, mix, tenants)
+            workload = clients(recorder, chance, mix, tenants)
             workload.prepare()
             with injector.installed(system.tap), running.provider(system.tap, recorder.execute):
                 schedule.run([client] * CLIENTS)
