@@ -3,7 +3,8 @@
 from gatehouse.api import routes
 from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
 from gatehouse.api.fields import Id
-from gatehouse.api.filters import FilterQuestion, FilterReply
+from gatehouse.api.filters import FilterQuestion
+from gatehouse.api.questions import FilterReply
 from gatehouse.server.checks import authzen
 from gatehouse.server.decisions.admission import EVERYONE_EXPLAIN, Visit
 from gatehouse.server.web.call import Call

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from typing_extensions import TypedDict
-
 from gatehouse.api.authzen import Name
 from gatehouse.api.fields import Id, Lean, UserId
 
@@ -16,10 +14,3 @@ class FilterQuestion(Lean):
     resource: Name
     user: UserId | None = None
     key: Id | None = None
-
-
-class FilterReply(TypedDict):
-    """The scopes in which the user may act on any record, and on their own. `tenant` is the records with no scope."""
-
-    any: list[str]
-    own: list[str]

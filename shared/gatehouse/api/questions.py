@@ -1,8 +1,10 @@
-"""Whom a question is about, and a check as the SDK holds it, whichever side then decides."""
+"""Whom a question is about, a check as the SDK holds it, and a filter's answer, whichever side decides."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from typing_extensions import TypedDict
 
 from gatehouse.api.enums import KeyKind
 
@@ -24,6 +26,13 @@ class VerifiedKey(KeyRef):
 
 # Whom a question is about.
 Asker = str | KeyRef
+
+
+class FilterReply(TypedDict):
+    """The scopes in which the user may act on any record, and on their own. `tenant` is the records with no scope."""
+
+    any: list[str]
+    own: list[str]
 
 
 class AskedCheck(NamedTuple):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
     from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
     from gatehouse.api.catalog import ModuleInput, ModuleReply
-    from gatehouse.api.filters import FilterQuestion, FilterReply
+    from gatehouse.api.filters import FilterQuestion
     from gatehouse.api.groups import GroupInput, GroupLinkInput, GroupReply
     from gatehouse.api.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
     from gatehouse.api.imports import (
@@ -66,7 +66,7 @@ if TYPE_CHECKING:
         VersionDetail,
         VersionSummary,
     )
-    from gatehouse.api.questions import VerifiedKey
+    from gatehouse.api.questions import FilterReply, VerifiedKey
     from gatehouse.api.roles import (
         PermissionsInput,
         Reassigned,

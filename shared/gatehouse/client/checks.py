@@ -12,9 +12,8 @@ from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial, key_invalid
 from gatehouse.api.enums import Reason, ScopeCause
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
-from gatehouse.api.filters import FilterReply
 from gatehouse.api.key_secrets import NamedKey, key_in
-from gatehouse.api.questions import AskedCheck, Asker, KeyRef, Questions, VerifiedKey
+from gatehouse.api.questions import AskedCheck, Asker, FilterReply, KeyRef, Questions, VerifiedKey
 from gatehouse.api.validation import invalid_from
 from gatehouse.client import errors, records
 from gatehouse.client.drivers import Steps

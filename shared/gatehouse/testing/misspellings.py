@@ -13,10 +13,9 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from gatehouse.api import routes
-from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import ROOT, VIEW
 from gatehouse.api.headers import SCOPES_HEADER
-from gatehouse.api.questions import AskedCheck, Questions
+from gatehouse.api.questions import AskedCheck, FilterReply, Questions
 from gatehouse.api.why import Unknown
 from gatehouse.server.checks import remedies
 from gatehouse.server.checks.unknown_names import all_names, misnamed

@@ -20,8 +20,8 @@ from gatehouse.api.authzen import (
 )
 from gatehouse.api.errors import Code, Invalid, Language
 from gatehouse.api.fields import validator
-from gatehouse.api.filters import FilterQuestion, FilterReply
-from gatehouse.api.questions import Asker, KeyRef
+from gatehouse.api.filters import FilterQuestion
+from gatehouse.api.questions import Asker, FilterReply, KeyRef
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.admission import Visit

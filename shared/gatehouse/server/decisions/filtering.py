@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import OWN, ROOT
+from gatehouse.api.questions import FilterReply
 from gatehouse.server.decisions.model import RoleGrants, Subject
 from gatehouse.server.decisions.resolver import Question, grant_for
 from gatehouse.server.decisions.scopes import AT_ROOT, IN_ANY_OPEN_SCOPE, ScopeTree
@@ -31,7 +31,7 @@ def filter_for(question: Question, tree: ScopeTree) -> FilterReply:
         found = {grant: {name for name in found[grant] if key.works_in(tree.path(name) or ())} for grant in found}
     if at_root := grant_for(question._replace(place=AT_ROOT)):
         found[at_root].add(ROOT)
-    return FilterReply(any=sorted(found[outright]), own=sorted(found[own] - found[outright]))
+    return FilterReply(any=tree.in_order(found[outright]), own=tree.in_order(found[own] - found[outright]))
 
 
 def reach(subject: Subject, roles: Iterable[RoleGrants], tree: ScopeTree) -> set[str]:
@@ -47,4 +47,6 @@ def reach(subject: Subject, roles: Iterable[RoleGrants], tree: ScopeTree) -> set
         for name in assignee.scopes_by_role.get(role, ())
         if (scope := tree.nodes.get(name)) and assignee.means(scope.born)
     ]
-    return tree.reached_from([*given_in, ROOT] if at_root else given_in) - {ROOT}
+    reached = tree.reached_from([ROOT, *given_in] if at_root else given_in)
+    reached.discard(ROOT)
+    return reached

@@ -1,7 +1,6 @@
 """Scopes, and where among them a record is."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -99,11 +98,11 @@ class ScopeTree:
 
     def reached_from(self, names: Iterable[str]) -> set[str]:
         """These, and the scopes that a role in one of them flows down to."""
-        reached, level = set[str](), set(names)
-        while level:
-            reached |= level
-            level = {below for name in level & self._open_below.keys() for below in self._open_below[name]} - reached
-        return reached
+        flows = self._flows
+        return set[str]().union(*(flows[name] for name in names))
+
+    def in_order(self, names: Container[str]) -> list[str]:
+        return [name for name in self._ordered if name in names]
 
     def height(self, name: str) -> int:
         """The levels from it down, as far as this tree has them."""
@@ -116,9 +115,15 @@ class ScopeTree:
         return levels
 
     @cached_property
-    def _open_below(self) -> Mapping[str, list[str]]:
-        below = defaultdict(list)
-        for scope in self.scopes.values():
-            if not scope.private:
-                below[scope.parent].append(scope.id)
-        return dict(below)
+    def _ordered(self) -> list[str]:
+        return sorted([ROOT, *self.scopes])
+
+    @cached_property
+    def _flows(self) -> Mapping[str, set[str]]:
+        flows = {name: {name} for name in (ROOT, *self.scopes)}
+        for name, scope in self.scopes.items():
+            above: Scope | None = scope
+            while above and not above.private:
+                flows[above.parent].add(name)
+                above = self.scopes.get(above.parent)
+        return flows

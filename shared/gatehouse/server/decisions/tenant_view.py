@@ -11,9 +11,8 @@ from math import inf
 from typing import Literal
 
 from gatehouse.api.errors import Unavailable
-from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import NO_GRANTS, Grants, grants_from
-from gatehouse.api.questions import Asker, KeyRef
+from gatehouse.api.questions import Asker, FilterReply, KeyRef
 from gatehouse.server import settings
 from gatehouse.server.decisions import catalog_reader, resolver
 from gatehouse.server.decisions.addons import AddOn, addons_in, extended

@@ -8,10 +8,9 @@ from typing import TypeVar
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import Reason
 from gatehouse.api.errors import Unavailable
-from gatehouse.api.filters import FilterReply
 from gatehouse.api.grants import VIEW
 from gatehouse.api.key_secrets import NamedKey
-from gatehouse.api.questions import AskedCheck, Questions, VerifiedKey
+from gatehouse.api.questions import AskedCheck, FilterReply, Questions, VerifiedKey
 from gatehouse.server import settings
 from gatehouse.server.api_keys.verifying import verified_in
 from gatehouse.server.decisions.model import Subject
