@@ -153,7 +153,7 @@ export function showSecret({ kind, secret }) {
   const once = say("Store it now. It is not shown again.", "Guárdalo ahora. No se vuelve a mostrar.");
   const where = say(
     "Give it to your directory as the base URL, with the secret as its bearer token.",
-    "Ponla en tu directorio como URL base, con el secreto como token de portador.",
+    "Ponla en tu directorio como URL base, con el secreto como credencial Bearer.",
   );
   return insist(
     say("The key is ready", "La clave está lista"),
