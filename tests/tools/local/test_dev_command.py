@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -63,6 +64,17 @@ def test_a_platform_file_replaces_the_demo_data_and_is_safe_to_repeat(tmp_path):
         assert [tenant["id"] for tenant in operator.all("/v1/tenants")] == ["own"]
     config.write_text("catalog:\n  notes: {lable: Notes}")
     assert "gatehouse.yaml:2: catalog.notes.lable" in refused("dev", "--port", "0", *arguments)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="Linux alone lets `kill` name a thread.")
+def test_it_stops_when_the_signal_reaches_another_thread(tmp_path):
+    with Stack(tmp_path, "--empty") as stack:
+        pid = stack.process.pid
+        assert stack.client("operator").get("/v1/tenants").status == 200
+        other = min({int(thread.name) for thread in Path(f"/proc/{pid}/task").iterdir()} - {pid})
+        os.kill(other, signal.SIGTERM)
+        assert stack.process.wait(30) == 0
 
 
 def test_a_busy_port_gets_a_clear_message():

@@ -3,7 +3,7 @@
 import json
 import re
 import signal
-import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -101,9 +101,9 @@ def dev(
     if ready_file and not ready_file.parent.is_dir():
         raise click.BadParameter(f"{ready_file.parent} is not a folder.", param_hint="--ready-file")
     set_up, empty = (_pushing(config), True) if config else (None, empty)
-    stop = threading.Event()
+    received: list[int] = []
     for signum in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(signum, lambda *_: stop.set())
+        signal.signal(signum, lambda number, _frame: received.append(number))
     try:
         try:
             listener = emulator.listen(DEFAULT_PORT if port is None else port)
@@ -118,7 +118,9 @@ def dev(
             _greet(ready, empty, as_json)
             if ready_file:
                 ready.write(ready_file)
-            stop.wait()
+            # A signal that reaches another thread does not wake this one, which alone runs the handler.
+            while not received:
+                time.sleep(0.1)
     except CannotStart as reason:
         raise _cannot_start(str(reason), as_json) from None
 
