@@ -52,3 +52,14 @@ def warm_function(stack, world, method, path, subject, body=lambda _turn: None):
         assert reply["statusCode"] == 200, reply
 
     return invoke
+
+
+def bare_get_item(stack, world):
+    """The baseline of a check: one consistent read of the tenant's head."""
+    client, table = stack.aws("dynamodb"), world.system.settings.table
+    key = {"pk": {"S": "TENANT#acme"}, "sk": {"S": "HEAD"}}
+
+    def get_item(*_):
+        assert client.get_item(TableName=table, Key=key, ConsistentRead=True)["Item"]
+
+    return get_item

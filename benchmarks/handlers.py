@@ -5,7 +5,7 @@ import datetime
 import boto3
 from python_dynamodb_lock.python_dynamodb_lock import DynamoDBLockClient
 
-from benchmarks.fixture import RESOURCES, warm_function, world_on
+from benchmarks.fixture import RESOURCES, bare_get_item, warm_function, world_on
 from benchmarks.timing import at_most, side_by_side
 
 ROUNDS = 1500
@@ -33,12 +33,8 @@ def _me(stack, world):
 
 
 def check(stack):
-    client, key = stack.aws("dynamodb"), {"pk": {"S": "TENANT#acme"}, "sk": {"S": "HEAD"}}
     with world_on(stack) as world:
-
-        def get_item(_turn):
-            assert client.get_item(TableName=world.system.settings.table, Key=key, ConsistentRead=True)["Item"]
-
+        get_item = bare_get_item(stack, world)
         for what, action in (("half of them denied", "view"), ("allowed", "edit")):
             times = side_by_side(ROUNDS, _check(stack, world, action), get_item)
             yield at_most(f"warm check, {what}, beside a bare GetItem", *times, 1.08)

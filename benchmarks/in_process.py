@@ -11,7 +11,7 @@ from unittest import mock
 
 from benchmarks.capacity import READ_UNIT
 from benchmarks.decision import cedar
-from benchmarks.fixture import MEMBERS, RESOURCES, world_on
+from benchmarks.fixture import MEMBERS, RESOURCES, bare_get_item, world_on
 from benchmarks.timing import at_most, side_by_side
 from gatehouse.api.grants import DEFAULT_ACTIONS
 from gatehouse.client import AsyncGatehouse, Gatehouse
@@ -63,14 +63,11 @@ def _line(what, rate, reads, *targets):
 
 
 def measure(stack):
-    client, key = stack.aws("dynamodb"), {"pk": {"S": "TENANT#acme"}, "sk": {"S": "HEAD"}}
     endpoint = mock.patch.dict(os.environ, AWS_ENDPOINT_URL=stack.ready["aws_endpoint"])
     with world_on(stack) as world, endpoint, ThreadPoolExecutor(THREADS) as pool:
         table, by_cedar = world.system.settings.table, cedar()
         gh, awaiting = (kind(stack.url, "never-sent", table=table) for kind in (Gatehouse, AsyncGatehouse))
-
-        def get_item(*_):
-            assert client.get_item(TableName=table, Key=key, ConsistentRead=True)["Item"]
+        get_item = bare_get_item(stack, world)
 
         def check(*question):
             return gh.check("acme", *question)

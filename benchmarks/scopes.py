@@ -6,7 +6,7 @@ import random
 import cedarpy
 
 from benchmarks import capacity
-from benchmarks.fixture import GRANTS, RESOURCES, warm_function, world_on
+from benchmarks.fixture import GRANTS, RESOURCES, bare_get_item, warm_function, world_on
 from benchmarks.handlers import ROUNDS
 from benchmarks.timing import at_most, side_by_side
 from gatehouse.api import bounds
@@ -164,11 +164,7 @@ def _reads(world):
 
 
 def _handler(stack, world, view):
-    client, key = stack.aws("dynamodb"), {"pk": {"S": "TENANT#acme"}, "sk": {"S": "HEAD"}}
-
-    def get_item(_turn):
-        assert client.get_item(TableName=world.system.settings.table, Key=key, ConsistentRead=True)["Item"]
-
+    get_item = bare_get_item(stack, world)
     allowed = [one for one in QUESTIONS if view.decide(USER, *one[:2], Placing((one[2],), one[3])).allowed]
     for what, questions in (("allowed", allowed), (f"{1 - len(allowed) / len(QUESTIONS):.0%} denied", QUESTIONS)):
         bodies = [_evaluation(*question) for question in questions[:200]]
