@@ -20,28 +20,13 @@ from gatehouse.tools.local import application
 from tests.client.hosts import django_site
 from tests.client.rows import mapped
 from tests.support.directory import Directory
-from tests.support.docs import blocks
+from tests.support.docs import blocks, python_of, shows
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.sdk import Line
 from tests.support.stack import GATEHOUSE, Stack
 
 ROOT = application.ROOT
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def python_of(page, **given):
-    names = {"__name__": page, **given}
-    exec("\n".join(code for language, code in blocks(page) if language == "python"), names)
-    return names
-
-
-def shows(printed, actual):
-    """The docs print only the fields that matter."""
-    if isinstance(printed, dict):
-        return all(name in actual and shows(value, actual[name]) for name, value in printed.items())
-    if isinstance(printed, list):
-        return len(printed) == len(actual) and all(map(shows, printed, actual))
-    return printed == actual
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture(scope="module")
@@ -136,7 +121,7 @@ def test_the_consumer_example_runs_only_what_is_still_authorized(world, system):
     assert read(world, runs[0])["result"] == {"file": f"acme/05/{runs[0]['id']}.csv"}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_to_files_and_headings_that_exist(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page

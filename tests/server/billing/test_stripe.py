@@ -7,7 +7,7 @@ import pytest
 import stripe
 
 from gatehouse.client import InvalidRequest, NotFound
-from tests.docs.test_examples import python_of
+from tests.support.docs import python_of
 from tests.support.sdk import Line
 from tests.support.stripe_events import DAY, NOW, PLANS, SECRET, event, items, signed
 from tests.support.world import World, draft

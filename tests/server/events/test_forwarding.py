@@ -8,8 +8,8 @@ import pytest
 from botocore.awsrequest import AWSResponse
 
 from gatehouse.api.errors import Unavailable
-from tests.docs.test_examples import blocks
 from tests.support.aws import error, operation, throttled
+from tests.support.docs import blocks
 from tests.support.stack import eventually
 
 
