@@ -145,6 +145,35 @@ Parameters:
     Default: "0"
     AllowedPattern: "0|[3-9][0-9]|[1-9][0-9]{2,3}"
     ConstraintDescription: must be 0, or from 30 to 9999
+  AccessLogClass:
+    Type: String
+    Description: >-
+      The class of the access log's group. Infrequent Access costs half as much, but nobody has confirmed that API Gateway
+      accepts it. A change makes a new group and keeps the old one.
+    Default: INFREQUENT_ACCESS
+    AllowedValues: [INFREQUENT_ACCESS, STANDARD]
+  # A suffix, not a name: with none, every ARN below stays as it was, and another stack's table cannot be named by mistake.
+  AdoptedTableSuffix:
+    Type: String
+    Description: >-
+      After a point-in-time recovery, the stack uses the table whose name is that of its own table followed by this,
+      such as -restored-1. Its own table is left as it is.
+    Default: ""
+    AllowedPattern: "[A-Za-z0-9_.-]{0,64}"
+    ConstraintDescription: must have at most 64 letters, digits, dots, dashes and underscores
+  AdoptedStreamLabel:
+    Type: String
+    Description: The LatestStreamLabel of the adopted table, whose stream feeds the events. Set it together with AdoptedTableSuffix.
+    Default: ""
+    AllowedPattern: "([0-9]{4}-[0-9T:.-]+Z?)?"
+    ConstraintDescription: must be a stream's label, such as 2026-01-31T09:30:00.000, and not its ARN
+
+Rules:
+  AnAdoptedTableHasAStream:
+    RuleCondition: !Not [!Equals [!Ref AdoptedTableSuffix, ""]]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref AdoptedStreamLabel, ""]]
+        AssertDescription: AdoptedTableSuffix needs AdoptedStreamLabel, or no events would be sent.
 
 Mappings:
   # A worker starts runs only in the first half of its time, and SQS wants six times its timeout.
@@ -161,6 +190,9 @@ Conditions:
   HasKey: !Not [!Equals [!Ref KmsKeyArn, ""]]
   HasBoundary: !Not [!Equals [!Ref PermissionsBoundaryArn, ""]]
   BackupsExpire: !Not [!Equals [!Ref BackupRetentionDays, "0"]]
+  Adopting: !Not [!Equals [!Ref AdoptedTableSuffix, ""]]
+  WithInfrequentAccessLogs: !Equals [!Ref AccessLogClass, INFREQUENT_ACCESS]
+  WithStandardAccessLogs: !Equals [!Ref AccessLogClass, STANDARD]
   WithOwnBus: !Equals [!Ref EventBusName, ""]
   WithExampleExecutor: !Equals [!Ref ExampleExecutor, "true"]
 
@@ -181,7 +213,7 @@ Globals:
     Environment:
       Variables:
         GATEHOUSE_STACK: !Ref AWS::StackName
-        GATEHOUSE_TABLE: !Ref Table
+        GATEHOUSE_TABLE: !Sub "${Table}${AdoptedTableSuffix}"
         OPERATOR_SUBJECTS: !Ref OperatorSubjects
         SERVICE_SUBJECTS: !Ref ServiceSubjects
         BACKEND_SUBJECTS: !Ref BackendSubjects
@@ -344,13 +376,22 @@ Resources:
     Properties:
       RetentionInDays: 90
 
-  # A line for every request, so it is short and in the class that costs half.
+  # A log group cannot change its class, so each class has a group of its own.
   AccessLogs:
     Type: AWS::Logs::LogGroup
+    Condition: WithInfrequentAccessLogs
     DeletionPolicy: Retain
     UpdateReplacePolicy: Retain
     Properties:
       LogGroupClass: INFREQUENT_ACCESS
+      RetentionInDays: 90
+
+  StandardAccessLogs:
+    Type: AWS::Logs::LogGroup
+    Condition: WithStandardAccessLogs
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
       RetentionInDays: 90
 
   Api:
@@ -358,7 +399,8 @@ Resources:
     Properties:
       FailOnWarnings: true
       AccessLogSettings:
-        DestinationArn: !GetAtt AccessLogs.Arn
+        DestinationArn: !If [WithStandardAccessLogs, !GetAtt StandardAccessLogs.Arn, !GetAtt AccessLogs.Arn]
+        # Every request pays for its line, so it is short.
         Format: >-
           $context.requestId $context.status $context.responseLatency $context.identity.sourceIp
           $context.authorizer.claims.sub $context.httpMethod $context.path
@@ -404,10 +446,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, "TENANT#*"]}}
       Events:
         Filter:
@@ -438,10 +480,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: [!Sub "${Table.Arn}/index/by-i1", !Sub "${Table.Arn}/index/by-i3"]
+              Resource: [!Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1", !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"]
       Events:
         FindPeople:
           Type: HttpApi
@@ -464,10 +506,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: [!Sub "${Table.Arn}/index/by-i3", !Sub "${Table.Arn}/index/by-i4"]
+              Resource: [!Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3", !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i4"]
       Events:
         Explain:
           Type: HttpApi
@@ -482,10 +524,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: [dynamodb:PutItem, dynamodb:UpdateItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
       Events:
         Claim:
@@ -501,10 +543,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
       Events:
         Heartbeat:
@@ -519,10 +561,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*"]}}
       Events:
         Release:
@@ -537,10 +579,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
       Events:
         ForceRelease:
@@ -555,10 +597,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
       Events:
         ForceClaim:
@@ -573,13 +615,13 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i1"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
       Events:
         ReadLocks:
@@ -603,18 +645,18 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         SavePermissions:
@@ -629,18 +671,18 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListRoles:
@@ -673,14 +715,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListMembers:
@@ -722,14 +764,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListScopes:
@@ -786,14 +828,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListGroups:
@@ -832,14 +874,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListKeys:
@@ -867,14 +909,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         Get:
@@ -910,14 +952,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListInvitations:
@@ -947,23 +989,23 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
               Resource:
-                - !Sub "${Table.Arn}/index/by-i1"
-                - !Sub "${Table.Arn}/index/by-i3"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListTenants:
@@ -1002,14 +1044,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListAddOns:
@@ -1033,14 +1075,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["USAGE#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["USAGE#*"]}}
       Events:
         ListUsage:
@@ -1058,14 +1100,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG]}}
       Events:
         ListModules:
@@ -1089,22 +1131,22 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i1"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
             - Effect: Allow
               Action: dynamodb:Query
               Resource:
-                - !Sub "${Table.Arn}/index/by-i2"
-                - !Sub "${Table.Arn}/index/by-i3"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [PLANS, "PLAN#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["PLAN#*"]}}
       Events:
         ListPlans:
@@ -1155,14 +1197,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [PLANS, "PLAN#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["PLAN#*"]}}
       Events:
         Publish:
@@ -1177,18 +1219,18 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "ROLLOUT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
@@ -1206,21 +1248,21 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i3"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         ListImports:
@@ -1253,17 +1295,17 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
               Resource:
-                - !Sub "${Table.Arn}/index/by-i1"
-                - !Sub "${Table.Arn}/index/by-i2"
-                - !Sub "${Table.Arn}/index/by-i3"
-                - !Sub "${Table.Arn}/index/by-i4"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i4"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["BACKFILL#*"]}}
       Events:
         ReadAudit:
@@ -1278,10 +1320,10 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
@@ -1305,17 +1347,17 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
               Resource:
-                - !Sub "${Table.Arn}/index/by-i1"
-                - !Sub "${Table.Arn}/index/by-i2"
-                - !Sub "${Table.Arn}/index/by-i3"
-                - !Sub "${Table.Arn}/index/by-i4"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i3"
+                - !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i4"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
       Events:
         ReadRun:
@@ -1342,14 +1384,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "USAGE#*"]}}
       Events:
         BeginRun:
@@ -1373,14 +1415,14 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [TYPES, "TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [TYPES, "TENANT#*"]}}
       Events:
         ListOperationTypes:
@@ -1432,18 +1474,18 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "TOTALS#*", "USAGE#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
@@ -1477,25 +1519,25 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i1"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "ROLLOUT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
             - Effect: Allow
               Action: dynamodb:ConditionCheckItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["ROLLOUT#*"]}}
             - Effect: Allow
               Action: [sqs:ReceiveMessage, sqs:DeleteMessage, sqs:GetQueueAttributes]
@@ -1522,7 +1564,7 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: dynamodb:BatchGetItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["AUDIT#*"]}}
             - Effect: Allow
               Action: events:PutEvents
@@ -1531,7 +1573,7 @@ Resources:
                 - Name: !If [WithOwnBus, !Ref Bus, !Ref EventBusName]
             - Effect: Allow
               Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator]
-              Resource: !GetAtt Table.StreamArn
+              Resource: !If [Adopting, !Sub "${Table.Arn}${AdoptedTableSuffix}/stream/${AdoptedStreamLabel}", !GetAtt Table.StreamArn]
             # This action takes no resource.
             - Effect: Allow
               Action: dynamodb:ListStreams
@@ -1544,7 +1586,7 @@ Resources:
     Metadata: {After: !If [HasKey, !Ref TableKeyPolicy, ""]}
     Properties:
       FunctionName: !Ref EventForwarderFunction
-      EventSourceArn: !GetAtt Table.StreamArn
+      EventSourceArn: !If [Adopting, !Sub "${Table.Arn}${AdoptedTableSuffix}/stream/${AdoptedStreamLabel}", !GetAtt Table.StreamArn]
       StartingPosition: TRIM_HORIZON
       BatchSize: 100
       FilterCriteria:
@@ -1560,13 +1602,13 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i2"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["LOCK#*", "AUDIT#*"]}}
       Events:
         EveryMinute:
@@ -1585,17 +1627,17 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i2"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:DeleteItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
       Events:
         EveryMinute:
@@ -1614,22 +1656,22 @@ Resources:
         - Statement:
             - Effect: Allow
               Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             - Effect: Allow
               Action: dynamodb:Query
-              Resource: !Sub "${Table.Arn}/index/by-i2"
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i2"
             - Effect: Allow
               Action: dynamodb:PutItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "ROLLOUT#*", "TENANT#*", "AUDIT#*", "BACKFILL#*"]}}
             # The parts of large documents, and their reminders. IAM cannot tell them by their sort key.
             - Effect: Allow
               Action: [dynamodb:PutItem, dynamodb:DeleteItem]
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, "PLAN#*", "RUN#*", "TENANT#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: dynamodb:UpdateItem
-              Resource: !GetAtt Table.Arn
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
               Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "AUDIT#*"]}}
             - Effect: Allow
               Action: sqs:SendMessage
@@ -1728,14 +1770,14 @@ Resources:
         Statement:
           - Effect: Allow
             Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
-            Resource: !GetAtt Table.Arn
+            Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
           - Effect: Allow
             Action: dynamodb:PutItem
-            Resource: !GetAtt Table.Arn
+            Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "NOTICE#*", "AUDIT#*"]}}
           - Effect: Allow
             Action: dynamodb:UpdateItem
-            Resource: !GetAtt Table.Arn
+            Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["RUN#*", "USAGE#*"]}}
           - Effect: Allow
             Action: [sqs:GetQueueUrl, sqs:SendMessage]
@@ -1757,11 +1799,11 @@ Resources:
         Statement:
           - Effect: Allow
             Action: [dynamodb:GetItem, dynamodb:BatchGetItem]
-            Resource: !GetAtt Table.Arn
+            Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "PLAN#*"]}}
           - Effect: Allow
             Action: dynamodb:Query
-            Resource: !GetAtt Table.Arn
+            Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
             Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
           - !If
             - HasKey
@@ -1816,11 +1858,11 @@ Resources:
             ["AWS/Lambda", "Duration", "FunctionName", "${GraceTransitionsFunction}", {"label": "GraceTransitions"}],
             ["AWS/Lambda", "IteratorAge", "FunctionName", "${EventForwarderFunction}", {"label": "EventForwarder"}]]}},
           {"type": "metric", "width": 8, "properties": {"title": "Table", "region": "${AWS::Region}", "stat": "Sum", "metrics": [
-            ["AWS/DynamoDB", "ConsumedReadCapacityUnits", "TableName", "${Table}"],
-            ["AWS/DynamoDB", "ConsumedWriteCapacityUnits", "TableName", "${Table}"],
-            ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}"],
-            ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}"],
-            ["AWS/DynamoDB", "TransactionConflict", "TableName", "${Table}"]]}}
+            ["AWS/DynamoDB", "ConsumedReadCapacityUnits", "TableName", "${Table}${AdoptedTableSuffix}"],
+            ["AWS/DynamoDB", "ConsumedWriteCapacityUnits", "TableName", "${Table}${AdoptedTableSuffix}"],
+            ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}${AdoptedTableSuffix}"],
+            ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}${AdoptedTableSuffix}"],
+            ["AWS/DynamoDB", "TransactionConflict", "TableName", "${Table}${AdoptedTableSuffix}"]]}}
         ]}
 
   DeadLettersAlarm:
@@ -2056,9 +2098,9 @@ Outputs:
   LogGroup:
     Value: !Ref Logs
   AccessLogGroup:
-    Value: !Ref AccessLogs
+    Value: !If [WithStandardAccessLogs, !Ref StandardAccessLogs, !Ref AccessLogs]
   TableName:
-    Value: !Ref Table
+    Value: !Sub "${Table}${AdoptedTableSuffix}"
   BackupBucket:
     Value: !Ref Backups
   RunQueueUrl:

@@ -124,10 +124,12 @@ def _listed(value):
 def _name(resource):
     if resource == "*":
         return resource
+    if "Fn::If" in resource:
+        return _name(resource["Fn::If"][-1])
     if "Fn::GetAtt" in resource:
         return resource["Fn::GetAtt"][0]
     if isinstance(resource["Fn::Sub"], list):
         return "Bus"
-    text = resource["Fn::Sub"].replace("${ExecutorPrefix}", "gatehouse-executor-")
+    text = resource["Fn::Sub"].replace("${ExecutorPrefix}", "gatehouse-executor-").replace("${AdoptedTableSuffix}", "")
     text = text.removeprefix("arn:${AWS::Partition}:").replace("${AWS::Region}:${AWS::AccountId}:", "")
     return re.sub(r"\$\{(\w+)\.Arn\}", r"\1", text)

@@ -37,6 +37,25 @@ def test_the_stage_logs_access_and_holds_routes_without_a_token_to_a_lower_rate(
     assert all(0 < route["ThrottlingRateLimit"] < usual for route in stage["RouteSettings"].values())
 
 
+@pytest.mark.parametrize("chosen", ["STANDARD", "INFREQUENT_ACCESS"])
+def test_the_access_log_goes_to_a_group_of_the_chosen_class(chosen):
+    made = stack(AccessLogClass=chosen)
+    groups = made.of_type("AWS::Logs::LogGroup")
+    [name] = groups.keys() - {"Logs"}
+    [stage] = made.of_type("AWS::ApiGatewayV2::Stage").values()
+    assert groups[name].get("LogGroupClass", "STANDARD") == chosen
+    assert stage["AccessLogSettings"]["DestinationArn"] == made.attribute(name)
+    assert made.resolve(application.template()["Outputs"]["AccessLogGroup"]["Value"]) == made.ref(name)
+
+
+def test_a_stack_that_adopts_a_table_names_its_own_nowhere():
+    own = stack().ref("Table")
+    adopting = stack(AdoptedTableSuffix="-2", AdoptedStreamLabel="2026-01-31T09:30:00.000")
+    made = [adopting.of_type(kind) for kind in {found["Type"] for found in template.resources().values()}]
+    text = json.dumps([made, adopting.resolve(application.template()["Outputs"]["TableName"])])
+    assert text.count(own) == text.count(f"{own}-2") > 100, "write ${AdoptedTableSuffix} after ${Table} and its ARN"
+
+
 def test_a_boundary_is_on_every_role():
     roles = stack(PermissionsBoundaryArn=BOUNDARY, ExampleExecutor="true").of_type("AWS::IAM::Role")
     assert {role.get("PermissionsBoundary") for role in roles.values()} == {BOUNDARY}
@@ -84,7 +103,7 @@ def test_a_number_is_whole_and_within_what_the_code_relies_on(name):
 
 def test_no_function_is_given_a_number_that_may_have_a_fraction():
     found = application.template()
-    given = [value["Ref"] for value in found["Globals"]["Function"]["Environment"]["Variables"].values()]
+    given = [value.get("Ref") for value in found["Globals"]["Function"]["Environment"]["Variables"].values()]
     assert [name for name in given if found["Parameters"].get(name, {}).get("Type") == "Number"] == []
 
 

@@ -45,10 +45,11 @@ def settings(table: str, parameters: Mapping[str, object]) -> Settings:
         if (allowed := declared[name].get("AllowedValues")) and str(value) not in allowed:
             raise ValueError(f"{name} must be one of {', '.join(allowed)}.")
     values = {name: about.get("Default", "") for name, about in declared.items()}
-    values |= {**_CALLERS, **parameters, "Table": table}
+    values |= {**_CALLERS, **parameters}
     variables = _template()["Globals"]["Function"]["Environment"]["Variables"]
     named = {name: value["Ref"] for name, value in variables.items() if "Ref" in value}
-    given = Settings.from_environment({name: str(values.get(ref, ref)) for name, ref in named.items()})
+    environment = {name: str(values.get(ref, ref)) for name, ref in named.items()}
+    given = Settings.from_environment(environment | {"GATEHOUSE_TABLE": table})
     # With no threads of its own, a test goes the same way each time.
     return replace(given, sweep_lanes=1)
 
@@ -60,5 +61,7 @@ def consumers() -> dict[str, Any]:
     found = {}
     for trigger in triggers:
         module = resources[trigger["FunctionName"]["Ref"]]["Properties"]["Handler"].split(".")[1]
-        found[trigger["EventSourceArn"]["Fn::GetAtt"][0]] = handlers()[module]
+        # The stream's source is a choice, whose last branch is the stack's own table.
+        source = trigger["EventSourceArn"].get("Fn::If", [trigger["EventSourceArn"]])[-1]
+        found[source["Fn::GetAtt"][0]] = handlers()[module]
     return found
