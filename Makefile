@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: dev example tracker test test-slow test-moto test-lowest soak bench lint format openapi install install-light
+.PHONY: dev example tracker test test-slow test-moto test-lowest soak bench lint format docs openapi install install-light
 
 # The order of a set can decide that of a function's calls, and so which history a seed gives.
 test test-slow test-moto soak: export PYTHONHASHSEED = 0
@@ -49,6 +49,10 @@ lint: .venv/dev
 format: .venv/dev
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format --quiet .
+
+# The OpenAPI document, and the pages of docs/reference that come from the code.
+docs: openapi
+	$(BIN)/python -m gatehouse.tools.reference
 
 openapi: .venv/local
 	$(BIN)/gatehouse openapi > docs/openapi.json

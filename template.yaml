@@ -5,108 +5,128 @@ Description: Gatehouse, access control for multi-tenant SaaS (plans, roles, leas
 Parameters:
   JwtIssuer:
     Type: String
-    Description: The OIDC issuer whose tokens are accepted, exactly as in their iss claim.
+    Description: The OIDC issuer whose tokens are accepted. Write it exactly as it is in the tokens' `iss` claim.
     AllowedPattern: "https?://.+"
   JwtAudience:
     Type: String
-    Description: The accepted aud (or client_id) values, separated by commas.
+    Description: The accepted `aud` values, separated by commas. For tokens that have no `aud`, list their `client_id`.
     MinLength: 1
     AllowedPattern: '([^,\s]([^,]*[^,\s])?(, ?|$))*'
     ConstraintDescription: must have no stray spaces, except one after a comma
   OperatorSubjects:
     Type: String
-    Description: The token subjects that run the platform, separated by commas.
+    Description: The `sub` of each operator, separated by commas. An operator manages plans and every tenant.
     MinLength: 1
   ServiceSubjects:
     Type: String
-    Description: The token subjects that may check, but not change who has access, separated by commas.
+    Description: >-
+      The `sub` of each service, separated by commas. A service checks access, reports billing and works on runs, but
+      cannot change members or roles.
     Default: ""
   BackendSubjects:
     Type: String
-    Description: The token subjects that may also sign tenants up, manage members and act for users, separated by commas.
+    Description: >-
+      The `sub` of each backend of yours, separated by commas. A backend does all that a service does, and also creates
+      tenants, manages members and acts for users.
     Default: ""
   SupportSubjects:
     Type: String
-    Description: The token subjects that may read what an operator reads and change nothing, separated by commas.
+    Description: >-
+      The `sub` of each member of your support staff, separated by commas. They can read what an operator reads, and can
+      change nothing.
     Default: ""
   AllowedOrigins:
     Type: String
-    Description: The browser origins that may call the API, separated by commas.
+    Description: >-
+      The browser origins that may call the API directly, separated by commas, such as `https://app.example.com`.
     Default: ""
     AllowedPattern: '([^,\s]+(, ?|$))*'
     ConstraintDescription: must have no stray spaces, except one after a comma
   # A Number may have a fraction, which would deploy and then stop every function from starting.
   LeaseSeconds:
     Type: String
-    Description: How long a lease lasts after its last heartbeat.
+    Description: How many seconds a lock stays held after its last heartbeat.
     Default: "180"
     AllowedPattern: "0*([1-9][0-9]{0,3}|[1-7][0-9]{4}|8[0-5][0-9]{3}|86[0-3][0-9]{2}|86400)"
     ConstraintDescription: must be a whole number from 1 to 86400
   GraceDays:
     Type: String
-    Description: How long grace lasts when a billing event does not say.
+    Description: How many days of grace a tenant has before it is suspended, if the billing event does not say.
     Default: "7"
     AllowedPattern: "0*([1-9]?[0-9]|[12][0-9]{2}|3[0-5][0-9]|36[0-5])"
     ConstraintDescription: must be a whole number from 0 to 365
   GraceMode:
     Type: String
-    Description: What a tenant may do during grace.
+    Description: >-
+      What a tenant may do during grace. With `read_only` its members can only view, and with `full` they work as usual.
     Default: read_only
     AllowedValues: [read_only, full]
   ExecutorPrefix:
     Type: String
-    Description: Gatehouse may invoke only functions, and send only to queues, whose names start with this.
+    Description: >-
+      Runs may invoke only Lambda functions, and send only to queues, whose names start with this. Give each stack in an
+      account its own prefix.
     Default: gatehouse-executor-
     AllowedPattern: "[A-Za-z0-9_-]{3,48}"
   RunSeconds:
     Type: String
-    Description: How long an executor may take over one run or item.
+    Description: How many seconds an executor may take for one run, or for one item of a bulk run.
     Default: "60"
     AllowedValues: ["15", "60", "180", "420"]
   WorkerConcurrency:
     Type: Number
-    Description: The most run workers at once. Use 2 if the account's Lambda concurrency is 10.
+    Description: >-
+      The most run workers that work at once. Keep it to a fifth of the account's Lambda concurrency, so use 2 if that
+      is 10.
     Default: 20
     MinValue: 2
     MaxValue: 1000
   ExampleExecutor:
     Type: String
-    Description: Whether to deploy the example executor, named ExecutorPrefix + example.
+    Description: Whether to deploy the example executor. Its name is `ExecutorPrefix` followed by `example`.
     Default: "false"
     AllowedValues: ["true", "false"]
   PublicUrl:
     Type: String
-    Description: The API's address, if a custom domain or path maps to it.
+    Description: The API's address, if you serve it under a custom domain or path.
     Default: ""
   ConsoleClientId:
     Type: String
-    Description: The issuer's public client (code flow with PKCE) that the console signs in with.
+    Description: >-
+      The id of the issuer's public client that the console and `gatehouse login` sign in with. It must allow the code
+      flow with PKCE.
     Default: ""
   ConsoleScope:
     Type: String
-    Description: The scopes that the console asks for.
+    Description: The OAuth scopes that the console asks for when it signs in.
     Default: openid
   ConsoleAuthOrigin:
     Type: String
-    Description: The origin of the issuer's token endpoint, if it is not the issuer's own (Cognito's domain).
+    Description: >-
+      The origin of the issuer's token endpoint, if that differs from the issuer's own origin. With Cognito it is the
+      user pool's domain.
     Default: ""
   EventBusName:
     Type: String
-    Description: The name of an event bus of yours, in this account and region. By default the stack makes its own.
+    Description: >-
+      The name of an existing EventBridge bus, in this account and region, for the events. By default the stack makes
+      its own.
     Default: ""
     AllowedPattern: "[A-Za-z0-9._-]{0,256}"
   AlarmTopicArn:
     Type: String
-    Description: An SNS topic to tell when an alarm goes off.
+    Description: The SNS topic that is notified when an alarm goes off. Without it, the alarms notify nobody.
     Default: ""
   RouteRate:
     Type: Number
-    Description: The requests a second that each route takes, from all tenants together. Beyond that it answers 429.
+    Description: How many requests a second each route accepts, from all tenants together. Further requests get 429.
     Default: 2500
     MinValue: 1
   LogOneIn:
     Type: String
-    Description: One in this many allowed checks, granted claims and heartbeats is logged. Denials and errors always are.
+    Description: >-
+      Of the allowed checks, granted claims and heartbeats, only one in this many is logged. Denials and errors are
+      always logged.
     Default: "100"
     AllowedPattern: "[1-9][0-9]{0,3}"
     ConstraintDescription: must be a whole number from 1 to 9999
@@ -117,7 +137,9 @@ Parameters:
     AllowedValues: [Active, Disabled]
   KmsKeyArn:
     Type: String
-    Description: A symmetric key of yours for the table and the backups. By default AWS's own keys encrypt them.
+    Description: >-
+      The ARN of your own symmetric KMS key, to encrypt the table and the backups. By default AWS's own keys encrypt
+      them.
     Default: ""
     AllowedPattern: "(arn:[a-z-]+:kms:[a-z0-9-]+:[0-9]{12}:key/[A-Za-z0-9-]+)?"
     ConstraintDescription: must be a key's ARN, not an alias
@@ -129,19 +151,19 @@ Parameters:
     ConstraintDescription: must be a managed policy's ARN
   RunRetentionDays:
     Type: String
-    Description: How long runs are kept after they end. 0 keeps them for ever.
+    Description: How many days runs are kept after they end. 0 keeps them for ever.
     Default: "0"
     AllowedPattern: "0|[3-9][0-9]|[1-9][0-9]{2,3}"
     ConstraintDescription: must be 0, or from 30 to 9999
   AuditRetentionDays:
     Type: String
-    Description: How long audit entries are kept. 0 keeps them for ever.
+    Description: How many days audit entries are kept. 0 keeps them for ever.
     Default: "0"
     AllowedPattern: "0|[3-9][0-9]|[1-9][0-9]{2,3}"
     ConstraintDescription: must be 0, or from 30 to 9999
   BackupRetentionDays:
     Type: String
-    Description: How long tenants' backups are kept. 0 keeps them for ever.
+    Description: How many days tenants' backups are kept. 0 keeps them for ever.
     Default: "0"
     AllowedPattern: "0|[3-9][0-9]|[1-9][0-9]{2,3}"
     ConstraintDescription: must be 0, or from 30 to 9999
@@ -2090,32 +2112,44 @@ Resources:
 
 Outputs:
   ApiUrl:
+    Description: The API's address. Use it as `GATEHOUSE_URL`.
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}
   ConsoleUrl:
+    Description: The console's address. Add it to the callback URLs of the issuer's public client.
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/console
   DashboardUrl:
+    Description: The stack's CloudWatch dashboard.
     Value: !Sub https://console.aws.amazon.com/cloudwatch/home?region=${AWS::Region}#dashboards/dashboard/${Dashboard}
   LogGroup:
+    Description: The log group of all the functions.
     Value: !Ref Logs
   AccessLogGroup:
+    Description: The log group of API Gateway's access log.
     Value: !If [WithStandardAccessLogs, !Ref StandardAccessLogs, !Ref AccessLogs]
   TableName:
+    Description: The DynamoDB table.
     Value: !Sub "${Table}${AdoptedTableSuffix}"
   BackupBucket:
+    Description: The S3 bucket that holds tenants' backups.
     Value: !Ref Backups
   RunQueueUrl:
+    Description: The queue of runs that wait for the run worker.
     Value: !Ref RunQueue
   DeadLetterQueueUrl:
+    Description: The queue of messages that could not be processed.
     Value: !Ref DeadLetters
   EventBusName:
+    Description: The EventBridge bus that gets the events.
     Value: !If [WithOwnBus, !Ref Bus, !Ref EventBusName]
   RunWorker:
+    Description: The name of the function that starts queued runs.
     Value: !Ref RunWorkerFunction
   LayerArn:
-    Description: The gatehouse package, for a consumer of your own.
+    Description: The Lambda layer with the `gatehouse` package, for a queue consumer of your own.
     Value: !Ref Core
   ConsumerPolicyArn:
+    Description: The IAM policy that a queue consumer of your own needs.
     Value: !Ref ConsumerPolicy
   DeciderPolicyArn:
-    Description: For a backend that gives the SDK `table=`.
+    Description: The IAM policy that a backend needs if it gives the SDK `table=`, to decide in its own process.
     Value: !Ref DeciderPolicy

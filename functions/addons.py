@@ -26,7 +26,7 @@ def read_addon(visit: Visit, name: Id) -> AddOnReply:
 
 @handler.route(routes.SAVE_ADDON, PROVISIONERS)
 def save_addon(visit: Visit, name: Id, body: AddOnInput, expects: Precondition) -> AddOnReply:
-    """Give the tenant more resources or higher limits, perhaps until a date. It outlasts a change of plan."""
+    """Give the tenant more resources or higher limits, perhaps until a date. It stays when the plan changes."""
     return addons.save_addon(visit, name, body, expects)
 
 

@@ -16,7 +16,10 @@ handler = Api()
 
 @handler.route(routes.READ_AUDIT, Callers.SIGNED_IN)
 def read_audit(call: Call, query: AuditQuery) -> Page[AuditEntry]:
-    """List changes, newest first: an admin their tenant's, an operator any tenant's or the platform's."""
+    """List a tenant's changes, newest first. Without `tenant`, an operator gets the platform's changes.
+
+    Callers: admin, operator.
+    """
     runtime, operator = call.runtime, is_operator(call.runtime, call.caller)
     if query.tenant is None:
         if not operator:

@@ -15,7 +15,7 @@ handler = Api(sampled=True)
 
 @handler.route(routes.EVALUATE, EVERYONE_EXPLAIN)
 def evaluate(call: Call, visit: Visit, body: Evaluation) -> Evaluated:
-    """Decide whether a user may take an action. A denial is a 200."""
+    """Decide whether a user may take an action. A denial is also a 200, with `decision` false."""
     call.require_json()
     return authzen.evaluate(visit, body)
 
@@ -36,7 +36,7 @@ def search_actions(call: Call, visit: Visit, body: ActionSearch) -> FoundActions
 
 @handler.route(routes.FILTER, EVERYONE_EXPLAIN)
 def filter(visit: Visit, body: FilterQuestion) -> FilterReply:
-    """List the scopes in which a user may take an action on any record, and those in which only on their own."""
+    """List the scopes in which a user may act on every record, and those in which they may act on their own."""
     return authzen.filter_for(visit, body)
 
 

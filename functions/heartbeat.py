@@ -11,5 +11,5 @@ handler = Api(sampled=True)
 
 @handler.route(routes.HEARTBEAT, MEMBERS_ALWAYS)
 def heartbeat(visit: Visit, body: Fenced) -> LockReply:
-    """Extend the lease. Needs `edit` still; 409 `lock_lost` gives the `cause`."""
+    """Extend the lease. The holder must still have `edit`; 409 `lock_lost` gives the `cause`."""
     return leases.heartbeat(visit, body)

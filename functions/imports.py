@@ -32,7 +32,7 @@ def list_imports(runtime: Runtime, query: PageQuery) -> Page[MigratedTenant]:
 
 @handler.route(routes.READ_IMPORT, Callers.OPERATORS)
 def read_import(runtime: Runtime, tenant: Id) -> ImportState:
-    """Read where an imported tenant stands. 409 `tenant_exists` if the id belongs to another kind of tenant."""
+    """Read the state of a tenant's import. 409 `tenant_exists` if the id belongs to another kind of tenant."""
     return state.read_state(state.open_migrated(runtime, tenant))
 
 

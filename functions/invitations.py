@@ -35,7 +35,7 @@ def read_invitation(call: Call, visit: Visit, invitation: Id) -> OpenInvitation:
 
 @handler.route(routes.INVITE, MANAGERS_WRITE)
 def invite(call: Call, visit: Visit, body: InvitationInput) -> Invited:
-    """Make an invitation. Its token is shown this once, and you send it on."""
+    """Make an invitation. Only this reply has its token, which you send to the person."""
     return inviting.invite(visit, body, call.language)
 
 

@@ -30,7 +30,7 @@ def read_key(visit: Visit, key: Id) -> KeyReply:
 
 @handler.route(routes.CREATE_KEY, audience(Use.WRITE, ActorRole.MEMBER))
 def create_key(visit: Visit, body: KeyInput) -> MadeKey:
-    """Make a key. Only an admin makes one for a service or for SCIM. Its secret is shown this once."""
+    """Make a key. Only an admin makes one for a service or for SCIM. Only this reply has its secret."""
     return managing.create_key(visit, body)
 
 
@@ -42,5 +42,5 @@ def revoke_key(visit: Visit, key: Id) -> None:
 
 @handler.route(routes.VERIFY_KEY, Callers.SERVICES)
 def verify_key(runtime: Runtime, body: KeySecret) -> VerifiedKey:
-    """Say whose a secret is. 410 `key_invalid`, whatever the cause."""
+    """Find the key that a secret belongs to. Any secret that does not work gets 410 `key_invalid`."""
     return verifying.verify(runtime, body.secret.strip())

@@ -86,7 +86,7 @@ def preview_impact(runtime: Runtime, plan: Id, query: PreviewQuery, body: DraftI
 
 @handler.route(routes.PREVIEW_PLAN_CHANGE, PROVISIONERS)
 def preview_plan_change(visit: Visit, query: MoveQuery) -> Page[TenantImpact]:
-    """Show what moving the tenant to another plan would gain it, lose it, and leave it over."""
+    """Show what the tenant would gain and lose on another plan, and which limits it would be over."""
     if query.consequences and visit.actor.is_service:
         raise denials.operator_required()
     return impact.of_move(visit.view, query, Forecast(visit.runtime))

@@ -11,5 +11,5 @@ handler = Api()
 
 @handler.route(routes.RELEASE, MEMBERS_ALWAYS)
 def release(visit: Visit, body: Fenced) -> LockReply:
-    """End the lease, whatever the tenant's status. A lock that is free already is a 200."""
+    """End the lease, whatever the tenant's status. It also succeeds if the lock is already free."""
     return leases.release(visit, body)

@@ -52,5 +52,5 @@ def read_permissions(visit: Visit, role: Id) -> RolePermissions:
 
 @handler.route(routes.READ_TENANT_PLAN, STAFF_ALWAYS)
 def read_tenant_plan(visit: Visit) -> VersionDetail:
-    """Read the version that decides for this tenant, with its add-ons' resources, defaults and limits."""
+    """Read the plan version that applies to this tenant, with its add-ons' resources, defaults and limits."""
     return versions.describe(visit.view.plan)

@@ -100,7 +100,7 @@ def read_schedule(visit: Visit, name: Id) -> ScheduleReply:
 
 @handler.route(routes.SAVE_SCHEDULE, ADMINS_WRITE)
 def save_schedule(visit: Visit, name: Id, body: ScheduleInput, expects: Precondition) -> ScheduleReply:
-    """Start a type with `system_allowed` on a cron schedule, under system authority."""
+    """Start runs on a cron schedule, with no user behind them. The operation type needs `system_allowed`."""
     return schedules.save_schedule(visit, name, body, expects)
 
 

@@ -15,12 +15,15 @@ _HEADERS = {"Idempotency-Key": IdempotencyKey, **PLACING_HEADERS, **FOR_KEYS}
 
 @handler.route(routes.START_RUN, STARTERS, headers=_HEADERS)
 def start_run(call: Call, visit: Visit, body: RunInput) -> RunReply:
-    """Queue a run. If the gate denies it now, the 403 carries its `decision` and nothing is queued."""
+    """Queue a run. If it is not allowed now, the 403 carries its `decision` and nothing is queued."""
     return dispatch.start_run(visit, body, call.header("Idempotency-Key", IdempotencyKey), call.placing()).reply()
 
 
 @handler.route(routes.RETRY_RUN, Callers.SIGNED_IN, headers=_HEADERS)
 def retry_run(call: Call, run: Id) -> RunReply:
-    """Queue the same work as a new run, judged afresh under the caller's authority."""
+    """Queue the same work as a new run, judged afresh under the caller's authority.
+
+    Callers: the member or service that started the run, admin.
+    """
     visit, old = run_reader.visit_run(call.runtime, call.caller, run, STARTERS)
     return dispatch.retry_run(visit, old, call.header("Idempotency-Key", IdempotencyKey), call.placing()).reply()

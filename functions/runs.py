@@ -15,21 +15,30 @@ handler = Api()
 
 @handler.route(routes.READ_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
 def read_run(call: Call, run: Id) -> RunReply:
-    """Read a run: for its initiator, an admin, an operator, or a member who may view its resource."""
+    """Read a run. A member must have started it, or be allowed to view its resource.
+
+    Callers: member, admin, service, backend, operator.
+    """
     found = run_reader.describe(call.runtime, run_reader.read_run(call.runtime, call.caller, run))
     return run_reader.as_shown(call.runtime, call.caller, found)
 
 
 @handler.route(routes.LIST_ITEMS, Callers.SIGNED_IN, headers=FOR_KEYS)
 def list_items(call: Call, run: Id, query: RunQuery) -> Page[RunReply]:
-    """List the runs of a bulk run's items, in the order that they were sent."""
+    """List the runs of a bulk run's items, in the order that they were sent.
+
+    Callers: whoever may read the run.
+    """
     found = run_reader.list_items(call.runtime, run_reader.read_run(call.runtime, call.caller, run), query)
     return run_reader.page_as_shown(call.runtime, call.caller, found)
 
 
 @handler.route(routes.CANCEL_RUN, Callers.SIGNED_IN, headers=FOR_KEYS)
 def cancel_run(call: Call, run: Id) -> RunReply:
-    """Cancel a queued run, a bulk run's remaining items, or a job that reports. They end blocked, as `cancelled`."""
+    """Cancel a queued run, a bulk run's remaining items, or a job that reports. They end blocked, as `cancelled`.
+
+    Callers: the member or service that started the run, admin, operator.
+    """
     visit, found = run_reader.visit_run(call.runtime, call.caller, run, VIEWERS)
     return run_reader.describe(call.runtime, dispatch.cancel_run(visit, found))
 

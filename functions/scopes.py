@@ -62,7 +62,7 @@ def delete_scope(visit: Visit, scope: ScopeId, expects: Precondition) -> None:
 
 @handler.route(routes.LIST_SCOPE_ACCESS, EVERYONE_ALWAYS)
 def list_scope_access(visit: Visit, scope: ScopeId, query: PageQuery) -> Page[ScopeAccess]:
-    """List every member who has a role in a scope, and through what."""
+    """List every member who has a role in a scope, and where each role comes from."""
     return access.list_access(visit, scope, query)
 
 
@@ -74,13 +74,13 @@ def find_candidates(visit: Visit, scope: ScopeId, query: SearchQuery) -> Candida
 
 @handler.route(routes.READ_HOLDINGS, STAFF_ALWAYS)
 def read_holdings(visit: Visit, user: UserId) -> MemberHoldings:
-    """Read each role that a member holds, where and through what, and what it allows."""
+    """Read each role that a member holds: where it applies, where it comes from, and what it allows."""
     return access.read_holdings(visit.view, user)
 
 
 @handler.route(routes.LIST_ASSIGNED_MEMBERS, EVERYONE_ALWAYS)
 def list_assigned_members(visit: Visit, scope: ScopeId, query: PageQuery) -> Page[AssignmentReply]:
-    """List the members who have an assignment in this very scope."""
+    """List the members who have an assignment in exactly this scope."""
     return assignments.list_assigned(visit, scope, Pointing.MEMBER, query)
 
 
@@ -100,7 +100,7 @@ def unassign_member(visit: Visit, scope: ScopeId, user: UserId, expects: Precond
 
 @handler.route(routes.LIST_ASSIGNED_GROUPS, EVERYONE_ALWAYS)
 def list_assigned_groups(visit: Visit, scope: ScopeId, query: PageQuery) -> Page[AssignmentReply]:
-    """List the groups that have an assignment in this very scope."""
+    """List the groups that have an assignment in exactly this scope."""
     return assignments.list_assigned(visit, scope, Pointing.GROUP, query)
 
 

@@ -53,7 +53,7 @@ def delete_tenant(visit: Visit, expects: Precondition) -> None:
 
 @handler.route(routes.SET_SUBSCRIPTION, audience(Use.ALWAYS, ActorRole.SERVICE, ActorRole.OPERATOR))
 def set_subscription(visit: Visit, body: BillingEvent, expects: Precondition) -> BillingResult:
-    """Take in a billing event. One with an older `as_of` than the last changes nothing."""
+    """Set the subscription from a billing event. One with an older `as_of` than the last changes nothing."""
     return events.take_event(visit, body, expects)
 
 

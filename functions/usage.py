@@ -20,6 +20,9 @@ def list_usage(visit: Visit, query: UsageQuery) -> Page[Usage]:
 
 @handler.route(routes.CONSUME, Callers.SIGNED_IN, headers={"Idempotency-Key": IdempotencyKey})
 def consume(call: Call, tenant: Id, limit: Id, body: Consumption) -> Usage:
-    """Count an amount against a limit, or give some back. For a service; 409 `limit_reached` counts nothing."""
+    """Count an amount against a limit, or give some back. A 409 `limit_reached` counts nothing.
+
+    Callers: service, backend.
+    """
     key = call.header("Idempotency-Key", IdempotencyKey)
     return usage.consume(usage.open_meter(call.runtime, call.caller, tenant, limit, key), body)

@@ -129,8 +129,3 @@ def test_links_lead_to_files_and_headings_that_exist(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-
-
-def test_every_stack_parameter_is_documented():
-    page = (ROOT / "docs/deploy.md").read_text()
-    assert [name for name in application.template()["Parameters"] if f"`{name}`" not in page] == []

@@ -45,20 +45,31 @@ def between(least: int, most: int) -> Rule:
 
 
 Id = Annotated[str, matching(f"^{ID}$")]
+"""The id of a tenant, plan, role, group, module, submodule or action."""
 ResourceId = Annotated[str, matching(rf"^{ID}(\.{ID})?$")]
+"""A resource: `module` or `module.submodule`. No module may be called `route`."""
 TypeId = Annotated[str, matching("^[A-Za-z0-9][A-Za-z0-9_.-]{0,127}$")]
+"""The id of an operation type."""
 UserId = Annotated[str, printable(255)]
+"""The id of a user."""
 GrantedAction = Annotated[str, matching(f"^{ID}(:own)?$")]
 ScopeId = Annotated[str, matching(f"^{SCOPE}$", 128)]
+"""The id of a scope, such as `project:12`."""
 ScopeOrRoot = Annotated[str, matching(f"^(tenant|{SCOPE})$", 128)]
 AskedScopes = Annotated[list[str], list_of(ScopeOrRoot, MAX_ASKED_SCOPES)]
 AskedOwners = Annotated[list[str], list_of(UserId, MAX_ASKED_OWNERS)]
 RecordId = Annotated[str, printable(255)]
+"""The id of a record."""
 ClientId = Annotated[str, printable(128)]
+"""The `client_id` of a lease, which tells one browser tab from another."""
 IdempotencyKey = Annotated[str, printable(255)]
+"""An `Idempotency-Key`."""
 Label = Annotated[str, printable(200)]
+"""A name or a label."""
 PagePath = Annotated[str, printable(255)]
+"""The address of a page in the catalog."""
 Email = Annotated[str, printable(254)]
+"""An email address."""
 Remark = Annotated[str, Rule(core_schema.str_schema(max_length=500, strict=True))]
 Count = Annotated[int, between(0, 2**53 - 1)]
 Amount = Annotated[int, between(0, MAX_AMOUNT)]

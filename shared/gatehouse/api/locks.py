@@ -16,12 +16,18 @@ class State(Choice):
 
 class Cause(Choice):
     EXPIRED = "expired"
+    """No heartbeat came in time."""
     RELEASED = "released"
+    """The holder released the lock."""
     TAKEN = "taken"
+    """The record has been claimed again since, so the fence is out of date."""
     FORCE_RELEASED = "force_released"
+    """An admin or an operator ended the lease."""
     FORCE_CLAIMED = "force_claimed"
-    # Never stored: the lease is still active, but its holder may no longer edit.
+    """An admin took the lock."""
+    # Never stored.
     REVOKED = "revoked"
+    """The lease is still active, but its holder may no longer edit the record."""
 
 
 @dataclass

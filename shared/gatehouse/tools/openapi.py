@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from http import HTTPStatus
-from typing import Any, get_args, get_origin
+from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
@@ -23,6 +23,7 @@ Schema = dict[str, Any]
 _SCHEMAS = "#/components/schemas/"
 _ANY_USER = "The user's id. Unlike a path, this carries any id."
 _ACTING_FOR = "From a backend only: the percent-encoded id of the user whose request this is."
+_CALLERS = (ActorRole.MEMBER, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.BACKEND, ActorRole.OPERATOR)
 # A route's tag is the first word of its path, or the feature that the word belongs to.
 _FEATURES = {
     "decisions": (".well-known", "access", "authz"),
@@ -111,14 +112,35 @@ def document(apis: Mapping[str, Api]) -> Schema:
     }
 
 
+class RouteText(NamedTuple):
+    summary: str
+    details: str
+    callers: str
+
+
+def describe(route: BoundRoute) -> RouteText:
+    """From the handler's docstring. A handler that admits its callers itself ends that with `Callers: ...`."""
+    text, _, stated = (route.handler.__doc__ or "").partition("Callers:")
+    summary, _, details = text.partition("\n")
+    return RouteText(summary, " ".join(details.split()), stated.strip().removesuffix(".") or _callers(route.who))
+
+
+def _callers(who: Audience | Callers) -> str:
+    if isinstance(who, Callers):
+        return who.value
+    names = [
+        "scope admin" if role is ActorRole.MEMBER and who.of_admins else role for role in _CALLERS if role in who.roles
+    ]
+    return ", ".join(names)
+
+
 def _operation(route: BoundRoute, schemas: _Schemas) -> Schema:
-    summary, _, description = (route.handler.__doc__ or "").partition("\n")
-    who = sorted(route.who.roles) if isinstance(route.who, Audience) else [route.who.value]
+    summary, details, callers = describe(route)
     replies = {route.contract.status: route.handler.__annotations__["return"], **route.also}
     operation: Schema = {
         "operationId": route.handler.__name__,
         "summary": summary,
-        "description": " ".join([*description.split(), f"Callers: {', '.join(who)}."]),
+        "description": f"{details} Callers: {callers}.".lstrip(),
         "tags": [_feature(route.contract.key.split()[1])],
         "parameters": _parameters(route, schemas),
         "responses": {str(status): _response(status, shape, schemas) for status, shape in replies.items()}

@@ -49,10 +49,10 @@ class Callers(Enum):
 
     ANYONE = "anyone"
     # The handler decides, from what the request names.
-    SIGNED_IN = "signed in"
-    OPERATORS = "operators"
-    PROVISIONERS = "backends and operators"
-    SERVICES = "services and backends"
+    SIGNED_IN = "anyone with a token"
+    OPERATORS = "operator"
+    PROVISIONERS = "backend, operator"
+    SERVICES = "service, backend"
 
 
 _PLATFORM = {Callers.OPERATORS: OPERATORS, Callers.PROVISIONERS: PROVISIONERS, Callers.SERVICES: SERVICES}

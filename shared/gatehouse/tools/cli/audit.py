@@ -36,13 +36,19 @@ def _action(_context: click.Context, _option: click.Parameter, name: str | None)
 
 
 @click.command()
-@click.option("--tenant", "-t", type=options.an_id, metavar="ID", help="Without it, the platform's trail.")
-@click.option("--entity", type=click.Choice(_ENTITIES))
+@click.option(
+    "--tenant",
+    "-t",
+    type=options.an_id,
+    metavar="ID",
+    help="The tenant whose trail to read. Without it, the platform's.",
+)
+@click.option("--entity", type=click.Choice(_ENTITIES), help="Only changes to this kind of thing.")
 @click.option("--entity-id", metavar="ID", help="Only what was done to this role, member, plan and so on.")
-@click.option("--actor", metavar="SUBJECT")
-@click.option("--action", callback=_action, metavar="NAME", help="Such as permissions.saved.")
-@click.option("--since", callback=_bound, metavar="TIME", help="A date or a time, in UTC unless it says otherwise.")
-@click.option("--until", callback=_bound, metavar="TIME", help="Inclusive.")
+@click.option("--actor", metavar="SUBJECT", help="Only what this subject did.")
+@click.option("--action", callback=_action, metavar="NAME", help="Only this action, such as member.deleted.")
+@click.option("--since", callback=_bound, metavar="TIME", help="From this date or time. The default zone is UTC.")
+@click.option("--until", callback=_bound, metavar="TIME", help="Up to and including this date or time.")
 @options.limit
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV that is safe to open in a spreadsheet.")
 @click.option("--output", "-o", "file", type=options.FILE, help="Write the CSV here, marked as UTF-8 for Excel.")

@@ -40,7 +40,7 @@ def pull(client: Gatehouse, as_json: bool, file: Path | None) -> None:
 
 @config.command()
 @_file
-@click.option("--prune", is_flag=True, help="Count what the stack has and FILE lacks.")
+@click.option("--prune", is_flag=True, help="Also show what `push --prune` would delete.")
 @click.option("--fail-on", type=click.Choice(["change"]), help="Exit 1 if the file differs from the stack.")
 @on_stack
 def diff(client: Gatehouse, as_json: bool, file: Path, prune: bool, fail_on: str | None) -> None:

@@ -21,7 +21,9 @@ from gatehouse.tools.cli import dev, exit_codes, login_store, oauth, output
 _TIMEOUT = httpx.Timeout(35, connect=10)
 _TOKEN = re.compile(r"[\x21-\x7e]+")
 
-url_option = click.option("--url", envvar="GATEHOUSE_URL", show_envvar=True, help="By default the running local stack.")
+url_option = click.option(
+    "--url", envvar="GATEHOUSE_URL", show_envvar=True, help="The stack's address. By default the running local stack."
+)
 
 
 class _Patient(Gatehouse):
@@ -40,7 +42,9 @@ def on_stack(command: Callable[..., None]) -> Callable[..., None]:
 
     for option in (
         output.json_option,
-        click.option("--token", envvar="GATEHOUSE_TOKEN", show_envvar=True, help="A JWT, instead of your sign-in."),
+        click.option(
+            "--token", envvar="GATEHOUSE_TOKEN", show_envvar=True, help="A JWT to use instead of your sign-in."
+        ),
         url_option,
     ):
         option(run)

@@ -63,7 +63,7 @@ _own_option = partial(click.option, multiple=True, metavar="NAME=FILE", callback
 
 @click.command()
 @click.option(
-    "--port", type=click.IntRange(0, 65535), help=f"{DEFAULT_PORT} by default, or a free one if that is busy."
+    "--port", type=click.IntRange(0, 65535), help=f"By default {DEFAULT_PORT}, or a free port if that one is busy."
 )
 @click.option("--empty", is_flag=True, help="Start without the demo data.")
 @click.option(
@@ -71,13 +71,13 @@ _own_option = partial(click.option, multiple=True, metavar="NAME=FILE", callback
     type=click.Path(dir_okay=False, path_type=Path),
     help="Start with this platform file pushed, and without the demo data.",
 )
-@click.option("--data", type=click.Path(file_okay=False, path_type=Path), help="Keep the data here across restarts.")
+@click.option("--data", type=click.Path(file_okay=False, path_type=Path), help="Keep the data in this folder.")
 @click.option("--param", multiple=True, metavar="NAME=VALUE", callback=_parameters, help="Set a stack parameter.")
 @click.option(
     "--ready-file", type=click.Path(dir_okay=False, path_type=Path), help="Write the addresses here when ready."
 )
-@_own_option("--executor", help="Make FILE's `handler`, or FILE:FUNCTION, the function ExecutorPrefix + NAME.")
-@_own_option("--consumer", help="The same for a `@gated` handler, with a queue of that name.")
+@_own_option("--executor", help="Run FILE's `handler`, or FILE:FUNCTION, as the executor ExecutorPrefix + NAME.")
+@_own_option("--consumer", help="Run FILE's `@gated` handler on a queue named ExecutorPrefix + NAME.")
 @click.option("--logs", is_flag=True, help="Show every function's log, and not only those of your own.")
 @output.json_option
 def dev(

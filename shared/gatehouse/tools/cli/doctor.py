@@ -51,14 +51,14 @@ def _like(pattern: str | re.Pattern[str], example: str) -> Callable[[str], str]:
     type=_like(r"https?://[a-z0-9.:\[\]_-]+", "https://app.example.com, as a browser sends it"),
     multiple=True,
     metavar="ORIGIN",
-    help="Try CORS for a page of this origin. Repeatable.",
+    help="Try CORS for a page of this origin.",
 )
 @click.option(
     "--backend-token",
     envvar="GATEHOUSE_BACKEND_TOKEN",
     show_envvar=True,
     metavar="JWT",
-    help="To try acting for a member, counting usage and external runs.",
+    help="A backend's token, to try acting for a member, counting usage and external runs.",
 )
 @click.option(
     "--event-bus",

@@ -20,14 +20,19 @@ _BAD_REQUESTS = (HTTPStatus.BAD_REQUEST, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
 class Exit(IntEnum):
     DONE = 0
-    # The command worked, and its answer is no: denied, different, or not done for every tenant.
+    """The command succeeded."""
     NO = 1
+    """The command worked, and its answer is no: denied, different, or not done for every tenant."""
     BAD_INPUT = 2
+    """An option, a file or a value is wrong."""
     REFUSED = 3
+    """The stack refused the request."""
     NO_ANSWER = 4
+    """The stack could not be reached, or stayed unavailable."""
     INTERRUPTED = 130
-    # What a shell reports for any other program whose reader has gone.
+    """The command was interrupted."""
     PIPE_CLOSED = 141
+    """The program that read the output closed the pipe. A shell reports the same for any other program."""
 
 
 def no_if(condition: object) -> None:

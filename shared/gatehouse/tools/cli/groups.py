@@ -19,7 +19,7 @@ _user = click.argument("user", metavar="SUBJECT")
 
 @click.group()
 def groups() -> None:
-    """Keep a tenant's groups, and their members."""
+    """Manage a tenant's groups and their members."""
 
 
 @groups.command("list")
@@ -59,10 +59,10 @@ def show(client: Gatehouse, as_json: bool, tenant: str, group: str, limit: int |
 @groups.command("set")
 @_group
 @options.tenant
-@click.option("--label")
-@options.ids("--role", "only", help="Replace its roles at the root with these.")
-@options.ids("--add-role", "added")
-@options.ids("--remove-role", "removed")
+@click.option("--label", help="The name that people see.")
+@options.ids("--role", "only", help="Replace its roles in the whole tenant with these.")
+@options.ids("--add-role", "added", help="Add this role.")
+@options.ids("--remove-role", "removed", help="Take this role away.")
 @on_stack
 def set_group(
     client: Gatehouse,
@@ -74,7 +74,7 @@ def set_group(
     added: Sequence[str],
     removed: Sequence[str],
 ) -> None:
-    """Make a group, or change its label or its roles at the root."""
+    """Make a group, or change its label or its roles in the whole tenant."""
     wanted = options.to_change({"label": label, "roles": only or added or removed or None})
     thing = _thing(client, tenant, group)
     # Taking a role away makes no group, so the name would be misspelt.

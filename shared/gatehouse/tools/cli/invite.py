@@ -28,19 +28,28 @@ def invite() -> None:
 
 @invite.command()
 @options.tenant
-@options.ids("--role", "roles", help="A role at the root. May be repeated.")
-@options.ids("--group", "groups", help="A group to join. May be repeated.")
+@options.ids("--role", "roles", help="A role in the whole tenant.")
+@options.ids("--group", "groups", help="A group to join.")
 @click.option(
-    "--scope", "scopes", multiple=True, metavar="SCOPE=ROLES", callback=_scopes, help="Such as project:12=editor."
+    "--scope",
+    "scopes",
+    multiple=True,
+    metavar="SCOPE=ROLES",
+    callback=_scopes,
+    help="Roles in one scope, such as project:12=editor.",
 )
-@click.option("--email", help="It becomes the member's. Gatehouse sends nothing.")
+@click.option("--email", help="The new member's email address. Gatehouse sends no mail.")
 @click.option("--for-user", metavar="ID", help="The only subject that may accept.")
 @click.option("--require-email", is_flag=True, help="Only a backend that has verified the address may accept.")
 @click.option("--replace", is_flag=True, help="Withdraw the open invitations for the same address.")
 @click.option("--until", metavar="TIME", help="When the roles run out.")
-@click.option("--name", help="What to call the member.")
+@click.option("--name", help="The new member's name.")
 @click.option(
-    "--days", type=click.IntRange(1, bounds.MAX_INVITATION_DAYS), default=bounds.INVITATION_DAYS, show_default=True
+    "--days",
+    type=click.IntRange(1, bounds.MAX_INVITATION_DAYS),
+    default=bounds.INVITATION_DAYS,
+    show_default=True,
+    help="Days until the invitation expires.",
 )
 @on_stack
 def create(

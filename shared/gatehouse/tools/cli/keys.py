@@ -44,13 +44,41 @@ def keys() -> None:
 @keys.command()
 @click.argument("name")
 @options.tenant
-@click.option("--kind", type=click.Choice([kind.value for kind in KeyKind]), default="personal", show_default=True)
-@click.option("--role", "roles", multiple=True, type=options.an_id, metavar="ID", help="Held at the root.")
-@click.option("--scope", "scopes", multiple=True, metavar="SCOPE=ROLES", callback=_lists, help="Held in one scope.")
-@click.option("--only", multiple=True, metavar="RESOURCE=ACTIONS", callback=_lists, help="It may do nothing else.")
-@click.option("--within", metavar="SCOPE", help="It works only there and below.")
-@click.option("--days", "expires_in_days", type=click.IntRange(1, bounds.MAX_KEY_DAYS), help="By default, no end.")
-@click.option("--user-id-from", type=click.Choice([one.value for one in UserIdFrom]), help="For a SCIM key.")
+@click.option(
+    "--kind",
+    type=click.Choice([kind.value for kind in KeyKind]),
+    default="personal",
+    show_default=True,
+    help="A personal key acts as its member, a service key has its own roles, and a scim key is for a directory.",
+)
+@click.option("--role", "roles", multiple=True, type=options.an_id, metavar="ID", help="A role in the whole tenant.")
+@click.option(
+    "--scope",
+    "scopes",
+    multiple=True,
+    metavar="SCOPE=ROLES",
+    callback=_lists,
+    help="Roles in one scope, such as project:12=editor.",
+)
+@click.option(
+    "--only",
+    multiple=True,
+    metavar="RESOURCE=ACTIONS",
+    callback=_lists,
+    help="Limit the key to these actions, such as tasks=view.",
+)
+@click.option("--within", metavar="SCOPE", help="Limit the key to this scope and the scopes below it.")
+@click.option(
+    "--days",
+    "expires_in_days",
+    type=click.IntRange(1, bounds.MAX_KEY_DAYS),
+    help="Days until the key expires. By default it never does.",
+)
+@click.option(
+    "--user-id-from",
+    type=click.Choice([one.value for one in UserIdFrom]),
+    help="For a SCIM key: the attribute that becomes a member's id.",
+)
 @click.option("--as-user", metavar="SUBJECT", help="With a backend's token: the member who makes it.")
 @on_stack
 def make(
@@ -84,7 +112,9 @@ def make(
 
 @keys.command("list")
 @options.tenant
-@click.option("--made-by", "created_by", metavar="SUBJECT", help="Only this person's, also after their removal.")
+@click.option(
+    "--made-by", "created_by", metavar="SUBJECT", help="Only keys that this person made, even if they have left."
+)
 @options.limit
 @on_stack
 def list_keys(client: Gatehouse, as_json: bool, tenant: str, created_by: str | None, limit: int | None) -> None:

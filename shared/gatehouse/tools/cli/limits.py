@@ -57,12 +57,24 @@ def list_addons(client: Gatehouse, as_json: bool, tenant: str) -> None:
 @addons.command("set")
 @_name
 @options.tenant
-@click.option("--resource", "-r", "entitlements", multiple=True, metavar="ID", help="A resource that it includes.")
+@click.option("--resource", "-r", "entitlements", multiple=True, metavar="ID", help="A resource to add to the plan.")
 @click.option(
-    "--grant", "defaults", multiple=True, metavar="ROLE:RESOURCE=ACTIONS", callback=_grants, help="For a plan role."
+    "--grant",
+    "defaults",
+    multiple=True,
+    metavar="ROLE:RESOURCE=ACTIONS",
+    callback=_grants,
+    help="Actions that one of the plan's roles gains.",
 )
-@click.option("--extra", "limits", multiple=True, metavar="LIMIT=N", callback=_amounts, help="Added to the plan's.")
-@click.option("--until", metavar="TIME", help="When it runs out, or `never`.")
+@click.option(
+    "--extra",
+    "limits",
+    multiple=True,
+    metavar="LIMIT=N",
+    callback=_amounts,
+    help="Raise one of the plan's limits by N.",
+)
+@click.option("--until", metavar="TIME", help="When the add-on expires, or `never`.")
 @on_stack
 def set_addon(
     client: Gatehouse,

@@ -30,7 +30,7 @@ def locks() -> None:
 
 @locks.command("list")
 @options.tenant
-@click.option("--resource", "-r", metavar="ID", help="Only this resource's.")
+@click.option("--resource", "-r", metavar="ID", help="Only the locks on this resource.")
 @options.limit
 @on_stack
 def list_locks(client: Gatehouse, as_json: bool, tenant: str, resource: str | None, limit: int | None) -> None:
@@ -44,10 +44,10 @@ def list_locks(client: Gatehouse, as_json: bool, tenant: str, resource: str | No
 
 @locks.command()
 @options.tenant
-@click.option("--resource", "-r", required=True, metavar="ID")
-@click.option("--record", required=True, metavar="ID")
-@click.option("--reason", help="For the audit trail.")
-@click.option("--fence", type=click.IntRange(0), metavar="N", help="Only the lease with this fence, as listed.")
+@click.option("--resource", "-r", required=True, metavar="ID", help="The record's resource.")
+@click.option("--record", required=True, metavar="ID", help="The record's id.")
+@click.option("--reason", help="Why you end the lease. The audit trail keeps it.")
+@click.option("--fence", type=click.IntRange(0), metavar="N", help="End the lease only if it still has this fence.")
 @on_stack
 def force_release(
     client: Gatehouse, as_json: bool, tenant: str, resource: str, record: str, reason: str | None, fence: int | None

@@ -18,11 +18,13 @@ _setting = partial(click.option, show_envvar=True)
 
 @click.command()
 @connection.url_option
-@_setting("--issuer", envvar="GATEHOUSE_ISSUER", metavar="URL", help="By default the console's, as are the next three.")
-@_setting("--client-id", envvar="GATEHOUSE_CLIENT_ID", metavar="ID")
-@_setting("--audience", envvar="GATEHOUSE_AUDIENCE")
-@_setting("--scope", envvar="GATEHOUSE_SCOPE")
-@click.option("--port", type=click.IntRange(0, 65535), default=0, help="For the redirect. By default a free one.")
+@_setting("--issuer", envvar="GATEHOUSE_ISSUER", metavar="URL", help="The OIDC issuer. By default the console's.")
+@_setting("--client-id", envvar="GATEHOUSE_CLIENT_ID", metavar="ID", help="The client. By default the console's.")
+@_setting("--audience", envvar="GATEHOUSE_AUDIENCE", help="The audience to ask for. By default the console's.")
+@_setting("--scope", envvar="GATEHOUSE_SCOPE", help="The OAuth scopes to ask for. By default the console's.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), default=0, help="The local port for the redirect. By default a free one."
+)
 @click.option("--no-browser", is_flag=True, help="Only print the address to open.")
 @output.json_option
 def login(url: str | None, port: int, no_browser: bool, as_json: bool, **options: str | None) -> None:

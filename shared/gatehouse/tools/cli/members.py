@@ -18,8 +18,8 @@ from gatehouse.tools.cli.connection import on_stack
 from gatehouse.tools.cli.roles import edited_roles
 
 _user = click.argument("user", metavar="SUBJECT")
-_name = click.option("--name", help="What to call them.")
-_email = click.option("--email", metavar="ADDRESS", help="Their email address.")
+_name = click.option("--name", help="The member's name.")
+_email = click.option("--email", metavar="ADDRESS", help="The member's email address.")
 _until = click.option(
     "--until", multiple=True, metavar="ROLE=TIME", callback=options.pairs, help="When a role runs out, or `never`."
 )
@@ -33,8 +33,8 @@ def members() -> None:
 @members.command("list")
 @options.tenant
 @options.search
-@click.option("--role", type=options.an_id, metavar="ID", help="Only those who hold it.")
-@click.option("--active/--inactive", default=None, help="Only those who are.")
+@click.option("--role", type=options.an_id, metavar="ID", help="Only the members who hold this role.")
+@click.option("--active/--inactive", default=None, help="Only active members, or only inactive ones.")
 @options.limit
 @on_stack
 def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | bool | None) -> None:
@@ -79,9 +79,9 @@ def show(client: Gatehouse, as_json: bool, tenant: str, user: str) -> None:
 @members.command()
 @_user
 @options.tenant
-@options.ids("--role", "roles", help="May be repeated.")
+@options.ids("--role", "roles", help="A role in the whole tenant.")
 @click.option(
-    "--guest", is_flag=True, help="With no role at the root. `scopes assign` and `groups add` give them some."
+    "--guest", is_flag=True, help="Give no role in the whole tenant. Use `scopes assign` or `groups add` afterwards."
 )
 @_until
 @_name
@@ -117,14 +117,16 @@ def add(
 @_user
 @options.tenant
 @options.ids("--role", "only", help="Replace their roles with these.")
-@options.ids("--add-role", "added")
-@options.ids("--remove-role", "removed")
+@options.ids("--add-role", "added", help="Add this role.")
+@options.ids("--remove-role", "removed", help="Take this role away.")
 @_until
 @_name
 @click.option("--no-name", is_flag=True, help="Clear the name.")
 @_email
 @click.option("--no-email", is_flag=True, help="Clear the email address.")
-@click.option("--activate/--deactivate", "active", default=None, help="An inactive member keeps their roles.")
+@click.option(
+    "--activate/--deactivate", "active", default=None, help="An inactive member can do nothing, but keeps their roles."
+)
 @on_stack
 def set_member(
     client: Gatehouse,

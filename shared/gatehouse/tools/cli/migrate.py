@@ -22,7 +22,7 @@ from gatehouse.tools.migration.source.question_file import read_questions
 from gatehouse.tools.migration.source.source_reader import read_source
 
 _tenants = click.option(
-    "--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="Only this one. May be repeated."
+    "--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="Only this tenant."
 )
 _pace = click.option(
     "--jobs",
@@ -60,7 +60,7 @@ def _from_source(required: bool = True) -> Callable[[Callable[..., None]], Calla
             "--admin-role",
             multiple=True,
             metavar="ROLE",
-            help="The role that administers: by default `admin`, or id_rol 1. May be repeated.",
+            help="The source's role for administrators. By default `admin`, or the role whose id_rol is 1.",
         )
         @click.option("--skip-flawed", is_flag=True, help="Leave out, and list, what cannot be imported.")
         @wraps(command)
@@ -79,7 +79,7 @@ def _from_source(required: bool = True) -> Callable[[Callable[..., None]], Calla
 
 @click.group()
 def migrate() -> None:
-    """Move in from an existing system, and prove that access holds.
+    """Move in from an existing system, and prove that nobody's access changes.
 
     Check, import, verify, then switch. SOURCE is a folder with a CSV or Excel file for each table, a workbook with a
     sheet for each, a Casbin policy, Django's `dumpdata` JSON, an SQLite file, or a mysql:// or postgresql:// URL. Any
@@ -105,7 +105,7 @@ def check(reading: _Reading, as_json: bool, tenants: Sequence[str]) -> None:
     multiple=True,
     type=options.an_id,
     metavar="ID",
-    help="Publish to this plan, though it is not this source's own. May be repeated.",
+    help="Publish to this existing plan, although this source did not create it.",
 )
 @options.dry_run
 @_pace
@@ -120,7 +120,7 @@ def import_(
     dry_run: bool,
     pace: Pace,
 ) -> None:
-    """Bring in SOURCE, with plan templates off."""
+    """Import SOURCE. Roles keep their own permissions, and do not follow the plan until you switch."""
     work = Import(client, reading.source(tenants), dry_run, pace, adopted)
     migrate_reports.imported(work.run(tenants, reading.skip_flawed), as_json)
 
@@ -152,7 +152,7 @@ def verify(
 @_pace
 @on_stack
 def switch(client: Gatehouse, as_json: bool, tenants: Sequence[str], dry_run: bool, pace: Pace) -> None:
-    """Turn plan templates on, keeping each role as it is."""
+    """Make imported roles follow their plan's defaults from now on. Nobody's access changes."""
     done, held_back = switching.switch(client, switching.choose(client, tenants), dry_run, pace)
     migrate_reports.switched(done, held_back, dry_run, as_json)
     exit_codes.no_if(held_back)
@@ -165,7 +165,7 @@ def switch(client: Gatehouse, as_json: bool, tenants: Sequence[str], dry_run: bo
 @_pace
 @on_stack
 def rollback(client: Gatehouse, as_json: bool, tenants: Sequence[str], dry_run: bool, yes: bool, pace: Pace) -> None:
-    """Turn plan templates off, first listing the edits that this drops."""
+    """Undo a switch, after listing the permission edits that this drops."""
     reviewed = switching.review_rollback(client, switching.choose(client, tenants), pace)
     if any(found.edit_count for found in reviewed):
         migrate_reports.edits(reviewed, err=as_json)

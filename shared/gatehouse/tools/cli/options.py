@@ -80,18 +80,20 @@ def to_change(fields: Mapping[str, object], **cleared: bool) -> dict[str, Any]:
 
 tenant = click.option("--tenant", "-t", type=an_id, required=True, metavar="ID", help="The tenant.")
 ids = partial(click.option, multiple=True, type=an_id, metavar="ID")
-action = click.option("--action", "-a", default=VIEW, show_default=True, metavar="NAME")
+action = click.option(
+    "--action", "-a", default=VIEW, show_default=True, metavar="NAME", help="The action to ask about."
+)
 scopes = click.option(
     "--scope", "scopes", multiple=True, metavar="ID", help="A scope of the record, such as project:12."
 )
 owners = click.option("--owner", "owners", multiple=True, metavar="SUBJECT", help="An owner of the record.")
-search = click.option("--search", "-q", "q", metavar="TEXT", help="Part of a name or an id.")
+search = click.option("--search", "-q", "q", metavar="TEXT", help="Search for part of a name or an id.")
 dry_run = click.option("--dry-run", is_flag=True, help="Report what would happen, and change nothing.")
 limit = click.option(
     "--limit",
     type=click.IntRange(1),
     metavar="N",
-    help=f"At most this many. By default a table has {bounds.DEFAULT_PAGE}, and other formats have all.",
+    help=f"List at most this many. By default a table shows {bounds.DEFAULT_PAGE}, and other formats show all.",
 )
 
 

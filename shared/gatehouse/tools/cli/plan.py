@@ -51,7 +51,13 @@ def pull(client: Gatehouse, as_json: bool, name: str, version: int | None, file:
 
 @plan.command()
 @click.argument("file", type=options.FILE)
-@click.option("--strategy", type=click.Choice(["merge", "reset"]), default="merge", show_default=True)
+@click.option(
+    "--strategy",
+    type=click.Choice(["merge", "reset"]),
+    default="merge",
+    show_default=True,
+    help="merge keeps the tenants' overrides, and reset clears them.",
+)
 @click.option("--markdown", is_flag=True, help="Print Markdown, for a comment on a pull request.")
 @click.option(
     "--fail-on",

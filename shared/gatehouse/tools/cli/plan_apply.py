@@ -28,14 +28,16 @@ _CHANGED_SINCE = (
     "again with --tenant ID."
 )
 
-version_option = click.option("--version", type=click.IntRange(1), metavar="N", help="By default the latest.")
+version_option = click.option(
+    "--version", type=click.IntRange(1), metavar="N", help="The plan's version. By default the latest."
+)
 
 
 @click.command()
 @click.argument("name", metavar="PLAN", type=options.an_id)
 @version_option
-@click.option("--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="May be repeated.")
-@click.option("--all", "everyone", is_flag=True, help="Every tenant of the plan, as a rollout.")
+@click.option("--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="A tenant to move.")
+@click.option("--all", "everyone", is_flag=True, help="Move every tenant of the plan, in a rollout.")
 @click.option(
     "--strategy",
     type=click.Choice([strategy.value for strategy in Strategy]),

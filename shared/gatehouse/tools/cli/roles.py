@@ -32,8 +32,12 @@ def list_roles(client: Gatehouse, as_json: bool, tenant: str, limit: int | None)
 @roles.command("set")
 @click.argument("role", type=options.an_id)
 @options.tenant
-@click.option("--label")
-@click.option("--everywhere/--no-everywhere", default=None, help="Held at the root, it reaches private scopes too.")
+@click.option("--label", help="The name that people see.")
+@click.option(
+    "--everywhere/--no-everywhere",
+    default=None,
+    help="Whether the role, when it is held in the whole tenant, also applies in private scopes.",
+)
 @on_stack
 def set_role(client: Gatehouse, as_json: bool, tenant: str, role: str, **fields: object) -> None:
     """Change a role's label, or whether it reaches private scopes."""

@@ -17,9 +17,11 @@ _HEADINGS = ["id", "queued", "type", "initiator", "status", "progress", "outcome
 @click.command()
 @click.argument("run", required=False, type=options.an_id)
 @click.option("--tenant", "-t", type=options.an_id, metavar="ID", help="List this tenant's runs.")
-@click.option("--type", metavar="TYPE", help="Only this operation type's.")
-@click.option("--status", type=click.Choice([status.value for status in RunStatus]))
-@click.option("--outcome", type=click.Choice([outcome.value for outcome in Outcome]))
+@click.option("--type", metavar="TYPE", help="Only runs of this operation type.")
+@click.option("--status", type=click.Choice([status.value for status in RunStatus]), help="Only runs with this status.")
+@click.option(
+    "--outcome", type=click.Choice([outcome.value for outcome in Outcome]), help="Only runs with this outcome."
+)
 @click.option("--items", is_flag=True, help="List the items of the bulk run RUN.")
 @options.limit
 @on_stack

@@ -24,13 +24,13 @@ _group = click.option("--group", "-g", type=options.an_id, metavar="ID", help="A
 
 @click.group()
 def scopes() -> None:
-    """Keep a tenant's projects and teams, and give roles in them."""
+    """Manage a tenant's projects and teams, and give roles in them."""
 
 
 @scopes.command("list")
 @options.tenant
 @options.search
-@click.option("--parent", metavar="SCOPE", help="Only those directly below it. `tenant` is the top.")
+@click.option("--parent", metavar="SCOPE", help="Only the scopes directly below this one. `tenant` is the top.")
 @options.limit
 @on_stack
 def list_scopes(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | None) -> None:
@@ -60,9 +60,9 @@ def show(client: Gatehouse, as_json: bool, tenant: str, scope: str, limit: int |
 @scopes.command("set")
 @_scope
 @options.tenant
-@click.option("--parent", metavar="SCOPE", help="`tenant` at the top.")
-@click.option("--private/--open", default=None, help="Roles from above stop at a private scope.")
-@click.option("--label")
+@click.option("--parent", metavar="SCOPE", help="The scope that it is in, or `tenant` for the top.")
+@click.option("--private/--open", default=None, help="Roles from above do not apply in a private scope.")
+@click.option("--label", help="The name that people see.")
 @click.option("--no-label", is_flag=True, help="Clear the label.")
 @on_stack
 def set_scope(client: Gatehouse, as_json: bool, tenant: str, scope: str, no_label: bool, **fields: object) -> None:
@@ -93,8 +93,8 @@ def delete(client: Gatehouse, as_json: bool, tenant: str, scope: str) -> None:
 @options.tenant
 @_user
 @_group
-@options.ids("--role", "roles", required=True, help="May be repeated. They replace those held in this scope.")
-@click.option("--until", metavar="TIME", help="When they run out, or `never`. Left out, it stays as it is.")
+@options.ids("--role", "roles", required=True, help="A role. These replace the roles held in this scope.")
+@click.option("--until", metavar="TIME", help="When the roles expire, or `never`. By default this does not change.")
 @on_stack
 def assign(
     client: Gatehouse,

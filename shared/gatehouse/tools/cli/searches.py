@@ -9,12 +9,12 @@ from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import options, output
 from gatehouse.tools.cli.connection import on_stack
 
-_resource = click.option("--resource", "-r", required=True, metavar="ID", help="Such as sales.invoices.")
+_resource = click.option("--resource", "-r", required=True, metavar="ID", help="The resource, such as sales.invoices.")
 
 
 @click.command("filter")
 @options.tenant
-@click.option("--user", "-u", required=True, metavar="SUBJECT")
+@click.option("--user", "-u", required=True, metavar="SUBJECT", help="The user to ask about.")
 @_resource
 @options.action
 @on_stack

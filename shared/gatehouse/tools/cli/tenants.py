@@ -26,8 +26,12 @@ def tenants() -> None:
 
 @tenants.command("list")
 @options.search
-@click.option("--plan", type=options.an_id, metavar="ID", help="Only this plan's.")
-@click.option("--status", type=click.Choice([status.value for status in Status], case_sensitive=False))
+@click.option("--plan", type=options.an_id, metavar="ID", help="Only the tenants on this plan.")
+@click.option(
+    "--status",
+    type=click.Choice([status.value for status in Status], case_sensitive=False),
+    help="Only the tenants with this status.",
+)
 @options.limit
 @on_stack
 def list_tenants(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | None) -> None:
@@ -49,9 +53,9 @@ def show(client: Gatehouse, as_json: bool, tenant: str) -> None:
 
 @tenants.command("set")
 @_tenant
-@click.option("--name")
+@click.option("--name", help="The name that people see.")
 @click.option("--plan", type=options.an_id, metavar="ID", help="Move it to this plan's latest version.")
-@click.option("--workspace")
+@click.option("--workspace", help="Your own name for where the tenant lives. A change blocks its queued runs.")
 @click.option("--no-workspace", is_flag=True, help="Clear the workspace.")
 @click.option("--writes/--no-writes", default=None, help="Whether work that `requires_writes` may run.")
 @options.dry_run
@@ -97,7 +101,7 @@ def hold() -> None:
 
 @hold.command()
 @options.tenant
-@click.option("--reason", required=True, help="The tenant's admins can read it.")
+@click.option("--reason", required=True, help="Why it is on hold. The tenant's admins can read this.")
 @click.option("--replace", is_flag=True, help="If it is on hold already, replace the reason.")
 @on_stack
 def place(client: Gatehouse, as_json: bool, tenant: str, reason: str, replace: bool) -> None:

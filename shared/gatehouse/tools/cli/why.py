@@ -14,8 +14,8 @@ from gatehouse.tools.cli.keys import key_id
 @click.option("--user", "-u", metavar="SUBJECT", help="The user. By default the token's own.")
 @click.option("--role", metavar="ID", help="A role, instead of a user.")
 @click.option("--key", type=key_id, metavar="ID", help="An API key, instead of a user.")
-@click.option("--resource", "-r", metavar="ID", help="Such as sales.invoices.")
-@click.option("--route", metavar="PATH", help="A catalog route, instead of a resource.")
+@click.option("--resource", "-r", metavar="ID", help="The resource, such as sales.invoices.")
+@click.option("--route", metavar="PATH", help="A page's address in the catalog, instead of a resource.")
 @options.action
 @options.scopes
 @options.owners

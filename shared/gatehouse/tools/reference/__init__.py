@@ -1,0 +1,1 @@
+"""The pages of docs/reference that `make docs` writes from the code."""
