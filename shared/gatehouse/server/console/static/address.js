@@ -1,13 +1,15 @@
 /** Writing and reading the address of a screen. */
 
+import { embedding, isServed } from "./embedding.js";
 import { queryString } from "./url.js";
 
 /**
- * A tenant's screen or, without a tenant, the platform's.
+ * A tenant's screen or, without a tenant, the platform's. It is empty for a screen that the host does not serve.
  * @param {string | null} tenant
  * @param {import("./url.js").Query} query
  */
 export function address(tenant, screen = "", item = "", query = {}) {
+  if (screen && !isServed(screen)) return "";
   const parts = [...(tenant ? ["tenants", tenant] : ["platform"]), screen, item];
   return `#/${parts.filter(Boolean).join("/")}${queryString(query)}`;
 }
@@ -30,9 +32,12 @@ export function amend(changes, inPlace = false) {
 }
 
 /**
- * The token is in the fragment, which no server is sent.
+ * Unless the host has an address of its own, the token is in the fragment, which no server is sent.
  * @param {string} token
  */
-export const invitationLink = (token) => `${location.origin}${location.pathname}#/join/${token}`;
+export function invitationLink(token) {
+  const template = embedding?.invitation_url ?? "#/join/{token}";
+  return new URL(template.replaceAll("{token}", token), location.origin + location.pathname).href;
+}
 
 export const invitationToken = () => location.hash.match(/^#\/join\/([\w.-]+)$/)?.[1];

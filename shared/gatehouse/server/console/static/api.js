@@ -4,7 +4,7 @@
 /** @import { Query } from "./url.js" */
 import { forgetUnanswered, keyFor } from "./idempotency.js";
 import { language, say } from "./language.js";
-import { bearer, token } from "./session.js";
+import { authorized } from "./session.js";
 import { urlOf } from "./url.js";
 
 /** @typedef {{items: unknown[], next_cursor: string | null}} Page */
@@ -22,8 +22,8 @@ export class ApiError extends Error {
       status === 401
         ? say("Your session has ended. Sign in again.", "Tu sesión ha terminado. Vuelve a iniciarla.")
         : say(
-            "Gatehouse did not answer. Check your connection and try again.",
-            "Gatehouse no respondió. Revisa tu conexión e inténtalo de nuevo.",
+            "The server did not answer. Check your connection and try again.",
+            "El servidor no respondió. Revisa tu conexión e inténtalo de nuevo.",
           );
     super(problem.detail ?? fallback);
     this.status = status;
@@ -68,16 +68,17 @@ async function write(method, path, params, body, headers) {
  * @param {unknown} [body] @param {object} [headers] @returns {Promise<unknown>}
  */
 async function request(method, path, params, body, headers) {
-  const reply = await authorized((accessToken) =>
+  const reply = await authorized((credentials) =>
     fetch(API_URL + urlOf(path, params).slice(1), {
       method,
       headers: {
-        authorization: `Bearer ${accessToken}`,
+        ...credentials,
         "accept-language": language,
         "content-type": "application/json",
         ...headers,
       },
       body: body === undefined ? undefined : JSON.stringify(body),
+      redirect: "manual",
       signal: AbortSignal.timeout(TIMEOUT_MS),
     }),
   ).catch(() => null);
@@ -85,18 +86,6 @@ async function request(method, path, params, body, headers) {
   const answer = await reply?.json().catch(() => null);
   if (reply?.ok && answer) return dated(answer, new Date(reply.headers.get("date") ?? "").toJSON());
   throw new ApiError(reply?.status ?? 0, answer ?? {});
-}
-
-/**
- * A request that got a 401 was not carried out, so even a write is safe to send again.
- * @param {(accessToken: string) => Promise<Response>} attempt
- */
-async function authorized(attempt) {
-  const refused = token();
-  const reply = await attempt(refused);
-  if (reply.status !== 401) return reply;
-  const renewed = await bearer({ refused });
-  return renewed === refused ? reply : attempt(renewed);
 }
 
 /** @param {{items?: object[]}} answer @param {string | null} instant */

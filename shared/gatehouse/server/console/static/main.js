@@ -4,12 +4,15 @@ import { invited } from "./accept-invitation.js";
 /** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
 import { get, LARGEST_PAGE } from "./api.js";
+import { applyColors } from "./branding.js";
+import { embedding, isServed } from "./embedding.js";
 import { forgetUnanswered } from "./idempotency.js";
 import { language, say } from "./language.js";
 import { enterTenant } from "./screen-context.js";
 import { PLATFORM_SCREENS, TENANT_SCREENS } from "./screens.js";
+import { hostUser } from "./session/host.js";
 import { askToSignIn } from "./session/sign-in-again.js";
-import { finishSignIn, token, whenSessionEnds } from "./session.js";
+import { finishSignIn, isSignedIn, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
 import { homeless, missing, operatorSign, shutOut, statusBanner } from "./status-notices.js";
 import { ask } from "./ui/dialog.js";
@@ -64,9 +67,10 @@ async function show(shell) {
 /** @param {Shell} shell @param {Tenancy} tenant @param {string} name @param {Visit} visit */
 async function tenantScreen(shell, tenant, name, visit) {
   const offered = TENANT_SCREENS.filter(
-    (screen) => (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut),
+    (screen) => isServed(screen.id) && (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut),
   );
-  const screen = offered.find(({ id }) => (name ? id === name : !tenant.shut));
+  const first = (embedding?.screens ?? offered.map(({ id }) => id)).find((id) => offered.some((one) => one.id === id));
+  const screen = offered.find(({ id }) => (name ? id === name : id === first && !tenant.shut));
   const listed = offered.filter((other) => other === screen || (other.inUse?.(tenant) ?? true));
   shell.navigation(tenant, listed, screen?.id);
   if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
@@ -102,6 +106,9 @@ async function navigate(shell, { oldURL, newURL }) {
 }
 
 async function identify() {
+  // Whoever is invited may have no tenant in the host's session yet, and the host may refuse to name one.
+  if (embedding && invitationToken())
+    return { user: hostUser() ?? "", operator: false, support: false, items: [], next_cursor: null };
   const identity = await get("/v1/me", { limit: LARGEST_PAGE });
   while (identity.next_cursor) {
     const more = await get("/v1/me", { limit: LARGEST_PAGE, cursor: identity.next_cursor });
@@ -113,9 +120,10 @@ async function identify() {
 
 async function start() {
   document.documentElement.lang = language;
+  applyColors();
   try {
     await finishSignIn();
-    if (!token()) return fill(app, welcome());
+    if (!isSignedIn()) return fill(app, welcome());
     const shell = new Shell(await identify());
     fill(app, shell.element);
     whenSessionEnds(askToSignIn);

@@ -1,8 +1,10 @@
 /** Who is signed in. The tokens stay in their tab, so each window can be someone else. */
 
 /** @import { Tokens } from "./session/issuer.js" */
+import { embedding } from "./embedding.js";
 import { say } from "./language.js";
 import { claimsOf } from "./lock/jwt.js";
+import { enterHost, hostUser, pageHeaders, signInAtHost, signInAtHostAgain, withoutRedirect } from "./session/host.js";
 import { authorization, exchange, HERE, Rejection, refresh } from "./session/issuer.js";
 import { answerInWindow, handedToOpener } from "./session/popup.js";
 
@@ -16,20 +18,29 @@ const SIGNED_OUT = "gatehouse.signed-out";
 /** @type {Promise<void> | null} */ let renewal = null;
 let askToSignIn = async () => {};
 
-export const token = () => sessionStorage.getItem(TOKEN) ?? "";
+const token = () => sessionStorage.getItem(TOKEN) ?? "";
+
+export const isSignedIn = () => (embedding ? hostUser() !== null : token() !== "");
+
+/**
+ * A request that got a 401 was not carried out, so even a write is safe to send again.
+ * @param {(credentials: Record<string, string>) => Promise<Response>} attempt
+ */
+export async function authorized(attempt) {
+  if (embedding) return onHostSession(() => attempt(pageHeaders()).then(withoutRedirect));
+  const refused = token();
+  const reply = await attempt({ authorization: `Bearer ${refused}` });
+  if (reply.status !== 401) return reply;
+  const renewed = await bearer({ refused });
+  return renewed === refused ? reply : attempt({ authorization: `Bearer ${renewed}` });
+}
 
 /**
  * The token or, in place of one that was refused, the best that can be had.
  * @param {{refused: string}} [again]
  */
 export async function bearer(again) {
-  if (again?.refused === token()) {
-    // Requests share one renewal: an issuer ends the session if a refresh token is used twice.
-    renewal ??= renew().finally(() => {
-      renewal = null;
-    });
-    await renewal;
-  }
+  if (again?.refused === token()) await shared(renew);
   return token();
 }
 
@@ -39,6 +50,7 @@ export function whenSessionEnds(ask) {
 }
 
 export async function signIn() {
+  if (embedding) return signInAtHost();
   // The issuer's own session would otherwise bring the same person straight back.
   const { url, pending } = await authorization({ afresh: sessionStorage.getItem(SIGNED_OUT) !== null });
   sessionStorage.setItem(PENDING, JSON.stringify({ ...pending, hash: location.hash }));
@@ -50,6 +62,7 @@ export async function signIn() {
  * @param {{afresh: boolean, signal: AbortSignal}} options
  */
 export async function signInAgain(options) {
+  if (embedding) return signInAtHostAgain(options);
   const { pending, answer } = await answerInWindow(options);
   const tokens = await exchange(pending, answer);
   if (!samePerson(tokens)) {
@@ -63,8 +76,9 @@ export async function signInAgain(options) {
   keep(tokens, pending.token_endpoint);
 }
 
-/** Does nothing unless the issuer has just sent the browser back. */
+/** Takes the issuer's answer, if it has just sent the browser back. In a host, it asks who is signed in. */
 export async function finishSignIn() {
+  if (embedding) return enterHost();
   const answer = new URLSearchParams(location.search);
   if (!answer.has("code") && !answer.has("error")) return;
   if (handedToOpener(answer)) throw new Error(say("You can close this window.", "Puedes cerrar esta ventana."));
@@ -85,6 +99,25 @@ export function signOut() {
   sessionStorage.removeItem(REFRESH);
   sessionStorage.setItem(SIGNED_OUT, "yes");
   location.assign(HERE);
+}
+
+/** @param {() => Promise<Response>} attempt */
+async function onHostSession(attempt) {
+  const reply = await attempt();
+  if (reply.status !== 401) return reply;
+  await shared(askToSignIn);
+  return attempt();
+}
+
+/**
+ * Requests share one renewal: an issuer ends the session if a refresh token is used twice.
+ * @param {() => Promise<void>} start
+ */
+function shared(start) {
+  renewal ??= start().finally(() => {
+    renewal = null;
+  });
+  return renewal;
 }
 
 async function renew() {

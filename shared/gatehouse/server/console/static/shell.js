@@ -5,6 +5,8 @@
 /** @import { Child } from "./ui/dom.js" */
 /** @import { Tenancy } from "./screen-context.js" */
 import { address, invitationToken } from "./address.js";
+import { BACK, logo, PRODUCT } from "./branding.js";
+import { embedding, hostAddress } from "./embedding.js";
 import { say, switchLanguage } from "./language.js";
 import { PLATFORM } from "./screens.js";
 import { configured, signIn, signOut } from "./session.js";
@@ -13,9 +15,6 @@ import { fill, h } from "./ui/dom.js";
 import { messageOf, skeleton } from "./ui/feedback.js";
 import { icon } from "./ui/icons.js";
 import { notice } from "./ui/layout.js";
-
-const logo = (/** @type {number} */ size) =>
-  h("img", { src: new URL("logo.svg", import.meta.url).href, alt: "", width: size, height: size });
 
 function languageButton() {
   const element = button(say("Español", "English"), switchLanguage, { kind: "quiet", icon: "globe" });
@@ -33,18 +32,22 @@ export function welcome(error) {
     "You have been invited. Sign in to accept.",
     "Tienes una invitación. Inicia sesión para aceptarla.",
   );
-  const pitch = say(
-    "Decide who may do what, see who is editing, and follow every run.",
-    "Decide quién puede hacer qué, mira quién está editando y sigue cada ejecución.",
-  );
+  const pitch = embedding
+    ? say("Sign in to continue.", "Inicia sesión para continuar.")
+    : say(
+        "Decide who may do what, see who is editing, and follow every run.",
+        "Decide quién puede hacer qué, mira quién está editando y sigue cada ejecución.",
+      );
   const card = h(
     "div",
     { class: "card padded stack" },
     logo(48),
-    h("h1", {}, "Gatehouse"),
+    h("h1", {}, PRODUCT),
     h("p", { class: "muted" }, invitationToken() ? invited : pitch),
     error != null && notice("bad", messageOf(error)),
-    configured ? button(say("Sign in", "Iniciar sesión"), signIn, { kind: "primary" }) : notice("warning", unset),
+    configured || embedding
+      ? button(say("Sign in", "Iniciar sesión"), signIn, { kind: "primary" })
+      : notice("warning", unset),
   );
   return h("main", { class: "alone" }, card, languageButton());
 }
@@ -54,6 +57,7 @@ export class Shell {
   #switcher = h("div");
   #nav = h("nav", { "aria-label": say("Screens", "Pantallas") });
   #name = h("strong");
+  #back = h("a", { class: "button quiet way-back" }, icon("back"), BACK);
   #toggle = button(say("Menu", "Menú"), () => this.#expand(this.#toggle.ariaExpanded !== "true"), { icon: "menu" });
   /** @type {string | null | undefined} */ #scope;
 
@@ -71,10 +75,10 @@ export class Shell {
       { class: "account" },
       h("div", { class: "who" }, h("small", {}, say("Signed in as", "Sesión de")), this.#name),
       languageButton(),
-      button(say("Sign out", "Cerrar sesión"), signOut, { kind: "quiet", icon: "exit" }),
+      !embedding && button(say("Sign out", "Cerrar sesión"), signOut, { kind: "quiet", icon: "exit" }),
     );
-    const brand = h("div", { class: "brand" }, logo(28), h("span", {}, "Gatehouse"), this.#toggle);
-    const drawer = h("div", { class: "drawer" }, this.#switcher, this.#nav, account);
+    const brand = h("div", { class: "brand" }, logo(28), h("span", {}, PRODUCT), this.#toggle);
+    const drawer = h("div", { class: "drawer" }, embedding && this.#back, this.#switcher, this.#nav, account);
     this.element = h("div", { class: "shell" }, h("header", { class: "sidebar" }, skip, brand, drawer), this.#main);
   }
 
@@ -83,6 +87,7 @@ export class Shell {
     if (scope !== this.#scope) this.#offerTenants(scope, scope ?? "");
     if (scope !== this.#scope) fill(this.#nav);
     this.#scope = scope;
+    this.#back.href = hostAddress(scope);
     this.#expand(false);
     fill(this.#main, skeleton());
   }
@@ -90,7 +95,7 @@ export class Shell {
   /** @param {Child[]} content */
   show(...content) {
     fill(this.#main, content);
-    document.title = [this.#main.querySelector("h1")?.textContent, "Gatehouse"].filter(Boolean).join(" · ");
+    document.title = [this.#main.querySelector("h1")?.textContent, PRODUCT].filter(Boolean).join(" · ");
     // A screen reader starts at the new screen, as it would after a page load.
     this.#main.focus({ preventScroll: true });
     scrollTo(0, 0);
