@@ -19,7 +19,8 @@ from gatehouse.tools.local.transport import URL, Transport
 from tests.support import gateway
 from tests.support.world import World
 
-RELEASES = {1: "be4a1a6", 2: "3bd4e9a"}
+RELEASES = {1: "be4a1a6", 2: "3bd4e9a", 3: "834c7f3"}
+BEFORE_SCOPES = [1, 2]
 
 
 def checked_out(commit, folder):

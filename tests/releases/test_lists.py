@@ -3,7 +3,7 @@
 import pytest
 
 from gatehouse.server import settings
-from tests.releases.conftest import RELEASES
+from tests.releases.conftest import BEFORE_SCOPES
 from tests.support.aws import operation
 from tests.support.running import finish, register, start
 from tests.support.world import World, draft
@@ -11,7 +11,7 @@ from tests.support.world import World, draft
 pytestmark = [
     pytest.mark.ministack,
     pytest.mark.slow,
-    pytest.mark.parametrize("_released_process", RELEASES, indirect=True, scope="session"),
+    pytest.mark.parametrize("_released_process", BEFORE_SCOPES, indirect=True, scope="session"),
 ]
 
 

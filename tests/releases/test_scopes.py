@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.releases.conftest import RELEASES
+from tests.releases.conftest import BEFORE_SCOPES
 from tests.support.projects import INVOICES, SECRET, add_scope, assign, filtered, mark_scoped, may, placed
 from tests.support.requests import furnish
 from tests.support.running import finish, provider, read, register, start
@@ -13,7 +13,7 @@ from tests.support.world import BASIC, draft
 pytestmark = [
     pytest.mark.ministack,
     pytest.mark.slow,
-    pytest.mark.parametrize("_released_process", RELEASES, indirect=True, scope="session"),
+    pytest.mark.parametrize("_released_process", BEFORE_SCOPES, indirect=True, scope="session"),
 ]
 
 OWN = {INVOICES: ["view", "edit:own"]}

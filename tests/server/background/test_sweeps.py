@@ -24,7 +24,7 @@ def beyond_the_index(system, function):
     with system.tap.recording(None) as calls:
         done = system.invoke(function)
     # Each kind has a span for each format in each shard, and the stray runs have as many.
-    spans = sum({"run": 6, "lease": 3, "tenant": 3}.get(kind, 2) for kind in done)
+    spans = sum({"run": 6, "lease": 3, "tenant": 4}.get(kind, 2) for kind in done)
     assert sum(call.operation == "Query" for call in calls) == spans * settings.SHARDS
     return done, Counter(call.operation for call in calls if call.operation != "Query")
 

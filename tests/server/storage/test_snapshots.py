@@ -1,7 +1,7 @@
 """Stored data must open whole in every later release.
 
-format_1.json holds items of every kind, a backup, and what the API answered about them; format_2.json adds what came
-with that format. Neither is ever regenerated: a new format gets a snapshot of its own beside them.
+format_1.json holds items of every kind, a backup, and what the API answered about them; each later file adds what
+came with its format. None is ever regenerated: a new format gets a snapshot of its own beside them.
 """
 
 import base64
@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.compatibility import still_says
+from tests.support.directory import Directory
+from tests.support.projects import OPEN, SECRET, may
 from tests.support.running import finish, provider, start
 from tests.support.world import World
 
@@ -22,7 +24,7 @@ def snapshot(number):
     )
 
 
-FIRST, SECOND = snapshot(1), snapshot(2)
+FIRST, SECOND, THIRD = map(snapshot, (1, 2, 3))
 
 
 def opened(system, stored):
@@ -74,10 +76,15 @@ def test_the_snapshots_have_every_kind_of_item_and_each_way_of_holding_a_documen
         "USAGE/RECEIPT",
         "USAGE/2030-03",
     }
+    assert kinds(THIRD) - kinds(FIRST) - kinds(SECOND) == {
+        "AUDIT/ONCE",
+        *(f"TENANT/{kind}" for kind in ("ENDED", "GROUP", "IN", "JOURNAL", "LINK", "SCOPE", "SCOPELOG")),
+        *(f"TENANT/{kind}" for kind in ("KEY", "KEYBY", "KEYUSED")),
+    }
     assert all(any(way in item for item in FIRST["items"]) for way in ("doc", "packed", "parts"))
 
 
-@pytest.mark.parametrize("stored", [FIRST, SECOND], ids=[1, 2])
+@pytest.mark.parametrize("stored", [FIRST, SECOND, THIRD], ids=[1, 2, 3])
 def test_the_api_gives_the_answers_that_it_gave_then(system, stored):
     opened(system, stored)
     for subject, url, answer in stored["answers"]:
@@ -117,3 +124,17 @@ def test_work_that_was_under_way_in_format_2_goes_on(system, clock):
     system.invoke("grace_transitions")
     assert {"member.role_expired", "tenant.addon_expired"} <= {entry["action"] for entry in world.audit()}
     assert not world.allows("reader", "sales", "edit") and not world.allows("editor", "reports", "view")
+
+
+def test_work_that_was_under_way_in_format_3_goes_on(system, clock):
+    world, given = opened(system, THIRD), THIRD["given"]
+    assert world.backend.acting_for("guest").lock("heartbeat", fence=1).status == 200
+    assert world.service.post(f"/v1/runs/{given['run']}/start", {"worker": "w"}).ok["job"]["scopes"] == [OPEN]
+    assert OPEN in world.outsider.post("/v1/invitations/accept", {"token": given["invitation"]}).ok["member"]["scopes"]
+    Directory.of(world.admin, system).set_active(given["linked"], False).ok
+    assert may(world, "leaver", "view", OPEN) == "member_inactive"
+    assert may(world, "editor", "view", SECRET) is True
+    clock.advance(days=2)
+    # An assignment has run out, and a scope and a tenant were deleted.
+    assert system.invoke("grace_transitions") == {"tenant": 3}
+    assert may(world, "editor", "view", SECRET) == "outside_scope"

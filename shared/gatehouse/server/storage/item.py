@@ -17,7 +17,7 @@ from gatehouse.server.storage.formats import FIRST, Document
 from gatehouse.server.storage.keys import Index, Key, Listing
 
 # The newest that this release reads.
-FORMAT = 3
+FORMAT = 4
 
 # DynamoDB deletes what has expired days late and in no order, and an item must not be left without its parts.
 _PART_GRACE_SECONDS = 30 * 86_400

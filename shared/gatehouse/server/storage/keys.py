@@ -122,7 +122,7 @@ def hidden_from_older_formats(listing: Listing, number: int) -> Listing:
 
 def _format_suffixes(kind: Due) -> tuple[str, ...]:
     """One for each format that such an item can have. Each costs every sweep a query a shard."""
-    return ("", "#2", "#3") if kind in (Due.TENANT, Due.LEASE, Due.RUN) else ("", "#2")
+    return ("", "#2", "#3", "#4")[: {Due.TENANT: 4, Due.LEASE: 3, Due.RUN: 3}.get(kind, 2)]
 
 
 def only(key: Key) -> Span:
