@@ -3,9 +3,6 @@ BIN := .venv/bin
 
 .PHONY: dev example tracker test test-slow test-moto test-lowest soak bench lint format docs openapi install install-light
 
-# The order of a set can decide that of a function's calls, and so which history a seed gives.
-test test-slow test-moto soak: export PYTHONHASHSEED = 0
-
 dev: .venv/local
 	@$(BIN)/gatehouse dev $(ARGS)
 

@@ -2,7 +2,7 @@
 
 import json
 import random
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -33,8 +33,13 @@ _LONG_WAIT_SECONDS = 4000
 _MONTH_LEFT_SECONDS = 70
 
 
-def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=Seeded, skew=0, clients=Projects):
-    """The history, and how often each fault fired in it. Clocks differ by up to `skew` milliseconds."""
+def simulate(
+    emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=Seeded, skew=0, clients=Projects, watch=None
+):
+    """The history, and how often each fault fired in it. Clocks differ by up to `skew` milliseconds.
+
+    `watch` is given each call to AWS.
+    """
     chance = random.Random(seed)
     with _seeded(seed, chance), closing(SkewedSystem(emulator, chance, skew)) as system, hushed() as errors:
         history, schedule = History(skew, errors=errors), turns(chance)
@@ -45,7 +50,7 @@ def simulate(emulator, seed, operations, mix=EVERYTHING, tenants=TENANTS, turns=
             while len(history.operations) < operations:
                 workload.act()
 
-        with recorder.stream.flowing():
+        with recorder.stream.flowing(), system.tap.before(watch) if watch else nullcontext():
             _open(system, history, tenants, imports="import_piece" in mix)
             workload = clients(recorder, chance, mix, tenants)
             workload.prepare()

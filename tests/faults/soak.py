@@ -6,7 +6,6 @@ python -m tests.faults.soak FIRST LAST [--cores N]
 import argparse
 import gc
 import multiprocessing
-import os
 import sys
 import time
 import traceback
@@ -44,8 +43,6 @@ def judge(seed):
 def soak(seeds, cores):
     """Gives the seeds that failed."""
     totals, failed = Counter(), []
-    # The order of a set can decide that of a function's calls, and a seed must give the same history in any process.
-    os.environ["PYTHONHASHSEED"] = "0"
     processes = multiprocessing.get_context("spawn")
     # MiniStack remembers every transaction's token for ten minutes, so its processes are not kept for long.
     with processes.Pool(cores, _prepare, maxtasksperchild=_HISTORIES_A_PROCESS) as pool:

@@ -1,4 +1,8 @@
+import os
+import subprocess
+import sys
 from collections import Counter
+from itertools import zip_longest
 
 import pytest
 
@@ -70,3 +74,15 @@ def test_a_seed_gives_the_same_history_every_time(direct):
         return [(op.step, op.began, op.ended, op.answer and op.answer.status) for op in history.operations], fired
 
     assert replies() == replies()
+
+
+@pytest.mark.slow
+def test_a_history_makes_the_same_calls_whatever_the_hash_seed():
+    def calls(hash_seed):
+        command = [sys.executable, "-m", "tests.faults.trace", "400", *map(str, range(8) if SOAK else [3, 7])]
+        printed = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": hash_seed}, text=True)
+        return printed.splitlines()
+
+    first, second = calls("1"), calls("2")
+    assert len(first) > 2000
+    assert next((pair for pair in zip_longest(first, second) if pair[0] != pair[1]), None) is None

@@ -59,7 +59,7 @@ def evaluate_batch(visit: Visit, batch: Batch, language: Language) -> BatchReply
         return BatchReply(decision=answer["decision"], context=answer["context"])
     questions = [_parse(defaults | sent) for sent in batch.evaluations]
     valid = [question for question in questions if isinstance(question, Evaluation)]
-    users = {_asker(question.subject) for question in valid}
+    users = dict.fromkeys(_asker(question.subject) for question in valid)
     for user in users:
         visit.require_may_ask_about(user)
     visit.view.subjects(users)

@@ -124,7 +124,7 @@ class Effects:
         if before is None:
             return
         view = self._before
-        held = {name for name in {*view.census.holders, *view.census.assigned} if name in view.roles}
+        held = sorted(view.roles.keys() & {*view.census.holders, *view.census.assigned})
         moves = after is not None and after.parent != before.parent
         loses = after is None or (not before.private and (after.private or moves))
         gains = after is not None and not after.private and (before.private or moves)
@@ -146,7 +146,9 @@ class Effects:
         def allowed(name: str) -> Grants:
             return self._of_one(self._after if name in self._after.roles else self._before, name)
 
-        return [] if had == has else list(_between(_united(map(allowed, had)), _united(map(allowed, has))))
+        if had == has:
+            return []
+        return list(_between(_united(map(allowed, sorted(had))), _united(map(allowed, sorted(has)))))
 
     @staticmethod
     def _allowed_to(view: TenantView, name: str) -> Grants:

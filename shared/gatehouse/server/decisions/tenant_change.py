@@ -354,7 +354,7 @@ def _recount(census: Census, changes: Iterable[tuple[Assignee | None, Assignee |
             if isinstance(one, Member):
                 holders.update(dict.fromkeys(one.roles, sign))
                 active.update(dict.fromkeys(one.lasting_roles, sign * one.active))
-    return Census(dict(+holders), dict(+active), assigned=dict(+assigned))
+    return Census(dict(+holders), dict(+active), assigned=dict(sorted((+assigned).items())))
 
 
 def _require_unheld(roles: Mapping[str, Role], census: Census) -> None:

@@ -181,7 +181,7 @@ class TenantView:
         assignees = tuple(one.at(self.now) for one in stored)
         at_root = dict.fromkeys(name for one in assignees for name in one.roles)
         # An assignment in a scope that was deleted may name a role that was deleted too.
-        assigned = {name for one in assignees for name in one.assigned_roles if name in self.roles}
+        assigned = sorted({name for one in assignees for name in one.assigned_roles if name in self.roles})
         self.load_grants(self.roles[name] for name in {*at_root, *assigned})
         roles = tuple(map(self.role_grants, at_root))
         return Subject(

@@ -82,7 +82,7 @@ def edited(user: str, before: Member | None, sent: MemberInput | MemberPatch) ->
         raise no_such_member()
     given, member = sent.given(), before or Member(user, ())
     member = with_fields(member.holding(given.pop("roles", member.roles)), given)
-    for name in member.roles_until.keys() - {*member.roles}:
+    for name in sorted(member.roles_until.keys() - {*member.roles}):
         raise Invalid(
             "roles_until", f"`{name}` is not among the member's roles.", f"`{name}` no es un rol del miembro."
         )
@@ -129,7 +129,7 @@ def check_held_roles(assignee: Assignee, roles: Container[str], field: str | Non
 
 
 def check_roles(field: str, held: Iterable[str], roles: Container[str]) -> None:
-    for name in held:
+    for name in sorted(held):
         if name not in roles:
             raise Invalid(
                 field,

@@ -68,9 +68,9 @@ def spare(current: Staffing, wanted: Staffing, losses: Losses, of_keys: Collecti
     state = Staffing(_present(members), {}, _present(groups))
     # What someone still holds cannot be dropped.
     named_groups = {name for member in state.members.values() for name in member.groups}
-    kept_groups = {name: current.groups[name] for name in named_groups - state.groups.keys()}
+    kept_groups = {name: current.groups[name] for name in sorted(named_groups - state.groups.keys())}
     still_held = named_roles([*state.members.values(), *state.groups.values(), *kept_groups.values()]).union(of_keys)
-    kept = {name: current.roles[name] for name in (spared_roles | (still_held - wanted.roles.keys())) - deleted}
+    kept = {name: current.roles[name] for name in sorted((spared_roles | (still_held - wanted.roles.keys())) - deleted)}
     roles = {name: role for name, role in wanted.roles.items() if name not in deleted} | kept
     return Spared(
         Staffing(state.members, roles, {**state.groups, **kept_groups}),

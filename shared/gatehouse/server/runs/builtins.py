@@ -145,7 +145,7 @@ def _asked(runtime: Runtime, run_id: str) -> Moment | None:
 def _in_same_scopes(view: TenantView, wanted: A, revision: int, now: A | None = None) -> A:
     """A scope that was deleted since that revision, or made since, is not the one that was meant."""
     other = references.outlived(view, wanted.without(wanted.groups), revision)
-    as_it_is = {scope: now.scopes[scope] for scope in other & now.scopes.keys()} if now else {}
+    as_it_is = {scope: now.scopes[scope] for scope in sorted(other & now.scopes.keys())} if now else {}
     return replace(wanted, scopes={**wanted.without(other).scopes, **as_it_is}) if other else wanted
 
 

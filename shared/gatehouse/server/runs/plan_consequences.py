@@ -154,7 +154,7 @@ def _members_losing(prospect: Prospect) -> tuple[int, dict[str, int]]:
         lost = {name for roles in held for name in lost_with(roles)}
         by_resource.update(dict.fromkeys(lost, count))
         losing += count * bool(lost)
-    return losing, dict(by_resource)
+    return losing, dict(sorted(by_resource.items()))
 
 
 def _role_sets(view: TenantView, member: Member) -> frozenset[frozenset[str]]:

@@ -96,7 +96,8 @@ class Table:
 
     def get_many(self, keys: Iterable[Key]) -> dict[Key, Stored]:
         found: dict[Key, Stored] = {}
-        for batch in chunks(list(dict.fromkeys(keys)), _BATCH_READ):
+        # Sorted, since callers may pass a set, whose order differs between processes.
+        for batch in chunks(sorted(set(keys)), _BATCH_READ):
             pending = [raw_key(key) for key in batch]
             while pending:
                 items, pending = self._read_some(pending)

@@ -41,7 +41,7 @@ def turn_off(change: TenantChange) -> None:
     view.load_grants(view.roles.values())
     for name in view.roles:
         layers = view.role_grants(name)
-        spoken = {resource: layers.actions_on(resource) for resource in {*layers.overrides, *layers.defaults}}
+        spoken = {resource: layers.actions_on(resource) for resource in sorted({*layers.overrides, *layers.defaults})}
         differing = {r: actions for r, actions in spoken.items() if actions != layers.local.get(r, NO_ACTIONS)}
         roles[name] = replace(layers, local={**layers.local, **differing})
     stage(change, roles, "localized")

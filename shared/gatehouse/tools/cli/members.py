@@ -189,7 +189,7 @@ def _thing(client: Gatehouse, tenant: str, user: str) -> Editable[MemberReply]:
 def _expiries(
     client: Gatehouse, had: Mapping[str, str], given: Mapping[str, str], roles: Sequence[str]
 ) -> dict[str, str]:
-    for role in given.keys() - {*roles}:
+    for role in sorted(given.keys() - {*roles}):
         raise BadInput(f"--until names the role {role}, which the member would not have.")
     ends = {role: options.ending(text, client.clock) for role, text in given.items()}
     return {role: end for role, end in {**had, **ends}.items() if end and role in roles}

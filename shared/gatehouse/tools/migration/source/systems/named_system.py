@@ -184,7 +184,7 @@ class Gathering(Intake):
             }
         for tenant, row in source.tenants.items():
             own = self._grants.get(tenant, {})
-            for role in {*shared, *own}:
+            for role in {**shared, **own}:
                 layers: Layers = {row.plan: source.shared[ids[role]]} if shared.get(role) else {}
                 if own.get(role):
                     layers[None] = rows(own[role], shared.get(role))
