@@ -30,8 +30,9 @@ test-lowest: .venv/lowest/installed
 
 # The histories run even if the tests before them fail, and their totals come last.
 soak: .venv/dev
-	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model; tests=$$?; \
-		$(BIN)/python -m tests.faults.soak 0 314 --cores 2 && exit $$tests
+	GATEHOUSE_SOAK=1 $(BIN)/pytest -n 2 -rP --show-capture=stdout tests/faults tests/model \
+		tests/client/rows/test_promise_10.py tests/client/test_own_answers.py tests/client/test_gunicorn.py; tests=$$?; \
+		$(BIN)/python -m tests.faults.soak 0 499 --cores 2 && exit $$tests
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(ARGS)

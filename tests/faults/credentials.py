@@ -69,6 +69,9 @@ class Credentials(Projects):
         self._request("set_active", tenant, None, send, active=active)
 
 
+WORK = {"mix": MIX, "tenants": ["acme"], "clients": Credentials}
+
+
 def _verify(client, key, secret):
     return wire.verify_key(client, secret)
 

@@ -5,13 +5,12 @@ import pytest
 from gatehouse.server.decisions import tenant_change
 from gatehouse.server.runs import worker
 from tests.faults.checker.promises import Promise
-from tests.faults.credentials import MIX, Credentials, violations
+from tests.faults.credentials import MIX, WORK, violations
 from tests.faults.mutations import mutated, trusting_dispatch, without_bump
 from tests.faults.simulation import simulate
 from tests.model.mutations import Patch
-from tests.model.soak import SOAK, report
 
-pytestmark = pytest.mark.timeout(3600 if SOAK else 300)
+pytestmark = pytest.mark.timeout(300)
 MUTATIONS = {
     "the bump of the key version": (
         without_bump("key_version"),
@@ -32,16 +31,13 @@ MUTATIONS = {
 
 
 def history_of(emulator, seed, operations, mix=MIX):
-    return simulate(emulator, seed, operations, mix, ["acme"], clients=Credentials)[0]
+    return simulate(emulator, seed, operations, **WORK | {"mix": mix})[0]
 
 
 def test_no_dead_key_works_and_no_leaver_comes_back(direct):
-    tally = Counter()
-    for seed in range(4000, 4020 if SOAK else 4001):
-        history = history_of(direct, seed, 300)
-        assert violations(history) == [], f"seed {seed}"
-        tally.update(f"{op.step}: {op.answer.status if op.answer else 'no answer'}" for op in history.operations)
-    report("Keys and a directory", tally)
+    history = history_of(direct, 4000, 300)
+    assert violations(history) == []
+    tally = Counter(f"{op.step}: {op.answer.status if op.answer else 'no answer'}" for op in history.operations)
     owed = "verify_key: 200", "verify_key: 410", "revoke_key: 204", "execute: no answer", "set_active: 204"
     assert [name for name in owed if not tally[name]] == []
 
