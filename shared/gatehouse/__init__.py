@@ -2,6 +2,7 @@
 
 from gatehouse import moved
 
-__version__ = "0.1.0"
+# Both distributions, the commands and the stack take their version from here. CHANGELOG.md has a section for it.
+__version__ = "0.4.0"
 
 moved.keep_importable()

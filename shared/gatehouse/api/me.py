@@ -59,3 +59,4 @@ class Identity(Page[Membership]):
     user: str
     operator: bool
     support: bool = Field(False, description="They read what an operator reads, and change nothing.")
+    version: str | None = Field(None, description="The stack's version of Gatehouse. Releases before 0.4.0 give none.")

@@ -1,3 +1,6 @@
+from gatehouse import __version__
+
+
 def test_the_menu_shows_what_the_member_may_view(world):
     me = world.reader.get("me").ok
     assert (me["status"], me["grace_until"], me["admin"]) == ("ACTIVE", None, False)
@@ -35,7 +38,7 @@ def test_a_caller_learns_their_own_tenants(world):
     world.add_tenant("gone")
     world.operator.at("gone").delete("").ok
     assert [tenant["id"] for tenant in world.admin.all("/v1/me")] == ["acme", "globex"]
-    kind = {"operator": True, "support": False}
+    kind = {"operator": True, "support": False, "version": __version__}
     assert world.operator.get("/v1/me").ok == {"user": "operator", **kind, "items": [], "next_cursor": None}
 
 

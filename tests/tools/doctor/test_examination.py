@@ -6,6 +6,8 @@ import signal
 import httpx
 import pytest
 
+from gatehouse import __version__
+from gatehouse.server.checks import me
 from gatehouse.tools.cli import doctor
 from gatehouse.tools.doctor import api_probes, connection_probes
 from gatehouse.tools.doctor.findings import Part
@@ -100,6 +102,20 @@ def test_what_was_not_tried_is_not_passed_and_says_how_to_try_it(clinic):
     assert untried.keys() == hints.keys() and all(hints[part] in untried[part] for part in hints)
     assert ran.out.endswith(f"{len(Part) - len(hints)} passed, 0 failed, {len(hints)} not tried.\n")
     assert clinic.now() - began < 10_000
+
+
+@pytest.mark.parametrize(
+    ("of_stack", "said"),
+    [
+        (__version__, f"The command and the stack are both version {__version__}."),
+        ("99.0.0", f"Warning: The command is version {__version__}, and the stack is 99.0.0."),
+        (None, f"Warning: The command is version {__version__}, and the stack is older than 0.4.0."),
+    ],
+)
+def test_it_shows_its_own_version_and_the_stacks(clinic, monkeypatch, of_stack, said):
+    monkeypatch.setattr(me, "__version__", of_stack)
+    ran = clinic("--json", "--clean", "doctor-0123456789abcdef").ok
+    assert said in ran.err and (ran.json["command_version"], ran.json["stack_version"]) == (__version__, of_stack)
 
 
 def test_triggers_and_schedules_that_are_off_are_each_named_in_one_wait(clinic, system):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from gatehouse import __version__
 from gatehouse.api.enums import ActorRole, Status
 from gatehouse.api.grants import OWN
 from gatehouse.api.me import Allowed, Identity, Me, MemberPermissions, Membership
@@ -63,6 +64,7 @@ def identify(runtime: Runtime, caller: Caller, query: PageQuery) -> Identity:
         user=caller.subject,
         operator=is_operator(runtime, caller) and not is_support(runtime, caller),
         support=is_support(runtime, caller),
+        version=__version__,
     )
 
 

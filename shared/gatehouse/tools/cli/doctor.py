@@ -11,6 +11,7 @@ from functools import partial
 import click
 import httpx
 
+from gatehouse import __version__
 from gatehouse.api.clock import SECOND, Clock
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, NoAnswer
@@ -95,21 +96,31 @@ def doctor(
     line = RecordingClient(client, connection.bare(backend_token) if backend_token else _local_backend(url))
     bus = EventCatcher(event_bus, _emulator_of(url)) if event_bus else None
     try:
-        user = connection_probes.operator_of(line)
+        who = connection_probes.operator_of(line)
     except Fault as fault:
         status, code = (Exit.REFUSED, "refused") if fault.cause in _REFUSALS else (Exit.NO_ANSWER, "no_answer")
         raise exit_codes.stop(
             status, code, f"{fault} Likely cause: {fault.cause}.", as_json, cause=fault.cause
         ) from None
-    trial = Trial(line, Wishes(origins, bus, executor, not no_wait), Throwaway(line, bus, clean), user)
+    trial = Trial(line, Wishes(origins, bus, executor, not no_wait), Throwaway(line, bus, clean), who.user)
     examination = Examination(trial, partial(_show, as_json), _Reminder(client.clock))
     if not clean:
         output.note(f"Examining {url}. If this is killed, clean up with: {_cleaning(trial)}")
     elif bus is None:
         output.note("Note: Without --event-bus, the rule and the queue that that option makes are not looked for.")
+    output.note(_versions(who.version))
     with suppress(KeyboardInterrupt), _stopping(examination):
         (examination.clean_up if clean else examination.run)()
-    _conclude(trial, examination, as_json)
+    _conclude(trial, examination, who.version, as_json)
+
+
+def _versions(of_stack: str | None) -> str:
+    if of_stack == __version__:
+        return f"The command and the stack are both version {__version__}."
+    return (
+        f"Warning: The command is version {__version__}, and the stack is {of_stack or 'older than 0.4.0'}. "
+        "The doctor tries the parts that its own version has, so use the same version for both."
+    )
 
 
 def _local_backend(url: str) -> str | None:
@@ -169,11 +180,13 @@ def _cleaning(trial: Trial) -> str:
     return shlex.join(["gatehouse", "doctor", "--url", trial.line.url, *bus, "--clean", trial.id])
 
 
-def _conclude(trial: Trial, examination: Examination, as_json: bool) -> None:
+def _conclude(trial: Trial, examination: Examination, stack_version: str | None, as_json: bool) -> None:
     counts, left = Counter(finding.result for finding in examination.findings), trial.made.left
     command = _cleaning(trial) if left else None
     report = {
         "id": trial.id,
+        "command_version": __version__,
+        "stack_version": stack_version,
         "findings": examination.findings,
         "stays": trial.stays,
         "left": left,

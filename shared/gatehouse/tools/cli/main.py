@@ -77,6 +77,6 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__)
+@click.version_option(__version__, prog_name="gatehouse")
 def main() -> None:
     """Access control for multi-tenant SaaS: may this person do this, here, right now?"""

@@ -3,6 +3,7 @@
 import re
 from http import HTTPStatus
 
+from gatehouse.api.me import Identity
 from gatehouse.client import GatehouseError
 from gatehouse.tools.doctor import request_diagnosis
 from gatehouse.tools.doctor.findings import Fault, LikelyCause, NotTried, Part, expect
@@ -22,8 +23,8 @@ _OF_A_FUNCTION = {
 _ASKED_FOR = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization,content-type"}
 
 
-def operator_of(line: RecordingClient) -> str:
-    """The token's subject. Nothing else can be tried if this raises."""
+def operator_of(line: RecordingClient) -> Identity:
+    """Who the stack takes the token for. Nothing else can be tried if this raises."""
     try:
         who = next(line.operator.identify(limit=1))
     except GatehouseError as error:
@@ -33,7 +34,7 @@ def operator_of(line: RecordingClient) -> str:
         raise Fault(
             LikelyCause.SUBJECT, f"The token is accepted, but its subject `{who.user}` is not in OperatorSubjects."
         )
-    return who.user
+    return who
 
 
 @PROBES.of(Part.ME)
