@@ -15,8 +15,9 @@ tracker: .venv/example
 test: .venv/dev
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(ARGS)
 
+# In the order of the tree, so that a worker starts a package's stack and browser once.
 test-slow: .venv/dev
-	$(BIN)/pytest -n 2 --dist loadfile -m slow $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m slow $(ARGS)
 
 # The handlers' tests again, through real botocore clients, which check every request, and on a second emulator.
 test-moto: .venv/dev
