@@ -18,19 +18,20 @@ _LEAD = Text(
 )
 _OTHER = Text("Or any other subject", "O cualquier otro usuario")
 _CONTINUE = Text("Continue", "Continuar")
-_OPERATOR = Text("Operator", "Operador")
+_STAFF = {"operator": Text("Operator", "Operador"), "support": Text("Support", "Soporte")}
 _ABOUT = {
     "admin": Text("Administers the demo tenants", "Administra las organizaciones de demostración"),
     "editor": Text("Edits records and starts runs", "Edita registros e inicia ejecuciones"),
     "reader": Text("Can only view", "Solo puede consultar"),
     "operator": Text("Runs the platform: catalog, plans, tenants", "Gestiona catálogo, planes y organizaciones"),
+    "support": Text("Reads every tenant, and changes nothing", "Consulta todas las organizaciones, sin cambiar nada"),
 }
 
 
 def render(language: Language) -> bytes:
     """The forms post to the page's own address, which still holds the authorization request."""
     people = [(persona.subject, persona.name, persona.roles[0]) for persona in PERSONAS]
-    people.append(("operator", _OPERATOR.say(language), "operator"))
+    people += [(subject, name.say(language), subject) for subject, name in _STAFF.items()]
     choices = "".join(
         f'<button class="persona" name="sub" value="{escape(subject)}">'
         f"<strong>{escape(name)}</strong> <small>{_ABOUT[role].say(language)}</small></button>"

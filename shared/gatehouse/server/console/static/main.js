@@ -8,16 +8,17 @@ import { applyColors } from "./branding.js";
 import { embedding, isServed } from "./embedding.js";
 import { forgetUnanswered } from "./idempotency.js";
 import { language, say } from "./language.js";
-import { enterTenant } from "./screen-context.js";
-import { PLATFORM_SCREENS, TENANT_SCREENS } from "./screens.js";
+import { enterTenant, isStaff } from "./screen-context.js";
+import { isOffered, PLATFORM_SCREENS, placeOn, TENANT_SCREENS } from "./screens.js";
 import { hostUser } from "./session/host.js";
 import { askToSignIn } from "./session/sign-in-again.js";
 import { finishSignIn, isSignedIn, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
-import { homeless, missing, operatorSign, shutOut, statusBanner } from "./status-notices.js";
+import { homeless, missing, operatorSign, shutOut, statusBanner, supportSign } from "./status-notices.js";
 import { ask } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
+import { readOnly } from "./ui/read-only.js";
 
 const app = /** @type {HTMLElement} */ (document.getElementById("app"));
 let leaving = new AbortController();
@@ -37,8 +38,8 @@ async function show(shell) {
     const offer = await invited(invitation, identity.user, () => show(shell));
     return signal.aborted || shell.show(offer);
   }
-  if (!place.tenant && !(place.platform && identity.operator) && (identity.operator || identity.items.length)) {
-    history.replaceState(null, "", address(identity.operator ? null : identity.items[0].id));
+  if (!place.tenant && !(place.platform && isStaff(identity)) && (isStaff(identity) || identity.items.length)) {
+    history.replaceState(null, "", address(isStaff(identity) ? null : identity.items[0].id));
     return show(shell);
   }
   /** @type {Visit} */
@@ -66,27 +67,30 @@ async function show(shell) {
 
 /** @param {Shell} shell @param {Tenancy} tenant @param {string} name @param {Visit} visit */
 async function tenantScreen(shell, tenant, name, visit) {
-  const offered = TENANT_SCREENS.filter(
-    (screen) => isServed(screen.id) && (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut),
-  );
+  const offered = TENANT_SCREENS.filter((screen) => isServed(screen.id) && isOffered(screen, tenant));
   const first = (embedding?.screens ?? offered.map(({ id }) => id)).find((id) => offered.some((one) => one.id === id));
   const screen = offered.find(({ id }) => (name ? id === name : id === first && !tenant.shut));
   const listed = offered.filter((other) => other === screen || (other.inUse?.(tenant) ?? true));
   shell.navigation(tenant, listed, screen?.id);
   if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
+  const place = screen ? placeOn(screen, tenant) : tenant;
+  const content = screen ? await (await screen.load(visit.item)).render({ ...visit, tenant: place }) : missing();
   return [
     shell.identity.operator && operatorSign(tenant),
-    statusBanner(tenant),
-    screen ? await (await screen.load(visit.item)).render({ ...visit, tenant }) : missing(),
+    tenant.support && supportSign(place),
+    statusBanner(place),
+    place.onlyReads ? readOnly(content) : content,
   ];
 }
 
 /** @param {Shell} shell @param {string} name @param {Visit} visit */
 async function platformScreen(shell, name, visit) {
-  if (!shell.identity.operator) return homeless(shell.identity.user);
+  if (!isStaff(shell.identity)) return homeless(shell.identity.user);
   const screen = name ? PLATFORM_SCREENS.find(({ id }) => id === name) : PLATFORM_SCREENS[0];
-  shell.navigation(null, PLATFORM_SCREENS, screen?.id);
-  return screen ? (await screen.load(visit.item)).render(visit) : missing();
+  const listed = PLATFORM_SCREENS.filter(({ id }) => id !== "search");
+  shell.navigation(null, listed, screen?.id);
+  const content = screen ? await (await screen.load(visit.item)).render(visit) : missing();
+  return shell.identity.support ? [supportSign(null), readOnly(content)] : content;
 }
 
 /** @param {Shell} shell @param {HashChangeEvent} event */

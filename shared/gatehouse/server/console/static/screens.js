@@ -21,6 +21,18 @@ export const PLATFORM = say("Platform", "Plataforma");
 const forMembers = (/** @type {Tenancy} */ tenant) => tenant.me !== null;
 const forAdmins = (/** @type {Tenancy} */ tenant) => tenant.admin;
 
+/** @param {Screen<TenantVisit>} screen @param {Tenancy} tenant */
+export const isOffered = (screen, tenant) => (screen.offered?.(tenant) ?? true) && (screen.whileShut || !tenant.shut);
+
+/**
+ * Support staff who are members too act as members on a member's screens, and only read the others.
+ * @param {Screen<TenantVisit>} screen @param {Tenancy} tenant
+ */
+export function placeOn(screen, tenant) {
+  const { asMember } = tenant;
+  return asMember && (isOffered(screen, asMember) || !isOffered(screen, { ...tenant, me: null })) ? asMember : tenant;
+}
+
 /** @type {Screen<TenantVisit>[]} */
 export const TENANT_SCREENS = [
   {
@@ -188,5 +200,12 @@ export const PLATFORM_SCREENS = [
     icon: "clock",
     group: PLATFORM,
     load: () => import("./audit/trail.js"),
+  },
+  {
+    id: "search",
+    label: say("Search", "Buscar"),
+    icon: "search",
+    group: PLATFORM,
+    load: () => import("./platform/search.js"),
   },
 ];

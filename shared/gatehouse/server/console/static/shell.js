@@ -8,7 +8,9 @@ import { address, invitationToken } from "./address.js";
 import { BACK, logo, PRODUCT } from "./branding.js";
 import { embedding, hostAddress } from "./embedding.js";
 import { say, switchLanguage } from "./language.js";
+import { isStaff } from "./screen-context.js";
 import { PLATFORM } from "./screens.js";
+import { searchBox } from "./search-box.js";
 import { configured, signIn, signOut } from "./session.js";
 import { button, opener } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
@@ -79,7 +81,8 @@ export class Shell {
     );
     const brand = h("div", { class: "brand" }, logo(28), h("span", {}, PRODUCT), this.#toggle);
     const drawer = h("div", { class: "drawer" }, embedding && this.#back, this.#switcher, this.#nav, account);
-    this.element = h("div", { class: "shell" }, h("header", { class: "sidebar" }, skip, brand, drawer), this.#main);
+    const sidebar = h("header", { class: "sidebar" }, skip, brand, isStaff(identity) && searchBox(), drawer);
+    this.element = h("div", { class: "shell" }, sidebar, this.#main);
   }
 
   /** @param {string | null} scope The tenant being opened. */
@@ -123,7 +126,7 @@ export class Shell {
 
   /** @param {string | null} current @param {string} name */
   #offerTenants(current, name) {
-    const choices = new Map(this.identity.operator ? [["", PLATFORM]] : []);
+    const choices = new Map(isStaff(this.identity) ? [["", PLATFORM]] : []);
     for (const tenant of this.identity.items) choices.set(tenant.id, tenant.name);
     if (current && !choices.has(current)) choices.set(current, name);
     const switcher = opener(say("Tenant", "Organización"), [...choices], current ?? "", (id) => address(id || null));

@@ -28,9 +28,29 @@ export function operatorSign({ id, name }) {
     `You are inside ${name} as an operator. Changes are live, and audited under your name.`,
     `Estás dentro de ${name} como operador. Los cambios son reales y se auditan a tu nombre.`,
   );
-  const leave = h("a", { href: address(null, "tenants", id) }, say("Back to the platform", "Volver a la plataforma"));
-  return h("p", { class: "inside" }, icon("building"), h("span", {}, text), leave);
+  return h("p", { class: "inside" }, icon("building"), h("span", {}, text), wayOut(id));
 }
+
+/** @param {Tenancy | null} tenant Null on the platform's screens. */
+export function supportSign(tenant) {
+  if (tenant && !tenant.onlyReads) {
+    const text = say(
+      `On this screen you are a member of ${tenant.name}. Changes are live, and audited under your name.`,
+      `En esta pantalla eres miembro de ${tenant.name}. Los cambios son reales y se auditan a tu nombre.`,
+    );
+    return h("p", { class: "inside" }, icon("person"), h("span", {}, text), wayOut(tenant.id));
+  }
+  const where = tenant?.name ?? say("the platform", "la plataforma");
+  const text = [
+    h("strong", {}, say("Read-only.", "Solo lectura.")),
+    say(` You are viewing ${where} as support.`, ` Estás viendo ${where} como soporte.`),
+  ];
+  return h("p", { class: "inside reading" }, icon("lock"), h("span", {}, text), tenant && wayOut(tenant.id));
+}
+
+/** @param {string} tenant */
+const wayOut = (tenant) =>
+  h("a", { href: address(null, "tenants", tenant) }, say("Back to the platform", "Volver a la plataforma"));
 
 /** @param {Tenancy} tenant */
 export function statusBanner(tenant) {
@@ -38,10 +58,7 @@ export function statusBanner(tenant) {
   if (status === "ACTIVE") return null;
   if (shut) return notice("bad", hold ? ON_HOLD : EXPIRED, wayBack(tenant));
   if (status === "SUSPENDED") {
-    const text = say(
-      "Its members are shut out. You are here as an operator.",
-      "Sus miembros no tienen acceso. Estás aquí como operador.",
-    );
+    const text = say("Its members are shut out.", "Sus miembros no tienen acceso.");
     const title = hold ? ON_HOLD : say("This tenant is suspended", "Esta organización está suspendida");
     return notice("bad", title, sentences(holdReason(tenant), text));
   }

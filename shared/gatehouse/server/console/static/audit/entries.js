@@ -56,6 +56,7 @@ export function entryTable(tenant, filters, whenEmpty) {
   const changes = (/** @type {AuditEntry} */ entry) =>
     button(say("Changes", "Cambios"), () => inspect(entry), {
       kind: "quiet",
+      reads: true,
       about: `${entry.action} ${entry.entity_id}`,
     });
   /** @type {PagedTable<AuditEntry>} */

@@ -33,6 +33,7 @@ export async function render({ tenant, query, refresh }) {
   /** @param {string} label @param {"since" | "until"} name @param {string} seconds The last minute counts whole. */
   const time = (label, name, seconds) => {
     const control = instantInput();
+    control.dataset.reads = "";
     control.value = Date.parse(filters.adopt(name)) ? localTime(filters.values[name]) : "";
     const set = () =>
       filters.setOne(name, instantIn(control)?.replace("00.000Z", seconds) ?? "", Boolean(filters.values[name]));
@@ -68,6 +69,7 @@ export async function render({ tenant, query, refresh }) {
       );
   const save = button(say("Export", "Exportar"), () => exportTrail(tenant, { ...filters.values }), {
     icon: "download",
+    reads: true,
   });
   return [heading(say("Audit", "Auditoría"), lead, save), card(bar, list.element)];
 }

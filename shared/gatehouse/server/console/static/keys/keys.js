@@ -31,6 +31,7 @@ export async function render({ tenant, signal, guard }) {
     await list.reload();
   };
   const revoke = (/** @type {KeyReply} */ key) =>
+    (tenant.admin || key.created_by === tenant.me?.user) &&
     button(REVOKE, async () => (await revokeKey(tenant, key)) && list.reload(), { kind: "quiet", about: key.name });
   /** @type {Column<KeyReply>} */
   const maker = [

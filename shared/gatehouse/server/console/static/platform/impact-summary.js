@@ -127,5 +127,8 @@ function blockedWork({ blocked, blockedCount }, labels) {
 /** @param {string} label @param {Tenants} tenants */
 function tenantsButton(label, tenants) {
   const link = (/** @type {[string, string]} */ [id, name]) => h("a", { href: address(null, "tenants", id) }, name);
-  return button(label, () => tell(label, firstFew([...tenants], link, MORE_AT_A_TIME, "changes")), { kind: "link" });
+  return button(label, () => tell(label, firstFew([...tenants], link, MORE_AT_A_TIME, "changes")), {
+    kind: "link",
+    reads: true,
+  });
 }

@@ -71,11 +71,14 @@ export async function impact(plan, { query, signal, refresh }) {
       drawBar();
     };
     const name = named(row.name, row.tenant);
-    return target.values.version === "draft" ? name : choice(checkbox(chosen.has(row.tenant), toggle), name);
+    return target.values.version === "draft"
+      ? name
+      : choice(checkbox(chosen.has(row.tenant), toggle, { class: "for-changes" }), name);
   };
   const details = (/** @type {TenantImpact} */ row) =>
     button(say("Details", "Detalles"), () => tell(row.name, summary(new Tally().add([row]), labels), newRoles(row)), {
       kind: "quiet",
+      reads: true,
       about: row.name,
     });
   /** @type {PagedTable<TenantImpact>} */

@@ -66,6 +66,7 @@ export async function render({ item: id, refresh }) {
       opens(say("Delete", "Eliminar"), () => deleteAddOn(id, addon), { kind: "quiet", about: addon.name }),
     );
   const inset = (/** @type {Node} */ content) => h("div", { class: "inset" }, content);
+  const asOperator = h("span", { class: "for-changes" }, say(" as operator", " como operador"));
   const invite = button(say("Invite its admin", "Invitar a su administrador"), () => inviteAdmin(id));
   return [
     back(address(null, "tenants"), say("Tenants", "Organizaciones")),
@@ -73,7 +74,11 @@ export async function render({ item: id, refresh }) {
       tenant.name,
       cluster(badge(...(hold ? HELD : STATUSES[tenant.status])), h("code", {}, id)),
       opens(hold ? LIFT_HOLD : PLACE_HOLD, () => (hold ? liftHold(tenant) : placeHold(tenant)), {}),
-      h("a", { class: "button primary", href: address(id, "members") }, say("Open as operator", "Abrir como operador")),
+      h(
+        "a",
+        { class: "button primary", href: address(id, "members") },
+        h("span", {}, say("Open", "Abrir"), asOperator),
+      ),
     ),
     hold && notice("bad", `${HELD[0]} · ${when(hold.since)}`, hold.reason),
     usage[0]?.used === 0 &&

@@ -44,6 +44,7 @@ export async function render(visit) {
     () => exportAccess(tenant, plan, labels),
     {
       icon: "download",
+      reads: true,
     },
   );
   return [heading(title, lead, save), element, current.draw(visit, plan, labels)];
@@ -70,6 +71,7 @@ function whoCan({ tenant, query }, plan, labels) {
   const why = (/** @type {MemberReply} */ member) =>
     button(say("Explain", "Explicar"), () => explain(tenant, { member, ...filters.values }), {
       kind: "quiet",
+      reads: true,
       about: member.name ?? member.id,
     });
   /** @type {PagedTable<MemberReply>} */
@@ -131,6 +133,7 @@ function sideBySide({ tenant, query }, plan, labels) {
       chosen[on ? "add" : "delete"](role);
       filters.set({ roles: [...chosen].join() });
     });
+    box.dataset.reads = "";
     return { box, element: choice(box, label) };
   });
   fill(

@@ -31,7 +31,10 @@ const CAUSES = {
 
 /** @param {Tenancy} tenant @param {Question} [question] */
 export function explainButton(tenant, question) {
-  return button(say("Explain access", "Explicar acceso"), () => explain(tenant, question), { icon: "search" });
+  return button(say("Explain access", "Explicar acceso"), () => explain(tenant, question), {
+    icon: "search",
+    reads: true,
+  });
 }
 
 /** @param {Tenancy} tenant @param {Question} question About the signed-in member, unless it names someone. */

@@ -59,11 +59,11 @@ export async function memberOption(tenant, user) {
 }
 
 /**
- * Only an admin may read the names.
+ * Only an admin or support may read the names.
  * @param {Tenancy} tenant @param {AbortSignal} signal @returns {NameOf}
  */
 export const memberNames = (tenant, signal) =>
-  lateNames(async (user) => (tenant.admin ? knownName(tenant, user) : null), signal);
+  lateNames(async (user) => (tenant.admin || tenant.support ? knownName(tenant, user) : null), signal);
 
 /**
  * Only the audit trail still has the name of someone who was removed.

@@ -36,7 +36,7 @@ export async function render({ tenant, query, refresh }) {
     const options = /** @type {const} */ ({ kind: "quiet", about: member.name ?? member.id });
     const remove = async () => (await removeMember(tenant, labels, member)) && changed(member);
     return cluster(
-      button(say("Explain", "Explicar"), () => explain(tenant, { member }), options),
+      button(say("Explain", "Explicar"), () => explain(tenant, { member }), { ...options, reads: true }),
       button(say("Edit", "Editar"), () => edit(member), options),
       button(say("Remove", "Quitar"), remove, options),
     );
@@ -96,7 +96,7 @@ function firstSteps({ id, hasGroups, hasScopes }) {
     !hasGroups && link("groups", say("Give roles to a group", "Dar roles a un grupo")),
     !hasScopes && link("scopes", say("Give roles in one project or team", "Dar roles en un proyecto o equipo")),
   ].filter(Boolean);
-  return links.length > 0 && h("small", {}, links[0], links.length > 1 && [" · ", links[1]]);
+  return links.length > 0 && h("small", { class: "for-changes" }, links[0], links.length > 1 && [" · ", links[1]]);
 }
 
 /** @param {Usage} seats */

@@ -139,7 +139,7 @@ export async function render({ tenant, item, query, guard }) {
   return [
     heading(
       say("Permissions", "Permisos"),
-      lead,
+      h("span", { class: "for-changes" }, lead),
       h(
         "a",
         { class: "button", href: address(tenant.id, "review", "", { tab: "roles", role }) },

@@ -27,6 +27,10 @@ import {
 import { isReconciled, reconciled } from "./sync-result.js";
 
 const REFRESH_MS = 1_500;
+const NO_RESULT = say(
+  "Support does not see a run's result.",
+  "El personal de soporte no ve el resultado de una ejecución.",
+);
 const RESULTS = {
   passed: { passed: true, note: say("Passed", "Superado") },
   failed: { passed: false, note: say("Not passed", "No superado") },
@@ -46,6 +50,7 @@ export async function render({ tenant, item, signal, refresh }) {
       heading(runName(run), outcomeBadge(run), controls(tenant, run, refresh)),
       ending(run),
       details(run, nameOf),
+      tenant.support && h("small", {}, NO_RESULT),
     );
   draw();
   if (run.status !== "completed") {

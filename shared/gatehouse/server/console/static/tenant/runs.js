@@ -11,6 +11,7 @@ import { poll } from "../ui/feedback.js";
 import { ANY, Filters } from "../ui/filters.js";
 import { card, empty, heading, named, toolbar } from "../ui/layout.js";
 import { among, Picker } from "../ui/picker.js";
+import { readOnly } from "../ui/read-only.js";
 import { PagedTable } from "../ui/table.js";
 import { connections } from "./connections.js";
 import { memberNames } from "./member-names.js";
@@ -69,7 +70,8 @@ export async function render({ tenant, query, signal, refresh }) {
     "Una ejecución bloqueada se detuvo en el control y no hizo nada. Una fallida empezó y tuvo un error.",
   );
   const disabled = tenant.shut;
-  const restorable = tenant.admin && types.some(({ builtin }) => builtin === "access.restore");
+  // A backup and a preview are runs' results, which support staff do not get.
+  const restorable = tenant.admin && !tenant.support && types.some(({ builtin }) => builtin === "access.restore");
   return [
     heading(
       say("Runs", "Ejecuciones"),
@@ -80,6 +82,6 @@ export async function render({ tenant, query, signal, refresh }) {
       tenant.me && button(START, () => startRun(tenant, types), { kind: "primary", icon: "plus", disabled }),
     ),
     card(bar, list.element),
-    tenant.admin && connections(tenant),
+    tenant.admin ? connections(tenant) : tenant.support && readOnly(connections(tenant)),
   ];
 }

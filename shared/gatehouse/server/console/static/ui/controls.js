@@ -11,9 +11,10 @@ import { icon } from "./icons.js";
  * While its action runs it takes no second press, yet keeps the focus. A failure shows as a toast.
  * @param {string} label @param {() => unknown} action
  * @param {{kind?: "primary" | "quiet" | "danger" | "link", icon?: IconName, disabled?: boolean, about?: string,
- *   key?: string}} options `about` tells a screen reader which row the button belongs to.
+ *   key?: string, reads?: boolean}} options `about` tells a screen reader which row the button belongs to. `reads` says
+ *   that it changes nothing, so that a read-only screen keeps it.
  */
-export function button(label, action, { kind, icon: picture, disabled, about, key } = {}) {
+export function button(label, action, { kind, icon: picture, disabled, about, key, reads } = {}) {
   const name = about && `${label}: ${about}`;
   const attributes = {
     type: "button",
@@ -21,6 +22,7 @@ export function button(label, action, { kind, icon: picture, disabled, about, ke
     disabled,
     "aria-label": name,
     "data-key": key ?? name,
+    "data-reads": reads,
   };
   const element = h("button", attributes, picture && icon(picture), label);
   element.addEventListener("click", async () => {
@@ -90,7 +92,7 @@ export function opener(label, choices, current, href) {
     [control.value, go.hidden] = [current, true];
     location.assign(href(wanted));
   };
-  const go = Object.assign(button(say("Open", "Abrir"), open), { hidden: true });
+  const go = Object.assign(button(say("Open", "Abrir"), open, { reads: true }), { hidden: true });
   const control = select(choices, current, (value) => {
     if (byKey) go.hidden = value === current;
     else open();

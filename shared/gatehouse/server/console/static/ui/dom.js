@@ -37,7 +37,7 @@ export function redraw(element, ...children) {
 }
 
 /** @param {Child} child @returns {(Node | string)[]} */
-function nodes(child) {
+export function nodes(child) {
   if (Array.isArray(child)) return child.flatMap(nodes);
   if (child === false || child == null) return [];
   return [child instanceof Node ? child : String(child)];

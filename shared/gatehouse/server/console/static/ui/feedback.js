@@ -71,7 +71,7 @@ export function failure(error, retry, level) {
         [say("Try again", "Reintentar"), known ? retry : () => location.reload()];
   const id = known?.problem.request_id;
   const text = [messageOf(error), id && h("small", {}, say("Request ", "Petición "), h("code", {}, id))];
-  const action = h("button", { type: "button", class: "button", onclick }, label);
+  const action = h("button", { type: "button", class: "button", "data-reads": true, onclick }, label);
   return h(
     "div",
     { role: "alert" },

@@ -83,6 +83,6 @@ export class Filters {
       refresh();
     };
     const hint = say("Try another search or other filters.", "Prueba con otra búsqueda u otros filtros.");
-    return empty("search", title, hint, button(say("Clear filters", "Quitar filtros"), clear));
+    return empty("search", title, hint, button(say("Clear filters", "Quitar filtros"), clear, { reads: true }));
   }
 }

@@ -24,7 +24,7 @@ export function firstFew(items, draw, shown = LINES_SHOWN, look = "lines") {
     };
     const rest = number(items.length - to);
     const last = list.appendChild(
-      h("li", {}, h("span", {}, button(say(`${rest} more`, `${rest} más`), more, { kind: "link" }))),
+      h("li", {}, h("span", {}, button(say(`${rest} more`, `${rest} más`), more, { kind: "link", reads: true }))),
     );
   };
   extend(0, shown);

@@ -59,11 +59,13 @@ export class Matrix {
       () => this.#narrow(),
     );
     this.#search.value = options.query?.get("q") ?? "";
+    const limiting = choice(this.#limiting, say("Limit to own records", "Limitar a registros propios"));
+    limiting.classList.add("for-changes");
     const bar = toolbar(
       options.controls,
       field(say("Search", "Buscar"), this.#search),
       field(say("Show", "Mostrar"), this.#filter),
-      choice(this.#limiting, say("Limit to own records", "Limitar a registros propios")),
+      limiting,
     );
     this.element = card(bar, this.#rows);
     this.#turnTo(0);
@@ -132,8 +134,8 @@ export class Matrix {
     return [
       [RESOURCE, resourceName],
       ...(before?.(this.#matches) ?? []),
-      [say("Module", "Módulo"), wholeModule, "tick"],
-      [say("Row", "Fila"), wholeRow, "tick", everything],
+      [say("Module", "Módulo"), wholeModule, "tick for-changes"],
+      [say("Row", "Fila"), wholeRow, "tick for-changes", everything],
       ...actions,
       ...after,
     ];
@@ -230,9 +232,9 @@ export class Matrix {
     return h(
       "div",
       { class: "pager" },
-      button(say("Previous", "Anterior"), turn(-PAGE), { disabled: from === 0, key: "previous" }),
+      button(say("Previous", "Anterior"), turn(-PAGE), { disabled: from === 0, key: "previous", reads: true }),
       h("span", { class: "muted" }, `${number(from + 1)}–${number(from + shown)} ${say("of", "de")} ${number(total)}`),
-      button(say("Next", "Siguiente"), turn(PAGE), { disabled: from + shown === total, key: "next" }),
+      button(say("Next", "Siguiente"), turn(PAGE), { disabled: from + shown === total, key: "next", reads: true }),
     );
   }
 }
@@ -240,6 +242,12 @@ export class Matrix {
 /** @param {string} name @param {boolean[]} states Of the boxes that it stands for. @param {(on: boolean) => void} set */
 export function tickAll(name, states, set) {
   const all = states.length > 0 && states.every(Boolean);
-  const attributes = { "aria-label": name, title: name, "data-key": name, class: "many", disabled: !states.length };
+  const attributes = {
+    "aria-label": name,
+    title: name,
+    "data-key": name,
+    class: "many for-changes",
+    disabled: !states.length,
+  };
   return Object.assign(checkbox(all, set, attributes), { indeterminate: !all && states.includes(true) });
 }

@@ -6,7 +6,7 @@ import { button } from "./controls.js";
 import { fill, h, redraw } from "./dom.js";
 import { failure, skeleton } from "./feedback.js";
 
-/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "nowrap", control?: Child]} Column */
+/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "tick for-changes" | "nowrap", control?: Child]} Column */
 
 export const ACTIONS = say("Actions", "Acciones");
 
@@ -100,7 +100,10 @@ export class PagedTable {
   }
 
   draw() {
-    const more = button(say("Load more", "Cargar más"), () => this.#load(this.rows, this.#cursor, 1), { key: "more" });
+    const more = button(say("Load more", "Cargar más"), () => this.#load(this.rows, this.#cursor, 1), {
+      key: "more",
+      reads: true,
+    });
     const content = this.rows.length ? table(this.#options.columns, this.rows) : this.#options.empty();
     redraw(this.element, content, this.#cursor && h("div", { class: "pager" }, more));
   }
