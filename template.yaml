@@ -1054,6 +1054,9 @@ Resources:
         LiftHold:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}/hold"}
+        AdvanceFences:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/locks/advance-fences"}
         TakeStripeEvent:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/subscription/stripe"}

@@ -18,6 +18,7 @@ from types import SimpleNamespace
 
 from benchmarks import crowd
 from gatehouse.api.clock import DAY, SECOND, SystemClock
+from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.locks import store
 from gatehouse.server.locks.rules import Record, StoredLease
 from gatehouse.server.runtime import Runtime
@@ -101,7 +102,9 @@ def _edit(runtime):
     table.clock = SimpleNamespace(now=lambda: began + LEASE - SECOND, sleep=time.sleep)
     for number in range(EDITORS):
         record = Record(f"t{number % 100}", "sales", str(number))
-        store.begin(table, record, StoredLease("editor", "The editor", "tab", began, began, began + LEASE), False)
+        store.begin(
+            table, record, StoredLease("editor", "The editor", "tab", began, began, began + LEASE), Placing(), False, 0
+        )
         assert store.extend(table, record, 1, "editor", "tab", LEASE)[0]
     return began
 

@@ -3,6 +3,7 @@
 from gatehouse.api import routes
 from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
 from gatehouse.api.enums import ActorRole
+from gatehouse.api.lock_models import FenceFloor
 from gatehouse.api.models import Page
 from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
 from gatehouse.server.audit.actors import Actor
@@ -10,6 +11,7 @@ from gatehouse.server.billing import events, holds
 from gatehouse.server.billing.stripe import events as stripe
 from gatehouse.server.decisions.admission import OPERATORS, PROVISIONERS, STAFF_ALWAYS, Use, Visit, audience
 from gatehouse.server.etags import Precondition
+from gatehouse.server.locks import fences
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.tenants import lifecycle
 from gatehouse.server.web.call import Call
@@ -73,3 +75,9 @@ def place_hold(visit: Visit, body: HoldInput, expects: Precondition) -> Tenant:
 def lift_hold(visit: Visit, expects: Precondition) -> None:
     """Give the tenant the status of its subscription again. Without a hold, nothing changes."""
     holds.lift(visit, expects)
+
+
+@handler.route(routes.ADVANCE_FENCES, OPERATORS)
+def advance_fences(visit: Visit) -> FenceFloor:
+    """Give every new lease a higher fence than any copy of this tenant has given so far. It is a 64-bit number."""
+    return fences.advance(visit)

@@ -34,3 +34,8 @@ class Lock(Value):
 class ReleasedLock(Lock):
     released: bool
     message: str
+
+
+class FenceFloor(Value):
+    tenant: str
+    floor: int = Field(description="Every new lease has a higher fence than this.")

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
         Invited,
         OpenInvitation,
     )
-    from gatehouse.api.lock_models import LockQuery
+    from gatehouse.api.lock_models import FenceFloor, LockQuery
     from gatehouse.api.locks import Claim, Fenced, ForceClaim, ForceRelease, ForceReleased, LockReply, Target, Verify
     from gatehouse.api.me import Identity, Me, MemberPermissions
     from gatehouse.api.members import MemberInput, MemberLinkInput, MemberPatch, MemberQuery, MemberReply
@@ -199,6 +199,7 @@ READ_LOCKS: Route[LockQuery, LockReply | Page[LockReply]] = Route("GET /v1/tenan
 VERIFY: Route[Verify, LockReply] = Route("POST /v1/tenants/{tenant}/locks/verify", repeatable=True)
 RETIRE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/retire", receipt=True)
 RESTORE: Route[Target, LockReply] = Route("POST /v1/tenants/{tenant}/locks/restore", receipt=True)
+ADVANCE_FENCES: Route[None, FenceFloor] = Route("POST /v1/tenants/{tenant}/locks/advance-fences", receipt=True)
 
 # Runs
 START_RUN: Route[RunInput, RunReply] = Route("POST /v1/tenants/{tenant}/runs", 202, repeatable="idempotency_key")

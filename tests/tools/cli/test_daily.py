@@ -39,6 +39,14 @@ def test_a_lock_is_listed_until_it_is_force_released(gatehouse, world):
     assert "went home" in str(world.audit(entity="lock"))
 
 
+def test_fences_advance_for_one_tenant_or_for_all(gatehouse, world):
+    world.add_tenant("globex")
+    [one] = gatehouse("locks", "advance-fences", "-t", "globex", "--json").ok.json
+    assert (one["tenant"], world.editor.claim("before").ok["fence"]) == ("globex", 1)
+    assert "2 tenants" in gatehouse("locks", "advance-fences").ok.out
+    assert world.editor.claim("after").ok["fence"] > 2**32
+
+
 def test_a_force_release_with_an_old_fence_names_the_new_holder_and_leaves_the_lease(gatehouse, world):
     world.editor.lock("release", fence=world.editor.claim().ok["fence"]).ok
     world.admin.claim().ok

@@ -88,3 +88,7 @@ class LockCalls:
         self, tenant: AnyId, resource: str | None = None, *, limit: int = ...
     ) -> Iterator[api.lock_models.Lock]:
         """The active locks."""
+
+    @call(routes.ADVANCE_FENCES)
+    def advance_fences(self, tenant: AnyId) -> api.lock_models.FenceFloor:
+        """After a recovery: give every new lease a higher fence than any that was given before."""

@@ -60,6 +60,8 @@ class Head:
     ended_at: Annotated[int, Since(3)] = 0
     # A role has been given `everywhere` or a grant with `:own`, neither of which an older release understands.
     has_newer_roles: Annotated[bool, Since(3)] = False
+    # Every new lease has a higher fence than this.
+    fence_floor: Annotated[int, Since(4)] = 0
     billing_anchor: Annotated[int | None, Noted()] = None
     heard: Annotated[Heard | None, Noted()] = None
     dunning: Annotated[Dunning | None, Noted()] = None

@@ -19,8 +19,8 @@ def claim(visit: Visit, sent: Claim, said: Placing | None = None) -> LockReply:
     """`said` is what a backend says of the record."""
     visit.require(sent.resource, EDIT, said)
     wanted, placing = new_lease(visit, sent.client_id), visit.keeping(said)
-    table, now = visit.runtime.table, wanted.locked_at
-    granted, lock = store.begin(table, record_of(visit, sent), wanted, placing, sent.take_over)
+    table, now, floor = visit.runtime.table, wanted.locked_at, visit.view.head.fence_floor
+    granted, lock = store.begin(table, record_of(visit, sent), wanted, placing, sent.take_over, floor)
     if not granted and lock.lease and lock.lease.belongs_to(wanted.holder, wanted.client_id):
         # The same tab again, or our own first attempt whose reply was lost: one lease, one fence.
         if said is None:

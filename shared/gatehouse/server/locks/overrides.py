@@ -46,7 +46,8 @@ def force_claim(visit: Visit, sent: ForceClaim, said: Placing | None = None) -> 
     visit.require(sent.resource, EDIT, placing)
     if not before.is_current(before.fence, visit.actor.subject, now, sent.client_id):
         _refuse_if_newer(before, sent.fence, now)
-    after = rules.force_claimed(before, leases.new_lease(visit, sent.client_id), visit.keeping(placing), now)
+    wanted = leases.new_lease(visit, sent.client_id)
+    after = rules.force_claimed(before, wanted, visit.keeping(placing), now, visit.view.head.fence_floor)
     _override(visit, "force_claimed", before, after, sent.reason, now)
     return replies.describe(after, now)
 

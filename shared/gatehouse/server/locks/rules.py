@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gatehouse.api.locks import Cause, State
 from gatehouse.server.decisions.scopes import Placing
-from gatehouse.server.settings import REMEMBERED_OVERRIDES
+from gatehouse.server.settings import FENCE_JUMP, REMEMBERED_OVERRIDES
 
 
 class Record(NamedTuple):
@@ -72,6 +72,11 @@ class StoredLock:
         lease = self.active(now)
         return lease is not None and self.fence == fence and lease.belongs_to(holder or lease.holder, tab)
 
+    def yields_to(self, wanted: StoredLease, take_over: bool) -> bool:
+        lease = self.active(wanted.locked_at)
+        is_own_other_tab = lease and lease.holder == wanted.holder and lease.client_id != wanted.client_id
+        return not self.retired and (lease is None or bool(take_over and is_own_other_tab))
+
     def why_lost(self, fence: int, now: int) -> Cause:
         if fence in self.overridden:
             return self.overridden[fence]
@@ -85,6 +90,14 @@ class StoredLock:
         return note if note and holder in (None, note.holder) else None
 
 
+def next_floor(floor: int, now: int) -> int:
+    """Above every fence that any copy of the tenant has given, whatever was lost of its history.
+
+    A floor is an instant. DynamoDB writes an item at most once a millisecond, so fences do not overtake the clock.
+    """
+    return max(now, floor + FENCE_JUMP)
+
+
 def force_released(lock: StoredLock, now: int) -> StoredLock:
     """A lease that has run out is cleared too, or a heartbeat still on its way could bring it back."""
     if lock.active(now):
@@ -92,14 +105,14 @@ def force_released(lock: StoredLock, now: int) -> StoredLock:
     return expired(lock) if lock.lease else lock
 
 
-def force_claimed(lock: StoredLock, wanted: StoredLease, placing: Placing, now: int) -> StoredLock:
+def force_claimed(lock: StoredLock, wanted: StoredLease, placing: Placing, now: int, floor: int) -> StoredLock:
     lock, lease = replace(lock, placing=placing), lock.active(now)
     if lease and lease.belongs_to(wanted.holder, wanted.client_id):
         # A slower clock must not take back time that was promised.
         expires_at = max(lease.expires_at, wanted.expires_at)
         return replace(lock, lease=replace(wanted, locked_at=lease.locked_at, expires_at=expires_at))
     vacated = _overridden(lock, Cause.FORCE_CLAIMED) if lease else lock
-    return replace(vacated, fence=lock.fence + 1, lease=wanted, ended=None)
+    return replace(vacated, fence=max(lock.fence, floor) + 1, lease=wanted, ended=None)
 
 
 def noted(lock: StoredLock, fence: int, note: Note) -> StoredLock:

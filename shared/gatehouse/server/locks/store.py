@@ -33,10 +33,11 @@ _EXTENSIBLE = f"{_THEIRS} AND expires_at > :now AND expires_at <= :expires_at"
 _BEGIN = (
     "SET #format = :format, holder = :holder, #name = :name, client_id = :client_id, locked_at = :now,"
     " heartbeat_at = :now, expires_at = :expires_at, i1pk = :i1pk, i1sk = :i1sk, i2pk = :i2pk, i2sk = :i2sk"
-    "{} ADD fence :one, rev :one"
+    ", fence = if_not_exists(fence, :floor) + :one{} ADD rev :one"
 )
 _BEGIN_AT_ROOT = _BEGIN.format(" REMOVE ended, placing")
 _BEGIN_PLACED = _BEGIN.format(", placing = :placing REMOVE ended")
+_ABOVE_FLOOR = " AND (attribute_not_exists(fence) OR fence >= :floor)"
 # An older release would judge such a lease at the root.
 _PLACED_FORMAT = 3
 _EXTEND = "SET heartbeat_at = :now, expires_at = :expires_at, i2sk = :due ADD rev :one"
@@ -88,7 +89,7 @@ def lock_in(stored: Stored) -> StoredLock:
 
 
 def begin(
-    table: Table, record: Record, lease: StoredLease, placing: Placing, take_over: bool
+    table: Table, record: Record, lease: StoredLease, placing: Placing, take_over: bool, floor: int
 ) -> tuple[bool, StoredLock]:
     """A new lease under the next fence, if no other is active."""
     vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
@@ -103,15 +104,25 @@ def begin(
         "now": lease.locked_at,
         "expires_at": lease.expires_at,
         "one": 1,
+        "floor": floor,
         **{name: value["S"] for name, value in raw_listings(listings).items()},
     }
     change = _BEGIN_PLACED if placed else _BEGIN_AT_ROOT
-    write = writes.spelled_update(keys.lock(*record), change, f"attribute_not_exists(retired) AND ({vacant})", values)
+    condition = f"attribute_not_exists(retired) AND ({vacant}){_ABOVE_FLOOR if floor else ''}"
+    write = writes.spelled_update(keys.lock(*record), change, condition, values)
     # All that a granted claim does not know already is the fence, and a short reply is quicker to parse.
     applied, stored = table.update(lambda: write, returns="UPDATED_OLD")
     if applied and stored:
-        return True, StoredLock(record, stored.number("fence") + 1, lease, placing=placing)
-    return False, lock_or_free(record, stored)
+        return True, StoredLock(record, (stored.number("fence") or floor) + 1, lease, placing=placing)
+    lock = lock_or_free(record, stored)
+    if lock.fence < floor and lock.yields_to(lease, take_over):
+        # An update cannot take the larger of two numbers, so a lock from before the floor takes one more write, once.
+        lock = StoredLock(
+            record, floor + 1, lease, overridden=lock.overridden, notes=lock.notes, rev=lock.rev, placing=placing
+        )
+        table.commit([swap(lock)])
+        return True, lock
+    return False, lock
 
 
 def extend(

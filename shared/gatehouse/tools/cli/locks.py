@@ -12,7 +12,7 @@ from gatehouse.api.models import Input
 from gatehouse.api.why import Unknown
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import LockHeld, Refusal
-from gatehouse.tools.cli import options, output
+from gatehouse.tools.cli import options, output, progress
 from gatehouse.tools.cli.connection import on_stack
 
 
@@ -25,7 +25,7 @@ class _Release(Input):
 
 @click.group()
 def locks() -> None:
-    """List a tenant's locks, or free one."""
+    """List a tenant's locks, free one, or make the fences jump ahead."""
 
 
 @locks.command("list")
@@ -69,6 +69,20 @@ def force_release(
         output.as_json(reply)
     else:
         output.say(reply.message)
+
+
+@locks.command()
+@options.ids("--tenant", "-t", "tenants", help="Only this tenant. By default, every tenant.")
+@on_stack
+def advance_fences(client: Gatehouse, as_json: bool, tenants: tuple[str, ...]) -> None:
+    """Give every new lease a higher fence than any that was given before.
+
+    Run it after the table has been recovered to an earlier time. The new fences need 64 bits. Running it twice does no
+    harm.
+    """
+    names = tenants or [tenant.id for tenant in client.list_tenants()]
+    floors = [client.advance_fences(name) for name in progress.track(names, "Advancing")]
+    output.result(floors, as_json, f"The fences of {output.counted(len(floors), 'tenant')} have jumped ahead.")
 
 
 def _claimed_since(lock: Lock, sent: _Release) -> str:

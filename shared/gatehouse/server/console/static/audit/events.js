@@ -103,6 +103,10 @@ export const EVENTS = new Map(
       say("Hold lifted", "Retención levantada"),
       say("{who} lifted the hold", "{who} levantó la retención"),
     ],
+    "tenant.fences_advanced": [
+      say("Lock fences advanced", "Contadores de bloqueo adelantados"),
+      say("{who} advanced the fences of the locks", "{who} adelantó los contadores de los bloqueos"),
+    ],
     "tenant.imported": [
       say("Tenant imported", "Organización importada"),
       say("{who} imported {it}", "{who} importó {it}"),
