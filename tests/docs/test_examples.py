@@ -36,11 +36,9 @@ def demo(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", ["backend.md", "decisions.md", "plans.md", "limits.md", "billing.md", "locks.md", "runs.md"]
-)
+@pytest.mark.parametrize("page", ["backend.md", "decisions.md", "locks.md", "runs.md"])
 def test_the_shell_examples_give_the_replies_shown(demo, page):
-    [(_, function)] = blocks("local.md")
+    function = dict(blocks("local.md"))["bash"]
     path = f"{Path(GATEHOUSE).parent}{os.pathsep}{os.environ['PATH']}"
     environment, compared = os.environ | {"GATEHOUSE_URL": demo.url, "PATH": path}, 0
     for language, code in blocks(page):

@@ -3,10 +3,15 @@
 import json
 import re
 import shlex
+from pathlib import Path
 
 import httpx
 
 from gatehouse.tools.local.application import ROOT
+
+# A quoted body may go over several lines.
+_COMMAND = re.compile(r"(?:'[^']*'|.)+")
+_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
 
 
 def blocks(page):
@@ -19,11 +24,14 @@ def python_of(page, **given):
     return names
 
 
-def run_page(page, sandbox, **given):
+def run_page(page, sandbox, terminal=None, **given):
     """Runs a page from the top, and gives the names that its Python made. The fixture `demo_sandbox` suits most pages.
 
     A `python` block is executed. An `sh` block is lines of `api SUBJECT METHOD PATH [BODY]`, which must succeed, and a
     `json` block directly after it must show the last reply. Other blocks, such as `console`, are passed over.
+
+    With a `terminal`, a line may be a `gatehouse` command, whose output a `text` block directly after it must show.
+    A `yaml` block that starts with `# NAME` is then saved in the working directory.
     """
     names, reply = {"__name__": page, **given}, None
     for language, code in blocks(page):
@@ -31,12 +39,21 @@ def run_page(page, sandbox, **given):
             exec(compile(code, page, "exec"), names)
         elif language == "json" and reply is not None:
             assert shows(json.loads(code), reply.json()), reply.text
+        elif language == "text" and terminal and reply is not None:
+            assert _INSTANT.sub("", reply.err + reply.out) == _INSTANT.sub("", code), reply
+        elif language == "yaml" and terminal and code.startswith("# "):
+            Path(code.split()[1]).write_text(code)
         reply = None
         if language == "sh":
-            for line in code.replace("\\\n", "").splitlines():
+            for line in _COMMAND.findall(code.replace("\\\n", "")):
                 command, *request = shlex.split(line, comments=True)
-                assert command == "api", line
-                reply = api(sandbox, *request)
+                if command == "gatehouse" and terminal:
+                    reply = terminal(*request)
+                    # A page may well explain a denial.
+                    assert reply.code == 0 or (request[0], reply.code) == ("why", 1), (line, reply)
+                else:
+                    assert command == "api", line
+                    reply = api(sandbox, *request)
     return names
 
 

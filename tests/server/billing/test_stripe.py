@@ -1,15 +1,13 @@
 """Stripe's events, signed and parsed by the `stripe` library and passed on through the SDK."""
 
-import json
 import random
 
 import pytest
-import stripe
 
-from gatehouse.client import InvalidRequest, NotFound
+from gatehouse.client import InvalidRequest
 from tests.support.docs import python_of
 from tests.support.sdk import Line
-from tests.support.stripe_events import DAY, NOW, PLANS, SECRET, event, items, signed
+from tests.support.stripe_events import DAY, NOW, PLANS, event, items, signed
 from tests.support.world import World, draft
 
 
@@ -190,26 +188,11 @@ def test_an_irrelevant_event_is_acknowledged_and_an_unknown_price_is_named(world
     assert send(event(1, "canceled", "gold")).status == "SUSPENDED"
 
 
-def test_the_manuals_webhook_works_and_acknowledges_only_a_tenant_that_was_deleted(world):
-    def deliver(tenant, token="backend"):
-        payload = json.dumps(event(0, "active", metadata={"tenant": tenant}).to_dict())
-        signature = stripe.WebhookSignature.generate_signature_header(payload, SECRET)
-        python_of("billing.md")["webhook"](Line(world.system).blocking(token), payload, signature, SECRET)
-
-    deliver("acme")
-    assert world.operator.get("")["plan"] == "pro"
-    world.operator.delete("").ok
-    deliver("acme")
-    for mistake in (("not-made-yet",), ("acme", "outsider")):
-        with pytest.raises(NotFound):
-            deliver(*mistake)
-
-
 def test_the_manuals_way_to_take_over_a_subscription_lets_its_cancellation_count(world, clock):
     world.subscribe("ACTIVE")
     clock.advance(60)
     gh, subscription = Line(world.system).blocking(), event(-DAY, "active", metadata={"tenant": "acme"}).data.object
-    python_of("billing.md")["take_over"](gh, subscription, NOW + 60)
+    python_of("reference/billing.md")["take_over"](gh, subscription, NOW + 60, PLANS)
     assert world.operator.get("")["plan"] == "pro"
     assert gh.take_stripe_event("acme", event(90, "canceled"), plans=PLANS).status == "SUSPENDED"
 

@@ -16,7 +16,7 @@ def test_the_manuals_key_is_made_explained_and_revoked_by_its_secret(run, gateho
     world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
     world.move_to(["tasks"])
     [example] = [code for _, code in blocks("cli.md") if "keys make" in code]
-    made, listed = (run(line.removeprefix("gatehouse ")).ok for line in example.strip().splitlines())
+    made, listed = (run(line.removeprefix("$ gatehouse ")).ok for line in example.strip().splitlines())
     secret, key = made.out.strip(), listed.rows[1][0]
     assert listed.rows[1][1:5] == ["service", "yes", "admin", "never"] and secret not in made.err + listed.out
     assert f"Allowed: key {key} may view" in run(f"why -t acme --key {key} -r tasks").ok.out

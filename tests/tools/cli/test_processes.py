@@ -1,4 +1,4 @@
-"""Every command as a real process, with and without --json, on each exit code that the manual gives it."""
+"""Every command as a real process, with and without --json, on each exit code that it can give."""
 
 import re
 
@@ -116,11 +116,10 @@ def shell(stack, tmp_path_factory, flag):
         yield made
 
 
-def test_the_table_has_every_command_with_the_exit_codes_that_the_manual_gives_it():
-    rows = re.findall(r"^\| (`.+`) \| ([\d, ]+) \|$", (ROOT / "docs/cli.md").read_text(), re.MULTILINE)
-    documented = {name: codes for names, codes in rows for name in re.findall("`(.+?)`", names)}
+def test_the_table_has_every_command_and_the_manual_every_exit_code():
+    documented = re.findall(r"^\| (\d+) \|", (ROOT / "docs/cli.md").read_text(), re.MULTILINE)
     assert sorted(CASES) == sorted(commands())
-    assert {name: ", ".join(map(str, sorted(cases))) for name, cases in CASES.items()} == documented
+    assert {code for cases in CASES.values() for code in cases} | {141} == set(map(int, documented))
 
 
 @pytest.mark.slow

@@ -1,12 +1,9 @@
 """`scopes`, `groups`, `roles`, `filter` and `who-can`, and what the other commands say of scopes."""
 
 import json
-import re
 import shlex
 
 import pytest
-
-from gatehouse.tools.local.application import ROOT
 
 HEADER = "id,parent,private\n"
 
@@ -141,14 +138,6 @@ def test_a_file_with_a_flaw_registers_nothing(register, gatehouse, project, name
     gatehouse.requests.clear()
     ran = register(text, name)
     assert ran.code == 2 and message in ran.err and {sent.method for sent in gatehouse.requests} == {"GET"}
-
-
-def test_the_manuals_examples_run(gatehouse, world):
-    world.operator.put("/v1/catalog/tasks", {"label": "Tasks"}).ok
-    world.admin.put("members/demo-reader", {"roles": ["reader"]}).ok
-    section = (ROOT / "docs/cli.md").read_text().partition("## Scopes and groups")[2].partition("\n## ")[0]
-    lines = re.findall(r"^gatehouse (.+)", section, re.MULTILINE)
-    assert lines and all(gatehouse(*shlex.split(line)).ok for line in lines)
 
 
 def test_unassigning_says_what_access_is_left_and_why_says_who_took_it(run, project):
