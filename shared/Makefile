@@ -12,6 +12,7 @@ build-Core:
 	rm -rf "$(TARGET)/bin"
 	mkdir -p "$(TARGET)/gatehouse"
 	cp -R gatehouse/*.py gatehouse/api gatehouse/server "$(TARGET)/gatehouse/"
+	python3 -I "$(TARGET)/gatehouse/server/storage/endpoint_data.py" "$(TARGET)/botocore/data/endpoints.json"
 	find "$(TARGET)" -name __pycache__ -prune -exec rm -rf {} +
 	$(COMPILE)
 

@@ -6,6 +6,7 @@ from botocore.config import Config
 from pynamodb.connection import Connection
 
 from gatehouse.server import settings
+from gatehouse.server.storage import endpoint_data
 from gatehouse.server.storage.botocore_internals import follow_gevent, shortcuts
 
 
@@ -21,5 +22,7 @@ def connect(endpoint: str | None, timeout: float = settings.READ_TIMEOUT_SECONDS
     )
     # Left to itself botocore builds its User-Agent twice a call, which is a tenth of the call's CPU time.
     connection.session.set_default_client_config(Config(user_agent="gatehouse"))
+    if endpoint_data.FOLDER.exists():
+        connection.session.set_config_variable("data_path", str(endpoint_data.FOLDER))
     with shortcuts(connection.session):
         return connection.client
