@@ -71,9 +71,12 @@ class Changing(Access):
         self._touch(thing)
 
     def tag(self, now, thing):
-        """Stands for an ETag. Only the tenant changes with the clock."""
+        """Stands for an ETag. The tenant's changes with the clock too, and a role's with what it inherits."""
         if thing not in self._things():
             return ABSENT
+        if thing != TENANT and thing[0] == "role":
+            inherited = self.plan.defaults.get(self.roles[thing[1]].inherits, {})
+            return self.stamps.get(thing, 0), {(name, one) for name, actions in inherited.items() for one in actions}
         return self.stamps.get(thing, 0), thing == TENANT and self.subscription.status(now)
 
     def still_has(self, thing, place):

@@ -152,3 +152,17 @@ def test_a_patch_changes_only_what_is_sent_and_brings_nothing_back(world):
     for path in ("members/editor", "members/colleague", "roles/editor"):
         world.admin.delete(path).ok
         assert world.admin.patch(path, {}).status == 404
+
+
+def test_a_form_cannot_save_a_default_that_the_plan_has_since_taken_away(world):
+    forms = {role: world.admin.get(f"roles/{role}/permissions").ok for role in ("editor", "reader")}
+    world.apply(world.publish("basic", draft(BASIC, editor={"sales": ["view"]}))).ok
+
+    def save(role):
+        shown = forms[role]
+        overrides = {"sales": [*shown["permissions"]["sales"]["actions"], "delete"]}
+        body = {"expected_version": shown["version"], "overrides": overrides}
+        return world.admin.put(f"roles/{role}/permissions", body, **if_match(shown["etag"]))
+
+    assert save("editor").status == 412
+    assert save("reader").status == 200
