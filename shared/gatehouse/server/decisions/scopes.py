@@ -83,9 +83,12 @@ class ScopeTree:
             paths = [path for path in paths if not path or path[0].born <= placing.as_of]
         return Place(tuple(paths), placing.owner)
 
+    def copy(self) -> "ScopeTree":
+        return ScopeTree(self.version, self.nodes.copy(), self.is_whole)
+
     def after(self, changes: Iterable[Mapping[str, Scope | None]]) -> "ScopeTree":
         """Each of the changes makes a version."""
-        tree = ScopeTree(self.version, self.nodes.copy(), self.is_whole)
+        tree = self.copy()
         for change in changes:
             tree.nodes.update(change)
             tree.version += 1

@@ -116,7 +116,7 @@ def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch], knowingl
         name for name, sent in wanted.items() if (old := tree.nodes.get(name)) and sent.parent not in (None, old.parent)
     )
     # Only a move needs to know what is below.
-    tree = view.scopes.whole() if any(_has_scopes_below(visit, name) for name in moving) else tree
+    tree = (view.scopes.whole() if any(_has_scopes_below(visit, name) for name in moving) else tree).copy()
     change, changed = TenantChange(view, visit.actor), []
     for name, sent in wanted.items():
         before = tree.nodes.get(name)
@@ -127,7 +127,7 @@ def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch], knowingl
         if after != before:
             _check_position(tree, before, after)
             change.set_scope(name, before, after)
-            tree = tree.after([{name: replace(after, born=before.born if before else change.rev, stamp=change.rev)}])
+            tree.nodes[name] = replace(after, born=before.born if before else change.rev, stamp=change.rev)
             changed.append((before, after))
     if change.head.scope_count > bounds.MAX_SCOPES:
         raise Invalid(
