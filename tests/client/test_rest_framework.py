@@ -82,9 +82,8 @@ def test_the_permission_class_asks_for_the_action_that_the_method_needs(guard, i
 def test_a_viewsets_own_write_needs_its_action_named(guard, invoices):
     invoices.permission_classes = [guard.permission("sales.invoices")]
     assert serve(invoices)("admin", "POST", "/1/archive").status_code == 500
-    manual = {}
-    exec(next(code for _, code in blocks("sdk.md") if "guard.permission" in code), manual)
-    invoices.permission_classes = manual["invoice_permissions"](guard)
+    exec(next(code for _, code in blocks("sdk.md") if "guard.permission" in code), manual := {"guard": guard})
+    invoices.permission_classes = manual["InvoiceViewSet"].permission_classes
     assert [serve(invoices)(user, "POST", "/1/archive").status_code for user in ("reader", "editor")] == [403, 200]
 
 

@@ -36,6 +36,8 @@ class _Handler(BaseHTTPRequestHandler):
         address, api = urlsplit(self.path), self.server.api
         if address.path in self.server.scripts:
             kind, body = "text/javascript", self.server.scripts[address.path]
+        elif address.path in self.server.pages:
+            kind, body = "text/html", self.server.pages[address.path]
         elif f"{address.path}.js" in self.server.scripts:
             kind, body = "text/html", _APPLICATION.format(api=api, path=address.path)
         else:
@@ -58,6 +60,7 @@ class Host(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.scripts = {"/host.js": _SCRIPT}
+        self.pages = {}
         self.origin = f"http://127.0.0.1:{self.server_port}"
         threading.Thread(target=self.serve_forever, daemon=True).start()
 

@@ -1,4 +1,4 @@
-"""The widget inside real React and Vue forms, through the components that its manual prints."""
+"""The widget inside a plain page and real React and Vue forms, as its manual prints them."""
 
 import subprocess
 from urllib.parse import urlencode
@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.server.console.windows import button, expect_phase
+from tests.support.docs import blocks
 from tests.support.stack import eventually
 
 # All in one task, in which the browser can neither paint nor take input.
@@ -105,3 +106,16 @@ def test_strict_modes_double_effect_makes_one_claim_and_keeps_it(open_form, site
     assert (tenant.lock("demo-2")["state"], tenant.lock("demo-2")["fence"]) == ("held", 1)
     show(page, mounted=False)
     eventually(lambda: tenant.lock("demo-2")["state"] == "free")
+
+
+def test_the_manuals_plain_page_holds_the_lock(site, host, windows, tenant):
+    (_, html), (_, script), *_ = blocks("lock-widget.md")
+    html = html.replace("https://gatehouse.example.com", site.url).replace("acme", tenant.editor.tenant)
+    host.pages["/manual"] = f'<link rel="icon" href="/manual.js">{html}<script src="/manual.js"></script>'
+    host.scripts["/manual.js"] = f"const accessToken = sessionStorage.getItem('gatehouse.token');{script}"
+    page = windows.blank(tenant.editor)
+    page.goto(f"{host.origin}/manual")
+
+    expect_phase(page, "held")
+    expect(page.locator("textarea[name=title]")).to_be_editable()
+    assert page.evaluate("lock.fence") == tenant.lock("42")["fence"]

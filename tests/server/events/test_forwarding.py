@@ -117,10 +117,10 @@ def test_changes_come_through_the_real_stream_and_bus_to_the_manuals_rules(stack
         eventually(look)
         return sorted(found.values(), key=lambda event: (event["detail"]["revision"] or 0, event["detail"]["id"]))
 
-    assert [(event["detail-type"], event["detail"]["entity_id"]) for event in heard(queues[0], 1)] == [
+    assert [(event["detail-type"], event["detail"]["entity_id"]) for event in heard(queues[1], 1)] == [
         ("run.succeeded", run["id"])
     ]
-    changes = [(event["source"], event["detail-type"], event["detail"]["revision"]) for event in heard(queues[1], 3)]
+    changes = [(event["source"], event["detail-type"], event["detail"]["revision"]) for event in heard(queues[0], 3)]
     assert changes == [
         ("gatehouse", f"member.{verb}", n) for n, verb in enumerate(["created", "created", "deleted"], 1)
     ]
