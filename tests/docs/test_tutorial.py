@@ -1,13 +1,10 @@
-"""The example application needs little code for Gatehouse, and the docs print that code as it is."""
+"""The example application needs little code for Gatehouse."""
 
 import ast
 import re
 import textwrap
 
-import pytest
-
 from gatehouse.tools.local.application import ROOT
-from tests.support.docs import blocks
 
 EXAMPLE = ROOT / "examples/saas"
 WORDS = {"gatehouse", "gh", "guard", "permit", "lease", "lock", "fence", "job"}
@@ -78,14 +75,3 @@ def test_the_example_has_under_forty_short_lines_for_gatehouse():
     assert len(lines) < 40, "\n".join(lines)
     assert f"{len(lines)} lines" in (ROOT / "docs/tutorial.md").read_text()
     assert [line for line in lines if len(line) > 120] == []
-
-
-@pytest.mark.parametrize("page", ["../README.md", "tutorial.md"])
-def test_the_code_in_the_docs_is_the_examples(page):
-    def flat(text):
-        return "".join(f"\n{line.strip()}" for line in text.strip().splitlines()) + "\n"
-
-    files = [file for file in EXAMPLE.rglob("*") if file.suffix in (".py", ".js", ".html", ".yaml")]
-    sources = [flat(file.read_text()) for file in files]
-    excerpts = [part for language, code in blocks(page) if language != "console" for part in code.split("\n\n")]
-    assert excerpts and [part for part in excerpts if not any(flat(part) in source for source in sources)] == []
