@@ -1,4 +1,4 @@
-"""`tenants`, `hold`, `members`, `invite`, `usage` and `addons`."""
+"""`tenants`, `hold`, `members`, `people`, `invite`, `usage` and `addons`."""
 
 import json
 import shlex
@@ -36,6 +36,16 @@ def test_members_and_tenants_are_searched(run, world):
     assert (ids("tenants list -q oth"), ids("members list -t acme --search 'the read'")) == (["other"], ["reader"])
     assert ids("members list -t acme --inactive") == ["editor"]
     assert ids("members list -t acme --role editor --active") == ["colleague"]
+
+
+def test_a_person_is_found_in_every_tenant_by_staff_alone(run, world):
+    world.add_tenant("other")
+    world.operator.at("other").put("members/editor", {"roles": [], "active": False}).ok
+    found = run("people ' editor ' --json", token="support").ok.json
+    assert [(one["tenant"], one["active"]) for one in found] == [("acme", True), ("other", False)]
+    assert "Raise --limit" in run("people editor --limit 1").ok.err
+    assert "No member has exactly" in run("people edit").ok.out
+    assert (run("people ''").code, run("people editor", token="admin").code) == (2, 3)
 
 
 def test_only_what_differs_is_sent_and_nothing_if_nothing_does(run, gatehouse):

@@ -50,6 +50,7 @@ CASES = {
     "members add": on_stack("added -t {tenant} --role reader"),
     "members set": on_stack("changed -t {tenant} --deactivate"),
     "members remove": on_stack("removed -t {tenant}"),
+    "people": on_stack("admin"),
     "roles list": on_stack("-t {tenant}"),
     "roles set": on_stack("editor -t {tenant} --everywhere"),
     "scopes list": on_stack("-t {tenant}"),

@@ -47,6 +47,7 @@ def _action(_context: click.Context, _option: click.Parameter, name: str | None)
 @click.option("--entity-id", metavar="ID", help="Only what was done to this role, member, plan and so on.")
 @click.option("--actor", metavar="SUBJECT", help="Only what this subject did.")
 @click.option("--action", callback=_action, metavar="NAME", help="Only this action, such as member.deleted.")
+@click.option("--resource", "-r", metavar="ID", help="Only changes in which someone gained or lost an action on it.")
 @click.option("--since", callback=_bound, metavar="TIME", help="From this date or time. The default zone is UTC.")
 @click.option("--until", callback=_bound, metavar="TIME", help="Up to and including this date or time.")
 @options.limit

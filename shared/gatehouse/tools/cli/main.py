@@ -22,6 +22,7 @@ _MODULE_OF = {
     "tenants": "tenants",
     "hold": "tenants",
     "members": "members",
+    "people": "people",
     "roles": "roles",
     "groups": "groups",
     "scopes": "scopes",
