@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.server.console.tenancy import Tenancy
-from tests.server.console.windows import button, dialog, go, row
+from tests.server.console.windows import button, confirm, dialog, go, refused, row
 from tests.support.world import BASIC, World, draft
 
 # A page of 50 rows has about 1,200. All 2,000 rows at once would have some 45,000.
@@ -67,6 +67,45 @@ def test_publish_then_impact_then_apply_to_one_and_to_all_then_roll_back(windows
     expect(dialog(page)).to_contain_text("Finished")
     third = Tenancy(site, "third", "starter")
     assert third.allows(third.editor.subject, "sales.invoices", "create")
+
+    go(page, "/platform/plans")
+    expect(row(page, "starter")).to_contain_text("3 1 with overrides")
+    row(page, "starter").get_by_role("link", name="3", exact=True).click()
+    expect(page.locator("tbody td:nth-child(2) small")).to_have_text(
+        ["Version 1 (same as the latest)", "Version 1 (same as the latest)", "Version 3"]
+    )
+    go(page, "/platform/plans/starter?tab=impact&version=1")
+    button(page, "Apply to all").click()
+    expect(dialog(page)).to_contain_text("Apply version 1")
+    expect(dialog(page)).not_to_contain_text("New tenants still get")
+
+
+def test_a_plan_is_copied_given_a_limit_and_set_beside_the_original(inspect, windows, site):
+    page = windows.console(site.client("operator"), "/platform/plans")
+    button(page, "Copy: Pro").click()
+    page.get_by_label("Id", exact=True).fill("basic")
+    page.get_by_label("Name").fill("Pro plus")
+    refused(page, "Save", "A plan has that id already")
+    page.get_by_label("Id", exact=True).fill("pro-plus")
+    confirm(page)
+
+    button(page, "Change: Limits").click()
+    button(page, "Add limit").click()
+    name = dialog(page).get_by_label("Limit", exact=True).last
+    name.fill("API calls")
+    dialog(page).get_by_label("At most").last.fill("900")
+    button(page, "Done").click()
+    assert name.evaluate("name => name.validationMessage").startswith("Try “api_calls”. Use only letters")
+    name.fill("api_calls")
+    confirm(page, "Done")
+    button(page, "Save draft").click()
+    expect(button(page, "Publish")).to_be_visible()
+
+    go(page, "/platform/plans?tab=compare&first=pro&second=pro-plus&third=-&fourth=-&role=editor")
+    inspect(page)
+    page.get_by_label("Show").select_option("different")
+    expect(page.locator("th")).to_have_text(["What", "Pro · version 1", "Pro plus · draft"])
+    expect(page.locator("td")).to_have_text(["api_calls", "No limit", "900"])
 
 
 def test_a_tenant_that_continues_on_the_next_impact_page_stays_one_row(windows, site):

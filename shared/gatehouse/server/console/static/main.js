@@ -112,7 +112,7 @@ async function navigate(shell, { oldURL, newURL }) {
 async function identify() {
   // Whoever is invited may have no tenant in the host's session yet, and the host may refuse to name one.
   if (embedding && invitationToken())
-    return { user: hostUser() ?? "", operator: false, support: false, items: [], next_cursor: null };
+    return { user: hostUser() ?? "", operator: false, support: false, version: null, items: [], next_cursor: null };
   const identity = await get("/v1/me", { limit: LARGEST_PAGE });
   while (identity.next_cursor) {
     const more = await get("/v1/me", { limit: LARGEST_PAGE, cursor: identity.next_cursor });

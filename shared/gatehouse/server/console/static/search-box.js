@@ -18,7 +18,7 @@ export function searchBox() {
   });
   const followAddress = () => {
     const { platform, screen, query } = currentPlace();
-    if (platform && screen === "search") control.value = query.get("q") ?? "";
+    control.value = (platform && screen === "search" && query.get("q")) || "";
   };
   followAddress();
   addEventListener("hashchange", followAddress);

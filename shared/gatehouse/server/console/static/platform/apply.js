@@ -11,6 +11,7 @@ import { Conflict, messageOf, poll } from "../ui/feedback.js";
 import { facts, notice, progress } from "../ui/layout.js";
 import { table } from "../ui/table.js";
 import { tenantCount } from "./impact-summary.js";
+import { isAsLatest } from "./same-as-latest.js";
 
 /** @typedef {{plan: PlanDetail, version: number, strategy: Strategy, tenants: string[] | "all", count: number,
  *   losses: Child, harmless: boolean, reviewedAt: () => string | null | undefined}} Move */
@@ -70,7 +71,8 @@ export async function apply(move, outdated, signal) {
   const whom = tenantCount(count);
   const { name, effect } = STRATEGIES[strategy];
   const latest = plan.latest_version ?? version;
-  const forNew = tenants === "all" && version < latest && strategy !== "manual" ? checkbox(true) : null;
+  const rollingBack = tenants === "all" && version < latest && strategy !== "manual";
+  const forNew = rollingBack && !(await isAsLatest(plan.id, version, latest)) ? checkbox(true) : null;
   const offer = say(
     `New tenants still get version ${latest}. Publish a copy of version ${version} for them too`,
     `Las nuevas organizaciones aún reciben la versión ${latest}. Publicar también para ellas una copia de la versión ${version}`,

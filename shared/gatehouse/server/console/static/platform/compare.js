@@ -31,6 +31,12 @@ export async function versionChoices(plan) {
   return plan.has_draft ? [["draft", say("The draft", "El borrador")], ...versions] : versions;
 }
 
+/** @param {string} plan @param {string | number} version A number, or "draft". */
+export const readVersion = (plan, version) =>
+  version === "draft"
+    ? get("/v1/plans/{plan}/draft", { plan })
+    : get("/v1/plans/{plan}/versions/{version}", { plan, version: Number(version) });
+
 export const nothingToCompare = () =>
   card(
     empty(
@@ -48,10 +54,7 @@ export async function compare(plan, { query }) {
   /** @type {Filters<"from" | "to">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(filters.pick(say("From", "De"), "from", versions), filters.pick(say("To", "A"), "to", versions));
-  const read = (/** @type {string} */ version) =>
-    version === "draft"
-      ? get("/v1/plans/{plan}/draft", { plan: plan.id })
-      : get("/v1/plans/{plan}/versions/{version}", { plan: plan.id, version: Number(version) });
+  const read = (/** @type {string} */ version) => readVersion(plan.id, version);
   /** @type {PagedTable<Line>} */
   const list = new PagedTable({
     page: async (cursor) => {

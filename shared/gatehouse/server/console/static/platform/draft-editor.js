@@ -187,6 +187,12 @@ export async function editor(plan, { query, guard, refresh }) {
         say("The saved draft may have a mistake", "El borrador guardado puede tener un error"),
         stored.warnings?.map(({ message }) => h("p", {}, message)),
       ),
+    Boolean(stored.etag) &&
+      h(
+        "small",
+        {},
+        say("This is the draft. No tenant has it yet.", "Este es el borrador. Aún no lo tiene ninguna organización."),
+      ),
     h("div", { class: "toolbar" }, field(say("Plan name", "Nombre del plan"), label), choice(listed, LISTED)),
     terms,
     matrix.element,

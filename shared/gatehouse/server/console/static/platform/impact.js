@@ -19,6 +19,7 @@ import { nothingToCompare, versionChoices } from "./compare.js";
 import { IMPACT, Survey, totals } from "./impact-reader.js";
 import { catalogLabels, memberCount, summary } from "./impact-summary.js";
 import { Tally } from "./impact-totals.js";
+import { sameAsLatest } from "./same-as-latest.js";
 
 /** @param {PlanDetail} plan @param {Visit} visit */
 export async function impact(plan, { query, signal, refresh }) {
@@ -65,6 +66,7 @@ export async function impact(plan, { query, signal, refresh }) {
     consequences: true,
   });
   let survey = startSurvey();
+  const asLatest = sameAsLatest();
   const tick = (/** @type {TenantImpact} */ row) => {
     const toggle = (/** @type {boolean} */ on) => {
       chosen[on ? "add" : "delete"](row.tenant);
@@ -93,7 +95,7 @@ export async function impact(plan, { query, signal, refresh }) {
     join: wholeTenants,
     columns: [
       [say("Tenant", "Organización"), tick],
-      [say("On version", "En la versión"), (row) => row.from_version],
+      [say("On version", "En la versión"), ({ from_version: on }) => h("span", {}, on, asLatest(plan.id, on))],
       [say("Overrides", "Excepciones"), overrides],
       [say("Lost and gained", "Pierde y gana"), changes],
       [say("Actions", "Acciones"), details, "controls"],

@@ -7,10 +7,11 @@ import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
 import { amountRows, amountsText, consumedLimits } from "../limits.js";
-import { checkbox, choice, field, input, select } from "../ui/controls.js";
+import { checkbox, choice, field, idInput, input, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
+import { FORMATS } from "../ui/formats.js";
 import { permissionFields } from "../ui/resources.js";
 import { yesOrNo } from "../wording.js";
 import { resourcesOf } from "./draft.js";
@@ -78,7 +79,7 @@ export const typeOf = (id) => ({
 /** @param {OperationReply} [type] */
 export async function editType(type) {
   const watched = type && new Watched(typeOf(type.id), type);
-  const id = input(type?.id, { required: true, readonly: Boolean(type), pattern: "[A-Za-z0-9][\\w.\\-]{0,127}" });
+  const id = idInput(type?.id, FORMATS.operationType);
   const permission = permissionFields(resourcesOf(await all("/v1/catalog")), { required: true });
   const [system, writes, reuse] = [false, false, false].map((checked) => checkbox(checked));
   const [connection, consumes] = [
@@ -143,7 +144,7 @@ export async function editType(type) {
 
 /** @param {HTMLInputElement} timeout It is offered for an external executor alone. */
 function executorFields(timeout) {
-  const [name, detail] = [input("", { required: true, maxlength: 64, pattern: "[\\w\\-]+" }), h("div")];
+  const [name, detail] = [idInput("", FORMATS.executor), h("div")];
   const builtin = select(BUILTINS.map((id) => [id, id]));
   const named = () => (kind.value === "builtin" ? builtin : name);
   const draw = () =>

@@ -10,8 +10,11 @@ import { poll } from "../ui/feedback.js";
 import { badge, cluster, empty, named, progress } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { STRATEGIES, settled, underWay } from "./apply.js";
+import { sameAsLatest } from "./same-as-latest.js";
 
 const REFRESH_MS = 2_000;
+// Each is read whole, to be compared with the latest.
+const VERSIONS_AT_A_TIME = 10;
 const VERSION = say("Version", "Versión");
 
 /** @param {PlanDetail} plan @param {Visit} visit */
@@ -23,11 +26,12 @@ export function history(plan, { signal }) {
       version > 1 && link(say("What changed", "Qué cambió"), { tab: "compare", from: version - 1, to: version }),
       link(say("Impact and apply", "Impacto y aplicación"), { tab: "impact", version }),
     );
+  const asLatest = sameAsLatest();
   /** @type {PagedTable<VersionSummary>} */
   const versions = new PagedTable({
-    page: (cursor) => get("/v1/plans/{plan}/versions", { plan: plan.id, cursor }),
+    page: (cursor) => get("/v1/plans/{plan}/versions", { plan: plan.id, cursor, limit: VERSIONS_AT_A_TIME }),
     columns: [
-      [VERSION, ({ version, label }) => named(`${VERSION} ${version}`, label)],
+      [VERSION, ({ version, label }) => named([`${VERSION} ${version}`, asLatest(plan.id, version)], label)],
       [say("Published", "Publicada"), (version) => when(version.published_at)],
       [say("By", "Por"), (version) => version.published_by ?? "—"],
       [ACTIONS, impact, "controls"],

@@ -13,6 +13,7 @@ import { back, badge, cluster, facts, heading, notice, section } from "../ui/lay
 import { HELD, STATUSES, yesOrNo } from "../wording.js";
 import { deleteAddOn, editAddOn } from "./addons.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
+import { sameAsLatest } from "./same-as-latest.js";
 import { editSubscription, editTenant, inviteAdmin, publishedPlans } from "./tenant-forms.js";
 import { NAMES } from "./tenant-record.js";
 
@@ -31,7 +32,7 @@ export async function render({ item: id, refresh }) {
   const [edit, billing] = [say("Edit", "Editar"), say("Subscription", "Suscripción")];
   const plan = facts([
     ["Plan", h("a", { href: address(null, "plans", tenant.plan) }, new Map(plans).get(tenant.plan) ?? tenant.plan)],
-    [say("Version", "Versión"), tenant.version],
+    [say("Version", "Versión"), [tenant.version, sameAsLatest()(tenant.plan, tenant.version)]],
     [say("Overrides", "Excepciones"), yesOrNo(tenant.has_overrides)],
     [
       say("Templates", "Plantillas"),

@@ -13,6 +13,7 @@ import { ACTIONS, PagedTable } from "../ui/table.js";
 import { HELD, STATUSES } from "../wording.js";
 import { checklist } from "./get-started.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
+import { sameAsLatest } from "./same-as-latest.js";
 import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOICES } from "./tenant-forms.js";
 
 /** @param {Visit} visit */
@@ -22,6 +23,7 @@ export async function render({ query, refresh }) {
   if (!some.items.length && !some.next_cursor)
     return [heading(title, say("There are none yet.", "Aún no hay ninguna.")), await checklist(refresh)];
   const labels = new Map(published);
+  const asLatest = sameAsLatest();
   /** @type {Filters<"q" | "plan" | "status">} */
   const filters = new Filters(query, () => list.restart());
   const bar = toolbar(
@@ -58,7 +60,8 @@ export async function render({ query, refresh }) {
       ],
       [
         "Plan",
-        (tenant) => named(labels.get(tenant.plan) ?? tenant.plan, `${say("Version", "Versión")} ${tenant.version}`),
+        ({ plan, version }) =>
+          named(labels.get(plan) ?? plan, [`${say("Version", "Versión")} ${version}`, asLatest(plan, version)]),
       ],
       [say("Status", "Estado"), standing],
       [say("Notes", "Notas"), marks, "nowrap"],

@@ -7,12 +7,13 @@ import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
 import { NAME } from "../tenant/role-record.js";
-import { checkbox, choice, field, input } from "../ui/controls.js";
+import { checkbox, choice, field, idInput, input } from "../ui/controls.js";
 import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
+import { FORMATS } from "../ui/formats.js";
 import { ONLY_NARROWING, yesOrNo } from "../wording.js";
-import { PRIVATE, ROOT, readScope, SCOPE_ID, scopeOption, scopePicker } from "./scope-names.js";
+import { PRIVATE, ROOT, readScope, scopeOption, scopePicker } from "./scope-names.js";
 
 /** @typedef {{label: string | null, parent: string, private: boolean}} Values `parent` is empty if it is closed to the caller. */
 
@@ -47,7 +48,7 @@ const scopeOf = (tenant, id) => ({
 /** @param {Tenancy} tenant @param {{scope?: ScopeReply, inside?: ScopeReply}} which Without `scope`, a new one. */
 export async function editScope(tenant, { scope, inside }) {
   const watched = scope && new Watched(scopeOf(tenant, scope.id), scope);
-  const id = input(scope?.id, { required: true, readonly: Boolean(scope), maxlength: 128, pattern: SCOPE_ID });
+  const id = idInput(scope?.id, FORMATS.scope);
   const label = input("", { maxlength: 200, readonly: !tenant.writable });
   const closed = checkbox(false, undefined, { disabled: !tenant.writable && scope?.private });
   const above = inside ?? (await readScope(tenant, scope?.parent ?? ""));

@@ -8,6 +8,7 @@ import { address } from "../address.js";
 import { get, LARGEST_PAGE, orNull, pages } from "../api.js";
 import { say } from "../language.js";
 import { h } from "../ui/dom.js";
+import { FORMATS, fits } from "../ui/formats.js";
 import { lateNames } from "../ui/late-names.js";
 import { badge } from "../ui/layout.js";
 import { among, OPTIONS_SHOWN, Picker } from "../ui/picker.js";
@@ -15,9 +16,8 @@ import { SCOPE } from "../wording.js";
 
 export const ROOT = { id: "tenant", label: say("The whole tenant", "Toda la organización"), detail: "" };
 export const PRIVATE = say("Private", "Privado");
-export const SCOPE_ID = "[\\w.\\-]+:[\\w.\\-]+";
 
-export const isScopeId = (/** @type {string} */ text) => text.length <= 128 && new RegExp(`^${SCOPE_ID}$`).test(text);
+export const isScopeId = (/** @type {string} */ text) => fits(FORMATS.scope, text);
 
 /** @param {string} tenant @param {string} scope */
 export const scopeAddress = (tenant, scope) => address(tenant, "scopes", "-", { scope });

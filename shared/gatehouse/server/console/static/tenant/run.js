@@ -29,7 +29,7 @@ import { isReconciled, reconciled } from "./sync-result.js";
 const REFRESH_MS = 1_500;
 const NO_RESULT = say(
   "Support does not see a run's result.",
-  "El personal de soporte no ve el resultado de una ejecución.",
+  "El personal de soporte no ve los datos que devuelve una ejecución.",
 );
 const RESULTS = {
   passed: { passed: true, note: say("Passed", "Superado") },

@@ -5,6 +5,7 @@
 import { say } from "../language.js";
 import { h } from "./dom.js";
 import { messageOf, toast } from "./feedback.js";
+import { complaint, FORMATS } from "./formats.js";
 import { icon } from "./icons.js";
 
 /**
@@ -60,10 +61,14 @@ export const ID_HINT = say(
 
 /**
  * An id that exists already is shown but cannot be changed.
- * @param {string} [value]
+ * @param {string} [value] @param {import("./formats.js").Format} format
  */
-export const idInput = (value) =>
-  input(value, { required: true, readonly: Boolean(value), pattern: "[A-Za-z0-9][\\w\\-]{0,63}" });
+export function idInput(value, format = FORMATS.id) {
+  const control = input(value, { required: true, readonly: Boolean(value) });
+  // With `pattern`, the browser would only say to "match the requested format".
+  control.addEventListener("input", () => control.setCustomValidity(complaint(format, control.value)));
+  return control;
+}
 
 /**
  * @param {[value: string, label: string][]} choices
