@@ -80,6 +80,20 @@ def test_the_commands_run_as_printed(demo_sandbox, terminal_on):
 
 
 @pytest.mark.slow
+def test_support_finds_a_person_and_who_took_their_access(demo_sandbox, terminal_on):
+    terminal, printed = terminal_on(demo_sandbox), {}
+    # A sandbox's token is its subject.
+    tokens = {f"${name}": who for name, who in re.findall(r"(\w+)=\$\(gatehouse token (\S+)\)", text_of("support.md"))}
+
+    def with_tokens(command, *words):
+        printed[command] = terminal(command, *(tokens.get(word, word) for word in words))
+        return printed[command]
+
+    run_page("support.md", demo_sandbox, with_tokens)
+    assert re.search('starts with "(.+?)"', text_of("support.md"))[1] in printed["why"].out
+
+
+@pytest.mark.slow
 def test_two_files_are_a_source(terminal_on):
     Path("export").mkdir()
     tables = [code for language, code in blocks("sources.md") if language == "csv"]

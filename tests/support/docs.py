@@ -11,7 +11,7 @@ from gatehouse.tools.local.application import ROOT
 
 # A quoted body may go over several lines.
 _COMMAND = re.compile(r"(?:'[^']*'|.)+")
-_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+Z")
+_INSTANT = re.compile(r"\d{4}-\d\d-\d\d[T ][\d:.]+Z")
 
 
 def blocks(page):
