@@ -536,6 +536,9 @@ Resources:
         Explain:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/authz/why"}
+        ListKnownResources:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/authz/resources"}
 
   ClaimFunction:
     Type: AWS::Serverless::Function
@@ -725,6 +728,9 @@ Resources:
         ReadPermissions:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/roles/{role}/permissions"}
+        PreviewPermissions:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/roles/{role}/impact"}
         ReadTenantPlan:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/plan"}
@@ -1336,6 +1342,9 @@ Resources:
         ReadAudit:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/audit"}
+        ListMemberHistory:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: GET, Path: "/v1/tenants/{tenant}/members/{user}/history"}
 
   RunStartFunction:
     Type: AWS::Serverless::Function

@@ -4,11 +4,12 @@ from gatehouse.api import routes
 from gatehouse.api.fields import Id
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.plans import VersionDetail
-from gatehouse.api.roles import RoleInput, RolePatch, RolePermissions, RoleReply
+from gatehouse.api.roles import PermissionsProposal, RoleImpact, RoleInput, RolePatch, RolePermissions, RoleReply
 from gatehouse.server.decisions.admission import ADMINS_ALWAYS, ADMINS_NARROW, MANAGERS_ALWAYS, STAFF_ALWAYS, Visit
 from gatehouse.server.etags import Precondition
+from gatehouse.server.members import member_search
 from gatehouse.server.plans import versions
-from gatehouse.server.roles import permissions, roles
+from gatehouse.server.roles import impact, permissions, roles
 from gatehouse.server.web.handler import Api
 
 handler = Api()
@@ -48,6 +49,13 @@ def delete_role(visit: Visit, role: Id, expects: Precondition) -> None:
 def read_permissions(visit: Visit, role: Id) -> RolePermissions:
     """Read the role's effective permissions, each with its source."""
     return permissions.read_permissions(visit.view, role)
+
+
+@handler.route(routes.PREVIEW_PERMISSIONS, ADMINS_ALWAYS)
+def preview_permissions(visit: Visit, role: Id, body: PermissionsProposal) -> RoleImpact:
+    """Count the members who would gain and lose each action if these overrides were saved. It changes nothing."""
+    view = visit.view
+    return impact.count(view, permissions.proposed(view, role, body), member_search.everyone(view))
 
 
 @handler.route(routes.READ_TENANT_PLAN, STAFF_ALWAYS)

@@ -1,7 +1,7 @@
 """Scopes, and the roles that are assigned in them. An admin of a scope may use these routes for it."""
 
 from gatehouse.api import routes
-from gatehouse.api.assignments import AssignmentInput, AssignmentReply, MemberHoldings, ScopeAccess
+from gatehouse.api.assignments import AssignmentInput, AssignmentReply, MemberHoldings, ScopeAccess, ScopeAccessQuery
 from gatehouse.api.fields import Id, ScopeId, UserId
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.scopes import Candidates, Registered, ScopeBatch, ScopeInput, ScopePatch, ScopeQuery, ScopeReply
@@ -61,8 +61,8 @@ def delete_scope(visit: Visit, scope: ScopeId, expects: Precondition) -> None:
 
 
 @handler.route(routes.LIST_SCOPE_ACCESS, EVERYONE_ALWAYS)
-def list_scope_access(visit: Visit, scope: ScopeId, query: PageQuery) -> Page[ScopeAccess]:
-    """List every member who has a role in a scope, and where each role comes from."""
+def list_scope_access(visit: Visit, scope: ScopeId, query: ScopeAccessQuery) -> Page[ScopeAccess]:
+    """List every member, or every service key, that has a role in a scope, and where each role comes from."""
     return access.list_access(visit, scope, query)
 
 

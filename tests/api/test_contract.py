@@ -53,7 +53,7 @@ def test_each_method_of_the_sdk_reads_the_reply_that_its_route_gives():
 def test_a_lock_has_the_same_fields_as_a_dict_and_as_a_model():
     for plain, model in AS_MODELS.items():
         written, read = (TypeAdapter(shape).json_schema(mode="serialization") for shape in (plain, model))
-        assert written["required"] == read["required"]
+        assert list(written["properties"]) == list(read["properties"])
 
 
 def test_a_class_name_has_one_meaning():

@@ -25,6 +25,7 @@ BODIES = {
     **dict.fromkeys(["heartbeat", "release", "verify"], _LOCK | {"fence": 1}),
     **dict.fromkeys(["force_release", "retire", "restore"], _LOCK),
     "save_permissions": {"expected_version": 0, "overrides": {"sales": ["view"]}},
+    "preview_permissions": {"overrides": {"sales": ["view"]}},
     "save_role": {"label": "Spare", "inherits": "reader", "admin": False},
     "save_member": {"roles": ["editor"], "name": "Reader", "active": True},
     "update_member": {"roles": ["editor"], "active": True},

@@ -5,9 +5,10 @@ from typing import Annotated
 from pydantic import Field
 
 from gatehouse.api import bounds
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Id, ScopeId
 from gatehouse.api.marks import Since
-from gatehouse.api.models import Put, Timestamp, Value
+from gatehouse.api.models import PageQuery, Put, Timestamp, Value
 
 Roles = Annotated[list[Id], Field(max_length=bounds.MAX_MEMBER_ROLES)]
 RolesByScope = Annotated[dict[ScopeId, Roles], Field(max_length=bounds.MAX_ASSIGNMENTS)]
@@ -41,6 +42,15 @@ class Holding(Value):
     scope: str | None = Field(description="Where it was given: `tenant` is the root, and null a scope unknown to you.")
     group: str | None = Field(description="Null if it was given to the member.")
     until: Timestamp | None
+
+
+class Holders(Choice):
+    MEMBERS = "members"
+    KEYS = "keys"
+
+
+class ScopeAccessQuery(PageQuery):
+    of: Annotated[Holders | None, Since(3)] = Field(None, description="`keys` lists service keys instead of members.")
 
 
 class ScopeAccess(Value):

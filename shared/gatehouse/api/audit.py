@@ -16,7 +16,11 @@ class AccessChange(Value):
     role: str | None = Field(
         None, description="Whose holders it befell. Null for the entry's own subject, or everyone."
     )
-    scope: str | None = Field(None, description="Null at the root, and `*` for every private scope.")
+    scope: str | None = Field(
+        None,
+        description="Null at the root, or wherever the role is held. `*` is every private scope, "
+        "and `tenant` only the records that are in no scope.",
+    )
     gained: ActionsOn
     lost: ActionsOn
 

@@ -22,6 +22,8 @@ MAX_APPLY_TENANTS = 100
 # Roles, members and invitations
 MAX_TENANT_ROLES = 500
 """Roles of one tenant."""
+MAX_MEMBERS_BY_NAME = 10_000
+"""Members that a tenant can have and still list them with `order=name`."""
 MAX_MEMBER_ROLES = 20
 """Roles that a member or a group is given in one place: in the whole tenant, or in one scope."""
 INVITATION_DAYS = 7

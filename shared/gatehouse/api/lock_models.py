@@ -29,6 +29,7 @@ class Lock(Value):
     heartbeat_at: Timestamp | None
     expires_at: Timestamp | None
     now: Timestamp
+    administered: bool | None = Field(None, description="Only in a list: the caller may force its release.")
 
 
 class ReleasedLock(Lock):

@@ -1,6 +1,7 @@
 """What the lock routes take and give."""
 
 from dataclasses import dataclass
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
@@ -97,6 +98,8 @@ class LockReply(TypedDict):
     heartbeat_at: Instant | None
     expires_at: Instant | None
     now: Instant
+    # Only in a list: whether the caller administers the record, and so may force its release.
+    administered: NotRequired[bool]
 
 
 class ForceReleased(LockReply):

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from gatehouse.api import bounds
 from gatehouse.api.assignments import Assignments, AssignmentState, GroupIds, Roles
+from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Email, Flag, Id, Label, ResourceId, ScopeOrRoot, UserId
 from gatehouse.api.marks import Noted, Since
 from gatehouse.api.models import Patch, Put, Timestamp, Value
@@ -62,9 +63,17 @@ class MemberReply(MemberState):
     etag: str
 
 
+class MemberOrder(Choice):
+    ID = "id"
+    NAME = "name"
+
+
 class MemberQuery(SearchQuery):
     role: Id | None = None
     active: bool | None = None
     resource: ResourceId | None = Field(None, description="Only those who may now take `action` on it.")
     action: Id | None = Field(None, description="`view`, unless given.")
     scope: ScopeOrRoot | None = Field(None, description="Where they may take it. The root, unless given.")
+    order: MemberOrder | None = Field(
+        None, description=f"By id, unless given. `name` is refused above {bounds.MAX_MEMBERS_BY_NAME:,} members."
+    )

@@ -71,6 +71,24 @@ class PermissionsInput(Input):
     overrides: GrantsInput = Field(description="Replaces them all. `[]` denies; a missing resource inherits.")
 
 
+class PermissionsProposal(Input):
+    overrides: GrantsInput = Field(description="As a save would send them.")
+
+
+class Affected(Value):
+    people: int = Field(description="How many would gain, or lose, each of these actions on each of these resources.")
+    actions: list[str]
+    resources: list[str]
+
+
+class RoleImpact(Value):
+    holders: int = Field(description="The active members who hold the role: directly, through a group or in a scope.")
+    keys: int = Field(description="The service keys that hold it.")
+    gained: list[Affected]
+    lost: list[Affected]
+    complete: bool = Field(description="False if time ran out, so that only some of the members were counted.")
+
+
 class Setting(Value):
     actions: list[str]
     source: Source

@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 if TYPE_CHECKING:
     from gatehouse.api.addons import AddOnInput, AddOnReply
     from gatehouse.api.api_keys import KeyInput, KeyQuery, KeyReply, KeySecret, MadeKey
-    from gatehouse.api.assignments import AssignmentInput, AssignmentReply, MemberHoldings, ScopeAccess
+    from gatehouse.api.assignments import (
+        AssignmentInput,
+        AssignmentReply,
+        MemberHoldings,
+        ScopeAccess,
+        ScopeAccessQuery,
+    )
     from gatehouse.api.audit import AuditEntry, AuditQuery
     from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
     from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
@@ -69,8 +75,10 @@ if TYPE_CHECKING:
     from gatehouse.api.questions import FilterReply, VerifiedKey
     from gatehouse.api.roles import (
         PermissionsInput,
+        PermissionsProposal,
         Reassigned,
         Reassignment,
+        RoleImpact,
         RoleInput,
         RolePatch,
         RolePermissions,
@@ -83,7 +91,7 @@ if TYPE_CHECKING:
     from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
     from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
     from gatehouse.api.usage import Consumption, Usage, UsageQuery
-    from gatehouse.api.why import Explanation, WhyQuery
+    from gatehouse.api.why import Explanation, KnownResource, WhyQuery
     from gatehouse.api.workers import FinishInput, ProgressInput, Reported, Started, StartInput
 
 Takes = TypeVar("Takes")
@@ -114,6 +122,7 @@ SEARCH_ACTIONS: Route[ActionSearch, FoundActions] = Route(
 )
 DISCOVER: Route[None, Metadata] = Route("GET /.well-known/authzen-configuration/v1/tenants/{tenant}")
 EXPLAIN: Route[WhyQuery, Explanation] = Route("GET /v1/tenants/{tenant}/authz/why")
+LIST_KNOWN_RESOURCES: Route[PageQuery, Page[KnownResource]] = Route("GET /v1/tenants/{tenant}/authz/resources")
 FILTER: Route[FilterQuestion, FilterReply] = Route("POST /v1/tenants/{tenant}/authz/filter", reads=True)
 IDENTIFY: Route[PageQuery, Identity] = Route("GET /v1/me")
 FIND_PEOPLE: Route[PeopleQuery, Page[FoundPerson]] = Route("GET /v1/people")
@@ -144,6 +153,9 @@ DELETE_ROLE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/roles/{role}
 REASSIGN_ROLE: Route[Reassignment, Reassigned] = Route("POST /v1/tenants/{tenant}/roles/{role}/reassign")
 READ_PERMISSIONS: Route[None, RolePermissions] = Route("GET /v1/tenants/{tenant}/roles/{role}/permissions")
 READ_TENANT_PLAN: Route[None, VersionDetail] = Route("GET /v1/tenants/{tenant}/plan")
+PREVIEW_PERMISSIONS: Route[PermissionsProposal, RoleImpact] = Route(
+    "POST /v1/tenants/{tenant}/roles/{role}/impact", reads=True
+)
 SAVE_PERMISSIONS: Route[PermissionsInput, RolePermissions] = Route("PUT /v1/tenants/{tenant}/roles/{role}/permissions")
 
 # Scopes, assignments and groups
@@ -153,7 +165,7 @@ READ_SCOPE: Route[None, ScopeReply] = Route("GET /v1/tenants/{tenant}/scopes/{sc
 SAVE_SCOPE: Route[ScopeInput, ScopeReply] = Route("PUT /v1/tenants/{tenant}/scopes/{scope}")
 UPDATE_SCOPE: Route[ScopePatch, ScopeReply] = Route("PATCH /v1/tenants/{tenant}/scopes/{scope}")
 DELETE_SCOPE: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/scopes/{scope}", 204)
-LIST_SCOPE_ACCESS: Route[PageQuery, Page[ScopeAccess]] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/access")
+LIST_SCOPE_ACCESS: Route[ScopeAccessQuery, Page[ScopeAccess]] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/access")
 FIND_CANDIDATES: Route[SearchQuery, Candidates] = Route("GET /v1/tenants/{tenant}/scopes/{scope}/candidates")
 LIST_ASSIGNED_MEMBERS: Route[PageQuery, Page[AssignmentReply]] = Route(
     "GET /v1/tenants/{tenant}/scopes/{scope}/members"
@@ -278,5 +290,6 @@ ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/r
 
 # The audit trail and the console
 READ_AUDIT: Route[AuditQuery, Page[AuditEntry]] = Route("GET /v1/audit")
+LIST_MEMBER_HISTORY: Route[PageQuery, Page[AuditEntry]] = Route("GET /v1/tenants/{tenant}/members/{user}/history")
 READ_CONSOLE: Route[None, bytes] = Route("GET /console")
 READ_CONSOLE_FILE: Route[None, bytes] = Route("GET /console/{path+}")

@@ -77,3 +77,10 @@ class Explanation(Value):
     reasons: list[Obstacle]
     remedies: list[Remedy]
     spent_limits: list[SpentLimit] = Field([], description="They may stop the work, though they deny no permission.")
+
+
+class KnownResource(Value):
+    id: str
+    label: str
+    actions: list[str]
+    in_plan: bool = Field(description="The tenant's plan or one of its add-ons includes it.")

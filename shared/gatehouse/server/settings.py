@@ -28,8 +28,10 @@ TRANSACTION_ITEMS = 100
 RECONCILED_PER_TRANSACTION = 20
 AUDIT_DETAIL_BYTES = 1 * MB
 AUDIT_CHANGES_BYTES = 100 * KB
-# How far back an explanation looks in each history, for the change that took something away.
-LAST_CHANGE_ENTRIES = 200
+# How far back each history is read, for what someone held and for the change that took something away.
+PAST_ENTRIES = 200
+# Of the scopes and groups that were deleted under someone, how many are looked up to learn when.
+PAST_DELETIONS = 20
 LAST_CHANGE_BATCH = 25
 CACHE_BYTES = 24 * MB
 PARSED_HEADS = 1_024

@@ -175,6 +175,14 @@ def test_only_staff_hear_of_an_unlisted_plan_or_an_unreleased_module(world, ques
 
 
 @pytest.mark.usefixtures("_secrets")
+def test_the_resources_on_offer_are_those_that_the_caller_may_hear_of(world):
+    offered = {one["id"]: (one["label"], one["in_plan"]) for one in world.reader.all("authz/resources", limit=3)}
+    assert offered.keys() == {*PRO} and (offered["sales"], offered["reports"]) == (("Sales", True), ("Reports", False))
+    assert world.admin.all("authz/resources") == world.reader.all("authz/resources")
+    assert {"vault", "labs.pilot"} <= {one["id"] for one in world.operator.all("authz/resources")}
+
+
+@pytest.mark.usefixtures("_secrets")
 def test_a_name_that_is_not_for_the_caller_looks_like_one_that_does_not_exist(world):
     assert str(why(world.reader, resource="vault")) == str(why(world.reader, resource="xyzzy")).replace(
         "xyzzy", "vault"

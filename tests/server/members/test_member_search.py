@@ -1,5 +1,6 @@
 import pytest
 
+from gatehouse.api import bounds
 from gatehouse.server import settings
 
 PEOPLE = {"u1": "José Núñez", "u2": "JOSEFA Straße", "u3": "Søren Łukasz", "auth0|Jose": None}
@@ -79,3 +80,21 @@ def test_a_tenant_is_found_in_the_same_way(world):
     world.operator.patch("", {"name": "Cafés Ñandú"}).ok
     for q, tenants in {"CAFES nan": ["acme"], "T-7": ["t-77"], "zz": []}.items():
         assert [tenant["id"] for tenant in world.operator.all("/v1/tenants", q=q)] == tenants
+
+
+def test_the_order_by_name_runs_across_pages_and_sheets_and_puts_the_nameless_last(world, monkeypatch):
+    monkeypatch.setattr(settings, "SHEET_MEMBERS", 3)
+    world.admin.put("members/z", {"roles": [], "name": "Álvaro"}).ok
+    world.admin.put("members/y", {"roles": [], "name": "alvaro"}).ok
+    world.admin.put("members/x", {"roles": [], "email": "x@example.test"}).ok
+    by_name = ["y", "z", "u1", "u2", "u3", "colleague", "editor", "reader", "x", "admin", "auth0|Jose"]
+    assert found(world, order="name", limit=1) == found(world, order="name") == by_name
+    assert found(world, order="name", q="jose", role="reader", limit=2) == ["u1", "u2", "auth0|Jose"]
+    assert found(world, order="id") == sorted(by_name)
+
+
+def test_the_order_by_name_is_refused_past_its_limit_whoever_is_active(world, monkeypatch):
+    world.admin.patch("members/u1", {"active": False}).ok
+    for most, status in ((8, 200), (7, 400), (6, 400)):
+        monkeypatch.setattr(bounds, "MAX_MEMBERS_BY_NAME", most)
+        assert world.admin.get("members", order="name").status == status

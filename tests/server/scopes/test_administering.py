@@ -79,6 +79,19 @@ def test_a_scope_says_who_has_access_and_through_what(world):
     ] == ["support", "guest"]
 
 
+def test_a_scope_says_which_service_keys_work_in_it(world):
+    for name, terms in {
+        "Root": {"roles": ["reader"]},
+        "Assigned": {"scopes": {SECRET: ["editor"]}},
+        "Confined": {"roles": ["reader"], "scopes": {SECRET: ["editor"]}, "within": BOARD},
+    }.items():
+        world.admin.post("keys", {"kind": "service", "name": name, **terms}).ok
+    world.admin.post("keys", {"kind": "scim", "name": "Directory", "roles": ["reader"]}).ok
+    world.admin.post("keys", {"kind": "personal", "name": "Laptop"}).ok
+    found = [{one["name"] for one in world.admin.all(f"scopes/{at}/access", of="keys")} for at in (OPEN, SECRET, BOARD)]
+    assert found == [{"Root"}, {"Assigned"}, {"Assigned", "Confined"}]
+
+
 def test_the_last_admin_holds_the_role_directly(world):
     world.admin.put("groups/owners", {"roles": ["admin"]}).ok
     world.admin.put("groups/owners/members/editor").ok

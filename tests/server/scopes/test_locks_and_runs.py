@@ -100,6 +100,10 @@ def test_a_scopes_admin_overrides_its_locks_alone(world, guest):
     assign(world.admin, SECRET, "reader", "admin").ok
     world.editor.claim("at the root").ok
     guest.claim().ok
+    assert {lock["record"]: lock["administered"] for lock in world.reader.all("locks")} == {
+        "at the root": False,
+        "42": True,
+    }
     for client in (world.reader, placed(world, "reader", BOARD)):
         assert client.lock("force-claim", "at the root", client_id="tab").problem == (403, "admin_required")
     assert world.reader.lock("force-release", "at the root").status == world.guest.lock("force-release").status == 403

@@ -19,7 +19,7 @@ ADMITTED = {
             "evaluate",
             "evaluate_batch",
             "search_actions",
-            *["explain", "filter", "list_scopes", "read_scope"],
+            *["explain", "list_known_resources", "filter", "list_scopes", "read_scope"],
             "read_locks",
             "list_runs",
             "list_usage",
@@ -43,6 +43,7 @@ ADMITTED = {
             "reassign_role",
             "read_permissions",
             "save_permissions",
+            *["preview_permissions", "list_member_history"],
             "update_role",
             "read_audit",
             "list_schedules",
@@ -110,7 +111,7 @@ IN_ANY_STATUS = {
     "evaluate",
     "evaluate_batch",
     "search_actions",
-    "explain",
+    *["explain", "list_known_resources", "preview_permissions"],
     "read_me",
     "read_tenant",
     "release",
@@ -211,6 +212,7 @@ def test_a_backend_acting_for_a_user_has_exactly_that_users_rights_and_never_the
 @pytest.mark.ministack
 def test_support_reads_what_an_operator_reads_and_changes_nothing(attempt):
     asking = {"evaluate", "evaluate_batch", "search_actions", "search_subjects", "filter", "preview_impact"}
+    asking |= {"preview_permissions"}
     for name, route in ROUTES.items():
         reply, wrote = attempt(name, "support")
         reads = admits(name, "operator") and (route.contract.method == "GET" or name in asking)

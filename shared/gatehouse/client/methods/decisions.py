@@ -8,7 +8,7 @@ from gatehouse import api
 from gatehouse.api import routes
 from gatehouse.client import records
 from gatehouse.client.drivers import Steps
-from gatehouse.client.endpoints import PagedEndpoint, call
+from gatehouse.client.endpoints import PagedEndpoint, call, listing
 from gatehouse.client.ids import AnyId
 from gatehouse.client.wire import Wire
 
@@ -48,6 +48,10 @@ class DecisionCalls:
         owners: Sequence[AnyId | None] = (),
     ) -> api.why.Explanation:
         """Every obstacle to an action, and what would remove each."""
+
+    @listing(routes.LIST_KNOWN_RESOURCES)
+    def list_known_resources(self, tenant: AnyId, *, limit: int = ...) -> Iterator[api.why.KnownResource]:
+        """The resources that the caller may ask about, in the tenant's plan or outside it."""
 
     @PagedEndpoint.over(_holders)
     def who_can(

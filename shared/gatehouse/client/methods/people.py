@@ -35,6 +35,7 @@ class PeopleCalls:
         resource: str | None = None,
         action: str | None = None,
         scope: str | None = None,
+        order: str | None = None,
         limit: int = ...,
     ) -> Iterator[api.members.MemberReply]:
         """A tenant's members, or those who match. `q` is part of a name, an email address or an id."""
@@ -42,6 +43,10 @@ class PeopleCalls:
     @call(routes.READ_MEMBER)
     def read_member(self, tenant: AnyId, user: AnyId) -> api.members.MemberReply:
         """A member."""
+
+    @listing(routes.LIST_MEMBER_HISTORY)
+    def list_member_history(self, tenant: AnyId, user: AnyId, *, limit: int = ...) -> Iterator[api.audit.AuditEntry]:
+        """The changes to a member, and those to their roles, groups and plan that reached them. Newest first."""
 
     @call(routes.SAVE_MEMBER)
     def save_member(
@@ -174,6 +179,10 @@ class PeopleCalls:
     @call(routes.READ_PERMISSIONS)
     def read_permissions(self, tenant: AnyId, role: str) -> api.roles.RolePermissions:
         """A role's permissions, each with its source."""
+
+    @call(routes.PREVIEW_PERMISSIONS)
+    def preview_permissions(self, tenant: AnyId, role: str, *, overrides: Grants) -> api.roles.RoleImpact:
+        """How many members would gain and lose each action, if these overrides were saved."""
 
     @call(routes.SAVE_PERMISSIONS)
     def save_permissions(

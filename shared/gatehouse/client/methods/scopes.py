@@ -72,9 +72,9 @@ class ScopeCalls:
 
     @listing(routes.LIST_SCOPE_ACCESS)
     def list_scope_access(
-        self, tenant: AnyId, scope: str, *, limit: int = ...
+        self, tenant: AnyId, scope: str, *, of: str | None = None, limit: int = ...
     ) -> Iterator[api.assignments.ScopeAccess]:
-        """Every member who has a role in a scope, and through what."""
+        """Every member who has a role in a scope, and through what. `of="keys"` lists service keys instead."""
 
     @call(routes.FIND_CANDIDATES)
     def find_candidates(self, tenant: AnyId, scope: str, *, q: str | None = None) -> api.scopes.Candidates:

@@ -1,6 +1,9 @@
 """Reading a trail, newest first, through the key or index that fits the filters."""
 
-from collections.abc import Iterator
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import attrgetter
 
 from gatehouse.api.audit import AuditEntry, AuditQuery
 from gatehouse.api.bounds import DEFAULT_PAGE
@@ -12,6 +15,7 @@ from gatehouse.server.audit import histories
 from gatehouse.server.audit.entries import INDEX_OF
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
+from gatehouse.server.storage.keys import Span
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
@@ -49,3 +53,15 @@ def entries_since(runtime: Runtime, tenant: str, since: int) -> Iterator[AuditEn
     """From the table itself, so none that was acknowledged is missing."""
     span = keys.audit(tenant)._replace(bounds=(keys.sortable(max(since, 0)), keys.sortable(LAST_INSTANT)))
     return (AuditEntry.model_validate_json(stored.doc) for stored in walk(runtime.table, span))
+
+
+def entries_in(runtime: Runtime, span: Span, batch: int, before: str | None = None) -> Iterator[AuditEntry]:
+    """`before` is an entry's id."""
+    found = walk(runtime.table, span._replace(bounds=(keys.sortable(0), before)) if before else span, batch)
+    return (entry for stored in found if (entry := AuditEntry.model_validate_json(stored.doc)).id != before)
+
+
+def newest_first(several: Iterable[Iterable[AuditEntry]]) -> Iterator[AuditEntry]:
+    """Several histories as one. An entry may be in more than one of them."""
+    by_id = attrgetter("id")
+    return (next(same) for _, same in groupby(heapq.merge(*several, key=by_id, reverse=True), by_id))

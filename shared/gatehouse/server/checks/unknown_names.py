@@ -1,18 +1,20 @@
 """Telling a name that does not exist from one that is denied. A name that is not for the caller does not exist."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Text
 from gatehouse.api.grants import Resource
-from gatehouse.api.why import Unknown
+from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.why import KnownResource, Unknown
 from gatehouse.server.decisions import catalog_reader
 from gatehouse.server.decisions.addons import AddOn
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.model import PlanVersion
 from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.storage.paging import page_by_name
 
 _SUGGESTED = 3
 
@@ -45,6 +47,22 @@ def known_to(visit: Visit, latest: Sequence[PlanVersion]) -> KnownNames:
 
 def all_names(view: TenantView, latest: Sequence[PlanVersion]) -> KnownNames:
     return KnownNames(latest, [*catalog_reader.current(view.runtime).resources.values(), *_resources(view, latest)])
+
+
+def list_resources(view: TenantView, known: KnownNames, query: PageQuery) -> Page[KnownResource]:
+    """Plans may differ in a resource's label and actions. The tenant's own label is used, and all the actions."""
+    versions: dict[str, list[Resource]] = {}
+    for entry in (*view.plan.resources, *known.resources):
+        versions.setdefault(entry.id, []).append(entry)
+
+    def describe(names: list[str]) -> Iterator[KnownResource]:
+        for name in names:
+            actions = list(dict.fromkeys(action for entry in versions[name] for action in entry.actions))
+            yield KnownResource(
+                id=name, label=versions[name][0].label, actions=actions, in_plan=name in view.plan.included
+            )
+
+    return page_by_name(versions, query, ["resources", view.head.id], describe)
 
 
 def misnamed(view: TenantView, known: KnownNames, resource: str, route: str | None, action: str) -> Misnamed | None:

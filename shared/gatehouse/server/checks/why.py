@@ -77,9 +77,11 @@ def explain(
     if query.key:
         reasons, fixes = _of_a_key(subject, reasons, fixes, language)
     if visit.actor.role in (ActorRole.ADMIN, ActorRole.OPERATOR):
-        who, by_reason = f"key:{query.key}" if query.key else user, {found.reason: found for found in obstacles}
+        asked, by_reason = query.model_copy(update={"user": user}), {found.reason: found for found in obstacles}
         for number, one in enumerate(reasons):
-            if one.code in by_reason and (entry := last_change.find(view, who, question, by_reason[Reason(one.code)])):
+            if one.code in by_reason and (
+                entry := last_change.find(view, asked, question, by_reason[Reason(one.code)])
+            ):
                 sentence = last_change.in_a_sentence(entry).say(language)
                 reasons[number] = one.model_copy(update={"last_change": entry, "taken_away": sentence})
     return Explanation(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pydantic_core import to_json
 
-from gatehouse.api.grants import NO_GRANTS, OWN, Grants, grants_from, listed, offered_of
+from gatehouse.api.grants import NO_GRANTS, OWN, ROOT, Grants, grants_from, listed, offered_of
 from gatehouse.server import settings
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.addons import AddOn, extended
@@ -17,7 +17,7 @@ from gatehouse.server.decisions.assignees import Assignee, Assignment
 from gatehouse.server.decisions.comparison import changes
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.model import THE_SYSTEM, Member, PlanVersion, Role, Subject
-from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, Path, Scope
+from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, IN_ANY_PRIVATE_SCOPE, Path, Scope
 from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_view import TenantView, pinned_version
 from gatehouse.server.storage.cache import lazy
@@ -92,12 +92,15 @@ class Effects:
         names = names or tuple(sorted({*self._before.roles, *self._after.roles}))
         for view in views:
             view.load_grants(view.roles[name] for name in names if name in view.roles)
+        marked, unmarked = _newly_scoped(*views), _newly_scoped(*reversed(views))
         for name in names:
             had, has = (self._of_one(view, name) for view in views)
             yield from _between(had, has, name)
             was, becomes = (name in view.roles and view.roles[name].everywhere for view in views)
             if was != becomes:
                 yield from _between(had if was else NO_GRANTS, has if becomes else NO_GRANTS, name, PRIVATE_SCOPES)
+            # A resource that is `scoped` allows nothing at the root.
+            yield from _between(_part(had, marked), _part(has, unmarked), name, ROOT)
 
     def of_expired(self, addon: AddOn) -> Iterator[Effect]:
         view = self._before
@@ -109,15 +112,16 @@ class Effects:
             )
 
     def of_assignee(self, before: Assignee | None, after: Assignee | None) -> Iterator[Effect]:
-        """At the root, and in each scope in which an assignment differs."""
+        """At the root, in each scope in which an assignment differs, and in private scopes."""
         sides = [(view, _subject_of(view, one)) for view, one in ((self._before, before), (self._after, after))]
         given = [{(one.id, *pair) for one in subject.assignees for pair in one.scopes.items()} for _, subject in sides]
         scopes = sorted({scope for _, scope, _ in given[0] ^ given[1]})
         tree = self._before.scopes.with_paths_of(scopes)
         paths: list[Path] = [(), *filter(None, map(tree.path, scopes))]
-        for path in paths:
+        for path in [*paths, IN_ANY_PRIVATE_SCOPE] if self._before.head.scope_count else paths:
             held = (frozenset(role.id for role in subject.roles_in(path)) for _, subject in sides)
-            yield from (one._replace(scope=path[0].id if path else None) for one in self._of_held(*held))
+            where = (path[0].id or PRIVATE_SCOPES) if path else None
+            yield from (one._replace(scope=where) for one in self._of_held(*held))
 
     def of_scope(self, before: Scope | None, after: Scope | None) -> Iterator[Effect]:
         """Whoever holds a role may be affected, so it counts every role that is held."""
@@ -128,7 +132,7 @@ class Effects:
         moves = after is not None and after.parent != before.parent
         loses = after is None or (not before.private and (after.private or moves))
         gains = after is not None and not after.private and (before.private or moves)
-        allowed = listed(_united(self._of_one(view, name) for name in held)) if loses or gains else {}
+        allowed = listed(united(self._of_one(view, name) for name in held)) if loses or gains else {}
         if allowed:
             yield Effect(None, before.id, allowed if gains else {}, allowed if loses else {})
 
@@ -148,7 +152,7 @@ class Effects:
 
         if had == has:
             return []
-        return list(_between(_united(map(allowed, sorted(had))), _united(map(allowed, sorted(has)))))
+        return list(_between(united(map(allowed, sorted(had))), united(map(allowed, sorted(has)))))
 
     @staticmethod
     def _allowed_to(view: TenantView, name: str) -> Grants:
@@ -157,13 +161,25 @@ class Effects:
 
 def as_fields(effects: Sequence[Effect]) -> dict[str, object]:
     """Of an audit entry. `changes` is left out where it would say no more, or be too large."""
-    gained, lost = (
-        listed(_united(grants_from(side) for side in sides))
-        for sides in ([one.gained for one in effects], [one.lost for one in effects])
-    )
+    gained, lost = totals(effects)
     detail = [one._asdict() for one in effects] if any(one.role or one.scope for one in effects) else []
     fits = detail and len(to_json(detail)) <= settings.AUDIT_CHANGES_BYTES
     return {"gained": gained, "lost": lost, **({"changes": detail} if fits else {})}
+
+
+def totals(effects: Sequence[Effect]) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    """All that they give, and all that they take."""
+    gained, lost = (grants_from(one.gained) for one in effects), (grants_from(one.lost) for one in effects)
+    return listed(united(gained)), listed(united(lost))
+
+
+def _newly_scoped(before: TenantView, after: TenantView) -> list[str]:
+    earlier = before.plan.entitled
+    return [name for name, entry in after.plan.entitled.items() if entry.scoped > earlier.get(name, entry).scoped]
+
+
+def _part(grants: Grants, resources: Iterable[str]) -> Grants:
+    return {name: grants[name] for name in resources if name in grants}
 
 
 def _between(had: Grants, has: Grants, role: str | None = None, scope: str | None = None) -> Iterator[Effect]:
@@ -172,7 +188,7 @@ def _between(had: Grants, has: Grants, role: str | None = None, scope: str | Non
         yield Effect(role, scope, gained, {one.resource: one.lost for one in found if one.lost})
 
 
-def _united(several: Iterable[Grants]) -> Grants:
+def united(several: Iterable[Grants]) -> Grants:
     united: defaultdict[str, set[str]] = defaultdict(set)
     for grants in several:
         for resource, actions in grants.items():

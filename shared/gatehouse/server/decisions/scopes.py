@@ -55,6 +55,8 @@ class Place(NamedTuple):
 AT_ROOT = Place(((),))
 # An open scope in which nobody has an assignment: there the roles at the root decide, for every resource.
 IN_ANY_OPEN_SCOPE = Place(((Scope("", ROOT, private=False),),))
+# And a private one, where only those of them that are `everywhere` do.
+IN_ANY_PRIVATE_SCOPE: Path = (Scope("", ROOT, private=True),)
 
 
 @dataclass

@@ -163,7 +163,7 @@ class TenantView:
         found = {user: self.known(user) for user in users}
         unread = [user for user in found if found[user] is None]
         for key in (key for key in unread if isinstance(key, KeyRef)):
-            found[key] = self._subject_of_key(key) or False
+            found[key] = self.subject_of_key(self.api_key(key.id)) or False
             self._cache.put((self._versions, key), found[key], settings.MEMBER_BYTES)
         for user, member in self.members(user for user in unread if isinstance(user, str)).items():
             # False remembers an outsider, so that they cost one read too.
@@ -194,6 +194,13 @@ class TenantView:
             assigned_roles={name: self.role_grants(name) for name in assigned},
             good_until=min(min(one.deadlines, default=inf) for one in assignees),
         )
+
+    def subject_of_key(self, key: ApiKey | None) -> Subject | None:
+        if key is None or not key.is_for_questions or key.has_expired(self.now):
+            return None
+        as_a_member = Member(key.actor, key.roles, key.name, scopes=key.scopes, refers_at=key.refers_at)
+        holder = self.subject(key.user) if key.user else self.subject_of(as_a_member)
+        return holder.through(key) if holder and holder.born <= key.born else None
 
     def with_every_role(self, subject: Subject) -> Subject:
         """As if they held at the root each role that they hold anywhere."""
@@ -290,14 +297,6 @@ class TenantView:
             found = roles, RoleHistory(stamps, notes.get("born", {}), notes.get("deleted", {}))
             self._cache.put(key, found, len(stored.doc))
         return found
-
-    def _subject_of_key(self, named: KeyRef) -> Subject | None:
-        key = self.api_key(named.id)
-        if key is None or not key.is_for_questions or key.has_expired(self.now):
-            return None
-        as_a_member = Member(key.actor, key.roles, key.name, scopes=key.scopes, refers_at=key.refers_at)
-        holder = self.subject(key.user) if key.user else self.subject_of(as_a_member)
-        return holder.through(key) if holder and holder.born <= key.born else None
 
     def _assignees(self, shape: type[A], span: Span, version: int, names: Iterable[str]) -> dict[str, A]:
         found: dict[str, A | Literal[False] | None] = {name: self._cache.get((span, version, name)) for name in names}

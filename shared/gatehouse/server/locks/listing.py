@@ -31,7 +31,10 @@ def find(visit: Visit, query: LockQuery, said: Placing | None = None) -> LockRep
 
     def pick(stored: Stored) -> LockReply | None:
         lock, now = store.lock_in(stored), runtime.clock.now()
-        return replies.describe(lock, now) if lock.active(now) and leases.may_see(visit, lock) else None
+        if not (lock.active(now) and leases.may_see(visit, lock)):
+            return None
+        administered = not visit.actor.is_service and visit.administers(lock.placing)
+        return {**replies.describe(lock, now), "administered": administered}
 
     return page(runtime.table, keys.leases(visit.tenant, query.resource), query, pick)
 

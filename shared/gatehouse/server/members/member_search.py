@@ -1,13 +1,15 @@
 """Finding members. They are read in large sheets, which stay in the cache until any member changes."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from pydantic_core import to_json
 
+from gatehouse.api import bounds
 from gatehouse.api.errors import Invalid
 from gatehouse.api.grants import VIEW
-from gatehouse.api.members import MemberQuery, MemberReply
+from gatehouse.api.members import MemberOrder, MemberQuery, MemberReply
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.search import folded
 from gatehouse.server import settings
@@ -36,12 +38,14 @@ class _Sheet(NamedTuple):
 
 
 def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
-    filters = query.model_dump(exclude={"limit", "cursor"}, exclude_none=True)
-    if not filters:
+    filters = query.model_dump(exclude={"limit", "cursor", "order"}, exclude_none=True)
+    if not filters and query.order is not MemberOrder.NAME:
         return members.list_members(view, PageQuery(limit=query.limit, cursor=query.cursor))
     if (needing := "action" if query.action else "scope" if query.scope else None) and not query.resource:
         raise Invalid("resource", f"is required with `{needing}`.", f"es obligatorio junto con `{needing}`.")
     identity = ["members", view.head.id, filters]
+    if query.order is MemberOrder.NAME:
+        return _by_name(view, query, [*identity, query.order])
     longest, *others = query.words or [""]
     start = cursors.unseal(identity, query.cursor) or {}
     after, deadline = start.get("after", ""), view.now + settings.PAGE_MILLISECONDS
@@ -65,6 +69,37 @@ def find(view: TenantView, query: MemberQuery) -> Page[MemberReply]:
 
 def everyone(view: TenantView) -> Iterator[Member]:
     return (line.member.at(view.now) for sheet in _sheets(view, "") for line in sheet.lines)
+
+
+def _by_name(view: TenantView, query: MemberQuery, identity: object) -> Page[MemberReply]:
+    """No index has this order, so each page sorts all the members that match."""
+    most = bounds.MAX_MEMBERS_BY_NAME
+    every = (line for sheet in _sheets(view, "") for line in sheet.lines)
+    if view.census.seats > most or len(lines := list(islice(every, most + 1))) > most:
+        raise Invalid(
+            "order",
+            f"`name` is for a tenant of at most {most} members. Leave it out, and search with `q`.",
+            f"`name` es para una organización de {most} miembros como máximo. Omítelo y busca con `q`.",
+        )
+    start, words = cursors.unseal(identity, query.cursor) or {}, query.words
+    after = start.get("name", ""), start.get("id", "")
+    matching = {_rank(line.member): line for line in lines if all(word in line.text for word in words)}
+    items: list[MemberReply] = []
+    size = 0
+    for rank in sorted(rank for rank in matching if rank > after):
+        member, stamp, _ = matching[rank]
+        if _passes(view, query, member):
+            if len(items) == query.limit or size > settings.PAGE_BYTES:
+                return Page(items=items, next_cursor=cursors.seal(identity, {"name": after[0], "id": after[1]}))
+            items.append(members.reply(view.current(member), stamp))
+            size, after = size + len(to_json(items[-1])), rank
+    return Page(items=items, next_cursor=None)
+
+
+def _rank(member: Member) -> tuple[str, str]:
+    """Those with no name come last, by email and then by id. The first letters are enough, and fit in a cursor."""
+    kind = 0 if member.name else 1 if member.email else 2
+    return f"{kind}{folded(member.name or member.email).strip()[:100]}", member.id
 
 
 def _passes(view: TenantView, query: MemberQuery, member: Member) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Refused, Text
 from gatehouse.api.grants import NO_GRANTS, OWN, Grants, grants_from, listed
-from gatehouse.api.roles import PermissionsInput, RolePermissions, Setting
+from gatehouse.api.roles import PermissionsInput, PermissionsProposal, RolePermissions, Setting
 from gatehouse.server.catalog import catalog
 from gatehouse.server.decisions import resolver
 from gatehouse.server.decisions.admission import Visit
@@ -48,6 +48,13 @@ def save_permissions(
     reply = _describe(view, name, saved, after, view.head.perm_version + 1, change.rev)
     change.commit()
     return reply
+
+
+def proposed(view: TenantView, name: str, sent: PermissionsProposal) -> RoleGrants:
+    """The role as a save would leave it."""
+    role, after = roles.find(view, name), grants_from(sent.overrides)
+    _check(view, view.grants(_edited_layer(view, role)), after)
+    return _with(view, name, role, after)
 
 
 def _edited_layer(view: TenantView, role: Role) -> str | None:

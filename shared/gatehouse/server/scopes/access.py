@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from gatehouse.api.assignments import Holding, MemberHoldings, ScopeAccess
+from gatehouse.api.assignments import Holders, Holding, MemberHoldings, ScopeAccess, ScopeAccessQuery
 from gatehouse.api.grants import ROOT, listed
-from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.models import Page
 from gatehouse.api.scopes import Candidate, Candidates
 from gatehouse.api.search import SearchQuery, folded
 from gatehouse.server import settings
 from gatehouse.server.decisions import references, resolver
 from gatehouse.server.decisions.admission import Visit
+from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import Assignee, Assignment, Group
-from gatehouse.server.decisions.model import Member
+from gatehouse.server.decisions.model import Member, Subject
 from gatehouse.server.decisions.tenant_view import TenantView, member_in
 from gatehouse.server.members import member_search, members
 from gatehouse.server.scopes import scopes
@@ -22,22 +23,30 @@ from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.storage.table import Stored
 
 
-def list_access(visit: Visit, scope: str, query: PageQuery) -> Page[ScopeAccess]:
+def list_access(visit: Visit, scope: str, query: ScopeAccessQuery) -> Page[ScopeAccess]:
     view, path = visit.view, scopes.administered(visit, scope)
 
-    def pick(stored: Stored) -> ScopeAccess | None:
-        if stored.rev > view.head.rev:
-            raise LostRace
-        member = member_in(stored)
-        subject = view.subject_of(member)
+    def access(name: str, subject: Subject) -> ScopeAccess | None:
         reaching = {role.id for role in subject.root_roles_in(path)}
         through = [found for found in _at_root(subject.assignees) if found.role in reaching]
         for assignee, given_in, assignment in subject.assignments_over(path):
             is_heard_of = visit.reaches(path[path.index(given_in) :])
             through += _holdings(assignee, given_in.id if is_heard_of else None, assignment)
-        return ScopeAccess(id=member.id, name=member.name, active=member.active, through=through) if through else None
+        return ScopeAccess(id=name, name=subject.name, active=subject.active, through=through) if through else None
 
-    return page(view.runtime.table, keys.members(visit.tenant), query, pick, settings.SEARCH_BATCH)
+    def pick(stored: Stored) -> ScopeAccess | None:
+        if stored.rev > view.head.rev:
+            raise LostRace
+        if query.of is not Holders.KEYS:
+            member = member_in(stored)
+            return access(member.id, view.subject_of(member))
+        # A personal key has only what its member has, who is listed already.
+        key = ApiKey.from_json(stored.doc, stored.notes)
+        subject = view.subject_of_key(key) if key.user is None and key.works_in(path) else None
+        return access(key.id, subject) if subject else None
+
+    span = keys.api_keys(visit.tenant) if query.of is Holders.KEYS else keys.members(visit.tenant)
+    return page(view.runtime.table, span, query, pick, settings.SEARCH_BATCH)
 
 
 def read_holdings(view: TenantView, user: str) -> MemberHoldings:

@@ -145,6 +145,8 @@ class Call:
         lists = {name for name, found in shape.model_fields.items() if get_origin(found.annotation) is list}
         # In a list it is refused, or a variable that was unset would ask about the root.
         values = {name: found if name in lists else _only(name, found) for name, found in self._query_values.items()}
+        if "user" in self.path_values:
+            values.pop("user", None)
         try:
             return validator(shape).validate_json(to_json({name: value for name, value in values.items() if value}))
         except ValidationError as error:
