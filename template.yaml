@@ -1051,6 +1051,9 @@ Resources:
         DeleteTenant:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: DELETE, Path: "/v1/tenants/{tenant}"}
+        UndeleteTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/tenants/{tenant}/undelete"}
         SetSubscription:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: PUT, Path: "/v1/tenants/{tenant}/subscription"}

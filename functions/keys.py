@@ -7,13 +7,13 @@ from gatehouse.api.fields import Id
 from gatehouse.api.models import Page
 from gatehouse.api.questions import VerifiedKey
 from gatehouse.server.api_keys import managing, verifying
-from gatehouse.server.decisions.admission import Use, Visit, audience
+from gatehouse.server.decisions.admission import Use, Visit, audience, even_while_deleted
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.web.handler import Api, Callers
 
 handler = Api(sampled=True)
 # Even an inactive member can see and revoke their keys.
-_KEEPERS = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.BACKEND, ActorRole.OPERATOR)
+_KEEPERS = even_while_deleted(audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.BACKEND, ActorRole.OPERATOR))
 
 
 @handler.route(routes.LIST_KEYS, _KEEPERS)

@@ -17,6 +17,7 @@ from gatehouse.server.decisions.admission import (
     Use,
     Visit,
     audience,
+    even_while_deleted,
 )
 from gatehouse.server.etags import Precondition
 from gatehouse.server.members import links, member_search, members, reassigning
@@ -69,7 +70,7 @@ def unlink_member(visit: Visit, user: UserId) -> None:
     links.unlink_member(visit, user)
 
 
-@handler.route(routes.LEAVE, audience(Use.EXPLAIN, ActorRole.MEMBER))
+@handler.route(routes.LEAVE, even_while_deleted(audience(Use.EXPLAIN, ActorRole.MEMBER)))
 def leave(visit: Visit) -> None:
     """Remove yourself, whatever the tenant's status. 409 `last_admin` if no active admin would be left."""
     members.delete_member(visit, visit.actor.subject)

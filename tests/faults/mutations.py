@@ -11,7 +11,6 @@ from gatehouse.api.errors import Unavailable
 from gatehouse.api.rollouts import Strategy
 from gatehouse.api.runs import RunStatus
 from gatehouse.server.decisions.head import Pin
-from gatehouse.server.decisions.head_store import head_in
 from gatehouse.server.decisions.model import Moment
 from gatehouse.server.events import forwarding
 from gatehouse.server.plans import versions
@@ -138,8 +137,8 @@ def forgetting_withheld(compile_draft, *terms):
     return replace(compile_draft(*terms), withheld={})
 
 
-def reading_deleted_heads(_live_head, stored):
-    return stored and head_in(stored)
+def reading_deleted_heads(read, *terms):
+    return replace(read(*terms), deleted=False)
 
 
 def taking_a_fault_for_absence(get, *terms):

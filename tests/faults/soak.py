@@ -13,7 +13,7 @@ from collections import Counter
 from functools import cache
 
 from gatehouse.tools.local.emulator import isolate_from_aws
-from tests.faults import credentials
+from tests.faults import credentials, undeleting
 from tests.faults.checker import violations
 from tests.faults.mixes import leaning
 from tests.faults.simulation import simulate
@@ -24,8 +24,8 @@ from tests.support.direct import DirectEmulator
 OPERATIONS = 1000
 # In milliseconds. They are five and the mixes eight, so any 40 seeds in a row have every pair.
 SKEWS = (0, 200, 0, 3_000, 60_000)
-# One history in so many is of keys and a directory. The number shares no factor with 40, so no pair is left out.
-_CREDENTIALS_EVERY = 11
+# One history in so many has a checker of its own. The numbers share no factor with 40, so no pair is left out.
+_APART = {11: credentials, 23: undeleting}
 _STUCK_SECONDS, _HISTORIES_A_PROCESS = 300, 20
 
 _emulator = cache(DirectEmulator)
@@ -35,9 +35,9 @@ def judge(seed):
     """One history's tally, and what went wrong in it."""
     started = time.process_time()
     try:
-        if seed % _CREDENTIALS_EVERY == _CREDENTIALS_EVERY - 1:
-            history, fired = simulate(_emulator(), seed, OPERATIONS, **credentials.WORK)
-            found = credentials.violations(history)
+        if kind := next((kind for every, kind in _APART.items() if seed % every == every - 1), None):
+            history, fired = simulate(_emulator(), seed, OPERATIONS, **kind.WORK)
+            found = kind.violations(history)
         else:
             history, fired = simulate(_emulator(), seed, OPERATIONS, leaning(seed), skew=SKEWS[seed % len(SKEWS)])
             found = violations(history)

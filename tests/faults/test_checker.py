@@ -6,7 +6,7 @@ import pytest
 
 from gatehouse.api.jobs import WorkFailed
 from gatehouse.server.audit.entries import Trail
-from gatehouse.server.decisions import head_store, scope_reader, tenant_change, tenant_view
+from gatehouse.server.decisions import admission, scope_reader, tenant_change, tenant_view
 from gatehouse.server.decisions.assignees import Assignee
 from gatehouse.server.decisions.scopes import ScopeTree
 from gatehouse.server.decisions.snapshot import TenantSnapshot
@@ -24,8 +24,8 @@ from gatehouse.server.runs import builtins, executors, external, gate_inputs, li
 from gatehouse.server.scopes import scopes
 from gatehouse.server.settings import AUDIT_SLACK_MILLISECONDS
 from gatehouse.server.storage.table import Table
+from gatehouse.server.tenants import deletion, plan_templates
 from gatehouse.server.tenants import lifecycle as tenant_lifecycle
-from gatehouse.server.tenants import plan_templates
 from gatehouse.server.web.call import Call
 from tests.faults import mutations as m
 from tests.faults.checker import violations
@@ -129,8 +129,8 @@ MUTATIONS = {
         Promise.TRUE_ANSWER,
     ),
     "the catalog's condition": (without_condition("HEAD", "Put"), Counter(change_catalog=1), Promise.SERIAL_CHANGES),
-    "the mark of deletion": (Patch(head_store, "live_head", m.reading_deleted_heads), DELETION, Promise.GONE),
-    "emptying a deleted tenant": (giving(tenant_lifecycle, "walk", ()), DELETION, Promise.EMPTIED),
+    "the mark of deletion": (Patch(admission, "head_even_if_deleted", m.reading_deleted_heads), DELETION, Promise.GONE),
+    "emptying a deleted tenant": (giving(deletion, "walk", ()), DELETION, Promise.EMPTIED),
     "the tests of a new tenant's id": (
         [giving(tenant_lifecycle, "has_existed", False), without_condition("HEAD", "Put")],
         DELETION,

@@ -48,3 +48,14 @@ def test_the_rule_for_access_changed_matches_them_all(world, system, clock, tap,
     }
     assert [entry["DetailType"] for entry in sent if not matches(rule, entry)] == []
     assert not matches(rule, sent[0] | {"DetailType": "lock.expired"})
+
+
+def test_it_hears_once_of_a_deletion_with_a_waiting_period_and_once_of_the_undelete(world, system, tap, rule):
+    for change in (lambda: world.operator.delete("", keep_days=1), lambda: world.operator.post("undelete")):
+        known = system.stream()["Records"]
+        change().ok
+        with tap.recording("events") as calls:
+            system.invoke("event_forwarder", {"Records": [r for r in system.stream()["Records"] if r not in known]})
+        assert [entry["DetailType"] for entry in calls[0].params["Entries"] if matches(rule, entry)] == [
+            "tenant.updated"
+        ]

@@ -36,6 +36,7 @@ class BillingResult(SubscriptionState):
     plan: str
     ignored: bool = Field(description="True if an event that outranks this one had already arrived.")
     held: bool = Field(description="True if a hold keeps the tenant suspended, whatever `status` says.")
+    deleted: bool = Field(False, description="True if the tenant is deleted. The event counts if it is undeleted.")
     etag: str = Field(description="The tenant's.")
     warnings: list[str] = Field([], description="What a Stripe event's `plans` allows, but looks like a mistake.")
 

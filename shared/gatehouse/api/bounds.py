@@ -30,6 +30,10 @@ INVITATION_DAYS = 7
 """How long an invitation lasts if you do not set `expires_in_days`."""
 MAX_INVITATION_DAYS = 90
 """The longest time that an invitation can last."""
+KEEP_DAYS = 30
+"""How long the console and the command line keep a deleted tenant, unless you choose another time."""
+MAX_KEEP_DAYS = 365
+"""The longest time that a deleted tenant can be kept."""
 MEMBERS_PER_TRANSACTION = 25
 """Members in one request of an import. `gatehouse migrate` splits a larger import for you."""
 

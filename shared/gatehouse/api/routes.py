@@ -89,7 +89,7 @@ if TYPE_CHECKING:
     from gatehouse.api.scopes import Candidates, Registered, ScopeBatch, ScopeInput, ScopePatch, ScopeQuery, ScopeReply
     from gatehouse.api.search import SearchQuery
     from gatehouse.api.subject_search import FoundSubjects, SubjectSearch
-    from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
+    from gatehouse.api.tenants import DeletionQuery, NewTenant, Tenant, TenantPatch, TenantQuery
     from gatehouse.api.usage import Consumption, Usage, UsageQuery
     from gatehouse.api.why import Explanation, KnownResource, WhyQuery
     from gatehouse.api.workers import FinishInput, ProgressInput, Reported, Started, StartInput
@@ -244,7 +244,8 @@ LIST_TENANTS: Route[TenantQuery, Page[Tenant]] = Route("GET /v1/tenants")
 CREATE_TENANT: Route[NewTenant, Tenant] = Route("POST /v1/tenants", 201)
 READ_TENANT: Route[None, Tenant] = Route("GET /v1/tenants/{tenant}")
 UPDATE_TENANT: Route[TenantPatch, Tenant] = Route("PATCH /v1/tenants/{tenant}")
-DELETE_TENANT: Route[None, None] = Route("DELETE /v1/tenants/{tenant}", 204)
+DELETE_TENANT: Route[DeletionQuery, None] = Route("DELETE /v1/tenants/{tenant}", 204)
+UNDELETE_TENANT: Route[None, Tenant] = Route("POST /v1/tenants/{tenant}/undelete", receipt=True)
 SET_SUBSCRIPTION: Route[BillingEvent, BillingResult] = Route("PUT /v1/tenants/{tenant}/subscription")
 TAKE_STRIPE_EVENT: Route[StripeEvent, BillingResult] = Route(
     "POST /v1/tenants/{tenant}/subscription/stripe", repeatable=True

@@ -1,10 +1,14 @@
 """Tenants."""
 
+from typing import Annotated
+
 from pydantic import Field
 
+from gatehouse.api import bounds
 from gatehouse.api.billing import HoldState, SubscriptionState
 from gatehouse.api.enums import Status
 from gatehouse.api.fields import Flag, Id, Label, UserId
+from gatehouse.api.marks import Since
 from gatehouse.api.models import BillingTime, Input, Patch, Timestamp, Value
 from gatehouse.api.search import SearchQuery
 
@@ -32,6 +36,13 @@ class TenantPatch(Patch):
 class TenantQuery(SearchQuery):
     plan: Id | None = None
     status: Status | None = None
+    deleted: Annotated[bool, Since(4)] = Field(False, description="List only those that can be undeleted.")
+
+
+class DeletionQuery(Input):
+    keep_days: Annotated[int, Field(ge=1, le=bounds.MAX_KEEP_DAYS)] | None = Field(
+        None, description="For how many days from its deletion it can be undeleted. Without it, it is deleted for good."
+    )
 
 
 class Tenant(Value):
@@ -52,4 +63,6 @@ class Tenant(Value):
     created_at: Timestamp
     scope_count: int = 0
     group_count: int = 0
+    deleted_at: Timestamp | None = None
+    kept_until: Timestamp | None = Field(None, description="While it is deleted: until when it can be undeleted.")
     etag: str = Field(description="Changes with the tenant and its subscription, and not with its members or roles.")

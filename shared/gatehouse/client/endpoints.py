@@ -115,10 +115,13 @@ class RequestBuilder:
 
 
 class Endpoint(Generic[P, T]):
-    def __init__(self, builder: RequestBuilder) -> None:
-        self.builder = builder
+    """`conduct` is for a method that may take several requests. It is given `exchange`, the wire and the arguments."""
 
-    def steps(self, wire: Wire, /, *arguments: object, **named: object) -> Steps[T]:
+    def __init__(self, builder: RequestBuilder, conduct: Callable[..., Steps[T]] | None = None) -> None:
+        self.builder = builder
+        self.steps: Callable[..., Steps[T]] = partial(conduct, self.exchange) if conduct else self.exchange
+
+    def exchange(self, wire: Wire, /, *arguments: object, **named: object) -> Steps[T]:
         return wire.exchange(self.builder.request(arguments, named), self.builder.shape)
 
     @overload
@@ -167,8 +170,10 @@ class PagedEndpoint(Generic[P, T]):
         return self if client is None else MethodType(update_wrapper(method, self._described), client)
 
 
-def call(route: Route[Any, Any]) -> Callable[[Callable[Concatenate[Any, P], T]], Endpoint[P, T]]:
-    return lambda signature: Endpoint(RequestBuilder(route, signature))
+def call(
+    route: Route[Any, Any], conduct: Callable[..., Steps[Any]] | None = None
+) -> Callable[[Callable[Concatenate[Any, P], T]], Endpoint[P, T]]:
+    return lambda signature: Endpoint(RequestBuilder(route, signature), conduct)
 
 
 def listing(

@@ -254,3 +254,34 @@ def test_the_subscription_binds_every_tenant_route_but_not_the_operator(world, a
                 assert reply.problem == (403, "tenant_not_operable" if name.endswith("_run") else code), name
         if "operator" in callers and about_a_tenant(name):
             assert attempt(name, "operator")[0].status < 400, name
+
+
+@pytest.mark.slow
+def test_a_deleted_tenant_only_loses_access_hears_from_billing_and_is_read_by_operators(world, attempt):
+    world.operator.delete("", keep_days=1).ok
+    taking = {name for name in IN_ANY_STATUS if not ROUTES[name].contract.reads} - {"release", "cancel_run"}
+    taking -= {"unlink_member", "unlink_group"}
+    billing = {"set_subscription", "take_stripe_event", "save_addon", "delete_addon", "place_hold", "lift_hold"}
+    billing |= {"advance_fences"}
+    deciding = {"evaluate", "evaluate_batch", "search_actions", "explain", "filter"}
+    # A worker must hear that its run may not go on. The trail of any deleted tenant is open to support.
+    names = [name for name in ROUTES if about_a_tenant(name) and name not in {"discover", *WORKERS}]
+    reading = {name for name in names if ROUTES[name].contract.reads} - deciding
+    served = {
+        ("admin", None): set(),
+        ("support", None): {"read_audit", "read_run", "list_items"},
+        ("service", None): {name for name in taking | billing if admits(name, "service")},
+        ("backend", None): {name for name in taking | billing if admits(name, "backend")},
+        ("backend", "admin"): {name for name in taking if admits(name, "admin")},
+        ("operator", None): {name for name in taking | billing | reading if admits(name, "operator")}
+        | {"delete_tenant", "undelete_tenant"},
+    }
+    for (caller, user), expected in served.items():
+        own = (name for name in names if admits(name, user or caller.replace("support", "operator")))
+        replies = {name: attempt(name, caller, headers=user and {"Gatehouse-User": user}) for name in own}
+        # These examples change nothing.
+        idle = {"save_scope", "save_connection"}
+        assert {name for name, (reply, _) in replies.items() if reply.status < 400} - idle == expected, caller
+        refusals = {(reply.problem, wrote) for reply, wrote in replies.values() if reply.status >= 400}
+        told = {((409, "tenant_deleted"), False)} if caller == "operator" else set()
+        assert refusals == {((404, "not_found"), False), *told}, caller

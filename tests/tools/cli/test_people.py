@@ -222,3 +222,16 @@ def test_a_members_email_is_set_shown_kept_and_cleared(run):
     assert ["ana", "yes", "reader", "Ana", "anna@example.test"] in run("members list -t acme").ok.rows
     assert run("members set ana -t acme --no-email --json").ok.json["email"] is None
     assert "EMAIL" not in run("members list -t acme").ok.out
+
+
+def test_a_tenant_is_kept_for_30_days_unless_it_is_deleted_for_good(run, world, clock):
+    assert "`gatehouse tenants undelete acme`" in run("tenants delete acme").ok.out
+    assert run("tenants list --deleted --json").ok.json[0]["kept_until"] == clock.in_(days=30)
+    run("tenants delete acme --keep-days 60").ok
+    assert run("tenants delete acme --json").ok.json["kept_until"] == clock.in_(days=60)
+    assert clock.in_(days=60)[:10] in run("tenants list --deleted").ok.rows[1]
+    assert run("tenants delete acme --keep-days 3 --for-good").code == 2
+    run("tenants undelete acme").ok
+    assert world.allows("editor", "sales", "view")
+    run("tenants delete acme --for-good").ok
+    assert "has been deleted" in run("tenants undelete acme").err

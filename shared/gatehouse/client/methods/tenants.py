@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
+from gatehouse.api.errors import Invalid
+from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import Conditions, Time, call, listing
+from gatehouse.client.errors import raised_here
 from gatehouse.client.ids import AnyId
+from gatehouse.client.wire import Wire
+
+
+def _keeping_if_asked(
+    exchange: Callable[..., Steps[None]], wire: Wire, /, tenant: AnyId, **named: object
+) -> Steps[None]:
+    """An older stack would ignore `keep_days`, and delete the tenant for good."""
+    if named.get("keep_days") is not None:
+        found = yield from TenantCalls.read_tenant.steps(wire, tenant)
+        if "kept_until" not in found.model_fields_set:
+            raise raised_here(Invalid("keep_days", "needs a newer release of the stack. Nothing was deleted.", ""))
+    yield from exchange(wire, tenant, **named)
 
 
 class TenantCalls:
@@ -28,9 +43,15 @@ class TenantCalls:
 
     @listing(routes.LIST_TENANTS)
     def list_tenants(
-        self, *, q: str | None = None, plan: str | None = None, status: str | None = None, limit: int = ...
+        self,
+        *,
+        q: str | None = None,
+        plan: str | None = None,
+        status: str | None = None,
+        deleted: bool = False,
+        limit: int = ...,
     ) -> Iterator[api.tenants.Tenant]:
-        """Every tenant."""
+        """Every tenant or, with `deleted`, those that can be undeleted."""
 
     @call(routes.READ_TENANT)
     def read_tenant(self, tenant: AnyId) -> api.tenants.Tenant:
@@ -50,9 +71,13 @@ class TenantCalls:
     ) -> api.tenants.Tenant:
         """Change only what is given."""
 
-    @call(routes.DELETE_TENANT)
-    def delete_tenant(self, tenant: AnyId, **conditions: Unpack[Conditions]) -> None:
-        """Delete a tenant for good."""
+    @call(routes.DELETE_TENANT, _keeping_if_asked)
+    def delete_tenant(self, tenant: AnyId, *, keep_days: int | None = None, **conditions: Unpack[Conditions]) -> None:
+        """Delete a tenant. It can be undeleted for `keep_days`, and without them it is deleted for good."""
+
+    @call(routes.UNDELETE_TENANT)
+    def undelete_tenant(self, tenant: AnyId, **conditions: Unpack[Conditions]) -> api.tenants.Tenant:
+        """Bring back a tenant that was deleted with `keep_days`."""
 
     @call(routes.READ_TENANT_PLAN)
     def read_tenant_plan(self, tenant: AnyId) -> api.plans.VersionDetail:

@@ -9,7 +9,7 @@ from gatehouse.api.enums import KeyKind
 from gatehouse.api.errors import Unavailable
 from gatehouse.api.questions import KeyRef, VerifiedKey
 from gatehouse.server.decisions.api_key import ApiKey
-from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, open_kept, open_tenant
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.item import Item
@@ -23,7 +23,7 @@ def verify(runtime: Runtime, secret: str) -> VerifiedKey:
     return verified
 
 
-def find(runtime: Runtime, secret: str) -> tuple[TenantView, ApiKey]:
+def find(runtime: Runtime, secret: str, even_while_deleted: bool = False) -> tuple[TenantView, ApiKey]:
     """A key of any kind that has not expired. It costs one read if it is known here, and one if it is wrong."""
     named = key_secrets.key_in(secret)
     if named is None:
@@ -32,7 +32,7 @@ def find(runtime: Runtime, secret: str) -> tuple[TenantView, ApiKey]:
         if runtime.table.get(keys.api_keys(named.tenant).key(named.id)) is None:
             raise key_invalid()
         runtime.cache.put(("was a key", named), True)
-    view = open_tenant(runtime, named.tenant)
+    view = (open_kept if even_while_deleted else open_tenant)(runtime, named.tenant)
     key = view.api_key(named.id) if view else None
     if view is None or key is None or key.has_expired(view.now):
         raise key_invalid()

@@ -85,6 +85,7 @@ def result(view: TenantView, ignored: bool, warnings: Iterable[str] = ()) -> Bil
         plan=head.pin.plan,
         ignored=ignored,
         held=bool(head.hold),
+        deleted=head.deleted,
         etag=head.etag(now),
         warnings=list(warnings),
     )

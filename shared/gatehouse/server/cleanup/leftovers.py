@@ -3,7 +3,7 @@
 from gatehouse.server import settings
 from gatehouse.server.decisions.head_store import head_writes, successor
 from gatehouse.server.decisions.tenant_change import grant_digests
-from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, open_kept
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.item import part_keys
@@ -18,7 +18,7 @@ def collect(runtime: Runtime, stored: Stored) -> bool:
     table, reminder, now = runtime.table, Reminder.from_json(stored.doc), runtime.clock.now()
     owner = Key(stored.key.pk, reminder.owner)
     if reminder.parts is None:
-        if view := open_tenant(runtime, keys.tenant_in(owner)):
+        if view := open_kept(runtime, keys.tenant_in(owner)):
             _drop_unused_grants(view)
     elif (item := table.get(owner)) and item.text("parts") == reminder.parts:
         table.apply(reminder.write(stored.key, now, stored.number("ttl") or None, stored.rev))

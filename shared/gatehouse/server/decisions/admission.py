@@ -1,22 +1,23 @@
 """Who gets into a tenant's routes: 404 for an outsider, 403 for a member who may not."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum
 
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import ActorRole, ScopeCause
-from gatehouse.api.errors import Problem
+from gatehouse.api.errors import Denied, Problem
 from gatehouse.api.grants import EDIT, VIEW
 from gatehouse.api.questions import Asker, KeyRef
 from gatehouse.server.audit.actors import Actor, Caller
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.api_key import ApiKey
-from gatehouse.server.decisions.head_store import has_existed
+from gatehouse.server.decisions.head_store import head_even_if_deleted
 from gatehouse.server.decisions.model import Subject
 from gatehouse.server.decisions.resolver import OUTSIDE, Ruling, membership_denial, standing_denial, status_step
 from gatehouse.server.decisions.scopes import IN_ANY_OPEN_SCOPE, Path, Placing
-from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, view_since
 from gatehouse.server.runtime import Runtime
 
 
@@ -39,6 +40,8 @@ class Audience:
     use: Use
     # A member is let in only because they may administer a scope. The route sees to that.
     of_admins: bool = False
+    # As with `Use.NARROW`, the platform's callers can use it while a deleted tenant waits.
+    while_deleted: bool = False
 
 
 def audience(use: Use, *roles: ActorRole) -> Audience:
@@ -49,6 +52,11 @@ def audience(use: Use, *roles: ActorRole) -> Audience:
 
 def scope_admins(use: Use, *others: ActorRole) -> Audience:
     return replace(audience(use, ActorRole.MEMBER, *others), of_admins=True)
+
+
+def even_while_deleted(who: Audience) -> Audience:
+    """For a change that an undeleted tenant must not have missed."""
+    return replace(who, while_deleted=True)
 
 
 ADMINS_READ = audience(Use.READ, ActorRole.ADMIN, ActorRole.OPERATOR)
@@ -65,6 +73,7 @@ MANAGERS_NARROW = audience(Use.NARROW, ActorRole.ADMIN, ActorRole.BACKEND, Actor
 MANAGERS_ALWAYS = audience(Use.ALWAYS, ActorRole.ADMIN, ActorRole.BACKEND, ActorRole.OPERATOR)
 SCOPE_ADMINS_NARROW = scope_admins(Use.NARROW, ActorRole.BACKEND, ActorRole.OPERATOR)
 PROVISIONERS = audience(Use.ALWAYS, ActorRole.BACKEND, ActorRole.OPERATOR)
+BILLERS = even_while_deleted(PROVISIONERS)
 SERVICES = audience(Use.ALWAYS, ActorRole.SERVICE)
 OPERATORS = audience(Use.ALWAYS, ActorRole.OPERATOR)
 
@@ -142,9 +151,16 @@ class Visit:
 
     def require_standing(self, unless: Callable[[], bool]) -> None:
         """A tenant that may not write can still make a change that only takes access away."""
+        if self.view.head.deleted:
+            self.require_undeleted(unless)
+            return
         lapse = None if self.actor.role is ActorRole.OPERATOR else standing_denial(self.view.standing, EDIT)
         if lapse and not unless():
             denials.enforce(lapse)
+
+    def require_undeleted(self, unless: Callable[[], bool]) -> None:
+        if self.view.head.deleted and not unless():
+            raise denials.undelete_first() if self.actor.role is ActorRole.OPERATOR else denials.deleted_tenant()
 
     def require_status(self, resource: str, action: str) -> None:
         """As `Use.READ` and `Use.WRITE` do, for a route about one resource, which may be always available."""
@@ -163,13 +179,15 @@ class Visit:
 
 
 def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit:
-    view = open_tenant(runtime, tenant)
-    if view is None and who is PROVISIONERS and platform_role(runtime, caller, who) and has_existed(runtime, tenant):
-        # A webhook may drop its event then, but not when the 404 is for a wrong id or the wrong credentials.
-        gone = no_such_tenant()
-        gone.extra["deleted"] = True
-        raise gone
-    return admit_to(view, caller, who)
+    asked_at = runtime.clock.now()
+    head = head_even_if_deleted(runtime, tenant)
+    if head is None:
+        raise no_such_tenant()
+    if not head.deleted:
+        return admit_to(view_since(runtime, head, asked_at), caller, who)
+    if not head.can_be_undeleted(asked_at):
+        raise _gone(runtime, caller, who)
+    return _admit_to_deleted(view_since(runtime, head, asked_at), caller, who)
 
 
 def admit_to(view: TenantView | None, caller: Caller, who: Audience) -> Visit:
@@ -206,6 +224,27 @@ def is_support(runtime: Runtime, caller: Caller) -> bool:
     """They count as an operator in a request that only reads."""
     settings = runtime.settings
     return caller.via is None and caller.subject in settings.support and caller.subject not in settings.operators
+
+
+def _admit_to_deleted(view: TenantView, caller: Caller, who: Audience) -> Visit:
+    """An operator reads all but decisions. The platform can take access away, so that an undelete gives none back."""
+    runtime = view.runtime
+    by_operator = caller.via is None and caller.subject in runtime.settings.operators
+    if caller.only_reads:
+        may = by_operator and (who.while_deleted or who.use is not Use.EXPLAIN)
+    else:
+        may = (who.while_deleted or who.use is Use.NARROW) and bool(caller.via or platform_role(runtime, caller))
+    if may:
+        with suppress(Denied):
+            return admit_to(view, caller, who)
+    elif by_operator and not caller.only_reads and ActorRole.OPERATOR in who.roles:
+        raise denials.undelete_first()
+    raise _gone(runtime, caller, who)
+
+
+def _gone(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
+    is_told = who.roles <= PROVISIONERS.roles and platform_role(runtime, caller, who)
+    return denials.deleted_tenant() if is_told else no_such_tenant()
 
 
 def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:

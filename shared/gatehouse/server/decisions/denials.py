@@ -1,7 +1,7 @@
 """Refusing a caller."""
 
 from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial
-from gatehouse.api.errors import Code, Denied, Invalid, Text
+from gatehouse.api.errors import Code, Denied, Invalid, Missing, Refused, Text
 from gatehouse.server.decisions.resolver import Ruling
 
 _ON_HOLD = Text(
@@ -19,6 +19,21 @@ def explanation(decision: Ruling) -> Text:
 def enforce(decision: Ruling | None) -> None:
     if decision and not decision.allowed:
         raise denial(decision.reason, decision.source, explanation(decision), decision.cause)
+
+
+def deleted_tenant() -> Missing:
+    """A webhook may drop its event then, but not when the 404 is for a wrong id or the wrong credentials."""
+    gone = Missing("The tenant has been deleted.", "La organización ha sido eliminada.")
+    gone.extra["deleted"] = True
+    return gone
+
+
+def undelete_first() -> Refused:
+    text = Text(
+        "The tenant is deleted. Until it is undeleted, only billing and taking access away can change it.",
+        "La organización está eliminada. Hasta que se recupere, solo admite facturación y retiradas de acceso.",
+    )
+    return Refused(Code.TENANT_DELETED, text)
 
 
 def admin_required() -> Denied:

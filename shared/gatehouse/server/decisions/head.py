@@ -62,6 +62,12 @@ class Head:
     has_newer_roles: Annotated[bool, Since(3)] = False
     # Every new lease has a higher fence than this.
     fence_floor: Annotated[int, Since(4)] = 0
+    # While a deleted tenant waits: since when, and until when it can be undeleted.
+    deleted_at: Annotated[int | None, Since(4)] = None
+    kept_until: Annotated[int | None, Since(4)] = None
+    # The revision that last undeleted it, and its time. No lease, run or scheduled time from before that counts.
+    undeleted_rev: Annotated[int, Since(4)] = 0
+    undeleted_at: Annotated[int, Since(4)] = 0
     billing_anchor: Annotated[int | None, Noted()] = None
     heard: Annotated[Heard | None, Noted()] = None
     dunning: Annotated[Dunning | None, Noted()] = None
@@ -84,10 +90,19 @@ class Head:
         """The version whose entitlements count."""
         return self.pin if self.use_plan_templates else self.migrated_pin or self.pin
 
+    def can_be_undeleted(self, now: int) -> bool:
+        return self.kept_until is not None and now < self.kept_until
+
+    def was_deleted_after(self, revision: int | None) -> bool:
+        """Only an older release records no revision, and none of those serves a tenant that was undeleted."""
+        return (revision or 0) < self.undeleted_rev
+
     def status_at(self, now: int) -> Status:
         return Status.SUSPENDED if self.hold else self.subscription.status_at(now)
 
     def standing_at(self, now: int, grace_read_only: bool) -> Standing:
+        if self.deleted:
+            return Standing.NONE
         return Standing.HELD if self.hold else standing(self.subscription.status_at(now), grace_read_only)
 
     def addons_at(self, now: int) -> list[str]:
@@ -95,6 +110,17 @@ class Head:
 
     def quantities_at(self, now: int) -> tuple[Quantity, ...]:
         return tuple(quantity for quantity in self.quantities if now < quantity.until)
+
+    def described(self) -> dict[str, object]:
+        """As an audit entry spells it."""
+        return {
+            "name": self.name,
+            "plan": self.pin.plan,
+            "version": self.pin.version,
+            "workspace": self.workspace,
+            "use_plan_templates": self.use_plan_templates,
+            "writes_enabled": self.writes_enabled,
+        }
 
     def own_terms(self) -> object:
         """What a caller sets on the tenant itself. The recorded status is left out: the sweep moves it."""

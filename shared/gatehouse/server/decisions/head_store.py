@@ -22,6 +22,10 @@ def read_head(runtime: Runtime, tenant: str) -> Head | None:
     return live_head(runtime.table.get(keys.head(tenant)))
 
 
+def read_kept_head(runtime: Runtime, tenant: str) -> Head | None:
+    return kept_head(runtime.table.get(keys.head(tenant)))
+
+
 def has_existed(runtime: Runtime, tenant: str) -> bool:
     return runtime.table.get(keys.head(tenant)) is not None
 
@@ -44,13 +48,19 @@ def _parsed(document: bytes, notes: str) -> Head:
 def successor(before: Head, after: Head) -> Head:
     """`after`, as the revision that follows `before`."""
     rev = before.rev + 1
-    unchanged = before.stamp and (after.own_terms(), after.heard) == (before.own_terms(), before.heard)
-    return replace(after, rev=rev, stamp=before.stamp if unchanged else rev)
+    was, becomes = ((head.own_terms(), head.heard, head.kept_until) for head in (before, after))
+    return replace(after, rev=rev, stamp=before.stamp if before.stamp and was == becomes else rev)
 
 
 def live_head(stored: Stored | None) -> Head | None:
     head = head_in(stored) if stored else None
     return None if head is None or head.deleted else head
+
+
+def kept_head(stored: Stored | None) -> Head | None:
+    """Also of a deleted tenant that is still whole. Its head loses `kept_until` before any item is purged."""
+    head = head_in(stored) if stored else None
+    return head if head and (head.kept_until or not head.deleted) else None
 
 
 def head_writes(before: Head, after: Head) -> list[Write]:
@@ -78,6 +88,8 @@ def plan_totals(runtime: Runtime, plan: str) -> tuple[int, int]:
 
 def _listings(head: Head) -> list[Listing]:
     key = keys.head(head.id)
+    if head.kept_until:
+        return [keys.DELETED_TENANTS.listing(head.id), keys.due(Due.TENANT, key, head.kept_until)]
     if head.deleted:
         return [] if head.purged else [keys.due(Due.TENANT, key, 0)]
     listings = [keys.TENANTS.listing(head.id), keys.tenants_on(head.pin.plan).listing(head.id)]

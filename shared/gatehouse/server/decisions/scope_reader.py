@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from gatehouse.server import settings
 from gatehouse.server.decisions.head import Head
-from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.head_store import read_kept_head
 from gatehouse.server.decisions.scopes import Path, Place, Placing, Scope, ScopeTree
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
@@ -68,7 +68,7 @@ class ScopeReader:
         found = (Scope(**json.loads(stored.doc)) for stored in walk(self._runtime.table, keys.scopes(self._head.id)))
         read = ScopeTree(tree.version, {scope.id: scope for scope in found}, is_whole=True)
         # What changed during the reading is laid over it, so that a busy tenant's tree is read only once.
-        latest = read_head(self._runtime, self._head.id)
+        latest = read_kept_head(self._runtime, self._head.id)
         caught_up = latest and self._caught_up(read, latest.scope_version)
         if caught_up:
             self._keep(caught_up, len(caught_up.nodes))

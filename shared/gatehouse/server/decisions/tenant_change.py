@@ -243,7 +243,9 @@ class TenantChange:
         census = _recount(view.census, changed)
         _require_unheld(self.roles, census)
         references.require_unassigned(view, (view.roles.keys() - self.roles.keys()) & census.assigned.keys(), changed)
-        needs_admin = (self._members or not self._awaiting_admin) and not (self.for_directory or has_lost_admins(view))
+        # Nobody can be made the admin of a deleted tenant, so its last one must be free to go.
+        may_lack_one = self.for_directory or view.head.deleted or has_lost_admins(view)
+        needs_admin = (self._members or not self._awaiting_admin) and not may_lack_one
         if needs_admin and not any(self.roles[name].admin for name in census.active):
             raise last_admin()
         if changed:
@@ -318,7 +320,10 @@ def check_role_count(roles: Mapping[str, object]) -> None:
 
 
 def has_lost_admins(view: TenantView) -> bool:
-    """The directory has taken the last one away. Until there is another, the tenant goes on without."""
+    """The last one left through the directory, or while the tenant was deleted.
+
+    Until there is another, the tenant goes on without.
+    """
     return bool(view.head.member_version) and not any(view.roles[name].admin for name in view.census.active)
 
 

@@ -20,7 +20,7 @@ from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import A, Assignee, Group
 from gatehouse.server.decisions.filtering import filter_for
 from gatehouse.server.decisions.head import Head, Pin
-from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.head_store import read_head, read_kept_head
 from gatehouse.server.decisions.model import (
     Census,
     Member,
@@ -280,7 +280,7 @@ class TenantView:
         return found
 
     def confirm(self) -> None:
-        if read_head(self.runtime, self.head.id) != self.head:
+        if read_kept_head(self.runtime, self.head.id) != self.head:
             raise LostRace
 
     @lazy
@@ -328,6 +328,15 @@ def open_tenant(runtime: Runtime, tenant: str) -> TenantView | None:
     asked_at = runtime.clock.now()
     head = read_head(runtime, tenant)
     return view_since(runtime, head, asked_at) if head else None
+
+
+def open_kept(runtime: Runtime, tenant: str) -> TenantView | None:
+    """Also a tenant that can be undeleted. Its standing allows nothing."""
+    asked_at = runtime.clock.now()
+    head = read_kept_head(runtime, tenant)
+    if head is None or (head.deleted and not head.can_be_undeleted(asked_at)):
+        return None
+    return view_since(runtime, head, asked_at)
 
 
 def view_since(runtime: Runtime, head: Head, asked_at: int) -> TenantView:

@@ -10,7 +10,7 @@ from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.scopes import Placing, preferring
 from gatehouse.server.locks import replies, store
-from gatehouse.server.locks.rules import Record, StoredLease, StoredLock
+from gatehouse.server.locks.rules import Record, StoredLease, StoredLock, since_undeletion
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.telemetry import Metric
 
@@ -42,7 +42,7 @@ def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
     at_root = visit.view.decide(visit.actor.subject, sent.resource, EDIT)
     # Only in these cases can the lease's own placing give another answer, so only then is it read.
     if visit.view.head.scope_version or at_root.cause:
-        _require_edit(visit, store.read(visit.runtime.table, record_of(visit, sent)), sent.fence)
+        _require_edit(visit, read(visit, record_of(visit, sent)), sent.fence)
     else:
         denials.enforce(at_root)
     extended, lock, now = _extend(visit, sent, sent.fence)
@@ -51,7 +51,7 @@ def heartbeat(visit: Visit, sent: Fenced) -> LockReply:
 
 def release(visit: Visit, sent: Fenced) -> LockReply:
     lock = store.end(visit.runtime.table, record_of(visit, sent), sent.fence, visit.actor.subject, sent.client_id)
-    now = visit.runtime.clock.now()
+    lock, now = counted(visit, lock), visit.runtime.clock.now()
     return _reply(visit, lock, sent.fence, visit.actor.subject, lock.active(now) is None, now)
 
 
@@ -60,7 +60,7 @@ def verify(visit: Visit, sent: Verify, said: Placing | None = None) -> LockReply
     caller = None if visit.actor.is_service else visit.actor.subject
     if caller and sent.user not in (None, caller):
         raise Invalid("user", "must be yourself.", "debes ser tú.")
-    lock = store.read(visit.runtime.table, record_of(visit, sent))
+    lock = read(visit, record_of(visit, sent))
     now = visit.runtime.clock.now()
     lease = lock.lease if lock.is_current(sent.fence, caller or sent.user, now, sent.client_id) else None
     placing = preferring(said, lock.placing)
@@ -87,6 +87,14 @@ def as_seen(visit: Visit, lock: StoredLock) -> StoredLock:
     return lock
 
 
+def read(visit: Visit, record: Record) -> StoredLock:
+    return counted(visit, store.read(visit.runtime.table, record))
+
+
+def counted(visit: Visit, lock: StoredLock) -> StoredLock:
+    return since_undeletion(lock, visit.view.head.undeleted_rev)
+
+
 def record_of(visit: Visit, sent: Target) -> Record:
     return Record(visit.tenant, sent.resource, sent.record)
 
@@ -95,7 +103,8 @@ def new_lease(visit: Visit, client_id: str) -> StoredLease:
     user, now = visit.actor.subject, visit.runtime.clock.now()
     subject = visit.view.subject(user)
     name = subject.name if subject and subject.name else user
-    return StoredLease(user, name, client_id, now, now, now + visit.runtime.settings.lease_seconds * SECOND)
+    expires_at = now + visit.runtime.settings.lease_seconds * SECOND
+    return StoredLease(user, name, client_id, now, now, expires_at, visit.view.head.undeleted_rev)
 
 
 def _require_edit(visit: Visit, lock: StoredLock, fence: int) -> None:
@@ -111,6 +120,7 @@ def _extend(visit: Visit, sent: Claim | Fenced, fence: int) -> tuple[bool, Store
     runtime, record = visit.runtime, record_of(visit, sent)
     length = runtime.settings.lease_seconds * SECOND
     extended, lock = store.extend(runtime.table, record, fence, visit.actor.subject, sent.client_id, length)
+    lock = counted(visit, lock)
     now = lock.lease.heartbeat_at if extended and lock.lease else runtime.clock.now()
     # A refused update is still a success if a later heartbeat has extended the lease further.
     return lock.is_current(fence, visit.actor.subject, now, sent.client_id), lock, now

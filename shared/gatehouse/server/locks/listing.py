@@ -24,13 +24,13 @@ def find(visit: Visit, query: LockQuery, said: Placing | None = None) -> LockRep
     if query.record is not None:
         if query.resource is None:
             raise Invalid("resource", "is required with `record`.", "es obligatorio junto con `record`.")
-        lock = store.read(runtime.table, Record(visit.tenant, query.resource, query.record))
+        lock = leases.read(visit, Record(visit.tenant, query.resource, query.record))
         if visit.is_plain_member:
             _require_view(visit, lock, said)
         return replies.describe(lock, runtime.clock.now())
 
     def pick(stored: Stored) -> LockReply | None:
-        lock, now = store.lock_in(stored), runtime.clock.now()
+        lock, now = leases.counted(visit, store.lock_in(stored)), runtime.clock.now()
         if not (lock.active(now) and leases.may_see(visit, lock)):
             return None
         administered = not visit.actor.is_service and visit.administers(lock.placing)

@@ -80,7 +80,7 @@ def tidy(runtime: Runtime, batch: Sequence[Stored]) -> int:
 
 
 def _read(visit: Visit, sent: Target) -> tuple[StoredLock, int]:
-    return store.read(visit.runtime.table, leases.record_of(visit, sent)), visit.runtime.clock.now()
+    return leases.read(visit, leases.record_of(visit, sent)), visit.runtime.clock.now()
 
 
 def _require_admin(visit: Visit, placing: Placing) -> None:

@@ -23,6 +23,8 @@ class StoredLease:
     locked_at: int
     heartbeat_at: int
     expires_at: int
+    # The head's, when it was claimed.
+    undeleted_rev: int = 0
 
     def belongs_to(self, holder: str, client_id: str | None) -> bool:
         return self.holder == holder and client_id in (None, self.client_id)
@@ -130,6 +132,11 @@ def restored(lock: StoredLock) -> StoredLock:
 
 def expired(lock: StoredLock) -> StoredLock:
     return replace(lock, lease=None, ended=Cause.EXPIRED)
+
+
+def since_undeletion(lock: StoredLock, undeleted_rev: int) -> StoredLock:
+    """A lease ends when its tenant is deleted, and does not come back with it."""
+    return expired(lock) if lock.lease and lock.lease.undeleted_rev < undeleted_rev else lock
 
 
 def _overridden(lock: StoredLock, cause: Cause) -> StoredLock:

@@ -25,6 +25,7 @@ from gatehouse.server.storage.table import Stored, Table
 from gatehouse.server.storage.writes import Write
 
 _VACANT = "attribute_not_exists(expires_at) OR expires_at <= :now"
+_FROM_BEFORE_UNDELETION = "attribute_not_exists(undeleted_rev) OR undeleted_rev < :undeleted_rev"
 _OWN_OTHER_TAB = "holder = :holder AND client_id <> :client_id"
 _THEIRS = "fence = :fence AND holder = :holder"
 # A slow heartbeat must not take back time that a later one has promised.
@@ -33,7 +34,7 @@ _EXTENSIBLE = f"{_THEIRS} AND expires_at > :now AND expires_at <= :expires_at"
 _BEGIN = (
     "SET #format = :format, holder = :holder, #name = :name, client_id = :client_id, locked_at = :now,"
     " heartbeat_at = :now, expires_at = :expires_at, i1pk = :i1pk, i1sk = :i1sk, i2pk = :i2pk, i2sk = :i2sk"
-    ", fence = if_not_exists(fence, :floor) + :one{} ADD rev :one"
+    ", undeleted_rev = :undeleted_rev, fence = if_not_exists(fence, :floor) + :one{} ADD rev :one"
 )
 _BEGIN_AT_ROOT = _BEGIN.format(" REMOVE ended, placing")
 _BEGIN_PLACED = _BEGIN.format(", placing = :placing REMOVE ended")
@@ -43,7 +44,8 @@ _PLACED_FORMAT = 3
 _EXTEND = "SET heartbeat_at = :now, expires_at = :expires_at, i2sk = :due ADD rev :one"
 _END = (
     "SET ended = :ended"
-    " REMOVE holder, #name, client_id, locked_at, heartbeat_at, expires_at, i1pk, i1sk, i2pk, i2sk ADD rev :one"
+    " REMOVE holder, #name, client_id, locked_at, heartbeat_at, expires_at, undeleted_rev, i1pk, i1sk, i2pk, i2sk"
+    " ADD rev :one"
 )
 
 
@@ -55,6 +57,7 @@ class LockItem(Item):
     locked_at = NumberAttribute(null=True)
     heartbeat_at = NumberAttribute(null=True)
     expires_at = NumberAttribute(null=True)
+    undeleted_rev = NumberAttribute(null=True)
     retired = BooleanAttribute(null=True)
     ended = UnicodeAttribute(null=True)
     overridden = JSONAttribute(null=True)
@@ -74,11 +77,11 @@ def lock_or_free(record: Record, stored: Stored | None) -> StoredLock:
 def lock_in(stored: Stored) -> StoredLock:
     holder, ended, overridden = stored.text("holder"), stored.text("ended"), stored.text("overridden")
     notes = stored.text("overriders")
-    times = map(stored.number, ("locked_at", "heartbeat_at", "expires_at"))
+    numbers = map(stored.number, ("locked_at", "heartbeat_at", "expires_at", "undeleted_rev"))
     return StoredLock(
         record=Record(*keys.record_in(stored.key)),
         fence=stored.number("fence"),
-        lease=StoredLease(holder, stored.text("name"), stored.text("client_id"), *times) if holder else None,
+        lease=StoredLease(holder, stored.text("name"), stored.text("client_id"), *numbers) if holder else None,
         retired="retired" in stored.raw,
         ended=Cause(ended) if ended else None,
         overridden={int(fence): Cause(cause) for fence, cause in json.loads(overridden).items()} if overridden else {},
@@ -93,6 +96,8 @@ def begin(
 ) -> tuple[bool, StoredLock]:
     """A new lease under the next fence, if no other is active."""
     vacant = f"{_VACANT} OR ({_OWN_OTHER_TAB})" if take_over else _VACANT
+    if lease.undeleted_rev:
+        vacant += f" OR {_FROM_BEFORE_UNDELETION}"
     placed, number = _stored_placing(placing, lease.holder)
     listings = placed_for(number, _listings(record, _due(record, lease.locked_at, lease.expires_at)))
     values: dict[str, str | int] = {
@@ -103,6 +108,7 @@ def begin(
         "client_id": lease.client_id,
         "now": lease.locked_at,
         "expires_at": lease.expires_at,
+        "undeleted_rev": lease.undeleted_rev,
         "one": 1,
         "floor": floor,
         **{name: value["S"] for name, value in raw_listings(listings).items()},

@@ -13,7 +13,7 @@ from gatehouse.api.members import MemberOrder, MemberQuery, MemberReply
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.search import folded
 from gatehouse.server import settings
-from gatehouse.server.decisions.head_store import read_head
+from gatehouse.server.decisions.head_store import read_kept_head
 from gatehouse.server.decisions.model import Member
 from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.decisions.tenant_view import TenantView, member_in
@@ -131,7 +131,7 @@ def _read(view: TenantView, after: str, cache_key: tuple[object, ...]) -> _Sheet
         after, [_Line(member, rev, folded(member.name, member.id, member.email)) for member, rev in found], last
     )
     # While members are changing, as in a sync, starting again might never end. The sheet is served, and not kept.
-    head = read_head(view.runtime, view.head.id)
+    head = read_kept_head(view.runtime, view.head.id)
     if head and head.member_version == view.head.member_version:
         view.runtime.cache.put(cache_key, sheet, sum(map(_size, sheet.lines)))
     elif head is None or head.perm_version != view.head.perm_version:

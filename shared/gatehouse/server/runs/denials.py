@@ -16,7 +16,10 @@ class Meaning:
 
 MEANINGS = {
     Denial.TENANT_MISSING: Meaning(
-        DenialClass.SCOPE_DENIED, False, "The tenant no longer exists.", "La organización ya no existe."
+        DenialClass.SCOPE_DENIED,
+        False,
+        "The tenant was deleted after the run was queued.",
+        "La organización se eliminó después de encolar la ejecución.",
     ),
     Denial.WORKSPACE_MISMATCH: Meaning(
         DenialClass.SCOPE_DENIED,

@@ -153,6 +153,7 @@ def _unfinished_twin(visit: Visit, run: Run, sent: RunInput) -> tuple[Run | None
     if twin and (
         twin.cancelled_by
         or visit.joined_after(twin.queued.revision)
+        or visit.view.head.was_deleted_after(twin.queued.revision)
         or visit.view.place(twin.placing) != visit.view.place(run.placing)
         or progress_reports.as_of(twin, run.queued_at).status is RunStatus.COMPLETED
     ):

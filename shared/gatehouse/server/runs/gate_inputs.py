@@ -11,7 +11,7 @@ from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_view import TenantView, view_since
 from gatehouse.server.limits import counters
 from gatehouse.server.locks import store as locks
-from gatehouse.server.locks.rules import Record, StoredLock
+from gatehouse.server.locks.rules import Record, StoredLock, since_undeletion
 from gatehouse.server.runs import connections, gate
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runs.operation_types import operation_in
@@ -43,12 +43,13 @@ def inquire(runtime: Runtime, run: Run) -> Verdict:
     source = Run.model_validate_json(found[keys.run(run.parent)].doc) if run.parent else run
     if source.cancelled_by:
         return Verdict(gate.cancelled(), operation, source)
-    if head is None:
+    if head is None or head.was_deleted_after(source.queued.revision):
         return Verdict(gate.judge(run, operation, None), operation, source)
     if schedule_key and not _still_scheduled(run, found.get(schedule_key)):
         return Verdict(gate.cancelled(), operation, source)
     view = view_since(runtime, head, asked_at)
     lock = locks.lock_or_free(record, found.get(keys.lock(*record))) if record else None
+    lock = lock and since_undeletion(lock, head.undeleted_rev)
     connection = operation.requires_connection if operation else None
     # A run that has started has paid already.
     amounts = operation.consumes if operation and not run.has_started else {}

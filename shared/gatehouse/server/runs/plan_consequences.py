@@ -19,7 +19,7 @@ from gatehouse.server.decisions.scopes import Placing
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.limits import counters
 from gatehouse.server.locks import store as locks
-from gatehouse.server.locks.rules import Record, StoredLock
+from gatehouse.server.locks.rules import Record, StoredLock, since_undeletion
 from gatehouse.server.members import member_search
 from gatehouse.server.plans.tenant_preview import Prospect
 from gatehouse.server.runs import dispatch, gate, listings
@@ -120,7 +120,7 @@ def _new_denial(prospect: Prospect, run: Run, operation: OperationType | None) -
 def _locks(prospect: Prospect) -> Iterator[Blocked]:
     view = prospect.view
     for lock in map(locks.lock_in, walk(view.runtime.table, keys.leases(view.head.id))):
-        if lock.lease and lock.active(view.now):
+        if lock.lease and since_undeletion(lock, view.head.undeleted_rev).active(view.now):
             resource, holder = lock.record.resource, view.subject(lock.lease.holder)
             then = _on_lock(view, prospect.plan, prospect.subject(holder), lock)
             if _on_lock(view, view.plan, holder, lock).allowed and not then.allowed:

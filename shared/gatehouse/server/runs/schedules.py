@@ -14,7 +14,8 @@ from gatehouse.api.runs import Denial, RunStatus
 from gatehouse.server.audit.actors import SYSTEM
 from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.decisions.admission import Visit
-from gatehouse.server.decisions.head_store import live_head
+from gatehouse.server.decisions.head import Head
+from gatehouse.server.decisions.head_store import kept_head
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.etags import UNCONDITIONAL, Precondition, etag
 from gatehouse.server.runs import denials, dispatch, lifecycle, progress_reports
@@ -85,9 +86,9 @@ def fire(runtime: Runtime, batch: Sequence[Stored]) -> int:
     runs, advances = [], []
     for stored, schedule in due:
         head_item, type_item, *last_item = map(found.get, _concerned(stored.key, schedule))
-        if head := live_head(head_item):
+        if head := kept_head(head_item):
             run = next((Run.model_validate_json(item.doc) for item in last_item if item), None)
-            if run is None or progress_reports.as_of(run, now).status is not RunStatus.QUEUED:
+            if _is_owed(schedule, head, now) and not (run and _still_waits(run, head, now)):
                 run = dispatch.new_run(head, schedule.type, operation_in(type_item), None, now)
                 runs.append(run.but(payload=schedule.payload, schedule=schedule.name))
             advances.append(_advance(stored, schedule, run, now))
@@ -112,14 +113,33 @@ def next_time(cron: str, timezone: str, now: int) -> int:
     return following
 
 
+def _is_owed(schedule: Schedule, head: Head, now: int) -> bool:
+    """A time that came while the tenant was deleted is never made up for."""
+    if (
+        schedule.next_run_at <= head.undeleted_at
+        and next_time(schedule.cron, schedule.timezone, head.undeleted_at) > now
+    ):
+        return False
+    return not head.deleted
+
+
+def _still_waits(run: Run, head: Head, now: int) -> bool:
+    return progress_reports.as_of(run, now).status is RunStatus.QUEUED and not head.was_deleted_after(
+        run.queued.revision
+    )
+
+
 def _concerned(key: Key, schedule: Schedule) -> list[Key]:
     """Its tenant, its type and, if it has had one, its last run."""
     last = [keys.run(schedule.last_run)] if schedule.last_run else []
     return [keys.head(keys.tenant_in(key)), keys.OPERATION_TYPES.key(schedule.type), *last]
 
 
-def _advance(stored: Stored, schedule: Schedule, run: Run, now: int) -> Write:
-    key, moved = stored.key, {"next_run_at": next_time(schedule.cron, schedule.timezone, now), "last_run": run.id}
+def _advance(stored: Stored, schedule: Schedule, run: Run | None, now: int) -> Write:
+    key, moved = (
+        stored.key,
+        {"next_run_at": next_time(schedule.cron, schedule.timezone, now), "last_run": run and run.id},
+    )
     following = schedule.model_copy(update=moved)
     as_read = writes.unchanged(stored.rev) & writes.still_listed(_due(key, schedule))
     return writes.put(key, following, rev=stored.rev, listings=[_due(key, following)], condition=as_read)

@@ -1,9 +1,10 @@
 """The SCIM function's handler: whose secret it is, and SCIM's way to say that something went wrong."""
 
+import re
 from typing import Any
 
 from gatehouse.api.enums import ActorRole, KeyKind
-from gatehouse.api.errors import Code, Ended, Problem, Text, Unavailable
+from gatehouse.api.errors import Code, Ended, Missing, Problem, Text, Unavailable
 from gatehouse.api.routes import SCIM_ROOT
 from gatehouse.server.api_keys import verifying
 from gatehouse.server.audit.actors import Caller
@@ -15,6 +16,7 @@ from gatehouse.server.web.handler import respond
 from gatehouse.server.web.replies import Response
 
 _SCIM_TYPES: dict[str, str] = {Code.INVALID_REQUEST: "invalidValue", Code.ALREADY_LINKED: "uniqueness"}
+_ONE_RESOURCE = re.compile(r"/?(Users|Groups)/[^/]+/?")
 
 
 class WrongSecret(Problem):
@@ -46,7 +48,9 @@ class ScimApi:
 def _attempt(call: Call, began: int) -> Reply[object]:
     scheme, _, secret = call.headers.get("authorization", "").partition(" ")
     try:
-        view, key = verifying.find(call.runtime, secret.strip() if scheme.lower() == "bearer" else "")
+        view, key = verifying.find(
+            call.runtime, secret.strip() if scheme.lower() == "bearer" else "", _may_remove(call)
+        )
     except Ended:
         raise WrongSecret from None
     if key.kind != KeyKind.SCIM:
@@ -57,7 +61,16 @@ def _attempt(call: Call, began: int) -> Reply[object]:
     from gatehouse.server.scim import protocol
 
     actor = Caller(key.actor, *call.origin).acting_as(ActorRole.SERVICE, key.name)
-    return protocol.answer(call, Visit(view, actor), key, began)
+    try:
+        return protocol.answer(call, Visit(view, actor), key, began)
+    except Missing:
+        # The tenant is deleted, and the change does not take access away. A 404 would say that the user is gone.
+        raise WrongSecret from None
+
+
+def _may_remove(call: Call) -> bool:
+    """A deleted tenant must still hear of leavers. A directory reads a user or a group by id before changing it."""
+    return not call.route_key.startswith("POST") and bool(_ONE_RESOURCE.fullmatch(call.path_values.get("path", "")))
 
 
 def _render_problem(call: Call, problem: Problem) -> Response:

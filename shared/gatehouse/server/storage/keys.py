@@ -148,6 +148,7 @@ MODULES = Span("CATALOG", "MODULE#")
 OPERATION_TYPES = Span("TYPES", "TYPE#")
 PLANS = Span("PLANS", "PLAN#")
 TENANTS = Span("TENANTS", where=Index.THREE)
+DELETED_TENANTS = Span("DELETED", where=Index.THREE)
 
 
 def draft(plan: str) -> Key:

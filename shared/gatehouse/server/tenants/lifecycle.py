@@ -1,7 +1,6 @@
-"""Creating, changing, reading and deleting tenants."""
+"""Creating, changing and reading tenants, and what the schedule does for them."""
 
 from dataclasses import replace
-from itertools import islice
 
 from gatehouse.api import bounds
 from gatehouse.api.clock import rfc3339_or_none
@@ -13,34 +12,32 @@ from gatehouse.api.search import folded
 from gatehouse.api.tenants import NewTenant, Tenant, TenantPatch, TenantQuery
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
-from gatehouse.server.audit.entries import Trail
 from gatehouse.server.billing import addons, events, holds
 from gatehouse.server.billing.rules import settled
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import Visit
 from gatehouse.server.decisions.effects import Effects
 from gatehouse.server.decisions.head import Head, Pin
-from gatehouse.server.decisions.head_store import has_existed, head_in, head_writes, live_head
+from gatehouse.server.decisions.head_store import has_existed, head_in, kept_head
 from gatehouse.server.decisions.model import Member, Role
 from gatehouse.server.decisions.subscription import Subscription
 from gatehouse.server.decisions.tenant_change import TenantChange
-from gatehouse.server.decisions.tenant_view import TenantView, open_tenant
+from gatehouse.server.decisions.tenant_view import TenantView, open_kept
 from gatehouse.server.etags import UNCONDITIONAL, Precondition
 from gatehouse.server.members import groups, members
 from gatehouse.server.plans import apply, rules, versions
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.scopes import sweeping
-from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage import keys
 from gatehouse.server.storage.keys import Key
 from gatehouse.server.storage.paging import page
-from gatehouse.server.storage.table import Stored, chunks
-from gatehouse.server.storage.walk import walk
-from gatehouse.server.tenants import plan_templates
+from gatehouse.server.storage.table import Stored
+from gatehouse.server.tenants import deletion, plan_templates
 
 
 def describe(head: Head, now: int) -> Tenant:
     return Tenant(
-        **_settings(head),
+        **head.described(),
         id=head.id,
         status=head.status_at(now),
         subscription=events.describe(head, now),
@@ -50,6 +47,8 @@ def describe(head: Head, now: int) -> Tenant:
         created_at=head.created_at,
         scope_count=head.scope_count,
         group_count=head.group_count,
+        deleted_at=head.deleted_at,
+        kept_until=head.kept_until,
         etag=head.etag(now),
     )
 
@@ -66,7 +65,7 @@ def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     change = TenantChange(TenantView(runtime, replace(head, subscription=trial)), actor)
     change.roles = rules.with_plan_roles({ADMIN_ROLE: Role(ADMIN_ROLE, admin=True)}, list(version.defaults))
     facts = {"roles": sorted(change.roles), "paid_until": rfc3339_or_none(sent.paid_until)}
-    change.audit(Entity.TENANT, head.id, "created", None, _settings(head) | facts)
+    change.audit(Entity.TENANT, head.id, "created", None, head.described() | facts)
     if sent.admin is None:
         change.await_admin()
     else:
@@ -78,6 +77,7 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
     view, given = visit.view, sent.given()
     if visit.actor.is_service and given.keys() - {"name", "plan"}:
         raise denials.operator_required()
+    visit.require_undeleted(unless=lambda: given.keys() == {"plan"})
     expects.require(view.head.etag(view.now))
     plan = given.pop("plan", view.head.pin.plan)
     change = TenantChange(view, visit.actor)
@@ -89,7 +89,7 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
     apply.change_plan(change, plan)
     if change.head != view.head:
         change.audit(
-            Entity.TENANT, view.head.id, "updated", _settings(view.head), _settings(change.head), Effects.of_tenant
+            Entity.TENANT, view.head.id, "updated", view.head.described(), change.head.described(), Effects.of_tenant
         )
         view = change.commit()
     return describe(view.head, view.now)
@@ -97,44 +97,30 @@ def update_tenant(visit: Visit, sent: TenantPatch, expects: Precondition = UNCON
 
 def list_tenants(runtime: Runtime, query: TenantQuery) -> Page[Tenant]:
     def pick(stored: Stored) -> Tenant | None:
-        head = live_head(stored)
-        tenant = describe(head, runtime.clock.now()) if head and sought in folded(head.name, head.id) else None
-        return tenant if tenant and query.status in (None, tenant.status) else None
+        head, now = kept_head(stored), runtime.clock.now()
+        if head is None or not (head.can_be_undeleted(now) if query.deleted else not head.deleted):
+            return None
+        matches = query.plan in (None, head.pin.plan) and query.status in (None, head.status_at(now))
+        return describe(head, now) if matches and sought in folded(head.name, head.id) else None
 
-    span, sought = keys.tenants_on(query.plan) if query.plan else keys.TENANTS, query.sought
+    sought, live = query.sought, keys.tenants_on(query.plan) if query.plan else keys.TENANTS
+    span = keys.DELETED_TENANTS if query.deleted else live
     return page(runtime.table, span, query, pick, settings.SEARCH_BATCH if sought else bounds.DEFAULT_PAGE)
-
-
-def delete_tenant(visit: Visit, expects: Precondition = UNCONDITIONAL) -> None:
-    """Takes effect at once. The schedule then removes the tenant's members, roles and permissions."""
-    head = visit.view.head
-    expects.require(head.etag(visit.view.now))
-    trail = Trail(visit.runtime, head.id, visit.actor, visit.view.now, head.rev + 1)
-    entry = trail.entry(Entity.TENANT, head.id, "deleted", _settings(head), None)
-    visit.runtime.table.commit([*head_writes(head, replace(head, deleted=True, rev=head.rev + 1)), entry])
 
 
 def attend(runtime: Runtime, stored: Stored) -> bool:
     """What the schedule does for a tenant, or for an item of one, that has fallen due."""
     tenant = keys.tenant_in(stored.key)
     if stored.key != keys.head(tenant):
-        view = open_tenant(runtime, tenant)
+        view = open_kept(runtime, tenant)
         return view is not None and _attend_to_item(view, stored.key)
     head = head_in(stored)
-    if not head.deleted:
-        change = TenantChange(TenantView(runtime, head), SYSTEM)
-        events.record_transitions(change)
-        addons.record_expiries(change)
-        return change.head != head and bool(change.commit())
-    if head.purged:
-        return False
-    leftovers = (item.key for item in walk(runtime.table, keys.everything_of(head.id)) if item.key != stored.key)
-    # A large tenant takes several sweeps, so that the others in its shard do not wait for it.
-    for batch in chunks(list(islice(leftovers, settings.PURGED_AT_ONCE)), settings.TRANSACTION_ITEMS):
-        runtime.table.commit([writes.delete(key) for key in batch])
-    if next(leftovers, None) is None:
-        runtime.table.commit(head_writes(head, replace(head, purged=True, rev=head.rev + 1)))
-    return True
+    if head.deleted:
+        return deletion.purge(runtime, head)
+    change = TenantChange(TenantView(runtime, head), SYSTEM)
+    events.record_transitions(change)
+    addons.record_expiries(change)
+    return change.head != head and bool(change.commit())
 
 
 def id_taken(tenant: str) -> Refused:
@@ -150,14 +136,3 @@ def _attend_to_item(view: TenantView, key: Key) -> bool:
     if keys.endings(tenant).holds(key):
         return sweeping.release(view, key)
     return (groups.record_expiries if keys.groups(tenant).holds(key) else members.record_expiries)(view, name)
-
-
-def _settings(head: Head) -> dict[str, object]:
-    return {
-        "name": head.name,
-        "plan": head.pin.plan,
-        "version": head.pin.version,
-        "workspace": head.workspace,
-        "use_plan_templates": head.use_plan_templates,
-        "writes_enabled": head.writes_enabled,
-    }

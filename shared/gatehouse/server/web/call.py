@@ -79,7 +79,9 @@ class Call:
             return Caller(f"key:{key}", *origin, via=claims["sub"], key=key)
         if key is not None:
             raise Invalid(KEY_HEADER, f"cannot be sent with {ACTING_FOR}.", f"no puede enviarse con {ACTING_FOR}.")
-        return Caller(_checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"])
+        return Caller(
+            _checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"], only_reads=self.only_reads
+        )
 
     @property
     def origin(self) -> tuple[str | None, str | None]:

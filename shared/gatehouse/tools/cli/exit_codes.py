@@ -47,6 +47,12 @@ def stop(status: Exit, code: str, detail: str, as_json: bool, **more: object) ->
     return click.exceptions.Exit(status)
 
 
+def confirm(question: str, yes: bool, as_json: bool) -> None:
+    """Only at a terminal. A script is taken to mean what it says."""
+    if not yes and sys.stdin.isatty() and not click.confirm(output.plain(question), err=True):
+        raise stop(Exit.NO, "declined", "Nothing was changed.", as_json)
+
+
 @contextmanager
 def _quiet_on_a_closed_pipe() -> Iterator[None]:
     try:

@@ -80,7 +80,7 @@ def advance_fences(client: Gatehouse, as_json: bool, tenants: tuple[str, ...]) -
     Run it after the table has been recovered to an earlier time. The new fences need 64 bits. Running it twice does no
     harm.
     """
-    names = tenants or [tenant.id for tenant in client.list_tenants()]
+    names = tenants or [tenant.id for tenant in (*client.list_tenants(), *client.list_tenants(deleted=True))]
     floors = [client.advance_fences(name) for name in progress.track(names, "Advancing")]
     output.result(floors, as_json, f"The fences of {output.counted(len(floors), 'tenant')} have jumped ahead.")
 

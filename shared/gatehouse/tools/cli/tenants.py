@@ -1,10 +1,10 @@
 """`gatehouse tenants` and `gatehouse hold`."""
 
-import sys
 from functools import partial
 
 import click
 
+from gatehouse.api import bounds
 from gatehouse.api.audit import AuditEntry
 from gatehouse.api.enums import Status
 from gatehouse.api.impact import TenantImpact
@@ -21,7 +21,7 @@ _tenant = click.argument("tenant", type=options.an_id)
 
 @click.group()
 def tenants() -> None:
-    """List, show and change tenants."""
+    """List, show, change, delete and undelete tenants."""
 
 
 @tenants.command("list")
@@ -32,15 +32,17 @@ def tenants() -> None:
     type=click.Choice([status.value for status in Status], case_sensitive=False),
     help="Only the tenants with this status.",
 )
+@click.option("--deleted", is_flag=True, help="List the deleted tenants that you can still undelete.")
 @options.limit
 @on_stack
-def list_tenants(client: Gatehouse, as_json: bool, limit: int | None, **filters: str | None) -> None:
+def list_tenants(client: Gatehouse, as_json: bool, limit: int | None, deleted: bool, **filters: str | None) -> None:
     """List the tenants."""
-    found = options.listing(client.list_tenants, limit, not as_json, **filters)
+    found = options.listing(client.list_tenants, limit, not as_json, deleted=deleted or None, **filters)
     if filters["plan"] and not found:
         # A misspelt plan has no tenants either.
         client.read_plan(filters["plan"])
-    output.listed(found, as_json, ["tenant", "plan", "version", "status", "hold", "name"], _row, "No tenants match.")
+    standing = ["deleted", "kept until"] if deleted else ["status", "hold"]
+    output.listed(found, as_json, ["tenant", "plan", "version", *standing, "name"], _row, "No tenants match.")
 
 
 @tenants.command()
@@ -82,8 +84,8 @@ def set_tenant(
         [impact] = plan_diff.joined(client.preview_plan_change(tenant, changed["plan"]))
         _show_impact(impact, changed["plan"], err=as_json)
         loses = impact.lowered_limits or any(change.lost for change in impact.changes)
-        if loses and not (dry_run or yes) and sys.stdin.isatty() and not click.confirm("Move it?", err=True):
-            raise exit_codes.stop(exit_codes.Exit.NO, "declined", "Nothing was changed.", as_json)
+        if loses and not dry_run:
+            exit_codes.confirm("Move it?", yes, as_json)
     if dry_run:
         after = before
         found = "; ".join(conditional_write.changes(before, before.model_copy(update=changed)))
@@ -92,6 +94,46 @@ def set_tenant(
         after = thing.set(before, changed, lambda still: client.update_tenant(tenant, **changed, **still))
         said = conditional_write.outcome(thing.title, before, after)
     output.result({"tenant": after, "changed": changed, "impact": impact, "dry_run": dry_run}, as_json, said)
+
+
+@tenants.command()
+@_tenant
+@click.option(
+    "--keep-days",
+    type=click.IntRange(1, bounds.MAX_KEEP_DAYS),
+    metavar="N",
+    help=f"For how many days you can undelete it. The default is {bounds.KEEP_DAYS}.",
+)
+@click.option("--for-good", is_flag=True, help="Keep nothing. This also ends the waiting of a deleted tenant.")
+@click.option("--yes", "-y", is_flag=True, help="At a terminal, do not ask before deleting for good.")
+@on_stack
+def delete(client: Gatehouse, as_json: bool, tenant: str, keep_days: int | None, for_good: bool, yes: bool) -> None:
+    """Delete a tenant. Its members lose all access at once."""
+    if for_good and keep_days:
+        raise click.UsageError("--keep-days cannot go with --for-good.")
+    thing = _thing(client, tenant)
+    before = thing.read()
+    if for_good:
+        exit_codes.confirm(f"Delete {tenant} for good? This cannot be undone.", yes, as_json)
+        thing.write(before, lambda still: client.delete_tenant(tenant, **still), lambda now: now is None)
+        output.result({"removed": before}, as_json, f"{thing.title} was deleted for good.")
+        return
+    # The default must not shorten the time that someone chose.
+    if keep_days or not before.kept_until:
+        days = keep_days or bounds.KEEP_DAYS
+        thing.write(before, lambda still: client.delete_tenant(tenant, keep_days=days, **still), lambda _now: False)
+    after = thing.read()
+    undo = f"Until {output.moment(after.kept_until)}, `gatehouse tenants undelete {tenant}` brings it back."
+    output.result(after, as_json, f"{thing.title} is deleted. {undo}")
+
+
+@tenants.command()
+@_tenant
+@on_stack
+def undelete(client: Gatehouse, as_json: bool, tenant: str) -> None:
+    """Bring back a deleted tenant that is still kept."""
+    after = client.undelete_tenant(tenant)
+    output.result(after, as_json, f"Tenant {tenant} is not deleted, and is {after.status}.")
 
 
 @click.group()
@@ -147,7 +189,9 @@ def _is_about_the_tenant(entry: AuditEntry) -> bool:
 
 
 def _row(tenant: Tenant) -> list[object]:
-    return [tenant.id, tenant.plan, tenant.version, tenant.status, tenant.hold and "yes", tenant.name]
+    waiting = map(output.moment, (tenant.deleted_at, tenant.kept_until))
+    standing = waiting if tenant.kept_until else (tenant.status, tenant.hold and "yes")
+    return [tenant.id, tenant.plan, tenant.version, *standing, tenant.name]
 
 
 def _show(tenant: Tenant) -> None:
@@ -157,6 +201,8 @@ def _show(tenant: Tenant) -> None:
             ("Tenant", tenant.id),
             ("Name", tenant.name),
             ("Plan", f"{tenant.plan}, version {tenant.version}"),
+            ("Deleted", output.moment(tenant.deleted_at)),
+            ("Kept until", output.moment(tenant.kept_until)),
             ("Status", tenant.status),
             ("Hold", tenant.hold and f"since {output.moment(tenant.hold.since)}: {tenant.hold.reason}"),
             ("Subscription", billing.status),

@@ -64,7 +64,11 @@ def _tenants(trial: Trial) -> str:
     trial.ahead = tenant.created_at - trial.line.clock.now()
     trial.stays.append("the deleted tenant's id, and its locks, runs, notifications, rollout and usage counter")
     list(trial.client.list_tenants(plan=trial.id))
-    return "Created a tenant."
+    # Before any lease or run, which a deletion would end.
+    trial.client.delete_tenant(trial.id, keep_days=1)
+    list(trial.client.list_tenants(deleted=True, q=trial.id))
+    trial.client.undelete_tenant(trial.id)
+    return "Created a tenant, deleted it and undeleted it."
 
 
 @PROBES.of(Part.CLAIM, Part.TENANTS)
