@@ -111,4 +111,4 @@ def test_the_rest_framework_guide_goes_from_an_empty_folder_to_a_passing_test(tm
                 done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
                 assert done.returncode == 0, done.stderr
     assert "Ran 1 test" in done.stderr
-    assert set(re.findall(r"(\w+Warning): `(\w+)`", done.stderr)) == {("UnscopedResourceWarning", "projects")}
+    assert "Warning" not in done.stderr

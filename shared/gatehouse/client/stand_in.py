@@ -1,4 +1,4 @@
-"""The clients that came from `from_env()`, so that the test fixture can stand behind them."""
+"""What the test fixture knows of an application: its clients from `from_env()`, and some of its declared models."""
 
 import sys
 from collections.abc import Callable
@@ -8,6 +8,8 @@ from weakref import WeakSet
 C = TypeVar("C")
 
 clients: WeakSet[Any] = WeakSet()
+# The declarations whose rows are scopes themselves, and are always created at the root.
+top_level_models: WeakSet[Any] = WeakSet()
 # While a fixture is in use, how it takes a client over.
 fixtures: list[Callable[[Any], None]] = []
 

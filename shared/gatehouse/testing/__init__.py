@@ -13,7 +13,7 @@ class UnknownNameWarning(UserWarning):
 
 
 class UnscopedResourceWarning(UserWarning):
-    """Scopes were used with a resource that is not marked `scoped`."""
+    """A resource is used with scopes, and a check that forgets the scope would not be denied."""
 
 
 # Hidden from type checkers, which would take it to mean that any name exists.

@@ -6,7 +6,7 @@ from operator import and_
 
 from gatehouse.api.enums import Reason, ScopeCause, Source
 from gatehouse.api.errors import Missing
-from gatehouse.api.grants import EDIT, VIEW
+from gatehouse.api.grants import EDIT, ROOT, VIEW
 from gatehouse.client import guards
 from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.drivers import Steps
@@ -107,7 +107,7 @@ class RowAccess:
 
     def _require_the_tenant(self, action: str) -> Steps[None]:
         """Membership, status and the plan, which are the same for every row."""
-        [decision] = yield from self._decide([action], Placed(scopes=(), owner=False))
+        [decision] = yield from self._decide([action], Placed(scopes=(ROOT,), owner=False))
         if decision.reason != Reason.ROLE_LACKS_PERMISSION:
             decision.require()
 

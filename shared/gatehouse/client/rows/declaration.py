@@ -13,6 +13,7 @@ from uuid import UUID
 from gatehouse.api import bounds
 from gatehouse.api.fields import ResourceId, ScopeId, validator
 from gatehouse.api.grants import ROOT
+from gatehouse.client import stand_in
 from gatehouse.client.checks import Filter
 from gatehouse.client.ids import AnyId
 from gatehouse.client.permits import AnyPermit
@@ -101,6 +102,8 @@ class Declaration:
         except DeclarationError as error:
             raise DeclarationError(f"{model.__name__} cannot be declared: {error}") from None
         self.columns = {one.name: one for one in (self._tenant, *self._scopes.values(), *self._owners)}
+        if {one.name for one in self._scopes.values()} == {self.key.name}:
+            stand_in.top_level_models.add(self)
 
     def cells(self, found: Sequence[Sequence[object]]) -> Cells | None:
         """From the result of selecting `columns` for one row."""
