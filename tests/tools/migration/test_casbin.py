@@ -71,6 +71,21 @@ def test_a_deny_rule_is_reported_and_skipping_it_leaves_out_those_it_binds(gateh
     assert any("left out" in note and "`ben of east`" in note for note in source.notes)
 
 
+@pytest.mark.parametrize(
+    "rules",
+    [["p, *, east, /orders, read, deny"], ["g, ben, banned, *", "p, banned, east, /orders, read, deny"]],
+    ids=["as its subject", "in who has its role"],
+)
+def test_a_deny_rule_cannot_be_skipped_if_a_wildcard_hides_whom_it_binds(policy, rules):
+    remodel(policy, ("p = sub, dom, obj, act", "p = sub, dom, obj, act, eft"))
+    policy.write("policy", re.sub("(?m)^p.*", r"\g<0>, allow", policy.text("policy")))
+    policy.add("policy", *rules)
+    with pytest.raises(BadInput) as refused:
+        policy.read(skip_flawed=True)
+    [flaw] = map(str, refused.value.flaws)
+    assert flaw.startswith("policy.csv:13: ") and "wildcard" in flaw
+
+
 def test_a_placeholder_makes_a_route_and_a_role_that_nobody_holds_is_pointed_out(policy):
     remodel(policy, ("keyMatch(r.obj", "keyMatch2(r.obj"))
     policy.add("policy", "p, unheld, east, /docs/:id, read")

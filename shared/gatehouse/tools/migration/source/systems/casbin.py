@@ -94,6 +94,7 @@ class Casbin(Gathering):
     def _sorted_rows(self) -> tuple[list[_Rule], list[Link]]:
         rules, links, fields = [], [], self._model.fields
         shortest = len(fields) if self.mapping.model else len(fields) - 1
+        denies = any(kind == "p" and "deny" in values for _, kind, values in self._rows)
         for line, kind, values in self._rows:
             if not all(values):
                 self.report.stop(RULES, line, "has an empty value.")
@@ -101,7 +102,9 @@ class Casbin(Gathering):
                 rules.append(_Rule(line, **dict(zip(fields, values, strict=False))))
             elif kind == "g" and len(values) == 2 + ("dom" in fields):
                 if "*" in "".join(values):
-                    self.report.add(RULES, line, "gives a role by a wildcard, whose meaning is in the application.")
+                    # Skipping the rule would free its holder from that role's deny rules.
+                    report = self.report.stop if denies else self.report.add
+                    report(RULES, line, "gives a role by a wildcard, whose meaning is in the application.")
                 else:
                     links.append(Link(line, *values))
             else:
@@ -111,7 +114,9 @@ class Casbin(Gathering):
     def _apply(self, rule: _Rule) -> None:
         domains = self._expanded(rule, "dom")
         tenant = rule.dom if domains == [rule.dom] and rule.dom else None
-        if rule.eft == "deny":
+        if rule.eft == "deny" and "*" in rule.sub:
+            self.report.stop(RULES, rule.line, "is a deny rule for a wildcard, so it is not known whom it denies.")
+        elif rule.eft == "deny":
             message = f"is a deny rule, which roles cannot express. Skipping it leaves out all who are `{rule.sub}`."
             self.report.add(RULES, rule.line, message, tenant)
             self._denied.update((domain, rule.sub) for domain in domains or self._known["dom"])
