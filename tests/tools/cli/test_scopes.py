@@ -97,6 +97,8 @@ def test_filter_why_and_who_can_agree_about_own_records_and_private_scopes(run, 
 def test_an_invitation_gives_groups_and_scopes_and_is_void_once_one_is_deleted(run, project):
     run("groups set crew --label Crew").ok
     assert run("invite create").code == run("invite create --scope project:1=reader --until 2099-01-31").code == 2
+    for option in ("--for-user", "--until"):
+        assert run(f"invite create --role reader {option}=").code == 2
     run("invite create --group crew --scope project:1=reader --scope project:1=editor").ok
     listed = run("invite list").ok.out
     assert "group crew, reader in project:1, editor in project:1" in listed and "VOID" not in listed

@@ -56,6 +56,9 @@ def create(
     client: Gatehouse, as_json: bool, tenant: str, roles: Sequence[str], days: int, until: str | None, **terms: Any
 ) -> None:
     """Print a new invitation's token. Whoever has it can join."""
+    # An empty variable in a script must not make an invitation that anyone can accept, or roles that never run out.
+    if "" in (terms["for_user"], until):
+        raise click.UsageError("--for-user and --until cannot be empty.")
     # What is not given is not sent, so that an older stack takes the request.
     given = {name: value for name, value in terms.items() if value}
     gives_more = given.keys() & {"groups", "scopes"}
