@@ -1,5 +1,6 @@
 """The catalog of modules and submodules."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 from pydantic import Field
@@ -41,6 +42,10 @@ class Module(Submodule):
 
     def resources(self) -> list[Resource]:
         return list(resources_of(self.model_dump(exclude={"etag"})))
+
+
+def resources_by_id(modules: Iterable[Module]) -> dict[str, Resource]:
+    return {resource.id: resource for module in modules for resource in module.resources()}
 
 
 class ModuleReply(Module):

@@ -52,6 +52,10 @@ class Status(Choice):
     SUSPENDED = "SUSPENDED"
 
 
+# From the mildest to the strictest.
+SEVERITY = list(Status)
+
+
 class Period(Choice):
     DAY = "day"
     MONTH = "month"

@@ -16,6 +16,7 @@ from gatehouse.api.bounds import MAX_AMOUNT, MAX_ASKED_OWNERS, MAX_ASKED_SCOPES
 ID = "[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 SCOPE = "[A-Za-z0-9_.-]+:[A-Za-z0-9_.-]+"
 PRINTABLE = r"^[^\x00-\x1f\x7f-\x9f]*$"
+LONGEST_LABEL = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ ClientId = Annotated[str, printable(128)]
 """The `client_id` of a lease, which tells one browser tab from another."""
 IdempotencyKey = Annotated[str, printable(255)]
 """An `Idempotency-Key`."""
-Label = Annotated[str, printable(200)]
+Label = Annotated[str, printable(LONGEST_LABEL)]
 """A name or a label."""
 PagePath = Annotated[str, printable(255)]
 """The address of a page in the catalog."""

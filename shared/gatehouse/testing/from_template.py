@@ -10,12 +10,6 @@ from gatehouse.server.settings import Settings
 from gatehouse.tools.local import application
 
 _template = cache(application.template)
-_CALLERS = {
-    "OperatorSubjects": "operator",
-    "ServiceSubjects": "service",
-    "BackendSubjects": "backend",
-    "SupportSubjects": "support",
-}
 
 
 @cache
@@ -45,7 +39,7 @@ def settings(table: str, parameters: Mapping[str, object]) -> Settings:
         if (allowed := declared[name].get("AllowedValues")) and str(value) not in allowed:
             raise ValueError(f"{name} must be one of {', '.join(allowed)}.")
     values = {name: about.get("Default", "") for name, about in declared.items()}
-    values |= {**_CALLERS, **parameters}
+    values |= {**application.CALLERS, **parameters}
     variables = _template()["Globals"]["Function"]["Environment"]["Variables"]
     named = {name: value["Ref"] for name, value in variables.items() if "Ref" in value}
     environment = {name: str(values.get(ref, ref)) for name, ref in named.items()}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
 
-from gatehouse.api.enums import Entity, Status
+from gatehouse.api.enums import SEVERITY, Entity
 from gatehouse.api.errors import Code, Invalid, Refused, Text
 from gatehouse.api.imports import Piece, Taken, Terms
 from gatehouse.api.members import MemberInput
@@ -24,7 +24,6 @@ from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.tenants.plan_templates import import_is_unfinished
 
-_SEVERITY = list(Status)
 _SWITCHED = Text(
     "The tenant is on plan templates now. Roll it back before importing it again.",
     "La organización ya usa las plantillas del plan. Reviértela antes de importarla de nuevo.",
@@ -73,7 +72,7 @@ def _set_head(change: TenantChange, piece: Piece) -> bool:
         event = replace(current, **dict(piece.subscription), paid_until=None)
         updated = settled(current, event, view.now, view.runtime.settings.grace_days)
         # An export is not news from billing. Once billing has spoken, it cannot give back what billing took.
-        if current.as_of is None or _SEVERITY.index(updated.status) > _SEVERITY.index(current.status_at(view.now)):
+        if current.as_of is None or SEVERITY.index(updated.status) > SEVERITY.index(current.status_at(view.now)):
             head = replace(head, subscription=updated, dunning=None) if updated != current else head
     if head == view.head:
         return False

@@ -7,7 +7,7 @@ from pydantic_core import ValidationError
 
 from gatehouse.api import bounds
 from gatehouse.api.errors import Invalid
-from gatehouse.api.fields import UserId, validator
+from gatehouse.api.fields import LONGEST_LABEL, UserId, validator
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.decisions.assignees import Group
 from gatehouse.server.decisions.link import DirectoryLink
@@ -15,7 +15,6 @@ from gatehouse.server.decisions.model import Member
 from gatehouse.server.scim.schema import ScimGroup, ScimUser
 
 _PROFILE = {"name", "display_name", "active", "emails"}
-_LONGEST_LABEL = 200
 _LONGEST_EMAIL = 254
 
 
@@ -47,14 +46,14 @@ def with_attributes(member: Member, sent: ScimUser) -> Member:
 def renamed(group: Group, sent: ScimGroup) -> Group:
     link, name = link_of(group), required("displayName", sent.display_name)
     _check_text("externalId", sent.external_id)
-    label = group.label if name == link.name else name[:_LONGEST_LABEL]
+    label = group.label if name == link.name else name[:LONGEST_LABEL]
     return replace(group, label=label, link=replace(link, name=name, external_id=sent.external_id))
 
 
 def new_group(link: DirectoryLink) -> Group:
     """With no roles. Its id can be read, and is not one that an admin or a backup already means."""
     words = re.findall("[a-z0-9]+", link.name.lower())
-    return Group(f"{'-'.join(words)[:40] or 'group'}-{link.id[:12]}", (), link.name[:_LONGEST_LABEL], link=link)
+    return Group(f"{'-'.join(words)[:40] or 'group'}-{link.id[:12]}", (), link.name[:LONGEST_LABEL], link=link)
 
 
 def profile_of(link: DirectoryLink) -> ScimUser:
@@ -94,7 +93,7 @@ def _check_text(attribute: str, value: object) -> None:
 
 def _name(user: ScimUser) -> str | None:
     parts = user.name and (user.name.formatted or " ".join(filter(None, (user.name.given_name, user.name.family_name))))
-    return (user.display_name or parts or "")[:_LONGEST_LABEL] or None
+    return (user.display_name or parts or "")[:LONGEST_LABEL] or None
 
 
 def _email(user: ScimUser) -> str | None:

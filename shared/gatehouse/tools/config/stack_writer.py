@@ -120,7 +120,8 @@ class _Push:
         except PreconditionFailed:
             # An attempt that was answered with a 503 may have done it after all.
             current = find(read, change.id)
-            if edits_of(current, body) if current and body else current or body:
+            is_done = not edits_of(current, body) if current and body else current is None and body is None
+            if not is_done:
                 raise self._changed_since(change.place, Entity.CATALOG, change.id) from None
 
     def _changed_since(self, place: str, entity: Entity, name: str) -> Refusal:

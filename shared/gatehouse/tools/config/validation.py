@@ -1,10 +1,10 @@
 """The routes' own checks, made on the whole file against the catalog as the file would leave it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from gatehouse.api import bounds
-from gatehouse.api.catalog import Module
+from gatehouse.api.catalog import Module, resources_by_id
 from gatehouse.api.errors import Invalid, Problem, TooLarge
 from gatehouse.api.grants import Resource
 from gatehouse.api.models import Input
@@ -29,13 +29,13 @@ def resulting_catalog(file: PlatformFile, held: Platform, prune: bool) -> Known:
         except Problem as problem:
             flaws.append(file.document.flaw(problem, f"catalog.{name}"))
     # Modules are pruned last, so until then they count.
-    if (count := len(_resources(modules.values()))) > bounds.MAX_RESOURCES:
+    if (count := len(resources_by_id(modules.values()))) > bounds.MAX_RESOURCES:
         excess = f"with the stack's, it would hold {count:,} resources, and the limit is {bounds.MAX_RESOURCES:,}."
         flaws.append(file.document.flaw(Invalid("catalog", excess, "")))
     if flaws:
         raise flawed(file.document.path, flaws)
     pruned = prune and "catalog" in file.sections
-    return _resources(module for name, module in modules.items() if name in file.catalog or not pruned)
+    return resources_by_id(module for name, module in modules.items() if name in file.catalog or not pruned)
 
 
 def check(file: PlatformFile, held: Platform, known: Known, unchanged: set[str]) -> set[str]:
@@ -45,7 +45,7 @@ def check(file: PlatformFile, held: Platform, known: Known, unchanged: set[str])
         checks[f"plans.{name}"] = plan, partial(check_draft, published_versions.as_saved(plan, name))
     for name, operation in file.operation_types.items():
         checks[f"operation_types.{name}"] = operation, partial(check_operation, operation, prefix="")
-    before, stranded, flaws = _resources(held.catalog.values()), set(), []
+    before, stranded, flaws = resources_by_id(held.catalog.values()), set(), []
     for place, (body, against) in checks.items():
         if problem := _problem(partial(against, known)):
             if place in unchanged and _problem(partial(against, before)):
@@ -84,7 +84,3 @@ def _problem(check: Callable[[], None]) -> Problem | None:
 def _check_size(body: Input) -> None:
     if len(body.model_dump_json().encode()) > bounds.MAX_REQUEST_BYTES:
         raise TooLarge("body", bounds.MAX_REQUEST_BYTES)
-
-
-def _resources(modules: Iterable[Module]) -> Known:
-    return {resource.id: resource for module in modules for resource in module.resources()}

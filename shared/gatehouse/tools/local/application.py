@@ -20,6 +20,14 @@ _IN_WHEEL = _PACKAGE.parent / "gatehouse_app"
 ROOT = _IN_WHEEL if (_IN_WHEEL / "template.yaml").exists() else _PACKAGE.parents[1]
 _IN_THE_LAYER = ("*.py", "api/**/*", "server/**/*")
 
+# The subjects that the local stack and the test fixture know, by the stack's parameter.
+CALLERS = {
+    "OperatorSubjects": "operator",
+    "ServiceSubjects": "service",
+    "BackendSubjects": "backend",
+    "SupportSubjects": "support",
+}
+
 Template = dict[str, Any]
 
 

@@ -57,12 +57,12 @@ Request = tuple[str, str, object]
 
 def seed(runtime: Runtime) -> None:
     apis, [operator] = application.apis(), runtime.settings.operators
-    router = InProcessGateway(apis)
+    gateway = InProcessGateway(apis)
     logger.setLevel("WARNING")
 
     def send(subject: str, *requests: Request) -> None:
         for method, path, body in requests:
-            function, event = router.route(method, f"/v1{path}", subject, json.dumps(body))
+            function, event = gateway.route(method, f"/v1{path}", subject, json.dumps(body))
             # A handler prints its metrics, which is how CloudWatch collects them.
             with redirect_stdout(io.StringIO()):
                 reply = apis[function](event, None, runtime)

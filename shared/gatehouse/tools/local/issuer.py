@@ -75,6 +75,7 @@ class Issuer:
         await send({"type": "http.response.body", "body": answer.body})
 
     def _answer(self, method: str, path: str, query: dict[str, str], body: bytes, authorization: bytes) -> Answer:
+        form = _fields(body)
         match method, path:
             case "GET", "/.well-known/openid-configuration":
                 return as_json(self._metadata())
@@ -82,13 +83,13 @@ class Issuer:
                 public = RSAAlgorithm.to_jwk(self._key.public_key(), as_dict=True)
                 return as_json({"keys": [{**public, "kid": _KEY_ID, "use": "sig", "alg": "RS256"}]})
             case "GET" | "POST", "/authorize":
-                return self._authorize(query, _fields(body) if method == "POST" else None)
-            case "POST", "/token" if _fields(body).get("grant_type") == "authorization_code":
-                return self._exchange(_fields(body))
-            case "POST", "/token" if _fields(body).get("grant_type") == "refresh_token":
-                return self._refresh(_fields(body))
-            case "POST", "/token" if _fields(body).get("grant_type") == "client_credentials":
-                return self._for_client(_fields(body), authorization)
+                return self._authorize(query, form if method == "POST" else None)
+            case "POST", "/token" if form.get("grant_type") == "authorization_code":
+                return self._exchange(form)
+            case "POST", "/token" if form.get("grant_type") == "refresh_token":
+                return self._refresh(form)
+            case "POST", "/token" if form.get("grant_type") == "client_credentials":
+                return self._for_client(form, authorization)
             case "POST", "/token":
                 return self._issue(body)
         return as_json({"error": "not_found"}, HTTPStatus.NOT_FOUND)

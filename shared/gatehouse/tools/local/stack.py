@@ -10,7 +10,7 @@ import boto3
 from gatehouse.api.clock import SystemClock
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.settings import Settings
-from gatehouse.tools.local import demo, emulator, ministack_internals, running_stacks, user_functions
+from gatehouse.tools.local import application, demo, emulator, ministack_internals, running_stacks, user_functions
 from gatehouse.tools.local.deploy import deploy
 from gatehouse.tools.local.issuer import AUDIENCE, Issuer, new_key
 from gatehouse.tools.local.ministack_internals import Invocation
@@ -40,10 +40,7 @@ def local_stack(
     parameters = {
         "JwtIssuer": api_url + ISSUER_PATH,
         "JwtAudience": AUDIENCE,
-        "OperatorSubjects": "operator",
-        "ServiceSubjects": "service",
-        "BackendSubjects": "backend",
-        "SupportSubjects": "support",
+        **application.CALLERS,
         "ExecutorPrefix": Settings(table="").executor_prefix,
         "ExampleExecutor": "true",
         "ConsoleClientId": "console",
@@ -57,11 +54,11 @@ def local_stack(
         parameters["ExampleExecutor"] = "false"
     key = folder.issuer_key() if folder else new_key()
     issuer = Issuer(api_url + ISSUER_PATH, key, clock, _first(parameters["JwtAudience"]))
-    front = Router(emulator.load_ministack(private), issuer, public.getsockname()[1])
+    router = Router(emulator.load_ministack(private), issuer, public.getsockname()[1])
     ministack_internals.watch(lambda ended: report(ended, ended.function in named))
-    with public, private, emulator.serving(front, public, private):
+    with public, private, emulator.serving(router, public, private):
         deployment = deploy(endpoint, parameters)
-        front.api_id, outputs = deployment.api_id, deployment.outputs
+        router.api_id, outputs = deployment.api_id, deployment.outputs
         if named:
             lambdas, queues = (boto3.client(service, endpoint_url=endpoint) for service in ("lambda", "sqs"))
             user_functions.install(lambdas, queues, outputs, named)

@@ -20,16 +20,16 @@ URL = "https://api.example.test"
 class Transport(httpx.MockTransport):
     """For `httpx.Client` and `httpx.AsyncClient` alike. `invoke` takes a function's name and its event."""
 
-    def __init__(self, router: InProcessGateway, invoke: Callable[[str, dict[str, Any]], Response]) -> None:
+    def __init__(self, gateway: InProcessGateway, invoke: Callable[[str, dict[str, Any]], Response]) -> None:
         super().__init__(self._answer)
-        self._router = router
+        self._gateway = gateway
         self._invoke = invoke
 
     def _answer(self, request: httpx.Request) -> httpx.Response:
         token = request.headers.get("authorization", "").removeprefix("Bearer ")
         sent = (request.method, request.url.raw_path.decode(), unquote(token) or None, request.content)
         try:
-            function, event = self._router.route(*sent, dict(request.headers))
+            function, event = self._gateway.route(*sent, dict(request.headers))
         except LookupError:
             return httpx.Response(HTTPStatus.NOT_FOUND, json={"message": "Not Found"})
         reply = self._invoke(function, event)

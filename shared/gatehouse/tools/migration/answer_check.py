@@ -14,7 +14,7 @@ from gatehouse.server.decisions.model import by_route
 from gatehouse.server.decisions.page_routes import PageRoutes
 from gatehouse.server.storage.table import chunks
 from gatehouse.tools.migration.findings import VERDICTS, Aspect, Finding, Mismatch, Verified
-from gatehouse.tools.migration.lookup import all_or_none
+from gatehouse.tools.migration.lookup import all_or_empty
 from gatehouse.tools.migration.progress import Pace
 from gatehouse.tools.migration.source.derived_ids import some
 from gatehouse.tools.migration.source.question_file import AnsweredQuestion
@@ -25,7 +25,7 @@ def compare(client: Gatehouse, questions: Sequence[AnsweredQuestion], pace: Pace
     by_tenant = defaultdict(list)
     for question in questions:
         by_tenant[question.tenant].append(question)
-    batches = [batch for some in by_tenant.values() for batch in chunks(some, bounds.MAX_EVALUATIONS)]
+    batches = [batch for asked in by_tenant.values() for batch in chunks(asked, bounds.MAX_EVALUATIONS)]
     mismatches = chain(*pace.each(partial(_ask, client), batches, "Asking the questions"))
     done.findings += [Finding([one], [one.user] if one.user else ()) for one in dict.fromkeys(mismatches)]
     done.questions = len(questions)
@@ -85,5 +85,5 @@ def _notes(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> Iterator
 def _unregistered(client: Gatehouse, questions: Sequence[AnsweredQuestion]) -> set[str]:
     named = {(one.tenant, scope) for one in questions for scope in one.scopes if scope != ROOT}
     tenants = {tenant for tenant, _ in named}
-    known = {(tenant, scope.id) for tenant in tenants for scope in all_or_none(client.list_scopes(tenant))}
+    known = {(tenant, scope.id) for tenant in tenants for scope in all_or_empty(client.list_scopes(tenant))}
     return {f"{scope} of {tenant}" for tenant, scope in named - known}

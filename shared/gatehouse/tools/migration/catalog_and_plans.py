@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gatehouse.api import bounds
-from gatehouse.api.catalog import Module, ModuleInput, ModuleReply, Submodule
+from gatehouse.api.catalog import Module, ModuleInput, ModuleReply, Submodule, resources_by_id
 from gatehouse.api.enums import Entity
 from gatehouse.api.grants import Resource
 from gatehouse.api.plans import DraftInput, VersionDetail
@@ -28,7 +28,7 @@ def merge_catalog(client: Gatehouse, wanted: Sequence[Module]) -> Catalog:
     seen = {module.id: module for module in client.list_modules()}
     stored = {name: Module(**dict(module)) for name, module in seen.items()}
     merged = stored | {module.id: _merged(module, stored.get(module.id)) for module in wanted}
-    resources = {resource.id: resource for module in merged.values() for resource in module.resources()}
+    resources = resources_by_id(merged.values())
     if len(resources) > bounds.MAX_RESOURCES:
         raise BadInput(
             f"The catalog would hold {len(resources):,} resources, and the limit is {bounds.MAX_RESOURCES:,}."
@@ -71,7 +71,7 @@ def with_limits_of(version: VersionDetail | None, wanted: DraftInput) -> DraftIn
 
 
 def _resources(module: Module | None) -> dict[str, Resource]:
-    return {resource.id: resource for resource in module.resources()} if module else {}
+    return resources_by_id([module] if module else [])
 
 
 def _merged(wanted: Module, stored: Module | None) -> Module:

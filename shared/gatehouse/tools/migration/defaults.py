@@ -75,10 +75,10 @@ def _defaults(source: SourceData, plan: str, name: str, holders: Sequence[Holder
     return {**dict.fromkeys(guarded, NO_ACTIONS), **winners}
 
 
-def _most_common(settings_of_roles: Iterable[Grants], entitled: Collection[str], voters: int = 0) -> Grants:
+def _most_common(grants_of_roles: Iterable[Grants], entitled: Collection[str], voters: int = 0) -> Grants:
     """Of the `voters`, those with no row vote for no actions. A tie goes to the fewest actions."""
     votes: defaultdict[str, Counter[frozenset[str]]] = defaultdict(Counter)
-    for grants in settings_of_roles:
+    for grants in grants_of_roles:
         for resource, actions in grants.items():
             if resource in entitled:
                 votes[resource][actions] += 1

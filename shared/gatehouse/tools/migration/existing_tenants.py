@@ -9,7 +9,7 @@ from gatehouse.api.scopes import ScopeInput
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, Flaw, Refusal
 from gatehouse.tools.migration import target_tenant
-from gatehouse.tools.migration.lookup import all_or_none, find
+from gatehouse.tools.migration.lookup import all_or_empty, find
 from gatehouse.tools.migration.piece_order import TenantState
 from gatehouse.tools.migration.progress import Pace
 from gatehouse.tools.migration.source.model import SourceData, naturally
@@ -45,7 +45,7 @@ def stored(client: Gatehouse, state: ImportState, source: SourceData) -> TenantS
     """An address is compared only where the source has one."""
     addressed = {subject for subject, user in source.users[state.id].items() if user.email}
     members = client.list_members(state.id)
-    groups, scopes = all_or_none(client.list_groups(state.id)), all_or_none(client.list_scopes(state.id))
+    groups, scopes = all_or_empty(client.list_groups(state.id)), all_or_empty(client.list_scopes(state.id))
     return TenantState(
         Terms(name=state.name, plan=state.plan, version=state.version),
         Billing(status=state.status, grace_until=state.grace_until),

@@ -157,8 +157,8 @@ class Import:
         for plan, draft in drafts.items():
             if found := catalog_and_plans.find_version(client, catalog, plan, draft, plan in live):
                 footings[plan] = Footing.of(found.version, found, catalog.resources)
-                continue
-            publications.append(self._publication(plan, draft, migrated))
+            else:
+                publications.append(self._publication(plan, draft, migrated))
         done.modules_saved = len(catalog.unsaved)
         for module in self._pace.track([] if done.dry_run else catalog.unsaved, "Saving the catalog"):
             catalog_and_plans.save_module(client, module, catalog.seen.get(module.id))
@@ -170,13 +170,8 @@ class Import:
 
     def _publication(self, plan: str, draft: DraftInput, migrated: Sequence[MigratedTenant]) -> Publication:
         client, latest = self._client, published_versions.latest_version(self._client, plan)
-        used = {tenant.plan for tenant in migrated}
-        if latest and plan not in self._adopted_plans and (maker := plan_ownership.maker(client, plan, used)):
-            raise BadInput(
-                f"The stack has a plan {plan} already, which {maker} made and no import did. Give the source's another "
-                f"id under [plans] in the mapping, or publish over it with --adopt-plan {plan}. Nothing was written."
-            )
         if latest and plan not in self._adopted_plans:
+            plan_ownership.require_imported(client, plan, migrated)
             self._done.notes += plan_ownership.check_sharing(latest, draft, self._source, migrated)
         publication = Publication(plan_ownership.signed(client), plan, catalog_and_plans.with_limits_of(latest, draft))
         if other := publication.other_draft():

@@ -16,7 +16,7 @@ def find(read: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> T | Non
         return None
 
 
-def all_or_none(listing: Iterator[T]) -> list[T]:
+def all_or_empty(listing: Iterator[T]) -> list[T]:
     """Empty if there is no such tenant, or if the stack is too old to have the route."""
     try:
         return list(listing)

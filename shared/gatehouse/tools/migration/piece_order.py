@@ -12,7 +12,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from gatehouse.api import bounds
-from gatehouse.api.enums import Status
+from gatehouse.api.enums import SEVERITY
 from gatehouse.api.grants import OWN, in_order
 from gatehouse.api.groups import GroupInput
 from gatehouse.api.imports import Billing, Piece, Terms
@@ -22,7 +22,6 @@ from gatehouse.api.scopes import ScopeInput
 
 # Half, so that the audit entry can hold a piece's roles in full.
 _PIECE_BYTES = bounds.MAX_REQUEST_BYTES // 2
-_SEVERITY = list(Status)
 
 
 @dataclass(frozen=True, slots=True)
@@ -134,4 +133,4 @@ def _is_admin(member: MemberInput, roles: Mapping[str, WholeRole]) -> bool:
 
 
 def _severity(subscription: Billing | None) -> int:
-    return _SEVERITY.index(subscription.status) if subscription else 0
+    return SEVERITY.index(subscription.status) if subscription else 0

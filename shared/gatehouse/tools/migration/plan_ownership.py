@@ -1,7 +1,7 @@
 """Which plans are the import's own to publish to. The audit trail knows, by the program that published them."""
 
 import copy
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from gatehouse.api.enums import Entity
@@ -23,15 +23,20 @@ def signed(client: Gatehouse) -> Gatehouse:
     return signing
 
 
-def maker(client: Gatehouse, plan: str, imported_onto: Collection[str]) -> str | None:
-    """Who first published the plan, unless an import has published to it."""
+def require_imported(client: Gatehouse, plan: str, migrated: Sequence[MigratedTenant]) -> None:
+    """Refuses a plan that someone has published, and no import has."""
     entries = client.read_audit(entity_id=plan)
     published = [one for one in entries if one.entity is Entity.PLAN and one.action == "plan.published"]
     if not published or any(one.user_agent == _IMPORT for one in published):
-        return None
+        return
     first = published[-1]
     # The first release's import did not sign its work.
-    return None if plan in imported_onto and (first.user_agent or "").startswith(_COMMANDS) else first.actor
+    if any(tenant.plan == plan for tenant in migrated) and (first.user_agent or "").startswith(_COMMANDS):
+        return
+    raise BadInput(
+        f"The stack has a plan {plan} already, which {first.actor} made and no import did. Give the source's another "
+        f"id under [plans] in the mapping, or publish over it with --adopt-plan {plan}. Nothing was written."
+    )
 
 
 def check_sharing(

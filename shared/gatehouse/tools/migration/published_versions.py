@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from itertools import count
 
+from gatehouse.api.catalog import resources_by_id
 from gatehouse.api.grants import Resource, in_order
 from gatehouse.api.plans import Draft, DraftInput, DraftWarning, VersionDetail
 from gatehouse.client import Gatehouse
@@ -37,7 +38,7 @@ def differences(before: Draft | VersionDetail | None, after: Draft | VersionDeta
 
 def is_current(client: Gatehouse, wanted: DraftInput, version: VersionDetail) -> bool:
     """Whether publishing would change nothing."""
-    known = {entry.id: entry for module in client.list_modules() for entry in module.resources()}
+    known = resources_by_id(client.list_modules())
     return alike(wanted, version) and not outdated(version, known)
 
 

@@ -16,11 +16,8 @@ def filled_in(new: TenantState, old: TenantState, stated: Collection[ScopeTable]
     """Without any reference to a role, a scope or a group that goes."""
     roles, scopes, groups, members = new.roles, old.scopes, new.groups, new.members
     if ScopeTable.EVERYWHERE not in stated:
-        marked = old.roles.keys() & roles.keys()
-        roles = {
-            **roles,
-            **{n: roles[n].model_copy(update={"everywhere": True}) for n in marked if old.roles[n].everywhere},
-        }
+        marked = {name for name, role in old.roles.items() if role.everywhere}
+        roles = {n: one.model_copy(update={"everywhere": True}) if n in marked else one for n, one in roles.items()}
     if ScopeTable.SCOPES in stated:
         labels = {name: scope.label for name, scope in old.scopes.items()}
         scopes = {n: one.model_copy(update={"label": one.label or labels.get(n)}) for n, one in new.scopes.items()}
@@ -49,7 +46,7 @@ def notes(tenant: str, state: TenantState, stated: Collection[ScopeTable]) -> li
         ScopeTable.EVERYWHERE: any(role.everywhere for role in state.roles.values()),
     }
     kept = [table for table in held if held[table] and table not in stated]
-    return [f"Tenant {tenant} keeps its {', '.join(kept)}: the source has no such table."] * bool(kept)
+    return [f"Tenant {tenant} keeps its {', '.join(kept)}: the source has no such table."] if kept else []
 
 
 def _assigned_as(

@@ -31,10 +31,8 @@ class _Answered(NamedTuple):
 
 
 def verify(client: Gatehouse, source: SourceData, tenants: Sequence[str], pace: Pace) -> Verified:
-    chosen, strays = (
-        existing_tenants.chosen(source, tenants),
-        existing_tenants.stray_notes(existing_tenants.migrated(client), source),
-    )
+    chosen = existing_tenants.chosen(source, tenants)
+    strays = existing_tenants.stray_notes(existing_tenants.migrated(client), source)
     findings = list(chain(*pace.each(partial(_compare_tenant, client, source), chosen, "Comparing tenants")))
     users = sum(len(found.users) for found in findings)
     each = sum(len(row.actions) for row in source.resources.values()) * len(_MODES)

@@ -8,14 +8,13 @@ from functools import lru_cache, partial
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import Status
-from gatehouse.api.fields import ID, Email, PagePath, ScopeId, UserId, validator
+from gatehouse.api.fields import ID, LONGEST_LABEL, Email, PagePath, ScopeId, UserId, validator
 from gatehouse.api.grants import ROOT
 from gatehouse.tools.migration.source import dates
 from gatehouse.tools.migration.source.delimited import DOUBTFUL
 from gatehouse.tools.migration.source.mapping import SourceMapping
 from gatehouse.tools.migration.source.schema import ACTION_OF, Kind
 
-_LONGEST_LABEL = 200
 _LONGEST_SHOWN = 20
 _NULLS = {"", "null", "\\n", "(null)", "<null>"}
 # The single bytes are a BIT(1) column.
@@ -184,7 +183,7 @@ def _json(text: str) -> object:
 
 
 def _label(text: str) -> str | None:
-    return _CONTROLS.sub(" ", _composed(text))[:_LONGEST_LABEL].strip() or None
+    return _CONTROLS.sub(" ", _composed(text))[:LONGEST_LABEL].strip() or None
 
 
 def _email(text: str) -> str:

@@ -32,7 +32,7 @@ _LOAD_THE_DUMP = (
 
 @contextmanager
 def opened(location: str, mapping: SourceMapping) -> Iterator[tuple[Reader, Format, SourceMapping]]:
-    """With the mapping, as far as the place adds to it."""
+    """The mapping comes back with the Casbin model that lies beside the source, if it named none."""
     with _reader(location, mapping) as (reader, beside):
         system = mapping.format or _recognised(reader, mapping)
         if system is Format.CASBIN and not mapping.model:
@@ -140,12 +140,12 @@ def _casbin_model(beside: Sequence[Path]) -> str | None:
 
 def _recognised(reader: Reader, mapping: SourceMapping) -> Format:
     """The format that has all of its tables there, or else the most."""
+    if mapping.queries:
+        return Format.NEUTRAL
     found = {
         system: [reader.has(mapping.table(table)) for table, shape in shapes.items() if shape.required]
         for system, shapes in SHAPES.items()
     }
-    if mapping.queries:
-        return Format.NEUTRAL
     if len(whole := [system for system in found if all(found[system])]) > 1:
         raise BadInput(f"The source has the tables of {' and '.join(whole)}. Choose with `format` in the mapping.")
     best = whole[0] if whole else max(found, key=lambda system: sum(found[system]))

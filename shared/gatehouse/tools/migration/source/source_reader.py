@@ -1,4 +1,4 @@
-"""From a folder, a file or a URL to a Source, or to a report of everything that is wrong with it."""
+"""From a folder, a file or a URL to `SourceData`, or to a report of everything that is wrong with it."""
 
 from collections.abc import Collection
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""What the rows of each kind of system mean. Each becomes a `Source`."""
+"""What the rows of each kind of system mean. Each becomes `SourceData`."""

@@ -142,7 +142,8 @@ class Casbin(Gathering):
             self.report.add(RULES, rule.line, f"`{value}` is a wildcard, and {why}.{way}", tenant)
         elif names != [value]:
             note = f"`{value}` is taken as the {len(names)} name(s) in the policy that it matches, and no others."
-            self.source.notes += [note] * (note not in self.source.notes)
+            if note not in self.source.notes:
+                self.source.notes.append(note)
         return names
 
     def _flatten(self, subjects: Subjects, links: Collection[Link]) -> None:

@@ -220,9 +220,9 @@ class Modular(Intake):
         table, known = ModularTable.PERMISSIONS, self._known
         found = known(table, line, ModularTable.TENANTS, tenant, tenant) and self._known_role(table, line, tenant, role)
         found &= known(table, line, ModularTable.PLANS, plan, tenant)
-        if not known(table, line, ModularTable.MODULES, module, tenant) & known(
-            table, line, ModularTable.SUBMODULES, sub, tenant
-        ):
+        has_module = known(table, line, ModularTable.MODULES, module, tenant)
+        has_submodule = known(table, line, ModularTable.SUBMODULES, sub, tenant)
+        if not (has_module and has_submodule):
             return False
         if sub and (owner := self._submodules[sub].module) != module:
             message = f"points at submodule {sub} of module {module}, but its module is {owner}."
@@ -233,6 +233,7 @@ class Modular(Intake):
     def _known(
         self, table: ModularTable, line: int, target: ModularTable, key: str | None, tenant: str | None = None
     ) -> bool:
+        """Reports a key that is not there. Callers join two of these with `&`, so that both are reported."""
         keys, noun = self._targets[target]
         if key is None or key in keys:
             return True

@@ -7,6 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from gatehouse.api import bounds
+from gatehouse.api.fields import LONGEST_LABEL
 from gatehouse.api.grants import OWN, module_of
 from gatehouse.server.storage.item import digest
 from gatehouse.tools.migration.source.derived_ids import distinct_ids, lookalikes, some
@@ -29,7 +30,6 @@ from gatehouse.tools.migration.source.systems.id_mapping import Speller
 T = TypeVar("T")
 
 ONLY_PLAN = "imported"
-_LONGEST_LABEL = 200
 
 _Rights = defaultdict[str, set[str]]
 
@@ -157,7 +157,7 @@ class Gathering(Intake):
         for name in sorted(names, key=lambda name: name.split(".")):
             label = written.get(name, name.rpartition(".")[2])
             route = self.route_of(label)
-            self.source.resources[name] = ResourceRow(0, label[:_LONGEST_LABEL], route, frozenset(self.offered[name]))
+            self.source.resources[name] = ResourceRow(0, label[:LONGEST_LABEL], route, frozenset(self.offered[name]))
 
     def _fill_plans(self) -> None:
         source = self.source
@@ -180,7 +180,7 @@ class Gathering(Intake):
         source.shared = {ids[role]: rows(rights) for role, rights in shared.items() if rights}
         for tenant, roles in self._grants.items():
             source.roles[tenant] = {
-                ids[role]: RoleRow(0, role[:_LONGEST_LABEL], ids[role], self._is_admin(tenant, role)) for role in roles
+                ids[role]: RoleRow(0, role[:LONGEST_LABEL], ids[role], self._is_admin(tenant, role)) for role in roles
             }
         for tenant, row in source.tenants.items():
             own = self._grants.get(tenant, {})

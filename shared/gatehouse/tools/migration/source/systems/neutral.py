@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gatehouse.api.enums import Status
+from gatehouse.api.fields import LONGEST_LABEL
 from gatehouse.api.grants import OWN
 from gatehouse.tools.migration.source.derived_ids import as_id, right_in, some
 from gatehouse.tools.migration.source.model import PlanRow, Row, TenantRow
@@ -29,8 +30,8 @@ class Neutral(Gathering):
 
     def take_plans(self, line: int, name: str, named: str) -> None:
         if plan := self._plan(line, "plans", name):
-            row = self.source.plans.setdefault(plan, PlanRow(line, name[:200]))
-            if row.label != name[:200]:
+            row = self.source.plans.setdefault(plan, PlanRow(line, name[:LONGEST_LABEL]))
+            if row.label != name[:LONGEST_LABEL]:
                 self.report.conflict("plans", Row(line), row, f"the name of plan {plan}")
             if resource := self.spell.resource("plans", line, named):
                 row.resources.add(resource)

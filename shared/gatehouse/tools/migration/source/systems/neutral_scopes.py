@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from gatehouse.api.fields import LONGEST_LABEL
 from gatehouse.tools.migration.source import scope_tree
 from gatehouse.tools.migration.source.derived_ids import distinct_ids
 from gatehouse.tools.migration.source.flaw_report import Report
@@ -13,8 +14,6 @@ from gatehouse.tools.migration.source.model import AssignmentRow, GroupRow, Scop
 from gatehouse.tools.migration.source.schema import ScopeTable
 from gatehouse.tools.migration.source.sheets import Unreadable
 from gatehouse.tools.migration.source.systems.neutral import Neutral
-
-_LONGEST_LABEL = 200
 
 
 class _Holder(NamedTuple):
@@ -128,7 +127,7 @@ class NeutralWithScopes(Neutral):
             source.groups[tenant] = {
                 ids[name]: GroupRow(
                     row.line,
-                    row.label or name[:_LONGEST_LABEL],
+                    row.label or name[:LONGEST_LABEL],
                     self._ids_of(row.roles),
                     self._assignments(_Holder(tenant, None, name)),
                 )
