@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from gatehouse.api.addons import AddOnReply
 from gatehouse.api.audit import AuditEntry
 from gatehouse.api.clock import rfc3339
+from gatehouse.api.enums import Entity
 from gatehouse.api.groups import GroupReply
 from gatehouse.api.members import MemberReply
 from gatehouse.api.roles import RoleReply
@@ -16,9 +17,9 @@ from gatehouse.api.scopes import ScopeReply
 from gatehouse.api.tenants import Tenant
 from gatehouse.client import Gatehouse
 from gatehouse.client.endpoints import Conditions
-from gatehouse.client.errors import GatehouseError, NotFound, PreconditionFailed
+from gatehouse.client.errors import GatehouseError, PreconditionFailed
 from gatehouse.tools.cli import output, plan_diff
-from gatehouse.tools.migration import conflicts
+from gatehouse.tools.migration import conflicts, lookup
 from gatehouse.tools.migration.json_diff import edits
 
 T = TypeVar("T", Tenant, MemberReply, AddOnReply, RoleReply, ScopeReply, GroupReply)
@@ -39,9 +40,7 @@ class Editable(Generic[T]):
     concerns: Callable[[AuditEntry], bool]
 
     def find(self) -> T | None:
-        with suppress(NotFound):
-            return self.read()
-        return None
+        return lookup.find(self.read)
 
     def write(
         self, before: T | None, send: Callable[[Conditions], object], is_done: Callable[[T | None], bool]
@@ -75,6 +74,10 @@ class Editable(Generic[T]):
             for entry in filter(self.concerns, newest):
                 return f" The last change was by {entry.actor} at {rfc3339(entry.at)} ({entry.action})."
         return ""
+
+
+def about(entity: Entity, name: str) -> Callable[[AuditEntry], bool]:
+    return lambda entry: (entry.entity, entry.entity_id) == (entity, name)
 
 
 def differing(thing: T, wanted: Mapping[str, Any]) -> dict[str, Any]:

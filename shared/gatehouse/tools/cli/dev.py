@@ -132,10 +132,7 @@ def dev(
 def token(subject: str, url: str | None, as_json: bool) -> None:
     """Print a token for SUBJECT from the local stack."""
     issued = local_token(url or local_url(), subject)
-    if as_json:
-        output.as_json({"token": issued})
-    else:
-        output.say(issued)
+    output.result({"token": issued}, as_json, issued)
 
 
 @click.command()

@@ -9,7 +9,7 @@ from gatehouse.api.enums import Entity
 from gatehouse.api.groups import GroupReply
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import conditional_write, options, output
-from gatehouse.tools.cli.conditional_write import Editable
+from gatehouse.tools.cli.conditional_write import Editable, about
 from gatehouse.tools.cli.connection import on_stack
 from gatehouse.tools.cli.roles import edited_roles
 
@@ -116,8 +116,8 @@ def remove(client: Gatehouse, as_json: bool, tenant: str, group: str, user: str)
 
 
 def _thing(client: Gatehouse, tenant: str, group: str) -> Editable[GroupReply]:
-    read, audited_as = partial(client.read_group, tenant, group), (Entity.ROLE, f"group:{group}")
-    return Editable(client, tenant, f"Group {group}", read, lambda one: (one.entity, one.entity_id) == audited_as)
+    read = partial(client.read_group, tenant, group)
+    return Editable(client, tenant, f"Group {group}", read, about(Entity.ROLE, f"group:{group}"))
 
 
 def _row(group: GroupReply) -> list[object]:

@@ -14,11 +14,8 @@ from gatehouse.tools.cli.connection import on_stack
 
 
 def _scopes(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for pair in given:
-        [(scope, roles)] = options.pairs(context, option, (pair,)).items()
-        found.setdefault(options.a_scope(scope), []).extend(map(options.an_id, roles.split(",")))
-    return found
+    found = options.lists(context, option, given)
+    return {options.a_scope(scope): list(map(options.an_id, roles)) for scope, roles in found.items()}
 
 
 @click.group()

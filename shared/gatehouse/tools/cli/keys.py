@@ -19,14 +19,6 @@ from gatehouse.tools.cli import connection, options, output
 from gatehouse.tools.cli.connection import on_stack
 
 
-def _lists(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
-    for pair in given:
-        [(name, values)] = options.pairs(context, option, (pair,)).items()
-        found.setdefault(name, []).extend(values.split(","))
-    return found
-
-
 def key_id(text: str) -> str:
     """A secret stands for its key's id. It must not go into an address, which is logged."""
     if not text.startswith(PREFIX):
@@ -51,20 +43,20 @@ def keys() -> None:
     show_default=True,
     help="A personal key acts as its member, a service key has its own roles, and a scim key is for a directory.",
 )
-@click.option("--role", "roles", multiple=True, type=options.an_id, metavar="ID", help="A role in the whole tenant.")
+@options.ids("--role", "roles", help="A role in the whole tenant.")
 @click.option(
     "--scope",
     "scopes",
     multiple=True,
     metavar="SCOPE=ROLES",
-    callback=_lists,
+    callback=options.lists,
     help="Roles in one scope, such as project:12=editor.",
 )
 @click.option(
     "--only",
     multiple=True,
     metavar="RESOURCE=ACTIONS",
-    callback=_lists,
+    callback=options.lists,
     help="Limit the key to these actions, such as tasks=view.",
 )
 @click.option("--within", metavar="SCOPE", help="Limit the key to this scope and the scopes below it.")

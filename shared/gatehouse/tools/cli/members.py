@@ -13,7 +13,7 @@ from gatehouse.api.members import MemberReply
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, GatehouseError
 from gatehouse.tools.cli import conditional_write, holdings, options, output
-from gatehouse.tools.cli.conditional_write import Editable
+from gatehouse.tools.cli.conditional_write import Editable, about
 from gatehouse.tools.cli.connection import on_stack
 from gatehouse.tools.cli.roles import edited_roles
 
@@ -181,9 +181,7 @@ def _lasting_keys(client: Gatehouse, tenant: str, user: str) -> list[str]:
 
 def _thing(client: Gatehouse, tenant: str, user: str) -> Editable[MemberReply]:
     read = partial(client.read_member, tenant, user)
-    return Editable(
-        client, tenant, f"Member {user}", read, lambda one: (one.entity, one.entity_id) == (Entity.MEMBER, user)
-    )
+    return Editable(client, tenant, f"Member {user}", read, about(Entity.MEMBER, user))
 
 
 def _expiries(

@@ -21,9 +21,7 @@ from gatehouse.tools.migration.source.model import SourceData
 from gatehouse.tools.migration.source.question_file import read_questions
 from gatehouse.tools.migration.source.source_reader import read_source
 
-_tenants = click.option(
-    "--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="Only this tenant."
-)
+_tenants = options.ids("--tenant", "-t", "tenants", help="Only this tenant.")
 _pace = click.option(
     "--jobs",
     "pace",
@@ -99,14 +97,7 @@ def check(reading: _Reading, as_json: bool, tenants: Sequence[str]) -> None:
 
 @migrate.command("import")
 @_tenants
-@click.option(
-    "--adopt-plan",
-    "adopted",
-    multiple=True,
-    type=options.an_id,
-    metavar="ID",
-    help="Publish to this existing plan, although this source did not create it.",
-)
+@options.ids("--adopt-plan", "adopted", help="Publish to this existing plan, although this source did not create it.")
 @options.dry_run
 @_pace
 @on_stack

@@ -79,11 +79,12 @@ def verified(done: Verified, not_read: Omissions | None, as_json: bool) -> None:
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         output.table(headings, some)
         output.say()
-    compared = [
-        f"{counted(done.compared, 'decision')} for {counted(done.users, 'user')} in "
-        f"{counted(done.tenants, 'tenant')}, with plan templates off and on"
-    ] * bool(not_read)
-    compared += [f"{counted(done.questions, 'answer')} of the old system"] * bool(done.questions)
+    compared = []
+    if not_read:
+        whose = f"{counted(done.users, 'user')} in {counted(done.tenants, 'tenant')}"
+        compared.append(f"{counted(done.compared, 'decision')} for {whose}, with plan templates off and on")
+    if done.questions:
+        compared.append(f"{counted(done.questions, 'answer')} of the old system")
     output.say(f"Compared {', and '.join(compared)}: {counted(done.count, 'difference')}.")
 
 

@@ -66,6 +66,15 @@ def pairs(_context: click.Context, option: click.Parameter, given: tuple[str, ..
     return dict(pair.split("=", 1) for pair in given)
 
 
+def lists(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, list[str]]:
+    """Of options like NAME=A,B. A name that is repeated gets the values of each."""
+    found: dict[str, list[str]] = {}
+    for pair in given:
+        [(name, values)] = pairs(context, option, (pair,)).items()
+        found.setdefault(name, []).extend(values.split(","))
+    return found
+
+
 def to_change(fields: Mapping[str, object], **cleared: bool) -> dict[str, Any]:
     """The fields whose options were given, and None for each that a --no-FIELD clears."""
     wanted: dict[str, Any] = {name: value for name, value in fields.items() if value is not None}

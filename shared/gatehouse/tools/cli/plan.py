@@ -21,14 +21,13 @@ def plan() -> None:
 @on_stack
 def list_plans(client: Gatehouse, as_json: bool) -> None:
     """List the plans."""
-    found = list(client.list_plans())
-    if as_json:
-        output.as_json(found)
-    elif found:
-        rows = ((one.id, one.label, one.latest_version, "yes" if one.has_draft else None, one.listed) for one in found)
-        output.table(["plan", "label", "version", "draft", "listed"], rows)
-    else:
-        output.say("There are no plans.")
+    output.listed(
+        list(client.list_plans()),
+        as_json,
+        ["plan", "label", "version", "draft", "listed"],
+        lambda one: [one.id, one.label, one.latest_version, "yes" if one.has_draft else None, one.listed],
+        "There are no plans.",
+    )
 
 
 @plan.command()

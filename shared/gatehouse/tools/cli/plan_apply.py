@@ -36,7 +36,7 @@ version_option = click.option(
 @click.command()
 @click.argument("name", metavar="PLAN", type=options.an_id)
 @version_option
-@click.option("--tenant", "-t", "tenants", multiple=True, type=options.an_id, metavar="ID", help="A tenant to move.")
+@options.ids("--tenant", "-t", "tenants", help="A tenant to move.")
 @click.option("--all", "everyone", is_flag=True, help="Move every tenant of the plan, in a rollout.")
 @click.option(
     "--strategy",

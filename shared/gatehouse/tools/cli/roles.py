@@ -9,7 +9,7 @@ from gatehouse.api.enums import Entity
 from gatehouse.api.roles import RoleReply
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import conditional_write, options, output
-from gatehouse.tools.cli.conditional_write import Editable
+from gatehouse.tools.cli.conditional_write import Editable, about
 from gatehouse.tools.cli.connection import on_stack
 
 
@@ -42,9 +42,7 @@ def list_roles(client: Gatehouse, as_json: bool, tenant: str, limit: int | None)
 def set_role(client: Gatehouse, as_json: bool, tenant: str, role: str, **fields: object) -> None:
     """Change a role's label, or whether it reaches private scopes."""
     wanted, read = options.to_change(fields), partial(client.read_role, tenant, role)
-    thing = Editable(
-        client, tenant, f"Role {role}", read, lambda one: (one.entity, one.entity_id) == (Entity.ROLE, role)
-    )
+    thing = Editable(client, tenant, f"Role {role}", read, about(Entity.ROLE, role))
     before = thing.read()
     changed = conditional_write.differing(before, wanted)
     after = thing.set(before, changed, lambda still: client.update_role(tenant, role, **changed, **still))

@@ -13,7 +13,7 @@ from gatehouse.api.scopes import ScopeReply
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, GatehouseError
 from gatehouse.tools.cli import conditional_write, holdings, options, output
-from gatehouse.tools.cli.conditional_write import Editable
+from gatehouse.tools.cli.conditional_write import Editable, about
 from gatehouse.tools.cli.connection import on_stack
 from gatehouse.tools.migration.source.scope_file import read_scopes
 
@@ -172,9 +172,7 @@ def _assignee(user: str | None, group: str | None) -> tuple[str, str]:
 
 def _thing(client: Gatehouse, tenant: str, scope: str) -> Editable[ScopeReply]:
     read = partial(client.read_scope, tenant, scope)
-    return Editable(
-        client, tenant, f"Scope {scope}", read, lambda one: (one.entity, one.entity_id) == (Entity.PERMISSIONS, scope)
-    )
+    return Editable(client, tenant, f"Scope {scope}", read, about(Entity.PERMISSIONS, scope))
 
 
 def _row(scope: ScopeReply) -> list[object]:

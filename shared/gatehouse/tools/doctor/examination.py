@@ -36,6 +36,7 @@ class Examination:
                         self._find(probe.part, Health.PASSED, probe.take(self._trial))
             self._wait_for(self._watches())
         except KeyboardInterrupt:
+            # The second signal asks to stop without cleaning up.
             raise
         except BaseException:
             self._trial.made.remove()

@@ -135,13 +135,9 @@ def _parameters() -> dict[str, str]:
         return text and " ".join([text, *(note for key, note in notes.items() if key in stated)])
 
     def default(stated: dict[str, Any]) -> str:
-        return (
-            "**required**"
-            if "Default" not in stated
-            else "none"
-            if stated["Default"] == ""
-            else _code(stated["Default"])
-        )
+        if "Default" not in stated:
+            return "**required**"
+        return "none" if stated["Default"] == "" else _code(stated["Default"])
 
     template = application.template()
     parameters = [(_code(name), default(stated), meaning(stated)) for name, stated in template["Parameters"].items()]
