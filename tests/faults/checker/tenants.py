@@ -15,6 +15,7 @@ from tests.model.reference.locks import authorize
 from tests.model.reference.places import AT_ROOT, BELOW, SCOPES
 from tests.model.reference.replies import differences, predict
 from tests.model.reference.runs import EXTERNAL
+from tests.model.wire import instant
 
 _READS = ("check", "decide", "me", "read_permissions", "list_members", "lock", "start_run", "consume")
 _WORK = ("start_work", "report", "finish")
@@ -105,7 +106,7 @@ def _agrees(timeline, tenant, now, operation):
         return wanted and any(run.denial(tenant, now) == arguments.get("reason") for run in runs)
     if step == "lock":
         return any(_authorizes(tenant, now, operation, where) for where in _lock_places(timeline, operation))
-    if step == "accept" and answer.status == 410 and _may_be_unswept(tenant, operation):
+    if step == "accept" and answer.status == 410 and _may_be_unswept(timeline, tenant, operation):
         return True
     if step == "start_run":
         return _starts(timeline, tenant, now, operation)
@@ -138,11 +139,17 @@ def _lock_places(timeline, operation):
             yield from (claim.arguments["said"]._replace(since=len(then.trail)) for then in timeline.during(claim))
 
 
-def _may_be_unswept(tenant, operation):
-    """Until the sweep has come, a loss through a deletion dates from the tenant's latest one."""
+def _may_be_unswept(timeline, tenant, operation):
+    """Until the sweep has come, a loss through a deletion dates from the tenant's latest one, by its maker's clock."""
     member, invitation = tenant.members.get(operation.actor), tenant.invitations.get(operation.arguments["ticket"].name)
-    since = tenant.trail[invitation.place :] if invitation else ()
-    return member and BELOW in member.lapsed and {"permissions.scope_deleted", "role.group_deleted"}.intersection(since)
+    if not (member and invitation and BELOW in member.lapsed):
+        return False
+    deletions = {"permissions.scope_deleted", "role.group_deleted"}
+    times = (
+        instant(entry["at"]) for entry in timeline.history.trails[operation.tenant] if entry["action"] in deletions
+    )
+    just_before = any(0 < at - invitation.made_at <= timeline.history.skew for at in times)
+    return just_before or deletions.intersection(tenant.trail[invitation.place :])
 
 
 def _starts(timeline, tenant, now, operation):
