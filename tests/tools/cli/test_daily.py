@@ -183,4 +183,7 @@ def test_audit_csv_in_a_file_is_marked_for_excel_and_survives_a_failed_export(ga
     gatehouse(*AUDIT, "-o", file).ok
     assert gatehouse(*AUDIT, "-o", file, token="reader").code == 3
     assert file.read_bytes().startswith(b'\xef\xbb\xbf"id","at"')
+    file.chmod(0o640)
+    gatehouse(*AUDIT, "-o", file).ok
+    assert file.stat().st_mode & 0o777 == 0o640
     assert "cannot be written" in gatehouse(*AUDIT, "-o", tmp_path / "missing/audit.csv").err

@@ -19,11 +19,11 @@ _TERMS = {"entitlements", "defaults", "limits", "until"}
 
 def _grants(context: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, dict[str, list[str]]]:
     defaults: dict[str, dict[str, list[str]]] = {}
-    for holder, actions in options.pairs(context, option, given).items():
+    for holder, actions in options.lists(context, option, given).items():
         role, _, resource = holder.partition(":")
         if not resource:
             raise click.BadParameter("write it like editor:reports=view,edit.")
-        defaults.setdefault(role, {})[resource] = actions.split(",")
+        defaults.setdefault(role, {})[resource] = actions
     return defaults
 
 

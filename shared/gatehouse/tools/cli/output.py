@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
@@ -73,14 +74,17 @@ def facts(pairs: Iterable[tuple[str, object]]) -> None:
 
 
 def write_file(path: Path, text: str, encoding: str = "utf-8") -> None:
-    """A failure leaves what was there before."""
+    """A failure leaves what was there before, and a private file stays private."""
     try:
         # A link, a pipe or a device is written through, never replaced.
         if path.is_symlink() or (path.exists() and not path.is_file()):
             path.write_bytes(text.encode(encoding))
             return
         unfinished = path.with_name(f"{path.name}.part")
+        unfinished.touch(0o600 if path.exists() else 0o666)
         unfinished.write_bytes(text.encode(encoding))
+        if path.exists():
+            shutil.copymode(path, unfinished)
         unfinished.replace(path)
     except OSError as error:
         raise BadInput(f"{path} cannot be written: {error.strerror}.") from None
