@@ -1,5 +1,6 @@
 """Invitations."""
 
+import hashlib
 from typing import Annotated
 
 from pydantic import Field
@@ -10,6 +11,10 @@ from gatehouse.api.fields import Email, Flag, Label, UserId, between, printable
 from gatehouse.api.marks import Since
 from gatehouse.api.members import MemberReply, RolesUntil
 from gatehouse.api.models import Input, Timestamp, Value
+
+
+def invitation_id(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()[:32]
 
 
 class InvitationInput(Input):

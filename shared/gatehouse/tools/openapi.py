@@ -12,17 +12,18 @@ from pydantic_core.core_schema import DictSchema, ModelSchema, WithDefaultSchema
 from gatehouse import __version__
 from gatehouse.api.enums import ActorRole
 from gatehouse.api.fields import Id, IdempotencyKey
+from gatehouse.api.headers import USER_HEADER
 from gatehouse.api.models import Patch
 from gatehouse.api.problems import GatewayRefusal, ProblemDocument
 from gatehouse.server.decisions.admission import Audience
-from gatehouse.server.web.call import ACTING_FOR, Reply
+from gatehouse.server.web.call import Reply
 from gatehouse.server.web.handler import Api, BoundRoute, Callers
 
 Schema = dict[str, Any]
 
 _SCHEMAS = "#/components/schemas/"
 _ANY_USER = "The user's id. Unlike a path, this carries any id."
-_ACTING_FOR = "From a backend only: the percent-encoded id of the user whose request this is."
+_ACTING_FOR = "From a backend only: the user's percent-encoded id, then `; relayed` if a browser wrote the request."
 _CALLERS = (ActorRole.MEMBER, ActorRole.ADMIN, ActorRole.SERVICE, ActorRole.BACKEND, ActorRole.OPERATOR)
 # A route's tag is the first word of its path, or the feature that the word belongs to.
 _FEATURES = {
@@ -179,7 +180,7 @@ def _parameters(route: BoundRoute, schemas: _Schemas) -> list[Schema]:
         for name in re.findall(r"\{(\w+)", route.contract.key)
     ]
     if route.who is Callers.SIGNED_IN or (isinstance(route.who, Audience) and ActorRole.ADMIN in route.who.roles):
-        found.append({"name": ACTING_FOR, "in": "header", "description": _ACTING_FOR, "schema": {"type": "string"}})
+        found.append({"name": USER_HEADER, "in": "header", "description": _ACTING_FOR, "schema": {"type": "string"}})
     conditions = dict.fromkeys(["If-Match", "If-None-Match"], str) if "expects" in route.parameters else {}
     once = {"Idempotency-Key": IdempotencyKey} if route.contract.receipt else {}
     for name, kind in {**conditions, **once, **route.headers}.items():

@@ -28,10 +28,23 @@ def test_the_trail_names_the_user_and_the_backend_that_acted_for_them(world):
     assert world.backend.acting_for("operator").get("/v1/me")["operator"] is False
 
 
-@pytest.mark.parametrize("header", ["", "a%", "a%FF", "a b", "editor,admin", "ñ", "%0A", "x" * 256])
+@pytest.mark.parametrize("header", ["", "a%", "a%FF", "a b", "editor,admin", "ñ", "%0A", "x" * 256, "; relayed"])
 def test_a_header_that_names_no_one_user_is_not_the_backends_own_request(world, header):
     refused = world.backend.delete("members/reader", headers={"Gatehouse-User": header})
     assert (refused.status, refused["field"]) == (400, "Gatehouse-User")
+
+
+def test_a_backend_vouches_for_nothing_in_a_request_that_it_only_relays(world):
+    relayed = {"Gatehouse-User": "admin; relayed"}
+    lock = {"resource": "sales", "record": "1", "client_id": "tab"}
+    placed = world.backend.post("locks/claim", lock, headers=relayed | {"Gatehouse-Owner": "true"})
+    assert placed.problem == (403, "backend_required")
+
+    bound = {"roles": ["reader"], "email": "ana@example.test", "require_email": True}
+    said = {"token": world.backend.post("invitations", bound, headers=relayed).ok["token"], "email": bound["email"]}
+    accepted = world.backend.post("/v1/invitations/accept", said, headers={"Gatehouse-User": "ana; relayed"})
+    assert accepted.problem == (403, "invitation_for_another")
+    assert [world.audit()[0][name] for name in ("actor", "via")] == ["admin", "backend"]
 
 
 def search(client, action, page=None, kind="user"):

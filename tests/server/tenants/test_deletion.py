@@ -190,6 +190,7 @@ def test_what_the_host_takes_away_meanwhile_stays_away(world, system):
     backend.delete(f"keys/{key['id']}").ok
     backend.delete(f"scopes/{OPEN}").ok
     backend.patch("members/colleague", {"active": False}).ok
+    assert backend.delete("members/reader", headers={"Gatehouse-User": "admin; relayed"}).status == 404
     backend.acting_for("admin").delete("members/reader").ok
     backend.acting_for("admin").post("leave").ok
     assert backend.patch("members/colleague", {"active": True})["deleted"] is True

@@ -22,9 +22,12 @@ class Caller:
     key: str | None = None
     # The request changes nothing.
     only_reads: bool = False
+    # The backend in `via` wrote the request itself, and did not pass on a browser's. Trust this, never `via`.
+    vouched: bool = False
 
     def acting_as(self, role: ActorRole, name: str | None = None) -> "Actor":
-        return Actor(self.subject, role, self.ip, self.user_agent, name, self.via, once=self.once, key=self.key)
+        origin = self.ip, self.user_agent
+        return Actor(self.subject, role, *origin, name, self.via, once=self.once, key=self.key, vouched=self.vouched)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +42,7 @@ class Actor:
     run: str | None = None
     once: Annotated[str | None, Noted()] = None
     key: Annotated[str | None, Noted()] = None
+    vouched: Annotated[bool, Noted()] = False
 
     @property
     def is_service(self) -> bool:

@@ -233,7 +233,7 @@ def _admit_to_deleted(view: TenantView, caller: Caller, who: Audience) -> Visit:
     if caller.only_reads:
         may = by_operator and (who.while_deleted or who.use is not Use.EXPLAIN)
     else:
-        may = (who.while_deleted or who.use is Use.NARROW) and bool(caller.via or platform_role(runtime, caller))
+        may = (who.while_deleted or who.use is Use.NARROW) and bool(caller.vouched or platform_role(runtime, caller))
     if may:
         with suppress(Denied):
             return admit_to(view, caller, who)

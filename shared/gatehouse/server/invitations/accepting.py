@@ -7,7 +7,7 @@ from gatehouse.api.enums import ActorRole
 from gatehouse.api.errors import Code, Denied, Ended, Invalid, Text
 from gatehouse.api.fields import Id, validator
 from gatehouse.api.grants import EDIT
-from gatehouse.api.invitations import Acceptance, Accepted, InvitationPreview, InvitationToken
+from gatehouse.api.invitations import Acceptance, Accepted, InvitationPreview, InvitationToken, invitation_id
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import platform_role
@@ -60,7 +60,7 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     held, loss = map(view.read(wanted).get, wanted)
     stored = member_in(held) if held else None
     before = stored and view.current(stored)
-    after = rules.joined(invitation, user, before, sent.email if caller.via else None).at(view.now)
+    after = rules.joined(invitation, user, before, sent.email if caller.vouched else None).at(view.now)
     lost_since = (loss and made.precedes(view.now, loss.rev)) or (before and before.lapsed_since(made.at))
     if lost_since and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
@@ -82,7 +82,7 @@ def _standing_offer(runtime: Runtime, token: str) -> _Offer:
     view = open_tenant(runtime, tenant) if validator(Id).isinstance_python(tenant) else None
     if view is None:
         raise _invalid(Void.UNKNOWN)
-    key = keys.invitations(tenant).key(inviting.id_of(token))
+    key = keys.invitations(tenant).key(invitation_id(token))
     stored = view.read([key]).get(key)
     invitation = inviting.open_in(view, stored)
     if stored is None or invitation is None:
@@ -96,7 +96,7 @@ def _require_invitee(invitation: Invitation, caller: Caller, email: str | None) 
     """Only a backend can vouch for an address."""
     if invitation.for_user not in (None, caller.subject):
         raise Denied(Code.INVITATION_FOR_ANOTHER, _FOR_ANOTHER)
-    if invitation.require_email and not (caller.via and rules.is_same_address(invitation.email, email)):
+    if invitation.require_email and not (caller.vouched and rules.is_same_address(invitation.email, email)):
         raise Denied(Code.INVITATION_FOR_ANOTHER, _FOR_ANOTHER_ADDRESS)
 
 

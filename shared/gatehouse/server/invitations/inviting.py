@@ -7,7 +7,7 @@ from gatehouse.api.clock import DAY, SECOND
 from gatehouse.api.enums import ActorRole, Entity
 from gatehouse.api.errors import Invalid, Language, Missing, Text
 from gatehouse.api.grants import SEATS
-from gatehouse.api.invitations import InvitationInput, Invited, OpenInvitation
+from gatehouse.api.invitations import InvitationInput, Invited, OpenInvitation, invitation_id
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.server.decisions import births, references
 from gatehouse.server.decisions.admission import Visit
@@ -17,7 +17,6 @@ from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.invitations.rules import Invitation, Void, is_same_address
 from gatehouse.server.members import members
 from gatehouse.server.storage import keys
-from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.walk import walk
@@ -29,7 +28,7 @@ def invite(visit: Visit, sent: InvitationInput, language: Language) -> Invited:
     token = f"{visit.tenant}.{secrets.token_urlsafe(32)}"
     invitation = Invitation(
         **dict(sent) | {"roles": tuple(dict.fromkeys(sent.roles)), "groups": tuple(dict.fromkeys(sent.groups))},
-        id=id_of(token),
+        id=invitation_id(token),
         invited_by=visit.actor.subject,
         author_role=visit.actor.role,
         created_at=view.now,
@@ -89,10 +88,6 @@ def open_in(view: TenantView, stored: Stored | None) -> Invitation | None:
     # DynamoDB deletes expired items days late.
     invitation = Invitation.model_validate_json(stored.doc) if stored else None
     return invitation if invitation and view.now < invitation.expires_at else None
-
-
-def id_of(token: str) -> str:
-    return digest(token.encode())
 
 
 def _find(view: TenantView, name: str) -> tuple[Invitation, int]:

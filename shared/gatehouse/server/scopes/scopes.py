@@ -120,7 +120,7 @@ def _store(visit: Visit, wanted: Mapping[str, ScopeInput | ScopePatch], knowingl
     change, changed = TenantChange(view, visit.actor), []
     for name, sent in wanted.items():
         before = tree.nodes.get(name)
-        new = Scope(name, ROOT, private=False, by_member=visit.is_plain_member and visit.actor.via is None)
+        new = Scope(name, ROOT, private=False, by_member=visit.is_plain_member and not visit.actor.vouched)
         after = replace(before or new, **sent.given())
         if after.by_member and visit.actor.is_service:
             after = _adopted(after, knowingly)

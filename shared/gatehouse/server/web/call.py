@@ -15,7 +15,15 @@ from pydantic_core import ValidationError, to_json
 from gatehouse.api import bounds
 from gatehouse.api.errors import Anonymous, Invalid, Language, TooLarge
 from gatehouse.api.fields import AskedScopes, Id, IdempotencyKey, UserId, validator
-from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER, OWNER_HEADER, SCOPES_HEADER
+from gatehouse.api.headers import (
+    ADDRESS_HEADER,
+    BROWSER_HEADER,
+    OWNER_HEADER,
+    RELAYED,
+    SCOPES_HEADER,
+    UNKNOWN,
+    USER_HEADER,
+)
 from gatehouse.api.key_secrets import KEY_HEADER
 from gatehouse.api.validation import invalid_from
 from gatehouse.server.audit.actors import Caller
@@ -26,8 +34,6 @@ from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.item import digest
 
 T = TypeVar("T")
-
-ACTING_FOR = "Gatehouse-User"
 
 _LONGEST_USER_AGENT = 256
 _ETAG = re.compile(r'(W/)?"[^"]*"')
@@ -69,18 +75,19 @@ class Call:
         if not validator(UserId).isinstance_python(claims.get("sub")):
             raise Anonymous
         origin = self.origin
-        user, key = self.headers.get(ACTING_FOR.lower()), self.header(KEY_HEADER, Id)
+        user, key = self.headers.get(USER_HEADER.lower()), self.header(KEY_HEADER, Id)
         if user is None and key is None:
             return Caller(claims["sub"], *origin, only_reads=self.only_reads)
         if claims["sub"] not in self.runtime.settings.backends:
             raise denials.backend_required()
         origin = self._passed_on(*origin)
         if user is None:
-            return Caller(f"key:{key}", *origin, via=claims["sub"], key=key)
+            return Caller(f"key:{key}", *origin, via=claims["sub"], key=key, vouched=True)
         if key is not None:
-            raise Invalid(KEY_HEADER, f"cannot be sent with {ACTING_FOR}.", f"no puede enviarse con {ACTING_FOR}.")
+            raise Invalid(KEY_HEADER, f"cannot be sent with {USER_HEADER}.", f"no puede enviarse con {USER_HEADER}.")
+        subject = _checked(UserId, _percent_decoded(user.removesuffix(RELAYED)), USER_HEADER)
         return Caller(
-            _checked(UserId, _percent_decoded(user), ACTING_FOR), *origin, via=claims["sub"], only_reads=self.only_reads
+            subject, *origin, via=claims["sub"], only_reads=self.only_reads, vouched=not user.endswith(RELAYED)
         )
 
     @property
@@ -122,8 +129,9 @@ class Call:
         scopes, owner = self.headers.get(SCOPES_HEADER.lower()), self.headers.get(OWNER_HEADER.lower())
         if scopes is None and owner is None:
             return None
-        sender, trusted = self.caller.via or self.caller.subject, self.runtime.settings
-        if sender not in trusted.backends and not (from_any_service and sender in trusted.services):
+        caller, known = self.caller, self.runtime.settings
+        trusted = known.backends | known.services if from_any_service else known.backends
+        if not (caller.vouched if caller.via else caller.subject in trusted):
             raise denials.backend_required()
         if owner not in (None, "true", "false"):
             raise Invalid(OWNER_HEADER, "must be `true` or `false`.", "debe ser `true` o `false`.")
@@ -195,10 +203,12 @@ class Call:
         """A backend may say where its user is, for the audit trail."""
         theirs = self.headers.get(ADDRESS_HEADER.lower())
         try:
-            ip = ip if theirs is None else str(ip_address(theirs.partition("%")[0]))
+            if theirs is not None:
+                ip = None if theirs == UNKNOWN else str(ip_address(theirs.partition("%")[0]))
         except ValueError:
             raise Invalid(ADDRESS_HEADER, "must be one IP address.", "debe ser una dirección IP.") from None
-        return ip, self.headers.get(BROWSER_HEADER.lower(), "")[:_LONGEST_USER_AGENT] or browser
+        browser = self.headers.get(BROWSER_HEADER.lower(), "")[:_LONGEST_USER_AGENT] or browser
+        return ip, None if browser == UNKNOWN else browser
 
     def _user(self) -> str:
         """The gateway has decoded the path, perhaps leaving `%25`. An id that cannot be told for sure is refused."""
@@ -243,7 +253,7 @@ def _percent_decoded(user: str) -> str:
     with suppress(UnicodeError):
         if _PERCENT_ENCODED.fullmatch(user):
             return unquote(user, errors="strict")
-    raise Invalid(ACTING_FOR, "must be one percent-encoded user id.", "debe ser un id de usuario con escapes %.")
+    raise Invalid(USER_HEADER, "must be one percent-encoded user id.", "debe ser un id de usuario con escapes %.")
 
 
 def _only(name: str, values: list[str]) -> str:
