@@ -45,7 +45,8 @@ def test_it_loads_no_aws_library_nothing_of_the_server_and_no_model():
 def test_an_adapter_loads_no_orm_code_until_a_model_is_declared(adapter, unused):
     code = f"import sys, gatehouse.client.{adapter}; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert [name for name in modules if name.startswith((unused, f"gatehouse.client.rows.{adapter}"))] == []
+    on_demand = (unused, f"gatehouse.client.rows.{adapter}", "gatehouse.server")
+    assert [name for name in modules if name.startswith(on_demand)] == []
 
 
 @pytest.mark.parametrize("table", ["", "any"])

@@ -76,6 +76,7 @@ def old(system, _released_process):
         "GATEHOUSE_TABLE": settings.table,
         "OPERATOR_SUBJECTS": "operator",
         "SERVICE_SUBJECTS": "service",
+        "BACKEND_SUBJECTS": "backend",
         "RUN_QUEUE_URL": settings.run_queue_url,
         "ROLLOUT_QUEUE_URL": settings.rollout_queue_url,
         "BACKUP_BUCKET": settings.backup_bucket,

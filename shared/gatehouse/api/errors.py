@@ -108,6 +108,10 @@ class Code(StrEnum):
     """409: Only a whole run that ended without full success, and whose items are still kept, can be retried."""
     RUN_NOT_CANCELLABLE = "run_not_cancellable"
     """409: Only a queued run, a bulk run under way, or a run that reports its progress can be cancelled."""
+    CROSS_SITE = "cross_site"
+    """403: From the embedded screens' relay. Another site made the browser send the request."""
+    MAIL_FAILED = "mail_failed"
+    """502: From the embedded screens' relay. The host's `send_invitation` failed, and the invitation is still open."""
 
 
 class Problem(Exception):
@@ -190,6 +194,13 @@ class TooLarge(Problem):
             f"{field}: supera el límite de {limit} bytes. Envía menos datos cada vez.",
         )
         super().__init__(Code.TOO_LARGE, text, field=field)
+
+
+class NotMailed(Problem):
+    status = 502
+
+    def __init__(self) -> None:
+        super().__init__(Code.MAIL_FAILED, Text("The mail could not be sent.", "No se pudo enviar el correo."))
 
 
 class Unavailable(Problem):

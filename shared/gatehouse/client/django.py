@@ -20,6 +20,7 @@ from gatehouse.api.key_secrets import PREFIX
 from gatehouse.api.questions import VerifiedKey
 from gatehouse.client import guards, sent_keys
 from gatehouse.client.drivers import Steps
+from gatehouse.client.embedding.options import AdminOptions, InvitationMail
 from gatehouse.client.errors import GatehouseError
 from gatehouse.client.guards import Client, Identifier
 from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
@@ -32,10 +33,12 @@ if TYPE_CHECKING:
     from gatehouse.client.rows.django_writes import DjangoRequest
 
 __all__ = [
+    "AdminOptions",
     "AnyPermit",
     "DeclarationError",
     "DjangoRows",
     "Guard",
+    "InvitationMail",
     "KeyPermit",
     "Lease",
     "Permit",
@@ -177,6 +180,12 @@ class Guard:
             path(guards.WIDGET_PATH, self._guarded(view, widget)),
             path("v1/tenants/<str:tenant>/<path:path>", relay),
         ]
+
+    def admin_urls(self, **options: Unpack[AdminOptions]) -> list[URLPattern]:
+        """The tenant's screens, to `include` under a prefix that ends in a slash."""
+        from gatehouse.client.embedding.django_urls import admin_urls
+
+        return admin_urls(self.client, self._sender, self._tenant, options)
 
     def _verify(self, request: HttpRequest) -> Steps[None]:
         authorization = request.headers["Authorization"]

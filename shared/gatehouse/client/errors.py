@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gatehouse.api.errors import Problem, Unavailable
+from gatehouse.api.errors import Language, Problem, Unavailable
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -147,9 +147,10 @@ def refusal(status: int, code: str, detail: str, problem: Mapping[str, Any] | No
     return kind(status, code, detail, problem)
 
 
-def raised_here(problem: Problem) -> GatehouseError:
+def raised_here(problem: Problem, language: Language = Language.ENGLISH) -> GatehouseError:
     """What the stack would have answered, for a problem that was found in this process."""
     if isinstance(problem, Unavailable):
         return NoAnswer(f"No answer from the table ({problem.cause}).")
-    facts = {"status": problem.status, "code": problem.code.value, "detail": problem.text.en}
-    return refusal(problem.status, problem.code.value, problem.text.en, facts | problem.extra)
+    detail = problem.text.say(language)
+    facts = {"status": problem.status, "code": problem.code.value, "detail": detail}
+    return refusal(problem.status, problem.code.value, detail, facts | problem.extra)

@@ -12,6 +12,7 @@ from pydantic import PydanticSchemaGenerationError, TypeAdapter, ValidationError
 from gatehouse.api.grants import VIEW
 from gatehouse.client import guards, sent_keys
 from gatehouse.client.drivers import Steps
+from gatehouse.client.embedding.options import AdminOptions, InvitationMail
 from gatehouse.client.errors import GatehouseError
 from gatehouse.client.guards import Client, Identifier
 from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
@@ -22,7 +23,18 @@ if TYPE_CHECKING:
     from gatehouse.client.rows.sqlalchemy_columns import AlchemyDeclaration
     from gatehouse.client.rows.sqlalchemy_writes import AlchemyRequest
 
-__all__ = ["AnyPermit", "DeclarationError", "FastApiRows", "Guard", "KeyPermit", "Lease", "Permit", "problem_response"]
+__all__ = [
+    "AdminOptions",
+    "AnyPermit",
+    "DeclarationError",
+    "FastApiRows",
+    "Guard",
+    "InvitationMail",
+    "KeyPermit",
+    "Lease",
+    "Permit",
+    "problem_response",
+]
 
 T = TypeVar("T")
 V = TypeVar("V", bound=Callable[..., object])
@@ -46,6 +58,7 @@ class Guard:
     ) -> None:
         self.client = client
         self._user, self._tenant = self._sender(user), _dependency(tenant)
+        self._tenant_source = tenant
         self._has_session, self._session = session is not None, Depends(session or _no_session)
         self._declarations: Declarations[AlchemyDeclaration] = Declarations()
         self._opened = self._opening()
@@ -60,8 +73,20 @@ class Guard:
         sqlalchemy_writes.listen(declaration)
         return FastApiRows(self, declaration)
 
-    def install(self, app: FastAPI, *, locks: str | None = None) -> None:
-        """Answer the SDK's errors as the API does. Under the prefix `locks`, serve the lock widget and its routes."""
+    def install(
+        self, app: FastAPI, *, locks: str | None = None, admin: str | None = None, **options: Unpack[AdminOptions]
+    ) -> None:
+        """Answer the SDK's errors as the API does.
+
+        Under the prefix `locks`, serve the lock widget and its routes. Under `admin`, serve the tenant's screens.
+        """
+        if admin is not None:
+            from gatehouse.client.embedding.fastapi_routes import admin_routes
+
+            router = admin_routes(self.client, admin.rstrip("/"), self._user, self._tenant_source, options)
+            app.include_router(router, include_in_schema=False)
+        elif options:
+            raise TypeError(f"`{next(iter(options))}` is an option of the screens, and needs `admin`.")
         app.exception_handler(GatehouseError)(_handle)
         if locks is not None:
             app.include_router(self._lock_routes(), prefix=locks.rstrip("/"), include_in_schema=False)

@@ -12,7 +12,7 @@ from pydantic_core import ValidationError, from_json, to_json
 from gatehouse.api import bounds
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import Reason
-from gatehouse.api.errors import Code, Invalid, Missing, TooLarge
+from gatehouse.api.errors import Code, Invalid, Language, Missing, Text, TooLarge
 from gatehouse.api.fields import Count, Id, RecordId, UserId, validator
 from gatehouse.api.grants import VIEW
 from gatehouse.api.questions import VerifiedKey
@@ -50,6 +50,10 @@ _ABOUT_THE_CALLER = {
     Reason.ROLE_LACKS_PERMISSION,
 }
 _HEADERS = {"Content-Type": "application/json", "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+_UNAVAILABLE = Text(
+    "Access cannot be checked right now. Try again in a moment.",
+    "Ahora no se puede comprobar el acceso. Inténtalo de nuevo en unos instantes.",
+)
 
 _OF_A_FILE = ("Content-Type", "Cache-Control", "ETag", "X-Content-Type-Options", "Access-Control-Allow-Origin")
 
@@ -80,13 +84,22 @@ Locator = Callable[[Permit, str, str, object], Steps[Placed] | None]
 
 def identified(tenant: Identifier, user: Sender) -> AnyPermit:
     if isinstance(user, VerifiedKey):
-        if user.tenant != _id("tenant", Id, tenant):
+        if user.tenant != tenant_id(tenant):
             raise raised_here(no_such_tenant())
         return KeyPermit(user.tenant, user)
-    if user is None or user == "":
+    signed_in = user_id(user)
+    return Permit(tenant_id(tenant), signed_in)
+
+
+def user_id(user: Sender) -> str:
+    if user is None or user == "" or isinstance(user, VerifiedKey):
         # Not `Unauthenticated`, which is about the application's token.
         raise Refusal(HTTPStatus.UNAUTHORIZED, Code.UNAUTHENTICATED, "Sign in first.")
-    return Permit(_id("tenant", Id, tenant), _id("user", UserId, user))
+    return _id("user", UserId, user)
+
+
+def tenant_id(tenant: Identifier) -> str:
+    return _id("tenant", Id, tenant)
 
 
 def decide(
@@ -159,7 +172,7 @@ def relay(client: Client, tenant: str, user: Sender, sent: Sent, locate: Locator
         # The widget tries again by itself, and knows how much of its lease is left.
         request = Request(sent.method, f"/v1/tenants/{asking.tenant}/{sent.path}", query, body, headers, False)
         answer = yield from client.as_user(asking.user)._wire.exchange(request, dict[str, Any])
-        return HostReply(to_json(answer), HTTPStatus.OK, _HEADERS)
+        return json_reply(to_json(answer))
 
     return steps()
 
@@ -176,7 +189,11 @@ def widget(client: Client, known: str | None) -> Steps[HostReply]:
     return HostReply(reply.content, reply.status_code, headers)
 
 
-def problem(error: GatehouseError) -> HostReply:
+def json_reply(body: bytes, status: int = HTTPStatus.OK) -> HostReply:
+    return HostReply(body, status, _HEADERS)
+
+
+def problem(error: GatehouseError, language: Language = Language.ENGLISH) -> HostReply:
     """The API's own reply, unless the fault is the application's: that is logged, and its user gets a 503."""
     document: dict[str, Any] = {"type": "about:blank", "request_id": str(uuid.uuid4())}
     headers = _HEADERS | {"Content-Type": "application/problem+json"}
@@ -187,8 +204,7 @@ def problem(error: GatehouseError) -> HostReply:
     else:
         what = "refused this application's own credentials" if isinstance(error, Refusal) else "did not answer"
         _log.error("Gatehouse %s (request %s): %s", what, document["request_id"], error)
-        detail = "Access cannot be checked right now. Try again in a moment."
-        document |= {"status": NoAnswer.status, "code": NoAnswer.code, "detail": detail}
+        document |= {"status": NoAnswer.status, "code": NoAnswer.code, "detail": _UNAVAILABLE.say(language)}
         headers["Retry-After"] = "1"
     return HostReply(to_json({"title": HTTPStatus(document["status"]).phrase} | document), document["status"], headers)
 

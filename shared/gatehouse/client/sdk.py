@@ -15,7 +15,7 @@ from gatehouse import __version__
 from gatehouse.api.clock import Clock, SystemClock
 from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
-from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER
+from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER, USER_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER, NamedKey
 from gatehouse.api.questions import KeyRef, VerifiedKey
 from gatehouse.client import addresses, checks, stand_in
@@ -137,7 +137,7 @@ class _Client(
         said = {
             name: text for name, value in origin.items() if (text := re.sub(r"[^ -~]", "", value or "")[:256].strip())
         }
-        return self._acting_for({"Gatehouse-User": quote(subject, safe=""), **said})
+        return self._acting_for({USER_HEADER: quote(subject, safe=""), **said})
 
     def as_key(self, key: KeyRef) -> Self:
         """A backend's client that starts and follows runs for this key."""

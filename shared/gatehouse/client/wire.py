@@ -11,7 +11,7 @@ import httpx
 from pydantic_core import ValidationError
 
 from gatehouse.api.errors import Code
-from gatehouse.api.headers import SCOPES_HEADER
+from gatehouse.api.headers import SCOPES_HEADER, USER_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER
 from gatehouse.client import errors, records, replies
 from gatehouse.client.credentials import Credentials
@@ -53,7 +53,7 @@ class Wire:
         return replace(self, retries=_PATIENT_RETRIES, outlasts_503=True)
 
     def exchange(self, request: Request, shape: Any) -> Steps[Any]:
-        """`shape` is the reply's type, or None if it has no body."""
+        """`shape` is the reply's type, None if it has no body, or `httpx.Response` for the reply as it came."""
         in_doubt = False
         for attempt in range(self.retries + 1):
             if attempt:
@@ -119,6 +119,8 @@ class Wire:
     def _read(self, reply: httpx.Response, shape: Any) -> Any:
         if not reply.is_success:
             raise self._problem(reply)
+        if shape is httpx.Response:
+            return reply
         try:
             return replies.parse(shape, b"null" if reply.status_code == HTTPStatus.NO_CONTENT else reply.content)
         except ValidationError:
@@ -134,7 +136,7 @@ class Wire:
         if reply.is_server_error:
             return NoAnswer(f"{problem['detail']} ({problem['request_id']})")
         refused = errors.refusal(reply.status_code, problem["code"], problem["detail"], problem)
-        refused.own_request = self.headers.keys().isdisjoint(("Gatehouse-User", KEY_HEADER))
+        refused.own_request = self.headers.keys().isdisjoint((USER_HEADER, KEY_HEADER))
         return refused
 
     def _stranger(self, reply: httpx.Response) -> NoAnswer:

@@ -1,12 +1,15 @@
-"""The static files. A request only ever picks from this table, and never names a path on disk."""
+"""The static files. A request only ever picks from this table, and never names a path on disk.
 
+The SDK serves them too, from its light distribution, so this folder needs nothing else of the server.
+"""
+
+import hashlib
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from gatehouse.api.errors import Missing
 from gatehouse.server.console.bundle import joined
-from gatehouse.server.storage.item import digest
 
 FOLDER = Path(__file__).parent / "static"
 
@@ -20,9 +23,14 @@ class File(NamedTuple):
 
 
 def find(path: str) -> File:
-    """The widget has one lasting address. The console's files are under their edition, and are cached for good."""
+    """The widget has one lasting address."""
     if path == _WIDGET:
         return _file(path, {"Cache-Control": "public, no-cache", "Access-Control-Allow-Origin": "*"})
+    return of_edition(path)
+
+
+def of_edition(path: str) -> File:
+    """The console's files are under their edition, and are cached for good."""
     asked, _, name = path.partition("/")
     if asked != edition() or name not in _contents():
         raise Missing("The console has no such file. Reload the page.", "La consola no tiene ese archivo. Recárgala.")
@@ -32,7 +40,8 @@ def find(path: str) -> File:
 @cache
 def edition() -> str:
     """Changes whenever a file does, so a browser never mixes the modules of two deployments."""
-    return digest(b"\0".join(name.encode() + b"\0" + body for name, body in _contents().items()))[:12]
+    whole = b"\0".join(name.encode() + b"\0" + body for name, body in _contents().items())
+    return hashlib.sha256(whole).hexdigest()[:12]
 
 
 def _file(name: str, headers: dict[str, str]) -> File:

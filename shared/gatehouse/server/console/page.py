@@ -1,9 +1,9 @@
-"""The console's one HTML page, which carries the sign-in settings and the Content-Security-Policy."""
+"""The console's one HTML page, which carries the sign-in settings, or a host's, and the Content-Security-Policy."""
 
 import html
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from string import Template
 from typing import Self
 from urllib.parse import urlsplit
@@ -30,22 +30,60 @@ class SignIn:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class Embedding:
+    """What static/embedding.js is told, where a host serves the page."""
+
+    name: str | None
+    logo: str | None
+    colors: dict[str, str] | None
+    screens: list[str]
+    back_url: str
+    sign_in_url: str
+    invitation_url: str | None
+    sends_mail: bool
+    stack_url: str | None
+
+
 def render(sign_in: SignIn) -> bytes:
     public = {name: getattr(sign_in, name) for name in ("issuer", "client_id", "audience", "scope")}
-    template = Template((files.FOLDER.parent / "page.html").read_text(encoding="utf-8"))
-    # Relative, so that the page also works where a custom domain maps the API under a path.
-    return template.substitute(files=f"console/{files.edition()}", sign_in=html.escape(json.dumps(public))).encode()
+    return _filled("gatehouse-sign-in", public, "Gatehouse", f"{_files()}/logo.svg")
 
 
 def headers(sign_in: SignIn) -> dict[str, str]:
-    addresses = (urlsplit(url) for url in (sign_in.issuer, sign_in.auth_origin))
-    origins = dict.fromkeys(f"{url.scheme}://{url.netloc}" for url in addresses if url.netloc)
+    return _headers(connects=_own_and(sign_in.issuer, sign_in.auth_origin), images=_own_and())
+
+
+def embedded(settings: Embedding) -> files.File:
+    body = _filled("gatehouse-embedding", asdict(settings), settings.name or "…", settings.logo)
+    return files.File(body, _headers(connects=_own_and(), images=_own_and(settings.logo or "")))
+
+
+def _filled(kind: str, settings: Mapping[str, object], name: str, logo: str | None) -> bytes:
+    values = {"kind": kind, "settings": json.dumps(settings), "name": name, "icon": logo or "/favicon.ico"}
+    safe = {key: html.escape(value) for key, value in values.items()}
+    image = f'<img src="{safe["icon"]}" alt="{safe["name"]}" height="48">' if logo else ""
+    template = Template((files.FOLDER.parent / "page.html").read_text(encoding="utf-8"))
+    return template.substitute(safe, files=_files(), logo=image).encode()
+
+
+def _files() -> str:
+    # Relative, so that the page also works under a host's prefix, or where a custom domain maps the API under a path.
+    return f"console/{files.edition()}"
+
+
+def _own_and(*urls: str) -> str:
+    origins = (f"{url.scheme}://{url.netloc}" for url in map(urlsplit, urls) if url.netloc)
+    return " ".join(["'self'", *dict.fromkeys(origins)])
+
+
+def _headers(connects: str, images: str) -> dict[str, str]:
     policy = (
         "default-src 'none'",
         "script-src 'self'",
         "style-src 'self'",
-        "img-src 'self'",
-        " ".join(["connect-src 'self'", *origins]),
+        f"img-src {images}",
+        f"connect-src {connects}",
         "base-uri 'none'",
         "form-action 'none'",
         "frame-ancestors 'none'",
@@ -56,6 +94,8 @@ def headers(sign_in: SignIn) -> dict[str, str]:
     return {
         "Content-Type": "text/html; charset=utf-8",
         "Content-Security-Policy": "; ".join(policy),
+        # It still holds if a proxy, or a host's middleware, replaces the policy.
+        "X-Frame-Options": "DENY",
         # The address holds the authorization code for a moment.
         "Referrer-Policy": "no-referrer",
     }

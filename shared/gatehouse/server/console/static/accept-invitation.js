@@ -2,6 +2,7 @@
 
 import { address } from "./address.js";
 import { ApiError, send } from "./api.js";
+import { embedding, hostAddress } from "./embedding.js";
 import { say, when } from "./language.js";
 import { button } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
@@ -28,15 +29,22 @@ function offer(preview, token, user) {
       const joined = await send("POST", "/v1/invitations/accept", {}, { token });
       // The token leaves the history, and the page starts again with the new membership.
       history.replaceState(null, "", address(joined.tenant));
-      location.reload();
+      if (embedding) location.assign(hostAddress(joined.tenant));
+      else location.reload();
     } catch (error) {
       fill(problem, notice("bad", messageOf(error)));
     }
   };
-  const text = say(
-    `You would join ${tenant} as ${user}, who is signed in here.`,
-    `Te unirías a ${tenant} como ${user}, que tiene la sesión iniciada aquí.`,
-  );
+  // A host's own id for a user says nothing to them.
+  const text = embedding
+    ? say(
+        `You would join ${tenant} with the account that is signed in here.`,
+        `Te unirías a ${tenant} con la cuenta que tiene la sesión iniciada aquí.`,
+      )
+    : say(
+        `You would join ${tenant} as ${user}, who is signed in here.`,
+        `Te unirías a ${tenant} como ${user}, que tiene la sesión iniciada aquí.`,
+      );
   const action = button(say("Accept the invitation", "Aceptar la invitación"), accept, { kind: "primary" });
   const terms = facts([
     [say("Invited by", "Te invita"), preview.inviter_name],

@@ -37,7 +37,8 @@ export function amend(changes, inPlace = false) {
  */
 export function invitationLink(token) {
   const template = embedding?.invitation_url ?? "#/join/{token}";
-  return new URL(template.replaceAll("{token}", token), location.origin + location.pathname).href;
+  const link = template.replaceAll("{tenant}", token.split(".")[0]).replaceAll("{token}", token);
+  return new URL(link, location.origin + location.pathname).href;
 }
 
 export const invitationToken = () => location.hash.match(/^#\/join\/([\w.-]+)$/)?.[1];

@@ -6,6 +6,9 @@ import { h } from "./ui/dom.js";
 
 export const PRODUCT = embedding ? (embedding.name ?? say("Team", "Equipo")) : "Gatehouse";
 
+/** The author of what no person did. */
+export const SYSTEM = embedding ? (embedding.name ?? say("The system", "El sistema")) : PRODUCT;
+
 export const BACK = embedding?.name
   ? say(`Back to ${embedding.name}`, `Volver a ${embedding.name}`)
   : say("Back to the application", "Volver a la aplicación");

@@ -66,7 +66,7 @@ export class Shell {
   /** @param {Identity} identity */
   constructor(identity) {
     this.identity = identity;
-    this.#name.textContent = identity.user;
+    this.#name.textContent = embedding ? "" : identity.user;
     const skip = h(
       "button",
       { class: "button skip", onclick: () => this.#main.focus() },
@@ -107,7 +107,7 @@ export class Shell {
   /** @param {Tenancy | null} tenant @param {Omit<Screen<never>, "load">[]} screens @param {string} [current] */
   navigation(tenant, screens, current) {
     this.#offerTenants(tenant?.id ?? null, tenant?.name ?? "");
-    this.#name.textContent = tenant?.me?.name ?? this.identity.user;
+    this.#name.textContent = tenant?.me?.name ?? (embedding ? "" : this.identity.user);
     const links = screens.map(({ id, label, icon: name, group }, index) => [
       group !== screens[index - 1]?.group && h("p", {}, group),
       h(

@@ -2,6 +2,7 @@
 
 /** @import { Tenancy } from "./screen-context.js" */
 import { address } from "./address.js";
+import { isServed } from "./embedding.js";
 import { say, when } from "./language.js";
 import { leaveButton } from "./tenant/leave.js";
 import { button } from "./ui/controls.js";
@@ -81,7 +82,10 @@ export function shutOut(tenant, refresh) {
     `Access to ${tenant.name} is paused. Its members, roles and permissions are kept.`,
     `El acceso a ${tenant.name} está en pausa. Sus miembros, roles y permisos se conservan.`,
   );
-  const again = [button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" }), leaveButton(tenant)];
+  const again = [
+    button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" }),
+    isServed("menu") && leaveButton(tenant),
+  ];
   const text = sentences(paused, wayBack(tenant));
   return whole(tenant.hold ? empty("shield", ON_HOLD, text, again, "h1") : empty("clock", EXPIRED, text, again, "h1"));
 }

@@ -7,6 +7,7 @@
 /** @import { Difference } from "./differences.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { embedding, isServed } from "../embedding.js";
 import { say, when } from "../language.js";
 import { scopeAddress } from "../scopes/scope-names.js";
 import { memberAddress, roleLabels } from "../tenant/member-names.js";
@@ -79,6 +80,7 @@ export function entryTable(tenant, filters, whenEmpty) {
 
 /** @param {Pick<Tenancy, "id">} tenant @param {AuditQuery} filters */
 export function recentHistory(tenant, filters) {
+  if (!isServed("audit")) return null;
   const none = () => empty("clock", say("Nothing is recorded", "No hay nada registrado"), "");
   const whole = h("a", { href: address(tenant.id, "audit", "", filters) }, say("Open in Audit", "Abrir en Auditoría"));
   return section(
@@ -107,9 +109,12 @@ function subjectAddress({ tenant, entity, entity_id: id, action }) {
   return entity === "run" && action !== "run.refused" ? address(tenant, "runs", id) : null;
 }
 
-/** @param {AuditEntry} entry */
+/**
+ * In a host, everything goes through its backend.
+ * @param {AuditEntry} entry
+ */
 export const capacity = ({ actor_role: role, via }) =>
-  via ? `${ACTOR_ROLES[role]}, ${say("through", "a través de")} ${via}` : ACTOR_ROLES[role];
+  via && !embedding ? `${ACTOR_ROLES[role]}, ${say("through", "a través de")} ${via}` : ACTOR_ROLES[role];
 
 /**
  * A name can change or be shared, so the id stands beside it.

@@ -1,6 +1,7 @@
 /** What the audit trail's actions and actors are called. */
 
 /** @import { AuditEntry } from "api" */
+import { SYSTEM } from "../branding.js";
 import { say } from "../language.js";
 
 /**
@@ -219,4 +220,4 @@ export const eventName = (action) => EVENTS.get(action)?.[0] ?? action;
 
 /** @param {AuditEntry} entry */
 export const actorName = ({ actor, actor_name: name, actor_role: role }) =>
-  name ?? (role === "system" ? "Gatehouse" : actor);
+  name ?? (role === "system" ? SYSTEM : actor);

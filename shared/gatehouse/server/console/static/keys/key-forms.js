@@ -5,6 +5,7 @@
 /** @import { Child } from "../ui/dom.js" */
 /** @typedef {{fields: Child, get: () => Promise<Partial<KeyInput>>}} Part What a kind of key adds to the form. */
 import { API_URL, all, get, orNull, send } from "../api.js";
+import { embedding } from "../embedding.js";
 import { actionOf } from "../grants.js";
 import { say } from "../language.js";
 import { scopePicker } from "../scopes/scope-names.js";
@@ -162,7 +163,7 @@ export function showSecret({ kind, secret }) {
     kind === "scim" &&
       copyable(
         say("SCIM address", "Dirección SCIM"),
-        `${API_URL}scim/v2`,
+        `${embedding?.stack_url ?? API_URL}scim/v2`,
         where,
         say("Copy address", "Copiar dirección"),
       ),

@@ -5,6 +5,7 @@
 import { address } from "../address.js";
 import { get, send } from "../api.js";
 import { create } from "../conflicts/conditional-write.js";
+import { isServed } from "../embedding.js";
 import { sameActions } from "../grants.js";
 import { say } from "../language.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";
@@ -39,7 +40,7 @@ export function duplicate(tenant, role) {
         id.readOnly = label.readOnly = true;
       }
       await copyPermissions(tenant, role.id, id.value);
-      location.assign(address(tenant.id, "permissions", id.value));
+      if (isServed("permissions")) location.assign(address(tenant.id, "permissions", id.value));
     },
   });
 }

@@ -4,6 +4,7 @@
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { isServed } from "../embedding.js";
 import { actionOf } from "../grants.js";
 import { say } from "../language.js";
 import { scopeAddress, scopePicker } from "../scopes/scope-names.js";
@@ -219,9 +220,15 @@ function describe(found, aboutRole, tenant) {
 function shortcut({ kind, role, scope }, tenant) {
   const link = (/** @type {string} */ label, /** @type {string} */ screen, item = "") => [
     " ",
-    h("a", { href: address(tenant.id, screen, item) }, label),
+    isServed(screen) && h("a", { href: address(tenant.id, screen, item) }, label),
   ];
-  if (scope) return [" ", h("a", { href: scopeAddress(tenant.id, scope) }, say("Open the scope", "Abrir el ámbito"))];
+  if (scope)
+    return (
+      isServed("scopes") && [
+        " ",
+        h("a", { href: scopeAddress(tenant.id, scope) }, say("Open the scope", "Abrir el ámbito")),
+      ]
+    );
   if (kind === "free_seat" || kind === "renew_addon") return link(say("See the plan", "Ver el plan"), "usage");
   const edits = kind === "remove_override" || kind === "grant_action";
   return edits && role && link(say("Open its permissions", "Abrir sus permisos"), "permissions", role);

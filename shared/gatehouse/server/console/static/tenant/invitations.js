@@ -12,6 +12,7 @@ import { ask, attempt, tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { hostSendsMail, mailing } from "./invitation-mail.js";
 import { invitedBelow } from "./invited-below.js";
 import { heldBadges, NO_ROLE, roleTicks } from "./member-names.js";
 import { NAME } from "./role-record.js";
@@ -23,10 +24,15 @@ export async function invite(tenant, labels) {
   const [name, email] = [input("", { maxlength: 200 }), input("", { type: "email", maxlength: 254 })];
   const days = input("7", { type: "number", min: 1, max: 90, required: true });
   const [roles, below] = [roleTicks(labels), invitedBelow(tenant, labels)];
-  const hint = say(
-    "Gatehouse sends no mail. An earlier invitation to this address stops working.",
-    "Gatehouse no envía correos. Una invitación anterior a esta dirección deja de funcionar.",
-  );
+  const hint = [
+    hostSendsMail
+      ? say("The link is mailed to it.", "El enlace se envía a este correo.")
+      : say("No mail is sent.", "No se envía ningún correo."),
+    say(
+      "An earlier invitation to this address stops working.",
+      "Una invitación anterior a esta dirección deja de funcionar.",
+    ),
+  ].join(" ");
   /** @type {Invited | undefined} */ let made;
   const submitted = await attempt({
     title: say("Invite someone", "Invitar a alguien"),
@@ -37,7 +43,7 @@ export async function invite(tenant, labels) {
       below.element,
       field(say("Days until the link expires", "Días hasta que caduque el enlace"), days),
     ],
-    confirm: say("Make the link", "Crear el enlace"),
+    confirm: hostSendsMail ? say("Invite", "Invitar") : say("Make the link", "Crear el enlace"),
     submit: async () => {
       const { groups, scopes } = await below.get();
       if (!(roles.get().length || groups.length || Object.keys(scopes).length)) throw new Error(NO_ROLE);
@@ -51,10 +57,12 @@ export async function invite(tenant, labels) {
 }
 
 /** @param {Invited} invited */
-export function showLink({ token, expires_at: expires, warnings }) {
+export function showLink(invited) {
+  const { token, expires_at: expires, warnings } = invited;
+  const mail = mailing(invited);
   const hint = say(
-    `Send it yourself. Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
-    `Envíalo tú. Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
+    `${mail ? "" : "Send it yourself. "}Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
+    `${mail ? "" : "Envíalo tú. "}Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
   );
   tell(
     say("The invitation is ready", "La invitación está lista"),
@@ -64,6 +72,7 @@ export function showLink({ token, expires_at: expires, warnings }) {
         say("It cannot be accepted yet", "Aún no se puede aceptar"),
         warnings.map((text) => h("p", {}, text)),
       ),
+    mail,
     copyable(say("Link", "Enlace"), invitationLink(token), hint, say("Copy link", "Copiar enlace")),
   );
 }

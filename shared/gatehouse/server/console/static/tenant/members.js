@@ -4,6 +4,7 @@
 /** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { isServed } from "../embedding.js";
 import { lastCall } from "../keys/directory.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -91,7 +92,7 @@ export async function render({ tenant, query, refresh }) {
  */
 function firstSteps({ id, hasGroups, hasScopes }) {
   const link = (/** @type {string} */ screen, /** @type {string} */ text) =>
-    h("a", { href: address(id, screen) }, text);
+    isServed(screen) && h("a", { href: address(id, screen) }, text);
   const links = [
     !hasGroups && link("groups", say("Give roles to a group", "Dar roles a un grupo")),
     !hasScopes && link("scopes", say("Give roles in one project or team", "Dar roles en un proyecto o equipo")),
