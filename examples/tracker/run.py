@@ -16,6 +16,7 @@ def main() -> None:
     listener = local_stack.listener(__doc__)
     with local_stack.running(Path(__file__).with_name("gatehouse.yaml")) as folder:
         os.environ.update(DJANGO_SETTINGS_MODULE="tracker.settings", TRACKER_DB=str(folder / "tracker.db"))
+        os.environ["TRACKER_URL"] = f"http://{local_stack.HOST}:{listener.getsockname()[1]}"
         application = get_asgi_application()
         # Models can be imported only once Django is set up.
         from tracker import demo

@@ -34,7 +34,7 @@ def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
     app.middleware("http")(_own_content_only)
 
     guard = Guard(gh, user=signed_in)
-    guard.install(app, locks="/gatehouse")
+    guard.install(app, locks="/gatehouse", admin="/team", name="Notes", invitation_url="/#{token}")
 
     @app.post("/api/sign-up")
     def sign_up(name: Name, team: Name, request: Request, response: Response) -> None:
@@ -130,5 +130,6 @@ async def _body(request: Request) -> bytes:
 
 async def _own_content_only(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
     response = await answer(request)
-    response.headers["Content-Security-Policy"] = "default-src 'self'; frame-ancestors 'none'"
+    # The team's screens bring a stricter one.
+    response.headers.setdefault("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'")
     return response

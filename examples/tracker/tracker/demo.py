@@ -11,9 +11,10 @@ ORG = "demo"
 
 def load():
     """Gives the secret of a key that can read the issues of one project."""
-    people = [User.objects.create(username=f"demo-{name}") for name in ("admin", "developer", "security", "guest")]
+    names = [f"demo-{name}" for name in ("admin", "developer", "security", "guest", "newcomer")]
+    people = [User.objects.create(username=name, email=f"{name}@example.com") for name in names]
     Token.objects.bulk_create(Token(user=person, key=person.username) for person in people)
-    admin, developer, security, guest = people
+    admin, developer, security, guest, _ = people
     gh.create_tenant(ORG, name="Demo organization", plan="team", admin=admin.pk, admin_name=admin.username)
 
     website, app, audit = (

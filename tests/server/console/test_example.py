@@ -10,12 +10,12 @@ import pytest
 from playwright.sync_api import expect
 
 from gatehouse.tools.local.application import ROOT
-from tests.server.console.windows import Windows, button, confirm, expect_phase
+from tests.server.console.windows import Windows, button, confirm, dialog, expect_phase, row, settle
 
 NAME = "Ana <b>Ruiz</b>"
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def notes():
     command = [sys.executable, ROOT / "examples/saas/run.py", "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
@@ -95,3 +95,36 @@ def test_a_customer_signs_up_invites_a_colleague_and_the_two_contend_for_a_note(
     subprocess.run([sys.executable, *ana.locator("#pay").input_value().split()[1:], "active"], cwd=ROOT, check=True)
     ana.reload()
     expect(ana.locator("#usage li")).to_have_text(["2 of 10 seats", "1 of 100 exports this month"])
+
+
+def test_a_customer_manages_their_team_inside_the_application(notes, people, inspect):
+    ana, ben = people
+    ana.goto(notes)
+    ana.get_by_label("Your name").fill(NAME)
+    ana.get_by_label("Team name").fill("Acme")
+    button(ana, "Sign up").click()
+    ana.get_by_role("link", name="Manage your team").click()
+    expect(ana).to_have_title("Members · Notes")
+    button(ana, "Invite").click()
+    dialog(ana).get_by_label("Name", exact=True).fill("Ben")
+    dialog(ana).get_by_role("checkbox", name="reader").check()
+    button(ana, "Make the link").click()
+
+    ben.goto(ana.get_by_label("Link", exact=True).input_value())
+    button(ben, "Join").click()
+    ben.get_by_role("link", name="Manage your team").click()
+    expect(ben.locator("h1")).to_have_text("Nothing to show here")
+    inspect(ben)
+    ben.get_by_role("link", name="Back to Notes").click()
+    expect(ben.locator("#who")).to_have_text("Ben")
+
+    ana.reload()
+    row(ana, "Ben").get_by_role("button", name="Edit").click()
+    dialog(ana).get_by_role("checkbox", name="editor").check()
+    confirm(ana)
+    expect(row(ana, "Ben")).to_contain_text(re.compile("editor", re.IGNORECASE))
+    inspect(ana)
+    ana.get_by_role("link", name="Audit").click()
+    settle(ana)
+    expect(row(ana, NAME).first).to_contain_text("Ben")
+    inspect(ana)
