@@ -1321,6 +1321,66 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/imports/{tenant}/rollback"}
 
+  # Locks, runs and receipts each have a partition of their own, so only a scan finds them all.
+  DumpFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.dump.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:Scan]
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+            # The audit entry, and the mark by which a busy tenant keeps a journal.
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*"]}}
+      Events:
+        ReadDump:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/dump"}
+
+  LoadFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.load.handler
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:Scan]
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": [CATALOG, TYPES, PLANS, "PLAN#*", "ROLLOUT#*", "TENANT#*", "AUDIT#*", "USAGE#*", "LOCK#*", "RUN#*", "NOTICE#*"]}}
+            # It scans and deletes only to discard an unfinished load.
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*", "USAGE#*", "LOCK#*", "RUN#*", "NOTICE#*"]}}
+            - Effect: Allow
+              Action: dynamodb:ConditionCheckItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TOTALS#*"]}}
+      Events:
+        ReadLoads:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/load/states"}
+        LoadPlatform:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/load/platform"}
+        LoadTenant:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/load/tenants/{tenant}"}
+        DiscardLoad:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/load/tenants/{tenant}/discard"}
+
   AuditFunction:
     Type: AWS::Serverless::Function
     Properties:
@@ -1775,6 +1835,7 @@ Resources:
          !Ref RunsFunctionRole, !Ref RunExternalFunctionRole, !Ref RunSetupFunctionRole, !Ref RunWorkerFunctionRole,
          !Ref RolloutWorkerFunctionRole, !Ref EventForwarderFunctionRole, !Ref LockExpiryFunctionRole,
          !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole,
+         !Ref DumpFunctionRole, !Ref LoadFunctionRole,
          !Ref KeysFunctionRole, !Ref ScimFunctionRole]
       PolicyDocument:
         Version: "2012-10-17"

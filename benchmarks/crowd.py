@@ -4,6 +4,9 @@ import random
 from collections import Counter
 from dataclasses import replace
 
+from gatehouse.api.enums import Entity
+from gatehouse.server.audit.actors import SYSTEM
+from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions.head_store import head_writes, read_head
 from gatehouse.server.decisions.model import Census, Member
 from gatehouse.server.storage import keys, writes
@@ -40,6 +43,13 @@ def add_members(runtime, tenant, count, roles):
     census = Census(*map(dict, holders), seats=len(active))
     table.commit([*head_writes(head, after), writes.put(keys.census(tenant), census, rev=after.rev)])
     return people
+
+
+def add_entries(runtime, tenant, people):
+    """The audit entry that adding each of them would have left."""
+    trail = Trail(runtime, tenant, SYSTEM, runtime.clock.now(), read_head(runtime, tenant).rev)
+    entries = (trail.entry(Entity.MEMBER, one.id, "created", None, one.described()) for one in people)
+    _put(runtime.table, [write.request["Item"] for write in entries])
 
 
 def copy_tenant(runtime, tenant, count):

@@ -81,7 +81,7 @@ def test_every_method_reaches_its_route_and_understands_the_reply(world, system,
         if not route.contract.key.startswith("GET"):
             system.load(before)
             system.go_cold()
-    assert refused == {"accept_invitation", "preview_invitation", "verify_key"}
+    assert refused == {"accept_invitation", "preview_invitation", "verify_key", "load_tenant", "discard_load"}
 
 
 def test_a_decision_is_truthy_only_if_allowed(connect):

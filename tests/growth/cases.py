@@ -278,6 +278,8 @@ EXEMPT = {
     "list_tenants?q": _BY_HEAD,
     "list_tenants?status": _BY_HEAD,
     "list_imports": _BY_HEAD,
+    "read_dump": "It reads everything on purpose. `benchmarks/dumps.py` measures how it grows.",
+    "read_loads": "It reads the tenants that the request names, by their keys.",
     "read_impact?q": _BY_HEAD,
     "read_impact?only": _BY_HEAD,
     "preview_impact?q": _BY_HEAD,

@@ -133,6 +133,11 @@ class System:
             puts = [{"PutRequest": {"Item": item}} for item in batch]
             self.aws.dynamodb.batch_write_item(RequestItems={self.settings.table: puts})
 
+    def empty(self):
+        for pk, sk in self.items():
+            self.aws.dynamodb.delete_item(TableName=self.settings.table, Key={"pk": {"S": pk}, "sk": {"S": sk}})
+        self.go_cold()
+
     def stream(self):
         """The event that the forwarder would get for every audit entry so far."""
         entries = [item for (pk, sk), item in sorted(self.items().items()) if pk[:6] + sk[:3] == "AUDIT#AT#"]

@@ -83,7 +83,7 @@ def _of_table(call):
             keys[call.operation, table] = [key["pk"]["S"] for key in batch["Keys"]]
     else:
         index = f"/index/{params['IndexName']}" if "IndexName" in params else ""
-        keys[call.operation, params["TableName"] + index] = [_partition(params)]
+        keys[call.operation, params["TableName"] + index] = [] if call.operation == "Scan" else [_partition(params)]
     for (action, table), partitions in keys.items():
         context = {f"dynamodb:{name}": params[name] for name in ("ReturnValues", "Select") if name in params}
         if "TransactItems" in params and action != "ConditionCheckItem":

@@ -27,6 +27,7 @@ from tests.support.world import PRO, draft
 from tests.template import authorization
 from tests.template.authorization import KEYS, TLS, asking
 from tests.template.simulator import ALLOWED, FORBIDDEN, KEY, NOT_GRANTED, OPTIONS, Simulator, listed
+from tests.tools.cli.terminal import Terminal
 
 # Lambda's own poller uses these, on the function's behalf.
 POLLING = {"sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"}
@@ -118,13 +119,39 @@ def use_the_schedules(world, system):
     world.audit(tenant="toggled", entity_id="admin")
     # Wherever a large document can be, parts that are in use and parts that are left over.
     table, large = system.runtime("setup").table, random.Random(0).randbytes(40_000).hex()
-    for partition in 2 * ["CATALOG", "PLAN#large", "RUN#large", "TENANT#large", "AUDIT#large"]:
+    partitions = ["CATALOG", "PLAN#large", "RUN#large", "TENANT#large", "AUDIT#large"]
+    for partition in 2 * partitions:
         table.commit([writes.put(Key(partition, "LARGE"), large)])
     system.clock.advance(days=8)
     for function in ("lock_expiry", "grace_transitions", "run_sweep"):
         # Only after a lost race does a sweep read an item by itself.
         with system.tap.before(overtaken, operation("TransactWriteItems"), times=1):
             system.invoke(function)
+    for partition in partitions:
+        table.apply(writes.delete(Key(partition, "LARGE")))
+
+
+def use_dumps(world, system, folder):
+    """A tenant that changes while it is read. The table is then emptied, and a first load into it is discarded."""
+
+    def change(_call):
+        world.operator.patch("members/admin", {"name": "Changed"}).ok
+
+    def never_finish(request, forward):
+        return kill() if b'"finish"' in request.content else forward(request)
+
+    with pytest.MonkeyPatch.context() as patches:
+        gatehouse = Terminal(system, patches)
+        with system.tap.before(
+            change, lambda call: call.operation == "Query" and call.mentions("TENANT#acme"), times=1
+        ):
+            gatehouse("dump", folder).ok
+        system.empty()
+        usual, gatehouse.intercept = gatehouse.intercept, never_finish
+        with pytest.raises(Killed):
+            gatehouse("load", folder, "--tenant", "acme")
+        gatehouse.intercept = usual
+        gatehouse("load", folder, "--start-over").ok
 
 
 def use_scopes(world):
@@ -176,6 +203,7 @@ def recorded(request, _recording):
             use_external_runs_and_events(world, system)
             use_runs(world, system, tap)
             use_the_schedules(world, system)
+            use_dumps(world, system, request.getfixturevalue("tmp_path"))
         _recording.calls, _recording.settings = calls, system.settings
     return _recording
 
@@ -196,9 +224,10 @@ def test_every_grant_in_the_template_is_used(recorded):
     assert unused == set()
 
 
-def test_no_role_can_scan_or_has_a_managed_policy_beyond_logging():
+def test_no_role_can_scan_but_for_dumps_or_has_a_managed_policy_beyond_logging():
     for function in template.functions():
-        assert not [grant for grant in template.grants(function) if "*" in grant.action or "Scan" in grant.action]
+        actions = {grant.action for grant in template.grants(function)}
+        assert "*" not in "".join(actions) and ("dynamodb:Scan" in actions) == (function in ("dump", "load"))
     for role in template.of_type("AWS::IAM::Role").values():
         assert all(arn.endswith("/AWSLambdaBasicExecutionRole") for arn in role.get("ManagedPolicyArns", []))
 

@@ -93,6 +93,16 @@ REPORT_MILLISECONDS = 1_000
 IDLE_REPORT_MILLISECONDS = 10_000
 """A job that keeps reporting the same progress is still authorized again once in this period."""
 
+# Dumps
+MAX_DUMP_TENANTS = 100
+"""Tenants that you can name in one dump. A dump of the whole stack has no limit."""
+MAX_DUMP_LINE_BYTES = 16 * MB
+"""One line of a dump's file."""
+MAX_LOAD_LINES = 2_000
+"""Lines in one request of a load. `gatehouse load` splits a file for you."""
+MAX_LOAD_REQUEST_BYTES = 5 * MB
+"""The body of a request of a load, whose lines are compressed."""
+
 # Requests and lists
 MAX_REQUEST_BYTES = 1 * MB
 """The body of a request."""

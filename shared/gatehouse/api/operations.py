@@ -101,6 +101,7 @@ class ScheduleInput(Input):
     cron: Annotated[str, printable(100)] = Field(description="Five fields.", examples=["30 3 * * *"])
     timezone: Annotated[str, printable(64)] = Field("UTC", examples=["America/Lima"])
     payload: JsonObject = {}
+    paused: Flag | None = Field(None, description="While true, it starts no runs. Left out, it stays as it is.")
 
 
 class Schedule(Value):
@@ -113,6 +114,7 @@ class Schedule(Value):
     author: str | None = Field(None, description="Who saved it last.")
     created_at: Timestamp | None = None
     last_run: str | None = None
+    paused: Annotated[bool, Since(4)] = False
 
 
 class ScheduleReply(Schedule):

@@ -23,6 +23,18 @@ if TYPE_CHECKING:
     from gatehouse.api.authzen import ActionSearch, Batch, BatchReply, Evaluated, Evaluation, FoundActions, Metadata
     from gatehouse.api.billing import BillingEvent, BillingResult, HoldInput, StripeEvent
     from gatehouse.api.catalog import ModuleInput, ModuleReply
+    from gatehouse.api.dumps import (
+        Discarded,
+        DiscardRequest,
+        DumpPage,
+        DumpRequest,
+        LoadQuestion,
+        LoadState,
+        LoadStates,
+        PlatformPiece,
+        PlatformTaken,
+        TenantPiece,
+    )
     from gatehouse.api.filters import FilterQuestion
     from gatehouse.api.groups import GroupInput, GroupLinkInput, GroupReply
     from gatehouse.api.impact import Impact, ImpactQuery, MoveQuery, PreviewQuery, TenantImpact
@@ -288,6 +300,14 @@ LIST_IMPORTED_ROLES: Route[PageQuery, Page[ImportedRole]] = Route("GET /v1/impor
 LIST_ACCESS: Route[PageQuery, Page[MemberAccess]] = Route("GET /v1/imports/{tenant}/access")
 SWITCH: Route[SwitchInput, Switched] = Route("POST /v1/imports/{tenant}/switch", receipt=True)
 ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/rollback", receipt=True)
+
+# Dumps
+# None is marked `reads`, which would open it to support staff.
+READ_DUMP: Route[DumpRequest, DumpPage] = Route("POST /v1/dump", repeatable=True)
+READ_LOADS: Route[LoadQuestion, LoadStates] = Route("POST /v1/load/states", repeatable=True)
+LOAD_PLATFORM: Route[PlatformPiece, PlatformTaken] = Route("POST /v1/load/platform", repeatable=True)
+LOAD_TENANT: Route[TenantPiece, LoadState] = Route("POST /v1/load/tenants/{tenant}", repeatable=True)
+DISCARD_LOAD: Route[DiscardRequest, Discarded] = Route("POST /v1/load/tenants/{tenant}/discard", repeatable=True)
 
 # The audit trail and the console
 READ_AUDIT: Route[AuditQuery, Page[AuditEntry]] = Route("GET /v1/audit")

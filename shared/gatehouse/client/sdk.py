@@ -27,6 +27,7 @@ from gatehouse.client.errors import raised_here
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.api_keys import KeyCalls
 from gatehouse.client.methods.decisions import DecisionCalls
+from gatehouse.client.methods.dumps import DumpCalls
 from gatehouse.client.methods.imports import ImportCalls
 from gatehouse.client.methods.limits import LimitCalls
 from gatehouse.client.methods.locks import LockCalls
@@ -56,6 +57,7 @@ _VARIABLES = ("url", "token", "issuer", "client_id", "client_secret", "audience"
 
 class _Client(
     DecisionCalls,
+    DumpCalls,
     ImportCalls,
     KeyCalls,
     LimitCalls,

@@ -101,6 +101,12 @@ STRAY_RUNS_READ = 200
 SNAPSHOT_BATCH = 5_000
 # As long as any function can run.
 JOURNAL_MILLISECONDS = 900_000
+JOURNAL_BATCH = 20
+DUMP_BATCH = 1_000
+DUMP_PAGE_BYTES = 1 * MB
+# How many items a load writes between two records of its progress.
+LOADED_AT_ONCE = 495
+DIFFERENCES_LISTED = 20
 RECEIPT_DAYS = 1
 NOTIFICATION_DAYS = 90
 # How long a period's counter outlasts it, and how long an idempotency key of the usage route is remembered.

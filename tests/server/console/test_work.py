@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.server.console.windows import button, confirm, dialog, fact, go, pick, refused, row
+from tests.support.stack import eventually
 
 
 def test_a_new_type_is_scheduled_started_followed_and_stopped(inspect, windows, tenant):
@@ -30,6 +31,11 @@ def test_a_new_type_is_scheduled_started_followed_and_stopped(inspect, windows, 
     inspect(page)
     confirm(page)
     expect(row(page, "nightly")).to_contain_text("The admin")
+    tenant.admin.put("schedules/paused", {"type": "tasks.export", "cron": "0 3 1 1 *", "paused": True}).ok
+    page.reload()
+    button(page, "Resume: paused").click()
+    expect(button(page, "Resume: paused")).to_have_count(0)
+    eventually(lambda: not tenant.admin.get("schedules/paused").ok["paused"])
 
     go(page, f"/tenants/{tenant.tenant}/runs")
     button(page, "Start a run").click()

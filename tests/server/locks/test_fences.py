@@ -46,10 +46,8 @@ def test_a_table_that_went_back_in_time_passes_fences_that_it_has_forgotten(worl
     earlier = list(system.items().values())
     advance(world)
     forgotten = used(world, "42")
-    for pk, sk in system.items():
-        system.aws.dynamodb.delete_item(TableName=system.settings.table, Key={"pk": {"S": pk}, "sk": {"S": sk}})
+    system.empty()
     system.load(earlier)
-    system.go_cold()
     clock.advance(1)
     advance(world)
     assert used(world, "42") > forgotten

@@ -45,7 +45,8 @@ def test_a_bad_body_is_refused_by_name_and_writes_nothing(world, system):
         send = caller(world, name).request
         for raw in MALFORMED:
             assert send(method, url, raw=raw).problem == (400, "invalid_request"), (name, raw)
-        assert send(method, url, raw=json.dumps(body).ljust(2**20 + 1)).problem == (413, "payload_too_large"), name
+        most = 5 * 2**20 if name in ("load_platform", "load_tenant") else 2**20
+        assert send(method, url, raw=json.dumps(body).ljust(most + 1)).problem == (413, "payload_too_large"), name
         first = next(iter(body))
         assert (
             send(method, url, raw=json.dumps(body)[:-1] + ", " + json.dumps({first: body[first]})[1:])["field"] == first

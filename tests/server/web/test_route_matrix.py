@@ -187,6 +187,7 @@ def test_each_route_admits_exactly_its_callers(attempt, caller):
                 "invitation_invalid",
                 "key_invalid",
                 "last_admin",
+                "tenant_exists",
             ), (
                 name,
                 reply,

@@ -165,6 +165,7 @@ class RunCalls:
         cron: str,
         timezone: str = "UTC",
         payload: Object = ...,
+        paused: bool | None = None,
         **conditions: Unpack[Conditions],
     ) -> api.operations.ScheduleReply:
         """Create or replace a schedule."""

@@ -3,6 +3,7 @@
 import itertools
 import os
 from collections.abc import Mapping
+from typing import Any
 
 from gatehouse.api.clock import rfc3339, ttl_after
 from gatehouse.api.enums import ActorRole, Entity
@@ -10,12 +11,14 @@ from gatehouse.server.audit import histories, receipts
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
+from gatehouse.server.storage.formats import stored_form
 from gatehouse.server.storage.keys import Index
 from gatehouse.server.storage.writes import Write
 
 # Keeps the entries that one process writes within a millisecond in order.
 _sequence = itertools.count()
 
+LOADED = "loaded"
 INDEX_OF = {"entity": Index.ONE, "actor": Index.TWO, "action": Index.THREE}
 
 
@@ -60,13 +63,18 @@ class Trail:
             "user_agent": self._actor.user_agent,
             **effect,
         }
-        listings = [
-            keys.audit_by(INDEX_OF[name], self._tenant, value).listing(entry_id) for name, value in filters.items()
-        ]
-        listings += histories.listings_for(self._tenant, entity, entity_id, entry_id)
-        write = writes.put(keys.audit(self._tenant).key(entry_id), document, listings=listings, ttl=self._ttl)
+        write = entry_write(document, self._ttl)
         request = self._actor.once
         return write._replace(receipt=receipts.for_transaction(self._tenant, request, self._now)) if request else write
+
+
+def entry_write(entry: Mapping[str, Any], ttl: int | None, loaded: bool = False) -> Write:
+    """An entry that was loaded from a dump is marked, so that it does not become an event a second time."""
+    tenant, name = entry["tenant"], entry["id"]
+    listings = [keys.audit_by(where, tenant, entry[field]).listing(name) for field, where in INDEX_OF.items()]
+    listings += histories.listings_for(tenant, entry["entity"], entry["entity_id"], name)
+    document = stored_form(entry)._replace(notes={LOADED: True}) if loaded else entry
+    return writes.put(keys.audit(tenant).key(name), document, listings=listings, ttl=ttl)
 
 
 def verb_for(before: object, after: object) -> str:

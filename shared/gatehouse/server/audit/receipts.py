@@ -21,6 +21,9 @@ class FirstReply(NamedTuple):
     etag: str | None
     body: bytes
 
+    def document(self) -> Document:
+        return Document(self.body, notes={"status": self.status, "etag": self.etag})
+
 
 def for_transaction(tenant: str | None, once: str, now: int) -> Write:
     ttl = ttl_after(now, settings.RECEIPT_DAYS)
@@ -34,9 +37,8 @@ def first_reply(runtime: Runtime, tenant: str | None, once: str) -> FirstReply |
 
 def keep_reply(runtime: Runtime, tenant: str | None, once: str, reply: FirstReply) -> None:
     """Also of a request that changed nothing, or its repeat could undo what someone does next."""
-    document = Document(reply.body, notes={"status": reply.status, "etag": reply.etag})
     ttl = ttl_after(runtime.clock.now(), settings.RECEIPT_DAYS)
-    write = writes.put(keys.request_receipt(tenant, once), document, ttl=ttl)
+    write = writes.put(keys.request_receipt(tenant, once), reply.document(), ttl=ttl)
     # The work is done, and its caller must hear so.
     with suppress(Unavailable):
         runtime.table.commit([write]) if write.overflow else runtime.table.apply(write)

@@ -8,6 +8,7 @@ from gatehouse.api.clock import DAY
 from gatehouse.api.enums import Entity
 from gatehouse.server import settings
 from gatehouse.server.audit.search import entries_since
+from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.model import Moment
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.runtime import Runtime
@@ -31,10 +32,16 @@ def is_same_role(view: TenantView, name: str, since: Moment) -> bool:
     return _by_the_trail(view, Entity.ROLE, name, view.role_history.stamps[name], since)
 
 
-def trail_reaches(runtime: Runtime, moment: Moment) -> bool:
+def trail_reaches(view: TenantView, moment: Moment) -> bool:
     """An entry lasts as long as was set when it was written, so only the least that can be set is sure."""
-    sure_since = runtime.clock.now() - settings.SHORTEST_RETENTION_DAYS * DAY
-    return not runtime.settings.audit_days or moment.at - settings.AUDIT_SLACK_MILLISECONDS > sure_since
+    sure_since = trail_sure_since(view.runtime, view.head)
+    return not sure_since or moment.at - settings.AUDIT_SLACK_MILLISECONDS > sure_since
+
+
+def trail_sure_since(runtime: Runtime, head: Head) -> int:
+    """0 if no entry has ever expired."""
+    by_retention = runtime.clock.now() - settings.SHORTEST_RETENTION_DAYS * DAY if runtime.settings.audit_days else 0
+    return max(head.trail_from, by_retention)
 
 
 def _by_the_trail(view: TenantView, entity: Entity, name: str, changed_in: int, since: Moment) -> bool:
@@ -43,4 +50,4 @@ def _by_the_trail(view: TenantView, entity: Entity, name: str, changed_in: int, 
         return True
     entries = entries_since(view.runtime, view.head.id, since.at - settings.AUDIT_SLACK_MILLISECONDS)
     deletions = (entry for entry in entries if (entry.action, entry.entity_id) == (f"{entity}.deleted", name))
-    return trail_reaches(view.runtime, since) and not any(since.precedes(one.at, one.revision) for one in deletions)
+    return trail_reaches(view, since) and not any(since.precedes(one.at, one.revision) for one in deletions)

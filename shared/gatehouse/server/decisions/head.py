@@ -68,6 +68,10 @@ class Head:
     # The revision that last undeleted it, and its time. No lease, run or scheduled time from before that counts.
     undeleted_rev: Annotated[int, Since(4)] = 0
     undeleted_at: Annotated[int, Since(4)] = 0
+    # It only keeps the id for a load that is under way.
+    loading: Annotated[bool, Since(4)] = False
+    # It was loaded from a stack whose retention may have taken the audit entries from before this time.
+    trail_from: Annotated[int, Since(4)] = 0
     billing_anchor: Annotated[int | None, Noted()] = None
     heard: Annotated[Heard | None, Noted()] = None
     dunning: Annotated[Dunning | None, Noted()] = None
@@ -96,6 +100,11 @@ class Head:
     def was_deleted_after(self, revision: int | None) -> bool:
         """Only an older release records no revision, and none of those serves a tenant that was undeleted."""
         return (revision or 0) < self.undeleted_rev
+
+    @property
+    def is_kept(self) -> bool:
+        """It is live, or deleted and still whole. A head loses `kept_until` before any item is purged."""
+        return bool(self.kept_until) or not self.deleted
 
     def status_at(self, now: int) -> Status:
         return Status.SUSPENDED if self.hold else self.subscription.status_at(now)

@@ -32,7 +32,8 @@ def has_existed(runtime: Runtime, tenant: str) -> bool:
 
 def head_even_if_deleted(runtime: Runtime, tenant: str) -> Head | None:
     stored = runtime.table.get(keys.head(tenant))
-    return head_in(stored) if stored else None
+    head = head_in(stored) if stored else None
+    return None if head is None or head.loading else head
 
 
 def head_in(stored: Stored) -> Head:
@@ -58,9 +59,9 @@ def live_head(stored: Stored | None) -> Head | None:
 
 
 def kept_head(stored: Stored | None) -> Head | None:
-    """Also of a deleted tenant that is still whole. Its head loses `kept_until` before any item is purged."""
+    """Also of a deleted tenant that is still whole."""
     head = head_in(stored) if stored else None
-    return head if head and (head.kept_until or not head.deleted) else None
+    return head if head and head.is_kept else None
 
 
 def head_writes(before: Head, after: Head) -> list[Write]:

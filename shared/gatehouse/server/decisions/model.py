@@ -75,6 +75,10 @@ class PlanVersion:
         anchored = any(limit.anchored for limit in self.limits.values())
         return 3 if anchored or any(map(mentions_own, self.defaults.values())) else 1
 
+    def terms(self) -> object:
+        """All that it gives a tenant."""
+        return self.resources, self.defaults, self.limits, self.withheld
+
     def limit(self, name: str) -> Limit:
         return self.limits.get(name) or Limit()
 

@@ -55,6 +55,13 @@ def take(runtime: Runtime, tenant: str, spans: Sequence[Span]) -> TenantSnapshot
     return _while_quiet(runtime, tenant, spans) or runtime.retrying(lambda: _while_busy(runtime, tenant, spans))
 
 
+def keep_journal(runtime: Runtime, head: Head) -> Head:
+    """Have the tenant's changes write to the journal, for a while from now."""
+    change = TenantChange(TenantView(runtime, head), SYSTEM)
+    change.head = replace(change.head, journal_until=change.view.now + settings.JOURNAL_MILLISECONDS)
+    return change.commit().head
+
+
 def _while_quiet(runtime: Runtime, tenant: str, spans: Sequence[Span]) -> TenantSnapshot | None:
     head, items = _head(runtime, tenant), {}
     for number, stored in enumerate(_read(runtime, spans), 1):
@@ -65,7 +72,7 @@ def _while_quiet(runtime: Runtime, tenant: str, spans: Sequence[Span]) -> Tenant
 
 
 def _while_busy(runtime: Runtime, tenant: str, spans: Sequence[Span]) -> TenantSnapshot:
-    first = _open_journal(runtime, tenant)
+    first = keep_journal(runtime, _head(runtime, tenant))
     items = {stored.key: stored for stored in _read(runtime, spans)}
     last = _head(runtime, tenant)
     for key, stored in journal.replay(runtime.table, tenant, first.rev, last.rev):
@@ -74,12 +81,6 @@ def _while_busy(runtime: Runtime, tenant: str, spans: Sequence[Span]) -> TenantS
         elif any(span.holds(key) for span in spans):
             items[key] = stored
     return TenantSnapshot(runtime, last, spans, items)
-
-
-def _open_journal(runtime: Runtime, tenant: str) -> Head:
-    change = TenantChange(TenantView(runtime, _head(runtime, tenant)), SYSTEM)
-    change.head = replace(change.head, journal_until=change.view.now + settings.JOURNAL_MILLISECONDS)
-    return change.commit().head
 
 
 def _read(runtime: Runtime, spans: Sequence[Span]) -> Iterator[Stored]:

@@ -29,12 +29,12 @@ from gatehouse.server.decisions.effects import Effects, PendingView
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
 from gatehouse.server.decisions.link import kept_link
-from gatehouse.server.decisions.model import Census, Member, Role
+from gatehouse.server.decisions.model import Census, Member, Role, RoleHistory
 from gatehouse.server.decisions.references import Ending, Pointer
 from gatehouse.server.decisions.scopes import Scope
 from gatehouse.server.decisions.tenant_view import TenantView
 from gatehouse.server.storage import journal, keys, writes
-from gatehouse.server.storage.formats import FIRST, stored_form
+from gatehouse.server.storage.formats import FIRST, Document, stored_form
 from gatehouse.server.storage.item import digest
 from gatehouse.server.storage.keys import Due, Key, Listing, Pointing
 from gatehouse.server.storage.reminders import Reminder
@@ -81,11 +81,7 @@ class TenantChange:
         return name
 
     def set_member(self, user: str, stored: Member | None, after: Member | None) -> None:
-        tenant, email = self.head.id, after.email if after else None
-        spans = [keys.tenants_of(user), *([keys.members_with(email)] if email else [])]
-        before, after = self._set_assignee(
-            keys.members(tenant).key(user), stored, after, *(span.listing(tenant) for span in spans)
-        )
+        before, after = self._set_assignee(keys.members(self.head.id).key(user), stored, after)
         if after and after.active and after.deprovisioned:
             raise _deprovisioned(user)
         self._members.append((stored, after))
@@ -195,9 +191,7 @@ class TenantChange:
             write for is_lapse, write in written if is_lapse
         ]
 
-    def _set_assignee(
-        self, key: Key, stored: A | None, after: A | None, *listings: Listing
-    ) -> tuple[A | None, A | None]:
+    def _set_assignee(self, key: Key, stored: A | None, after: A | None) -> tuple[A | None, A | None]:
         """Gives it as it counts now, and as it is stored."""
         view = self.view
         before, after = stored and view.current(stored), after and view.current(after)
@@ -210,8 +204,7 @@ class TenantChange:
                 refers_at=self.rev if after.references else 0,
                 link=after.link if self.for_directory else kept_link(before.link if before else None, after.link),
             )
-        due = [keys.due(Due.TENANT, key, min(after.deadlines))] if after and after.deadlines else []
-        self.set_item(key, after, [*listings, *due])
+        self.set_item(key, after, assignee_listings(key, after) if after else ())
         return before, after
 
     def _audit_assignee(
@@ -240,7 +233,7 @@ class TenantChange:
 
     def _take_census(self) -> None:
         view, changed = self.view, [*self._members, *self._groups, *self._keys]
-        census = _recount(view.census, changed)
+        census = recount(view.census, changed)
         _require_unheld(self.roles, census)
         references.require_unassigned(view, (view.roles.keys() - self.roles.keys()) & census.assigned.keys(), changed)
         # Nobody can be made the admin of a deleted tenant, so its last one must be free to go.
@@ -267,9 +260,8 @@ class TenantChange:
         before, history = self.view.roles, self.view.role_history
         for name in self.roles.keys() - before.keys():
             self.roles[name] = replace(self.roles[name], version=self.roles[name].version + history.first_version(name))
-        notes = asdict(history.after(before, self.roles, self.rev))
-        document = stored_form(self.roles)
-        self.set_item(keys.roles(self.head.id), document._replace(notes=notes))
+        document = roles_document(self.roles, history.after(before, self.roles, self.rev))
+        self.set_item(keys.roles(self.head.id), document)
         if document.format > FIRST or any(map(mentions_own, self._grants.values())):
             self.head = replace(self.head, has_newer_roles=True)
 
@@ -296,6 +288,18 @@ class TenantChange:
         for batch in chunks(puts[room:], settings.TRANSACTION_ITEMS):
             table.commit(batch)
         return (puts + deletes)[:room]
+
+
+def assignee_listings(key: Key, assignee: Assignee) -> list[Listing]:
+    due = [keys.due(Due.TENANT, key, min(assignee.deadlines))] if assignee.deadlines else []
+    if not isinstance(assignee, Member):
+        return due
+    spans = [keys.tenants_of(assignee.id), *([keys.members_with(assignee.email)] if assignee.email else [])]
+    return [span.listing(keys.tenant_in(key)) for span in spans] + due
+
+
+def roles_document(roles: Mapping[str, Role], history: RoleHistory) -> Document:
+    return stored_form(roles)._replace(notes=asdict(history))
 
 
 def require_seats(view: TenantView, growth: int, granted: float = 0) -> None:
@@ -351,7 +355,7 @@ def grant_digests(roles: Mapping[str, Role]) -> set[str]:
     return {name for role in roles.values() for name in (role.overrides, role.local) if name}
 
 
-def _recount(census: Census, changes: Iterable[tuple[Assignee | None, Assignee | None]]) -> Census:
+def recount(census: Census, changes: Iterable[tuple[Assignee | None, Assignee | None]]) -> Census:
     holders, active, assigned = Counter(census.holders), Counter(census.active), Counter(census.assigned)
     for before, after in changes:
         for one, sign in ((before, -1), (after, 1)):

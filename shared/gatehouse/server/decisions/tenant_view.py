@@ -291,10 +291,7 @@ class TenantView:
         found: tuple[dict[str, Role], RoleHistory] | None = self._cache.get(key)
         if found is None:
             stored = self._item(keys.roles(self.head.id))
-            roles = {name: Role(**values) for name, values in json.loads(stored.doc).items()}
-            notes = stored.notes
-            stamps = dict.fromkeys(roles, stored.rev) | notes.get("stamps", {})
-            found = roles, RoleHistory(stamps, notes.get("born", {}), notes.get("deleted", {}))
+            found = roles_in(stored)
             self._cache.put(key, found, len(stored.doc))
         return found
 
@@ -318,6 +315,12 @@ class TenantView:
         grants = grants_from(json.loads(stored.doc))
         self._cache.put(stored.key, grants, len(stored.doc))
         return grants
+
+
+def roles_in(stored: Stored) -> tuple[dict[str, Role], RoleHistory]:
+    roles, notes = {name: Role(**values) for name, values in json.loads(stored.doc).items()}, stored.notes
+    stamps = dict.fromkeys(roles, stored.rev) | notes.get("stamps", {})
+    return roles, RoleHistory(stamps, notes.get("born", {}), notes.get("deleted", {}))
 
 
 def member_in(stored: Stored) -> Member:

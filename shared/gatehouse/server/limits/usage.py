@@ -30,7 +30,7 @@ from gatehouse.server.storage.walk import steps
 _SERVICES = audience(Use.NARROW, ActorRole.SERVICE)
 
 
-class _Receipt(Value):
+class UsageReceipt(Value):
     amount: int
     usage: Usage
 
@@ -65,7 +65,7 @@ def consume(meter: Quota, sent: Consumption) -> Usage:
     if sent.charged_at is not None and sent.amount > 0:
         raise Invalid("charged_at", "is only for a negative amount.", "es solo para una cantidad negativa.")
     if meter.receipt and (stored := meter.found[meter.receipt]):
-        earlier = _Receipt.model_validate_json(stored.doc)
+        earlier = UsageReceipt.model_validate_json(stored.doc)
         if earlier.amount != sent.amount:
             raise KeyReused
         return earlier.usage
@@ -118,7 +118,7 @@ def _with_receipt(meter: Quota, receipt: Key, amount: int) -> Usage:
         # A twin of this request may have taken the last of it, between the reads of the receipt and of the counter.
         raise LostRace if view.runtime.table.get(receipt) else _reached(before)
     write = counters.empty(view, name, -amount) if before.used < -amount else counters.move(view, name, amount)
-    kept, ttl = _Receipt(amount=amount, usage=before.moved(amount)), ttl_after(view.now, settings.USAGE_DAYS)
+    kept, ttl = UsageReceipt(amount=amount, usage=before.moved(amount)), ttl_after(view.now, settings.USAGE_DAYS)
     view.runtime.table.commit([write, writes.put(receipt, kept, ttl=ttl, condition=writes.unchanged(0))])
     return kept.usage
 

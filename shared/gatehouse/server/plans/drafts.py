@@ -134,7 +134,7 @@ def publish(
 def _publish_again(runtime: Runtime, actor: Actor, plan: Plan, number: int) -> Published:
     """If the latest version has those contents already, it is the answer."""
     old, latest = (read_version(runtime, plan.id, which) for which in (number, plan.latest_version or number))
-    if all(getattr(old, part) == getattr(latest, part) for part in ("resources", "defaults", "limits", "withheld")):
+    if old.terms() == latest.terms():
         return Published(plan=plan.id, version=latest.version)
     now = runtime.clock.now()
     copy = replace(old, version=latest.version + 1, label=plan.label, unlisted=not plan.listed)

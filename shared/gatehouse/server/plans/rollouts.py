@@ -26,7 +26,7 @@ from gatehouse.server.plans.apply import Move
 from gatehouse.server.plans.versions import no_such_plan, stored_plan
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
-from gatehouse.server.storage.keys import Due
+from gatehouse.server.storage.keys import Due, Listing
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.writes import Write
@@ -114,11 +114,13 @@ def current_turn(runtime: Runtime, plan: str) -> int:
 def save(runtime: Runtime, rollout: Rollout, *others: Write) -> Rollout:
     due = runtime.clock.now() + settings.ROLLOUT_STALL_MILLISECONDS
     saved, key = rollout.model_copy(update={"due": due, "rev": rollout.rev + 1}), keys.rollout(rollout.id)
-    listings = [keys.rollouts_of(rollout.plan).listing(keys.sortable(rollout.started_at))]
-    if rollout.finished_at is None:
-        listings.append(keys.due(Due.ROLLOUT, key, due))
-    runtime.table.commit([writes.replace(key, saved, rollout.rev, listings), *others])
+    runtime.table.commit([writes.replace(key, saved, rollout.rev, listings_of(saved)), *others])
     return saved
+
+
+def listings_of(rollout: Rollout) -> list[Listing]:
+    due = [keys.due(Due.ROLLOUT, keys.rollout(rollout.id), rollout.due)] if rollout.finished_at is None else []
+    return [keys.rollouts_of(rollout.plan).listing(keys.sortable(rollout.started_at)), *due]
 
 
 def _wake(runtime: Runtime, rollout: Rollout) -> None:

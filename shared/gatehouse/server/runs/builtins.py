@@ -60,7 +60,7 @@ def restore(runtime: Runtime, job: Job) -> JsonValue:
 
     def wish(view: TenantView, current: Staffing) -> Wish:
         _require_same_mode(saved, view)
-        now, lost = current.members, _losses(runtime, job, current)
+        now, lost = current.members, _losses(view, job, current)
         whole = {user: saved.completed(one, now.get(user)) for user, one in _wanted(saved.members, {}).items()}
         if asked.leave_out_removed:
             lost.members.update(user for user in whole if user not in now or not now[user].active)
@@ -99,7 +99,7 @@ def sync(runtime: Runtime, job: Job) -> JsonValue:
             references.check(view, member, current.members.get(user))
             wanted[user] = _in_same_scopes(view, member, revision, current.members.get(user))
             left_out += [user] * (wanted[user] != member)
-        return Wish(unlisted | wanted, None, replace(_losses(runtime, job, current), roles=set()), left_out)
+        return Wish(unlisted | wanted, None, replace(_losses(view, job, current), roles=set()), left_out)
 
     def approve(result: Reconciled) -> bool:
         count, most = len(result.deactivated), asked.max_deactivated
@@ -119,7 +119,8 @@ def _require_same_mode(saved: Backup, view: TenantView) -> None:
         raise WorkFailed("backup_of_other_mode", f"It was made with `use_plan_templates` {was}. Turn that {was} first.")
 
 
-def _losses(runtime: Runtime, job: Job, current: Staffing) -> Losses:
+def _losses(view: TenantView, job: Job, current: Staffing) -> Losses:
+    runtime = view.runtime
     ours = _asked(runtime, job.run_id) or Moment(0)
 
     @cache
@@ -128,7 +129,7 @@ def _losses(runtime: Runtime, job: Job, current: Staffing) -> Losses:
         theirs = _asked(runtime, run_id)
         return theirs is not None and theirs.at <= ours.at and (theirs.revision or 0) <= (ours.revision or inf)
 
-    if not trail_reaches(runtime, ours):
+    if not trail_reaches(view, ours):
         detail = "It was first asked for so long ago that the audit trail may lack what was taken away since."
         raise WorkFailed("asked_too_long_ago", f"{detail} Start a new run.")
     lost = losses.since(runtime, job.tenant, ours, is_older)

@@ -23,13 +23,13 @@ _ENDINGS = {
 _STOPPED = Text("was stopped before it ended.", "se detuvo antes de terminar.")
 
 
-class _StoredNotice(Notice):
+class StoredNotice(Notice):
     # The tenant's, when the run was asked for.
     revision: int | None = None
 
 
 def notify(run: Run, initiator: str, now: int) -> Write:
-    notice = _StoredNotice(
+    notice = StoredNotice(
         revision=run.queued.revision,
         run=run.id,
         type=run.type,
@@ -45,7 +45,7 @@ def notify(run: Run, initiator: str, now: int) -> Write:
 
 def list_notifications(visit: Visit, query: PageQuery, language: Language) -> Page[Notification]:
     def pick(stored: Stored) -> Notification | None:
-        notice = _StoredNotice.model_validate_json(stored.doc)
+        notice = StoredNotice.model_validate_json(stored.doc)
         # DynamoDB deletes expired items days late.
         if notice.at + _LIFETIME <= visit.view.now or visit.joined_after(notice.revision):
             return None

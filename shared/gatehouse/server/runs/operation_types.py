@@ -51,7 +51,7 @@ def save_operation(
 ) -> OperationReply:
     check_operation(sent, catalog.resources(runtime), runtime.settings.executor_prefix)
     operation = OperationType(id=name, **dict(sent))
-    return _reply(operation, _replace(runtime, actor, name, operation, expects))
+    return _reply(operation, replace_operation(runtime, actor, name, operation, expects))
 
 
 def check_operation(sent: OperationInput, known: Mapping[str, Resource], prefix: str) -> None:
@@ -67,7 +67,7 @@ def check_operation(sent: OperationInput, known: Mapping[str, Resource], prefix:
 
 def delete_operation(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:
     """Runs of this type that are still queued will be blocked."""
-    _replace(runtime, actor, name, None, expects)
+    replace_operation(runtime, actor, name, None, expects)
 
 
 def _check_executor(executor: Executor, prefix: str) -> None:
@@ -101,7 +101,9 @@ def _reply(operation: OperationType, stamp: int) -> OperationReply:
     return OperationReply(**dict(operation), etag=etag(stamp, operation))
 
 
-def _replace(runtime: Runtime, actor: Actor, name: str, after: OperationType | None, expects: Precondition) -> int:
+def replace_operation(
+    runtime: Runtime, actor: Actor, name: str, after: OperationType | None, expects: Precondition
+) -> int:
     """Gives the type's stamp."""
     key = keys.OPERATION_TYPES.key(name)
     stored = runtime.table.get(key)

@@ -16,6 +16,7 @@ from gatehouse.server.decisions.admission import (
     is_operator,
     is_support,
 )
+from gatehouse.server.decisions.head_store import head_even_if_deleted
 from gatehouse.server.runs import bulk, lifecycle, listings, progress_reports
 from gatehouse.server.runs.model import Run
 from gatehouse.server.runtime import Runtime
@@ -30,9 +31,12 @@ STARTERS = audience(Use.EXPLAIN, ActorRole.MEMBER, ActorRole.SERVICE)
 
 
 def read_run(runtime: Runtime, caller: Caller, run_id: str) -> Run:
-    """An operator may read any run, even of a tenant that is gone."""
+    """An operator may read any run, even of a tenant that is gone, but not of one that is still being loaded."""
     if is_operator(runtime, caller):
-        return _load(runtime, run_id)
+        run = _load(runtime, run_id)
+        if head_even_if_deleted(runtime, run.tenant) is None:
+            raise no_such_run()
+        return run
     return visit_run(runtime, caller, run_id, VIEWERS)[1]
 
 

@@ -43,6 +43,8 @@ def save_schedule(visit: Visit, name: str, sent: ScheduleInput, expects: Precond
         raise Denied(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
     before = _find(visit, name)
     expects.require(before.etag if before else None)
+    if sent.paused is None:
+        sent = sent.model_copy(update={"paused": bool(before and before.paused)})
     if before and all(getattr(before, field) == value for field, value in sent):
         return before
     last = lifecycle.load(visit.runtime, before.last_run) if before and before.last_run else None
@@ -53,7 +55,7 @@ def save_schedule(visit: Visit, name: str, sent: ScheduleInput, expects: Precond
         name=name,
         **dict(sent),
         # A time that has come is still owed its run, though the sweep has not reached it.
-        next_run_at=before.next_run_at if before and before.next_run_at <= now else following,
+        next_run_at=before.next_run_at if before and before.next_run_at <= now and not before.paused else following,
         author=visit.actor.subject,
         created_at=before.created_at if before else now,
         last_run=before.last_run if before else None,
@@ -81,7 +83,11 @@ def delete_schedule(visit: Visit, name: str, expects: Precondition = UNCONDITION
 def fire(runtime: Runtime, batch: Sequence[Stored]) -> int:
     """Queue one run of each, however many times were missed, unless one still waits. The worker's gate judges it."""
     now = runtime.clock.now()
-    due = [(stored, schedule) for stored in batch if (schedule := _schedule(stored)).next_run_at <= now]
+    due = [
+        (stored, schedule)
+        for stored in batch
+        if (schedule := _schedule(stored)).next_run_at <= now and not schedule.paused
+    ]
     found = runtime.table.get_many(key for stored, schedule in due for key in _concerned(stored.key, schedule))
     runs, advances = [], []
     for stored, schedule in due:
@@ -129,6 +135,10 @@ def _still_waits(run: Run, head: Head, now: int) -> bool:
     )
 
 
+def listings_of(key: Key, schedule: Schedule) -> list[Listing]:
+    return [] if schedule.paused else [_due(key, schedule)]
+
+
 def _concerned(key: Key, schedule: Schedule) -> list[Key]:
     """Its tenant, its type and, if it has had one, its last run."""
     last = [keys.run(schedule.last_run)] if schedule.last_run else []
@@ -158,7 +168,9 @@ def _reply_of(stored: Stored) -> ScheduleReply:
 
 
 def _reply(schedule: Schedule, stamp: int) -> ScheduleReply:
-    return ScheduleReply(**dict(schedule), etag=etag(stamp, schedule.model_dump(exclude={"next_run_at", "last_run"})))
+    return ScheduleReply(
+        **dict(schedule), etag=etag(stamp, schedule.model_dump(exclude={"next_run_at", "last_run", "paused"}))
+    )
 
 
 def _find(visit: Visit, name: str) -> ScheduleReply | None:
@@ -170,15 +182,16 @@ def _replace(visit: Visit, name: str, before: Schedule | None, after: Schedule |
     key = keys.schedules(visit.tenant).key(name)
     change = TenantChange(visit.view, visit.actor)
     # The sweep moves a schedule on without touching the head. Undoing that would fire one time twice.
-    unfired = writes.still_listed(_due(key, before)) if before else None
+    unfired = writes.still_listed(_due(key, before)) if before and not before.paused else None
     change.include(
-        writes.put(key, after, rev=change.rev, listings=[_due(key, after)], condition=unfired)
+        writes.put(key, after, rev=change.rev, listings=listings_of(key, after), condition=unfired)
         if after
         else writes.delete(key)
     )
     # A payload may hold anything, so it stays out of the audit trail.
     was, becomes = (
-        schedule and schedule.model_dump(include={"type", "cron", "timezone"}) for schedule in (before, after)
+        one and one.model_dump(include={"type", "cron", "timezone", *["paused"] * one.paused})
+        for one in (before, after)
     )
     change.audit(Entity.TENANT, name, f"schedule_{verb_for(before, after)}", was, becomes)
     return change.commit().head.rev

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from gatehouse.api.clock import ttl_after
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.formats import Document
-from gatehouse.server.storage.item import Raw, parse_reply
+from gatehouse.server.storage.item import parse_reply
 from gatehouse.server.storage.keys import Key
 from gatehouse.server.storage.retry import LostRace
 from gatehouse.server.storage.table import Stored, Table
@@ -24,7 +24,7 @@ def entry_for(transaction: Sequence[Write], tenant: str, rev: int, now: int) -> 
     own = [write for write in transaction if write.key.pk == span.pk and write.kind != "ConditionCheck"]
     if any(write.kind == "Update" for write in own):
         return []
-    images = {write.key.sk: _image(write) for write in own}
+    images = {write.key.sk: None if write.kind == "Delete" else write.whole_item for write in own}
     document = Document(json.dumps(images, default=lambda data: base64.b64encode(data).decode()).encode())
     return [writes.put(span.key(keys.sortable(rev)), document, rev=rev, ttl=ttl_after(now, 1))]
 
@@ -38,10 +38,3 @@ def replay(table: Table, tenant: str, after: int, through: int) -> Iterator[tupl
     for entry in entries:
         for sk, raw in parse_reply(entry.doc).items():
             yield Key(span.pk, sk), Stored(table, raw) if raw else None
-
-
-def _image(write: Write) -> Raw | None:
-    if write.kind == "Delete":
-        return None
-    item: Raw = write.request["Item"]
-    return item | {"packed": {"B": write.overflow}} if write.overflow else item

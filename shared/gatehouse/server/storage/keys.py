@@ -16,6 +16,7 @@ _SORTABLE_CHARACTERS = 200
 # It starts a run's due time, and so sorts it below the times that older releases write, which start from `_STRAY`.
 _LISTED = "000"
 _STRAY = "001"
+_OF_A_TENANT = ("TENANT", "USAGE", "LOCK", "NOTICE", "AUDIT", "BACKFILL")
 
 
 class Key(NamedTuple):
@@ -143,6 +144,22 @@ def is_bookkeeping(key: Key) -> bool:
     return key.sk.startswith(("~", "JOURNAL#", "SCOPELOG#", "IN#", "LINK#"))
 
 
+def family(key: Key) -> str:
+    """What the keys of all items of one kind share."""
+    partition, name = key.pk.partition("#")[0], key.sk.partition("#")[0]
+    if name.startswith("~"):
+        return name
+    # A counter's sort key starts with its period.
+    is_counter = partition == "USAGE" and (name == "STANDING" or not name.isalpha())
+    return partition if is_counter else f"{partition}/{name}"
+
+
+def owner_of(key: Key) -> str | None:
+    """The tenant that a key names, if any."""
+    partition, _, rest = key.pk.partition("#")
+    return rest.partition("#")[0] or None if partition in _OF_A_TENANT else None
+
+
 CATALOG = Key("CATALOG", "HEAD")
 MODULES = Span("CATALOG", "MODULE#")
 OPERATION_TYPES = Span("TYPES", "TYPE#")
@@ -151,8 +168,12 @@ TENANTS = Span("TENANTS", where=Index.THREE)
 DELETED_TENANTS = Span("DELETED", where=Index.THREE)
 
 
+def everything_of_plan(plan: str) -> Span:
+    return Span(f"PLAN#{plan}")
+
+
 def draft(plan: str) -> Key:
-    return Key(f"PLAN#{plan}", "DRAFT")
+    return everything_of_plan(plan).key("DRAFT")
 
 
 def versions(plan: str) -> Span:
@@ -201,6 +222,10 @@ def census(tenant: str) -> Key:
 
 def unfinished_import(tenant: str) -> Key:
     return everything_of(tenant).key("IMPORT")
+
+
+def load_progress(tenant: str) -> Key:
+    return everything_of(tenant).key("LOAD")
 
 
 def journal(tenant: str) -> Span:
@@ -272,18 +297,30 @@ def stripe(tenant: str) -> Key:
     return everything_of(tenant).key("STRIPE")
 
 
+def all_counters(tenant: str) -> Span:
+    return Span(f"USAGE#{tenant}")
+
+
 def counters(tenant: str, period: str) -> Span:
-    return Span(f"USAGE#{tenant}", f"{period}#")
+    return all_counters(tenant)._replace(prefix=f"{period}#")
 
 
 def receipt(tenant: str, digest: str) -> Key:
     return Key(f"USAGE#{tenant}#{digest}", "RECEIPT")
 
 
+def losses(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="LOSS#")
+
+
+def hashed_losses(tenant: str) -> Span:
+    return everything_of(tenant)._replace(prefix="LOST#")
+
+
 def last_loss(tenant: str, user: str) -> Key:
     """The longest ids do not fit a sort key."""
-    fits = len(user.encode()) <= _SORT_KEY_BYTES - len("LOSS#")
-    return everything_of(tenant).key(f"LOSS#{user}" if fits else f"LOST#{hashlib.sha256(user.encode()).hexdigest()}")
+    fits = len(user.encode()) <= _SORT_KEY_BYTES - len(losses(tenant).prefix)
+    return losses(tenant).key(user) if fits else hashed_losses(tenant).key(hashlib.sha256(user.encode()).hexdigest())
 
 
 def invitations(tenant: str) -> Span:
@@ -365,9 +402,13 @@ def audit(tenant: str | None) -> Span:
     return Span(f"AUDIT#{tenant or ''}", "AT#", descending=True)
 
 
-def request_receipt(tenant: str | None, digest: str) -> Key:
+def request_receipts(tenant: str | None) -> Span:
     """Beside the audit entries, since whoever changes something may write there."""
-    return Key(audit(tenant).pk, f"ONCE#{digest}")
+    return Span(audit(tenant).pk, "ONCE#")
+
+
+def request_receipt(tenant: str | None, digest: str) -> Key:
+    return request_receipts(tenant).key(digest)
 
 
 def audit_by(where: Index, tenant: str | None, value: str) -> Span:

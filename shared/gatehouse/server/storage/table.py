@@ -132,6 +132,20 @@ class Table:
         )
         return reply["Items"], reply.get("LastEvaluatedKey")
 
+    def scan(self, after: Raw | None, only: str, without: Sequence[str]) -> tuple[list[Raw], Raw | None]:
+        """One page of the whole table. It has `only` that sort key, and is `without` partitions that start so."""
+        values = {f":p{number}": prefix for number, prefix in enumerate(without)}
+        conditions = [f"NOT begins_with(pk, {name})" for name in values]
+        if only:
+            values, conditions = values | {":sk": only}, [*conditions, "sk = :sk"]
+        narrowing = {
+            "FilterExpression": " AND ".join(conditions),
+            "ExpressionAttributeValues": {name: {"S": value} for name, value in values.items()},
+        }
+        start = {"ExclusiveStartKey": after} if after else {}
+        reply = self._call("scan", TableName=self.name, ConsistentRead=True, **start, **(narrowing if values else {}))
+        return reply["Items"], reply.get("LastEvaluatedKey")
+
     def update(
         self, attempt: Callable[[], Write], returns: str = "ALL_NEW", repeatable: bool = True
     ) -> tuple[bool, Stored | None]:

@@ -1,6 +1,6 @@
 """Reading a whole span, however many pages it takes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gatehouse.server.storage.item import Raw, index_attributes, key_of
@@ -33,6 +33,17 @@ def steps(table: Table, span: Span, after: Position | None = None, batch: int = 
             yield WalkedItem({name: row[name]["S"] for name in names}, item if belongs else None)
         if start is None:
             return
+
+
+def scan(table: Table, after: Position | None, only: str = "", without: Sequence[str] = ()) -> Iterator[WalkedItem]:
+    """The whole table, for dumps and loads alone. A page may have no item, so each also ends in a step without one."""
+    start: Raw | None = {name: {"S": value} for name, value in after.items()} if after else None
+    while True:
+        rows, start = table.scan(start, only, without)
+        yield from (WalkedItem(key_of(row)._asdict(), Stored(table, row)) for row in rows)
+        if start is None:
+            return
+        yield WalkedItem(key_of(start)._asdict(), None)
 
 
 def walk(table: Table, span: Span, batch: int = 500) -> Iterator[Stored]:

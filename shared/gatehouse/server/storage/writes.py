@@ -27,6 +27,12 @@ class Write(NamedTuple):
     def key(self) -> Key:
         return key_of(self.request.get("Key") or self.request["Item"])
 
+    @property
+    def whole_item(self) -> Raw:
+        """What a put stores, with its document in it however large that is."""
+        item: Raw = self.request["Item"]
+        return item | {"packed": {"B": self.overflow}} if self.overflow else item
+
 
 def put(
     key: Key,

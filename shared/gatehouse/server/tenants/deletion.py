@@ -74,8 +74,9 @@ def purge(runtime: Runtime, head: Head) -> bool:
     if head.kept_until:
         # First, so that an undelete by a slower clock cannot bring back half a tenant.
         head = delete_for_good(runtime, head)
+    # The record of its load stays too, so that a load of many tenants can still be run again.
     found = (item.key for item in walk(runtime.table, keys.everything_of(head.id)))
-    leftovers = (key for key in found if key != keys.head(head.id))
+    leftovers = (key for key in found if key not in (keys.head(head.id), keys.load_progress(head.id)))
     for batch in chunks(list(islice(leftovers, settings.PURGED_AT_ONCE)), settings.TRANSACTION_ITEMS):
         runtime.table.commit([writes.delete(key) for key in batch])
     if next(leftovers, None) is None:

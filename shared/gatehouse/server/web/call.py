@@ -176,7 +176,7 @@ class Call:
         return data.removeprefix(b"\xef\xbb\xbf") or b"{}"
 
     def body(self, shape: Any) -> Any:
-        data = self.data()
+        data = self.data(getattr(shape, "most_bytes", bounds.MAX_REQUEST_BYTES))
         try:
             sent = validator(shape).validate_json(data, strict=True)
         except ValidationError as error:

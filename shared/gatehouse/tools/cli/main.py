@@ -37,6 +37,8 @@ _MODULE_OF = {
     "plan": "plan",
     "config": "config",
     "migrate": "migrate",
+    "dump": "dumps",
+    "load": "dumps",
 }
 _FUNCTION_OF = {"filter": "filter_", "who-can": "who_can"}
 

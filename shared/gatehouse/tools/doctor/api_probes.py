@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from gatehouse.api.clock import SECOND, rfc3339
+from gatehouse.api.dumps import DumpPart, LoadStage
 from gatehouse.api.errors import Code
 from gatehouse.api.grants import ADMIN_ROLE, EDIT, ROOT, VIEW
 from gatehouse.api.lock_models import Lock
@@ -259,6 +260,20 @@ def _locks(trial: Trial) -> str:
 def _imports(trial: Trial) -> str:
     next(trial.client.list_imports(limit=1), None)
     return "Listed the imported tenants. It imported none."
+
+
+@PROBES.of(Part.DUMP, Part.TENANTS)
+def _dump(trial: Trial) -> str:
+    page = trial.client.read_dump(DumpPart.TENANT, tenants=[trial.id])
+    expect(bool(page.items or page.restart), "The dump of its own tenant is empty.")
+    return "Read its own tenant as a dump does."
+
+
+@PROBES.of(Part.LOAD, Part.TENANTS)
+def _load(trial: Trial) -> str:
+    [state] = trial.client.read_loads(format=1, tenants=[trial.id]).items
+    expect(state.stage is LoadStage.TAKEN, "A load would take its own tenant's id for a free one.")
+    return "Asked whether a tenant's id is free. It loaded nothing."
 
 
 @PROBES.of(Part.BACKEND, Part.TENANTS)

@@ -37,6 +37,8 @@ class Part(StrEnum):
     RELEASE = "ReleaseFunction"
     LOCKS = "LocksFunction"
     IMPORTS = "ImportsFunction"
+    DUMP = "DumpFunction"
+    LOAD = "LoadFunction"
     BACKEND = "backend"
     USAGE = "UsageFunction"
     RUN_EXTERNAL = "RunExternalFunction"

@@ -108,6 +108,26 @@ export const EVENTS = new Map(
       say("Lock fences advanced", "Contadores de bloqueo adelantados"),
       say("{who} advanced the fences of the locks", "{who} adelantó los contadores de los bloqueos"),
     ],
+    "tenant.dumped": [
+      say("Data dumped", "Datos volcados"),
+      say("{who} exported the data as a dump", "{who} hizo un volcado de los datos"),
+    ],
+    "tenant.loaded": [
+      say("Tenant loaded", "Organización cargada"),
+      say("{who} loaded {it} from a dump", "{who} cargó {it} desde un volcado"),
+    ],
+    "tenant.load_started": [
+      say("Load started", "Carga iniciada"),
+      say("{who} began to load {it} from a dump", "{who} empezó a cargar {it} desde un volcado"),
+    ],
+    "tenant.load_discarded": [
+      say("Load discarded", "Carga descartada"),
+      say("{who} discarded the unfinished load of {it}", "{who} descartó la carga sin terminar de {it}"),
+    ],
+    "plan.loaded": [
+      say("Plan loaded", "Plan cargado"),
+      say("{who} loaded a part of the plan {it} from a dump", "{who} cargó parte del plan {it} desde un volcado"),
+    ],
     "tenant.imported": [
       say("Tenant imported", "Organización importada"),
       say("{who} imported {it}", "{who} importó {it}"),

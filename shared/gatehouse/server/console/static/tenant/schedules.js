@@ -4,7 +4,7 @@
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 /** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
-import { get } from "../api.js";
+import { get, send } from "../api.js";
 import { create, Watched } from "../conflicts/conditional-write.js";
 import { formOf, option, text } from "../conflicts/form.js";
 import { say, when } from "../language.js";
@@ -36,7 +36,17 @@ export function render({ tenant, signal }) {
         say("A run of it that is still waiting is cancelled.", "Si tiene una ejecución en espera, se cancela."),
         new Watched(scheduleOf(tenant, schedule.name), schedule),
       );
+    const resume = async () => {
+      const { name, type, cron, timezone, payload, etag } = schedule;
+      const body = { type, cron, timezone, payload, paused: false };
+      await send("PUT", "/v1/tenants/{tenant}/schedules/{name}", { tenant: tenant.id, name }, body, {
+        "If-Match": etag,
+      });
+      list.reload();
+    };
     return cluster(
+      schedule.paused &&
+        button(say("Resume", "Reanudar"), resume, { kind: "quiet", about: schedule.name, disabled: !tenant.writable }),
       button(say("Edit", "Editar"), () => edit(schedule), {
         kind: "quiet",
         about: schedule.name,
@@ -66,7 +76,10 @@ export function render({ tenant, signal }) {
     columns: [
       [say("Schedule", "Programación"), ({ name, type }) => named(name, type)],
       [say("When", "Cuándo"), ({ cron, timezone }) => named(h("code", {}, cron), timezone)],
-      [say("Next", "Próxima"), (schedule) => named(when(schedule.next_run_at), HERE)],
+      [
+        say("Next", "Próxima"),
+        (schedule) => (schedule.paused ? say("Paused", "En pausa") : named(when(schedule.next_run_at), HERE)),
+      ],
       [say("Last run", "Última"), lastRun],
       [say("Saved by", "Guardada por"), ({ author }) => (author ? nameOf(author) : "—")],
       [ACTIONS, controls, "controls"],
