@@ -44,17 +44,20 @@ class TwoStacks:
         return self._run(self.target, "load", *arguments, **options)
 
     def lines(self, tenant="acme", kind=None):
-        path = self.folder / (files.name_for(tenant) if tenant else files.PLATFORM)
-        found = map(json.loads, path.read_text(encoding="utf-8").splitlines())
+        found = map(json.loads, self._path(tenant).read_text(encoding="utf-8").splitlines())
         return [line for line in found if kind in (None, line["kind"])]
 
     def rewrite(self, change, tenant="acme"):
-        """Edit a tenant's lines as someone would who also mends the checksums."""
+        """Edit a file's lines as someone would who also mends the checksums."""
         lines, manifest = self.lines(tenant), files.read_manifest(self.folder)
         change(lines)
-        listed = files.write_lines(self.folder / files.name_for(tenant), (json.dumps(line).encode() for line in lines))
-        tenants = manifest.tenants | {tenant: manifest.tenants[tenant].model_copy(update=dict(listed))}
-        files.write_manifest(self.folder, manifest.model_copy(update={"tenants": tenants}))
+        listed = files.write_lines(self._path(tenant), (json.dumps(line).encode() for line in lines))
+        if tenant:
+            listed = manifest.tenants | {tenant: manifest.tenants[tenant].model_copy(update=dict(listed))}
+        files.write_manifest(self.folder, manifest.model_copy(update={"tenants" if tenant else "platform": listed}))
+
+    def _path(self, tenant):
+        return self.folder / (files.name_for(tenant) if tenant else files.PLATFORM)
 
     def _run(self, system, command, *arguments, intercept=directly, folder=None, **options):
         terminal = Terminal(system, self._monkeypatch)

@@ -51,6 +51,11 @@ def test_a_damaged_or_partial_dump_is_refused(stacks, world):
         path.write_bytes(whole)
     assert "has no tenant `globex`" in refused(stacks, "-t", "globex")
 
+    whole = stacks.lines(None)
+    stacks.rewrite(lambda lines: lines[1]["data"].update(label=""), None)
+    assert "platform.jsonl:2: label: must not be empty" in refused(stacks)
+    stacks.rewrite(lambda lines: lines[1].update(whole[1]), None)
+
     for path in stacks.folder.iterdir():
         path.write_bytes(codecs.BOM_UTF8 + path.read_bytes().replace(b"\n", b"\r\n") + b"\r\n")
     stacks.load().ok
@@ -75,6 +80,7 @@ EDITS = {
     "a newer field": (lambda lines: first(lines, "member")["data"].update(banned=True), "data.banned: is not known"),
     "a newer kind": (lambda lines: first(lines, "member").update(kind="ban"), "`ban` is not known"),
     "a wrong type": (lambda lines: first(lines, "member")["data"].update(active="no"), "data.active: must be true or"),
+    "no such zone": (lambda lines: first(lines, "schedule")["data"].update(timezone="Mars"), "an IANA name"),
     "a repeat": (lambda lines: lines.insert(2, lines[1]), "is repeated"),
     "a later revision": (lambda lines: first(lines, "member").update(rev=999), "later than the tenant's"),
 }
@@ -93,7 +99,8 @@ GAPS = {
 @pytest.mark.slow
 @pytest.mark.parametrize("checks_first", [True, False], ids=["by the command", "by the stack alone"])
 def test_lines_that_were_edited_choose_no_key_and_break_no_tenant(stacks, world, monkeypatch, checks_first):
-    register(with_projects(world), "provider")
+    register(with_projects(world), "provider", system_allowed=True)
+    world.admin.put("schedules/nightly", {"type": "provider", "cron": "0 3 * * *"}).ok
     start(world.editor).ok
     stacks.dump().ok
     whole = {path: path.read_bytes() for path in stacks.folder.iterdir()}

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 from pydantic import JsonValue, TypeAdapter
 
-from gatehouse.api.catalog import Module
+from gatehouse.api.catalog import Module, ModuleInput
 from gatehouse.api.clock import ttl_after
 from gatehouse.api.dumps import DumpLine, LoadChoices
 from gatehouse.api.fields import ID, Id, ScopeId, TypeId, UserId, matching
@@ -21,8 +21,10 @@ from gatehouse.api.operations import Connection, OperationType, Schedule
 from gatehouse.api.plans import Draft
 from gatehouse.api.rollouts import RolloutStatus
 from gatehouse.api.runs import RunStatus, SummaryCounts
+from gatehouse.api.validation import parsed
 from gatehouse.server.audit import entries, receipts
 from gatehouse.server.billing.stripe.ledger import Ledger
+from gatehouse.server.catalog.catalog import as_module
 from gatehouse.server.decisions import references
 from gatehouse.server.decisions.addons import AddOn, addons_in
 from gatehouse.server.decisions.api_key import ApiKey
@@ -108,6 +110,8 @@ class ItemKind(Generic[T]):
     # By default, the item's document is the data.
     read: Callable[[Stored], T] | None = None
     write: Callable[[Arrival, T], list[Write]] = _as_it_is
+    # Raises Invalid for data of the right shape that could not be written.
+    check: Callable[[T], object] = lambda _: None
 
     @cached_property
     def adapter(self) -> TypeAdapter[T]:
@@ -144,6 +148,10 @@ def _if_chosen(choice: str, write: Callable[[Arrival, T], list[Write]] = _as_it_
     return lambda arrival, value: write(arrival, value) if getattr(arrival.to.choices, choice) else []
 
 
+def module_input(module: Module) -> ModuleInput:
+    return parsed(ModuleInput, module.model_dump_json(exclude={"id"}).encode(), "data")
+
+
 def _write_scope(arrival: Arrival, scope: Scope) -> list[Write]:
     pointers = [] if scope.parent == ROOT else [Pointer(Pointing.SCOPE, scope.id).put(arrival.to.tenant, scope.parent)]
     return [arrival.put(scope), *pointers]
@@ -164,7 +172,6 @@ def _write_ending(arrival: Arrival, _: Mark) -> list[Write]:
 
 
 def _write_schedule(arrival: Arrival, schedule: Schedule) -> list[Write]:
-    schedules.next_time(schedule.cron, schedule.timezone, arrival.to.now)
     schedule = schedule.model_copy(update={"paused": schedule.paused or not arrival.to.choices.schedules})
     return [arrival.put(schedule, *schedules.listings_of(arrival.key, schedule))]
 
@@ -214,7 +221,9 @@ def _write_receipt(arrival: Arrival, receipt: DumpedReceipt) -> list[Write]:
     return [arrival.put(receipts.FirstReply(receipt.status, receipt.etag, (receipt.body or "").encode()).document())]
 
 
-MODULE = _many("module", lambda _: keys.MODULES, Module, Id, "id")
+MODULE = _many(
+    "module", lambda _: keys.MODULES, Module, Id, "id", check=lambda one: as_module(one.id, module_input(one))
+)
 OPERATION_TYPE = _many("operation_type", lambda _: keys.OPERATION_TYPES, OperationType, TypeId, "id")
 PLAN = _many("plan", lambda _: keys.PLANS, Plan, Id, "id")
 VERSION = ItemKind(
@@ -328,7 +337,15 @@ OF_TENANT: list[ItemKind[Any]] = [
     KEY_USE,
     _many("invitation", keys.invitations, Invitation, _DIGEST, "id", write=_if_chosen("invitations")),
     _many("connection", keys.connections, Connection, Id, "name"),
-    _many("schedule", keys.schedules, Schedule, Id, "name", write=_write_schedule),
+    _many(
+        "schedule",
+        keys.schedules,
+        Schedule,
+        Id,
+        "name",
+        write=_write_schedule,
+        check=lambda one: schedules.first_time(one.cron, one.timezone, 0),
+    ),
     _single("stripe", keys.stripe, Ledger),
     _single("unfinished_import", keys.unfinished_import, Mark),
     COUNTER,

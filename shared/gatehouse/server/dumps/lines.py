@@ -88,6 +88,7 @@ def checked(text: bytes, to: Destination, after: LinePlace) -> CheckedLine:
         )
     if to.head and line.rev > to.head.rev and keys.everything_of(to.tenant).holds(key) and kind is not kinds.KEY_USE:
         raise Invalid("rev", "is later than the tenant's.", "es posterior a la de la organización.")
+    kind.check(value)
     return CheckedLine(kind, (rank, line.id), Arrival(to, line, key), value)
 
 

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from gatehouse.api import bounds
-from gatehouse.api.catalog import Module, ModuleInput
+from gatehouse.api.catalog import Module
 from gatehouse.api.dumps import PlatformPiece, PlatformTaken
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Refused, Text
 from gatehouse.api.plans import Draft
-from gatehouse.api.validation import parsed
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor
 from gatehouse.server.audit.entries import Trail
@@ -105,8 +104,7 @@ def _add_some(runtime: Runtime, actor: Actor, fates: Sequence[tuple[CheckedLine,
 def _define(runtime: Runtime, actor: Actor, line: CheckedLine) -> None:
     value, name = line.value, line.place[1]
     if isinstance(value, Module):
-        sent = parsed(ModuleInput, value.model_dump_json(exclude={"id"}).encode(), "data")
-        catalog.save_module(runtime, actor, name, sent, _IF_ABSENT)
+        catalog.save_module(runtime, actor, name, kinds.module_input(value), _IF_ABSENT)
     elif line.kind is kinds.OPERATION_TYPE:
         operation_types.replace_operation(runtime, actor, name, value, _IF_ABSENT)
     else:

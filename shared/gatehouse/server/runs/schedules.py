@@ -1,6 +1,7 @@
 """A tenant's cron schedules, which start runs under system authority."""
 
 from collections.abc import Sequence
+from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from cronsim import CronSim, CronSimError
@@ -28,17 +29,13 @@ from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
 from gatehouse.server.storage.writes import Write
 
+_timezones = cache(available_timezones)
+
 
 def save_schedule(visit: Visit, name: str, sent: ScheduleInput, expects: Precondition = UNCONDITIONAL) -> ScheduleReply:
     dispatch.check_size("payload", sent.payload)
-    if sent.timezone not in available_timezones():
-        raise Invalid(
-            "timezone",
-            "must be an IANA name, such as America/Lima.",
-            "debe ser un nombre IANA, como America/Lima.",
-        )
     now = visit.view.now
-    following = next_time(sent.cron, sent.timezone, now)
+    following = first_time(sent.cron, sent.timezone, now)
     if not named_operation(visit.runtime, sent.type).open_to_system:
         raise Denied(Denial.SYSTEM_NOT_ALLOWED, denials.explanation(Denial.SYSTEM_NOT_ALLOWED))
     before = _find(visit, name)
@@ -101,6 +98,17 @@ def fire(runtime: Runtime, batch: Sequence[Stored]) -> int:
     if advances:
         lifecycle.enqueue_all(runtime, runs, SYSTEM, advances)
     return len(runs)
+
+
+def first_time(cron: str, timezone: str, now: int) -> int:
+    """As `next_time`, for a time zone that may not exist."""
+    if timezone not in _timezones():
+        raise Invalid(
+            "timezone",
+            "must be an IANA name, such as America/Lima.",
+            "debe ser un nombre IANA, como America/Lima.",
+        )
+    return next_time(cron, timezone, now)
 
 
 def next_time(cron: str, timezone: str, now: int) -> int:
