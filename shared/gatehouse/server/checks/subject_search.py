@@ -9,8 +9,7 @@ from gatehouse.api.marks import Since
 from gatehouse.api.models import PageQuery
 from gatehouse.api.subject_search import AskedPage, FoundPage, FoundSubject, FoundSubjects, SubjectSearch
 from gatehouse.server.checks import authzen
-from gatehouse.server.decisions.model import Member
-from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.decisions.tenant_view import TenantView, member_in
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.retry import LostRace
@@ -30,7 +29,7 @@ def search(view: TenantView, asked: SubjectSearch) -> FoundSubjects:
     def pick(stored: Stored) -> FoundSubject | None:
         if stored.rev > view.head.rev:
             raise LostRace
-        member = Member.from_json(stored.doc)
+        member = member_in(stored)
         subject = view.subject_of(member)
         decision = view.decide_for(subject, resource, action, view.place(authzen.placing_of(asked.resource, subject)))
         return FoundSubject(type=kind, id=member.id) if decision.allowed and kind in authzen.PEOPLE else None

@@ -92,7 +92,8 @@ class Effects:
         names = names or tuple(sorted({*self._before.roles, *self._after.roles}))
         for view in views:
             view.load_grants(view.roles[name] for name in names if name in view.roles)
-        marked, unmarked = _newly_scoped(*views), _newly_scoped(*reversed(views))
+        old, new = self._before.plan, self._after.plan
+        marked, unmarked = new.scoped_unlike(old), old.scoped_unlike(new)
         for name in names:
             had, has = (self._of_one(view, name) for view in views)
             yield from _between(had, has, name)
@@ -171,11 +172,6 @@ def totals(effects: Sequence[Effect]) -> tuple[dict[str, list[str]], dict[str, l
     """All that they give, and all that they take."""
     gained, lost = (grants_from(one.gained) for one in effects), (grants_from(one.lost) for one in effects)
     return listed(united(gained)), listed(united(lost))
-
-
-def _newly_scoped(before: TenantView, after: TenantView) -> list[str]:
-    earlier = before.plan.entitled
-    return [name for name, entry in after.plan.entitled.items() if entry.scoped > earlier.get(name, entry).scoped]
 
 
 def _part(grants: Grants, resources: Iterable[str]) -> Grants:

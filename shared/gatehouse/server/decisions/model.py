@@ -79,6 +79,10 @@ class PlanVersion:
         """All that it gives a tenant."""
         return self.resources, self.defaults, self.limits, self.withheld
 
+    def scoped_unlike(self, other: "PlanVersion") -> list[str]:
+        """The resources that both versions include, and that only this one marks as `scoped`."""
+        return [name for name, entry in self.entitled.items() if entry.scoped > other.entitled.get(name, entry).scoped]
+
     def limit(self, name: str) -> Limit:
         return self.limits.get(name) or Limit()
 

@@ -13,7 +13,7 @@ from functools import partial
 from pydantic_core import to_json
 
 from gatehouse.api import bounds
-from gatehouse.api.clock import DAY, SECOND, ttl_after
+from gatehouse.api.clock import ttl_after
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Invalid, Refused, Text
 from gatehouse.api.grants import ROOT, SEATS, Grants, grants_from, listed, mentions_own
@@ -87,7 +87,8 @@ class TenantChange:
         self._members.append((stored, after))
         if before and before.exceeds(after):
             # Its stamp is all that matters: an invitation from before it must not undo this.
-            self.set_item(keys.last_loss(self.head.id, user), {}, ttl=self._after_any_invitation())
+            ttl = ttl_after(self.view.now, bounds.MAX_INVITATION_DAYS + 1)
+            self.set_item(keys.last_loss(self.head.id, user), {}, ttl=ttl)
         self._audit_assignee(Entity.MEMBER, user, "", stored, before, after)
 
     def set_group(self, name: str, stored: Group | None, after: Group | None) -> None:
@@ -252,9 +253,6 @@ class TenantChange:
             require_seats(view, growth, self.seats_granted)
         known = view.census.seats or not view.head.rev or (growth > 0 and SEATS in view.plan.limits)
         return view.seats + growth if known else 0
-
-    def _after_any_invitation(self) -> int:
-        return (self.view.now + (bounds.MAX_INVITATION_DAYS + 1) * DAY) // SECOND
 
     def _store_roles(self) -> None:
         before, history = self.view.roles, self.view.role_history

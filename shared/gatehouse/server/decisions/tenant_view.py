@@ -101,8 +101,7 @@ class TenantView:
     @lazy
     def addons(self) -> Mapping[str, AddOn]:
         """Those that have run out too."""
-        key = keys.addons(self.head.id)
-        stored = self.read([key]).get(key)
+        stored = self.get(keys.addons(self.head.id))
         return addons_in(stored.doc) if stored else {}
 
     def resource_at(self, address: str) -> str:
@@ -267,6 +266,9 @@ class TenantView:
         wanted = [keys.grants(self.head.id, digest) for digest in digests]
         for stored in self.runtime.table.get_many(key for key in wanted if self._cache.get(key) is None).values():
             self._keep_grants(stored)
+
+    def get(self, key: Key) -> Stored | None:
+        return self.read([key]).get(key)
 
     def read(self, wanted: Iterable[Key]) -> dict[Key, Stored]:
         """Items of this tenant, as they were when the head was read."""

@@ -80,16 +80,12 @@ def _standing_offer(runtime: Runtime, token: str) -> _Offer:
     token = token.strip()
     tenant = token.partition(".")[0]
     view = open_tenant(runtime, tenant) if validator(Id).isinstance_python(tenant) else None
-    if view is None:
+    if view is None or (found := inviting.find_open(view, invitation_id(token))) is None:
         raise _invalid(Void.UNKNOWN)
-    key = keys.invitations(tenant).key(invitation_id(token))
-    stored = view.read([key]).get(key)
-    invitation = inviting.open_in(view, stored)
-    if stored is None or invitation is None:
-        raise _invalid(Void.UNKNOWN)
-    if void := inviting.void_of(view, invitation, stored.rev):
+    invitation, revision = found
+    if void := inviting.void_of(view, invitation, revision):
         raise _invalid(void)
-    return _Offer(view, invitation, Moment(invitation.created_at, stored.rev))
+    return _Offer(view, invitation, Moment(invitation.created_at, revision))
 
 
 def _require_invitee(invitation: Invitation, caller: Caller, email: str | None) -> None:

@@ -90,13 +90,18 @@ def open_in(view: TenantView, stored: Stored | None) -> Invitation | None:
     return invitation if invitation and view.now < invitation.expires_at else None
 
 
-def _find(view: TenantView, name: str) -> tuple[Invitation, int]:
-    key = keys.invitations(view.head.id).key(name)
-    stored = view.read([key]).get(key)
+def find_open(view: TenantView, name: str) -> tuple[Invitation, int] | None:
+    """The invitation, and the revision that made it."""
+    stored = view.get(keys.invitations(view.head.id).key(name))
     invitation = open_in(view, stored)
-    if stored is None or invitation is None:
+    return (invitation, stored.rev) if stored and invitation else None
+
+
+def _find(view: TenantView, name: str) -> tuple[Invitation, int]:
+    found = find_open(view, name)
+    if found is None:
         raise Missing("This tenant has no such open invitation.", "Esta organización no tiene esa invitación abierta.")
-    return invitation, stored.rev
+    return found
 
 
 def _described(view: TenantView, invitation: Invitation, revision: int, language: Language) -> OpenInvitation:

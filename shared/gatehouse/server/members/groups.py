@@ -116,8 +116,7 @@ def check_group_count(count: int) -> None:
 
 
 def _as_expected(view: TenantView, name: str, expects: Precondition) -> tuple[Group | None, int]:
-    key = keys.groups(view.head.id).key(name)
-    stored = view.read([key]).get(key)
+    stored = view.get(keys.groups(view.head.id).key(name))
     group, stamp = (Group.from_json(stored.doc, stored.notes), stored.rev) if stored else (None, 0)
     if expects != UNCONDITIONAL:
         expects.require(reply(view.current(group), stamp).etag if group else None)

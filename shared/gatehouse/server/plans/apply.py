@@ -108,9 +108,7 @@ def _overtaken(change: TenantChange, move: Move) -> bool:
     plan = view.plan_at(change.head.deciding_pin)
     after = [view.layers(change.head, plan, name, change.roles[name]) for name in view.roles]
     # Without its mark, a resource is open again to questions that name no scope.
-    unmarked = [
-        name for name, entry in view.plan.entitled.items() if entry.scoped > plan.entitled.get(name, entry).scoped
-    ]
+    unmarked = view.plan.scoped_unlike(plan)
     return any(role.within(plan)[name] for name in unmarked for role in after) or any(
         found.gained for role in after for found in rules.differences(view.plan, view.role_grants(role.id), plan, role)
     )

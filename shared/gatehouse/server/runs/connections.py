@@ -48,8 +48,7 @@ def delete_connection(visit: Visit, name: str, expects: Precondition = UNCONDITI
 
 
 def _find(view: TenantView, name: str) -> Stored | None:
-    key = keys.connections(view.head.id).key(name)
-    return view.read([key]).get(key)
+    return view.get(keys.connections(view.head.id).key(name))
 
 
 def _reply_of(stored: Stored) -> ConnectionReply:

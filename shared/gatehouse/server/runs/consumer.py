@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from gatehouse.api.jobs import Job, called_plainly, storable
-from gatehouse.api.operations import OperationType
 from gatehouse.server.background.handlers import QueueHandler
 from gatehouse.server.runs import worker
 from gatehouse.server.runs.jobs import Execute
@@ -22,5 +21,5 @@ def gated(work: Callable[[Job], object]) -> QueueHandler:
     )
 
 
-def run_consumer(execute: Execute, serves: Callable[[OperationType], bool] = lambda _: True) -> QueueHandler:
+def run_consumer(execute: Execute, serves: worker.Serves) -> QueueHandler:
     return QueueHandler("run_id", partial(worker.deliver, execute=execute, serves=serves))

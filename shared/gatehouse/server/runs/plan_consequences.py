@@ -24,6 +24,7 @@ from gatehouse.server.members import member_search
 from gatehouse.server.plans.tenant_preview import Prospect
 from gatehouse.server.runs import dispatch, gate, listings
 from gatehouse.server.runs.model import Run
+from gatehouse.server.runs.operation_types import all_operations
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys
 from gatehouse.server.storage.cache import lazy
@@ -48,10 +49,7 @@ class Forecast:
 
     @lazy
     def _types(self) -> dict[str, OperationType]:
-        found = (
-            OperationType.model_validate_json(item.doc) for item in walk(self._runtime.table, keys.OPERATION_TYPES)
-        )
-        return {operation.id: operation for operation in found}
+        return {operation.id: operation for operation in all_operations(self._runtime)}
 
     @lazy
     def _strays(self) -> dict[str, list[Run]]:

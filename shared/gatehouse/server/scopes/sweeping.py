@@ -18,7 +18,7 @@ from gatehouse.server.storage.table import Stored
 
 def release(view: TenantView, key: Key) -> bool:
     """`key` is the ending's. A large one takes several sweeps."""
-    stored = view.read([key]).get(key)
+    stored = view.get(key)
     ending = Ending(**json.loads(stored.doc)) if stored else None
     for _ in range(settings.RELEASED_AT_ONCE // settings.RECONCILED_PER_TRANSACTION):
         if ending is None:

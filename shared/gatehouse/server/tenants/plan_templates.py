@@ -91,7 +91,7 @@ def stage(change: TenantChange, roles: Mapping[str, RoleGrants], verb: str) -> N
 
 
 def import_is_unfinished(view: TenantView) -> bool:
-    return bool(view.head.migrated_pin and view.read([keys.unfinished_import(view.head.id)]))
+    return bool(view.head.migrated_pin and view.get(keys.unfinished_import(view.head.id)))
 
 
 def _narrower(arrived: PlanVersion, applied: PlanVersion, lost: Difference) -> Refused:

@@ -72,8 +72,7 @@ def _sets_plan(head: Head, was: Coverage | None, outcome: Coverage, sighting: Si
 
 def _ledger(view: TenantView) -> Ledger:
     """With whatever has been done to the tenant by other means since the last event."""
-    head, key = view.head, keys.stripe(view.head.id)
-    stored = view.read([key]).get(key)
+    head, stored = view.head, view.get(keys.stripe(view.head.id))
     ledger = Ledger.model_validate_json(stored.doc) if stored else Ledger(plan=head.pin.plan)
     if not stored or head.heard or ledger.as_of != head.subscription.as_of:
         return _overruled(ledger, head, view.now)
