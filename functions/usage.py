@@ -25,4 +25,4 @@ def consume(call: Call, tenant: Id, limit: Id, body: Consumption) -> Usage:
     Callers: service, backend.
     """
     key = call.header("Idempotency-Key", IdempotencyKey)
-    return usage.consume(usage.open_meter(call.runtime, call.caller, tenant, limit, key), body)
+    return usage.consume(usage.open_quota(call.runtime, call.caller, tenant, limit, key), body)

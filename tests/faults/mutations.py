@@ -99,8 +99,8 @@ def joining_a_read_in_flight(close, sharing, lane, shared):
     shared.add_done_callback(lambda _: close(sharing, lane, shared))
 
 
-def forgetting_the_key(open_meter, *terms):
-    return open_meter(*terms[:-1], None)
+def forgetting_the_key(open_quota, *terms):
+    return open_quota(*terms[:-1], None)
 
 
 def starting_for_anyone(start, runtime, run, sent):

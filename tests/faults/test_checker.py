@@ -85,7 +85,7 @@ MUTATIONS = {
         Promise.WITHIN_LIMIT,
     ),
     "a counter's condition": (m.without_limit_condition, COUNTS, Promise.WITHIN_LIMIT),
-    "a key's receipt": (Patch(usage, "open_meter", m.forgetting_the_key), COUNTS, Promise.COUNTED_ONCE),
+    "a key's receipt": (Patch(usage, "open_quota", m.forgetting_the_key), COUNTS, Promise.COUNTED_ONCE),
     "the refund of a requeued run": (
         Patch(lifecycle, "requeue", lambda requeue, *terms: requeue(*terms[:2], [])),
         Counter(queue_statement=1, deliver=3),

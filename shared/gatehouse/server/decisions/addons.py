@@ -36,12 +36,8 @@ def addons_in(document: bytes) -> dict[str, AddOn]:
 
 def extended(version: PlanVersion, addons: Sequence[AddOn], quantities: Sequence[Quantity] = ()) -> PlanVersion:
     """An add-on only adds. A resource that it names is included whole, even if the version withholds some of it."""
-    resources, defaults, limits = (
-        {entry.id: entry for entry in version.resources},
-        dict(version.defaults),
-        dict(version.limits),
-    )
-    withheld = dict(version.withheld)
+    resources = {entry.id: entry for entry in version.resources}
+    defaults, limits, withheld = dict(version.defaults), dict(version.limits), dict(version.withheld)
     for name, amount in bought(quantities, version.plan).items():
         limits[name] = replace(version.limit(name), max=amount)
     for addon in addons:

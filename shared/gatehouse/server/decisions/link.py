@@ -48,8 +48,6 @@ class DirectoryLink:
 
 def kept_link(stored: DirectoryLink | None, wanted: DirectoryLink | None) -> DirectoryLink | None:
     """A change that is not for the directory can only add an admin's deactivation to the link."""
-    return (
-        replace(stored, was_inactive=True)
-        if stored and stored.deprovisioned and wanted and wanted.was_inactive
-        else stored
-    )
+    if stored and stored.deprovisioned and wanted and wanted.was_inactive:
+        return replace(stored, was_inactive=True)
+    return stored

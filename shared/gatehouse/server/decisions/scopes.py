@@ -113,10 +113,8 @@ class ScopeTree:
         """The levels from it down, as far as this tree has them."""
         levels, level = 0, {name}
         while level:
-            levels, level = (
-                levels + 1,
-                {scope.id for scope in [*self.nodes.values()] if scope and scope.parent in level},
-            )
+            levels += 1
+            level = {scope.id for scope in [*self.nodes.values()] if scope and scope.parent in level}
         return levels
 
     @cached_property

@@ -187,10 +187,11 @@ class TenantChange:
         """Those that must be written, and the lapses."""
         kept = {name: grants_from(document) for name, document in self._grants.items()}
         effects = Effects(self.view, PendingView(self.view, self.head, self.roles, kept, self.addons))
-        written = [(entry.is_lapse, entry.write(self.view, effects)) for entry in self._entries]
-        return [write for is_lapse, write in written if not is_lapse], [
-            write for is_lapse, write in written if is_lapse
-        ]
+        entries: list[Write] = []
+        lapses: list[Write] = []
+        for entry in self._entries:
+            (lapses if entry.is_lapse else entries).append(entry.write(self.view, effects))
+        return entries, lapses
 
     def _set_assignee(self, key: Key, stored: A | None, after: A | None) -> tuple[A | None, A | None]:
         """Gives it as it counts now, and as it is stored."""

@@ -44,7 +44,7 @@ class Quota(NamedTuple):
     found: Mapping[Key, Stored | None]
 
 
-def open_meter(runtime: Runtime, caller: Caller, tenant: str, name: str, idempotency_key: str | None) -> Quota:
+def open_quota(runtime: Runtime, caller: Caller, tenant: str, name: str, idempotency_key: str | None) -> Quota:
     """A transaction tells no count, so with a key the counter is read with the head, under each period it may have."""
     now, head_key = runtime.clock.now(), keys.head(tenant)
     receipt = keys.receipt(tenant, digest(to_json([name, idempotency_key]))) if idempotency_key else None
@@ -59,25 +59,25 @@ def open_meter(runtime: Runtime, caller: Caller, tenant: str, name: str, idempot
     return Quota(visit, name, receipt, {key: found.get(key) for key in others})
 
 
-def consume(meter: Quota, sent: Consumption) -> Usage:
-    if meter.name == SEATS:
+def consume(quota: Quota, sent: Consumption) -> Usage:
+    if quota.name == SEATS:
         raise Invalid("limit", "seats are counted as members change.", "las plazas se cuentan al cambiar los miembros.")
     if sent.charged_at is not None and sent.amount > 0:
         raise Invalid("charged_at", "is only for a negative amount.", "es solo para una cantidad negativa.")
-    if meter.receipt and (stored := meter.found[meter.receipt]):
+    if quota.receipt and (stored := quota.found[quota.receipt]):
         earlier = UsageReceipt.model_validate_json(stored.doc)
         if earlier.amount != sent.amount:
             raise KeyReused
         return earlier.usage
-    meter.visit.require_standing(unless=lambda: sent.amount <= 0)
-    view = meter.visit.view
-    limit = view.plan.limit(meter.name)
+    quota.visit.require_standing(unless=lambda: sent.amount <= 0)
+    view = quota.visit.view
+    limit = view.plan.limit(quota.name)
     if sent.charged_at is not None and sent.charged_at < counters.window(view, limit).starts_at:
         # Nothing reads the count of a period that is over, so there is nothing to write.
-        return counters.read(view, {meter.name: limit})[0]
-    if meter.receipt:
-        return _with_receipt(meter, meter.receipt, sent.amount)
-    return _at_most_once(view, meter.name, sent.amount)
+        return counters.read(view, {quota.name: limit})[0]
+    if quota.receipt:
+        return _with_receipt(quota, quota.receipt, sent.amount)
+    return _at_most_once(view, quota.name, sent.amount)
 
 
 def list_usage(view: TenantView, query: UsageQuery) -> Page[Usage]:
@@ -108,12 +108,12 @@ def _standing(view: TenantView, after: str | None, wanted: int) -> Iterator[Usag
         yield counters.usage(view, step.position["sk"].removeprefix(span.prefix), Limit(), step.item)
 
 
-def _with_receipt(meter: Quota, receipt: Key, amount: int) -> Usage:
-    view, name = meter.visit.view, meter.name
+def _with_receipt(quota: Quota, receipt: Key, amount: int) -> Usage:
+    view, name = quota.visit.view, quota.name
     limit = view.plan.limit(name)
     key = counters.key(view.head.id, name, counters.window(view, limit))
     # Only the head tells where an anchored month starts, so that counter takes a read of its own.
-    before = counters.usage(view, name, limit, meter.found[key] if key in meter.found else view.runtime.table.get(key))
+    before = counters.usage(view, name, limit, quota.found[key] if key in quota.found else view.runtime.table.get(key))
     if not before.admits(amount):
         # A twin of this request may have taken the last of it, between the reads of the receipt and of the counter.
         raise LostRace if view.runtime.table.get(receipt) else _reached(before)

@@ -9,21 +9,21 @@ from gatehouse.server.storage import keys
 from gatehouse.server.storage.paging import page
 from gatehouse.server.storage.table import Stored
 
-# It starts the cursors of the second part. No other cursor has a dot.
+# It starts the cursors of the second part. No sealed cursor starts like this.
 _BY_EMAIL = "email."
 
 
 def find(runtime: Runtime, query: PeopleQuery) -> Page[FoundPerson]:
     found: list[FoundPerson] = []
-    if not (query.cursor or "").startswith(_BY_EMAIL):
+    cursor = query.cursor or ""
+    if not cursor.startswith(_BY_EMAIL):
         first = _page(runtime, keys.tenants_of(query.q), query)
         if first.next_cursor or len(first.items) == query.limit:
             return Page(items=first.items, next_cursor=first.next_cursor or _BY_EMAIL)
-        found, query = (
-            first.items,
-            query.model_copy(update={"cursor": _BY_EMAIL, "limit": query.limit - len(first.items)}),
-        )
-    rest = query.model_copy(update={"cursor": (query.cursor or "").removeprefix(_BY_EMAIL) or None})
+        found, cursor = first.items, ""
+    rest = query.model_copy(
+        update={"cursor": cursor.removeprefix(_BY_EMAIL) or None, "limit": query.limit - len(found)}
+    )
     second = _page(runtime, keys.members_with(query.q), rest)
     found += (person for person in second.items if person.user != query.q)
     return Page(items=found, next_cursor=second.next_cursor and _BY_EMAIL + second.next_cursor)

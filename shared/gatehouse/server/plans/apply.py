@@ -46,10 +46,9 @@ def apply_to_named(runtime: Runtime, move: Move, tenants: Sequence[str]) -> Appl
         try:
             return runtime.retrying(partial(apply_to, runtime, move, tenant))
         except AlreadyApplied:
-            result = Result.SKIPPED if move.strategy is Strategy.MANUAL else Result.APPLIED
-            return TenantResult(
-                tenant=tenant, result=result, reason=Hindrance.MANUAL if result is Result.SKIPPED else None
-            )
+            if move.strategy is Strategy.MANUAL:
+                return TenantResult(tenant=tenant, result=Result.SKIPPED, reason=Hindrance.MANUAL)
+            return TenantResult(tenant=tenant, result=Result.APPLIED, reason=None)
         except Unavailable as fault:
             logger.warning("version not applied", tenant=tenant, cause=fault.cause)
             return TenantResult(tenant=tenant, result=Result.FAILED, reason=Hindrance.UNAVAILABLE)

@@ -51,9 +51,8 @@ def of_move(view: TenantView, query: MoveQuery, foresee: Foresight) -> Page[Tena
     """What changing this tenant's plan would do. To the plan that it is on, that is nothing."""
     runtime, stays = view.runtime, query.plan == view.head.pin.plan
     target = pinned_version(runtime, view.head.pin) if stays else versions.latest_version(runtime, query.plan)
-    return _Survey(runtime, target, PreviewQuery(cursor=query.cursor, consequences=query.consequences), foresee).one(
-        view
-    )
+    preview = PreviewQuery(cursor=query.cursor, consequences=query.consequences)
+    return _Survey(runtime, target, preview, foresee).one(view)
 
 
 class _Survey:

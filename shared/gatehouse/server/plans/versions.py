@@ -76,8 +76,9 @@ def require(runtime: Runtime, name: str, expects: Precondition) -> Plan | None:
     if expects == UNCONDITIONAL:
         return None
     plan = stored_plan(runtime, name)
-    expects.require(plan.etag if plan and not plan.deleted else None)
-    return plan if plan and not plan.deleted else None
+    live = plan if plan and not plan.deleted else None
+    expects.require(live.etag if live else None)
+    return live
 
 
 def delete_plan(runtime: Runtime, actor: Actor, name: str, expects: Precondition = UNCONDITIONAL) -> None:

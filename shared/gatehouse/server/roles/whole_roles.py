@@ -68,6 +68,6 @@ def set_roles(change: TenantChange, wanted: Mapping[str, WholeRole], verb: str) 
 def _defined(whole: WholeRole, before: Role | None) -> Role:
     """An older backup or importer does not know `everywhere`, and leaves it as it is."""
     role = Role(**definition(whole))
-    return (
-        replace(role, everywhere=before.everywhere) if before and "everywhere" not in whole.model_fields_set else role
-    )
+    if before and "everywhere" not in whole.model_fields_set:
+        return replace(role, everywhere=before.everywhere)
+    return role

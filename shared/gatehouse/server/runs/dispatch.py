@@ -74,17 +74,14 @@ def start_run(
     others = [writes.put(keys.run_items(run.id), sent.items)] if sent.items else []
     others += [lifecycle.mark_retried(runtime, retried, run)] if retried else []
     twin, marker = _unfinished_twin(visit, run, sent) if operation.reuse_unfinished else (None, [])
+    reused = None if retried else twin
     # A twin may have used up the limit that this request would not touch.
-    decision = inquire(runtime, run.but(status=RunStatus.RUNNING) if twin and not retried else run).decision
+    decision = inquire(runtime, run.but(status=RunStatus.RUNNING) if reused else run).decision
     run = run.but(decision=decision)
     if not decision.allowed:
         lifecycle.record_refusal(runtime, run, visit.actor)
     denials.enforce(decision)
-    return (
-        twin
-        if twin and not retried
-        else lifecycle.enqueue(runtime, run, visit.actor, others + marker, sent.delay_seconds)
-    )
+    return reused or lifecycle.enqueue(runtime, run, visit.actor, others + marker, sent.delay_seconds)
 
 
 def new_run(head: Head, name: str, operation: OperationType | None, initiator: str | None, now: int) -> Run:

@@ -80,10 +80,8 @@ def _begin(runtime: Runtime, run: Run, worker: str) -> Run:
 
 
 def _own(run: Run, worker: str) -> Run:
-    if run.worker != worker:
-        raise (
-            Refused(Code.RUN_NOT_READY, _NOT_STARTED)
-            if run.status is RunStatus.QUEUED
-            else Refused(Code.RUN_TAKEN, _TAKEN)
-        )
-    return run
+    if run.worker == worker:
+        return run
+    if run.status is RunStatus.QUEUED:
+        raise Refused(Code.RUN_NOT_READY, _NOT_STARTED)
+    raise Refused(Code.RUN_TAKEN, _TAKEN)

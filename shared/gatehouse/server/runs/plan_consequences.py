@@ -76,14 +76,12 @@ class Forecast:
 
     def _schedules(self, prospect: Prospect) -> Iterator[Blocked]:
         view = prospect.view
-        denied = {
-            name: reason
-            for name, operation in self._types.items()
-            if operation.open_to_system
-            and (
-                reason := _new_denial(prospect, dispatch.new_run(view.head, name, operation, None, view.now), operation)
-            )
-        }
+        denied: dict[str, Denial] = {}
+        for name, operation in self._types.items():
+            if operation.open_to_system:
+                run = dispatch.new_run(view.head, name, operation, None, view.now)
+                if reason := _new_denial(prospect, run, operation):
+                    denied[name] = reason
         for stored in walk(self._runtime.table, keys.schedules(view.head.id)) if denied else ():
             schedule = Schedule.model_validate_json(stored.doc)
             if schedule.type in denied:

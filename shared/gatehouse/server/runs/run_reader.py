@@ -48,7 +48,7 @@ def visit_run(runtime: Runtime, caller: Caller, run_id: str, who: Audience) -> t
         raise no_such_run() from None
     if _is_hidden(visit, run):
         raise no_such_run()
-    if visit.is_plain_member and not is_initiator(visit, run):
+    if _needs_view(visit, run):
         visit.require(run.resource, VIEW, run.for_others)
     return visit, run
 
@@ -64,11 +64,7 @@ def list_runs(visit: Visit, query: RunQuery) -> Page[RunReply]:
         run = progress_reports.as_of(Run.model_validate_json(stored.doc), visit.view.now)
         if not _matches(run, query) or _is_hidden(visit, run):
             return None
-        if (
-            visit.is_plain_member
-            and not is_initiator(visit, run)
-            and not visit.allows(run.resource, VIEW, run.for_others)
-        ):
+        if _needs_view(visit, run) and not visit.allows(run.resource, VIEW, run.for_others):
             return None
         return describe(visit.runtime, run)
 
@@ -98,6 +94,10 @@ def is_open_to_services(run: Run) -> bool:
 
 def _matches(run: RunReply, query: RunQuery) -> bool:
     return all(getattr(query, name) in (None, getattr(run, name)) for name in ("type", "status", "outcome"))
+
+
+def _needs_view(visit: Visit, run: Run) -> bool:
+    return visit.is_plain_member and not is_initiator(visit, run)
 
 
 def _is_hidden(visit: Visit, run: Run) -> bool:
