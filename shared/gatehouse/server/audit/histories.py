@@ -22,7 +22,7 @@ from gatehouse.server.storage.table import Stored, chunks
 from gatehouse.server.storage.walk import Position, steps
 from gatehouse.server.storage.writes import Write
 
-# Their entries can be written without the head, so nothing would show that an older release had written one.
+# Entries of these kinds can be written without the head, so nothing would show that an older release had written one.
 _UNLISTED = (Entity.RUN, Entity.LOCK, Entity.PLAN)
 _RUN_OR_LOCK = re.compile(r"[0-9a-f]{32}(-\d+)?|[^/:]+/.*", re.DOTALL)
 

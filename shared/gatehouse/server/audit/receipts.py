@@ -36,7 +36,7 @@ def first_reply(runtime: Runtime, tenant: str | None, once: str) -> FirstReply |
 
 
 def keep_reply(runtime: Runtime, tenant: str | None, once: str, reply: FirstReply) -> None:
-    """Also of a request that changed nothing, or its repeat could undo what someone does next."""
+    """It is kept even if the request changed nothing, or a repeat could undo what someone does next."""
     ttl = ttl_after(runtime.clock.now(), settings.RECEIPT_DAYS)
     write = writes.put(keys.request_receipt(tenant, once), reply.document(), ttl=ttl)
     # The work is done, and its caller must hear so.

@@ -114,7 +114,7 @@ class _Rewind:
         return [*self._past.spans(), *(histories.span_of(self._view.head.id, name) for name in sorted(scopes))]
 
     def undo(self, entry: AuditEntry) -> bool:
-        """Says whether it is that one."""
+        """Says whether this is the entry that took the action away."""
         was = entry.before
         if entry.action == "role.updated" and isinstance(was, Mapping) and was.get("everywhere"):
             self._everywhere.add(entry.entity_id)

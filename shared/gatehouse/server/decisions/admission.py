@@ -128,14 +128,14 @@ class Visit:
         return bool(self.subject and self.subject.roles_in(path))
 
     def administers(self, placing: Placing) -> bool:
-        """One of its scopes. Whoever is let in as more than a member administers them all."""
+        """Whether the caller administers one of the record's scopes. Anyone but a plain member administers all."""
         if not self.is_plain_member:
             return True
         subject = self.subject
         return subject is not None and any(map(subject.administers, self.view.place(placing).paths))
 
     def keeping(self, said: Placing | None) -> Placing:
-        """As a lease or a run keeps it."""
+        """The placing as a lease or a run stores it, with the revision at which the host said it."""
         return replace(said, as_of=said.as_of or self.view.head.rev) if said else Placing()
 
     def as_told(self, ruling: Ruling) -> Ruling:
@@ -221,7 +221,7 @@ def is_operator(runtime: Runtime, caller: Caller) -> bool:
 
 
 def is_support(runtime: Runtime, caller: Caller) -> bool:
-    """They count as an operator in a request that only reads."""
+    """Support staff count as operators in a request that only reads."""
     settings = runtime.settings
     return caller.via is None and caller.subject in settings.support and caller.subject not in settings.operators
 

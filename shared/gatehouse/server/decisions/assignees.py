@@ -41,7 +41,7 @@ class Assignee:
     # Groups do not nest, so only a member has any.
     groups: Annotated[tuple[str, ...], Since(3)] = field(default=(), kw_only=True)
     scopes: Annotated[Mapping[str, Assignment], Since(3)] = field(default_factory=dict, kw_only=True)
-    # The revision at which it named those. One that was made later is another. 0 if they are known to be today's.
+    # The revision at which it named them. A scope or a group that was made later is not meant. 0 if all are current.
     refers_at: Annotated[int, Since(3)] = field(default=0, compare=False, kw_only=True)
     # When former roles and assignments ran out, so that a denial can say so and a roster does not bring them back.
     expired: Annotated[Mapping[str, int], Noted()] = field(default_factory=dict, compare=False, kw_only=True)
@@ -98,7 +98,7 @@ class Assignee:
         return replace(self, roles=tuple(dict.fromkeys(roles)))
 
     def without(self, names: Collection[str]) -> Self:
-        """Of scopes and groups."""
+        """Without its assignments in these scopes, and its places in these groups."""
         scopes = {scope: one for scope, one in self.scopes.items() if scope not in names}
         return replace(self, scopes=scopes, groups=tuple(group for group in self.groups if group not in names))
 

@@ -87,7 +87,7 @@ class Effects:
             yield from _between(had, has)
 
     def of_roles(self, *names: str) -> Iterator[Effect]:
-        """These, or else all."""
+        """For the named roles or, if none is named, for all of them."""
         views = self._before, self._after
         names = names or tuple(sorted({*self._before.roles, *self._after.roles}))
         for view in views:

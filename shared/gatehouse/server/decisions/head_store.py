@@ -59,7 +59,7 @@ def live_head(stored: Stored | None) -> Head | None:
 
 
 def kept_head(stored: Stored | None) -> Head | None:
-    """Also of a deleted tenant that is still whole."""
+    """The head of a live tenant, or of a deleted one whose items are not yet purged."""
     head = head_in(stored) if stored else None
     return head if head and head.is_kept else None
 

@@ -102,7 +102,7 @@ def require_unassigned(view: TenantView, roles: Iterable[str], changed: Iterable
 
 
 def counted_roles(assignee: Assignee) -> frozenset[str]:
-    """Those that the census counts as assigned."""
+    """The roles that the census counts as assigned: those in scopes, and all of a group's or a key's."""
     return assignee.assigned_roles.union(() if isinstance(assignee, Member) else assignee.roles)
 
 

@@ -162,14 +162,14 @@ def effective(plan: PlanVersion, role: RoleGrants) -> Grants:
 
 
 def membership_denial(subject: Subject | None) -> Ruling | None:
-    """For the routes that administer a tenant too, which are about no resource."""
+    """The routes that administer a tenant ask this too, though they are about no resource."""
     if subject is None:
         return Ruling(Reason.NOT_A_MEMBER, Source.MEMBERSHIP)
     return None if subject.active else Ruling(Reason.MEMBER_INACTIVE, Source.MEMBERSHIP)
 
 
 def standing_denial(standing: Standing, action: str) -> Ruling | None:
-    """For those routes too."""
+    """What the tenant's status says of an action. The routes that administer a tenant ask this too."""
     if standing is Standing.FULL:
         return None
     if standing is Standing.READ_ONLY:

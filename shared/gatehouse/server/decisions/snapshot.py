@@ -42,7 +42,7 @@ class TenantSnapshot(TenantView):
         return self._keep_grants(self._item(keys.grants(self.head.id, digest))) if digest else NO_GRANTS
 
     def load_grants(self, roles: Iterable[Role]) -> None:
-        """They are at hand."""
+        """Does nothing: a snapshot holds its grants already."""
 
     def _require(self, key: Key) -> Key:
         """What was never read must not pass for absent."""

@@ -60,7 +60,7 @@ class TenantChange:
         self._writes: list[Write] = []
         # How many seats this change may fill even past the plan's limit.
         self.seats_granted: float = 0
-        # Set if they change.
+        # All of the tenant's add-ons, if this change alters any.
         self.addons: Mapping[str, AddOn] | None = None
         # Only such a change sets links, and it may take the last admin away.
         self.for_directory = False
@@ -86,7 +86,7 @@ class TenantChange:
             raise _deprovisioned(user)
         self._members.append((stored, after))
         if before and before.exceeds(after):
-            # Its stamp is all that matters: an invitation from before it must not undo this.
+            # Only the revision of this item matters: an older invitation must not undo the loss.
             ttl = ttl_after(self.view.now, bounds.MAX_INVITATION_DAYS + 1)
             self.set_item(keys.last_loss(self.head.id, user), {}, ttl=ttl)
         self._audit_assignee(Entity.MEMBER, user, "", stored, before, after)
@@ -147,7 +147,7 @@ class TenantChange:
         self._writes.append(write)
 
     def commit(self, by_rollout: bool = False) -> TenantView:
-        """The tenant as it then stands. Raises Conflict if it has changed since the view was opened."""
+        """The tenant as it then stands. Raises LostRace if it has changed since the view was opened."""
         view, roles_changed = self.view, self.roles != self.view.roles
         if self._members or self._groups or self._keys or roles_changed:
             self._take_census()
@@ -184,7 +184,7 @@ class TenantChange:
         return TenantView(view.runtime, head)
 
     def _entry_writes(self) -> tuple[list[Write], list[Write]]:
-        """Those that must be written, and the lapses."""
+        """The audit entries that must be written, and those that only record what ran out."""
         kept = {name: grants_from(document) for name, document in self._grants.items()}
         effects = Effects(self.view, PendingView(self.view, self.head, self.roles, kept, self.addons))
         entries: list[Write] = []
@@ -194,7 +194,7 @@ class TenantChange:
         return entries, lapses
 
     def _set_assignee(self, key: Key, stored: A | None, after: A | None) -> tuple[A | None, A | None]:
-        """Gives it as it counts now, and as it is stored."""
+        """Gives the member or the group as it counted before the change, and as it is stored after."""
         view = self.view
         before, after = stored and view.current(stored), after and view.current(after)
         if after:

@@ -1,7 +1,7 @@
 """A tenant as it stood when its head was read: one read, and the rest from the versioned cache.
 
 Every item of a tenant is stamped with the revision of the head that it was written with. A cache fill that
-meets a newer stamp has raced with a change, and raises Conflict so that the request starts again.
+meets a newer stamp has raced with a change, and raises LostRace so that the request starts again.
 """
 
 import json
@@ -100,7 +100,7 @@ class TenantView:
 
     @lazy
     def addons(self) -> Mapping[str, AddOn]:
-        """Those that have run out too."""
+        """All of the tenant's add-ons, including those that have run out."""
         stored = self.get(keys.addons(self.head.id))
         return addons_in(stored.doc) if stored else {}
 
@@ -230,12 +230,12 @@ class TenantView:
         return replace(assignee, refers_at=0)
 
     def births(self, assignee: Assignee) -> dict[str, int]:
-        """Of the scopes and groups that now have the ids which it names."""
+        """The revision that made each scope and group that it names, for those that exist now."""
         things: dict[str, Scope | Group] = {**self.scopes.find(assignee.scopes), **self.groups(assignee.groups)}
         return {name: thing.born for name, thing in things.items()}
 
     def members(self, users: Iterable[str]) -> dict[str, Member | None]:
-        """As they are stored, perhaps with what has run out or was deleted."""
+        """The members as they are stored, perhaps with roles that have run out or scopes that were deleted."""
         return {user: member_in(item) if item else None for user, item in self.member_items(users).items()}
 
     def member_items(self, users: Iterable[str]) -> dict[str, Stored | None]:

@@ -23,7 +23,7 @@ class StoredLease:
     locked_at: int
     heartbeat_at: int
     expires_at: int
-    # The head's, when it was claimed.
+    # The head's `undeleted_rev` when the lease was claimed.
     undeleted_rev: int = 0
 
     def belongs_to(self, holder: str, client_id: str | None) -> bool:

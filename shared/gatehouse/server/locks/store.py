@@ -171,7 +171,7 @@ def swap(lock: StoredLock) -> Write:
 
 
 def _stored_placing(placing: Placing, holder: str | None) -> tuple[str | None, int]:
-    """And the item's format. The owner is named, since an older release's claim leaves the attribute as it is."""
+    """The attribute and the item's format. It names the owner, since an older release's claim leaves it in place."""
     if not (placing.scopes or placing.owner):
         return None, FIRST
     stored = to_json([placing.scopes, holder if placing.owner else None, placing.as_of]).decode()

@@ -99,7 +99,7 @@ def record_expiries(view: TenantView, name: str) -> bool:
 
 
 def find_group(view: TenantView, name: str) -> tuple[Group, int]:
-    """As stored, and the stamp."""
+    """The group as stored, and the revision that wrote it."""
     stored, stamp = _as_expected(view, name, UNCONDITIONAL)
     if stored is None:
         raise _no_such_group(name)

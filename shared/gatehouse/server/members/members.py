@@ -63,7 +63,7 @@ def replace_member(visit: Visit, stored: Member | None, wanted: Member) -> int |
 
 
 def find_member(view: TenantView, user: str) -> tuple[Member, int]:
-    """As stored, and the stamp."""
+    """The member as stored, and the revision that wrote it."""
     stored, stamp = _as_expected(view, user, UNCONDITIONAL)
     if stored is None:
         raise no_such_member()

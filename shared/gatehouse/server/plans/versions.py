@@ -72,7 +72,7 @@ def list_plans(runtime: Runtime, query: PageQuery) -> Page[PlanSummary]:
 
 
 def require(runtime: Runtime, name: str, expects: Precondition) -> Plan | None:
-    """The plan, if a condition made it necessary to read that."""
+    """Checks the request's condition against the plan. Gives the plan, or None if there is no condition or plan."""
     if expects == UNCONDITIONAL:
         return None
     plan = stored_plan(runtime, name)

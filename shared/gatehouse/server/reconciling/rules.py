@@ -158,7 +158,7 @@ def named_roles(assignees: Iterable[Assignee]) -> set[str]:
 
 
 def _without_roles(one: A, names: set[str], now: A | None) -> A:
-    """But for where it holds them now, and for as long."""
+    """Without the named roles, except where it holds them now and for at least as long."""
     if names.isdisjoint(named_roles([one])):
         return one
     had = _ends(now) if now else {}

@@ -54,7 +54,7 @@ def unsuccessful_items(runtime: Runtime, bulk: Run) -> dict[int, JsonValue] | No
 
 
 def settle_around(runtime: Runtime, run: Run) -> None:
-    """The bulk run that this is, or is an item of."""
+    """Complete the bulk run that this is, or is an item of, if all of its items have ended."""
     if bulk_id := run.id if run.item_count else run.parent:
         runtime.retrying(partial(settle, runtime, bulk_id))
 

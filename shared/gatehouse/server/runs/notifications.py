@@ -24,7 +24,7 @@ _STOPPED = Text("was stopped before it ended.", "se detuvo antes de terminar.")
 
 
 class StoredNotice(Notice):
-    # The tenant's, when the run was asked for.
+    # The tenant's revision when the run was asked for.
     revision: int | None = None
 
 

@@ -19,7 +19,7 @@ from gatehouse.server.storage.writes import Write
 
 
 def entry_for(transaction: Sequence[Write], tenant: str, rev: int, now: int) -> list[Write]:
-    """None for a change that updates an item in place, since what that leaves is not known here."""
+    """Empty for a change that updates an item in place, since what that leaves is not known here."""
     span = keys.journal(tenant)
     own = [write for write in transaction if write.key.pk == span.pk and write.kind != "ConditionCheck"]
     if any(write.kind == "Update" for write in own):

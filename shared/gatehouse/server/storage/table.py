@@ -161,7 +161,7 @@ class Table:
         return True, Stored(self, reply.get("Attributes", {}))
 
     def commit(self, writes: Sequence[Write]) -> None:
-        """All of the writes or none of them. Raises Conflict if a condition no longer holds."""
+        """All of the writes or none of them. Raises LostRace if a condition no longer holds."""
         if any(write.overflow for write in writes):
             began = self.clock.now()
             writes = [self._put_parts(write, began) if write.overflow else write for write in writes]
@@ -180,7 +180,7 @@ class Table:
             raise LostRace(cancellation_reasons(refusal)) from refusal
 
     def apply(self, write: Write) -> None:
-        """A put or a delete by itself, at half the cost of a transaction. Raises Conflict as `commit` does."""
+        """A put or a delete by itself, at half the cost of a transaction. Raises LostRace as `commit` does."""
         assert not write.overflow
         try:
             self._call(f"{write.kind.lower()}_item", TableName=self.name, **write.request)
