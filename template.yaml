@@ -1381,6 +1381,32 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/load/tenants/{tenant}/discard"}
 
+  ErasureFunction:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: functions.erasure.handler
+      Policies:
+        - Statement:
+            # No index leads to all that names a person, such as a purged tenant's trail.
+            - Effect: Allow
+              Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query, dynamodb:Scan]
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+            - Effect: Allow
+              Action: dynamodb:Query
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}/index/by-i1"
+            - Effect: Allow
+              Action: dynamodb:PutItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#*", "RUN#*", "LOCK#*", "ROLLOUT#*"]}}
+            - Effect: Allow
+              Action: dynamodb:DeleteItem
+              Resource: !Sub "${Table.Arn}${AdoptedTableSuffix}"
+              Condition: {"ForAllValues:StringLike": {"dynamodb:LeadingKeys": ["TENANT#*", "AUDIT#"]}}
+      Events:
+        ErasePerson:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: POST, Path: "/v1/people/erase"}
+
   AuditFunction:
     Type: AWS::Serverless::Function
     Properties:
@@ -1835,7 +1861,7 @@ Resources:
          !Ref RunsFunctionRole, !Ref RunExternalFunctionRole, !Ref RunSetupFunctionRole, !Ref RunWorkerFunctionRole,
          !Ref RolloutWorkerFunctionRole, !Ref EventForwarderFunctionRole, !Ref LockExpiryFunctionRole,
          !Ref GraceTransitionsFunctionRole, !Ref RunSweepFunctionRole, !Ref ScopesFunctionRole, !Ref GroupsFunctionRole,
-         !Ref DumpFunctionRole, !Ref LoadFunctionRole,
+         !Ref DumpFunctionRole, !Ref LoadFunctionRole, !Ref ErasureFunctionRole,
          !Ref KeysFunctionRole, !Ref ScimFunctionRole]
       PolicyDocument:
         Version: "2012-10-17"

@@ -12,6 +12,7 @@ from benchmarks import (
     cold_start,
     cost,
     decision,
+    erasure,
     finding,
     handlers,
     in_process,
@@ -38,7 +39,12 @@ USUAL = {
     "capacity": capacity.measure,
     "cost": cost.measure,
 }
-ON_REQUEST = {"rollout": rollout.measure, "finding": finding.measure, "sweeps": sweeps.measure}
+ON_REQUEST = {
+    "erasure": erasure.measure,
+    "rollout": rollout.measure,
+    "finding": finding.measure,
+    "sweeps": sweeps.measure,
+}
 
 
 def main(arguments):

@@ -48,7 +48,7 @@ def test_every_route_has_a_method_of_its_name_with_each_of_its_fields():
         wanted |= fields(route.parameters.get("body")) | fields(route.parameters.get("query")) - {"cursor", "record"}
         wanted |= {"conditions"} if "expects" in route.parameters else set()
         wanted = {PLURALS.get(name, {}).get(field, field) for field in wanted} - UNUSED.get(name, set())
-        optional = {"idempotency_key"} if route.contract.receipt else set()
+        optional = {"idempotency_key"} if route.contract.receipt else {"wait"}
         assert (described.route.key, set(described.signature.parameters) - optional) == (route.contract.key, wanted), (
             name
         )

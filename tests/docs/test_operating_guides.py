@@ -170,3 +170,10 @@ def test_every_command_has_the_options_shown(guide):
             command = command.get_command(click.Context(command), words.pop(0))
         known = {name for option in command.params for name in (*option.opts, *option.secondary_opts)}
         assert {word for word in words if word.startswith("--")} <= known
+
+
+@pytest.mark.slow
+def test_a_tenant_is_deleted_and_undeleted_and_people_are_erased(demo_sandbox, terminal_on):
+    run_page("deleting.md", demo_sandbox, terminal_on(demo_sandbox))
+    trail = api(demo_sandbox, "operator", "GET", "/v1/audit?tenant=acme").text
+    assert "Demo Reader" in trail and '"eva"' in trail and "Eva Ruiz" not in trail

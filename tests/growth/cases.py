@@ -277,6 +277,7 @@ EXEMPT = {
     "read_audit?resource": "An entry may name any number of resources, and no index is left.",
     "list_tenants?q": _BY_HEAD,
     "list_tenants?status": _BY_HEAD,
+    "list_tenants?deleted": "It reads the heads of the tenants that wait, which have an index of their own.",
     "list_imports": _BY_HEAD,
     "read_dump": "It reads everything on purpose. `benchmarks/dumps.py` measures how it grows.",
     "read_loads": "It reads the tenants that the request names, by their keys.",

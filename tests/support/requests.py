@@ -39,6 +39,7 @@ BODIES = {
     "create_key": {"kind": "personal", "name": "Script", "only": {"sales": ["view"]}, "expires_in_days": 1},
     "link_member": {"user_name": "reader@example.test"},
     "link_group": {"display_name": "Linked"},
+    "erase_person": {"user": "former", "emails": ["former@example.test"]},
     "verify_key": {"secret": "ghk_unknown"},
     "reassign_role": {"to": "reader"},
     "begin_run": {"worker": "w"},

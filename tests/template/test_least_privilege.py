@@ -169,6 +169,17 @@ def use_scim(world, system):
     directory.delete(f"Users/{user}").ok
 
 
+def use_erasure(world, system):
+    leaver = system.client("leaver")
+    world.admin.put("members/leaver", {"roles": ["editor"], "name": "Leaver", "email": "leaver@example.test"}).ok
+    world.admin.post("invitations", {"roles": [], "for_user": "leaver", "name": "Leaver"}).ok
+    leaver.claim("left").ok
+    start(leaver, "backup", payload={"to": "leaver@example.test"}).ok
+    leaver.post("leave").ok
+    for user in ("leaver", "operator"):
+        world.operator.post("/v1/people/erase", {"user": user}).ok
+
+
 def use_the_decider(world, system):
     # A plan with the large module is in parts too.
     world.publish("large", {"entitlements": ["large", *(f"large.s{n}" for n in range(500))], "defaults": {"admin": {}}})
@@ -198,6 +209,7 @@ def recorded(request, _recording):
             use_access_and_plans(world, system)
             use_scopes(world)
             use_scim(world, system)
+            use_erasure(world, system)
             use_the_decider(world, system)
             use_every_route(world, example)
             use_external_runs_and_events(world, system)
@@ -224,10 +236,10 @@ def test_every_grant_in_the_template_is_used(recorded):
     assert unused == set()
 
 
-def test_no_role_can_scan_but_for_dumps_or_has_a_managed_policy_beyond_logging():
+def test_no_role_can_scan_but_for_dumps_and_erasures_or_has_a_managed_policy_beyond_logging():
     for function in template.functions():
         actions = {grant.action for grant in template.grants(function)}
-        assert "*" not in "".join(actions) and ("dynamodb:Scan" in actions) == (function in ("dump", "load"))
+        assert "*" not in "".join(actions) and ("dynamodb:Scan" in actions) == (function in ("dump", "load", "erasure"))
     for role in template.of_type("AWS::IAM::Role").values():
         assert all(arn.endswith("/AWSLambdaBasicExecutionRole") for arn in role.get("ManagedPolicyArns", []))
 

@@ -34,6 +34,8 @@ KEEP_DAYS = 30
 """How long the console and the command line keep a deleted tenant, unless you choose another time."""
 MAX_KEEP_DAYS = 365
 """The longest time that a deleted tenant can be kept."""
+MAX_ERASED_EMAILS = 20
+"""Email addresses that you can send when you erase a person."""
 MEMBERS_PER_TRANSACTION = 25
 """Members in one request of an import. `gatehouse migrate` splits a larger import for you."""
 

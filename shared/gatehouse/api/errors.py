@@ -62,6 +62,8 @@ class Code(StrEnum):
     """409: The tenant is deleted, and waits. An operator must undelete it before making this change."""
     PLAN_DELETED = "plan_deleted"
     """409: The plan of the tenant that you want to undelete was deleted. Move the tenant to another plan first."""
+    STILL_A_MEMBER = "still_a_member"
+    """409: The person whom you want to erase is a member of `tenant`, which may be deleted. Remove them there."""
     NO_DRAFT = "no_draft"
     """409: The plan has no draft. Save one first."""
     DRAFT_OUTDATED = "draft_outdated"

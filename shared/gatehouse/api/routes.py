@@ -73,7 +73,7 @@ if TYPE_CHECKING:
         ScheduleInput,
         ScheduleReply,
     )
-    from gatehouse.api.people import FoundPerson, PeopleQuery
+    from gatehouse.api.people import Erasure, ErasureInput, FoundPerson, PeopleQuery
     from gatehouse.api.plans import (
         DraftInput,
         DraftReply,
@@ -148,6 +148,7 @@ SAVE_MEMBER: Route[MemberInput, MemberReply] = Route("PUT /v1/tenants/{tenant}/m
 UPDATE_MEMBER: Route[MemberPatch, MemberReply] = Route("PATCH /v1/tenants/{tenant}/members/{user}")
 DELETE_MEMBER: Route[None, None] = Route("DELETE /v1/tenants/{tenant}/members/{user}", 204)
 LEAVE: Route[None, None] = Route("POST /v1/tenants/{tenant}/leave", 204, receipt=True)
+ERASE_PERSON: Route[ErasureInput, Erasure] = Route("POST /v1/people/erase", repeatable=True)
 SEARCH_SUBJECTS: Route[SubjectSearch, FoundSubjects] = Route(
     "POST /v1/tenants/{tenant}/access/v1/search/subject", reads=True
 )

@@ -24,7 +24,7 @@ def snapshot(number):
     )
 
 
-FIRST, SECOND, THIRD = map(snapshot, (1, 2, 3))
+FIRST, SECOND, THIRD, FOURTH = map(snapshot, (1, 2, 3, 4))
 
 
 def opened(system, stored):
@@ -84,7 +84,7 @@ def test_the_snapshots_have_every_kind_of_item_and_each_way_of_holding_a_documen
     assert all(any(way in item for item in FIRST["items"]) for way in ("doc", "packed", "parts"))
 
 
-@pytest.mark.parametrize("stored", [FIRST, SECOND, THIRD], ids=[1, 2, 3])
+@pytest.mark.parametrize("stored", [FIRST, SECOND, THIRD, FOURTH], ids=[1, 2, 3, 4])
 def test_the_api_gives_the_answers_that_it_gave_then(system, stored):
     opened(system, stored)
     for subject, url, answer in stored["answers"]:
@@ -138,3 +138,12 @@ def test_work_that_was_under_way_in_format_3_goes_on(system, clock):
     # An assignment has run out, and a scope and a tenant were deleted.
     assert system.invoke("grace_transitions") == {"tenant": 3}
     assert may(world, "editor", "view", SECRET) == "outside_scope"
+
+
+def test_work_that_was_under_way_in_format_4_goes_on(system):
+    world = opened(system, FOURTH)
+    assert world.editor.lock("heartbeat", "before", fence=1)["cause"] == "expired"
+    assert world.editor.lock("heartbeat", "after", fence=FOURTH["given"]["fence"]).status == 200
+    assert world.operator.at("waiting").post("undelete").status == 200
+    # Only the erasure's own item still knows whose invitation this is.
+    assert world.operator.post("/v1/people/erase", {"user": "leaver"}).ok["erased"]["invitations"] == 1

@@ -100,6 +100,7 @@ ADMITTED = {
             "delete_addon",
             "take_stripe_event",
             "preview_plan_change",
+            "erase_person",
         )
     },
     **{name: {"service"} for name in ("consume", "verify_key", *WORKERS)},

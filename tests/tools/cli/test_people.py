@@ -235,3 +235,12 @@ def test_a_tenant_is_kept_for_30_days_unless_it_is_deleted_for_good(run, world, 
     assert world.allows("editor", "sales", "view")
     run("tenants delete acme --for-good").ok
     assert "has been deleted" in run("tenants undelete acme").err
+
+
+def test_erasing_says_what_went_and_what_is_out_of_reach(run, world):
+    refused = run("erase editor")
+    assert refused.code == 3 and "member of `acme`" in refused.err
+    world.editor.post("leave").ok
+    said = run("erase editor").ok
+    assert ["Audit", "entries:", "2"] in said.rows and "point-in-time recovery" in said.out
+    assert "nothing of editor" in run("erase editor").ok.out and run("erase editor --json").ok.json["done"]

@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
+from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import Assignments, Conditions, Grants, Time, call, listing
 from gatehouse.client.ids import AnyId
+from gatehouse.client.wire import Wire
+
+
+def _until_done(
+    exchange: Callable[..., Steps[api.people.Erasure]],
+    wire: Wire,
+    /,
+    *arguments: object,
+    wait: bool = True,
+    **named: object,
+) -> Steps[api.people.Erasure]:
+    while True:
+        erasure = yield from exchange(wire, *arguments, **named)
+        if erasure.done or not wait:
+            return erasure
 
 
 class PeopleCalls:
@@ -19,6 +35,10 @@ class PeopleCalls:
     @listing(routes.FIND_PEOPLE)
     def find_people(self, q: str, *, limit: int = ...) -> Iterator[api.people.FoundPerson]:
         """A person's memberships in every tenant, by their exact id or email address."""
+
+    @call(routes.ERASE_PERSON, _until_done)
+    def erase_person(self, user: AnyId, *, emails: Sequence[str] = (), wait: bool = True) -> api.people.Erasure:
+        """Erase someone who is a member nowhere. It may take long. Without `wait`, call it until `done` is true."""
 
     @call(routes.READ_ME)
     def read_me(self, tenant: AnyId) -> api.me.Me:

@@ -396,6 +396,7 @@ LEFT_OUT: Mapping[str, str] = {
         (keys.scope_log("", 0), _PASSING),
         (keys.latest_like(""), _PASSING),
         (keys.rollout_turn(""), _PASSING),
+        (keys.erasure(""), _PASSING),
         (keys.load_progress(""), "It is about a load into this stack."),
     )
 }

@@ -9,7 +9,7 @@ from cronsim import CronSim, CronSimError
 from gatehouse.api.clock import from_datetime, to_datetime
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Denied, Invalid, Missing
-from gatehouse.api.models import Page, PageQuery
+from gatehouse.api.models import JsonObject, Page, PageQuery
 from gatehouse.api.operations import Schedule, ScheduleInput, ScheduleReply
 from gatehouse.api.runs import Denial, RunStatus
 from gatehouse.server.audit.actors import SYSTEM
@@ -75,6 +75,11 @@ def delete_schedule(visit: Visit, name: str, expects: Precondition = UNCONDITION
     before = _find(visit, name)
     expects.require(before.etag if before else None)
     _replace(visit, name, before or read_schedule(visit, name), None)
+
+
+def replace_payload(visit: Visit, name: str, payload: JsonObject) -> None:
+    before = read_schedule(visit, name)
+    _replace(visit, name, before, Schedule(**dict(before) | {"payload": payload}))
 
 
 def fire(runtime: Runtime, batch: Sequence[Stored]) -> int:

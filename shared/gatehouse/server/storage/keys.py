@@ -135,6 +135,12 @@ def part(owner: Key, name: str, number: int) -> Key:
     return Key(owner.pk, f"~PART#{name}#{number}")
 
 
+def parts_begun_by(key: Key) -> Span | None:
+    """All the parts of one document, given the key of its first."""
+    is_first = key.sk.startswith("~PART#") and key.sk.endswith("#0")
+    return Span(key.pk, key.sk.removesuffix("0")) if is_first else None
+
+
 def reminder(owner: Key, name: str) -> Key:
     return Key(owner.pk, f"~REMINDER#{name}")
 
@@ -409,6 +415,10 @@ def request_receipts(tenant: str | None) -> Span:
 
 def request_receipt(tenant: str | None, digest: str) -> Key:
     return request_receipts(tenant).key(digest)
+
+
+def erasure(user: str) -> Key:
+    return Key(audit(None).pk, f"ERASING#{hashlib.sha256(user.encode()).hexdigest()}")
 
 
 def audit_by(where: Index, tenant: str | None, value: str) -> Span:

@@ -36,7 +36,7 @@ def steps(table: Table, span: Span, after: Position | None = None, batch: int = 
 
 
 def scan(table: Table, after: Position | None, only: str = "", without: Sequence[str] = ()) -> Iterator[WalkedItem]:
-    """The whole table, for dumps and loads alone. A page may have no item, so each also ends in a step without one."""
+    """The whole table, for dumps, loads and erasures. A page may have no item, so each ends in a step without one."""
     start: Raw | None = {name: {"S": value} for name, value in after.items()} if after else None
     while True:
         rows, start = table.scan(start, only, without)

@@ -1,16 +1,17 @@
 """The actions of a transaction, with PynamoDB's expressions as their conditions."""
 
 import re
-from collections.abc import Iterable, Mapping
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from pynamodb.expressions.condition import Condition
 from pynamodb.expressions.operand import Path
 from pynamodb.expressions.update import Action, Update
 
-from gatehouse.server.storage.formats import FIRST, stored_form
+from gatehouse.server.storage.formats import FIRST, Document, stored_form
 from gatehouse.server.storage.item import Item, Raw, encode, index_attributes, key_of, placed_for, raw_key, raw_listings
-from gatehouse.server.storage.keys import Key, Listing
+from gatehouse.server.storage.keys import Index, Key, Listing
 
 _RESERVED = re.compile(r"#\w+")
 
@@ -93,6 +94,29 @@ def relist(item: Raw, listings: Iterable[Listing]) -> Write:
     places = {name: value["S"] for name, value in raw_listings(placed_for(int(item["format"]["N"]), listings)).items()}
     change = "SET " + ", ".join(f"{name} = :{name}" for name in places)
     return spelled_update(key_of(item), change, "rev = :rev", {**places, "rev": int(item["rev"]["N"])})
+
+
+def rewrite(item: Raw, document: bytes) -> Write:
+    """Another document in an item that is as it was read. Its format, notes, listings and expiry stay."""
+    rev = int(item["rev"]["N"])
+    encoded, overflow = encode(key_of(item), Document(document), rev + 1, (), None)
+    kept = {name: item[name] for name in item.keys() - {"rev", "doc", "packed", "parts"}}
+    condition: Condition = Item.rev == rev
+    # `relist` leaves the revision as it is.
+    for _, name in map(index_attributes, Index):
+        condition &= Path([name]) == item[name]["S"] if name in item else Path([name]).does_not_exist()
+    return put_raw(encoded | kept, condition)._replace(overflow=overflow)
+
+
+def repack(parts: Sequence[Raw], document: bytes) -> list[Write]:
+    """Another document of much the same size in the same parts, for whatever may refer to them."""
+    packed = zlib.compress(document)
+    size = -(-len(packed) // len(parts))
+    changes = []
+    for number, part in enumerate(parts):
+        rev, piece = int(part["rev"]["N"]), packed[number * size : (number + 1) * size]
+        changes.append(put_raw(part | {"rev": {"N": str(rev + 1)}, "packed": {"B": piece}}, Item.rev == rev))
+    return changes
 
 
 def unchanged(read_rev: int) -> Condition:

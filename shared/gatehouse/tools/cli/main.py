@@ -23,6 +23,7 @@ _MODULE_OF = {
     "hold": "tenants",
     "members": "members",
     "people": "people",
+    "erase": "people",
     "roles": "roles",
     "groups": "groups",
     "scopes": "scopes",

@@ -276,6 +276,13 @@ def _load(trial: Trial) -> str:
     return "Asked whether a tenant's id is free. It loaded nothing."
 
 
+@PROBES.of(Part.ERASURE)
+def _erasure(trial: Trial) -> str:
+    """One step, so that a large table is not read whole."""
+    erasure = trial.client.erase_person(f"{trial.id}-nobody", wait=False)
+    return f"Looked through {erasure.items_read:,} items for a person who never existed."
+
+
 @PROBES.of(Part.BACKEND, Part.TENANTS)
 def _backend(trial: Trial) -> str:
     if trial.line.backend is None:

@@ -39,6 +39,7 @@ class Part(StrEnum):
     IMPORTS = "ImportsFunction"
     DUMP = "DumpFunction"
     LOAD = "LoadFunction"
+    ERASURE = "ErasureFunction"
     BACKEND = "backend"
     USAGE = "UsageFunction"
     RUN_EXTERNAL = "RunExternalFunction"

@@ -9,7 +9,7 @@ import { get } from "./api.js";
  * Support staff have an operator's place that `onlyReads` and, if they are members too, a second place `asMember`.
  * @typedef {{id: string, name: string, status: Status, graceUntil: string | null, me: Me | null,
  *   admin: boolean, writable: boolean, shut: boolean, hold: {reason?: string} | null,
- *   hasScopes: boolean, hasGroups: boolean, support?: boolean, onlyReads?: boolean, asMember?: Tenancy | null}} Tenancy
+ *   hasScopes: boolean, hasGroups: boolean, deleted?: boolean, support?: boolean, onlyReads?: boolean, asMember?: Tenancy | null}} Tenancy
  *
  * What a screen is given. `signal` aborts when it is left, and `guard` names a test for unsaved edits.
  * @typedef {{item: string, query: URLSearchParams, signal: AbortSignal, refresh: () => void,
@@ -52,7 +52,7 @@ async function enterAsMember(id) {
 
 /** @param {string} id @returns {Promise<Tenancy>} */
 export async function enterAsStaff(id) {
-  const { name, status, subscription, hold, scope_count, group_count } = await get("/v1/tenants/{tenant}", {
+  const { name, status, subscription, hold, scope_count, group_count, kept_until } = await get("/v1/tenants/{tenant}", {
     tenant: id,
   });
   return {
@@ -67,5 +67,6 @@ export async function enterAsStaff(id) {
     hold,
     hasScopes: scope_count > 0,
     hasGroups: group_count > 0,
+    deleted: Boolean(kept_until),
   };
 }

@@ -56,6 +56,13 @@ const wayOut = (tenant) =>
 /** @param {Tenancy} tenant */
 export function statusBanner(tenant) {
   const { status, graceUntil, admin, writable, shut, hold } = tenant;
+  if (tenant.deleted) {
+    const text = say(
+      "Until it is undeleted, you can only read it and take access away.",
+      "Hasta que se recupere, solo puedes consultarla y retirar acceso.",
+    );
+    return notice("bad", say("This tenant is deleted", "Esta organización está eliminada"), text);
+  }
   if (status === "ACTIVE") return null;
   if (shut) return notice("bad", hold ? ON_HOLD : EXPIRED, wayBack(tenant));
   if (status === "SUSPENDED") {

@@ -128,6 +128,22 @@ export const EVENTS = new Map(
       say("Plan loaded", "Plan cargado"),
       say("{who} loaded a part of the plan {it} from a dump", "{who} cargó parte del plan {it} desde un volcado"),
     ],
+    "tenant.deletion_scheduled": [
+      say("Tenant deleted, and kept", "Organización eliminada y conservada"),
+      say("{who} deleted the tenant, with a waiting period", "{who} eliminó la organización, con un plazo de espera"),
+    ],
+    "tenant.undeleted": [
+      say("Tenant undeleted", "Organización recuperada"),
+      say("{who} undeleted the tenant", "{who} recuperó la organización"),
+    ],
+    "tenant.person_erasure_started": [
+      say("Erasure started", "Borrado iniciado"),
+      say("{who} began to erase {it}", "{who} empezó a borrar los datos de {it}"),
+    ],
+    "tenant.person_erased": [
+      say("Person erased", "Datos personales borrados"),
+      say("{who} erased {it}", "{who} borró los datos de {it}"),
+    ],
     "tenant.imported": [
       say("Tenant imported", "Organización importada"),
       say("{who} imported {it}", "{who} importó {it}"),

@@ -74,7 +74,13 @@ export function gist({ entity, action, before, after }, labels) {
   } else if (action === "tenant.subscription_set") {
     parts = [new Map(Object.entries(STATUSES)).get(is.status)?.[0] ?? false];
   } else if (action === "tenant.updated") {
-    parts = [was.plan !== is.plan && `${was.plan} → ${is.plan}`];
+    parts = [
+      was.plan !== is.plan && `${was.plan} → ${is.plan}`,
+      was.deleted !== is.deleted &&
+        (is.deleted ? say("access ended", "acceso cerrado") : say("access restored", "acceso restablecido")),
+    ];
+  } else if (action === "tenant.deletion_scheduled") {
+    parts = [`${say("until", "hasta el")} ${day(is.kept_until)}`];
   } else if (entity !== "run" && typeof is.reason === "string") {
     parts = [say(`“${is.reason}”`, `«${is.reason}»`)];
   }

@@ -69,20 +69,20 @@ export class Watched {
    * @template {Beside<P>} [Target=P & Beside<P>] Another path under the same ETag.
    * @template {Form<V> | undefined} [F=undefined]
    * @param {M} method
-   * @param {BodyThen<B, Body<M, Target>, [options?: {form?: F, path?: Target}]>} rest
+   * @param {BodyThen<B, Body<M, Target>, [options?: {form?: F, path?: Target, query?: Partial<Params<M, Target>>}]>} rest
    * @returns {Promise<Reply<M, Target> | (F extends undefined ? never : null)>} Null if what the form holds turns out
    *   to be stored already.
    */
   write(method, ...[body, options]) {
-    return this.#write(method, options?.path ?? this.#thing.path, body, options?.form);
+    return this.#write(method, options?.path ?? this.#thing.path, body, options?.form, options?.query);
   }
 
-  /** @param {Method} method @param {Path} path @param {unknown} body @param {Form<V>} [form] */
-  async #write(method, path, body, form) {
+  /** @param {Method} method @param {Path} path @param {unknown} body @param {Form<V>} [form] @param {object} [query] */
+  async #write(method, path, body, form, query) {
     const [thing, before, since] = [this.#thing, this.values, readAt(this.seen)];
     let now = this.#inDoubt || thing.outgrowsEtag?.(this.seen) ? await read(thing) : this.seen;
     if (now && now.etag === this.seen.etag && same(thing.values(now), before)) {
-      const sent = await sendIf(this.seen.etag, method, path, thing.params, body).catch((error) => {
+      const sent = await sendIf(this.seen.etag, method, path, { ...thing.params, ...query }, body).catch((error) => {
         this.#inDoubt ||= error instanceof ApiError && error.inDoubt;
         throw error;
       });

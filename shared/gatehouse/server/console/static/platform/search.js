@@ -14,6 +14,7 @@ import { h } from "../ui/dom.js";
 import { badge, cluster, heading, named, none, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { HELD, MEMBER, STATUSES } from "../wording.js";
+import { ERASE, erasePerson } from "./erasure.js";
 
 const ROWS_SHOWN = 20;
 const [TENANT, STATUS] = [say("Tenant", "Organización"), say("Status", "Estado")];
@@ -28,7 +29,11 @@ export function render({ query }) {
   if (!q) return heading(SEARCH, lead);
   return [
     heading(say(`Results for “${q}”`, `Resultados de «${q}»`), lead),
-    section(say("A person's memberships", "Membresías de una persona"), memberships(q).element),
+    section(
+      say("A person's memberships", "Membresías de una persona"),
+      memberships(q).element,
+      button(ERASE, () => erasePerson(q), { kind: "quiet" }),
+    ),
     section(say("Tenants", "Organizaciones"), tenants(q).element),
   ];
 }

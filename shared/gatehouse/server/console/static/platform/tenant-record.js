@@ -11,14 +11,25 @@ export const NAMES = {
   writes: say("Allow runs that write", "Permitir ejecuciones que escriben"),
   paid: say("Paid until", "Pagada hasta"),
   grace: say("Grace until", "Gracia hasta"),
+  kept: say("Deleted, and kept until", "Eliminada, se conserva hasta"),
 };
 
 /** @param {Tenant} tenant */
-function values({ name, plan, version, workspace, use_plan_templates, writes_enabled, subscription, hold }) {
+function values({
+  name,
+  plan,
+  version,
+  workspace,
+  use_plan_templates,
+  writes_enabled,
+  subscription,
+  hold,
+  kept_until,
+}) {
   // The subscription's own status: under a hold, the tenant's is SUSPENDED whatever billing says.
   const { status, paid_until, grace_until, reason } = subscription;
   const settings = { name, plan, version, workspace, use_plan_templates, writes_enabled };
-  return { ...settings, status, paid_until, grace_until, reason, hold: hold?.reason ?? null };
+  return { ...settings, status, paid_until, grace_until, reason, hold: hold?.reason ?? null, kept_until };
 }
 
 /** @param {Tenant} tenant */
@@ -41,6 +52,7 @@ export function watchTenant(tenant) {
         [NAMES.grace, when(shown.grace_until)],
         [say("Reason", "Motivo"), shown.reason],
         [say("Hold", "Retención"), shown.hold],
+        [NAMES.kept, when(shown.kept_until)],
       ],
     },
     tenant,

@@ -14,6 +14,7 @@ import { HELD, STATUSES, yesOrNo } from "../wording.js";
 import { deleteAddOn, editAddOn } from "./addons.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { sameAsLatest } from "./same-as-latest.js";
+import { DELETE_FOR_GOOD, DELETED, deleteTenant, keptUntil, UNDELETE, undeleteTenant } from "./tenant-deletion.js";
 import { editSubscription, editTenant, inviteAdmin, publishedPlans } from "./tenant-forms.js";
 import { NAMES } from "./tenant-record.js";
 
@@ -25,7 +26,7 @@ export async function render({ item: id, refresh }) {
     all("/v1/tenants/{tenant}/addons", { tenant: id }),
     publishedPlans(),
   ]);
-  const { hold, subscription } = tenant;
+  const { hold, subscription, kept_until: kept } = tenant;
   /** @param {string} label @param {() => Promise<boolean>} form @param {Parameters<typeof button>[2]} options */
   const opens = (label, form, options = { kind: "quiet" }) =>
     button(label, async () => (await form()) && refresh(), options);
@@ -69,11 +70,17 @@ export async function render({ item: id, refresh }) {
   const inset = (/** @type {Node} */ content) => h("div", { class: "inset" }, content);
   const asOperator = h("span", { class: "for-changes" }, say(" as operator", " como operador"));
   const invite = button(say("Invite its admin", "Invitar a su administrador"), () => inviteAdmin(id));
+  const remove = button(kept ? DELETE_FOR_GOOD : say("Delete", "Eliminar"), async () => {
+    const { submitted, gone } = await deleteTenant(tenant);
+    if (gone) location.assign(address(null, "tenants"));
+    else if (submitted) refresh();
+  });
   return [
     back(address(null, "tenants"), say("Tenants", "Organizaciones")),
     heading(
       tenant.name,
-      cluster(badge(...(hold ? HELD : STATUSES[tenant.status])), h("code", {}, id)),
+      cluster(badge(...(kept ? DELETED : hold ? HELD : STATUSES[tenant.status])), h("code", {}, id)),
+      !kept && remove,
       opens(hold ? LIFT_HOLD : PLACE_HOLD, () => (hold ? liftHold(tenant) : placeHold(tenant)), {}),
       h(
         "a",
@@ -81,8 +88,23 @@ export async function render({ item: id, refresh }) {
         h("span", {}, say("Open", "Abrir"), asOperator),
       ),
     ),
+    kept &&
+      notice(
+        "bad",
+        `${DELETED[0]} · ${when(tenant.deleted_at)}`,
+        keptUntil(kept),
+        h(
+          "p",
+          { class: "follow" },
+          cluster(
+            opens(UNDELETE, () => undeleteTenant(tenant), { kind: "primary" }),
+            remove,
+          ),
+        ),
+      ),
     hold && notice("bad", `${HELD[0]} · ${when(hold.since)}`, hold.reason),
-    usage[0]?.used === 0 &&
+    !kept &&
+      usage[0]?.used === 0 &&
       notice("info", say("Nobody has joined yet", "Aún no se ha unido nadie"), h("p", { class: "follow" }, invite)),
     h(
       "div",

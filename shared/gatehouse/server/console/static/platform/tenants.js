@@ -14,24 +14,39 @@ import { HELD, STATUSES } from "../wording.js";
 import { checklist } from "./get-started.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { sameAsLatest } from "./same-as-latest.js";
+import { DELETED, UNDELETE, undeleteTenant } from "./tenant-deletion.js";
 import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOICES } from "./tenant-forms.js";
 
 /** @param {Visit} visit */
 export async function render({ query, refresh }) {
   const [published, some] = await Promise.all([publishedPlans(), get("/v1/tenants", { limit: 1 })]);
   const title = say("Tenants", "Organizaciones");
-  if (!some.items.length && !some.next_cursor)
+  // Support staff may not ask.
+  const waiting = () => get("/v1/tenants", { limit: 1, deleted: true }).catch(() => some);
+  if (isEmpty(some) && isEmpty(await waiting()))
     return [heading(title, say("There are none yet.", "Aún no hay ninguna.")), await checklist(refresh)];
   const labels = new Map(published);
   const asLatest = sameAsLatest();
-  /** @type {Filters<"q" | "plan" | "status">} */
+  /** @type {Filters<"q" | "plan" | "status" | "deleted">} */
   const filters = new Filters(query, () => list.restart());
+  const which = filters.pick(say("Show", "Mostrar"), "deleted", [
+    ["", say("Current tenants", "Organizaciones actuales")],
+    ["true", say("Deleted tenants", "Organizaciones eliminadas")],
+  ]);
+  which.classList.add("for-changes");
   const bar = toolbar(
     filters.search(say("Name or id", "Nombre o id"), "q"),
     filters.narrow("Plan", "plan", published),
     filters.narrow(say("Status", "Estado"), "status", STATUS_CHOICES),
+    which,
   );
   const thenReload = (/** @type {() => Promise<boolean>} */ form) => async () => (await form()) && list.reload();
+  const undelete = (/** @type {Tenant} */ tenant) =>
+    button(
+      UNDELETE,
+      thenReload(() => undeleteTenant(tenant)),
+      { kind: "quiet", about: tenant.name },
+    );
   const controls = (/** @type {Tenant} */ tenant) =>
     cluster(
       button(
@@ -65,7 +80,7 @@ export async function render({ query, refresh }) {
       ],
       [say("Status", "Estado"), standing],
       [say("Notes", "Notas"), marks, "nowrap"],
-      [ACTIONS, controls, "controls"],
+      [ACTIONS, (tenant) => (tenant.kept_until ? undelete(tenant) : controls(tenant)), "controls"],
     ],
     empty: () => filters.noMatch(say("No tenant matches", "Ninguna organización coincide"), refresh),
   });
@@ -87,9 +102,14 @@ export async function render({ query, refresh }) {
   ];
 }
 
+/** @param {{items: unknown[], next_cursor: string | null}} page */
+const isEmpty = ({ items, next_cursor }) => !items.length && !next_cursor;
+
 /** @param {Tenant} tenant */
 function standing(tenant) {
-  const { hold, status, subscription } = tenant;
+  const { hold, status, subscription, kept_until: kept } = tenant;
+  if (kept)
+    return cluster(badge(...DELETED), h("small", {}, `${say("kept until", "se conserva hasta el")} ${when(kept)}`));
   if (!hold) return cluster(badge(...STATUSES[status]), h("small", {}, term(tenant)));
   const billing = `${say("Subscription", "Suscripción")}: ${STATUSES[subscription.status][0]}`;
   return cluster(badge(...HELD), h("small", {}, `${hold.reason} · ${billing}`));

@@ -1,0 +1,1 @@
+"""Erasing a person: their name, email addresses, IP addresses and browsers, wherever the table has them."""
