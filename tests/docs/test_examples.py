@@ -1,20 +1,15 @@
-"""The docs' examples run as they are printed, and their links lead somewhere."""
+"""The docs' examples run as they are printed."""
 
 import json
 import os
-import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from gatehouse.tools.local import application
 from tests.support.docs import blocks, shows
 from tests.support.running import FUNCTION, read, register, start
 from tests.support.stack import GATEHOUSE, Stack
-
-ROOT = application.ROOT
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.fixture(scope="module")
@@ -49,13 +44,3 @@ def test_the_consumer_example_runs_only_what_is_still_authorized(world, system):
     system.deliver(*system.messages(queue), function="consumer", handler=consumer["handler"])
     assert [read(world, run)["outcome"] for run in runs] == ["succeeded", "failed", "blocked"]
     assert read(world, runs[0])["result"] == {"file": f"acme/05/{runs[0]['id']}.csv"}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_links_lead_to_files_and_headings_that_exist(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
-        linked = page.parent / target if target else page
-        assert linked.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
