@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Self
 
 from gatehouse.api.enums import Status
-from gatehouse.api.marks import Noted, Since
+from gatehouse.api.marks import Noted, Since, marks_of
 from gatehouse.server.decisions.subscription import Dunning, Heard, Quantity, Standing, Subscription, standing
 from gatehouse.server.etags import etag
-
-_NOTED_TIMES = ("pinned_at", "roles_edited_at", "plan_chosen_at", "journal_until")
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +80,8 @@ class Head:
     roles_edited_at: Annotated[int, Noted()] = 0
     # When someone other than billing last changed the plan.
     plan_chosen_at: Annotated[int, Noted()] = 0
+    # Roles' ETags cover the plan's defaults. Earlier releases' did not, and they stay valid until the plan changes.
+    defaults_in_etags: Annotated[bool, Noted()] = False
     # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
     import_reset: Annotated[bool, Noted()] = False
     # Until when each change also writes to the journal, for a snapshot.
@@ -153,6 +153,4 @@ class Head:
         values["heard"] = Heard.of(notes["heard"]) if "heard" in notes else None
         values["dunning"] = Dunning.of(notes["dunning"]) if "dunning" in notes else None
         values["quantities"] = tuple(Quantity(**quantity) for quantity in values.get("quantities", ()))
-        values["billing_anchor"] = notes.get("billing_anchor")
-        values["import_reset"] = notes.get("import_reset", False)
-        return cls(**values, **{name: notes.get(name, 0) for name in _NOTED_TIMES})
+        return cls(**{name: notes[name] for name in notes.keys() & marks_of(cls)} | values)

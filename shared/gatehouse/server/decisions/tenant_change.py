@@ -158,10 +158,11 @@ class TenantChange:
             self.set_item(log, self._scopes, ttl=ttl_after(view.now, settings.SCOPE_LOG_DAYS))
         if view.head.rev and not by_rollout:
             self._note_edits(roles_changed)
+        terms_changed = self.addons is not None or _terms(self.head) != _terms(view.head)
         head = replace(
             successor(view.head, self.head),
-            perm_version=view.head.perm_version
-            + (roles_changed or self.addons is not None or _terms(self.head) != _terms(view.head)),
+            perm_version=view.head.perm_version + (roles_changed or terms_changed),
+            defaults_in_etags=view.head.defaults_in_etags or terms_changed or not view.head.rev,
             member_version=view.head.member_version + bool(self._members),
             group_version=view.head.group_version + bool(self._groups),
             key_version=view.head.key_version + bool(self._keys),

@@ -89,8 +89,10 @@ def definition(role: Role | WholeRole) -> dict[str, Any]:
 
 def etag_of(view: TenantView, role: Role, stamp: int) -> str:
     """It covers the plan's defaults too, or a form that showed them could save one that has since been taken away."""
-    inherited = view.plan.defaults.get(role.inherits or "", NO_GRANTS)
-    return etag(stamp, [json.loads(stored_form(role).json), sorted(as_pairs(inherited))])
+    stored = json.loads(stored_form(role).json)
+    if not view.head.defaults_in_etags:
+        return etag(stamp, stored)
+    return etag(stamp, [stored, sorted(as_pairs(view.plan.defaults.get(role.inherits or "", NO_GRANTS)))])
 
 
 def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
