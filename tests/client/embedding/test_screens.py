@@ -60,8 +60,8 @@ def test_a_host_can_choose_every_screen_of_a_tenant_but_the_demos():
 @pytest.mark.parametrize("screen", screens.SCREENS)
 def test_a_screen_has_exactly_the_routes_that_it_calls(screen):
     called = called_by(*((module, "render") for module in MODULES[screen])) - UNUSED.get(screen, set())
-    optional = set() if screen == "audit" else screens.HISTORY
-    assert keys(called - optional - screens.SHELL) == keys(screens.SCREENS[screen])
+    called = called | screens.HISTORY if screen == "audit" else called - screens.HISTORY
+    assert keys(called - screens.SHELL) == keys(screens.SCREENS[screen])
 
 
 def test_the_shell_and_the_invitations_page_have_theirs():

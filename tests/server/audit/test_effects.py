@@ -73,6 +73,8 @@ def test_a_plan_an_addon_a_key_and_the_status_say_it_too(world, clock, system):
     assert effect(world) == ({"sales": ["view"]}, {})
     world.subscribe("GRACE")
     assert "view" not in effect(world)[1]["sales"] and "edit" in effect(world)[1]["sales"]
+    world.operator.delete("").ok
+    assert effect(world)[1]["sales"] == ["view"]
 
 
 LOSSES = {

@@ -16,7 +16,7 @@ PLATFORM += ["tenants/acme", "plans/pro?tab=compare", "operation-types"]
 def test_a_tenants_screens_pass_axe_and_fit_a_phone(inspect, windows, site):
     page = windows.console(site.client("demo-admin"), "audit")
     page.get_by_role("button", name="Changes").first.click()
-    expect(dialog(page).locator("ins")).not_to_have_count(0)
+    expect(dialog(page).locator("td")).not_to_have_count(0)
     inspect(page)
     for screen in ACME:
         go(page, f"/tenants/acme/{screen}")
@@ -93,7 +93,7 @@ def test_names_that_contain_html_stay_text(windows, site):
 
     admin = windows.console(tenant.admin, "audit")
     admin.get_by_role("button", name="Changes: tenant.updated").click()
-    expect(dialog(admin).locator("ins")).to_have_text(MARKUP)
+    expect(dialog(admin).locator("td").last).to_have_text(MARKUP)
     for screen in (
         "menu",
         "members",

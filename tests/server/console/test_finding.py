@@ -62,6 +62,7 @@ def test_a_matrix_fills_by_module_row_and_column_moves_by_keyboard_and_is_duplic
         page.keyboard.press(key)
     expect(page.locator("table :is(input, button):enabled:not([tabindex='-1'])")).to_have_count(1)
     button(page, "Save changes").click()
+    confirm(page)
     toast = page.locator(".toast").bounding_box()
     assert toast["x"] + toast["width"] < button(page, "Explain access").bounding_box()["x"]
 

@@ -20,6 +20,7 @@ def test_a_member_makes_a_limited_key_and_revokes_it_while_suspended(inspect, wi
     expect(dialog(page).get_by_label("Kind")).to_have_count(0)
     button(page, "Limit it to an action").click()
     pick(dialog(page), "Resource", "tasks", "tasks")
+    dialog(page).get_by_label("Own records only").check()
     pick(dialog(page), "Only within the scope", "Sal", "Sales")
     inspect(page)
     secret = made(page, "Report")
@@ -29,7 +30,7 @@ def test_a_member_makes_a_limited_key_and_revokes_it_while_suspended(inspect, wi
     expect(dialog(page).get_by_label("Secret")).to_have_value(secret)
     confirm(page, "I have stored it")
     [key] = tenant.editor.get("keys").ok["items"]
-    assert (key["only"], key["within"], bool(key["expires_at"])) == ({"tasks": ["view"]}, "team:a", True)
+    assert (key["only"], key["within"], bool(key["expires_at"])) == ({"tasks": ["view:own"]}, "team:a", True)
     assert secret.startswith("ghk_")
 
     tenant.subscribe("SUSPENDED", paid_until="2020-01-01T00:00:00Z")

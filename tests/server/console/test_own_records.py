@@ -26,7 +26,7 @@ def test_the_matrix_never_widens_a_grant_on_own_records(inspect, windows, tenant
     button(page, "Save changes").click()
     expect(page.locator("#toasts .toast")).to_have_count(2)
     go(page, f"/tenants/{tenant.tenant}/audit")
-    expect(page.locator("tbody tr").first).to_contain_text("tasks: −Edit (own) +Edit")  # noqa: RUF001
+    expect(page.locator("tbody tr").first).to_contain_text("tasks: +Edit")
 
 
 def test_a_draft_and_a_module_keep_own_and_scoped_through_other_changes(windows, site):

@@ -148,7 +148,7 @@ def test_an_admin_manages_roles_and_members_and_finds_it_in_the_audit(windows, t
     expect(page.get_by_label("Actor")).to_have_value("The admin")
     expect(page.locator("tbody tr")).to_have_count(1)
     page.get_by_role("button", name="Changes").click()
-    expect(dialog(page).locator("td")).to_have_text(["active", "true", "false"])
+    expect(dialog(page).locator("table").last.locator("td")).to_have_text(["active", "true", "false"])
 
 
 def test_explain_access_shows_the_failing_check_and_the_remedy(windows, tenant):

@@ -14,13 +14,13 @@ MAIL_INVITATION: Route[Any, Any] = Route("POST /v1/tenants/{tenant}/invitation-m
 SHELL: Routes = {routes.IDENTIFY, routes.READ_ME, routes.READ_TENANT}
 JOINING: Routes = {routes.PREVIEW_INVITATION, routes.ACCEPT_INVITATION}
 # Several screens show some. They do without it unless `audit` is chosen too.
-HISTORY: Routes = {routes.READ_AUDIT}
+HISTORY: Routes = {routes.READ_AUDIT, routes.LIST_MEMBER_HISTORY}
 
 _MEMBERS: Routes = {routes.LIST_MEMBERS, routes.READ_MEMBER}
 _GROUPS: Routes = {routes.LIST_GROUPS, routes.READ_GROUP}
 _SCOPES: Routes = {routes.LIST_SCOPES, routes.READ_SCOPE}
 _ROLES: Routes = {routes.LIST_ROLES, routes.READ_TENANT_PLAN}
-_EXPLAINING: Routes = {routes.EXPLAIN, *_MEMBERS, *_ROLES, *_SCOPES}
+_EXPLAINING: Routes = {routes.EXPLAIN, routes.LIST_KNOWN_RESOURCES, routes.LIST_ROLES, *_MEMBERS, *_SCOPES}
 _GROUPING: Routes = {routes.ADD_TO_GROUP, routes.REMOVE_FROM_GROUP, *_GROUPS}
 _ASSIGNING_GROUPS: Routes = {routes.LIST_ASSIGNED_GROUPS, routes.ASSIGN_GROUP, routes.UNASSIGN_GROUP}
 
@@ -28,6 +28,7 @@ SCREENS: dict[str, Routes] = {
     "members": {
         *(routes.SAVE_MEMBER, routes.UPDATE_MEMBER, routes.DELETE_MEMBER, routes.LINK_MEMBER, routes.UNLINK_MEMBER),
         *(routes.READ_MEMBER_PERMISSIONS, routes.READ_HOLDINGS, routes.LIST_USAGE, routes.LIST_KEYS),
+        routes.READ_TENANT_PLAN,
         *(routes.LIST_INVITATIONS, routes.INVITE, routes.WITHDRAW_INVITATION, MAIL_INVITATION),
         *_EXPLAINING,
         *_GROUPING,
@@ -48,13 +49,19 @@ SCREENS: dict[str, Routes] = {
     },
     "roles": {
         *(routes.READ_ROLE, routes.SAVE_ROLE, routes.UPDATE_ROLE, routes.DELETE_ROLE),
-        *(routes.READ_PERMISSIONS, routes.SAVE_PERMISSIONS),
+        *(routes.READ_PERMISSIONS, routes.SAVE_PERMISSIONS, routes.REASSIGN_ROLE),
         *_ROLES,
     },
-    "permissions": {routes.READ_PERMISSIONS, routes.SAVE_PERMISSIONS, *_EXPLAINING},
-    "review": {routes.READ_PERMISSIONS, routes.LIST_GROUPS, *_EXPLAINING},
+    "permissions": {
+        routes.READ_PERMISSIONS,
+        routes.PREVIEW_PERMISSIONS,
+        routes.SAVE_PERMISSIONS,
+        *_ROLES,
+        *_EXPLAINING,
+    },
+    "review": {routes.READ_PERMISSIONS, routes.LIST_GROUPS, *_ROLES, *_EXPLAINING},
     "usage": {routes.LIST_USAGE, routes.LIST_ADDONS, routes.READ_TENANT_PLAN},
-    "audit": {routes.LIST_ROLES, *HISTORY, *_MEMBERS},
+    "audit": {routes.LIST_ROLES, routes.LIST_KNOWN_RESOURCES, *HISTORY, *_MEMBERS},
     "menu": {routes.LEAVE, *_EXPLAINING},
     "keys": {routes.LIST_KEYS, routes.CREATE_KEY, routes.REVOKE_KEY, routes.READ_MEMBER, *_ROLES, *_SCOPES},
     "locks": {routes.READ_LOCKS, routes.FORCE_RELEASE},

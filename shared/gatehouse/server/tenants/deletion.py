@@ -1,5 +1,6 @@
 """Deleting a tenant, for good or with a waiting period, and undeleting it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -10,9 +11,10 @@ from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions.admission import Visit
-from gatehouse.server.decisions.effects import Effects
+from gatehouse.server.decisions.effects import Effect, Effects, as_fields
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes
+from gatehouse.server.decisions.subscription import Standing
 from gatehouse.server.decisions.tenant_change import TenantChange
 from gatehouse.server.etags import Precondition
 from gatehouse.server.plans import versions
@@ -27,7 +29,8 @@ def delete_tenant(visit: Visit, keep_days: int | None, expects: Precondition) ->
     head, now = visit.view.head, visit.view.now
     expects.require(head.etag(now))
     if keep_days is None:
-        delete_for_good(visit.runtime, head, visit.actor)
+        effects = Effects(visit.view, visit.view).of_standing(visit.view.standing, Standing.HELD)
+        delete_for_good(visit.runtime, head, visit.actor, list(effects))
         return
     since = head.deleted_at or now
     deleted = replace(head, deleted=True, deleted_at=since, kept_until=since + keep_days * DAY)
@@ -57,12 +60,12 @@ def undelete_tenant(visit: Visit, expects: Precondition) -> Head:
     return _commit(visit, live, "undeleted")
 
 
-def delete_for_good(runtime: Runtime, head: Head, actor: Actor = SYSTEM) -> Head:
+def delete_for_good(runtime: Runtime, head: Head, actor: Actor = SYSTEM, effects: Sequence[Effect] = ()) -> Head:
     """The head is left as every release leaves it, so any of them can purge the tenant."""
     unmarked = replace(head, deleted_at=None, kept_until=None, undeleted_rev=0, undeleted_at=0)
     gone = replace(unmarked, deleted=True, rev=head.rev + 1)
     trail = Trail(runtime, head.id, actor, runtime.clock.now(), gone.rev)
-    entry = trail.entry(Entity.TENANT, head.id, "deleted", head.described(), None)
+    entry = trail.entry(Entity.TENANT, head.id, "deleted", head.described(), None, effect=as_fields(effects))
     runtime.table.commit([*head_writes(head, gone), entry])
     return gone
 

@@ -38,6 +38,8 @@ _MODULES = {
     "reports": ("Reports", {"revenue": "Revenue", "forecast": "Forecast"}),
     "settings": ("Settings", {}),
 }
+# The console shows its invented tasks only for a module with this route.
+_TASKS_ROUTE = "/gatehouse-demo/tasks"
 _BASIC = ["tasks", "sales", "sales.invoices", "sales.customers", "settings"]
 _PRO = [*_BASIC, "sales.quotes", "inventory", "inventory.products", "reports", "reports.revenue"]
 _PLANS = {"basic": _BASIC, "pro": _PRO, "enterprise": [*_PRO, "inventory.warehouses", "reports.forecast"]}
@@ -104,7 +106,8 @@ def _work(runtime: Runtime, queue: str) -> None:
 def _platform(executor_prefix: str) -> Iterator[Request]:
     for module, (label, subs) in _MODULES.items():
         submodules = [{"id": sub, "label": name, "route": f"/{module}/{sub}"} for sub, name in subs.items()]
-        yield "PUT", f"/catalog/{module}", {"label": label, "route": f"/{module}", "submodules": submodules}
+        route = _TASKS_ROUTE if module == "tasks" else f"/{module}"
+        yield "PUT", f"/catalog/{module}", {"label": label, "route": route, "submodules": submodules}
     for plan, resources in _PLANS.items():
         yield "PUT", f"/plans/{plan}/draft", _draft(plan, resources)
         yield "POST", f"/plans/{plan}/publish-template", {}

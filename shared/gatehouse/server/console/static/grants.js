@@ -3,6 +3,9 @@
 /** @param {string} resource */
 export const moduleOf = (resource) => resource.split(".")[0];
 
+/** @param {string} text */
+export const isResourceId = (text) => /^[A-Za-z0-9][\w-]{0,63}(\.[A-Za-z0-9][\w-]{0,63})?$/.test(text);
+
 /**
  * Whether two lists hold the same actions, or are both absent.
  * @param {string[] | undefined} one

@@ -15,7 +15,7 @@ import { askToSignIn } from "./session/sign-in-again.js";
 import { finishSignIn, isSignedIn, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
 import { homeless, missing, operatorSign, shutOut, statusBanner, supportSign } from "./status-notices.js";
-import { ask } from "./ui/dialog.js";
+import { ask, isShowingOnce } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
 import { readOnly } from "./ui/read-only.js";
@@ -95,7 +95,7 @@ async function platformScreen(shell, name, visit) {
 
 /** @param {Shell} shell @param {HashChangeEvent} event */
 async function navigate(shell, { oldURL, newURL }) {
-  if (unsaved()) {
+  if (unsaved() || isShowingOnce()) {
     history.replaceState(null, "", oldURL);
     const discard = await ask({
       title: say("Discard your unsaved changes?", "¿Descartar los cambios sin guardar?"),
@@ -132,7 +132,7 @@ async function start() {
     fill(app, shell.element);
     whenSessionEnds(askToSignIn);
     addEventListener("hashchange", (event) => navigate(shell, event));
-    addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
+    addEventListener("beforeunload", (event) => (unsaved() || isShowingOnce()) && event.preventDefault());
     show(shell);
   } catch (error) {
     fill(app, welcome(error));

@@ -4,6 +4,7 @@
 /** @import { IconName } from "./ui/icons.js" */
 /** @import { Tenancy, TenantVisit, Visit } from "./screen-context.js" */
 import { say } from "./language.js";
+import { hasDemoTasks } from "./tenant/demo-data.js";
 import { GROUPS, KEYS, SCOPES } from "./wording.js";
 
 /**
@@ -48,7 +49,7 @@ export const TENANT_SCREENS = [
     label: say("Pending tasks", "Tareas pendientes"),
     icon: "task",
     group: WORK,
-    offered: ({ me }) => me?.permissions.tasks?.includes("view") === true,
+    offered: hasDemoTasks,
     load: () => import("./tenant/demo-tasks.js"),
   },
   {

@@ -3,7 +3,7 @@
 /** @import { Source, Status } from "api" */
 /** @import { Tone } from "./ui/layout.js" */
 import { actionOf, OWN } from "./grants.js";
-import { say } from "./language.js";
+import { number, say } from "./language.js";
 
 const ACTIONS = new Map([
   ["view", say("View", "Ver")],
@@ -13,6 +13,8 @@ const ACTIONS = new Map([
   ["deactivate", say("Deactivate", "Desactivar")],
   ["generate", say("Generate", "Generar")],
 ]);
+
+const RESOURCES_NAMED = 3;
 
 export const DEFAULT_ACTIONS = [...ACTIONS.keys()];
 
@@ -37,6 +39,16 @@ export const inOrder = (actions) => [
 /** @param {string[]} actions */
 export const actionNames = (actions) =>
   inOrder(actions).map(actionName).join(", ") || say("No actions", "Ninguna acción");
+
+/** @param {string[]} names */
+export const resourceNames = (names) =>
+  names.length > RESOURCES_NAMED ? `${number(names.length)} ${say("resources", "recursos")}` : names.join(", ");
+
+/** @param {string[]} names @param {number} most */
+export function someOf(names, most) {
+  const rest = number(names.length - most);
+  return names.slice(0, most).join(", ") + (names.length > most ? say(` and ${rest} more`, ` y ${rest} más`) : "");
+}
 
 /** @param {boolean} value */
 export const yesOrNo = (value) => (value ? say("Yes", "Sí") : "No");

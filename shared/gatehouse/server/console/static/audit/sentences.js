@@ -42,7 +42,7 @@ export function sentenceAround(entry) {
  * @param {AuditEntry} entry
  * @param {Labels} labels
  */
-export function gist({ entity, action, before, after }, labels) {
+export function gist({ entity, action, before, after, gained, lost }, labels) {
   const [was, is] = [Object(before), Object(after)];
   /** @type {(string | false)[]} */ let parts = [];
   const roleName = (/** @type {string} */ role) => labels.get(role) ?? role;
@@ -62,6 +62,9 @@ export function gist({ entity, action, before, after }, labels) {
       Boolean(before) && was.parent !== is.parent && `${was.parent} → ${is.parent}`,
       Boolean(before) && was.label !== is.label && `${was.label ?? "—"} → ${is.label ?? "—"}`,
     ];
+  } else if (action === "permissions.saved" && gained && lost) {
+    // What was stored says little, since a row replaces a default. The entry's access lines say what happened.
+    parts = [!Object.keys({ ...gained, ...lost }).length && say("no change in access", "sin cambios en el acceso")];
   } else if (action === "permissions.saved") {
     parts = Object.keys({ ...was, ...is }).flatMap((resource) => {
       const [old, now] = [was, is].map((side) => (Object.hasOwn(side, resource) ? side[resource] : undefined));
@@ -89,7 +92,7 @@ export function gist({ entity, action, before, after }, labels) {
 }
 
 /**
- * The entry does not say whether the role had a default, which a tenant's own role may not.
+ * An older release's entry does not say whether the role had a default, which a tenant's own role may not.
  * @param {string[]} actions
  */
 function firstSet(actions) {

@@ -4,6 +4,7 @@
 /** @import { Tenancy, Visit } from "../screen-context.js" */
 /** @import { AuditQuery } from "./entries.js" */
 import { get, pages } from "../api.js";
+import { isResourceId } from "../grants.js";
 import { number, say } from "../language.js";
 import { findMembers, memberOption, roleLabels } from "../tenant/member-names.js";
 import { button, field, instantIn, instantInput, localTime } from "../ui/controls.js";
@@ -12,6 +13,8 @@ import { toast } from "../ui/feedback.js";
 import { ANY, Filters } from "../ui/filters.js";
 import { card, heading, toolbar } from "../ui/layout.js";
 import { among, Picker } from "../ui/picker.js";
+import { knownResources, RESOURCE } from "../ui/resources.js";
+import { pagesOf } from "../ui/table.js";
 import { capacity, ENTITIES, entryTable } from "./entries.js";
 import { actorName, EVENTS } from "./events.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
@@ -22,7 +25,7 @@ const [ACTOR, ACTION] = [say("Actor", "Autor"), say("Action", "Acción")];
 
 /** @param {Visit & {tenant?: Tenancy}} visit */
 export async function render({ tenant, query, refresh }) {
-  /** @type {Filters<"actor" | "action" | "entity" | "entity_id" | "since" | "until">} */
+  /** @type {Filters<"actor" | "action" | "entity" | "entity_id" | "resource" | "since" | "until">} */
   const filters = new Filters(query, () => list.restart());
   const actor = filters.adopt("actor");
   const actors = new Picker(ACTOR, findActors(tenant), {
@@ -54,10 +57,15 @@ export async function render({ tenant, query, refresh }) {
     ),
     filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(kinds)),
     filters.search(say("Its exact id", "Su id exacto"), "entity_id", say("Subject", "Sobre")),
+    tenant && resourceFilter(tenant, filters.adopt("resource"), (resource) => filters.set({ resource })),
     toolbar(time(say("From", "Desde"), "since", "00.000Z"), time(say("To", "Hasta"), "until", "59.999Z")),
   );
   const none = () => filters.noMatch(say("No entry matches", "Ninguna entrada coincide"), refresh);
-  const list = entryTable(tenant, () => filters.values, none);
+  // No entry has a resource that cannot exist.
+  const isHopeless = () => Boolean(filters.values.resource) && !isResourceId(filters.values.resource);
+  const read = (/** @type {string | null} */ cursor) =>
+    isHopeless() ? pagesOf([])(cursor) : get("/v1/audit", { tenant: tenant?.id, cursor, ...filters.values });
+  const list = entryTable(tenant, read, none, () => filters.values.resource);
   const lead = tenant
     ? say(
         "Who changed what in this tenant, newest first.",
@@ -72,6 +80,17 @@ export async function render({ tenant, query, refresh }) {
     reads: true,
   });
   return [heading(say("Audit", "Auditoría"), lead, save), card(bar, list.element)];
+}
+
+/** @param {Tenancy} tenant @param {string} chosen @param {(resource: string) => void} changed */
+function resourceFilter(tenant, chosen, changed) {
+  /** @type {Option[] | undefined} */ let known;
+  const find = async (/** @type {string} */ text) => {
+    known ??= await knownResources(tenant.id);
+    return among(known)(text);
+  };
+  const options = { chosen: chosen ? { id: chosen, label: chosen } : undefined, attributes: { placeholder: ANY } };
+  return new Picker(RESOURCE, find, { ...options, changed }).element;
 }
 
 /**
@@ -99,8 +118,13 @@ async function exportTrail(tenant, filters) {
     for (const entry of page.items) {
       const sentence = sentenceAround(entry).join(subjectName(entry, labels));
       const sides = [entry.before, entry.after].map((side) => (side == null ? "" : JSON.stringify(side)));
+      const access = [entry.gained, entry.lost].map((side) =>
+        Object.entries(side ?? {})
+          .map(([resource, actions]) => `${resource}: ${actions.join(" ")}`)
+          .join(", "),
+      );
       const who = [actorName(entry), entry.actor, capacity(entry), entry.ip];
-      rows.push([entry.at, sentence, gist(entry, labels), entry.action, entry.entity_id, ...who, ...sides]);
+      rows.push([entry.at, sentence, gist(entry, labels), entry.action, entry.entity_id, ...who, ...sides, ...access]);
     }
     if (rows.length < MOST_EXPORTED || !page.next_cursor) continue;
     const cut = say(
@@ -111,8 +135,8 @@ async function exportTrail(tenant, filters) {
     break;
   }
   const titles = say(
-    "When,What happened,Detail,Action,Subject,Actor,Actor id,Acting as,IP,Before,After",
-    "Cuándo,Qué pasó,Detalle,Acción,Sobre,Autor,Id del autor,En calidad de,IP,Antes,Después",
+    "When,What happened,Detail,Action,Subject,Actor,Actor id,Acting as,IP,Before,After,Gained,Lost",
+    "Cuándo,Qué pasó,Detalle,Acción,Sobre,Autor,Id del autor,En calidad de,IP,Antes,Después,Ganado,Perdido",
   );
   downloadCsv(`${tenant?.id ?? "platform"}-audit`, [titles.split(","), ...rows]);
 }

@@ -6,7 +6,7 @@
 /** @typedef {{fields: Child, get: () => Promise<Partial<KeyInput>>}} Part What a kind of key adds to the form. */
 import { API_URL, all, get, orNull, send } from "../api.js";
 import { embedding } from "../embedding.js";
-import { actionOf } from "../grants.js";
+import { actionOf, OWN } from "../grants.js";
 import { say } from "../language.js";
 import { scopePicker } from "../scopes/scope-names.js";
 import { scopeRoleRows } from "../scopes/scope-role-rows.js";
@@ -22,6 +22,10 @@ import { KINDS } from "./key-names.js";
 
 export const MAKE_KEY = say("Make a key", "Crear una clave");
 export const REVOKE = say("Revoke", "Revocar");
+const OWNS_NOTHING = say(
+  "A service key owns no record, so “Own records only” would allow nothing. Untick it.",
+  "Una clave de servicio no tiene registros propios, así que «Solo registros propios» no permitiría nada. Desmárcalo.",
+);
 
 const remark = (/** @type {string} */ text) => h("small", {}, text);
 
@@ -89,7 +93,7 @@ async function seesScopes({ id, admin, hasScopes }) {
 /** @param {Tenancy} tenant @returns {Promise<Part>} */
 async function limitsPart(tenant) {
   const [resources, scoped] = await Promise.all([resourcesOf(tenant), seesScopes(tenant)]);
-  const only = permissionRows(say("Limit it to an action", "Limitarla a una acción"), resources);
+  const only = permissionRows(say("Limit it to an action", "Limitarla a una acción"), resources, { own: true });
   const label = say("Only within the scope", "Solo dentro del ámbito");
   const within = scopePicker(tenant, { label, required: false, administered: false });
   return {
@@ -122,7 +126,10 @@ function servicePart(tenant, labels, limits) {
     get: async () => {
       const scopes = await below.get();
       if (!(roles.get().length || Object.keys(scopes).length)) throw new Error(NO_ROLE);
-      return { roles: roles.get(), scopes, ...(await limits.get()) };
+      const terms = await limits.get();
+      if (Object.values(terms.only ?? {}).some((grants) => grants.some((grant) => grant.endsWith(OWN))))
+        throw new Error(OWNS_NOTHING);
+      return { roles: roles.get(), scopes, ...terms };
     },
   };
 }

@@ -15,24 +15,31 @@ export const KINDS = {
 };
 
 /**
- * The keys that would outlive a member. Not being able to read them must not keep anyone from being removed.
- * @param {Tenancy} tenant @param {string} user
+ * The keys that would outlive these members. Not being able to read them must not keep anyone from being removed.
+ * @param {Tenancy} tenant @param {string[]} users
  */
-export async function keysLeftBy(tenant, user) {
-  const made = await all("/v1/tenants/{tenant}/keys", { tenant: tenant.id, created_by: user }).catch(() => null);
+export async function keysLeftBy(tenant, users) {
+  const maker = users.length === 1 ? users[0] : null;
+  const made = await all("/v1/tenants/{tenant}/keys", { tenant: tenant.id, created_by: maker }).catch(() => null);
   if (!made) return notice("warning", say("Their keys could not be read", "No se pudieron leer sus claves"));
-  const lasting = made.filter(({ kind, valid }) => kind !== "personal" && valid);
+  const lasting = made.filter(({ kind, valid, created_by: by }) => kind !== "personal" && valid && users.includes(by));
   return (
     lasting.length > 0 &&
     notice(
       "warning",
-      say("Keys that they made will go on working", "Las claves que creó seguirán funcionando"),
+      say(
+        "Keys that they made will go on working",
+        `Las claves que ${maker ? "creó" : "crearon"} seguirán funcionando`,
+      ),
       h(
         "ul",
         {},
         lasting.map(({ name, kind }) => h("li", {}, `${name} · ${KINDS[kind]}`)),
       ),
-      say("If they know the secrets, revoke these in API keys.", "Si conoce los secretos, revócalas en Claves de API."),
+      say(
+        "If they know the secrets, revoke these in API keys.",
+        `Si ${maker ? "conoce" : "conocen"} los secretos, revócalas en Claves de API.`,
+      ),
     )
   );
 }

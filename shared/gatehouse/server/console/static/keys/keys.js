@@ -19,14 +19,12 @@ import { KINDS } from "./key-names.js";
 const NEVER = say("Never", "Nunca");
 
 /** @param {TenantVisit} visit */
-export async function render({ tenant, signal, guard }) {
+export async function render({ tenant, signal }) {
   const labels = tenant.admin ? await roleLabels(tenant) : new Map();
   const nameOf = memberNames(tenant, signal);
-  /** @type {HTMLDialogElement | undefined} */ let secret;
-  guard(() => secret?.open === true);
   const make = async () => {
     const made = await makeKey(tenant);
-    if (made) secret = showSecret(made);
+    if (made) showSecret(made);
     // A key whose reply was lost exists all the same.
     await list.reload();
   };

@@ -1,6 +1,6 @@
 /** One scope: who has access and through what, the roles given in it, and the scopes inside it. */
 
-/** @import { AssignmentReply, Candidates, ScopeAccess, ScopeReply } from "api" */
+/** @import { AssignmentReply, Candidates, Holders, ScopeAccess, ScopeReply } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
 /** @import { Labels } from "../tenant/member-names.js" */
 /** @import { Kind } from "./assignments.js" */
@@ -17,7 +17,7 @@ import { lateNames } from "../ui/late-names.js";
 import { back, badge, card, cluster, empty, heading, named, none, section } from "../ui/layout.js";
 import { OPTIONS_SHOWN, Picker } from "../ui/picker.js";
 import { PagedTable } from "../ui/table.js";
-import { GROUP, MEMBER, SCOPES } from "../wording.js";
+import { GROUP, KEY, MEMBER, SCOPES } from "../wording.js";
 import { addAssignment, assignmentColumns, LISTS } from "./assignments.js";
 import { ADD_SCOPE, deleteScope, editScope, INSIDE, PRIVATE_HINT } from "./scope-forms.js";
 import { privacy, readScope, scopeNames } from "./scope-names.js";
@@ -58,7 +58,7 @@ export async function render(visit) {
   // A scope's admin may read neither the tenant's roles nor its groups, except here.
   const { roles, groups } = await candidates("");
   const page = { ...visit, scope, candidates, labels: new Map(roles.map(({ id, name }) => [id, name ?? id])) };
-  const access = accessTable(page);
+  const [access, keys] = [accessTable(page, "members"), accessTable(page, "keys")];
   const below = scopeTable(visit, () => ({ parent: scope.id, limit: ROWS_SHOWN }), none);
   const remove = async () => {
     if (!(await deleteScope(tenant, scope))) return;
@@ -85,6 +85,12 @@ export async function render(visit) {
       scope.private && h("p", { class: "inset muted" }, PRIVATE_HINT),
       access.element,
     ]),
+    h(
+      "section",
+      { class: "card if-any" },
+      h("h2", {}, say("Service keys with access", "Claves de servicio con acceso")),
+      keys.element,
+    ),
     section(
       say("Scopes inside it", "Ámbitos que contiene"),
       below.element,
@@ -100,8 +106,8 @@ function holderName({ tenant }, kind, { id, name }) {
   return named(tenant.admin ? h("a", { href }, name ?? id) : (name ?? id), name && name !== id && id);
 }
 
-/** @param {Page} page */
-function accessTable(page) {
+/** @param {Page} page @param {Holders} of */
+function accessTable(page, of) {
   const { tenant, scope, labels, signal, candidates } = page;
   const scopeName = scopeNames(tenant, signal);
   const names = {
@@ -120,11 +126,14 @@ function accessTable(page) {
       get("/v1/tenants/{tenant}/scopes/{scope}/access", {
         tenant: tenant.id,
         scope: scope.id,
+        of,
         cursor,
         limit: ROWS_SHOWN,
       }),
     columns: [
-      [MEMBER, (row) => cluster(holderName(page, "member", row), !row.active && badge(DEACTIVATED, "warning"))],
+      of === "keys"
+        ? [KEY, ({ name }) => named(name, null)]
+        : [MEMBER, (row) => cluster(holderName(page, "member", row), !row.active && badge(DEACTIVATED, "warning"))],
       [say("Through", "A través de"), through],
     ],
     empty: () => none(say("Nobody has a role here.", "Nadie tiene un rol aquí.")),

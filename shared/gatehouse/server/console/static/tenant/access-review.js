@@ -19,7 +19,7 @@ import { byModule, permissionFields, RESOURCE, resourceName } from "../ui/resour
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
 import { actionName, actionNames, GROUPS, inOrder, SCOPES } from "../wording.js";
 import { explain } from "./explain.js";
-import { ACTIVE, DEACTIVATED, memberColumns, roleLabels, roleNames } from "./member-names.js";
+import { ACTIVE, DEACTIVATED, memberColumns, memberPage, roleLabels, roleNames } from "./member-names.js";
 
 const MOST_SIDE_BY_SIDE = 4;
 const READ_AT_ONCE = 6;
@@ -77,9 +77,7 @@ function whoCan({ tenant, query }, plan, labels) {
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
     page: (cursor) =>
-      filters.values.resource
-        ? get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values })
-        : pagesOf([])(cursor),
+      filters.values.resource ? memberPage({ tenant: tenant.id, cursor, ...filters.values }) : pagesOf([])(cursor),
     columns: [...memberColumns(tenant, labels), [ACTIONS, why, "controls"]],
     empty: () =>
       filters.values.resource

@@ -2,21 +2,25 @@
 
 /** @import { Explanation, Obstacle, Remedy, ScopeCause, Source } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
+/** @import { Option } from "../ui/picker.js" */
+/** @import { Labels } from "./member-names.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
+import { inspect } from "../audit/entries.js";
 import { isServed } from "../embedding.js";
-import { actionOf } from "../grants.js";
-import { say } from "../language.js";
+import { isResourceId } from "../grants.js";
+import { say, when } from "../language.js";
 import { scopeAddress, scopePicker } from "../scopes/scope-names.js";
 import { button, checkbox, choice, field, select } from "../ui/controls.js";
-import { tell } from "../ui/dialog.js";
+import { offer } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { messageOf } from "../ui/feedback.js";
 import { chain, cluster, notice } from "../ui/layout.js";
 import { Picker } from "../ui/picker.js";
-import { permissionFields } from "../ui/resources.js";
-import { actionName, DEFAULT_ACTIONS, SOURCES } from "../wording.js";
-import { findMembers, roleLabels } from "./member-names.js";
+import { knownResources, permissionFields } from "../ui/resources.js";
+import { actionName, SOURCES } from "../wording.js";
+import { findPeople, similarMembers } from "./explain-people.js";
+import { roleLabels } from "./member-names.js";
 
 /** @typedef {{member?: {id: string, name: string | null}, role?: string, resource?: string, action?: string,
  *   scope?: string}} Question */
@@ -41,12 +45,12 @@ export function explainButton(tenant, question) {
 /** @param {Tenancy} tenant @param {Question} question About the signed-in member, unless it names someone. */
 export async function explain(tenant, { member, role, resource = "", action, scope } = {}) {
   const [resources, labels, scoped] = await Promise.all([
-    knownResources(tenant),
-    tenant.admin ? roleLabels(tenant) : [],
+    knownResources(tenant.id),
+    tenant.admin ? roleLabels(tenant) : new Map(),
     knowsAScope(tenant),
   ]);
   const about = member ?? (tenant.me && { id: tenant.me.user, name: tenant.me.name });
-  const person = new Picker(say("Member", "Miembro"), findMembers(tenant), {
+  const person = new Picker(say("Member", "Miembro"), findPeople(tenant), {
     chosen: about ? { id: about.id, label: about.name ?? about.id } : undefined,
     attributes: { required: true },
   });
@@ -67,19 +71,23 @@ export async function explain(tenant, { member, role, resource = "", action, sco
   const where = scopePicker(tenant, { chosen: scope, required: false, administered: false });
   const owner = checkbox(false);
   const answer = h("div", { class: "stack answer" });
-  const proceed = h("button", { class: "button primary" }, say("Explain", "Explicar"));
+  const proceed = h("button", { class: "button primary", form: "question" }, say("Explain", "Explicar"));
   const form = h(
     "form",
-    { class: "columns" },
+    { class: "columns", id: "question" },
     tenant.admin && [field(say("Ask about", "Preguntar por"), kind), who],
     permission.fields,
     scoped && where.element,
     choice(owner, say("They own the record", "El registro es suyo")),
-    h("div", {}, proceed),
   );
   const askInstead = async (/** @type {Obstacle} */ { code }, /** @type {string} */ name) => {
     if (code === "unknown_action") permission.set((await permission.get()).resource, name);
     else permission.set(name);
+    proceed.focus();
+    form.requestSubmit();
+  };
+  const askAbout = (/** @type {Option} */ option) => {
+    person.choose(option);
     proceed.focus();
     form.requestSubmit();
   };
@@ -88,15 +96,20 @@ export async function explain(tenant, { member, role, resource = "", action, sco
     const subject = kind.value === "role" ? roles.value : await person.value();
     const aboutRole = kind.value === "role";
     const within = await where.value();
+    const isRoute = target.startsWith("/");
+    if (!(isRoute || isResourceId(target))) return notice("warning", noResource(target), suggesting([]));
     const found = await get("/v1/tenants/{tenant}/authz/why", {
       tenant: tenant.id,
       ...(aboutRole ? { role: subject } : { user: subject }),
-      ...(target.startsWith("/") ? { route: target } : { resource: target }),
+      ...(isRoute ? { route: target } : { resource: target }),
       action: asked,
       scope: within ? [within] : [],
       owner: owner.checked ? [subject] : [],
     });
-    return misnamed(found, askInstead) ?? describe(found, aboutRole, tenant);
+    const isStranger = found.reasons.some(({ code, last_change: removal }) => code === "not_a_member" && !removal);
+    if (isStranger && tenant.admin && !person.chosen)
+      return nobodyCalled(subject, await similarMembers(tenant, subject), askAbout);
+    return misnamed(found, askInstead) ?? describe(found, aboutRole, tenant, labels);
   };
   let turn = 0;
   for (const type of ["input", "change"])
@@ -114,7 +127,7 @@ export async function explain(tenant, { member, role, resource = "", action, sco
     fill(answer, shown);
     answer.scrollIntoView({ block: "nearest" });
   });
-  tell(say("Explain access", "Explicar acceso"), form, answer);
+  offer(say("Explain access", "Explicar acceso"), proceed, form, answer);
 }
 
 /** @param {Tenancy} tenant */
@@ -122,20 +135,43 @@ async function knowsAScope({ id, admin, hasScopes }) {
   return admin ? hasScopes : (await get("/v1/tenants/{tenant}/scopes", { tenant: id, limit: 1 })).items.length > 0;
 }
 
+/** @param {string} text @param {Option[]} similar @param {(option: Option) => void} askInstead */
+function nobodyCalled(text, similar, askInstead) {
+  const offers = similar.map((option) => button(option.label, () => askInstead(option)));
+  return notice(
+    "warning",
+    say(`Nobody has the name or the id “${text}”`, `Nadie tiene el nombre ni el id «${text}»`),
+    suggesting(offers),
+  );
+}
+
+/** @param {HTMLElement[]} offers */
+const suggesting = (offers) =>
+  offers.length
+    ? cluster(say("The nearest:", "Lo más parecido:"), offers)
+    : say("Check the name.", "Revisa el nombre.");
+
+/** @param {string} name */
+const noResource = (name) => say(`There is no resource “${name}”`, `No existe el recurso «${name}»`);
+
 /**
- * A member may not read the plan, so they are offered what they already have.
- * @param {Tenancy} tenant
- * @returns {Promise<{id: string, label: string, actions: string[]}[]>}
+ * The server puts ids between backticks.
+ * @param {string} text
  */
-async function knownResources(tenant) {
-  if (tenant.admin) return (await get("/v1/tenants/{tenant}/plan", { tenant: tenant.id })).resources;
-  const { menu = [], permissions = {}, anywhere = {} } = tenant.me ?? {};
-  const labels = new Map(menu.flatMap((module) => [module, ...module.submodules]).map(({ id, label }) => [id, label]));
-  return Object.entries({ ...permissions, ...anywhere }).map(([id, held]) => ({
-    id,
-    label: labels.get(id) ?? id,
-    actions: [...DEFAULT_ACTIONS, ...held.map(actionOf)],
-  }));
+const withIds = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+
+/**
+ * Who took it away and when, in the reader's own time. One change may have made several obstacles.
+ * @param {Obstacle[]} reasons @param {Labels} labels
+ */
+function takenAway(reasons, labels) {
+  const changes = new Map(reasons.map((reason) => [reason.last_change?.id, reason]));
+  return [...changes.values()].map(({ last_change: entry, taken_away: sentence }) => {
+    if (!(entry && sentence)) return null;
+    const open = button(say("See the change", "Ver el cambio"), () => inspect(entry, labels), { kind: "link" });
+    const local = sentence.replace(`at ${entry.at}`, `on ${entry.at}`).replace(entry.at, when(entry.at));
+    return h("p", { class: "taken-away" }, withIds(local), " ", open);
+  });
 }
 
 /**
@@ -146,26 +182,26 @@ async function knownResources(tenant) {
 function misnamed({ reasons, resource, action }, askInstead) {
   const unknown = reasons.find(({ code }) => code === "unknown_resource" || code === "unknown_action");
   if (!unknown) return null;
-  const noResource = resource
-    ? say(`There is no resource “${resource}”`, `No existe el recurso «${resource}»`)
-    : say("No resource has this route", "Ningún recurso tiene esta ruta");
+  const missing = resource ? noResource(resource) : say("No resource has this route", "Ningún recurso tiene esta ruta");
   const noAction = say(`${resource} has no action “${action}”`, `${resource} no tiene la acción «${action}»`);
   const nearest = (unknown.nearest ?? []).map((name) => button(name, () => askInstead(unknown, name)));
   return notice(
     "warning",
-    unknown.code === "unknown_action" ? noAction : noResource,
-    nearest.length
-      ? cluster(say("The nearest:", "Lo más parecido:"), nearest)
-      : say("Check the name.", "Revisa el nombre."),
+    unknown.code === "unknown_action" ? noAction : missing,
+    suggesting(nearest),
     reasons.filter((other) => other !== unknown).map(({ message }) => h("p", {}, message)),
   );
 }
 
-/** @param {Explanation} found @param {boolean} aboutRole @param {Tenancy} tenant */
-function describe(found, aboutRole, tenant) {
+/** @param {Explanation} found @param {boolean} aboutRole @param {Tenancy} tenant @param {Labels} labels */
+function describe(found, aboutRole, tenant, labels) {
   const obstacle = (/** @type {Source[]} */ ...sources) => found.reasons.find(({ source }) => sources.includes(source));
   /** @param {string} name @param {string} fine @param {Source} source */
-  const step = (name, fine, source) => ({ name, passed: !obstacle(source), note: obstacle(source)?.message ?? fine });
+  const step = (name, fine, source) => ({
+    name,
+    passed: !obstacle(source),
+    note: withIds(obstacle(source)?.message ?? fine),
+  });
   const skipped = { passed: null, note: say("Does not apply.", "No aplica.") };
   const lacking = obstacle("override", "default", "local", "none");
   const layer = lacking?.source ?? (found.decision ? found.source : null);
@@ -185,18 +221,13 @@ function describe(found, aboutRole, tenant) {
     {
       name: say("Role", "Rol"),
       passed: !lacking,
-      note: said + source,
+      note: withIds(said + source),
       ...(found.reason === "not_a_member" && skipped),
     },
   ];
   const question = [actionName(found.action), found.resource].filter(Boolean).join(" · ");
   const remedies = found.remedies.map((remedy) =>
-    h(
-      "li",
-      {},
-      remedy.message.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part)),
-      tenant.admin && shortcut(remedy, tenant),
-    ),
+    h("li", {}, withIds(remedy.message), tenant.admin && shortcut(remedy, tenant)),
   );
   return [
     found.decision
@@ -205,7 +236,11 @@ function describe(found, aboutRole, tenant) {
           "bad",
           [say("Denied", "Denegado"), found.cause && CAUSES[found.cause]].filter(Boolean).join(" · "),
           question,
+          takenAway(found.reasons, labels),
         ),
+    found.spent_limits.map(({ message }) =>
+      notice("warning", say("A limit is used up", "Se agotó un límite"), withIds(message)),
+    ),
     chain(checks),
     remedies.length > 0 &&
       h("div", {}, h("h3", {}, say("What would help", "Qué lo resolvería")), h("ul", { class: "remedies" }, remedies)),

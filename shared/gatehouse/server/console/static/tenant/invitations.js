@@ -8,7 +8,7 @@ import { get, send } from "../api.js";
 import { say, when } from "../language.js";
 import { button, field, input } from "../ui/controls.js";
 import { copyable } from "../ui/copyable.js";
-import { ask, attempt, tell } from "../ui/dialog.js";
+import { ask, attempt, insist } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
@@ -64,8 +64,9 @@ export function showLink(invited) {
     `${mail ? "" : "Send it yourself. "}Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
     `${mail ? "" : "Envíalo tú. "}Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
   );
-  tell(
+  insist(
     say("The invitation is ready", "La invitación está lista"),
+    say("Close", "Cerrar"),
     warnings.length > 0 &&
       notice(
         "warning",

@@ -11,6 +11,7 @@ import { fill, h } from "../ui/dom.js";
 import { Conflict, poll, toast } from "../ui/feedback.js";
 import { card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { hasDemoTasks } from "./demo-data.js";
 
 const REFRESH_MS = 5_000;
 
@@ -24,9 +25,9 @@ export const holderName = ({ holder }) => holder?.name ?? say("Someone else", "O
 export function render({ tenant, signal }) {
   const controls = (/** @type {LockReply} */ lock) => {
     const release = async () => (await forceRelease(tenant, lock)) && list.reload();
-    const overridable = tenant.admin && lock.holder?.id !== tenant.me?.user;
+    const overridable = lock.administered && lock.holder?.id !== tenant.me?.user;
     // A claim belongs to the tab that edits, so Force claim is on the record's own page.
-    const isDemoTask = lock.resource === "tasks" && /^demo-\d$/.test(lock.record) && tenant.me?.permissions.tasks;
+    const isDemoTask = lock.resource === "tasks" && /^demo-\d$/.test(lock.record) && hasDemoTasks(tenant);
     return cluster(
       isDemoTask &&
         h("a", { class: "button quiet", href: address(tenant.id, "tasks", lock.record) }, say("Open", "Abrir")),

@@ -152,7 +152,7 @@ export async function removeMember(tenant, labels, member) {
             "El directorio puede volver a añadirlo. Para impedirle el acceso, desactívalo.",
           ),
         ),
-      await keysLeftBy(tenant, member.id),
+      await keysLeftBy(tenant, [member.id]),
     ],
     confirm: say("Remove", "Quitar"),
     danger: true,

@@ -1,11 +1,12 @@
 /** Naming and choosing a tenant's members. */
 
 /** @import { MemberReply } from "api" */
+/** @import { Params } from "../contract.js" */
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { Tenancy } from "../screen-context.js" */
 import { address } from "../address.js";
-import { all, get, orNull, pages } from "../api.js";
+import { ApiError, all, get, orNull, pages } from "../api.js";
 import { ticks } from "../conflicts/form.js";
 import { counted, day, say } from "../language.js";
 import { h } from "../ui/dom.js";
@@ -39,9 +40,26 @@ export function roleTicks(labels, legend = "Roles") {
 /** @param {string} tenant @param {string} user */
 export const memberAddress = (tenant, user) => address(tenant, "members", "-", { user });
 
+/** The tenants that have too many members to be ordered by name. */
+export const orderedById = new Set();
+
+/**
+ * A page of members, by name if that can be had.
+ * @param {Params<"GET", "/v1/tenants/{tenant}/members">} query
+ */
+export async function memberPage(query) {
+  try {
+    if (!orderedById.has(query.tenant)) return await get("/v1/tenants/{tenant}/members", { ...query, order: "name" });
+  } catch (error) {
+    if (!(error instanceof ApiError && error.problem.field === "order")) throw error;
+    orderedById.add(query.tenant);
+  }
+  return get("/v1/tenants/{tenant}/members", query);
+}
+
 /** @param {Tenancy} tenant @returns {(text: string) => Promise<Option[]>} */
 export const findMembers = (tenant) => async (q) => {
-  const found = await get("/v1/tenants/{tenant}/members", { tenant: tenant.id, q, limit: OPTIONS_SHOWN });
+  const found = await memberPage({ tenant: tenant.id, q, limit: OPTIONS_SHOWN });
   // Ids that contain this one may fill the page before it.
   const exact = q && found.items.length === OPTIONS_SHOWN && !found.items.some(({ id }) => id === q);
   const first = exact ? await orNull(get("/v1/tenants/{tenant}/members/-", { tenant: tenant.id, user: q })) : null;
@@ -118,11 +136,7 @@ export const memberStatus = (member) =>
 export const memberColumns = (tenant, labels) => [
   [
     MEMBER,
-    ({ id, name, email }) =>
-      named(
-        h("a", { href: memberAddress(tenant.id, id) }, name ?? id),
-        [email, name && id].filter(Boolean).join(" · "),
-      ),
+    ({ id, name, email }) => named(h("a", { href: memberAddress(tenant.id, id) }, name ?? id), email ?? (name && id)),
   ],
   ["Roles", (member) => heldBadges(member, labels)],
 ];

@@ -4,7 +4,7 @@
 /** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
-import { recentHistory } from "../audit/entries.js";
+import { memberHistory } from "../audit/entries.js";
 import { memberLink } from "../keys/directory.js";
 import { say, when } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -30,7 +30,7 @@ export async function render({ tenant, item, query, refresh, signal }) {
     roleLabels(tenant),
   ]);
   const way = back(address(tenant.id, "members"), say("Members", "Miembros"));
-  const history = !tenant.shut && recentHistory(tenant, { entity: "member", entity_id: user });
+  const history = !tenant.shut && memberHistory(tenant, user);
   if (!member) {
     const text = say(`${user} is not a member of this tenant.`, `${user} no es miembro de esta organización.`);
     return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];

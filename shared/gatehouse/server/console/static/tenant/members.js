@@ -1,24 +1,40 @@
-/** A tenant's members: finding them, and inviting more. */
+/** A tenant's members: finding them, selecting many, and inviting more. */
 
 /** @import { MemberReply, Usage } from "api" */
 /** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
-import { get } from "../api.js";
+import { get, LARGEST_PAGE } from "../api.js";
 import { isServed } from "../embedding.js";
 import { lastCall } from "../keys/directory.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
-import { fill, h } from "../ui/dom.js";
+import { fill, h, redraw } from "../ui/dom.js";
+import { toast } from "../ui/feedback.js";
 import { Filters } from "../ui/filters.js";
 import { card, cluster, empty, heading, toolbar } from "../ui/layout.js";
+import { Selection } from "../ui/selection.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { explain } from "./explain.js";
 import { invite, openInvitations } from "./invitations.js";
+import { changeMembers, removeMembers } from "./many-members.js";
 import { editMember, removeMember } from "./member-forms.js";
-import { ACTIVE, DEACTIVATED, memberColumns, memberStatus, roleLabels } from "./member-names.js";
+import {
+  ACTIVE,
+  DEACTIVATED,
+  memberColumns,
+  memberPage,
+  memberStatus,
+  orderedById,
+  roleLabels,
+} from "./member-names.js";
+
+const BY_ID = say(
+  "There are too many to order by name, so they are in the order of their ids.",
+  "Son demasiados para ordenarlos por nombre, así que van en el orden de sus ids.",
+);
 
 /** @param {TenantVisit} visit */
-export async function render({ tenant, query, refresh }) {
+export async function render({ tenant, query, signal, refresh }) {
   const labels = await roleLabels(tenant);
   const [seats, invitations] = [h("span"), openInvitations(tenant, labels)];
   const directory = lastCall(tenant);
@@ -52,12 +68,60 @@ export async function render({ tenant, query, refresh }) {
       ["false", DEACTIVATED],
     ]),
   );
+  const [selectionBar, order] = [h("div", { class: "save-bar" }), h("span")];
+  /** @type {Selection<MemberReply>} */ const selection = new Selection(() => drawSelection());
+  const selectMatching = async () => {
+    const { items, next_cursor: more } = await memberPage({
+      tenant: tenant.id,
+      ...filters.values,
+      limit: LARGEST_PAGE,
+    });
+    selection.set(items, true);
+    const first = number(items.length);
+    if (more)
+      toast(say(`Only the first ${first} were selected.`, `Solo se seleccionaron los primeros ${first}.`), "bad");
+  };
+  /** @param {typeof changeMembers} act */
+  const onSelected = (act) => async () => {
+    const account = await act({ tenant, signal, selection }, labels);
+    // Opening the screen anew would forget those who are left over.
+    const self = selection.rows.length ? undefined : account?.done.find(({ id }) => id === tenant.me?.user);
+    if (account) await changed(self);
+  };
+  const drawSelection = () => {
+    const { rows } = selection;
+    const clear = () => selection.set(rows, false);
+    redraw(
+      selectionBar,
+      rows.length > 0 && [
+        h(
+          "span",
+          { role: "status" },
+          counted(rows.length, say("selected", "seleccionado"), say("selected", "seleccionados")),
+        ),
+        button(say("Select all", "Seleccionar todos"), selectMatching, { kind: "quiet", key: "all" }),
+        button(say("Clear", "Desmarcar"), clear, { kind: "quiet", key: "clear" }),
+        button(say("Remove", "Quitar"), onSelected(removeMembers), { key: "remove" }),
+        button(say("Change", "Modificar"), onSelected(changeMembers), { kind: "primary", key: "change" }),
+      ],
+    );
+  };
+  const [[title, nameCell], ...columns] = memberColumns(tenant, labels);
   /** @type {PagedTable<MemberReply>} */
   const list = new PagedTable({
-    page: (cursor) =>
-      get("/v1/tenants/{tenant}/members", { tenant: tenant.id, cursor, ...filters.values }).then(directory.notice),
+    page: async (cursor) => {
+      const page = await memberPage({ tenant: tenant.id, cursor, ...filters.values });
+      fill(order, orderedById.has(tenant.id) && BY_ID);
+      return directory.notice(page);
+    },
     columns: [
-      ...memberColumns(tenant, labels),
+      [
+        title,
+        (one) => h("div", {}, selection.box(one, one.name ?? one.id), nameCell(one)),
+        "selects",
+        selection.header,
+      ],
+      ...columns,
       [say("Status", "Estado"), memberStatus],
       [ACTIONS, controls, "controls"],
     ],
@@ -76,12 +140,13 @@ export async function render({ tenant, query, refresh }) {
   return [
     heading(
       say("Members", "Miembros"),
-      [lead, " ", seats, directory.element],
+      [lead, " ", seats, directory.element, " ", order],
       button(say("Add member", "Añadir miembro"), () => edit(undefined), { disabled }),
       button(say("Invite", "Invitar"), inviteOne, { kind: "primary", icon: "plus", disabled }),
     ),
     invitations.element,
     card(bar, list.element),
+    selectionBar,
     firstSteps(tenant),
   ];
 }

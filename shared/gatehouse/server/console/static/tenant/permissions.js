@@ -16,6 +16,7 @@ import { Matrix } from "../ui/matrix.js";
 import { SOURCES } from "../wording.js";
 import { explainButton } from "./explain.js";
 import { Edits } from "./permission-edits.js";
+import { permissionImpact } from "./permission-impact.js";
 import { permissionsOf, readPermissions } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
@@ -26,6 +27,7 @@ export async function render({ tenant, item, query, guard }) {
   let edits = new Edits(watched.seen);
   guard(() => edits.changes.size > 0);
   const [conflict, bar] = [h("div"), h("div", { class: "save-bar" })];
+  const impact = permissionImpact(tenant, role, () => edits);
   let saving = false;
 
   const picker = opener(
@@ -93,14 +95,17 @@ export async function render({ tenant, item, query, guard }) {
     redraw(
       bar,
       edits.changes.size > 0 && [
-        h("span", {}, unsaved),
+        h("span", {}, unsaved, impact.element),
         button(say("Discard", "Descartar"), discard, { disabled: saving }),
         button(say("Save changes", "Guardar cambios"), save, { kind: "primary", disabled: saving }),
       ],
     );
+    impact.update();
   }
 
   async function store() {
+    const effect = await impact.agreed();
+    if (effect === null) return;
     const form = {
       get: () => ({ rows: edits.rows() }),
       set: (/** @type {typeof watched.values} */ { rows }) => {
@@ -111,7 +116,7 @@ export async function render({ tenant, item, query, guard }) {
     const reply = await watched.write("PUT", edits.request(), { form });
     if (reply) watched.seen = Object.assign(reply, { plan, layer });
     edits = new Edits(watched.seen);
-    toast(say("Permissions saved.", "Permisos guardados."));
+    toast(`${say("Permissions saved.", "Permisos guardados.")} ${effect}`);
   }
 
   async function save() {

@@ -16,6 +16,7 @@ import { toast } from "../ui/feedback.js";
 import { badge, card, cluster, heading, named } from "../ui/layout.js";
 import { ACTIONS, table } from "../ui/table.js";
 import { ONLY_NARROWING } from "../wording.js";
+import { deleteRole } from "./delete-role.js";
 import { duplicate } from "./duplicate-role.js";
 import { ADMIN, EVERYWHERE, NAME, roleOf } from "./role-record.js";
 
@@ -44,7 +45,7 @@ export async function render({ tenant, refresh }) {
         about,
         disabled: !tenant.writable,
       }),
-      button(say("Delete", "Eliminar"), async () => (await remove(tenant, role)) && refresh(), {
+      button(say("Delete", "Eliminar"), async () => (await deleteRole(tenant, role, roles)) && refresh(), {
         kind: "quiet",
         about,
       }),
@@ -122,21 +123,6 @@ function editRole(tenant, plan, role) {
       const filled = /** @type {Form<Values, Pick<RoleReply, "label" | "inherits" | "admin" | "everywhere">>} */ (form);
       await (watched?.patch(filled) ?? create(roleOf(tenant, id.value), form.get(), taken));
       toast(say("Role saved.", "Rol guardado."));
-    },
-  });
-}
-
-/** @param {Tenancy} tenant @param {RoleReply} role */
-function remove(tenant, role) {
-  const watched = new Watched(roleOf(tenant, role.id), role);
-  return attempt({
-    title: say(`Delete the role ${role.label}?`, `¿Eliminar el rol ${role.label}?`),
-    body: h("p", {}, say("Its overrides go with it.", "Sus excepciones se eliminan con él.")),
-    confirm: say("Delete", "Eliminar"),
-    danger: true,
-    submit: async () => {
-      await watched.write("DELETE");
-      toast(say("Role deleted.", "Rol eliminado."));
     },
   });
 }

@@ -18,9 +18,19 @@ export function open(title, content, wide) {
 }
 
 /** @param {string} title @param {Child[]} content */
-export function tell(title, ...content) {
+export const tell = (title, ...content) => offer(title, null, ...content);
+
+/**
+ * Its action stands beside Close, where no list of choices can cover it.
+ * @param {string} title @param {Child} action @param {Child[]} content
+ */
+export function offer(title, action, ...content) {
   const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, say("Close", "Cerrar"));
-  const dialog = open(title, h("div", { class: "stack" }, content, h("div", { class: "actions" }, close)), true);
+  const dialog = open(
+    title,
+    h("div", { class: "stack" }, content, h("div", { class: "actions" }, close, action)),
+    true,
+  );
   return dialog;
 }
 
@@ -37,6 +47,9 @@ export function insist(title, done, ...content) {
   dialog.addEventListener("cancel", (event) => event.preventDefault());
   return dialog;
 }
+
+/** Whether leaving the screen now would lose what `insist` shows. */
+export const isShowingOnce = () => document.querySelector("dialog[closedby=none]") !== null;
 
 /**
  * A form or a confirmation. If `submit` fails, the dialog stays open with the error and all that was typed.

@@ -52,6 +52,10 @@ export class Picker {
     this.element = h("div", { class: "field picker" }, labelled, this.#list, this.#remark);
   }
 
+  get chosen() {
+    return this.#chosen;
+  }
+
   /** The choice; else the option that the text names; else the text, as an id. It refuses a text that names several. */
   async value() {
     const text = this.control.value.trim();

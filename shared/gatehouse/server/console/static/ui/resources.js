@@ -1,10 +1,11 @@
 /** Resources in the order of a menu, searching them, and choosing one with an action. */
 
-import { moduleOf } from "../grants.js";
+import { all } from "../api.js";
+import { actionOf, moduleOf, OWN, widest } from "../grants.js";
 /** @import { Resource } from "api" */
 import { say } from "../language.js";
-import { actionName, DEFAULT_ACTIONS, inOrder } from "../wording.js";
-import { field, select } from "./controls.js";
+import { actionName, DEFAULT_ACTIONS, inOrder, SOURCES } from "../wording.js";
+import { checkbox, choice, field, select } from "./controls.js";
 import { fill, h } from "./dom.js";
 import { editableRows } from "./editable-rows.js";
 import { named } from "./layout.js";
@@ -30,6 +31,16 @@ export function byModule(resources, sought = "") {
     const whole = own.some(({ id, label }) => matches(label, id));
     return [...own, ...group.filter(({ id }) => id !== module)].filter(({ id, label }) => whole || matches(label, id));
   });
+}
+
+/**
+ * All that the caller may ask about. What the tenant's plan lacks says so.
+ * @param {string} tenant
+ */
+export async function knownResources(tenant) {
+  const known = await all("/v1/tenants/{tenant}/authz/resources", { tenant });
+  const outside = (/** @type {string} */ id) => ({ detail: `${id} · ${SOURCES.entitlement[0]}` });
+  return byModule(known.map((entry) => (entry.in_plan ? entry : { ...entry, ...outside(entry.id) })));
 }
 
 /**
@@ -74,19 +85,27 @@ export function permissionFields(resources, { label = RESOURCE, changed, ...attr
  * A row for each action on a resource.
  * @param {string} addLabel
  * @param {Entry[]} resources
+ * @param {{own?: boolean}} options With `own`, a row can be limited to own records.
  */
-export function permissionRows(addLabel, resources) {
+export function permissionRows(addLabel, resources, { own } = {}) {
   const rows = editableRows(addLabel, (/** @type {{resource: string, action: string} | undefined} */ pair) => {
     const { fields, get, set } = permissionFields(resources, { required: true });
-    if (pair) set(pair.resource, pair.action);
-    return { fields, get };
+    const limited = checkbox(Boolean(pair?.action.endsWith(OWN)));
+    if (pair) set(pair.resource, actionOf(pair.action));
+    return {
+      fields: [fields, own && choice(limited, say("Own records only", "Solo registros propios"))],
+      get: async () => {
+        const { resource, action } = await get();
+        return { resource, action: limited.checked ? action + OWN : action };
+      },
+    };
   });
   return {
     element: rows.element,
     get: async () => {
       const pairs = await Promise.all(rows.get());
       for (const { resource, action } of pairs)
-        if (!resources.some(({ id, actions }) => id === resource && actions.includes(action)))
+        if (!resources.some(({ id, actions }) => id === resource && actions.includes(actionOf(action))))
           throw new Error(
             say(
               `“${resource}” with “${action}” is not on offer here.`,
@@ -94,7 +113,7 @@ export function permissionRows(addLabel, resources) {
             ),
           );
       const groups = [...Map.groupBy(pairs, ({ resource }) => resource)];
-      return Object.fromEntries(groups.map(([id, group]) => [id, [...new Set(group.map(({ action }) => action))]]));
+      return Object.fromEntries(groups.map(([id, group]) => [id, widest(group.map(({ action }) => action))]));
     },
     set: (/** @type {Record<string, string[]>} */ grants) =>
       rows.set(

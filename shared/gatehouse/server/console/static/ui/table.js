@@ -6,7 +6,7 @@ import { button } from "./controls.js";
 import { fill, h, redraw } from "./dom.js";
 import { failure, skeleton } from "./feedback.js";
 
-/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "tick for-changes" | "nowrap", control?: Child]} Column */
+/** @template T @typedef {[title: string, cell: (row: T) => Child, look?: "controls" | "tick" | "tick for-changes" | "nowrap" | "story" | "selects", control?: Child]} Column */
 
 export const ACTIONS = say("Actions", "Acciones");
 
