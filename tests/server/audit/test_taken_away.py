@@ -172,6 +172,14 @@ def test_a_role_is_blamed_only_for_what_it_lost_while_it_was_held_even_if_it_is_
     ]
 
 
+def test_a_status_or_a_deletion_that_is_over_is_not_blamed(world):
+    world.subscribe("GRACE")
+    world.subscribe("ACTIVE")
+    world.operator.delete("", keep_days=1).ok
+    world.operator.post("undelete").ok
+    assert blamed(world, user="reader") == []
+
+
 def test_a_key_is_told_of_its_members_losses_and_of_its_own(world):
     personal = world.editor.post("keys", {"kind": "personal", "name": "Script"}).ok["id"]
     service = world.admin.post("keys", {"kind": "service", "name": "Job", "scopes": {OPEN: ["editor"]}}).ok["id"]

@@ -166,8 +166,10 @@ def _takes(change: AccessChange, question: Question) -> bool:
 
 
 def _is_of_status(entry: AuditEntry, change: AccessChange) -> bool:
+    """A change of the plan has no role either, if it was too large to say which role lost what."""
     of_the_plan = entry.action in ("tenant.updated", "tenant.switched", "tenant.rolled_back") or "addon" in entry.action
-    return entry.entity is Entity.TENANT and change.role is None and not of_the_plan
+    deletes = isinstance(entry.after, Mapping) and entry.after.get("deleted") is True
+    return entry.entity is Entity.TENANT and change.role is None and (deletes or not of_the_plan)
 
 
 def _shuts_out(entry: AuditEntry) -> bool:
