@@ -65,7 +65,7 @@ class WorkFailed(Exception):
         self.failure = Failure(code=code[:64], detail=detail[:1000])
 
     def __str__(self) -> str:
-        """As a function executor's error reaches the stack."""
+        """A function executor's error reaches the stack as this text."""
         return f"{self.failure.code}: {self.failure.detail}"
 
 
@@ -74,13 +74,13 @@ class Stopped(BaseException):
 
 
 def refuse_generator(work: object) -> None:
-    """Calling it does none of its work, and must not pass for a success."""
+    """Calling a generator function does none of its work, and that must not pass for a success."""
     if inspect.isgeneratorfunction(work) or inspect.isasyncgenfunction(work):
         raise TypeError("The work must not be a generator. Report with `job.progress`, not with `yield`.")
 
 
 def called_plainly(work: Callable[[Job], object]) -> Callable[[Job], object]:
-    """Where nothing would await it."""
+    """Wraps work for a caller that cannot await it, so that a coroutine is refused and not taken for a result."""
     refuse_generator(work)
     flaw = "must be a plain function. For an `async def`, use AsyncGatehouse's `gated`."
     if inspect.iscoroutinefunction(work):

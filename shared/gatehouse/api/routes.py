@@ -303,7 +303,7 @@ SWITCH: Route[SwitchInput, Switched] = Route("POST /v1/imports/{tenant}/switch",
 ROLL_BACK: Route[RollbackInput, RolledBack] = Route("POST /v1/imports/{tenant}/rollback", receipt=True)
 
 # Dumps
-# None is marked `reads`, which would open it to support staff.
+# These routes are not marked `reads`, because that would open them to support staff.
 READ_DUMP: Route[DumpRequest, DumpPage] = Route("POST /v1/dump", repeatable=True)
 READ_LOADS: Route[LoadQuestion, LoadStates] = Route("POST /v1/load/states", repeatable=True)
 LOAD_PLATFORM: Route[PlatformPiece, PlatformTaken] = Route("POST /v1/load/platform", repeatable=True)

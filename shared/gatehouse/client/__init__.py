@@ -67,7 +67,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """The clients import every reply's model, which whoever wants only an error need not wait for."""
+        """The clients are slow to import, and a program that needs only the errors should not wait for them."""
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         of_jobs = name in ("Job", "Stopped", "WorkFailed")

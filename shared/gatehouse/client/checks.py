@@ -10,14 +10,13 @@ from gatehouse.api import bounds, routes
 from gatehouse.api.authzen import Name
 from gatehouse.api.denials import CAUSES, EXPLANATIONS, denial, key_invalid
 from gatehouse.api.enums import Reason, ScopeCause
-from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
 from gatehouse.api.key_secrets import NamedKey, key_in
 from gatehouse.api.questions import AskedCheck, Asker, FilterReply, KeyRef, Questions, VerifiedKey
 from gatehouse.api.validation import invalid_from
 from gatehouse.client import errors, records
 from gatehouse.client.drivers import Steps
-from gatehouse.client.errors import NoAnswer, raised_here
+from gatehouse.client.errors import NoAnswer, invalid, raised_here
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.wire import Request, Wire
@@ -84,7 +83,7 @@ def checked(tenant_id: AnyId, questions: Iterable[Asked]) -> tuple[str, Question
     """A malformed question raises. The stack would deny it, and a mistake must not pass for a "no"."""
     tenant, listed = as_text(tenant_id), [_question(*asked) for asked in questions]
     if len(listed) > bounds.MAX_EVALUATIONS:
-        raise raised_here(Invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.", ""))
+        raise invalid("questions", f"must have at most {bounds.MAX_EVALUATIONS} items.")
     for asker, action, resource, _, _ in listed:
         user = asker.id if isinstance(asker, KeyRef) else asker
         if not (_IS_TENANT(tenant) and _IS_USER(user) and _IS_NAME(action) and _IS_NAME(resource)):

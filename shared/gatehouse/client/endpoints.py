@@ -18,14 +18,13 @@ from typing_extensions import TypedDict
 
 from gatehouse import api
 from gatehouse.api import bounds
-from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import ScopeId, TypeId, validator
 from gatehouse.api.grants import ROOT
 from gatehouse.api.headers import OWNER_HEADER, SCOPES_HEADER
 from gatehouse.api.routes import Route
 from gatehouse.client import records
 from gatehouse.client.drivers import Awaiting, Blocking, Steps
-from gatehouse.client.errors import raised_here
+from gatehouse.client.errors import invalid
 from gatehouse.client.ids import as_text
 from gatehouse.client.wire import Request, Wire
 
@@ -242,7 +241,7 @@ def _ids_as_text(given: object) -> object:
 def placing_headers(scopes: Sequence[str] | None = None, owner: bool | None = None) -> dict[str, str]:
     """An empty list of scopes says that the record is at the root."""
     if not isinstance(owner, bool | None):
-        _refuse("owner", "must be True or False.")
+        raise invalid("owner", "must be True or False.")
     named = {} if scopes is None else {SCOPES_HEADER: ",".join(records.scope_ids(scopes) or [ROOT])}
     return named | ({} if owner is None else {OWNER_HEADER: str(owner).lower()})
 
@@ -250,26 +249,29 @@ def placing_headers(scopes: Sequence[str] | None = None, owner: bool | None = No
 def _segment(name: str, value: object) -> str:
     """The gateway decodes a path before it routes, so no escaping could keep a bad id from naming something else."""
     if name == "user":
-        return "-" if isinstance(value, str) else _refuse(name, "must be a string, a whole number or a UUID.")
+        if not isinstance(value, str):
+            raise invalid(name, "must be a string, a whole number or a UUID.")
+        return "-"
     text = as_text(value)
-    is_id = isinstance(text, str) and validator(ScopeId if name == "scope" else TypeId).isinstance_python(text)
-    return text if is_id else _refuse(name, "is not an id.")
+    if not (isinstance(text, str) and validator(ScopeId if name == "scope" else TypeId).isinstance_python(text)):
+        raise invalid(name, "is not an id.")
+    return text
 
 
 def _text(name: str, value: object) -> str:
     # The stack takes an empty parameter for none, and would answer another question.
     if value == "":
-        _refuse(name, "must not be empty.")
-    return (
-        value.isoformat() if isinstance(value, datetime) else str(value).lower() if type(value) is bool else str(value)
-    )
+        raise invalid(name, "must not be empty.")
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _json(body: object) -> bytes:
     try:
         return to_json(_as_set(body), fallback=_as_dict)
     except (PydanticSerializationError, TypeError, ValueError) as error:
-        raise raised_here(Invalid("body", f"is not JSON ({error}).", "")) from None
+        raise invalid("body", f"is not JSON ({error}).") from None
 
 
 def _as_set(value: Any) -> object:
@@ -282,7 +284,3 @@ def _as_set(value: Any) -> object:
 def _as_dict(value: Any) -> object:
     """Stripe's objects, and mappings that are not dicts."""
     return value.to_dict() if hasattr(value, "to_dict") else dict(value)
-
-
-def _refuse(name: str, flaw: str) -> str:
-    raise raised_here(Invalid(name, flaw, flaw))

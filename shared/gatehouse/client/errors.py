@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gatehouse.api.errors import Language, Problem, Unavailable
+from gatehouse.api.errors import Invalid, Language, Problem, Unavailable
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -154,3 +154,8 @@ def raised_here(problem: Problem, language: Language = Language.ENGLISH) -> Gate
     detail = problem.text.say(language)
     facts = {"status": problem.status, "code": problem.code.value, "detail": detail}
     return refusal(problem.status, problem.code.value, detail, facts | problem.extra)
+
+
+def invalid(field: str, flaw: str) -> GatehouseError:
+    """A bad argument, refused before anything is sent. The SDK's own errors are in English."""
+    return raised_here(Invalid(field, flaw, flaw))

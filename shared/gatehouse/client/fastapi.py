@@ -242,7 +242,7 @@ def _dependency(source: Source) -> Any:
         return Depends(source)
 
     async def in_path(request: Request) -> Identifier:
-        """As the view will read it. Or a lease on `07` would let its holder save the record 7."""
+        """The value as the view reads it. Otherwise a lease on `07` would let its holder save the record 7."""
         value: Identifier = request.path_params.get(source)
         reader = _reader(request.scope["endpoint"], source)
         if value is None or reader is None:

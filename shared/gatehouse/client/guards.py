@@ -12,7 +12,7 @@ from pydantic_core import ValidationError, from_json, to_json
 from gatehouse.api import bounds
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.enums import Reason
-from gatehouse.api.errors import Code, Invalid, Language, Missing, Text, TooLarge
+from gatehouse.api.errors import Code, Language, Missing, Text, TooLarge
 from gatehouse.api.fields import Count, Id, RecordId, UserId, validator
 from gatehouse.api.grants import VIEW
 from gatehouse.api.questions import VerifiedKey
@@ -20,7 +20,7 @@ from gatehouse.api.validation import invalid_from
 from gatehouse.client.checks import Decision, Filter
 from gatehouse.client.drivers import Ask, Steps
 from gatehouse.client.endpoints import Placed, placing_headers
-from gatehouse.client.errors import GatehouseError, NoAnswer, Refusal, Unauthenticated, raised_here
+from gatehouse.client.errors import GatehouseError, NoAnswer, Refusal, Unauthenticated, invalid, raised_here
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.permits import AnyPermit, KeyPermit, Lease, Permit
 from gatehouse.client.sdk import AsyncGatehouse, Gatehouse
@@ -155,7 +155,7 @@ def relay(client: Client, tenant: str, user: Sender, sent: Sent, locate: Locator
     asking, posted = _lock_holder(tenant, user), sent.method == "POST"
     # Another site can make a browser post a form with its cookies, but not JSON.
     if posted and sent.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
-        raise raised_here(Invalid("Content-Type", "must be application/json.", ""))
+        raise invalid("Content-Type", "must be application/json.")
     if len(sent.body) > bounds.MAX_REQUEST_BYTES:
         raise raised_here(TooLarge("body", bounds.MAX_REQUEST_BYTES))
     query = {name: sent.query[name] for name in ("resource", "record") if name in sent.query}
@@ -250,16 +250,16 @@ def _target(body: bytes) -> dict[str, Any]:
     except ValueError:
         fields = None
     if not isinstance(fields, dict):
-        raise raised_here(Invalid("body", "must be a JSON object.", ""))
+        raise invalid("body", "must be a JSON object.")
     for name in ("resource", "record"):
         if not isinstance(fields.get(name), str):
-            raise raised_here(Invalid(name, "must be a string.", ""))
+            raise invalid(name, "must be a string.")
     return fields
 
 
 def _id(name: str, kind: Any, value: Identifier) -> str:
     if value is None or value == "":
-        raise raised_here(Invalid(name, "is required.", ""))
+        raise invalid(name, "is required.")
     if not isinstance(as_text(value), str):
         raise TypeError(f"The {name} must be given by its id (a str, an int or a UUID), not as {type(value).__name__}.")
     try:
@@ -278,4 +278,4 @@ def _fence(text: str | None) -> int:
         return int(text)
     flaw = "must be a whole number" if text else "is required"
     advice = f"Claim the record, and send the lease's fence as the {FENCE_HEADER} header or as ?fence=."
-    raise raised_here(Invalid("fence", f"{flaw}. {advice}", ""))
+    raise invalid("fence", f"{flaw}. {advice}")

@@ -5,10 +5,9 @@ from typing import Any
 
 from pydantic_core import ValidationError
 
-from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import AskedOwners, AskedScopes, validator
 from gatehouse.api.validation import invalid_from
-from gatehouse.client.errors import NoAnswer, raised_here
+from gatehouse.client.errors import NoAnswer, invalid, raised_here
 from gatehouse.client.ids import AnyId, as_text
 
 
@@ -36,7 +35,7 @@ def require_heard(url: str, scopes: Sequence[str], heard: object) -> None:
 def _items(name: str, given: Iterable[Any]) -> Iterable[Any]:
     """One id would be taken for its letters."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        raise raised_here(Invalid(name, "must be a list.", ""))
+        raise invalid(name, "must be a list.")
     return given
 
 

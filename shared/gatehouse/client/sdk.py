@@ -13,7 +13,6 @@ import httpx
 
 from gatehouse import __version__
 from gatehouse.api.clock import Clock, SystemClock
-from gatehouse.api.errors import Invalid
 from gatehouse.api.fields import Id, UserId, validator
 from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER, USER_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER, NamedKey
@@ -23,7 +22,7 @@ from gatehouse.client.checks import Asked, Decision, Filter, Unanswered, Who
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.drivers import Awaiting, Blocking
 from gatehouse.client.endpoints import AwaitingSide, BlockingSide
-from gatehouse.client.errors import raised_here
+from gatehouse.client.errors import invalid
 from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.api_keys import KeyCalls
 from gatehouse.client.methods.decisions import DecisionCalls
@@ -133,7 +132,7 @@ class _Client(
         """
         subject = as_text(user)
         if not validator(UserId).isinstance_python(subject):
-            raise raised_here(Invalid("user", "must be a whole number, a UUID, or 1 to 255 printable characters.", ""))
+            raise invalid("user", "must be a whole number, a UUID, or 1 to 255 printable characters.")
         origin = {ADDRESS_HEADER: address, BROWSER_HEADER: browser}
         # A browser may send anything, and must not be able to break the request with it.
         said = {
@@ -144,7 +143,7 @@ class _Client(
     def as_key(self, key: KeyRef) -> Self:
         """A backend's client that starts and follows runs for this key."""
         if not (isinstance(key, KeyRef) and validator(Id).isinstance_python(key.id)):
-            raise raised_here(Invalid("key", "must be what `verify_key` gave, or a `KeyRef`.", ""))
+            raise invalid("key", "must be what `verify_key` gave, or a `KeyRef`.")
         return self._acting_for({KEY_HEADER: key.id})
 
     def _acting_for(self, headers: Mapping[str, str]) -> Self:

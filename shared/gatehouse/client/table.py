@@ -1,4 +1,4 @@
-"""Checks decided from the table, in this process. It is the SDK's only use of the server, and is imported on demand."""
+"""Checks decided from the table, in this process. It needs the server's code, so it is imported on demand."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,17 +36,13 @@ class TableChecks:
             self._deciders.get()
 
     def decide(self, tenant: str, questions: Questions) -> list[Decision] | None:
-        try:
+        with _as_the_api_answers():
             rulings = self._deciders.get().decide(tenant, questions)
-        except Problem as problem:
-            raise raised_here(problem) from None
         return None if rulings is None else list(map(_decision, rulings))
 
     async def decide_async(self, tenant: str, questions: Questions) -> list[Decision] | None:
-        try:
+        with _as_the_api_answers():
             rulings = await self._deciders.get().decide_async(tenant, questions)
-        except Problem as problem:
-            raise raised_here(problem) from None
         return None if rulings is None else list(map(_decision, rulings))
 
     def filter(self, tenant: str, asked: AskedCheck) -> Filter | None:

@@ -73,7 +73,7 @@ class Wire:
         raise self._unanswered(reply)
 
     def public_file(self, path: str, headers: Mapping[str, str]) -> Steps[httpx.Response]:
-        """One that needs no token. A 304 is an answer too."""
+        """A file that needs no token. A 304 is an answer too."""
         reply = yield from self._sent(Request("GET", path, headers=headers), None)
         if isinstance(reply, httpx.Response) and reply.status_code in (HTTPStatus.OK, HTTPStatus.NOT_MODIFIED):
             return reply
@@ -147,6 +147,6 @@ class Wire:
 
 
 def _is_done(reply: httpx.Response) -> bool:
-    """Of a delete that was sent again."""
+    """Whether the reply to a repeated DELETE shows that an earlier try was carried out."""
     problem = replies.problem_in(reply.content) or {}
     return reply.status_code == HTTPStatus.NOT_FOUND or problem.get("code") == Code.ALREADY_APPLIED

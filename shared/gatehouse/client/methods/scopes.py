@@ -11,11 +11,10 @@ from pydantic_core import ValidationError
 
 from gatehouse import api
 from gatehouse.api import bounds, routes
-from gatehouse.api.errors import Invalid
 from gatehouse.api.validation import invalid_from
 from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import Assignments, Conditions, Time, call, listing
-from gatehouse.client.errors import raised_here
+from gatehouse.client.errors import invalid, raised_here
 from gatehouse.client.ids import AnyId
 from gatehouse.client.wire import Wire
 
@@ -176,7 +175,7 @@ def register_all(
     try:
         ordered = [name for name in TopologicalSorter(parents).static_order() if name in scopes]
     except CycleError as cycle:
-        raise raised_here(Invalid("scopes", f"`{cycle.args[1][0]}` cannot be below itself.", "")) from None
+        raise invalid("scopes", f"`{cycle.args[1][0]}` cannot be below itself.") from None
     totals = Counter(created=0, updated=0, unchanged=0)
     for start in range(0, len(ordered), bounds.SCOPES_PER_TRANSACTION):
         batch = {name: scopes[name] for name in ordered[start : start + bounds.SCOPES_PER_TRANSACTION]}

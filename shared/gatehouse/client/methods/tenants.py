@@ -7,10 +7,9 @@ from typing import Unpack
 
 from gatehouse import api
 from gatehouse.api import routes
-from gatehouse.api.errors import Invalid
 from gatehouse.client.drivers import Steps
 from gatehouse.client.endpoints import Conditions, Time, call, listing
-from gatehouse.client.errors import raised_here
+from gatehouse.client.errors import invalid
 from gatehouse.client.ids import AnyId
 from gatehouse.client.wire import Wire
 
@@ -22,7 +21,7 @@ def _keeping_if_asked(
     if named.get("keep_days") is not None:
         found = yield from TenantCalls.read_tenant.steps(wire, tenant)
         if "kept_until" not in found.model_fields_set:
-            raise raised_here(Invalid("keep_days", "needs a newer release of the stack. Nothing was deleted.", ""))
+            raise invalid("keep_days", "needs a newer release of the stack. Nothing was deleted.")
     yield from exchange(wire, tenant, **named)
 
 

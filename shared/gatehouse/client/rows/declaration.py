@@ -1,4 +1,4 @@
-"""Where a model's rows are, and whose. It is said twice, of one row and as SQL, and the two must agree."""
+"""Where a model's rows are, and whose. `position` says it of one row and `clause` in SQL, and the two must agree."""
 
 import re
 from abc import ABC, abstractmethod
@@ -172,7 +172,7 @@ def texts_of(values: Iterable[object]) -> frozenset[str]:
 
 
 def can_be_literal(value: object) -> bool:
-    """Every scope's key can. So 10,000 of them take none of a statement's variables, which databases limit."""
+    """Whether it is safe in SQL as it is. Every scope's key is, so keys use none of a statement's few variables."""
     return re.fullmatch("[A-Za-z0-9_.-]+", str(value)) is not None
 
 
