@@ -1,7 +1,6 @@
 /** The catalog: the modules and submodules that plans are made of. */
 
 /** @import { ModuleReply } from "api" */
-/** @import { Visit } from "../screen-context.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -9,12 +8,11 @@ import { h } from "../ui/dom.js";
 import { badge, card, cluster, empty, heading, named } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { actionNames } from "../wording.js";
-import { deleteModule, editModule, SCOPED } from "./module-forms.js";
+import { ALWAYS, deleteModule, editModule, SCOPED } from "./module-forms.js";
 
 const SUBMODULES_SHOWN = 8;
 
-/** @param {Visit} _visit */
-export function render(_visit) {
+export function render() {
   const edit = async (/** @type {ModuleReply | undefined} */ module) => (await editModule(module)) && list.reload();
   const controls = (/** @type {ModuleReply} */ module) =>
     cluster(
@@ -40,11 +38,7 @@ export function render(_visit) {
       [
         say("Module", "Módulo"),
         ({ id, label, always_available: always, scoped }) =>
-          cluster(
-            named(label, id),
-            always && badge(say("Available while unpaid", "Disponible sin pagar"), "info"),
-            scoped && badge(SCOPED),
-          ),
+          cluster(named(label, id), always && badge(ALWAYS, "info"), scoped && badge(SCOPED)),
       ],
       [say("Route", "Ruta"), ({ route }) => route && h("code", {}, route)],
       [say("Submodules", "Submódulos"), submodules],

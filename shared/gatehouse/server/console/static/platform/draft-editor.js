@@ -10,7 +10,7 @@ import { button, checkbox, choice, field, idInput, input, select } from "../ui/c
 import { ask } from "../ui/dialog.js";
 import { h, redraw } from "../ui/dom.js";
 import { showingConflict, toast } from "../ui/feedback.js";
-import { notice } from "../ui/layout.js";
+import { notice, toolbar } from "../ui/layout.js";
 import { Matrix } from "../ui/matrix.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
 import { draftTerms } from "./draft-limits.js";
@@ -35,7 +35,7 @@ export async function editor(plan, { query, guard, refresh }) {
   const pruned = draft.prune(catalog);
   let unsaved = false;
   guard(() => unsaved);
-  const [conflict, roles, bar] = [h("div"), h("div", { class: "toolbar" }), h("div", { class: "save-bar" })];
+  const [conflict, roles, bar] = [h("div"), toolbar(), h("div", { class: "save-bar" })];
   const terms = h("div", { class: "columns" });
   const label = input(draft.label, { maxlength: 200 });
   label.addEventListener("input", () => edit(() => Object.assign(draft, { label: label.value })));
@@ -193,7 +193,7 @@ export async function editor(plan, { query, guard, refresh }) {
         {},
         say("This is the draft. No tenant has it yet.", "Este es el borrador. Aún no lo tiene ninguna organización."),
       ),
-    h("div", { class: "toolbar" }, field(say("Plan name", "Nombre del plan"), label), choice(listed, LISTED)),
+    toolbar(field(say("Plan name", "Nombre del plan"), label), choice(listed, LISTED)),
     terms,
     matrix.element,
     bar,

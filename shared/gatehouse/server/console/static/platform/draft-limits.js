@@ -22,7 +22,6 @@ import { permissionRows } from "../ui/resources.js";
 import { actionName } from "../wording.js";
 
 const [LIMITS, WITHHELD] = [say("Limits", "Límites"), say("Withheld actions", "Acciones excluidas")];
-const DONE = say("Done", "Listo");
 const ANCHORED = "anchored";
 
 /** @param {WorkingDraft} draft @param {Resource[]} catalog @param {() => void} changed */
@@ -76,13 +75,7 @@ async function editLimits(draft) {
   const submit = () => {
     draft.limits = new Map(Object.entries(byName(rows.get())));
   };
-  return ask({
-    title: LIMITS,
-    wide: true,
-    body: [h("p", { class: "muted" }, hint), rows.element],
-    confirm: DONE,
-    submit,
-  });
+  return editRows(LIMITS, hint, rows.element, submit);
 }
 
 /** @param {WorkingDraft} draft @param {Resource[]} catalog */
@@ -97,11 +90,9 @@ function editWithheld(draft, catalog) {
   const submit = async () => {
     draft.withheld = new Map(Object.entries(await rows.get()));
   };
-  return ask({
-    title: WITHHELD,
-    wide: true,
-    body: [h("p", { class: "muted" }, hint), rows.element],
-    confirm: DONE,
-    submit,
-  });
+  return editRows(WITHHELD, hint, rows.element, submit);
 }
+
+/** @param {string} title @param {string} hint @param {HTMLElement} rows @param {() => unknown} submit */
+const editRows = (title, hint, rows, submit) =>
+  ask({ title, wide: true, body: [h("p", { class: "muted" }, hint), rows], confirm: say("Done", "Listo"), submit });

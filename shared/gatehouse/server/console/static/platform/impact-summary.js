@@ -40,7 +40,7 @@ export function lostAndGained({ gained, lost }) {
 }
 
 /** @param {LoweredLimit} terms */
-export const lowering = ({ was, max, per }) => `${allowance({ max: was })} → ${allowance({ max, per })}`;
+const lowering = ({ was, max, per }) => `${allowance({ max: was })} → ${allowance({ max, per })}`;
 
 /** @param {Tally} tally @param {Labels} labels @param {{gains?: boolean, partial?: boolean}} options */
 export function summary(tally, labels, { gains = true, partial = false } = {}) {

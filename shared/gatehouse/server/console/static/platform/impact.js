@@ -13,7 +13,7 @@ import { tell } from "../ui/dialog.js";
 import { fill, h, redraw } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
 import { badge, card, cluster, empty, named, toolbar } from "../ui/layout.js";
-import { PagedTable } from "../ui/table.js";
+import { ACTIONS, PagedTable } from "../ui/table.js";
 import { apply, STRATEGIES } from "./apply.js";
 import { nothingToCompare, versionChoices } from "./compare.js";
 import { IMPACT, Survey, totals } from "./impact-reader.js";
@@ -98,7 +98,7 @@ export async function impact(plan, { query, signal, refresh }) {
       [say("On version", "En la versión"), ({ from_version: on }) => h("span", {}, on, asLatest(plan.id, on))],
       [say("Overrides", "Excepciones"), overrides],
       [say("Lost and gained", "Pierde y gana"), changes],
-      [say("Actions", "Acciones"), details, "controls"],
+      [ACTIONS, details, "controls"],
     ],
     empty: () =>
       filters.any

@@ -27,7 +27,7 @@ const [NAME, ROUTE] = [say("Name", "Nombre"), say("Route", "Ruta")];
   always_available: false,
   scoped: false,
 };
-const ALWAYS = say("Available while unpaid", "Disponible sin pagar");
+export const ALWAYS = say("Available while unpaid", "Disponible sin pagar");
 export const SCOPED = say("Only in scopes", "Solo en ámbitos");
 const SCOPED_HINT = say("A check that names no scope is denied.", "Se deniega la consulta que no indique un ámbito.");
 

@@ -1,7 +1,6 @@
 /** The operation types: what may be run, with which permission, and by what. */
 
 /** @import { OperationReply } from "api" */
-/** @import { Visit } from "../screen-context.js" */
 import { get } from "../api.js";
 import { Watched } from "../conflicts/conditional-write.js";
 import { say } from "../language.js";
@@ -13,8 +12,7 @@ import { ACTIONS, PagedTable } from "../ui/table.js";
 import { actionName } from "../wording.js";
 import { ADD_TYPE, EXECUTORS, editType, executorOf, NAMES, typeOf } from "./operation-form.js";
 
-/** @param {Visit} _visit */
-export function render(_visit) {
+export function render() {
   const edit = async (/** @type {OperationReply | undefined} */ type) => (await editType(type)) && list.reload();
   const controls = (/** @type {OperationReply} */ type) => {
     const remove = () =>

@@ -7,7 +7,7 @@ import { get } from "../api.js";
 import { number, say, when } from "../language.js";
 import { h } from "../ui/dom.js";
 import { poll } from "../ui/feedback.js";
-import { badge, cluster, empty, named, progress } from "../ui/layout.js";
+import { badge, cluster, empty, named, progress, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { STRATEGIES, settled, underWay } from "./apply.js";
 import { sameAsLatest } from "./same-as-latest.js";
@@ -63,8 +63,8 @@ export function history(plan, { signal }) {
   });
   poll(signal, REFRESH_MS, async () => (rollouts.rows.some(underWay) ? rollouts.refresh() : undefined));
   return [
-    h("section", { class: "card" }, h("h2", {}, say("Versions", "Versiones")), versions.element),
-    h("section", { class: "card" }, h("h2", {}, say("Rollouts", "Despliegues")), rollouts.element),
+    section(say("Versions", "Versiones"), versions.element),
+    section(say("Rollouts", "Despliegues"), rollouts.element),
   ];
 }
 

@@ -17,8 +17,6 @@ import { SCOPE } from "../wording.js";
 export const ROOT = { id: "tenant", label: say("The whole tenant", "Toda la organización"), detail: "" };
 export const PRIVATE = say("Private", "Privado");
 
-export const isScopeId = (/** @type {string} */ text) => fits(FORMATS.scope, text);
-
 /** @param {string} tenant @param {string} scope */
 export const scopeAddress = (tenant, scope) => address(tenant, "scopes", "-", { scope });
 
@@ -30,7 +28,7 @@ export const privacy = (scope) => scope.private && badge(PRIVATE, "warning");
  * @param {Tenancy} tenant @param {string} scope
  */
 export const readScope = async (tenant, scope) =>
-  isScopeId(scope) ? orNull(get("/v1/tenants/{tenant}/scopes/{scope}", { tenant: tenant.id, scope })) : null;
+  fits(FORMATS.scope, scope) ? orNull(get("/v1/tenants/{tenant}/scopes/{scope}", { tenant: tenant.id, scope })) : null;
 
 /**
  * A scope's admin gets no links, since they may not administer the scopes that are named.

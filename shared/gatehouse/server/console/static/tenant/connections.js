@@ -9,7 +9,7 @@ import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { showingConflict } from "../ui/feedback.js";
-import { badge, empty } from "../ui/layout.js";
+import { badge, empty, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 
 const STATUSES = { valid: say("Valid", "Válida"), invalid: say("Invalid", "No válida") };
@@ -59,6 +59,6 @@ export function connections(tenant) {
     ],
     empty: () => empty("globe", say("No connections", "No hay conexiones"), hint),
   });
-  const title = h("h2", {}, say("Provider connections", "Conexiones con proveedores"));
-  return h("div", { class: "stack" }, conflict, h("section", { class: "card" }, title, list.element));
+  const title = say("Provider connections", "Conexiones con proveedores");
+  return h("div", { class: "stack" }, conflict, section(title, list.element));
 }

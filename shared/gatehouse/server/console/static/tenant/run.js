@@ -10,7 +10,7 @@ import { missing } from "../status-notices.js";
 import { button } from "../ui/controls.js";
 import { h, redraw } from "../ui/dom.js";
 import { poll, toast } from "../ui/feedback.js";
-import { back, chain, empty, facts, heading, notice, panel, progress } from "../ui/layout.js";
+import { back, chain, empty, facts, heading, notice, panel, progress, section } from "../ui/layout.js";
 import { PagedTable } from "../ui/table.js";
 import { memberNames } from "./member-names.js";
 import {
@@ -66,7 +66,7 @@ export async function render({ tenant, item, signal, refresh }) {
   return [
     back(address(tenant.id, "runs"), say("Runs", "Ejecuciones")),
     summary,
-    items && h("section", { class: "card" }, h("h2", {}, say("Items", "Elementos")), items.element),
+    items && section(say("Items", "Elementos"), items.element),
   ];
 }
 

@@ -63,7 +63,7 @@ export function render({ tenant, signal }) {
     const link = h("a", { href: address(tenant.id, "runs", id) }, id.slice(0, 8));
     const tell = (/** @type {RunReply} */ run) => fill(link, cluster(outcomeBadge(run), when(run.queued_at)));
     // The link works without it.
-    get("/v1/runs/{run}", { run: id }).then(tell, String);
+    get("/v1/runs/{run}", { run: id }).then(tell, () => null);
     return link;
   };
   const hint = say(

@@ -11,7 +11,10 @@ export function copyable(label, value, hint, copyLabel) {
   const outcome = h("span", { role: "status" });
   const copy = async () => {
     control.select();
-    const copied = await navigator.clipboard?.writeText(value).then(Array.of, () => null);
+    const copied = await navigator.clipboard?.writeText(value).then(
+      () => true,
+      () => false,
+    );
     fill(outcome, copied ? say("Copied.", "Copiado.") : say("Copy it by hand.", "Cópialo a mano."));
   };
   return [field(label, control, hint), h("p", {}, cluster(button(copyLabel, copy, { kind: "primary" }), outcome))];

@@ -41,8 +41,10 @@ export class Matrix {
   #grid = new Grid(this.#rows);
   #search = input("", { type: "search", oninput: () => this.#narrow() });
   #limiting = checkbox(false, () => this.draw());
-  /** What each box last granted, so that unticking an `:own` grant and ticking it again does not widen it. */
-  /** @type {Map<string, string>} */ #unticked = new Map();
+  /**
+   * What each box last granted, so that unticking an `:own` grant and ticking it again does not widen it.
+   * @type {Map<string, string>}
+   */ #unticked = new Map();
   #first = 0;
   #filter;
   #options;
