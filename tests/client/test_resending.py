@@ -137,10 +137,13 @@ def test_the_other_writes_that_are_sent_again_are_known_to_act_once():
         "search_subjects",
         "preview_impact",
         "preview_invitation",
+        "preview_permissions",
     }
     marked = {"claim", "heartbeat", "release", "verify", "take_stripe_event", "cancel_run"}
     workers = {"begin_run", "report_progress", "finish_run", "hand_back_run"}
     dumps = {"read_dump", "read_loads", "load_platform", "load_tenant", "discard_load"}
+    # It is sent until nothing is left to erase, and is refused while the person is a member.
+    erasure = {"erase_person"}
     listed = {name: getattr(routes, name.upper()) for name in ROUTES}
     unguarded = {name for name, r in listed.items() if r.repeatable is True and r.method != "GET" and not r.receipt}
-    assert unguarded == reads | marked | workers | dumps
+    assert unguarded == reads | marked | workers | dumps | erasure
