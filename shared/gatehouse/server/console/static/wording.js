@@ -3,7 +3,7 @@
 /** @import { Source, Status } from "api" */
 /** @import { Tone } from "./ui/layout.js" */
 import { actionOf, OWN } from "./grants.js";
-import { number, say } from "./language.js";
+import { counted, number, say } from "./language.js";
 
 const ACTIONS = new Map([
   ["view", say("View", "Ver")],
@@ -50,6 +50,9 @@ export function someOf(names, most) {
   return names.slice(0, most).join(", ") + (names.length > most ? say(` and ${rest} more`, ` y ${rest} más`) : "");
 }
 
+/** @param {number} count */
+export const memberCount = (count) => counted(count, say("member", "miembro"), say("members", "miembros"));
+
 /** @param {boolean} value */
 export const yesOrNo = (value) => (value ? say("Yes", "Sí") : "No");
 
@@ -59,9 +62,11 @@ export const asPreview = (type) => `${type} (${say("preview", "vista previa")})`
 export const [SCOPE, SCOPES] = [say("Scope", "Ámbito"), say("Scopes", "Ámbitos")];
 export const [GROUP, GROUPS] = [say("Group", "Grupo"), say("Groups", "Grupos")];
 export const [KEY, KEYS] = [say("Key", "Clave"), say("API keys", "Claves de API")];
+export const NAME = say("Name", "Nombre");
 export const DIRECTORY = say("Directory", "Directorio");
 export const [MEMBER, EMAIL] = [say("Member", "Miembro"), say("Email", "Correo")];
 
+export const NO_END_HINT = say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.");
 export const USER_HINT = say(
   "The subject (sub) of their sign-in token.",
   "El identificador (sub) de su credencial de acceso.",

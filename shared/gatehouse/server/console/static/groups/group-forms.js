@@ -11,12 +11,11 @@ import { formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
 import { assignmentLines } from "../scopes/assignments.js";
 import { roleTicks } from "../tenant/member-names.js";
-import { NAME } from "../tenant/role-record.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { ONLY_NARROWING } from "../wording.js";
+import { NAME, ONLY_NARROWING } from "../wording.js";
 
 /** @typedef {{label: string | null, roles: string[], scopes?: GroupReply["scopes"]}} Values */
 

@@ -8,16 +8,16 @@ import { API_URL, all, get, orNull, send } from "../api.js";
 import { embedding } from "../embedding.js";
 import { actionOf, OWN } from "../grants.js";
 import { say } from "../language.js";
-import { scopePicker } from "../scopes/scope-names.js";
+import { scopePicker, seesScopes } from "../scopes/scope-names.js";
 import { scopeRoleRows } from "../scopes/scope-role-rows.js";
 import { NO_ROLE, roleTicks } from "../tenant/member-names.js";
-import { NAME } from "../tenant/role-record.js";
 import { field, input, select } from "../ui/controls.js";
 import { copyable } from "../ui/copyable.js";
 import { attempt, insist } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { permissionRows } from "../ui/resources.js";
+import { NAME, NO_END_HINT } from "../wording.js";
 import { KINDS } from "./key-names.js";
 
 export const MAKE_KEY = say("Make a key", "Crear una clave");
@@ -51,11 +51,7 @@ export async function makeKey(tenant) {
     wide: true,
     body: [
       field(NAME, name),
-      field(
-        say("Days until it expires", "Días hasta que caduque"),
-        days,
-        say("Leave it empty for no end.", "Déjalo vacío si no tiene fin."),
-      ),
+      field(say("Days until it expires", "Días hasta que caduque"), days, NO_END_HINT),
       tenant.admin && field(say("Kind", "Tipo"), kinds),
       ofKind,
     ],
@@ -81,13 +77,6 @@ async function resourcesOf({ id, admin, me }) {
     label: labels.get(resource) ?? resource,
     actions: grants.map(actionOf),
   }));
-}
-
-/** @param {Tenancy} tenant */
-async function seesScopes({ id, admin, hasScopes }) {
-  if (admin || hasScopes) return hasScopes;
-  const { items, next_cursor: more } = await get("/v1/tenants/{tenant}/scopes", { tenant: id, limit: 1 });
-  return items.length > 0 || more !== null;
 }
 
 /** @param {Tenancy} tenant @returns {Promise<Part>} */

@@ -13,7 +13,7 @@ import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { Matrix } from "../ui/matrix.js";
-import { actionNames } from "../wording.js";
+import { actionNames, NO_END_HINT } from "../wording.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
 import { inclusionColumn } from "./entitlement-column.js";
 
@@ -94,12 +94,7 @@ export async function editAddOn(tenant, addon) {
     title: addon ? say("Edit add-on", "Editar complemento") : say("Add an add-on", "Añadir un complemento"),
     wide: true,
     body: [
-      h(
-        "div",
-        { class: "columns" },
-        field("Id", name, ID_HINT),
-        field(UNTIL, until, say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.")),
-      ),
+      h("div", { class: "columns" }, field("Id", name, ID_HINT), field(UNTIL, until, NO_END_HINT)),
       h("h3", {}, LIMITS),
       limits.element,
       h(

@@ -2,7 +2,7 @@
 
 /** @import { Erasure } from "api" */
 import { send } from "../api.js";
-import { language, say } from "../language.js";
+import { number, say } from "../language.js";
 import { field, input } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
@@ -39,7 +39,7 @@ export async function erasePerson(sought) {
       const person = { user: user.value.trim(), emails: [email.value.trim()].filter(Boolean) };
       do {
         erasure = await send("POST", "/v1/people/erase", {}, person);
-        const read = erasure.items_read.toLocaleString(language);
+        const read = number(erasure.items_read);
         fill(
           progress,
           say(`${read} items read. Keep this page open.`, `${read} elementos leídos. No cierres la página.`),

@@ -13,7 +13,7 @@ import { tell } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { firstFew, MORE_AT_A_TIME } from "../ui/first-few.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
-import { actionName } from "../wording.js";
+import { actionName, memberCount } from "../wording.js";
 import { resourcesOf } from "./draft.js";
 
 const ROLES_SHOWN = 4;
@@ -26,9 +26,6 @@ export const catalogLabels = async () =>
 
 /** @param {number} count */
 export const tenantCount = (count) => counted(count, say("tenant", "organización"), say("tenants", "organizaciones"));
-
-/** @param {number} count */
-export const memberCount = (count) => counted(count, say("member", "miembro"), say("members", "miembros"));
 
 /** @param {Pick<Difference, "gained" | "lost">} change */
 export function lostAndGained({ gained, lost }) {

@@ -14,10 +14,11 @@ import { fill, h, redraw } from "../ui/dom.js";
 import { Filters } from "../ui/filters.js";
 import { badge, card, cluster, empty, named, toolbar } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { memberCount } from "../wording.js";
 import { apply, STRATEGIES } from "./apply.js";
 import { nothingToCompare, versionChoices } from "./compare.js";
 import { IMPACT, Survey, totals } from "./impact-reader.js";
-import { catalogLabels, memberCount, summary } from "./impact-summary.js";
+import { catalogLabels, summary } from "./impact-summary.js";
 import { Tally } from "./impact-totals.js";
 import { sameAsLatest } from "./same-as-latest.js";
 

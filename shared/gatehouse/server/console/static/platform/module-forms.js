@@ -12,14 +12,14 @@ import { editableRows } from "../ui/editable-rows.js";
 import { toast } from "../ui/feedback.js";
 import { folded } from "../ui/search.js";
 import { ACTIONS } from "../ui/table.js";
-import { actionName, actionNames, DEFAULT_ACTIONS, yesOrNo } from "../wording.js";
+import { actionName, actionNames, DEFAULT_ACTIONS, NAME, yesOrNo } from "../wording.js";
 
 /**
  * @typedef {Omit<Submodule, "id">} Entry
  * @typedef {Entry & {submodules: Submodule[]}} Values
  */
 
-const [NAME, ROUTE] = [say("Name", "Nombre"), say("Route", "Ruta")];
+const ROUTE = say("Route", "Ruta");
 /** @type {Entry} */ const BLANK = {
   label: "",
   route: null,

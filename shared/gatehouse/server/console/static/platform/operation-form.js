@@ -13,7 +13,7 @@ import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { FORMATS } from "../ui/formats.js";
 import { permissionFields } from "../ui/resources.js";
-import { yesOrNo } from "../wording.js";
+import { NAME, yesOrNo } from "../wording.js";
 import { resourcesOf } from "./draft.js";
 
 /**
@@ -147,8 +147,7 @@ function executorFields(timeout) {
   const [name, detail] = [idInput("", FORMATS.executor), h("div")];
   const builtin = select(BUILTINS.map((id) => [id, id]));
   const named = () => (kind.value === "builtin" ? builtin : name);
-  const draw = () =>
-    fill(detail, kind.value === "external" ? field(NAMES.timeout, timeout) : field(say("Name", "Nombre"), named()));
+  const draw = () => fill(detail, kind.value === "external" ? field(NAMES.timeout, timeout) : field(NAME, named()));
   const kind = select([...EXECUTORS], null, draw);
   return {
     fields: [field(NAMES.executor, kind), detail],

@@ -12,6 +12,7 @@ import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, card, cluster, empty, heading, named, tabs } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { NAME } from "../wording.js";
 import { readVersion, versionChoices } from "./compare.js";
 import { resourcesOf, WorkingDraft } from "./draft.js";
 import { draftOf } from "./draft-record.js";
@@ -115,7 +116,7 @@ function askForPlan(title, more, firstDraft) {
   const [id, label] = [idInput(), input("", { required: true, maxlength: 200 })];
   return attempt({
     title,
-    body: [field("Id", id, ID_HINT), field(say("Name", "Nombre"), label), more],
+    body: [field("Id", id, ID_HINT), field(NAME, label), more],
     submit: async () => {
       const first = { ...(await firstDraft()), label: label.value.trim() };
       await create(draftOf(id.value), first, say("A plan has that id already", "Ya hay un plan con ese id"));

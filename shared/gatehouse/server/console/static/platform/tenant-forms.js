@@ -12,7 +12,7 @@ import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { failure, messageOf, skeleton, toast } from "../ui/feedback.js";
 import { notice } from "../ui/layout.js";
-import { HELD, STATUSES, USER_HINT } from "../wording.js";
+import { HELD, NO_END_HINT, STATUSES, USER_HINT } from "../wording.js";
 import { placeHold } from "./holds.js";
 import { catalogLabels, summary } from "./impact-summary.js";
 import { Tally } from "./impact-totals.js";
@@ -169,7 +169,7 @@ export async function editSubscription(tenant) {
     body: [
       field(say("Status", "Estado"), status),
       advice,
-      field(NAMES.paid, paid, say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.")),
+      field(NAMES.paid, paid, NO_END_HINT),
       field(
         NAMES.grace,
         grace,

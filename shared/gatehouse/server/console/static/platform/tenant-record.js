@@ -3,10 +3,10 @@
 /** @import { Tenant } from "api" */
 import { Watched } from "../conflicts/conditional-write.js";
 import { say, when } from "../language.js";
-import { STATUSES, yesOrNo } from "../wording.js";
+import { NAME, STATUSES, yesOrNo } from "../wording.js";
 
 export const NAMES = {
-  name: say("Name", "Nombre"),
+  name: NAME,
   templates: say("Use the plan's templates", "Usar las plantillas del plan"),
   writes: say("Allow runs that write", "Permitir ejecuciones que escriben"),
   paid: say("Paid until", "Pagada hasta"),

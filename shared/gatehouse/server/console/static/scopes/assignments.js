@@ -18,7 +18,7 @@ import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { badge, cluster } from "../ui/layout.js";
 import { ACTIONS } from "../ui/table.js";
-import { ONLY_NARROWING } from "../wording.js";
+import { NO_END_HINT, ONLY_NARROWING } from "../wording.js";
 
 /**
  * @typedef {keyof typeof LISTS} Kind
@@ -85,7 +85,7 @@ function assignmentForm({ tenant, labels }, values) {
     fields: [
       !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
       roles.element,
-      field(UNTIL, until, say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.")),
+      field(UNTIL, until, NO_END_HINT),
     ],
     save: async (/** @type {(values: Values) => Promise<unknown>} */ write) => {
       if (!roles.get().length) throw new Error(NO_ROLE);

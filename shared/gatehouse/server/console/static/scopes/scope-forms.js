@@ -6,13 +6,12 @@
 import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
-import { NAME } from "../tenant/role-record.js";
 import { checkbox, choice, field, idInput, input } from "../ui/controls.js";
 import { attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { FORMATS } from "../ui/formats.js";
-import { ONLY_NARROWING, yesOrNo } from "../wording.js";
+import { NAME, ONLY_NARROWING, yesOrNo } from "../wording.js";
 import { PRIVATE, ROOT, readScope, scopeOption, scopePicker } from "./scope-names.js";
 
 /** @typedef {{label: string | null, parent: string, private: boolean}} Values `parent` is empty if it is closed to the caller. */

@@ -31,6 +31,16 @@ export const readScope = async (tenant, scope) =>
   fits(FORMATS.scope, scope) ? orNull(get("/v1/tenants/{tenant}/scopes/{scope}", { tenant: tenant.id, scope })) : null;
 
 /**
+ * Whether the caller has any scope to choose from. A member's first page can be empty and not be the last.
+ * @param {Tenancy} tenant
+ */
+export async function seesScopes({ id, admin, hasScopes }) {
+  if (admin || hasScopes) return hasScopes;
+  const { items, next_cursor: more } = await get("/v1/tenants/{tenant}/scopes", { tenant: id, limit: 1 });
+  return items.length > 0 || more !== null;
+}
+
+/**
  * A scope's admin gets no links, since they may not administer the scopes that are named.
  * @param {Tenancy} tenant @param {AbortSignal} signal @returns {NameOf}
  */

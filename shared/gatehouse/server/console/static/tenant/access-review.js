@@ -17,7 +17,7 @@ import { Filters } from "../ui/filters.js";
 import { card, cluster, empty, heading, tabs, toolbar } from "../ui/layout.js";
 import { byModule, permissionFields, RESOURCE, resourceName } from "../ui/resources.js";
 import { ACTIONS, PagedTable, pagesOf } from "../ui/table.js";
-import { actionName, actionNames, GROUPS, inOrder, SCOPES } from "../wording.js";
+import { actionName, actionNames, GROUPS, inOrder, NAME, SCOPES } from "../wording.js";
 import { explain } from "./explain.js";
 import { ACTIVE, DEACTIVATED, memberColumns, memberPage, roleLabels, roleNames } from "./member-names.js";
 
@@ -225,13 +225,6 @@ async function exportAccess(tenant, plan, labels) {
     ...(usesMore ? below(member) : []),
     ...cells(member.active ? rootRoles(member) : []),
   ]);
-  const titles = [
-    "Id",
-    say("Name", "Nombre"),
-    say("Status", "Estado"),
-    "Roles",
-    ...(usesMore ? [GROUPS, SCOPES] : []),
-    ...resources,
-  ];
+  const titles = ["Id", NAME, say("Status", "Estado"), "Roles", ...(usesMore ? [GROUPS, SCOPES] : []), ...resources];
   downloadCsv(`${tenant.id}-access`, [titles, ...rows]);
 }

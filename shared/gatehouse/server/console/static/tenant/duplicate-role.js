@@ -11,7 +11,8 @@ import { say } from "../language.js";
 import { field, ID_HINT, idInput, input } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { EVERYWHERE, NAME, roleOf } from "./role-record.js";
+import { NAME } from "../wording.js";
+import { EVERYWHERE, roleOf } from "./role-record.js";
 
 /** @param {Tenancy} tenant @param {RoleReply} role */
 export function duplicate(tenant, role) {

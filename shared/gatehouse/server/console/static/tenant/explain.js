@@ -10,7 +10,7 @@ import { inspect } from "../audit/entries.js";
 import { isServed } from "../embedding.js";
 import { isResourceId } from "../grants.js";
 import { say, when } from "../language.js";
-import { scopeAddress, scopePicker } from "../scopes/scope-names.js";
+import { scopeAddress, scopePicker, seesScopes } from "../scopes/scope-names.js";
 import { button, checkbox, choice, field, select } from "../ui/controls.js";
 import { offer } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
@@ -47,7 +47,7 @@ export async function explain(tenant, { member, role, resource = "", action, sco
   const [resources, labels, scoped] = await Promise.all([
     knownResources(tenant.id),
     tenant.admin ? roleLabels(tenant) : new Map(),
-    knowsAScope(tenant),
+    seesScopes(tenant),
   ]);
   const about = member ?? (tenant.me && { id: tenant.me.user, name: tenant.me.name });
   const person = new Picker(say("Member", "Miembro"), findPeople(tenant), {
@@ -128,11 +128,6 @@ export async function explain(tenant, { member, role, resource = "", action, sco
     answer.scrollIntoView({ block: "nearest" });
   });
   offer(say("Explain access", "Explicar acceso"), proceed, form, answer);
-}
-
-/** @param {Tenancy} tenant */
-async function knowsAScope({ id, admin, hasScopes }) {
-  return admin ? hasScopes : (await get("/v1/tenants/{tenant}/scopes", { tenant: id, limit: 1 })).items.length > 0;
 }
 
 /** @param {string} text @param {Option[]} similar @param {(option: Option) => void} askInstead */

@@ -12,10 +12,10 @@ import { ask, attempt, insist } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { badge, cluster, named, notice } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
+import { NAME } from "../wording.js";
 import { hostSendsMail, mailing } from "./invitation-mail.js";
 import { invitedBelow } from "./invited-below.js";
 import { heldBadges, NO_ROLE, roleTicks } from "./member-names.js";
-import { NAME } from "./role-record.js";
 
 const INVITATIONS_SHOWN = 5;
 

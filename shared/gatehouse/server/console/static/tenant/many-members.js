@@ -9,7 +9,7 @@
 import { ApiError, get, orNull, send } from "../api.js";
 import { groupPicker } from "../groups/group-names.js";
 import { keysLeftBy } from "../keys/key-names.js";
-import { counted, number, say } from "../language.js";
+import { number, say } from "../language.js";
 import { eachInTurn, isInDoubt } from "../ui/batch.js";
 import { button, field, select } from "../ui/controls.js";
 import { ask, tell } from "../ui/dialog.js";
@@ -17,7 +17,7 @@ import { fill, h } from "../ui/dom.js";
 import { messageOf, toast } from "../ui/feedback.js";
 import { firstFew } from "../ui/first-few.js";
 import { notice, progress } from "../ui/layout.js";
-import { ONLY_NARROWING, someOf } from "../wording.js";
+import { memberCount, ONLY_NARROWING, someOf } from "../wording.js";
 
 /** @typedef {Pick<TenantVisit, "tenant" | "signal"> & {selection: Selection<MemberReply>}} Chosen */
 /** @typedef {(member: MemberReply) => Promise<unknown> | null} Act */
@@ -27,7 +27,6 @@ const IN_GROUP = "/v1/tenants/{tenant}/groups/{group}/members/-";
 const NAMES_SHOWN = 8;
 
 const nameOf = (/** @type {MemberReply} */ { id, name }) => name ?? id;
-const members = (/** @type {number} */ count) => counted(count, say("member", "miembro"), say("members", "miembros"));
 
 /** @param {Chosen} chosen @param {Labels} labels */
 export function changeMembers(chosen, labels) {
@@ -76,7 +75,7 @@ export function changeMembers(chosen, labels) {
   );
   drawDetails();
   return carryOut(chosen, {
-    title: say(`Change ${members(selection.rows.length)}`, `Modificar ${members(selection.rows.length)}`),
+    title: say(`Change ${memberCount(selection.rows.length)}`, `Modificar ${memberCount(selection.rows.length)}`),
     body: [
       !tenant.writable && h("p", { class: "muted" }, ONLY_NARROWING),
       field(say("What to do", "Qué hacer"), kind),
@@ -91,7 +90,7 @@ export function changeMembers(chosen, labels) {
 /** @param {Chosen} chosen */
 export async function removeMembers(chosen) {
   const { tenant, selection } = chosen;
-  const [count, users] = [members(selection.rows.length), selection.rows.map(({ id }) => id)];
+  const [count, users] = [memberCount(selection.rows.length), selection.rows.map(({ id }) => id)];
   const effect = say(
     "They lose access at once, and their queued runs will be blocked.",
     "Pierden el acceso de inmediato y sus ejecuciones en cola se bloquearán.",

@@ -14,9 +14,8 @@ import { checkbox, choice, field, input, instantInput } from "../ui/controls.js"
 import { attempt } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
-import { EMAIL, GROUPS, ONLY_NARROWING, USER_HINT, yesOrNo } from "../wording.js";
+import { EMAIL, GROUPS, NAME, ONLY_NARROWING, USER_HINT, yesOrNo } from "../wording.js";
 import { ACTIVE, roleNames, roleTicks } from "./member-names.js";
-import { NAME } from "./role-record.js";
 
 /** @typedef {Pick<MemberReply, "name" | "email" | "roles" | "active" | "roles_until"> & Partial<Pick<MemberReply, "groups" | "scopes">>} Values */
 

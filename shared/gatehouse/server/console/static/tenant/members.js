@@ -42,7 +42,7 @@ export async function render({ tenant, query, signal, refresh }) {
   const count = () =>
     get("/v1/tenants/{tenant}/usage", { tenant: tenant.id }).then(
       ({ items }) => fill(seats, seatsText(items[0])),
-      String,
+      () => null,
     );
   // A change to one's own membership may change what the console offers.
   const changed = (/** @type {MemberReply | undefined} */ member) =>

@@ -7,7 +7,7 @@
 /** @import { Row } from "./permission-edits.js" */
 import { get } from "../api.js";
 import { say } from "../language.js";
-import { actionNames, SOURCES, yesOrNo } from "../wording.js";
+import { actionNames, NAME, SOURCES, yesOrNo } from "../wording.js";
 import { Edits } from "./permission-edits.js";
 
 /**
@@ -15,7 +15,7 @@ import { Edits } from "./permission-edits.js";
  * @typedef {RolePermissions & {plan: VersionDetail, layer: Source}} Permissions `layer` is the one that a save writes.
  */
 
-export const [NAME, ADMIN] = [say("Name", "Nombre"), say("Admin", "Administrador")];
+export const ADMIN = say("Admin", "Administrador");
 export const EVERYWHERE = say("Reaches private scopes", "Alcanza los ámbitos privados");
 
 /** @param {Tenancy} tenant @param {string} id @returns {Trail} */

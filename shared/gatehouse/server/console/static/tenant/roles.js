@@ -15,10 +15,10 @@ import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { badge, card, cluster, heading, named } from "../ui/layout.js";
 import { ACTIONS, table } from "../ui/table.js";
-import { ONLY_NARROWING } from "../wording.js";
+import { NAME, ONLY_NARROWING } from "../wording.js";
 import { deleteRole } from "./delete-role.js";
 import { duplicate } from "./duplicate-role.js";
-import { ADMIN, EVERYWHERE, NAME, roleOf } from "./role-record.js";
+import { ADMIN, EVERYWHERE, roleOf } from "./role-record.js";
 
 /** @param {TenantVisit} visit */
 export async function render({ tenant, refresh }) {

@@ -24,8 +24,11 @@ export const tell = (title, ...content) => offer(title, null, ...content);
  * Its action stands beside Close, where no list of choices can cover it.
  * @param {string} title @param {Child} action @param {Child[]} content
  */
-export function offer(title, action, ...content) {
-  const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, say("Close", "Cerrar"));
+export const offer = (title, action, ...content) => closable(title, content, say("Close", "Cerrar"), action);
+
+/** @param {string} title @param {Child} content @param {string} closing Its button's label. @param {Child} [action] */
+function closable(title, content, closing, action) {
+  const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, closing);
   const dialog = open(
     title,
     h("div", { class: "stack" }, content, h("div", { class: "actions" }, close, action)),
@@ -39,8 +42,7 @@ export function offer(title, action, ...content) {
  * @param {string} title @param {string} done @param {Child[]} content
  */
 export function insist(title, done, ...content) {
-  const close = h("button", { type: "button", class: "button", onclick: () => dialog.close() }, done);
-  const dialog = open(title, h("div", { class: "stack" }, content, h("div", { class: "actions" }, close)), true);
+  const dialog = closable(title, content, done);
   dialog.setAttribute("closedby", "none");
   // For browsers that do not know `closedby`.
   dialog.addEventListener("keydown", (event) => event.key === "Escape" && event.preventDefault());
