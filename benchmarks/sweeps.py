@@ -1,6 +1,6 @@
-"""One invocation of each sweep, beside the serial sweeps of an earlier release, with AWS's latency imposed.
+"""One invocation of each sweep, with AWS's latency imposed.
 
-Each release runs in a process of its own, which is this file, so that its CPU time is not the emulator's.
+The sweep runs in a process of its own, which is this file, so that its CPU time is not the emulator's.
 """
 
 import importlib
@@ -8,7 +8,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
 from contextlib import closing
@@ -28,7 +27,6 @@ from tests.support.running import register
 from tests.support.system import Emulator, System, lambda_context
 from tests.support.world import World
 
-SERIAL_RELEASE = "be09c4c"
 # MiniStack goes through every partition for each write, so in a larger table it is all that would be measured.
 SCHEDULES_EACH, TENANTS, EDITORS = 5, 200, 1_000
 # The least that a call takes. These are assumed, not measured on AWS.
@@ -42,17 +40,13 @@ VCPU = 1024 / 1769
 
 
 def measure(stack):
-    with tempfile.TemporaryDirectory() as serial:
-        archive = subprocess.check_output(["git", "-C", ROOT, "archive", SERIAL_RELEASE])
-        subprocess.run(["tar", "-xC", serial], input=archive, check=True)
-        for case in (_schedules, _leases):
-            for name, tree in ((SERIAL_RELEASE, serial), ("now", ROOT)):
-                with closing(System(Emulator(stack.ready["aws_endpoint"]), SystemClock())) as system:
-                    for what, items, taken in case(system, partial(_in_release, tree, stack, system)):
-                        yield f"{what}, {name}: {_describe(items, **taken)}"
+    for case in (_schedules, _leases):
+        with closing(System(Emulator(stack.ready["aws_endpoint"]), SystemClock())) as system:
+            for what, items, taken in case(system, partial(_run_apart, stack, system)):
+                yield f"{what}: {_describe(items, **taken)}"
 
 
-def _schedules(system, in_release):
+def _schedules(system, run_apart):
     """Each has a last run to look at, as on any night but the first."""
     world = World(system).build()
     for user in ("editor", "colleague", "reader"):
@@ -60,17 +54,17 @@ def _schedules(system, in_release):
     register(world, "backup", system_allowed=True)
     for number in range(SCHEDULES_EACH):
         world.admin.put(f"schedules/s{number}", {"type": "backup", "cron": "0 3 * * *"}).ok
-    in_release("run_sweep", DAY)
+    run_apart("run_sweep", DAY)
     system.drain()
     crowd.copy_tenant(system.runtime("setup"), "acme", TENANTS - 1)
-    taken = in_release("run_sweep", 2 * DAY)
+    taken = run_apart("run_sweep", 2 * DAY)
     yield f"{SCHEDULES_EACH * TENANTS:,} schedules due", taken["done"], taken
 
 
-def _leases(_system, in_release):
-    in_release("edit", 0)
-    yield f"{EDITORS:,} open editors", EDITORS, in_release("lock_expiry", LEASE + 10 * SECOND)
-    taken = in_release("lock_expiry", 3 * LEASE)
+def _leases(_system, run_apart):
+    run_apart("edit", 0)
+    yield f"{EDITORS:,} open editors", EDITORS, run_apart("lock_expiry", LEASE + 10 * SECOND)
+    taken = run_apart("lock_expiry", 3 * LEASE)
     yield f"{EDITORS:,} leases run out", taken["done"], taken
 
 
@@ -85,10 +79,10 @@ def _describe(items, done, seconds, cpu, calls, late):
     )
 
 
-def _in_release(tree, stack, system, function, ahead):
+def _run_apart(stack, system, function, ahead):
     settings = system.settings
     environment = {
-        "PYTHONPATH": f"{tree}/shared:{tree}",
+        "PYTHONPATH": str(ROOT),
         "GATEHOUSE_TABLE": settings.table,
         "RUN_QUEUE_URL": settings.run_queue_url,
     }
