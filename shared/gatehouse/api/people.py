@@ -58,9 +58,20 @@ class OutOfReach(Value):
     detail: str
 
 
+class AddressHolder(Value):
+    user: str
+    tenant: str
+
+
 class Erasure(Value):
     user: str
     done: bool = Field(description="While it is false, send the same request again.")
     items_read: int = Field(description="So far. An erasure reads the whole table up to three times.")
     erased: ErasedCounts
+    id_found: bool = Field(True, description="Whether the table has `user` as a person's id. If not, it is not stored.")
+    address_holders: list[AddressHolder] = Field(
+        [],
+        description="For an operator, if the id was not found: the first members and former members "
+        "whose email address was `user`, or one of `emails`.",
+    )
     out_of_reach: list[OutOfReach] = Field(description="Where the person's data may still be.")

@@ -111,6 +111,7 @@ RECEIPT_DAYS = 1
 ERASE_MILLISECONDS = 10_000
 # An erasure that rests for longer starts from the top, since the person may have come and gone again.
 ERASURE_PAUSE_MILLISECONDS = 3_600_000
+ERASURE_ADDRESS_HOLDERS = 20
 ERASURE_DAYS = 90
 NOTIFICATION_DAYS = 90
 # How long a period's counter outlasts it, and how long an idempotency key of the usage route is remembered.

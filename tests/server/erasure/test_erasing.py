@@ -3,6 +3,9 @@ from collections import Counter
 
 import pytest
 
+from gatehouse.api.enums import Entity
+from gatehouse.server.audit.actors import SYSTEM
+from gatehouse.server.audit.entries import Trail
 from gatehouse.server.storage import keys
 from tests.server.storage.test_snapshots import FIRST, SECOND, THIRD, opened
 from tests.support.aws import operation
@@ -241,3 +244,38 @@ def test_it_erases_what_each_release_wrote_and_leaves_its_format(system, stored,
     before = system.items()
     assert erase(world.operator, user).ok["done"] and holding(system, *marks) == set()
     assert all(item["format"] == before[key]["format"] for key, item in system.items().items() if key in before)
+
+
+def test_text_that_is_nobodys_id_is_not_stored_and_leads_an_operator_to_the_id(world, system, clock, tap, ana):
+    remove(world)
+    before = system.items()
+    with tap.before(lambda _call: clock.advance(10), SCANS):
+        assert erase(world.operator, ANA.email.upper()).status == 202
+    assert ANA.email.upper() not in str(system.items())
+    reply = erase(world.operator, ANA.email.upper()).ok
+    assert (reply["id_found"], reply["address_holders"]) == (False, [{"user": "ana", "tenant": "acme"}])
+    assert system.items() == before
+    keyed = world.backend.post("/v1/people/erase", {"user": ANA.email}, headers={"Idempotency-Key": "once"}).ok
+    assert (keyed["address_holders"], system.items()) == ([], before)
+
+
+def test_an_address_that_stands_for_the_id_of_someone_invited_is_not_stored(world, system):
+    world.admin.post("invitations", {"roles": [], **ANA.fields}).ok
+    assert erase(world.operator, ANA.email, emails=[ANA.email]).ok["erased"]["invitations"] == 1
+    assert world.audit(tenant=None)[0]["entity_id"] == "[erased]" and holding(system, *ANA.marks) == set()
+
+
+def test_an_address_that_an_earlier_release_recorded_as_an_id_is_erased(world, system, clock, ana):
+    runtime = system.runtime("erasure")
+    trail = Trail(runtime, None, SYSTEM, clock.now())
+    runtime.table.commit([trail.entry(Entity.TENANT, ANA.email, "person_erased", None, {"runs": 0})])
+    remove(world)
+    assert not erase(world.operator, ANA.email).ok["id_found"]
+    assert erase(world.operator, "ana").ok["id_found"] and holding(system, *ANA.marks) == set()
+
+
+def test_a_former_member_is_known_after_the_trail_has_expired(world, system, ana):
+    remove(world)
+    for pk, sk in [key for key in system.items() if key[0].startswith("AUDIT#")]:
+        system.aws.dynamodb.delete_item(TableName=system.settings.table, Key={"pk": {"S": pk}, "sk": {"S": sk}})
+    assert erase(world.backend, "ana").ok["id_found"]

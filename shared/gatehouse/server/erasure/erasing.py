@@ -11,13 +11,13 @@ from gatehouse.api.clock import ttl_after
 from gatehouse.api.enums import ActorRole, Entity
 from gatehouse.api.errors import Language, Refused, Text
 from gatehouse.api.models import Value
-from gatehouse.api.people import ErasedCounts, Erasure, ErasureInput, OutOfReach, Unreachable
+from gatehouse.api.people import AddressHolder, ErasedCounts, Erasure, ErasureInput, OutOfReach, Unreachable
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import Actor, Caller
 from gatehouse.server.audit.entries import Trail
 from gatehouse.server.decisions import denials
 from gatehouse.server.decisions.admission import platform_role
-from gatehouse.server.erasure.rules import ErasedPerson
+from gatehouse.server.erasure.rules import ERASED, ErasedPerson
 from gatehouse.server.erasure.traces import Trace, Tracer
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
@@ -64,6 +64,9 @@ class ErasurePass(IntEnum):
 class ErasureProgress(Value):
     # Digests, which outlast the items that they were learned from.
     known: list[str] = []
+    # None if it was not looked for, as by an earlier release.
+    id_found: bool | None = None
+    address_holders: list[tuple[str, str]] = []
     stage: ErasurePass = ErasurePass.LOOK
     position: Position | None = None
     # Whether this pass has found anything.
@@ -78,12 +81,16 @@ def erase(runtime: Runtime, actor: Actor, sent: ErasureInput, language: Language
     if actor.role is not ActorRole.OPERATOR and platform_role(runtime, Caller(sent.user, only_reads=True)):
         raise denials.operator_required()
     erasing = _Erasing(runtime, actor, sent)
-    done = erasing.step()
+    done, person = erasing.step(), erasing.person
+    # A backend cannot search for people in any other way.
+    holders = person.address_holders if actor.role is ActorRole.OPERATOR and not person.id_found else set()
     return Erasure(
         user=sent.user,
         done=done,
         items_read=erasing.items_read,
         erased=ErasedCounts(**erasing.erased),
+        id_found=person.id_found,
+        address_holders=[AddressHolder(user=user, tenant=tenant) for user, tenant in sorted(holders)],
         out_of_reach=[OutOfReach(place=place, detail=text.say(language)) for place, text in _OUT_OF_REACH.items()],
     )
 
@@ -94,14 +101,15 @@ class _Erasing:
         self._actor = Actor(actor.subject, actor.role) if actor.subject == sent.user else actor
         stored = runtime.table.get(self._key)
         saved = ErasureProgress.model_validate_json(stored.doc) if stored else ErasureProgress()
-        self._rev, self._person = stored.rev if stored else 0, ErasedPerson(sent.user, set(saved.known))
+        self._rev = stored.rev if stored else 0
+        self.person = ErasedPerson(sent.user, set(saved.known), bool(saved.id_found), set(saved.address_holders))
         self._stage, self._position, self._found = saved.stage, saved.position, saved.found
         self.items_read, self.erased = saved.items_read, Counter(saved.erased)
-        self._tracer = Tracer(runtime, self._actor, self._person)
+        self._tracer = Tracer(runtime, self._actor, self.person)
         for address in sent.emails:
-            self._person.learn_address(address)
+            self.person.learn_address(address)
         has_rested = runtime.clock.now() > saved.at + settings.ERASURE_PAUSE_MILLISECONDS
-        if has_rested or len(self._person.known) > len(saved.known):
+        if has_rested or saved.id_found is None or len(self.person.known) > len(saved.known):
             self._begin(ErasurePass.LOOK)
 
     def step(self) -> bool:
@@ -109,7 +117,7 @@ class _Erasing:
         deadline = self._runtime.clock.now() + settings.ERASE_MILLISECONDS
         try:
             # The index spares most refusals the scan.
-            for member in walk(self._runtime.table, keys.tenants_of(self._person.id)):
+            for member in walk(self._runtime.table, keys.tenants_of(self.person.id)):
                 self._tracer.require_outsider(keys.tenant_in(member.key))
             while self._reaches_the_end(deadline):
                 if self._stage is ErasurePass.AGAIN or not self._found:
@@ -155,7 +163,9 @@ class _Erasing:
     def _save(self, *others: Write) -> None:
         now = self._runtime.clock.now()
         progress = ErasureProgress(
-            known=sorted(self._person.known),
+            known=sorted(self.person.known),
+            id_found=self.person.id_found,
+            address_holders=sorted(self.person.address_holders),
             stage=self._stage,
             position=self._position,
             found=self._found,
@@ -168,10 +178,12 @@ class _Erasing:
         self._rev += 1
 
     def _finish(self) -> None:
-        entry = self._entry("erased", ErasedCounts(**self.erased))
-        self._runtime.table.commit([writes.delete(self._key, writes.unchanged(self._rev)), entry])
+        is_of_someone = self.person.id_found or self._stage is not ErasurePass.LOOK or bool(self.erased)
+        entries = [self._entry("erased", ErasedCounts(**self.erased))] * is_of_someone
+        self._runtime.table.commit([writes.delete(self._key, writes.unchanged(self._rev)), *entries])
 
     def _entry(self, verb: str, after: ErasedCounts | None) -> Write:
         """Not of a member: a rule for "access changed" matches those, and expects a tenant."""
         trail = Trail(self._runtime, None, self._actor, self._runtime.clock.now())
-        return trail.entry(Entity.TENANT, self._person.id, f"person_{verb}", None, after)
+        who = self.person.id if self.person.id_found else ERASED
+        return trail.entry(Entity.TENANT, who, f"person_{verb}", None, after)

@@ -10,19 +10,27 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from gatehouse.server import settings
+
 # In the place of text that cannot be null. To a job, a null could mean "everyone".
 ERASED = "[erased]"
 
 _ANYWHERE = "*"
+# The fields in which Gatehouse itself keeps a person's id.
+_ID_FIELDS = {"actor", "via", "subject", "user", "initiator", "author", "for_user", "invited_by", "created_by"}
 _Object = dict[str, Any]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class ErasedPerson:
     """Their id, and digests of whatever else has been found to be theirs."""
 
     id: str
     known: set[str] = field(default_factory=set)
+    # Until the table shows that it is an id, it may be an address or a name that was given by mistake.
+    id_found: bool = False
+    # Other ids that had the address that was given, each with its tenant.
+    address_holders: set[tuple[str, str]] = field(default_factory=set)
 
     def learn(self, *fact: str | None) -> None:
         if fact[-1]:
@@ -38,6 +46,12 @@ class ErasedPerson:
 
     def has_address_in(self, tenant: str | None, text: object) -> bool:
         return any(self.has("address in", where, text) for where in (tenant, _ANYWHERE))
+
+    def note_holder(self, user: str, tenant: str | None, address: object) -> None:
+        is_the_id = isinstance(address, str) and self._digest((address,)) == self._digest((self.id,))
+        has_room = len(self.address_holders) < settings.ERASURE_ADDRESS_HOLDERS
+        if tenant and has_room and (is_the_id or self.has("address in", _ANYWHERE, address)):
+            self.address_holders.add((user, tenant))
 
     def _digest(self, fact: tuple[object, ...]) -> str:
         # Only ASCII letters are compared without case, as for invitations.
@@ -58,21 +72,31 @@ class Redaction:
             self._blank(entry, "actor_name", "ip", "user_agent")
             if entry["action"] == "tenant.invitation_accepted":
                 self._person.learn("invitation", entry["entity_id"])
+        self._note_id(entry)
+        if entry["action"] == "tenant.person_erased" and not any(entry["after"].values()):
+            # An earlier release recorded whatever it was given, even an address.
+            if entry["entity_id"] != self._person.id and self._person.has("address", entry["entity_id"]):
+                self._put(entry, "entity_id", ERASED)
+        elif entry["action"].startswith(("member.", "tenant.person_erased")):
+            self._person.id_found |= entry["entity_id"] == self._person.id
         self.of_record([entry["before"], entry["after"]])
 
     def of_actor(self, actor: _Object) -> None:
+        self._note_id(actor)
         if actor["subject"] == self._person.id:
             self._blank(actor, "name", "ip", "user_agent")
 
     def of_record(self, value: object) -> None:
         """Something that Gatehouse made: an item, a reply, or a side of an audit entry."""
         for one in _objects_in(value):
+            self._note_id(one)
             if one.keys() >= {"id", "email", "invited_by"}:
                 self._of_invitation(one)
             elif _is_membership(one):
                 self._of_membership(one)
             elif one.get("id") == self._person.id and one.keys() == {"id", "name"}:
                 # A lease's holder, whose name is their id if they have no other.
+                self._person.id_found = True
                 self._person.learn("name", one["name"])
                 self._put(one, "name", self._person.id)
             elif self._person.id in one.values():
@@ -95,9 +119,22 @@ class Redaction:
             self._of_names(value)
         return {name: self.of_payload(inner) for name, inner in value.items()}
 
+    def of_work(self, work: _Object) -> None:
+        """A run or a schedule."""
+        self._note_id(work)
+        for name in work.keys() & {"payload", "item", "result"}:
+            work[name] = self.of_payload(work[name])
+
+    def _note_id(self, one: _Object) -> None:
+        self._person.id_found |= any(one[name] == self._person.id for name in one.keys() & _ID_FIELDS)
+
     def _of_membership(self, member: _Object) -> None:
         if member["id"] != self._person.id:
+            link = member.get("link")
+            for address in (member.get("email"), isinstance(link, dict) and link.get("name")):
+                self._person.note_holder(member["id"], self._tenant, address)
             return
+        self._person.id_found = True
         self._take_name_and_email(member)
         if isinstance(link := member.get("link"), dict) and link.get("name") != ERASED:
             for name in ("name", "external_id"):

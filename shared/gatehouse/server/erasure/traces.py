@@ -60,6 +60,8 @@ class Tracer:
             "ROLLOUT/ROLLOUT": partial(self._in_document, Counted.COPIES),
             "LOCK/LOCK": self._in_lock,
             "TENANT/U": self._in_member,
+            "TENANT/LOSS": self._in_loss,
+            "TENANT/LOST": self._in_loss,
             "TENANT/LINK": self._in_link_pointer,
             "TENANT/INVITATION": partial(self._in_tenant, Counted.INVITATIONS, self._withdraw),
             "TENANT/SCHEDULE": partial(self._in_tenant, Counted.SCHEDULES, self._reschedule),
@@ -108,19 +110,25 @@ class Tracer:
         lease = replace(lock.lease, name=user) if lock.lease and lock.lease.holder == user else lock.lease
         notes = {fence: note._replace(name=None) if note.admin == user else note for fence, note in lock.notes.items()}
         after = replace(lock, lease=lease, notes=notes)
+        self._person.id_found |= after != lock
         return None if after == lock else Trace(Counted.LOCKS, lambda: self._table.apply(locks.swap(after)))
 
     def _in_member(self, stored: Stored) -> Trace | None:
         tenant = keys.tenant_in(stored.key)
+        Redaction(self._person, tenant).of_record(json.loads(stored.doc) | stored.notes)
         if stored.key != keys.members(tenant).key(self._person.id):
             return None
         self.require_outsider(tenant)
-        Redaction(self._person, tenant).of_record(json.loads(stored.doc) | stored.notes)
         return Trace(Counted.COPIES, partial(self._drop, stored.key))
+
+    def _in_loss(self, stored: Stored) -> None:
+        """It has nothing to erase, but it knows a former member after their audit entries have expired."""
+        self._person.id_found |= stored.key == keys.last_loss(keys.tenant_in(stored.key), self._person.id)
 
     def _in_link_pointer(self, stored: Stored) -> Trace | None:
         """Its key is a hash of their name in the directory."""
         is_theirs = Pointer.of(stored) == (Pointing.MEMBER, self._person.id)
+        self._person.id_found |= is_theirs
         return Trace(Counted.COPIES, partial(self._drop, stored.key)) if is_theirs else None
 
     def _in_journal(self, stored: Stored) -> Trace | None:
@@ -182,8 +190,7 @@ class Tracer:
             case "RUN", list():
                 document = redaction.of_payload(document)
             case ("RUN", dict()) | (_, {"cron": str()}):
-                for field in document.keys() & {"payload", "item", "result"}:
-                    document[field] = redaction.of_payload(document[field])
+                redaction.of_work(document)
             case "TENANT", {"HEAD": {"pk": _}}:
                 theirs = self._in_images(name, parse_reply(text))
                 return {sk: document[sk] for sk in document.keys() - theirs} if theirs else None

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import click
 
-from gatehouse.api.people import FoundPerson
+from gatehouse.api.people import ErasedCounts, Erasure, FoundPerson
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import exit_codes, options, output, progress
 from gatehouse.tools.cli.connection import on_stack
 
 _NOBODY = "No member has exactly this id or email address. `gatehouse audit` has those who were removed."
+_PLACES = {"copies": "Internal records, such as stored replies"}
 
 
 @click.command()
@@ -32,23 +33,42 @@ def people(client: Gatehouse, as_json: bool, person: str, limit: int | None) -> 
 def erase(client: Gatehouse, as_json: bool, user: str, emails: tuple[str, ...], yes: bool) -> None:
     """Erase the name, email addresses, IP addresses and browsers of a person who is a member nowhere.
 
-    It reads the whole table up to three times. If it is interrupted, run it again, and it goes on.
+    It reads the whole table up to three times. If it is interrupted, run it again, and it goes on. If nobody has the
+    id, it exits 1. If you gave an email address as the id, it lists the ids that had that address.
     """
     exit_codes.confirm(f"Erase {user}? This cannot be undone.", yes, as_json)
     with progress.bar() as shown:
         task = shown.add_task("Reading items", total=None)
         while not (erasure := client.erase_person(user, emails=emails, wait=False)).done:
             shown.update(task, completed=erasure.items_read)
-    if as_json:
-        output.as_json(erasure)
+    (output.as_json if as_json else _tell)(erasure)
+    exit_codes.no_if(_missed(erasure))
+
+
+def _missed(erasure: Erasure) -> bool:
+    """Someone who was only ever invited has no id, and is erased all the same."""
+    return not erasure.id_found and (bool(erasure.address_holders) or erasure.erased == ErasedCounts())
+
+
+def _tell(erasure: Erasure) -> None:
+    if erasure.erased != ErasedCounts():
+        output.say(f"Erased {erasure.user if erasure.id_found else 'the addresses'} from:")
+        output.facts((_PLACES.get(kind, kind.replace("_", " ").capitalize()), n or None) for kind, n in erasure.erased)
+    elif erasure.id_found:
+        output.say(f"Nothing of {erasure.user} is left to erase.")
+    if not _missed(erasure):
+        output.say("Out of reach:")
+        for one in erasure.out_of_reach:
+            output.say(f"- {one.detail}")
         return
-    found = any(count for _, count in erasure.erased)
-    output.say(f"Erased {user} from:" if found else f"The table had nothing of {user} to erase. Is that their id?")
-    if found:
-        output.facts((kind.replace("_", " ").capitalize(), count or None) for kind, count in erasure.erased)
-    output.say("Out of reach:")
-    for one in erasure.out_of_reach:
-        output.say(f"- {one.detail}")
+    output.say(f"Nobody was erased, because nobody has the user id {erasure.user}.")
+    if erasure.address_holders:
+        output.say("These members and former members had that address:")
+        output.table(["user id", "tenant"], ((one.user, one.tenant) for one in erasure.address_holders))
+        output.say("Check who it is with `gatehouse audit --tenant TENANT --entity-id ID`. Then erase that id.")
+    else:
+        output.say("Give the `sub` of their token, or find their id with `gatehouse audit --action member.deleted`")
+        output.say("and --tenant. For someone who was only invited, add --email ADDRESS.")
 
 
 def _row(one: FoundPerson) -> Sequence[object]:

@@ -13,7 +13,7 @@ export const ERASE = say("Erase a person", "Borrar a una persona");
 /** @param {string} sought Their id, or their email address. */
 export async function erasePerson(sought) {
   const isAddress = sought.includes("@");
-  const user = input(isAddress ? "" : sought, { required: true, maxlength: 255 });
+  const user = input(sought, { required: true, maxlength: 255 });
   const email = input(isAddress ? sought : "", { maxlength: 254 });
   const progress = h("small", { role: "status" });
   /** @type {Erasure | undefined} */ let erasure;
@@ -25,7 +25,14 @@ export async function erasePerson(sought) {
     title: ERASE,
     body: [
       h("p", {}, effect),
-      field(say("User id", "Id de usuario"), user),
+      field(
+        say("User id", "Id de usuario"),
+        user,
+        say(
+          "If you give an email address that is nobody's id, you get the ids that had that address.",
+          "Si indicas un correo que no es el id de nadie, verás los ids que tuvieron ese correo.",
+        ),
+      ),
       field(
         say("Email (optional)", "Correo (opcional)"),
         email,
@@ -47,7 +54,32 @@ export async function erasePerson(sought) {
       } while (!erasure.done);
     },
   });
-  if (erasure?.done) report(erasure);
+  if (!erasure?.done) return;
+  const erasedAny = Object.values(erasure.erased).some(Boolean);
+  if (erasure.id_found || (erasedAny && !erasure.address_holders.length)) report(erasure);
+  else reportNobody(erasure, erasedAny);
+}
+
+/** @param {Erasure} erasure @param {boolean} erasedAny */
+function reportNobody({ user, address_holders: holders }, erasedAny) {
+  const advice = holders.length
+    ? say(
+        "These members and former members had that address. Check who it is, and then erase that id.",
+        "Estos miembros y antiguos miembros tuvieron ese correo. Comprueba quién es y después borra ese id.",
+      )
+    : say(
+        "Look for their id in their tenant's audit, under “Member removed”.",
+        "Busca su id en la auditoría de su organización.",
+      );
+  const partly = say(
+    "Only the address was erased, from invitations, runs and schedules.",
+    "Solo se borró el correo, de invitaciones, ejecuciones y programaciones.",
+  );
+  tell(
+    say(`Nobody has the id ${user}`, `Nadie tiene el id ${user}`),
+    h("p", {}, erasedAny ? partly : say("Nothing was erased.", "No se borró nada."), " ", advice),
+    holders.length > 0 && facts(holders.map(({ user, tenant }) => [tenant, h("code", {}, user)])),
+  );
 }
 
 /** @param {Erasure} erasure */
@@ -56,7 +88,7 @@ function report({ user, erased, out_of_reach: rest }) {
   tell(
     found
       ? say(`${user} was erased`, `Se borraron los datos de ${user}`)
-      : say(`Nothing of ${user} was found`, `No se encontraron datos de ${user}`),
+      : say(`Nothing of ${user} is left to erase`, `No quedan datos de ${user} por borrar`),
     found &&
       facts([
         [say("Audit entries", "Entradas de auditoría"), erased.audit_entries || null],
@@ -64,7 +96,7 @@ function report({ user, erased, out_of_reach: rest }) {
         [say("Schedules", "Programaciones"), erased.schedules || null],
         [say("Locks", "Bloqueos"), erased.locks || null],
         [say("Invitations", "Invitaciones"), erased.invitations || null],
-        [say("Internal copies", "Copias internas"), erased.copies || null],
+        [say("Internal records", "Registros internos"), erased.copies || null],
       ]),
     h("h3", {}, say("Out of reach", "Fuera de alcance")),
     h(
