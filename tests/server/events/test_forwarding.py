@@ -44,6 +44,16 @@ def test_entries_that_fail_for_a_while_are_sent_again_and_an_outage_hands_the_ba
             system.invoke("event_forwarder", system.stream())
 
 
+def test_a_deletion_is_in_two_trails_and_is_one_event(world, system, tap):
+    world.operator.delete("", keep_days=1).ok
+    world.operator.post("undelete").ok
+    world.operator.delete("").ok
+    with bus(tap) as accepted:
+        system.invoke("event_forwarder", system.stream())
+    copies = world.audit(tenant=None, entity_id="acme")
+    assert len(copies) == 3 and ids(accepted + copies) == ids(world.audit() + world.audit(tenant=None))
+
+
 def test_a_bad_record_is_counted_and_stops_no_other(world, system, tap, capsys):
     records = system.stream()["Records"]
     records[0]["dynamodb"]["NewImage"]["doc"] = {"S": "not JSON"}

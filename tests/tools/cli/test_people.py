@@ -243,4 +243,51 @@ def test_erasing_says_what_went_and_what_is_out_of_reach(run, world):
     world.editor.post("leave").ok
     said = run("erase editor").ok
     assert ["Audit", "entries:", "2"] in said.rows and "point-in-time recovery" in said.out
-    assert "nothing of editor" in run("erase editor").ok.out and run("erase editor --json").ok.json["done"]
+    assert "Nothing of editor is left" in run("erase editor").ok.out and run("erase editor --json").ok.json["done"]
+
+
+def test_erasing_an_address_fails_and_leads_to_the_id(run):
+    run("members add z1 -t acme --role reader --email Zelda@example.test").ok
+    run("members remove z1 -t acme").ok
+    missed = run("erase zelda@example.test")
+    assert missed.code == 1 and ["z1", "acme"] in missed.rows
+    run("erase z1").ok
+    missed = run("erase zelda@example.test")
+    assert (missed.code, run("erase nobody --json").code) == (1, 1) and "--email" in missed.out
+
+
+def test_the_platforms_trail_lists_deleted_tenants(run, world, clock):
+    for name in ("gone", "waiting", "lapsed"):
+        world.add_tenant(name)
+    for line in ("delete lapsed --keep-days 1", "delete acme", "undelete acme", "delete gone --for-good"):
+        run(f"tenants {line}").ok
+    clock.advance(days=2)
+    world.system.invoke("grace_transitions")
+    run("tenants delete waiting").ok
+    assert [(one["entity_id"], one["action"]) for one in run("audit --entity tenant --json").ok.json] == [
+        ("waiting", "tenant.deletion_scheduled"),
+        ("lapsed", "tenant.deleted"),
+        ("gone", "tenant.deleted"),
+        ("acme", "tenant.undeleted"),
+        ("acme", "tenant.deletion_scheduled"),
+        ("lapsed", "tenant.deletion_scheduled"),
+    ]
+    assert len(run("audit --entity tenant --took-access --json").ok.json) == 5
+
+
+def test_the_trail_is_narrowed_to_what_took_access_away(run, world):
+    for line, takes in [
+        ("members add ana -t acme --role reader", False),
+        ("members set ana -t acme --add-role editor --name Ana", False),
+        ("members set ana -t acme --remove-role reader", True),
+        ("members set ana -t acme --until editor=2099-01-01", True),
+        ("members set ana -t acme --until editor=never", False),
+        ("members set ana -t acme --role reader", True),
+        ("hold place -t acme --reason Abuse", True),
+        ("members set ana -t acme --deactivate", True),
+        ("members remove ana -t acme", True),
+        ("hold lift -t acme", False),
+    ]:
+        run(line).ok
+        newest = [one["id"] for one in run("audit -t acme --took-access --limit 1 --json").ok.json]
+        assert (newest == [world.audit()[0]["id"]]) == takes, line

@@ -18,7 +18,8 @@ from gatehouse.server.storage.writes import Write
 # Keeps the entries that one process writes within a millisecond in order.
 _sequence = itertools.count()
 
-LOADED = "loaded"
+# The note of an entry that must not become an event. Its name is from the first such entries, those of a load.
+NO_EVENT = "loaded"
 INDEX_OF = {"entity": Index.ONE, "actor": Index.TWO, "action": Index.THREE}
 
 
@@ -43,6 +44,7 @@ class Trail:
         after: object,
         once: str = "",
         effect: Mapping[str, object] = {},
+        is_copy: bool = False,
     ) -> Write:
         """Entries of one instant with the same `once` are one entry, however often it is written."""
         entry_id = f"{keys.sortable(self._now)}-{once or f'{next(_sequence) % 16**8:08x}{os.urandom(6).hex()}'}"
@@ -63,17 +65,17 @@ class Trail:
             "user_agent": self._actor.user_agent,
             **effect,
         }
-        write = entry_write(document, self._ttl)
-        request = self._actor.once
+        write = entry_write(document, self._ttl, is_copy)
+        request = None if is_copy else self._actor.once
         return write._replace(receipt=receipts.for_transaction(self._tenant, request, self._now)) if request else write
 
 
-def entry_write(entry: Mapping[str, Any], ttl: int | None, loaded: bool = False) -> Write:
-    """An entry that was loaded from a dump is marked, so that it does not become an event a second time."""
+def entry_write(entry: Mapping[str, Any], ttl: int | None, is_copy: bool = False) -> Write:
+    """A copy, from a dump or from another trail, is marked, so that it does not become an event a second time."""
     tenant, name = entry["tenant"], entry["id"]
     listings = [keys.audit_by(where, tenant, entry[field]).listing(name) for field, where in INDEX_OF.items()]
     listings += histories.listings_for(tenant, entry["entity"], entry["entity_id"], name)
-    document = stored_form(entry)._replace(notes={LOADED: True}) if loaded else entry
+    document = stored_form(entry)._replace(notes={NO_EVENT: True}) if is_copy else entry
     return writes.put(keys.audit(tenant).key(name), document, listings=listings, ttl=ttl)
 
 

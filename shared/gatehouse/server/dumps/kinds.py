@@ -212,7 +212,7 @@ def _write_rollout(arrival: Arrival, rollout: Rollout) -> list[Write]:
 
 def _write_entry(arrival: Arrival, entry: DumpedEntry) -> list[Write]:
     ttl = ttl_after(entry.at, arrival.to.settings.audit_days)
-    return [entries.entry_write(entry.model_dump(mode="json"), ttl, loaded=True)]
+    return [entries.entry_write(entry.model_dump(mode="json"), ttl, is_copy=True)]
 
 
 def _write_receipt(arrival: Arrival, receipt: DumpedReceipt) -> list[Write]:

@@ -9,7 +9,7 @@ from botocore.exceptions import BotoCoreError, ClientError
 from gatehouse.api.audit import EVENT_SOURCE, EventDetail
 from gatehouse.api.errors import Unavailable
 from gatehouse.server import settings
-from gatehouse.server.audit.entries import LOADED
+from gatehouse.server.audit.entries import NO_EVENT
 from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.retry import fault_attempts
@@ -34,7 +34,7 @@ def _detail(runtime: Runtime, record: StreamRecord) -> EventDetail | None:
         image = record["dynamodb"]["NewImage"]
         packed = {"packed": {"B": base64.b64decode(image["packed"]["B"])}} if "packed" in image else {}
         stored = Stored(runtime.table, image | packed)
-        if LOADED in stored.notes:
+        if NO_EVENT in stored.notes:
             return None
         detail = EventDetail.model_validate_json(stored.doc)
     except Exception as error:

@@ -22,6 +22,7 @@ from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage import keys, writes
 from gatehouse.server.storage.table import chunks
 from gatehouse.server.storage.walk import walk
+from gatehouse.server.storage.writes import Write
 
 
 def delete_tenant(visit: Visit, keep_days: int | None, expects: Precondition) -> None:
@@ -66,7 +67,8 @@ def delete_for_good(runtime: Runtime, head: Head, actor: Actor = SYSTEM, effects
     gone = replace(unmarked, deleted=True, rev=head.rev + 1)
     trail = Trail(runtime, head.id, actor, runtime.clock.now(), gone.rev)
     entry = trail.entry(Entity.TENANT, head.id, "deleted", head.described(), None, effect=as_fields(effects))
-    runtime.table.commit([*head_writes(head, gone), entry])
+    copy = _for_the_platform(runtime, actor, head.id, "deleted", head.described(), None)
+    runtime.table.commit([*head_writes(head, gone), entry, copy])
     return gone
 
 
@@ -96,4 +98,11 @@ def _commit(visit: Visit, after: Head, verb: str) -> Head:
         change.audit(Entity.TENANT, after.id, "updated", was, becomes, Effects.of_tenant)
     dates = [{"kept_until": rfc3339_or_none(head.kept_until)} for head in (before, after)]
     change.audit(Entity.TENANT, after.id, verb, dates[0], dates[1])
+    change.include(_for_the_platform(visit.runtime, visit.actor, after.id, verb, dates[0], dates[1]))
     return change.commit().head
+
+
+def _for_the_platform(runtime: Runtime, actor: Actor, tenant: str, verb: str, before: object, after: object) -> Write:
+    """No list has a tenant that is gone, so only this leads to its own trail. The entry there is the event."""
+    trail = Trail(runtime, None, actor, runtime.clock.now())
+    return trail.entry(Entity.TENANT, tenant, verb, before, after, is_copy=True)

@@ -4,16 +4,19 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
+from gatehouse.api import bounds
 from gatehouse.api.audit import AuditEntry
 from gatehouse.api.enums import Entity
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import options, output
 from gatehouse.tools.cli.connection import on_stack
+from gatehouse.tools.cli.took_access import took_access
 
 # Where the list separator is a semicolon, a cell can also start after one, whatever the quotes. Spreadsheets in East
 # Asian locales take the full-width signs too.
@@ -48,6 +51,9 @@ def _action(_context: click.Context, _option: click.Parameter, name: str | None)
 @click.option("--actor", metavar="SUBJECT", help="Only what this subject did.")
 @click.option("--action", callback=_action, metavar="NAME", help="Only this action, such as member.deleted.")
 @click.option("--resource", "-r", metavar="ID", help="Only changes in which someone gained or lost an action on it.")
+@click.option(
+    "--took-access", "only_losses", is_flag=True, help="Only changes that took access away or removed something."
+)
 @click.option("--since", callback=_bound, metavar="TIME", help="From this date or time. The default zone is UTC.")
 @click.option("--until", callback=_bound, metavar="TIME", help="Up to and including this date or time.")
 @options.limit
@@ -55,12 +61,24 @@ def _action(_context: click.Context, _option: click.Parameter, name: str | None)
 @click.option("--output", "-o", "file", type=options.FILE, help="Write the CSV here, marked as UTF-8 for Excel.")
 @on_stack
 def audit(
-    client: Gatehouse, as_json: bool, as_csv: bool, file: Path | None, limit: int | None, **filters: str | None
+    client: Gatehouse,
+    as_json: bool,
+    as_csv: bool,
+    file: Path | None,
+    limit: int | None,
+    only_losses: bool,
+    **filters: str | None,
 ) -> None:
     """List who changed what, newest first."""
     if as_json and (as_csv or file):
         raise click.UsageError("--json cannot go with --csv or --output.")
-    entries = options.listing(client.read_audit, limit, not (as_json or as_csv or file), **filters)
+
+    def losses(**asked: Any) -> Iterator[AuditEntry]:
+        return filter(took_access, client.read_audit(**asked | {"limit": bounds.MAX_PAGE}))
+
+    entries = options.listing(
+        losses if only_losses else client.read_audit, limit, not (as_json or as_csv or file), **filters
+    )
     if file:
         output.write_file(file, _csv(entries), "utf-8-sig")
         output.note(f"Wrote {output.counted(len(entries), 'row')} to {file}.")

@@ -133,7 +133,7 @@ def delete(client: Gatehouse, as_json: bool, tenant: str, keep_days: int | None,
 def undelete(client: Gatehouse, as_json: bool, tenant: str) -> None:
     """Bring back a deleted tenant that is still kept."""
     after = client.undelete_tenant(tenant)
-    output.result(after, as_json, f"Tenant {tenant} is not deleted, and is {after.status}.")
+    output.result(after, as_json, f"Tenant {tenant} is in use again. Its status is {after.status}.")
 
 
 @click.group()
