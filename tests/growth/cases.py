@@ -179,6 +179,7 @@ CASES = {
         *_HISTORY,
         listing("admin", "runs"),
         listing("editor", "notifications"),
+        listing("admin", "members/editor/history"),
         listing("admin", _AUDIT, tenant="acme"),
         listing("admin", _AUDIT, tenant="acme", entity="member"),
         listing("admin", _AUDIT, tenant="acme", actor="admin"),
@@ -195,6 +196,8 @@ CASES = {
         listing(
             "admin", "members", q="edit", role="editor", active="true", resource="sales", action="edit", scope="tenant"
         ),
+        listing("admin", "members", order="name"),
+        listing("admin", "members/editor/history"),
         builtin("access.backup", "backup"),
         builtin("access.restore", "restore", lambda world: finish(world, start(world.admin, "backup"))["result"]),
         builtin("members.sync", "sync", lambda _world: _ROSTER),
@@ -204,6 +207,7 @@ CASES = {
         listing("admin", "members"),
         listing("admin", "roles"),
         listing("admin", "addons"),
+        listing("admin", "authz/resources"),
         *(
             listing("admin", path, prepare=_project_and_group)
             for path in ("groups", "groups/support/members", "scopes/project:1/members", "scopes/project:1/groups")
@@ -268,12 +272,14 @@ EXEMPT = {
     "read_audit?entity_id, of a run, a lock or a plan, or in the platform's trail": _NO_TRACE,
     "read_audit?actor, together with action or entity": "It follows that actor's entries. No index is left for pairs.",
     "list_members?q, among present members": "Every filter of members reads them all once, into the cache.",
+    "list_members?order, among present members": "It shares the cache of `list_members?q`.",
     **dict.fromkeys(
         ["list_scopes", "list_scopes?q", "list_scopes?parent"], "They share the filter's tree, which is read once."
     ),
     "function scim, for a list or a filter that asks for no id or name": "It shares the cache of `list_members?q`.",
     "list_groups?q": "A tenant has at most 1,000 groups.",
     "list_scope_access": "A role at the root reaches a scope too, so every member is a candidate.",
+    "list_scope_access?of": "A role at the root reaches a scope too, so every service key is a candidate.",
     "read_audit?resource": "An entry may name any number of resources, and no index is left.",
     "list_tenants?q": _BY_HEAD,
     "list_tenants?status": _BY_HEAD,

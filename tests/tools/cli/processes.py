@@ -107,7 +107,8 @@ def scene(stack, folder, number):
         (folder / f"{name}.yaml").write_text(f"catalog: {{{name}-{number}: {{label: Demo}}}}")
     (folder / "scopes.csv").write_text("id,parent,private\nproject:listed,tenant,0\n")
     with ExitStack() as after:
-        made = [f"tenants/{name}" for name in (tenant, f"{tenant}-free", f"{tenant}-held", *tenants.values())]
+        beside = [f"{tenant}-{name}" for name in ("free", "held", "leaving", "deleted")]
+        made = [f"tenants/{name}" for name in (tenant, *beside, *tenants.values())]
         plans = [f"plans/{name}" for name in (plan, number, occupied)]
         for path in (f"catalog/{module}", f"catalog/platform-{number}", *plans, *made):
             after.callback(world.operator.delete, f"/v1/{path}")
@@ -129,9 +130,13 @@ def scene(stack, folder, number):
             world.admin.put(f"groups/{name}", {"scopes": {"project:kept": {"roles": ["reader"]}}}).ok
         world.admin.patch("members/changed", {"groups": ["kept"]}).ok
         world.publish(occupied, draft([module]))
-        for name, its_plan in (("free", plan), ("held", occupied)):
+        for name, its_plan in (("free", plan), ("held", occupied), ("leaving", occupied), ("deleted", occupied)):
             world.add_tenant(f"{tenant}-{name}", its_plan)
         World(stack, f"{tenant}-held").hold()
+        world.operator.delete(f"/v1/tenants/{tenant}-deleted", keep_days=1).ok
+        world.admin.put(f"members/former-{tenant}", {"roles": [], "name": "Former"}).ok
+        world.admin.delete(f"members/former-{tenant}").ok
+        shell.run("dump {folder}/dump -t {tenant}-held").ok
         world.operator.put("addons/removed", {"limits": {"seats": 1}}).ok
         shell.names["invitation"] = world.admin.post("invitations", {"roles": ["reader"]}).ok["id"]
         shell.names["key"] = world.admin.post("keys", {"kind": "personal", "name": "Revoked"}).ok["id"]
