@@ -16,22 +16,26 @@ RECORD = {"resource": "tasks", "record": "recovered"}
 
 
 def test_the_runbook_brings_a_stack_back_on_a_restored_table(tmp_path):
-    settings, save, restore, advance = (code for language, code in blocks("recovery.md") if language == "sh")
+    chosen, tables, save, restore, advance = (code for language, code in blocks("recovery.md") if language == "sh")
     with Stack(tmp_path) as stack:
         own, admin, editor = stack.ready["table"], stack.client("demo-admin"), stack.client("demo-editor-1")
-        settings += f"TABLE={own} SOURCE={own} WHEN={datetime.now(UTC):%FT%TZ}\n"
+        when = f"{chosen}WHEN={datetime.now(UTC):%FT%TZ}\n"
         # The emulator restores only the present, so the restore comes before the damage.
-        adopting = dict(re.findall(r"(Adopted\w+)=(\S+)", shell(stack, tmp_path, settings + restore)))
+        adopting = dict(re.findall(r"(Adopted\w+)=(\S+)", shell(stack, tmp_path, when + tables + restore)))
         issued = editor.post("locks/claim", RECORD | {"client_id": "tab"}).ok["fence"]
         admin.delete("members/demo-editor-2").ok
-        shell(stack, tmp_path, settings + save)
+        stack.client("operator", "globex").delete("").ok
+        shell(stack, tmp_path, when + save)
 
         outputs = deploy(stack, adopting)
         shell(stack, tmp_path, advance)
 
         assert outputs["TableName"] == f"{own}-restored-1"
         assert admin.get("members/demo-editor-2").status == 200
-        assert "member.deleted" in (tmp_path / "tenant-acme.csv").read_text()
+        assert "member.deleted" in (tmp_path / "lost-in-acme.csv").read_text()
+        assert re.search(
+            "tenant.deleted.*globex|globex.*tenant.deleted", (tmp_path / "deleted-and-erased.csv").read_text()
+        )
         assert editor.post("locks/claim", RECORD | {"client_id": "tab"}).ok["fence"] > issued
         dynamodb, table = stack.aws("dynamodb"), {"TableName": outputs["TableName"]}
         described = dynamodb.describe_table(**table)["Table"]
