@@ -21,8 +21,9 @@ def test_the_guide_runs_as_printed_and_a_dump_can_be_read_without_gatehouse(demo
             )
 
         run_page("dump.md", demo_sandbox, terminal)
-        allowed = python_of("reference/dump-format.md")["allowed"]
-        assert len(allowed) > 2
+        program = python_of("reference/dump-format.md")
+        allowed = program["allowed"]
+        assert len(allowed) > 2 and program["status"] == "ACTIVE"
         for user, pairs in allowed.items():
             permissions = other.operator.read_member_permissions("acme", user).permissions
             outright = {(resource, action) for resource, action in pairs if not action.endswith(":own")}

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import sys
 
 import pytest
 
@@ -12,6 +13,8 @@ from gatehouse.tools.dumps import files, loading
 from tests.support.projects import OPEN, TEAM, with_projects
 from tests.support.running import register, start
 from tests.support.world import BASIC, PRO, draft
+from tests.tools.cli.terminal import Terminal
+from tests.tools.dumps.stacks import interrupting
 
 ACME = files.name_for("acme")
 
@@ -47,7 +50,8 @@ def test_a_damaged_or_partial_dump_is_refused(stacks, world):
         path = stacks.folder / name
         whole = path.read_bytes()
         path.write_bytes(damage(whole)) if damage else path.unlink()
-        assert cause in refused(stacks)
+        said = refused(stacks)
+        assert cause in said and ("take a new dump" in said or cause in ("A later release", "has no manifest.json"))
         path.write_bytes(whole)
     assert "has no tenant `globex`" in refused(stacks, "-t", "globex")
 
@@ -175,3 +179,25 @@ def test_the_stack_shows_no_tenant_whose_lines_it_has_not_all_had(stacks, world)
     assert send(lines=packed([b" " * (bounds.MAX_DUMP_LINE_BYTES + 1)])).status == 413
     assert operator.post("/v1/load/states", {"format": 99, "tenants": []})["field"] == "format"
     assert operator.get("").status == 404
+
+
+def test_what_cannot_be_added_later_is_named_before_anything_is_written(stacks, world, monkeypatch):
+    world.admin.post("keys", {"kind": "service", "name": "Job", "roles": ["reader"]}).ok
+    world.admin.post("invitations", {"roles": []}).ok
+    stacks.dump().ok
+    monkeypatch.setattr("click.testing._NamedTextIOWrapper.isatty", lambda stream: stream is sys.stdin)
+    declined = stacks.load(input="n\n")
+    assert "1 API key (see --with-keys) and 1 invitation" in declined.err
+    assert (declined.code, stacks.target.items()) == (1, {})
+    assert "API key" not in stacks.load("--with-keys", "--yes").ok.err
+    assert "cannot be added to a tenant that has been loaded" in refused(stacks, "--with-keys", "--with-invitations")
+
+
+def test_a_dump_that_goes_on_says_when_it_began_and_its_entries_name_their_parts(stacks, world, clock, monkeypatch):
+    began = clock.in_(0)[:19].replace("T", " ")
+    assert stacks.dump(intercept=interrupting(after=2)).code == 130
+    clock.advance(days=3)
+    resumed = stacks.dump().ok
+    assert f"began at {began}Z" in resumed.err and f"began at {began}Z" in resumed.out
+    listed = Terminal(stacks.source, monkeypatch)("audit", "--action", "tenant.dumped").ok.out
+    assert all(part in listed for part in ("list of tenants", "locks, runs", "the catalog"))

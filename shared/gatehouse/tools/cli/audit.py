@@ -12,6 +12,7 @@ import click
 
 from gatehouse.api import bounds
 from gatehouse.api.audit import AuditEntry
+from gatehouse.api.dumps import DumpPart
 from gatehouse.api.enums import Entity
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import options, output
@@ -25,6 +26,11 @@ _FORMULA_START = re.compile(r'(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])')
 _FIRST_COLUMNS = "id,at,actor,actor_role,tenant,entity,entity_id,action,before,after,ip,user_agent"
 _COLUMNS = list(dict.fromkeys([*_FIRST_COLUMNS.split(","), *AuditEntry.model_fields]))
 _ENTITIES = [entity.value for entity in Entity]
+_DUMP_PARTS: dict[object, str] = {
+    DumpPart.TENANT_IDS: "the list of tenants",
+    DumpPart.SCATTERED: "locks, runs and receipts",
+    DumpPart.PLATFORM: "the catalog and the plans",
+}
 
 
 def _bound(_context: click.Context, option: click.Parameter, text: str | None) -> str | None:
@@ -93,7 +99,10 @@ def audit(
 
 
 def _row(entry: AuditEntry) -> list[object]:
-    return [output.moment(entry.at), entry.actor, entry.actor_role, entry.action, entry.entity_id, entry.actor_name]
+    # A dump reads in parts, and each has an entry.
+    part = entry.after.get("part") if entry.action == "tenant.dumped" and isinstance(entry.after, dict) else None
+    subject = _DUMP_PARTS.get(part, entry.entity_id)
+    return [output.moment(entry.at), entry.actor, entry.actor_role, entry.action, subject, entry.actor_name]
 
 
 def _csv(entries: Iterable[AuditEntry]) -> str:

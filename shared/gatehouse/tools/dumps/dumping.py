@@ -1,12 +1,12 @@
 """Taking a dump: reading every part, working out the access, and writing the files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from gatehouse import __version__
 from gatehouse.api.dumps import DUMP_FORMAT, DumpPart
-from gatehouse.api.models import Value
+from gatehouse.api.models import Timestamp, Value
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, NoAnswer, NotFound
 from gatehouse.tools.dumps import files, unfinished
@@ -28,12 +28,23 @@ class DumpSummary(Value):
     tenants: int
     members: int
     lines: int
+    # It may lack any change from after this.
+    began_at: Timestamp
     # Why `load` would refuse a file. The data is written all the same.
     flaws: list[str]
 
 
-def dump(client: Gatehouse, url: str, folder: Path, tenants: Sequence[str], report: Report) -> DumpSummary:
+def dump(
+    client: Gatehouse,
+    url: str,
+    folder: Path,
+    tenants: Sequence[str],
+    report: Report,
+    on_resuming: Callable[[int], None],
+) -> DumpSummary:
     with unfinished.opened(folder, url, tenants) as held:
+        if began_at := held.began_at():
+            on_resuming(began_at)
         held.add_parts(DumpPart.TENANT if tenants else DumpPart.TENANT_IDS, tenants or [""])
         for part in (DumpPart.SCATTERED, DumpPart.PLATFORM):
             held.add_parts(part, [""])
@@ -85,4 +96,4 @@ def _write(held: UnfinishedDump, folder: Path, whole_stack: bool, report: Report
     )
     files.write_manifest(folder, manifest)
     count = sum(one.lines for one in (platform, *listed.values()))
-    return DumpSummary(tenants=len(tenants), members=members, lines=count, flaws=flaws)
+    return DumpSummary(tenants=len(tenants), members=members, lines=count, began_at=held.began_at() or 0, flaws=flaws)

@@ -23,6 +23,7 @@ from gatehouse.tools.text_files import encoding_of, read_text
 MANIFEST = "manifest.json"
 PLATFORM = "platform.jsonl"
 UNFINISHED = "unfinished.sqlite"
+_MEND = "Copy the folder again from where it was dumped, or take a new dump."
 
 # Some readers end a line at these too.
 _SEPARATORS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
@@ -93,14 +94,14 @@ def read_lines(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as file:
             if encoding_of(file.peek(4)[:200]).startswith(("utf-16", "utf-32")):
-                raise BadInput(f"{path} has been saved as UTF-16 or UTF-32. A dump's files are UTF-8.")
+                raise BadInput(f"{path} has been saved as UTF-16 or UTF-32. A dump's files are UTF-8. {_MEND}")
             for text in iter(partial(file.readline, bounds.MAX_DUMP_LINE_BYTES + 1), b""):
                 if len(text) > bounds.MAX_DUMP_LINE_BYTES:
-                    raise BadInput(f"{path} has a line of more than {bounds.MAX_DUMP_LINE_BYTES:,} bytes.")
+                    raise BadInput(f"{path} has a line of more than {bounds.MAX_DUMP_LINE_BYTES:,} bytes. {_MEND}")
                 if text := text.removeprefix(codecs.BOM_UTF8).strip():
                     yield text
     except OSError as error:
-        raise BadInput(f"{path} cannot be read: {error.strerror}.") from None
+        raise BadInput(f"{path} cannot be read: {error.strerror}. {_MEND}") from None
 
 
 def require_intact(path: Path, listed: ListedFile) -> None:
@@ -109,9 +110,9 @@ def require_intact(path: Path, listed: ListedFile) -> None:
         checksum.update(text + b"\n")
         count += 1
     if count != listed.lines:
-        raise BadInput(f"{path} is damaged: it has {count:,} lines, and the manifest says {listed.lines:,}.")
+        raise BadInput(f"{path} is damaged: it has {count:,} lines, and the manifest says {listed.lines:,}. {_MEND}")
     if checksum.hexdigest() != listed.sha256:
-        raise BadInput(f"{path} is damaged, or has been edited: its checksum differs from the manifest's.")
+        raise BadInput(f"{path} is damaged, or has been edited: its checksum differs from the manifest's. {_MEND}")
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -126,7 +127,7 @@ def read_manifest(folder: Path) -> Manifest:
     except ValidationError as error:
         if any((flaw["loc"], flaw["type"]) == (("format",), "less_than_equal") for flaw in error.errors()):
             raise BadInput(f"A later release wrote the dump in {folder}. Upgrade `gatehouse` first.") from None
-        raise BadInput(f"{path} is damaged. {invalid_from(error, 'The file')}") from None
+        raise BadInput(f"{path} is damaged. {invalid_from(error, 'The file')} {_MEND}") from None
     if manifest != manifest.sealed():
-        raise BadInput(f"{path} is damaged, or has been edited: its checksum does not match.")
+        raise BadInput(f"{path} is damaged, or has been edited: its checksum does not match. {_MEND}")
     return manifest

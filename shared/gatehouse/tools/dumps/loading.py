@@ -1,5 +1,6 @@
 """Loading a dump. Nothing is written until its files and the stack have both been checked."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -35,6 +36,17 @@ class LoadSummary(Value):
 
 
 @dataclass(frozen=True)
+class CheckedDump:
+    manifest: Manifest
+    chosen: Sequence[str]
+    states: list[LoadState]
+    # Each tenant's chained checksum.
+    sources: dict[str, str]
+    # How many lines of each kind the tenants have that are still to be loaded.
+    counts: Counter[str]
+
+
+@dataclass(frozen=True)
 class Load:
     client: Gatehouse
     folder: Path
@@ -43,7 +55,7 @@ class Load:
     start_over: bool = False
     accept_differences: bool = False
 
-    def run(self, chosen: Sequence[str]) -> LoadSummary:
+    def check(self, chosen: Sequence[str]) -> CheckedDump:
         manifest = files.read_manifest(self.folder)
         for tenant in sorted({*chosen} - manifest.tenants.keys()):
             raise BadInput(f"The dump in {self.folder} has no tenant `{tenant}`.")
@@ -53,11 +65,15 @@ class Load:
             for some in list(chunks(tenants, bounds.MAX_PAGE)) or [[]]
         )
         states = [state for ask in asks for state in patiently(ask).items]
-        sources = self._check_files(manifest, tenants)
+        sources, counts = self._check_files(manifest, tenants)
         self._require_free(states, sources)
         self._take_platform(with_history=False, dry_run=True)
+        left = (counts[state.tenant] for state in states if state.stage is not LoadStage.LOADED)
+        return CheckedDump(manifest, chosen, states, sources, sum(left, Counter[str]()))
 
-        added, kept = self._take_platform(with_history=not chosen)
+    def write(self, checked: CheckedDump) -> LoadSummary:
+        manifest, states, sources = checked.manifest, checked.states, checked.sources
+        added, kept = self._take_platform(with_history=not checked.chosen)
         left = [state for state in states if state.stage is not LoadStage.LOADED]
         done, total, loaded = 0, sum(manifest.tenants[state.tenant].lines for state in left), []
         for state in left:
@@ -68,26 +84,32 @@ class Load:
         before = [state.tenant for state in states if state.stage is LoadStage.LOADED]
         return LoadSummary(added=added, kept=kept, tenants=loaded, loaded_before=before)
 
-    def _check_files(self, manifest: Manifest, tenants: Sequence[str]) -> dict[str, str]:
-        """Gives each tenant's chained checksum."""
-        rehearsal, platform, sources = Rehearsal(), self.folder / files.PLATFORM, {}
+    def _check_files(
+        self, manifest: Manifest, tenants: Sequence[str]
+    ) -> tuple[dict[str, str], dict[str, Counter[str]]]:
+        """Gives each tenant's chained checksum, and its lines by kind."""
+        rehearsal, platform, sources, counts = Rehearsal(), self.folder / files.PLATFORM, {}, {}
         files.require_intact(platform, manifest.platform)
         rehearsal.take_platform(files.read_lines(platform))
         for number, tenant in enumerate(tenants):
             self.report("Checking the files", number, len(tenants))
             path, listed = self.folder / files.name_for(tenant), manifest.tenants[tenant]
             files.require_intact(path, listed)
-            self._check_tenant(rehearsal, tenant, listed.dumped_at)
+            counts[tenant] = self._check_tenant(rehearsal, tenant, listed.dumped_at)
             sources[tenant] = reduce(chained, files.read_lines(path), "")
-        return sources
+        return sources, counts
 
-    def _check_tenant(self, rehearsal: Rehearsal, tenant: str, dumped_at: int) -> None:
+    def _check_tenant(self, rehearsal: Rehearsal, tenant: str, dumped_at: int) -> Counter[str]:
         path = self.folder / files.name_for(tenant)
         # Sums of hashes stand for the two sets of ids, which can be large.
         wanted = sum(hash(line.id) for line in rehearsal.access_of(tenant, dumped_at, files.read_lines(path)))
-        found = map(DumpLine.model_validate_json, files.read_lines(path))
-        if wanted != sum(hash(line.id) for line in found if line.kind == kinds.ACCESS.name):
+        found, counts = 0, Counter[str]()
+        for line in map(DumpLine.model_validate_json, files.read_lines(path)):
+            counts[line.kind] += 1
+            found += hash(line.id) if line.kind == kinds.ACCESS.name else 0
+        if wanted != found:
             raise BadInput(f"{path} does not have one `access` line for each member, group, role and scope.")
+        return counts
 
     def _require_free(self, states: Sequence[LoadState], sources: Mapping[str, str]) -> None:
         others = [
@@ -96,6 +118,13 @@ class Load:
             if (state.source, state.choices) != (sources[state.tenant], self.choices)
             or state.stage is LoadStage.DISCARDING
         ]
+        loaded = (state for state in others if state.stage is LoadStage.LOADED)
+        if same := [state.tenant for state in loaded if state.source == sources[state.tenant]]:
+            advice = (
+                "Keys and invitations cannot be added to a tenant that has been loaded. Make new ones, or load the "
+                "dump into a new stack. You can resume schedules in the console."
+            )
+            raise _refusal(Code.TENANT_EXISTS, "This dump was already loaded, with other options, for", same, advice)
         if taken := [state.tenant for state in others if state.stage not in (LoadStage.FREE, *_UNFINISHED)]:
             advice = "A load never changes or replaces a tenant. Choose the others with --tenant."
             raise _refusal(Code.TENANT_EXISTS, "This stack has, or has had, a tenant with the id", taken, advice)

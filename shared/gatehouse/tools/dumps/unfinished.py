@@ -24,6 +24,7 @@ _SCHEMA = """
 PRAGMA locking_mode = EXCLUSIVE;
 BEGIN EXCLUSIVE;
 CREATE TABLE IF NOT EXISTS asked (what);
+CREATE TABLE IF NOT EXISTS begun (at);
 CREATE TABLE IF NOT EXISTS parts (part, tenant, cursor, done DEFAULT 0, at, rev, PRIMARY KEY (part, tenant));
 CREATE TABLE IF NOT EXISTS lines (tenant, rank, id, as_of, text, PRIMARY KEY (tenant, rank, id));
 COMMIT;
@@ -44,6 +45,13 @@ class UnfinishedDump:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
+    def began_at(self) -> int | None:
+        """By the stack's clock. An earlier release noted only the times of the tenants."""
+        (at,) = self._database.execute(
+            "SELECT min(at) FROM (SELECT at FROM begun UNION SELECT at FROM parts)"
+        ).fetchone()
+        return None if at is None else int(at)
+
     def add_parts(self, part: DumpPart, tenants: Iterable[str]) -> None:
         self._database.executemany(
             "INSERT OR IGNORE INTO parts (part, tenant) VALUES (?, ?)", ((part, t) for t in tenants)
@@ -55,6 +63,7 @@ class UnfinishedDump:
 
     def take(self, part: DumpPart, tenant: str, page: DumpPage) -> None:
         with self._database as database:
+            database.execute("INSERT INTO begun SELECT ? WHERE NOT EXISTS (SELECT 1 FROM begun)", [page.now])
             if page.restart:
                 database.execute("DELETE FROM lines WHERE tenant = ?", [tenant])
             for found in page.items:
