@@ -222,3 +222,25 @@ def test_a_history_costs_the_same_however_much_happens_to_others(world, tap):
     for number in range(30):
         world.admin.put(f"members/other-{number}", {"roles": ["editor"]}).ok
     assert calls() == quiet
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "how"),
+    [
+        ({"groups": ["team"]}, {"groups": []}, "by taking the member out of the group `team`"),
+        ({"roles": ["editor"]}, {"roles": []}, "by taking the role `editor` from the member"),
+        ({"roles": ["editor"]}, {"active": False}, "by deactivating the member"),
+        (
+            {"roles": ["editor"], "groups": ["team"]},
+            {"roles": ["reader"], "groups": []},
+            "by taking the member out of the group `team` and "
+            "by giving the member the role `reader` in the place of the role `editor`",
+        ),
+    ],
+)
+def test_a_change_to_a_member_names_the_group_or_the_role(world, before, after, how):
+    world.admin.put("groups/team", {"roles": ["editor"]}).ok
+    world.admin.put("members/ana", {"roles": []} | before).ok
+    world.admin.patch("members/ana", after).ok
+    [obstacle] = world.admin.get("authz/why", user="ana", resource="sales", action="edit").ok["reasons"]
+    assert obstacle["taken_away"].endswith(f", {how}.")

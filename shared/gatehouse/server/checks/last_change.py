@@ -17,24 +17,25 @@ from gatehouse.server.decisions.effects import PRIVATE_SCOPES
 from gatehouse.server.decisions.resolver import Question, Ruling
 from gatehouse.server.decisions.scopes import Scope
 from gatehouse.server.decisions.tenant_view import TenantView
-from gatehouse.server.members.past import Past, changes_in, tenant_spans
+from gatehouse.server.members.past import Held, Past, changes_in, held_in, tenant_spans
 from gatehouse.server.storage.keys import Span
 from gatehouse.server.storage.retry import RequestRejected
 
 _BY_THE_CLOCK = Text("This ran out by itself, which was recorded at {at}.", "Esto caducó solo, y se registró el {at}.")
+_PLACES_NAMED = 5
 _HOW = {
-    "member": Text("by changing the member", "al cambiar al miembro"),
+    "member": Text("by changing the member", "al modificar los datos del miembro"),
     "member deleted": Text("by removing the member", "al eliminar al miembro"),
-    "role": Text("by changing the role `{id}`", "al cambiar el rol `{id}`"),
+    "role": Text("by changing the role `{id}`", "al modificar el rol `{id}`"),
     "role deleted": Text("by deleting the role `{id}`", "al eliminar el rol `{id}`"),
-    "roles": Text("by changing several roles at once", "al cambiar varios roles a la vez"),
-    "group": Text("by changing the group `{id}`", "al cambiar el grupo `{id}`"),
+    "roles": Text("by changing several roles at once", "al modificar varios roles a la vez"),
+    "group": Text("by changing the group `{id}`", "al modificar el grupo `{id}`"),
     "group deleted": Text("by deleting the group `{id}`", "al eliminar el grupo `{id}`"),
-    "scope": Text("by changing the scope `{id}`", "al cambiar el ámbito `{id}`"),
+    "scope": Text("by changing the scope `{id}`", "al modificar el ámbito `{id}`"),
     "scope deleted": Text("by deleting the scope `{id}`", "al eliminar el ámbito `{id}`"),
     "key": Text("by revoking the key", "al revocar la clave"),
     "plan": Text("by applying a version of the plan `{id}`", "al aplicar una versión del plan `{id}`"),
-    "addon": Text("by changing the add-on `{id}`", "al cambiar el complemento `{id}`"),
+    "addon": Text("by changing the add-on `{id}`", "al modificar el complemento `{id}`"),
     "addon deleted": Text("by deleting the add-on `{id}`", "al eliminar el complemento `{id}`"),
     "hold": Text("by putting the tenant on hold", "al retener la organización"),
     "subscription": Text("by changing the subscription", "al cambiar la suscripción"),
@@ -64,8 +65,45 @@ def in_a_sentence(entry: AuditEntry) -> Text:
     if entry.actor_role is not ActorRole.SYSTEM:
         kind = _kind_of(entry)
         how = _HOW.get(f"{kind} deleted", _HOW[kind]) if entry.action.endswith("deleted") else _HOW[kind]
+        if entry.action == "member.updated" and (steps := list(_taken_from_member(entry))):
+            how = Text(" and ".join(step.en for step in steps), " y ".join(step.es for step in steps))
         text = Text(f"{{who}} took this away at {{at}}, {how.en}.", f"{{who}} lo retiró el {{at}}, {how.es}.")
     return Text(*(sentence.format(**facts) for sentence in text))
+
+
+def _taken_from_member(entry: AuditEntry) -> Iterator[Text]:
+    if _shuts_out(entry):
+        yield Text("by deactivating the member", "al desactivar al miembro")
+    had, has = held_in(entry.before), held_in(entry.after)
+    places = sorted({held.where for held in had - has})
+    if len(places) > _PLACES_NAMED:
+        yield Text(
+            f"by changing the member's roles in {len(places)} groups or scopes",
+            f"al modificar sus roles en {len(places)} grupos o ámbitos",
+        )
+        return
+    for where in places:
+        if Held(None, where) in had:
+            group = where.removeprefix("group:")
+            yield Text(f"by taking the member out of the group `{group}`", f"al sacar al miembro del grupo `{group}`")
+            continue
+        lost, given = ([held for held in side if held.where == where] for side in (had - has, has - had))
+        there = Text("", "") if where == ROOT else Text(f" in `{where}`", f" en `{where}`")
+        old, new = _roles(lost), _roles(given)
+        if given:
+            yield Text(
+                f"by giving the member {new.en} in the place of {old.en}{there.en}",
+                f"al darle {new.es} en lugar de {old.es}{there.es}".replace(" de el ", " del "),
+            )
+        else:
+            yield Text(f"by taking {old.en} from the member{there.en}", f"al quitarle {old.es}{there.es}")
+
+
+def _roles(several: list[Held]) -> Text:
+    names = ", ".join(sorted(f"`{held.role}`" for held in several))
+    if len(several) == 1:
+        return Text(f"the role {names}", f"el rol {names}")
+    return Text(f"the roles {names}", f"los roles {names}")
 
 
 def _where_and_what(

@@ -102,12 +102,12 @@ class Past:
 
     def _tenures_of(self, entity: Entity, name: str, stored: Assignee | None) -> list[Tenure]:
         """It goes back from what is stored now, undoing one entry at a time."""
-        ends = dict.fromkeys(_held_in(stored and stored.described()), _STILL)
+        ends = dict.fromkeys(held_in(stored and stored.described()), _STILL)
         # The deletion of a group or a scope writes nothing in the histories of those who were in it.
-        outlived = _places(ends.keys() - _held_in(stored and self._view.live(stored).described()))
+        outlived = _places(ends.keys() - held_in(stored and self._view.live(stored).described()))
         entries, tenures = self._recent(name), list[Tenure]()
         for entry in (entry for entry in entries if entry.entity is entity):
-            had, has = _held_in(entry.before), _held_in(entry.after)
+            had, has = held_in(entry.before), held_in(entry.after)
             outlived += _places(has - had - ends.keys())
             tenures += (Tenure(held, entry.id, ends.pop(held, _STILL)) for held in has - had)
             ends |= dict.fromkeys(had - has, entry.id)
@@ -150,7 +150,7 @@ def _places(several: set[Held]) -> list[str]:
     return sorted({held.where for held in several} - {ROOT})
 
 
-def _held_in(side: object) -> set[Held]:
+def held_in(side: object) -> set[Held]:
     """`side` is a member, a group or a key, as an entry describes it."""
     if not isinstance(side, Mapping):
         return set()

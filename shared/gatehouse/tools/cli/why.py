@@ -2,11 +2,17 @@
 
 import click
 
+from gatehouse.api.enums import Reason
 from gatehouse.api.why import Explanation
 from gatehouse.client import Gatehouse
 from gatehouse.tools.cli import exit_codes, options, output
 from gatehouse.tools.cli.connection import on_stack
 from gatehouse.tools.cli.keys import key_id
+
+_NOT_AN_ID = (
+    "Note: --user takes a user id. If this is an email address, they may be a member under their id. "
+    "Staff find it with `gatehouse people ADDRESS`, and admins with `gatehouse members list --search ADDRESS`."
+)
 
 
 @click.command()
@@ -42,6 +48,8 @@ def why(
         others = (f"{kind} {question[kind]}" for kind in ("role", "key") if question[kind])
         who = next(others, question["user"] or "you")
         _show(answer, who, answer.resource or question["route"])
+        if "@" in (question["user"] or "") and answer.reason is Reason.NOT_A_MEMBER:
+            output.say(_NOT_AN_ID)
         for spent in answer.spent_limits:
             output.say(f"Note: {spent.message}")
     exit_codes.no_if(not answer.decision)
