@@ -62,7 +62,7 @@ def test_an_invitation_changes_only_a_members_roles(world):
     assert {name for name in before if before[name] != after[name]} == {"roles", "etag"}
 
 
-@pytest.mark.parametrize("field", ["name", "email"])
+@pytest.mark.parametrize("field", sorted(MEMBER.keys() - {"roles", "roles_until", "active", "groups", "scopes"}))
 def test_a_suspended_tenant_cannot_edit_what_takes_no_access_away(world, field):
     world.subscribe("SUSPENDED")
     assert world.admin.patch("members/reader", {field: MEMBER[field]}).problem == (403, "tenant_suspended")

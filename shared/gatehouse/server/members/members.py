@@ -152,7 +152,9 @@ def _as_expected(view: TenantView, user: str, expects: Precondition) -> tuple[Me
 def _only_narrows(view: TenantView, before: Member | None, after: Member) -> bool:
     if before is None or after.active > before.active or after.exceeds_below(before):
         return False
-    if replace(after, name=before.name, email=before.email) == before:
+    holds_the_same = not (before.exceeds(after) or after.exceeds(before))
+    # Whatever else differs, but for the order of the lists, only describes the member.
+    if holds_the_same and replace(after, roles=before.roles, groups=before.groups) != before:
         return False
 
     def narrows_at(instant: int) -> bool:
