@@ -6,7 +6,7 @@ from gatehouse.api.me import Identity, Me, MemberPermissions
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.people import FoundPerson, PeopleQuery
 from gatehouse.server.checks import me
-from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, STAFF_ALWAYS, Visit
+from gatehouse.server.decisions.admission import MEMBERS_ALWAYS, STAFF_ALWAYS, Visit, is_support
 from gatehouse.server.members import people
 from gatehouse.server.web.call import Call, Reply
 from gatehouse.server.web.handler import Api, Callers
@@ -24,7 +24,7 @@ def identify(call: Call, query: PageQuery) -> Identity:
 @handler.route(routes.FIND_PEOPLE, Callers.OPERATORS)
 def find_people(call: Call, query: PeopleQuery) -> Page[FoundPerson]:
     """List a person's memberships in every tenant, by their exact id or email address."""
-    return people.find(call.runtime, query)
+    return people.find(call.runtime, query, with_deleted=not is_support(call.runtime, call.caller))
 
 
 @handler.route(routes.READ_ME, MEMBERS_ALWAYS, also={304: None})

@@ -53,7 +53,7 @@ def read_permissions(visit: Visit, role: Id) -> RolePermissions:
 
 @handler.route(routes.PREVIEW_PERMISSIONS, ADMINS_ALWAYS)
 def preview_permissions(visit: Visit, role: Id, body: PermissionsProposal) -> RoleImpact:
-    """Count the members who would gain and lose each action if these overrides were saved. It changes nothing."""
+    """Count who would gain and lose each action by these overrides, or by the role `to`. It changes nothing."""
     view = visit.view
     return impact.count(view, permissions.proposed(view, role, body), member_search.everyone(view))
 

@@ -7,7 +7,7 @@ from pydantic import Field
 from gatehouse.api import bounds
 from gatehouse.api.choices import Choice
 from gatehouse.api.fields import Email, UserId
-from gatehouse.api.models import Input, PageQuery, Value
+from gatehouse.api.models import Input, PageQuery, Timestamp, Value
 
 
 class PeopleQuery(PageQuery):
@@ -24,6 +24,9 @@ class FoundPerson(Value):
     email: str | None
     roles: tuple[str, ...]
     active: bool
+    kept_until: Timestamp | None = Field(
+        None, description="Set if the tenant is deleted, and can be undeleted until then. Only operators get those."
+    )
 
 
 class ErasureInput(Input):

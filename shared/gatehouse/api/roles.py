@@ -72,7 +72,8 @@ class PermissionsInput(Input):
 
 
 class PermissionsProposal(Input):
-    overrides: GrantsInput = Field(description="As a save would send them.")
+    overrides: GrantsInput | None = Field(None, description="As a save would send them.")
+    to: Id | None = Field(None, description="In the place of `overrides`: the role that a reassignment would give.")
 
 
 class Affected(Value):
@@ -84,6 +85,7 @@ class Affected(Value):
 class RoleImpact(Value):
     holders: int = Field(description="The active members who hold the role: directly, through a group or in a scope.")
     keys: int = Field(description="The service keys that hold it.")
+    groups: int = Field(0, description="The groups that hold it.")
     gained: list[Affected]
     lost: list[Affected]
     complete: bool = Field(description="False if time ran out, so that only some of the members were counted.")

@@ -291,3 +291,24 @@ def test_the_trail_is_narrowed_to_what_took_access_away(run, world):
         run(line).ok
         newest = [one["id"] for one in run("audit -t acme --took-access --limit 1 --json").ok.json]
         assert (newest == [world.audit()[0]["id"]]) == takes, line
+
+
+def test_only_an_operator_finds_a_deleted_tenant_and_its_members(run, clock):
+    run("tenants delete acme --keep-days 1").ok
+    assert run("people editor").ok.rows[1][:3] == ["acme", "(deleted)", "editor"]
+    assert "Deleted tenants that match: acme." in run("tenants list -q acm").ok.err
+    assert run("people editor --json", token="support").ok.json == []
+    assert run("tenants list -q acm", token="support").ok.err == ""
+    clock.advance(days=1)
+    assert run("people editor --json").ok.json == []
+
+
+def test_a_members_history_has_the_changes_to_their_role(run, world):
+    world.override("editor", {"sales": ["view"]})
+    rows = run("members history editor -t acme", token="support").ok.rows
+    assert rows[1][3:6] == ["permissions.saved", "editor", "-"] and "member.created" in [row[3] for row in rows]
+
+
+def test_why_says_that_an_address_is_not_an_id(run):
+    assert "gatehouse people" in run("why -t acme -u eva@example.test -r sales").out
+    assert "gatehouse people" not in run("why -t acme -u eva -r sales").out

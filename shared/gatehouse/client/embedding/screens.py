@@ -49,7 +49,7 @@ SCREENS: dict[str, Routes] = {
     },
     "roles": {
         *(routes.READ_ROLE, routes.SAVE_ROLE, routes.UPDATE_ROLE, routes.DELETE_ROLE),
-        *(routes.READ_PERMISSIONS, routes.SAVE_PERMISSIONS, routes.REASSIGN_ROLE),
+        *(routes.READ_PERMISSIONS, routes.SAVE_PERMISSIONS, routes.PREVIEW_PERMISSIONS, routes.REASSIGN_ROLE),
         *_ROLES,
     },
     "permissions": {

@@ -201,8 +201,10 @@ class PeopleCalls:
         """A role's permissions, each with its source."""
 
     @call(routes.PREVIEW_PERMISSIONS)
-    def preview_permissions(self, tenant: AnyId, role: str, *, overrides: Grants) -> api.roles.RoleImpact:
-        """How many members would gain and lose each action, if these overrides were saved."""
+    def preview_permissions(
+        self, tenant: AnyId, role: str, *, overrides: Grants = ..., to: str = ...
+    ) -> api.roles.RoleImpact:
+        """How many members would gain and lose each action, by these overrides, or by the role `to` in its place."""
 
     @call(routes.SAVE_PERMISSIONS)
     def save_permissions(

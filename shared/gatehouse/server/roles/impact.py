@@ -40,7 +40,10 @@ def count(view: TenantView, edited: RoleGrants, everyone: Iterable[Member]) -> R
         key.is_for_questions and not key.has_expired(view.now) and edited.id in references.counted_roles(view.live(key))
         for key in references.all_keys(view)
     )
-    return RoleImpact(holders=holders.total(), keys=keys, gained=_listed(gained), lost=_listed(lost), complete=complete)
+    groups = sum(edited.id in references.counted_roles(view.live(group)) for group in references.all_groups(view))
+    return RoleImpact(
+        holders=holders.total(), keys=keys, groups=groups, gained=_listed(gained), lost=_listed(lost), complete=complete
+    )
 
 
 def _holders(view: TenantView, role: RoleGrants, everyone: Iterable[Member]) -> tuple[Counter[Company], bool]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gatehouse.api.enums import Entity
-from gatehouse.api.errors import Code, Refused, Text
+from gatehouse.api.errors import Code, Invalid, Refused, Text
 from gatehouse.api.grants import NO_GRANTS, OWN, Grants, grants_from, listed
 from gatehouse.api.roles import PermissionsInput, PermissionsProposal, RolePermissions, Setting
 from gatehouse.server.catalog import catalog
@@ -51,8 +51,14 @@ def save_permissions(
 
 
 def proposed(view: TenantView, name: str, sent: PermissionsProposal) -> RoleGrants:
-    """The role as a save would leave it."""
-    role, after = roles.find(view, name), grants_from(sent.overrides)
+    """The role as a save would leave it, or what a reassignment would give in its place."""
+    role = roles.find(view, name)
+    if sent.to and sent.overrides is None:
+        roles.find(view, sent.to)
+        return replace(view.role_grants(sent.to), id=name, everywhere=role.everywhere)
+    if sent.to or sent.overrides is None:
+        raise Invalid("overrides", "give either `overrides` or `to`.", "indica `overrides` o bien `to`.")
+    after = grants_from(sent.overrides)
     _check(view, view.grants(_edited_layer(view, role)), after)
     return _with(view, name, role, after)
 

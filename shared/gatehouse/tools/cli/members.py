@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from gatehouse.api.assignments import Holding
+from gatehouse.api.audit import AuditEntry
 from gatehouse.api.enums import Entity, KeyKind
 from gatehouse.api.grants import ROOT
 from gatehouse.api.members import MemberReply
@@ -46,6 +47,27 @@ def list_members(client: Gatehouse, as_json: bool, limit: int | None, **filters:
         return [one.id, one.active, _held(one), one.name, one.email][: len(headings)]
 
     output.listed(found, as_json, headings, row, "No members match.")
+
+
+@members.command()
+@_user
+@options.tenant
+@options.limit
+@on_stack
+def history(client: Gatehouse, as_json: bool, tenant: str, user: str, limit: int | None) -> None:
+    """List the changes that reached a member or a former member, with those to their roles, groups and plan."""
+    found = options.listing(partial(client.list_member_history, tenant, user), limit, not as_json)
+
+    def row(entry: AuditEntry) -> Sequence[object]:
+        access = (
+            output.counted(sum(map(len, side.values())), "action") if side else None
+            for side in (entry.gained, entry.lost)
+        )
+        return [output.moment(entry.at), entry.actor, entry.action, entry.entity_id, *access]
+
+    output.listed(
+        found, as_json, ["at", "actor", "action", "on", "gained", "lost"], row, "Nothing is recorded of this id."
+    )
 
 
 @members.command()

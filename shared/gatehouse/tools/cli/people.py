@@ -72,4 +72,11 @@ def _tell(erasure: Erasure) -> None:
 
 
 def _row(one: FoundPerson) -> Sequence[object]:
-    return [one.tenant, one.user, one.active, list(one.roles), one.name, one.email]
+    return [
+        f"{one.tenant} (deleted)" if one.kept_until else one.tenant,
+        one.user,
+        one.active,
+        list(one.roles),
+        one.name,
+        one.email,
+    ]

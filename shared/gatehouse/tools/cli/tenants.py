@@ -1,5 +1,6 @@
 """`gatehouse tenants` and `gatehouse hold`."""
 
+from contextlib import suppress
 from functools import partial
 
 import click
@@ -11,6 +12,7 @@ from gatehouse.api.impact import TenantImpact
 from gatehouse.api.tenants import Tenant, TenantPatch
 from gatehouse.client import Gatehouse
 from gatehouse.client.endpoints import Conditions
+from gatehouse.client.errors import Forbidden
 from gatehouse.tools.cli import conditional_write, exit_codes, options, output, plan_diff
 from gatehouse.tools.cli.conditional_write import Editable
 from gatehouse.tools.cli.connection import on_stack
@@ -43,6 +45,13 @@ def list_tenants(client: Gatehouse, as_json: bool, limit: int | None, deleted: b
         client.read_plan(filters["plan"])
     standing = ["deleted", "kept until"] if deleted else ["status", "hold"]
     output.listed(found, as_json, ["tenant", "plan", "version", *standing, "name"], _row, "No tenants match.")
+    if filters["q"] and not deleted:
+        # Support staff may not ask.
+        with suppress(Forbidden):
+            waiting = options.listing(client.list_tenants, limit, True, deleted=True, **filters)
+            # An older stack ignores `deleted`.
+            if names := [tenant.id for tenant in waiting if tenant.kept_until]:
+                output.note(f"Deleted tenants that match: {', '.join(names)}. Add --deleted to list them.")
 
 
 @tenants.command()
