@@ -62,8 +62,8 @@ def denial(reason: Reason, source: str, text: Text, cause: str | None = None) ->
 def no_such_tenant() -> Missing:
     """Outsiders get the same reply whether or not the tenant exists."""
     return Missing(
-        "There is no such tenant, or you are not a member of it. Check the id, or ask its admin to add you.",
-        "La organización no existe o no eres miembro. Revisa el id o pide a su administrador que te añada.",
+        "There is no such tenant, or you are not a member of it. Check the id.",
+        "La organización no existe o no eres miembro. Revisa el id.",
     )
 
 

@@ -71,6 +71,7 @@ class InvitationPreview(Value):
 
 class Acceptance(InvitationToken):
     email: Email | None = Field(None, description="From a backend: the address that it has verified for its user.")
+    name: Label | None = Field(None, description="From a backend: its user's name, in place of the invitation's.")
 
 
 class Accepted(Value):

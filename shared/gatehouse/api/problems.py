@@ -32,6 +32,7 @@ class ProblemDocument(Value):
     resets_at: Instant | None = None
     decision: GateDecision | None = None
     deleted: bool | None = None
+    unknown: bool | None = None
     tenant: str | None = None
 
 

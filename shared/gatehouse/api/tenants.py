@@ -7,7 +7,7 @@ from pydantic import Field
 from gatehouse.api import bounds
 from gatehouse.api.billing import HoldState, SubscriptionState
 from gatehouse.api.enums import Status
-from gatehouse.api.fields import Flag, Id, Label, UserId
+from gatehouse.api.fields import Email, Flag, Id, Label, UserId
 from gatehouse.api.marks import Since
 from gatehouse.api.models import BillingTime, Input, Patch, Timestamp, Value
 from gatehouse.api.search import SearchQuery
@@ -20,6 +20,7 @@ class NewTenant(Input):
     admin: UserId | None = Field(description="With null it has no members, and the first to join must be an admin.")
     workspace: Label | None = None
     admin_name: Label | None = None
+    admin_email: Email | None = None
     paid_until: BillingTime | None = Field(None, description="The end of a trial, which grace then follows.")
 
 

@@ -215,6 +215,17 @@ def test_the_inviter_is_warned_when_no_seat_is_free(world):
     assert "All 5 seat(s) are taken" in world.admin.post("invitations", {"roles": []}).ok["warnings"][0]
 
 
+def test_whoever_finds_no_seat_is_told_so_in_plain_words(world, system):
+    world.move_to(limits={"seats": {"max": 4}})
+    refused = take(system.client("ana"), offer(world))
+    assert (refused.problem, refused["max"]) == ((409, "limit_reached"), 4)
+    assert refused["detail"].startswith("The team has no room for another member.")
+
+
+def test_only_a_backend_names_whoever_joins(world, system):
+    assert take(system.client("ana"), offer(world, name="Invited"), name="The boss").ok["member"]["name"] == "Invited"
+
+
 def test_a_member_leaves_in_any_status_but_not_the_last_admin_and_no_older_invitation_brings_them_back(world):
     token = offer(world)
     world.hold()

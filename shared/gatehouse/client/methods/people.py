@@ -145,7 +145,9 @@ class PeopleCalls:
         """Withdraw an invitation."""
 
     @call(routes.ACCEPT_INVITATION)
-    def accept_invitation(self, token: str, *, email: str | None = None) -> api.invitations.Accepted:
+    def accept_invitation(
+        self, token: str, *, email: str | None = None, name: str | None = ...
+    ) -> api.invitations.Accepted:
         """Make the caller a member. A backend calls this through `as_user`."""
 
     @call(routes.PREVIEW_INVITATION)

@@ -35,6 +35,7 @@ class TenantCalls:
         plan: str,
         admin: AnyId | None,
         admin_name: str | None = None,
+        admin_email: str | None = ...,
         workspace: str | None = None,
         paid_until: Time | float | None = None,
     ) -> api.tenants.Tenant:

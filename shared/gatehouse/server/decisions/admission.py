@@ -182,7 +182,7 @@ def admit(runtime: Runtime, caller: Caller, tenant: str, who: Audience) -> Visit
     asked_at = runtime.clock.now()
     head = head_even_if_deleted(runtime, tenant)
     if head is None:
-        raise no_such_tenant()
+        raise denials.unknown_tenant() if _provisions(runtime, caller, who) else no_such_tenant()
     if not head.deleted:
         return admit_to(view_since(runtime, head, asked_at), caller, who)
     if not head.can_be_undeleted(asked_at):
@@ -243,8 +243,12 @@ def _admit_to_deleted(view: TenantView, caller: Caller, who: Audience) -> Visit:
 
 
 def _gone(runtime: Runtime, caller: Caller, who: Audience) -> Problem:
-    is_told = who.roles <= PROVISIONERS.roles and platform_role(runtime, caller, who)
-    return denials.deleted_tenant() if is_told else no_such_tenant()
+    return denials.deleted_tenant() if _provisions(runtime, caller, who) else no_such_tenant()
+
+
+def _provisions(runtime: Runtime, caller: Caller, who: Audience) -> bool:
+    """A host may show its users the refusals of other routes, so those do not say whether a tenant exists."""
+    return who.roles <= PROVISIONERS.roles and platform_role(runtime, caller, who) is not None
 
 
 def _as_member(view: TenantView, caller: Caller, who: Audience) -> Actor:

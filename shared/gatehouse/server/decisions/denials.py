@@ -22,10 +22,17 @@ def enforce(decision: Ruling | None) -> None:
 
 
 def deleted_tenant() -> Missing:
-    """A webhook may drop its event then, but not when the 404 is for a wrong id or the wrong credentials."""
+    """A webhook may drop its event then, but not when the 404 is for the wrong credentials."""
     gone = Missing("The tenant has been deleted.", "La organización ha sido eliminada.")
     gone.extra["deleted"] = True
     return gone
+
+
+def unknown_tenant() -> Missing:
+    """Like `deleted_tenant`, only for a caller who may create tenants."""
+    unknown = Missing("There is no such tenant. Check the id.", "La organización no existe. Revisa el id.")
+    unknown.extra["unknown"] = True
+    return unknown
 
 
 def undelete_first() -> Refused:

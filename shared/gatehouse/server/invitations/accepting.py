@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from gatehouse.api import bounds
 from gatehouse.api.enums import ActorRole
-from gatehouse.api.errors import Code, Denied, Ended, Invalid, Text
+from gatehouse.api.errors import Code, Denied, Ended, Invalid, Refused, Text
 from gatehouse.api.fields import Id, validator
-from gatehouse.api.grants import EDIT
+from gatehouse.api.grants import EDIT, SEATS
 from gatehouse.api.invitations import Acceptance, Accepted, InvitationPreview, InvitationToken, invitation_id
 from gatehouse.server.audit.actors import Caller
 from gatehouse.server.decisions import denials
@@ -28,6 +28,11 @@ _FOR_ANOTHER = Text(
 _FOR_ANOTHER_ADDRESS = Text(
     "The invitation is for one email address. Accept it in the application, signed in with that verified address.",
     "La invitación es para un correo concreto. Acéptala en la aplicación, con ese correo verificado.",
+)
+# Whoever is invited knows nothing of the plan, and cannot change it.
+_NO_ROOM = Text(
+    "The team has no room for another member. Ask whoever invited you to make room, and then try again.",
+    "El equipo no tiene sitio para otro miembro. Pide a quien te invitó que haga sitio y vuelve a intentarlo.",
 )
 
 
@@ -60,7 +65,8 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     held, loss = map(view.read(wanted).get, wanted)
     stored = member_in(held) if held else None
     before = stored and view.current(stored)
-    after = rules.joined(invitation, user, before, sent.email if caller.vouched else None).at(view.now)
+    vouched_for = (sent.email, sent.name) if caller.vouched else ()
+    after = rules.joined(invitation, user, before, *vouched_for).at(view.now)
     lost_since = (loss and made.precedes(view.now, loss.rev)) or (before and before.lapsed_since(made.at))
     if lost_since and after.exceeds(before):
         raise _invalid(Void.OVERTAKEN)
@@ -70,9 +76,14 @@ def accept(runtime: Runtime, caller: Caller, sent: Acceptance) -> Accepted:
     change = TenantChange(view, caller.acting_as(ActorRole.MEMBER, after.name))
     inviting.close(change, invitation, "accepted")
     stamp = held.rev if held and after == before else change.rev
-    if after != before:
-        change.set_member(user, stored, after)
-    change.commit()
+    try:
+        if after != before:
+            change.set_member(user, stored, after)
+        change.commit()
+    except Refused as refusal:
+        if refusal.extra.get("limit") == SEATS:
+            refusal.text = _NO_ROOM
+        raise
     return Accepted(tenant=tenant, member=members.reply(after, stamp))
 
 

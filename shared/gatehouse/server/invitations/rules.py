@@ -43,7 +43,9 @@ class Void(Enum):
     )
 
 
-def joined(invitation: Invitation, user: str, before: Member | None, verified: str | None = None) -> Member:
+def joined(
+    invitation: Invitation, user: str, before: Member | None, verified: str | None = None, own_name: str | None = None
+) -> Member:
     """An active member gains its roles, and holds each until the later of its two ends.
 
     One who was deactivated gets those alone, and not their old ones back.
@@ -53,7 +55,7 @@ def joined(invitation: Invitation, user: str, before: Member | None, verified: s
     ends = {name: kept.roles_until.get(name, inf) for name in kept.roles}
     ends |= {name: max(invitation.roles_until.get(name, inf), ends.get(name, 0)) for name in invitation.roles}
     until = {name: int(end) for name, end in ends.items() if end < inf}
-    name, email = member.name or invitation.name, member.email or verified or invitation.email
+    name, email = member.name or own_name or invitation.name, member.email or verified or invitation.email
     given = invitation.offer(0)
     scopes = {**kept.scopes, **{scope: _joined_in(one, kept.scopes.get(scope)) for scope, one in given.scopes.items()}}
     groups = tuple(dict.fromkeys(kept.groups + given.groups))

@@ -69,7 +69,7 @@ def create_tenant(runtime: Runtime, actor: Actor, sent: NewTenant) -> Tenant:
     if sent.admin is None:
         change.await_admin()
     else:
-        change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name))
+        change.set_member(sent.admin, None, Member(sent.admin, (ADMIN_ROLE,), sent.admin_name, email=sent.admin_email))
     return describe(change.commit().head, change.view.now)
 
 
