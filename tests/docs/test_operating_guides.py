@@ -127,14 +127,21 @@ def test_seats_are_sold_from_a_plan_file_to_a_refused_invitation(capsys, shop, m
     assert asked["line_items"][0]["price"] in shop.PLANS and asked["subscription_data"]["metadata"]["tenant"] == "hooli"
 
 
-def test_the_webhook_refuses_a_forgery_and_accepts_only_a_missing_tenant_that_was_deleted(shop):
-    body = json.dumps(event(0, "canceled", metadata={"tenant": "hooli"}).to_dict())
-    assert shop.webhook(body, stripe.WebhookSignature.generate_signature_header(body, "forged")) == 400
+def test_the_webhook_refuses_a_forgery_and_drops_only_an_event_that_no_tenant_can_take(shop, caplog):
+    def send(metadata, secret=shop.WEBHOOK_SECRET):
+        body = json.dumps(event(0, "canceled", metadata=metadata).to_dict())
+        return shop.webhook(body, stripe.WebhookSignature.generate_signature_header(body, secret))
 
+    assert send({"tenant": "hooli"}, "forged") == 400
     api(shop.sandbox, "operator", "DELETE", "/v1/tenants/hooli")
-    shop.send_demo_event("hooli", "active", seats=2)
-    with pytest.raises(NotFound):
-        shop.send_demo_event("not-made-yet", "active", seats=2)
+    names = ("hooli", "never-made", "Hooli, Inc.", "a/b", "..")
+    assert {send(metadata) for metadata in ({}, *({"tenant": name} for name in names))} == {200}
+    assert caplog.text.count("The subscription sub_") == 6 and "member" not in caplog.text
+
+    shop.webhook.__globals__["gh"] = shop.sandbox.client("not-a-backend")
+    for tenant in ("initrode", "never-made"):
+        with pytest.raises(NotFound):
+            send({"tenant": tenant})
 
 
 def test_the_parameters_of_the_deployment_satisfy_the_template():

@@ -1,5 +1,6 @@
 """The routes. Gatehouse knows the teams, their members and who is editing; the database has the notes."""
 
+import logging
 import os
 import time
 from collections.abc import Awaitable, Callable
@@ -11,7 +12,7 @@ from fastapi import BackgroundTasks, Body, Depends, FastAPI, Header, HTTPExcepti
 from fastapi.responses import PlainTextResponse
 from fastapi.staticfiles import StaticFiles
 
-from gatehouse.client import Gatehouse, Job
+from gatehouse.client import Gatehouse, InvalidRequest, Job, NotFound
 from gatehouse.client.fastapi import Guard, Lease
 from notes import sessions
 from notes.sessions import User, signed_in
@@ -26,6 +27,8 @@ Role = Annotated[Literal["editor", "reader"], Body(embed=True)]
 PLANS = {"team_monthly": "team"}
 # Stands for real work, so that the progress bar can be seen.
 SECONDS_A_NOTE = 1.5
+
+_log = logging.getLogger(__name__)
 
 
 def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
@@ -71,7 +74,7 @@ def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
     def webhook(body: Annotated[bytes, Depends(_body)], stripe_signature: Annotated[str, Header()]) -> None:
         event = _verified(body, stripe_signature, stripe_secret)
         if event.type.startswith("customer.subscription."):
-            gh.take_stripe_event(event.data.object["metadata"]["tenant"], event, plans=PLANS, fallback_plan="free")
+            _pass_on(gh, event)
 
     _add_exports(app, gh, guard, store)
     app.get("/api/session")(sessions.current)
@@ -114,6 +117,22 @@ def _add_exports(app: FastAPI, gh: Gatehouse, guard: Guard, store: Store) -> Non
 
 def from_environment() -> FastAPI:
     return create_app(Gatehouse.from_env(), Store(Path(os.environ["NOTES_DATABASE"])), os.environ["STRIPE_SECRET"])
+
+
+def _pass_on(gh: Gatehouse, event: stripe.Event) -> None:
+    """An event for no team of ours is only logged. After an error, Stripe would send it again for days."""
+    subscription = event.data.object
+    tenant = getattr(subscription["metadata"], "tenant", None)
+    if not tenant:
+        _log.warning("The subscription %s names no team.", subscription["id"])
+        return
+    try:
+        gh.take_stripe_event(tenant, event, plans=PLANS, fallback_plan="free")
+    except (NotFound, InvalidRequest) as refusal:
+        problem = refusal.problem
+        if not (problem.get("unknown") or problem.get("deleted") or problem.get("field") == "tenant"):
+            raise
+        _log.warning("The subscription %s names the team %r: %s", subscription["id"], tenant, refusal)
 
 
 def _verified(body: bytes, signature: str, secret: str) -> stripe.Event:

@@ -1,3 +1,6 @@
+from types import SimpleNamespace
+
+
 def test_a_third_person_joins_once_the_team_pays(visitor, ana, pay):
     ana.bring("Ben")
     invitation = {"token": ana.invite("Cleo").json()}
@@ -15,6 +18,11 @@ def test_a_failed_payment_leaves_reading_and_a_cancellation_the_free_plan(ana, p
     assert ana.get(ana.notes).is_success and ana.claim().status_code == 403
     pay(ana, "canceled")
     assert ana.claim().is_success and ana.get(f"/api/{ana.tenant}/usage").json()[0]["max"] == 2
+
+
+def test_an_event_for_no_team_of_ours_is_logged_and_not_sent_again(pay, caplog):
+    assert [pay(SimpleNamespace(tenant=team)).status_code for team in ("", "nobody", "Not an id")] == [200] * 3
+    assert caplog.text.count("The subscription sub_") == 3
 
 
 def test_the_fourth_export_waits_for_the_next_month(gatehouse, ana):

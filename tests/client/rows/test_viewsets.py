@@ -141,6 +141,14 @@ def test_a_related_row_that_is_hidden_is_refused_as_a_missing_one(serve):
     assert replies[1].text.replace("3", "99") == replies[3].text
 
 
+def test_a_new_row_is_refused_on_its_field_unless_the_user_may_create_none_or_the_column_is_no_relation(serve):
+    def statuses(user, field, keys):
+        return [serve()(user, "POST", "", {"project_id": 1, field: key}).status_code for key in keys]
+
+    assert (statuses("ana", "parent", (3, 99)), statuses("rita", "parent", (3, 99))) == ([400, 400], [403, 403])
+    assert statuses("ana", "project_id", (2, 99)) == [403, 403]
+
+
 def _saving_directly(_view, serializer):
     serializer.instance.project_id = 2
     serializer.instance.save()
