@@ -15,7 +15,9 @@ def load():
     people = [User.objects.create(username=name, email=f"{name}@example.com") for name in names]
     Token.objects.bulk_create(Token(user=person, key=person.username) for person in people)
     admin, developer, security, guest, _ = people
-    gh.create_tenant(ORG, name="Demo organization", plan="team", admin=admin.pk, admin_name=admin.username)
+    gh.create_tenant(
+        ORG, name="Demo organization", plan="team", admin=admin.pk, admin_name=admin.username, admin_email=admin.email
+    )
 
     website, app, audit = (
         Project.objects.create(org=ORG, name=f"Demo {name}", private=name == "audit")
@@ -23,9 +25,11 @@ def load():
     )
     gh.save_group(ORG, "security", label="Demo security team")
     gh.assign_group(ORG, f"project:{audit.pk}", "security", roles=["developer"])
-    gh.save_member(ORG, developer.pk, name=developer.username, roles=["developer"])
-    gh.save_member(ORG, security.pk, name=security.username, roles=["developer"], groups=["security"])
-    gh.save_member(ORG, guest.pk, name=guest.username, roles=[])
+    gh.save_member(ORG, developer.pk, name=developer.username, email=developer.email, roles=["developer"])
+    gh.save_member(
+        ORG, security.pk, name=security.username, email=security.email, roles=["developer"], groups=["security"]
+    )
+    gh.save_member(ORG, guest.pk, name=guest.username, email=guest.email, roles=[])
     gh.assign_member(ORG, f"project:{website.pk}", guest.pk, roles=["reporter"])
 
     for project, author in ((website, developer), (app, developer), (audit, security)):

@@ -28,10 +28,14 @@ def verified_email(request):
     return request.user.email
 
 
+def user_name(request):
+    return request.user.username
+
+
 urlpatterns = [
     path("", home),
     path("logo.svg", lambda request: render(request, "logo.svg", content_type="image/svg+xml")),
     path("", include("tracker.api")),
 ]
-screens = guard.admin_urls(**settings.TEAM_SCREENS, send_invitation=mail, email=verified_email)
+screens = guard.admin_urls(**settings.TEAM_SCREENS, send_invitation=mail, email=verified_email, user_name=user_name)
 urlpatterns += [path("<tenant>/team/", include(screens))]

@@ -2,9 +2,11 @@
 
 import httpx
 import pytest
+from fastapi import Request
 
 from gatehouse.api import bounds
 from gatehouse.client import Gatehouse
+from gatehouse.client.embedding.screens import SCREENS
 from tests.client.embedding.conftest import header
 from tests.client.hosts import Host, django_site
 from tests.client.test_adapters import problem
@@ -163,11 +165,48 @@ def test_a_condition_and_an_idempotency_key_work_and_a_malformed_one_is_refused(
         assert problem(rename(**{name: value})) == (400, name)
 
 
+def test_an_admin_gives_roles_in_the_hosts_scopes_and_cannot_change_them(world, embed):
+    ask, opened = embed(screens=list(SCREENS)), {"parent": "tenant", "private": False}
+    world.backend.put("scopes/project:1", opened | {"private": True}).ok
+    writes = [
+        ("PUT", "/project:2"),
+        ("PUT", "/project:1"),
+        ("PATCH", "/project:1"),
+        ("DELETE", "/project:1"),
+        ("PATCH", ""),
+    ]
+    assert {problem(ask("admin", method, f"scopes{at}", json=opened)) for method, at in writes} == {(404, "not_found")}
+    assert [scope["private"] for scope in ask("admin", "GET", "scopes").json()["items"]] == [True]
+    assert ask("admin", "PUT", "scopes/project:1/members/-?user=reader", json={"roles": ["editor"]}).is_success
+
+
+@pytest.mark.slow
+@BOTH
+def test_whoever_joins_is_shown_and_stored_under_the_name_that_the_host_gives(world, embed):
+    def user_name(request: Request):
+        return f" {request.headers['X-User'].title()}\n\0{'z' * 300}"
+
+    ask, name = embed(user_name=user_name), f"Ana {'z' * 196}"
+    assert ask("ana", "GET", "/team/account", {"X-Email": ANA}).json() == {"user": "ana", "name": name, "email": ANA}
+    assert ask(None, "GET", "/team/account").status_code == 401
+    assert ask("ana", "GET", "/team/account", {"Sec-Fetch-Site": "cross-site"}).status_code == 403
+    token = world.admin.post("invitations", {"roles": ["reader"], "name": "A guess"}).ok["token"]
+    assert problem(ask("ana", "POST", ACCEPT, json={"token": token, "name": "The boss"})) == (400, "name")
+    assert ask("ana", "POST", ACCEPT, json={"token": token}).json()["member"]["name"] == name
+    assert world.audit()[0]["actor_name"] == name
+
+
+def test_the_first_admin_has_a_name_and_an_address_from_the_start(world, line):
+    gh = line.blocking()
+    gh.create_tenant("new", name="New", plan=gh.read_tenant("acme").plan, admin=1, admin_name="Ana", admin_email=ANA)
+    assert [(member.name, member.email) for member in gh.list_members("new")] == [("Ana", ANA)]
+
+
 def test_a_scope_that_a_member_makes_is_not_the_hosts(world, embed):
     position = {"parent": "team:a", "private": False}
     world.backend.put("scopes/team:a", position | {"parent": "tenant"}).ok
     world.backend.put("scopes/team:a/members/editor", {"roles": ["admin"]}).ok
-    assert embed()("editor", "PUT", "scopes/project%3A9", json=position).is_success
+    assert embed(edit_scopes=True)("editor", "PUT", "scopes/project%3A9", json=position).is_success
     assert world.backend.put("scopes/project:9", position).problem == (409, "scope_taken")
 
 
@@ -246,6 +285,7 @@ def test_the_guides_examples_run(world, line, monkeypatch):
         "embedding.md",
         signed_in=header("X-User"),
         verified_email=header("X-Email"),
+        full_name=header("X-Name"),
         send_mail=lambda **mail: mailed.append(mail),
         switch_tenant=lambda _request, tenant: switched.append(tenant),
     )

@@ -10,14 +10,14 @@ _BLACK, _WHITE, _DARK_PAPER = (0, 0, 0), (255, 255, 255), (26, 32, 36)
 
 
 def on_light(color: str) -> str:
-    return _readable(_parsed(color), _WHITE, towards=_BLACK)
+    return _readable(parsed(color), _WHITE, towards=_BLACK)
 
 
 def on_dark(color: str) -> str:
-    return _readable(_parsed(color), _DARK_PAPER, towards=_WHITE)
+    return _readable(parsed(color), _DARK_PAPER, towards=_WHITE)
 
 
-def _parsed(color: str) -> Rgb:
+def parsed(color: str) -> Rgb:
     if not re.fullmatch("#([0-9a-fA-F]{3}){1,2}", color):
         raise ValueError(f"A colour is written as #rgb or #rrggbb, not {color!r}.")
     digits = color[1:] if len(color) > len("#rgb") else "".join(digit * 2 for digit in color[1:])

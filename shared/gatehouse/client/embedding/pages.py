@@ -7,7 +7,7 @@ from urllib.parse import quote
 from gatehouse.api.errors import Missing
 from gatehouse.client import guards
 from gatehouse.client.embedding import colors
-from gatehouse.client.embedding.options import AdminOptions
+from gatehouse.client.embedding.options import Chosen, checks_email
 from gatehouse.client.errors import raised_here
 from gatehouse.client.guards import HostReply
 from gatehouse.server.console import files, page
@@ -18,24 +18,24 @@ _GUARDED = {"X-Content-Type-Options": "nosniff", "Cross-Origin-Resource-Policy":
 class Pages:
     """They hold no data, and need no session. So a link in a mail opens them even if the cookie is SameSite=Strict."""
 
-    def __init__(self, client: guards.Client, screens: Sequence[str], options: AdminOptions) -> None:
-        self._client, self._screens, self._options = client, list(screens), options
-        light, dark = options.get("color"), options.get("dark_color")
-        if dark and not light:
-            raise ValueError("`dark_color` needs `color`.")
-        self._colors = {"light": colors.on_light(light), "dark": colors.on_dark(dark or light)} if light else None
+    def __init__(self, client: guards.Client, screens: Sequence[str], chosen: Chosen) -> None:
+        self._client, self._screens, self._chosen = client, list(screens), chosen
 
     def page(self) -> HostReply:
-        options = self._options
+        options = self._chosen.now()
+        light, dark = options.get("color"), options.get("dark_color")
         back = options.get("back_url", "/")
         settings = page.Embedding(
             name=options.get("name"),
             logo=options.get("logo"),
-            colors=self._colors,
+            colors={"light": colors.on_light(light), "dark": colors.on_dark(dark or light)} if light else None,
             screens=self._screens,
+            edit_scopes=options.get("edit_scopes", False),
             back_url=back,
+            billing_url=options.get("billing_url"),
             sign_in_url=options.get("sign_in_url", "/" if "{tenant}" in back else back),
             invitation_url=options.get("invitation_url"),
+            checks_email=checks_email(options),
             sends_mail="send_invitation" in options,
             # A directory calls the stack itself.
             stack_url=f"{self._client._wire.url}/" if "keys" in self._screens else None,

@@ -20,6 +20,7 @@ from gatehouse.api import routes
 from gatehouse.api.clock import to_datetime
 from gatehouse.api.denials import no_such_tenant
 from gatehouse.api.errors import Code, Ended, Invalid, Missing, NotMailed, Problem, Text
+from gatehouse.api.fields import LONGEST_LABEL
 from gatehouse.api.headers import RELAYED, UNKNOWN, USER_HEADER
 from gatehouse.api.invitations import Accepted, InvitationPreview, InvitationToken, OpenInvitation, invitation_id
 from gatehouse.api.me import Identity
@@ -56,6 +57,15 @@ class Visitor(NamedTuple):
     tenant: Identifier | Tenants = None
     address: object = None
     email: object = None
+    name: object = None
+
+    def account(self) -> dict[str, str]:
+        """As much as the host knows. The user typed the name, and no name may keep them from joining."""
+        for option, value in (("email", self.email), ("user_name", self.name)):
+            if not isinstance(value, str | None):
+                raise TypeError(f"`{option}` must give a str or None, not {type(value).__name__}.")
+        name = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(self.name or "")).strip()[:LONGEST_LABEL]
+        return {field: str(value) for field, value in (("email", self.email), ("name", name)) if value}
 
     def may_open(self, tenant: str) -> bool:
         return self.tenant is Tenants.ANY or (self.tenant not in (None, "") and guards.tenant_id(self.tenant) == tenant)
@@ -66,22 +76,22 @@ class Visitor(NamedTuple):
 
 
 class Relay:
-    def __init__(self, client: Client, options: AdminOptions, to_sync: ToSync) -> None:
-        choosing.check(options)
-        chosen = options.get("screens", screens.USUAL)
-        self._routes = screens.routes_of(chosen)
-        self._routes |= screens.JOINING if choosing.accepts_invitations(options) else set()
+    def __init__(self, client: Client, options: AdminOptions, to_sync: ToSync, lazy: type | tuple[()] = ()) -> None:
+        self.chosen = choosing.Chosen(options, lazy)
+        shown = options.get("screens", screens.USUAL)
+        self._routes = screens.routes_of(shown)
+        self._routes -= set() if options.get("edit_scopes") else screens.EDITING_SCOPES
         self._routes -= set() if "send_invitation" in options else {screens.MAIL_INVITATION}
         self._client, self._options, self._to_sync = client, options, to_sync
         self._stack_is_current = False
-        self.pages = Pages(client, chosen, options)
+        self.pages = Pages(client, shown, self.chosen)
 
-    def session(self, user: Sender, sent: BrowserRequest) -> HostReply:
+    def session(self, visitor: Visitor, sent: BrowserRequest) -> HostReply:
         """Who is signed in. It does not call the stack."""
 
         def answered() -> HostReply:
             sent.require_own_page()
-            return guards.json_reply(to_json({"user": guards.user_id(user)}))
+            return guards.json_reply(to_json({"user": guards.user_id(visitor.user), **visitor.account()}))
 
         return _answering(sent, answered)
 
@@ -92,7 +102,8 @@ class Relay:
         sent.require_own_page()
         user = guards.user_id(visitor.user)
         sent.require_page_of(user)
-        route, values = sent.route_among(self._routes)
+        joining = screens.JOINING if choosing.accepts_invitations(self.chosen.now()) else set()
+        route, values = sent.route_among(self._routes | joining)
         path, query = route.path.format_map(values), sent.parameters()
         # The page sends a write again by itself, under the same Idempotency-Key.
         request = Request(route.method, path, query, sent.content(), sent.conditions(), repeatable=route.reads)
@@ -145,9 +156,7 @@ class Relay:
 
     def _accept(self, acting: Wire, visitor: Visitor, sent: BrowserRequest) -> HostReply:
         """The one request that the host vouches for. It takes only the token from the browser."""
-        if not isinstance(visitor.email, str | None):
-            raise TypeError(f"`email` must give a str or None, not {type(visitor.email).__name__}.")
-        body = to_json({"token": _token(sent), "email": visitor.email or None})
+        body = to_json({"token": _token(sent), **visitor.account()})
         vouching = {USER_HEADER: acting.headers[USER_HEADER].removesuffix(RELAYED)}
         accepted = self._exchange(acting, replace(_to(routes.ACCEPT_INVITATION, body), headers=vouching), Accepted)
         if hook := self._options.get("after_joining"):
@@ -171,7 +180,7 @@ class Relay:
         preview = self._exchange(acting, _to(routes.PREVIEW_INVITATION, to_json({"token": token})), InvitationPreview)
         mail = InvitationMail(
             email=invitation.email,
-            link=self._options["invitation_url"].replace("{tenant}", tenant).replace("{token}", token),
+            link=self.chosen.now()["invitation_url"].replace("{tenant}", tenant).replace("{token}", token),
             name=invitation.name,
             tenant=tenant,
             tenant_name=preview.tenant_name,

@@ -15,6 +15,8 @@ SHELL: Routes = {routes.IDENTIFY, routes.READ_ME, routes.READ_TENANT}
 JOINING: Routes = {routes.PREVIEW_INVITATION, routes.ACCEPT_INVITATION}
 # Several screens show some. They do without it unless `audit` is chosen too.
 HISTORY: Routes = {routes.READ_AUDIT, routes.LIST_MEMBER_HISTORY}
+# The host's own rows say which scopes exist and which are private, so these need `edit_scopes`.
+EDITING_SCOPES: Routes = {routes.SAVE_SCOPE, routes.UPDATE_SCOPE, routes.DELETE_SCOPE}
 
 _MEMBERS: Routes = {routes.LIST_MEMBERS, routes.READ_MEMBER}
 _GROUPS: Routes = {routes.LIST_GROUPS, routes.READ_GROUP}
@@ -42,7 +44,7 @@ SCREENS: dict[str, Routes] = {
         *_SCOPES,
     },
     "scopes": {
-        *(routes.SAVE_SCOPE, routes.UPDATE_SCOPE, routes.DELETE_SCOPE, routes.LIST_SCOPE_ACCESS),
+        *(*EDITING_SCOPES, routes.LIST_SCOPE_ACCESS),
         *(routes.FIND_CANDIDATES, routes.LIST_ASSIGNED_MEMBERS, routes.ASSIGN_MEMBER, routes.UNASSIGN_MEMBER),
         *_ASSIGNING_GROUPS,
         *_EXPLAINING,

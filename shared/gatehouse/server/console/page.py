@@ -38,9 +38,12 @@ class Embedding:
     logo: str | None
     colors: dict[str, str] | None
     screens: list[str]
+    edit_scopes: bool
     back_url: str
+    billing_url: str | None
     sign_in_url: str
     invitation_url: str | None
+    checks_email: bool
     sends_mail: bool
     stack_url: str | None
 
