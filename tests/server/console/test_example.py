@@ -113,7 +113,7 @@ def test_a_customer_manages_their_team_inside_the_application(notes, people, ins
     ben.goto(ana.get_by_label("Link", exact=True).input_value())
     button(ben, "Join").click()
     ben.get_by_role("link", name="Manage your team").click()
-    expect(ben.locator("h1")).to_have_text("Nothing to show here")
+    expect(ben.locator("h1")).to_have_text("Only admins can manage the team")
     inspect(ben)
     ben.get_by_role("link", name="Back to Notes").click()
     expect(ben.locator("#who")).to_have_text("Ben")

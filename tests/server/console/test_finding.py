@@ -54,7 +54,7 @@ def test_a_matrix_fills_by_module_row_and_column_moves_by_keyboard_and_is_duplic
     expect(page.get_by_label("Whole column, View")).to_be_in_viewport()
     page.set_viewport_size(DESKTOP)
     page.get_by_label("Whole module, Inventory").check()
-    page.get_by_label("Whole row, Pending tasks").check()
+    page.get_by_label("All actions, Pending tasks").check()
     page.get_by_label("Search").fill("SÁLES")
     page.get_by_label("Whole column, Create").check()
     tick(page, "View", "sales").focus()

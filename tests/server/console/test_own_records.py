@@ -12,7 +12,7 @@ def test_the_matrix_never_widens_a_grant_on_own_records(inspect, windows, tenant
     expect(row(page, "tasks").locator(".own")).to_have_text(["Own"])
 
     tick(page, "Edit", "tasks").uncheck()
-    page.get_by_role("checkbox", name="Whole row").check()
+    page.get_by_role("checkbox", name="All actions,").check()
     page.get_by_label("Limit to own records").check()
     tick(page, "Own records only, Delete", "tasks").check()
     inspect(page)

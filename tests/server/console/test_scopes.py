@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.server.console.windows import button, confirm, dialog, go, pick, refused, row, saved_rows, settle
+from tests.server.console.windows import button, confirm, conflict, dialog, go, pick, refused, row, saved_rows, settle
 
 LAUNCH = "scopes/-?scope=project:1"
 
@@ -92,7 +92,10 @@ def test_scopes_are_paged_searched_moved_and_deleted(inspect, windows, projects)
     projects.operator.patch("scopes/team:a", {"private": True}).ok
     dialog(page).get_by_label("Name").fill("Sales team")
     pick(dialog(page), "Inside", "site:519", "site:519")
-    refused(page, "Save", "Scope changed")
+    button(page, "Save").click()
+    expect(dialog(page).last).to_contain_text("Everyone who has access to site:519 gets the same roles in Sales team")
+    button(page, "Give them access").click()
+    expect(conflict(page)).to_contain_text("Scope changed")
     confirm(page)
 
     wanted = {"label": "Sales team", "parent": "site:519", "private": True}
@@ -104,6 +107,20 @@ def test_scopes_are_paged_searched_moved_and_deleted(inspect, windows, projects)
     confirm(page, "Delete")
     expect(page.locator("h1")).to_have_text("Scopes")
     assert projects.admin.get("scopes/project:1").status == 404
+
+
+def test_a_private_scope_is_opened_only_once_the_admin_has_read_who_gains(inspect, windows, projects):
+    page = windows.console(projects.admin, "scopes")
+    button(page, "Edit: Launch").click()
+    dialog(page).get_by_label("Private").uncheck()
+    for answer, said, private in (("Cancel", "Nothing was saved.", True), ("Give them access", "Scope saved.", False)):
+        button(page, "Save").click()
+        question = page.get_by_role("dialog", name="Open Launch to more people?")
+        expect(question).to_contain_text("Everyone who has access to Sales gets the same roles in Launch")
+        inspect(page)
+        button(question, answer).click()
+        expect(page.get_by_text(said)).to_be_visible()
+        assert projects.admin.get("scopes/project:1")["private"] is private
 
 
 def test_a_scopes_admin_gives_roles_in_it_and_administers_nothing_else(inspect, windows, projects):
@@ -140,7 +157,7 @@ def test_a_scopes_admin_gives_roles_in_it_and_administers_nothing_else(inspect, 
     button(page, "Remove: Crew").click()
     confirm(page, "Remove")
     expect(access.locator("tbody tr")).to_have_text([re.compile("^The editor")])
-    for place, title in {"scopes/-?scope=team:a": "No such scope", "groups": "Nothing to show here"}.items():
+    for place, title in {"scopes/-?scope=team:a": "No such scope", "groups": "Only admins can manage the team"}.items():
         go(page, f"/tenants/{projects.tenant}/{place}")
         expect(page.locator("h1")).to_have_text(title)
 

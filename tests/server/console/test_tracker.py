@@ -81,7 +81,7 @@ def test_an_invitation_is_mailed_and_accepted_after_signing_in_and_a_failure_kee
     assert mail["To"] == NEWCOMER and link in mail.get_payload(decode=True).decode()
 
     newcomer = visit(link, "demo-newcomer")
-    expect(newcomer.get_by_role("main")).to_contain_text("Demo organization")
+    expect(newcomer.get_by_role("main")).to_contain_text(f"Demo organization as demo-newcomer ({NEWCOMER})")
     inspect(newcomer)
     button(newcomer, "Accept the invitation").click()
     expect(newcomer.get_by_text("You are demo-newcomer.")).to_be_visible()

@@ -40,6 +40,24 @@ test("a subject goes by the name that it had then, or by its id", () => {
   assert.equal(sentence(entry("member.deleted", { before: { name: null } })), "Ana removed u2");
 });
 
+test("a billing entry says what changed", () => {
+  const told = (before, after) =>
+    gist(
+      entry("tenant.subscription_set", {
+        before: { status: "ACTIVE", ...before },
+        after: { status: "ACTIVE", ...after },
+      }),
+      LABELS,
+    );
+  assert.equal(
+    told({ plan: "free", quantities: {} }, { plan: "team", quantities: { seats: 3 } }),
+    "plan: free → team · seats: — → 3",
+  );
+  assert.equal(told({}, { status: "GRACE" }), "status: Active → Grace");
+  assert.match(told({ paid_until: null }, { paid_until: "2030-06-15T12:00:00Z" }), /^paid until .*2030$/);
+  assert.equal(told({}, {}), "still: Active");
+});
+
 test("a member who added themselves joined by invitation", () => {
   assert.equal(sentence(entry("member.created", { actor: "u2", actor_role: "member" })), "u2 joined by invitation");
 });

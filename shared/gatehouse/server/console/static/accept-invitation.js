@@ -4,6 +4,7 @@ import { address } from "./address.js";
 import { ApiError, send } from "./api.js";
 import { embedding, hostAddress } from "./embedding.js";
 import { say, when } from "./language.js";
+import { hostAccount } from "./session/host.js";
 import { button } from "./ui/controls.js";
 import { fill, h } from "./ui/dom.js";
 import { failure, messageOf } from "./ui/feedback.js";
@@ -13,7 +14,8 @@ import { GROUPS, SCOPES } from "./wording.js";
 /** @param {string} token @param {string} user @param {() => void} retry */
 export async function invited(token, user, retry) {
   try {
-    return offer(await send("POST", "/v1/invitations/preview", {}, { token }), token, user);
+    const account = embedding ? hostAccount() : user;
+    return offer(await send("POST", "/v1/invitations/preview", {}, { token }), token, await account);
   } catch (error) {
     if (!(error instanceof ApiError && error.problem.code === "invitation_invalid")) return failure(error, retry, "h1");
     const title = say("This invitation cannot be accepted", "Esta invitación no se puede aceptar");
@@ -21,7 +23,7 @@ export async function invited(token, user, retry) {
   }
 }
 
-/** @param {import("api").InvitationPreview} preview @param {string} token @param {string} user */
+/** @param {import("api").InvitationPreview} preview @param {string} token @param {string | null} user */
 function offer(preview, token, user) {
   const [problem, tenant] = [h("div"), preview.tenant_name];
   const accept = async () => {
@@ -35,16 +37,16 @@ function offer(preview, token, user) {
       fill(problem, notice("bad", messageOf(error)));
     }
   };
-  // A host's own id for a user says nothing to them.
-  const text = embedding
-    ? say(
-        `You would join ${tenant} with the account that is signed in here.`,
-        `Te unirías a ${tenant} con la cuenta que tiene la sesión iniciada aquí.`,
-      )
-    : say(
-        `You would join ${tenant} as ${user}, who is signed in here.`,
-        `Te unirías a ${tenant} como ${user}, que tiene la sesión iniciada aquí.`,
-      );
+  const text =
+    user === null
+      ? say(
+          `You would join ${tenant} with the account that is signed in here.`,
+          `Te unirías a ${tenant} con la cuenta que tiene la sesión iniciada aquí.`,
+        )
+      : say(
+          `You would join ${tenant} as ${user}, who is signed in here.`,
+          `Te unirías a ${tenant} como ${user}, que tiene la sesión iniciada aquí.`,
+        );
   const action = button(say("Accept the invitation", "Aceptar la invitación"), accept, { kind: "primary" });
   const terms = facts([
     [say("Invited by", "Te invita"), preview.inviter_name],

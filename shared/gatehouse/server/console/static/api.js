@@ -2,6 +2,7 @@
 
 /** @import { All, Get, Pages, Send } from "./contract.js" */
 /** @import { Query } from "./url.js" */
+import { inHostsWords } from "./embedding.js";
 import { forgetUnanswered, keyFor } from "./idempotency.js";
 import { language, say } from "./language.js";
 import { authorized } from "./session.js";
@@ -25,7 +26,7 @@ export class ApiError extends Error {
             "The server did not answer. Check your connection and try again.",
             "El servidor no respondió. Revisa tu conexión e inténtalo de nuevo.",
           );
-    super(problem.detail ?? fallback);
+    super(inHostsWords(problem.detail ?? fallback));
     this.status = status;
     this.problem = problem;
   }

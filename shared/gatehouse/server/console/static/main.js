@@ -3,7 +3,7 @@
 import { invited } from "./accept-invitation.js";
 /** @import { Tenancy, Visit } from "./screen-context.js" */
 import { address, currentPlace, invitationToken } from "./address.js";
-import { get, LARGEST_PAGE } from "./api.js";
+import { ApiError, get, LARGEST_PAGE } from "./api.js";
 import { applyColors } from "./branding.js";
 import { embedding, isServed } from "./embedding.js";
 import { forgetUnanswered } from "./idempotency.js";
@@ -14,7 +14,16 @@ import { hostUser } from "./session/host.js";
 import { askToSignIn } from "./session/sign-in-again.js";
 import { finishSignIn, isSignedIn, whenSessionEnds } from "./session.js";
 import { Shell, welcome } from "./shell.js";
-import { homeless, missing, operatorSign, shutOut, statusBanner, supportSign } from "./status-notices.js";
+import {
+  homeless,
+  missing,
+  onlyForAdmins,
+  operatorSign,
+  outsider,
+  shutOut,
+  statusBanner,
+  supportSign,
+} from "./status-notices.js";
 import { ask, isShowingOnce } from "./ui/dialog.js";
 import { fill } from "./ui/dom.js";
 import { failure } from "./ui/feedback.js";
@@ -61,7 +70,9 @@ async function show(shell) {
       : platformScreen(shell, place.screen, visit));
     if (!signal.aborted) shell.show(content);
   } catch (error) {
-    if (!signal.aborted) shell.show(failure(error, visit.refresh, "h1"));
+    const isOwn = identity.items.some(({ id }) => id === place.tenant);
+    const isOutside = embedding && !isOwn && error instanceof ApiError && error.status === 404;
+    if (!signal.aborted) shell.show(isOutside ? outsider() : failure(error, visit.refresh, "h1"));
   }
 }
 
@@ -74,7 +85,9 @@ async function tenantScreen(shell, tenant, name, visit) {
   shell.navigation(tenant, listed, screen?.id);
   if (tenant.shut && !screen) return shutOut(tenant, visit.refresh);
   const place = screen ? placeOn(screen, tenant) : tenant;
-  const content = screen ? await (await screen.load(visit.item)).render({ ...visit, tenant: place }) : missing();
+  const content = screen
+    ? await (await screen.load(visit.item)).render({ ...visit, tenant: place })
+    : refusal(tenant, name);
   return [
     shell.identity.operator && operatorSign(tenant),
     tenant.support && supportSign(place),
@@ -83,9 +96,17 @@ async function tenantScreen(shell, tenant, name, visit) {
   ];
 }
 
+/** @param {Tenancy} tenant @param {string} name Of a screen that is not offered. It is empty if none is. */
+function refusal(tenant, name) {
+  const asAdmin = TENANT_SCREENS.filter(
+    (screen) => isServed(screen.id) && isOffered(screen, { ...tenant, admin: true }),
+  );
+  return asAdmin.some(({ id }) => !name || id === name) ? onlyForAdmins(tenant) : missing();
+}
+
 /** @param {Shell} shell @param {string} name @param {Visit} visit */
 async function platformScreen(shell, name, visit) {
-  if (!isStaff(shell.identity)) return homeless(shell.identity.user);
+  if (!isStaff(shell.identity)) return embedding ? outsider() : homeless(shell.identity.user);
   const screen = name ? PLATFORM_SCREENS.find(({ id }) => id === name) : PLATFORM_SCREENS[0];
   const listed = PLATFORM_SCREENS.filter(({ id }) => id !== "search");
   shell.navigation(null, listed, screen?.id);

@@ -6,7 +6,7 @@
 /** @import { Tenancy } from "./screen-context.js" */
 import { address, invitationToken } from "./address.js";
 import { BACK, logo, PRODUCT } from "./branding.js";
-import { embedding, hostAddress } from "./embedding.js";
+import { embedding, hostAddress, TENANT_TITLE } from "./embedding.js";
 import { say, switchLanguage } from "./language.js";
 import { isStaff } from "./screen-context.js";
 import { PLATFORM } from "./screens.js";
@@ -80,8 +80,10 @@ export class Shell {
       !embedding && button(say("Sign out", "Cerrar sesión"), signOut, { kind: "quiet", icon: "exit" }),
     );
     const brand = h("div", { class: "brand" }, logo(28), h("span", {}, PRODUCT), this.#toggle);
-    const drawer = h("div", { class: "drawer" }, embedding && this.#back, this.#switcher, this.#nav, account);
-    const sidebar = h("header", { class: "sidebar" }, skip, brand, isStaff(identity) && searchBox(), drawer);
+    const drawer = h("div", { class: "drawer" }, this.#switcher, this.#nav, account);
+    // It is outside the drawer, so that a phone shows it too.
+    const back = embedding && this.#back;
+    const sidebar = h("header", { class: "sidebar" }, skip, brand, back, isStaff(identity) && searchBox(), drawer);
     this.element = h("div", { class: "shell" }, sidebar, this.#main);
   }
 
@@ -129,7 +131,9 @@ export class Shell {
     const choices = new Map(isStaff(this.identity) ? [["", PLATFORM]] : []);
     for (const tenant of this.identity.items) choices.set(tenant.id, tenant.name);
     if (current && !choices.has(current)) choices.set(current, name);
-    const switcher = opener(say("Tenant", "Organización"), [...choices], current ?? "", (id) => address(id || null));
+    const switcher = opener(say(TENANT_TITLE, "Organización"), [...choices], current ?? "", (id) =>
+      address(id || null),
+    );
     fill(this.#switcher, choices.size > 0 && switcher);
   }
 

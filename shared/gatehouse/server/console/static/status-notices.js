@@ -1,8 +1,9 @@
 /** What the console says when the subscription, a hold or the lack of a tenant is in the way. */
 
-/** @import { Tenancy } from "./screen-context.js" */
 import { address } from "./address.js";
-import { isServed } from "./embedding.js";
+/** @import { Tenancy } from "./screen-context.js" */
+import { billingLink } from "./billing-link.js";
+import { embedding, isServed, TENANT } from "./embedding.js";
 import { say, when } from "./language.js";
 import { leaveButton } from "./tenant/leave.js";
 import { button } from "./ui/controls.js";
@@ -10,7 +11,7 @@ import { h } from "./ui/dom.js";
 import { icon } from "./ui/icons.js";
 import { empty, notice } from "./ui/layout.js";
 
-const ON_HOLD = say("This tenant is on hold", "Esta organización está retenida");
+const ON_HOLD = say(`This ${TENANT} is on hold`, "Esta organización está retenida");
 const EXPIRED = say("Subscription expired", "Suscripción vencida");
 const STILL_POSSIBLE = say(
   "You can still take access away, in Members, Roles and Permissions.",
@@ -61,13 +62,13 @@ export function statusBanner(tenant) {
       "Until it is undeleted, you can only read it and take access away.",
       "Hasta que se recupere, solo puedes consultarla y retirar acceso.",
     );
-    return notice("bad", say("This tenant is deleted", "Esta organización está eliminada"), text);
+    return notice("bad", say(`This ${TENANT} is deleted`, "Esta organización está eliminada"), text);
   }
   if (status === "ACTIVE") return null;
-  if (shut) return notice("bad", hold ? ON_HOLD : EXPIRED, wayBack(tenant));
+  if (shut) return notice("bad", hold ? ON_HOLD : EXPIRED, wayBack(tenant), " ", !hold && billingLink(tenant));
   if (status === "SUSPENDED") {
     const text = say("Its members are shut out.", "Sus miembros no tienen acceso.");
-    const title = hold ? ON_HOLD : say("This tenant is suspended", "Esta organización está suspendida");
+    const title = hold ? ON_HOLD : say(`This ${TENANT} is suspended`, "Esta organización está suspendida");
     return notice("bad", title, sentences(holdReason(tenant), text));
   }
   const until = when(graceUntil);
@@ -80,6 +81,8 @@ export function statusBanner(tenant) {
     "warning",
     say("The subscription is in its grace period", "La suscripción está en periodo de gracia"),
     text,
+    " ",
+    billingLink(tenant),
   );
 }
 
@@ -90,6 +93,7 @@ export function shutOut(tenant, refresh) {
     `El acceso a ${tenant.name} está en pausa. Sus miembros, roles y permisos se conservan.`,
   );
   const again = [
+    !tenant.hold && billingLink(tenant),
     button(say("Check again", "Comprobar de nuevo"), refresh, { kind: "primary" }),
     isServed("menu") && leaveButton(tenant),
   ];
@@ -102,9 +106,10 @@ export function shutOut(tenant, refresh) {
  * @param {Tenancy} tenant
  */
 function wayBack(tenant) {
-  const renew = tenant.admin
-    ? say("Contact your provider to renew.", "Contacta con tu proveedor para renovar.")
-    : say("Ask an admin to renew.", "Pide a un administrador que la renueve.");
+  const byAdmin = embedding?.billing_url
+    ? say("Renew it to restore access.", "Renuévala para recuperar el acceso.")
+    : say("Contact your provider to renew.", "Contacta con tu proveedor para renovar.");
+  const renew = tenant.admin ? byAdmin : say("Ask an admin to renew.", "Pide a un administrador que la renueve.");
   const lift = say(
     "Only your provider can lift the hold. Contact its support.",
     "Solo tu proveedor puede levantar la retención. Contacta con su soporte.",
@@ -121,6 +126,26 @@ export function homeless(user) {
   return whole(
     empty("building", say("You are not in any tenant yet", "Aún no estás en ninguna organización"), text, null, "h1"),
   );
+}
+
+/** In a host, the address or the session names the tenant, and the user may well be a member of another. */
+export function outsider() {
+  const title = say("You are not a member of this organization", "No eres miembro de esta organización");
+  const text = say(
+    "Ask one of its admins for an invitation, or sign in with another account.",
+    "Pide una invitación a uno de sus administradores o inicia sesión con otra cuenta.",
+  );
+  return whole(empty("building", title, text, null, "h1"));
+}
+
+/** @param {Tenancy} tenant */
+export function onlyForAdmins({ name }) {
+  const title = say("Only admins can manage the team", "Solo los administradores gestionan el equipo");
+  const text = say(
+    `You are a member of ${name}. If you need a change, ask one of its admins.`,
+    `Eres miembro de ${name}. Si necesitas un cambio, pídeselo a uno de sus administradores.`,
+  );
+  return whole(empty("shield", title, text, null, "h1"));
 }
 
 export function missing() {

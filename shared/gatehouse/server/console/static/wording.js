@@ -2,6 +2,7 @@
 
 /** @import { Source, Status } from "api" */
 /** @import { Tone } from "./ui/layout.js" */
+import { embedding, TENANT_TITLE } from "./embedding.js";
 import { actionOf, OWN } from "./grants.js";
 import { counted, number, say } from "./language.js";
 
@@ -67,10 +68,12 @@ export const DIRECTORY = say("Directory", "Directorio");
 export const [MEMBER, EMAIL] = [say("Member", "Miembro"), say("Email", "Correo")];
 
 export const NO_END_HINT = say("Leave it empty for no end.", "Déjalo vacío si no tiene fin.");
-export const USER_HINT = say(
-  "The subject (sub) of their sign-in token.",
-  "El identificador (sub) de su credencial de acceso.",
-);
+export const USER_HINT = embedding
+  ? say(
+      "The id of their account in this application. If you do not know it, use Invite instead.",
+      "El id de su cuenta en esta aplicación. Si no lo conoces, usa Invitar.",
+    )
+  : say("The subject (sub) of their sign-in token.", "El identificador (sub) de su credencial de acceso.");
 
 export const ONLY_NARROWING = say(
   "For now, only changes that take access away can be saved.",
@@ -80,7 +83,7 @@ export const ONLY_NARROWING = say(
 /** @type {Record<Source, [string, Tone]>} */
 export const SOURCES = {
   default: [say("Plan default", "Predeterminado"), "neutral"],
-  override: [say("Tenant override", "Excepción"), "info"],
+  override: [say(`${TENANT_TITLE} override`, "Excepción"), "info"],
   local: [say("Local", "Local"), "warning"],
   none: [say("Not set", "Sin definir"), "neutral"],
   membership: [say("Membership", "Membresía"), "neutral"],

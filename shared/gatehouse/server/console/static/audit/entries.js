@@ -1,15 +1,8 @@
 /** Audit entries as a table of sentences, and one entry in full. */
 
-/** @import { AuditEntry, Entity, PageAuditEntry } from "api" */
-/** @import { Params } from "../contract.js" */
-/** @import { Child } from "../ui/dom.js" */
-/** @import { Tenancy } from "../screen-context.js" */
-/** @import { Column } from "../ui/table.js" */
-/** @import { AccessLine } from "./access-changes.js" */
-/** @import { Difference } from "./differences.js" */
 import { address } from "../address.js";
 import { get } from "../api.js";
-import { embedding, isServed } from "../embedding.js";
+import { embedding, isServed, TENANT_TITLE } from "../embedding.js";
 import { number, say, when } from "../language.js";
 import { scopeAddress } from "../scopes/scope-names.js";
 import { memberAddress, roleLabels } from "../tenant/member-names.js";
@@ -23,6 +16,14 @@ import { GROUP, KEY, SCOPE } from "../wording.js";
 import { accessLines, lineSubject, signedActions } from "./access-changes.js";
 import { differences } from "./differences.js";
 import { actorName, eventName, isOfGroup, isOfKey, isOfScope } from "./events.js";
+/** @import { AuditEntry, Entity, PageAuditEntry } from "api" */
+/** @import { Params } from "../contract.js" */
+/** @import { Child } from "../ui/dom.js" */
+/** @import { Tenancy } from "../screen-context.js" */
+/** @import { Column } from "../ui/table.js" */
+/** @import { AccessLine } from "./access-changes.js" */
+/** @import { Difference } from "./differences.js" */
+import { presentNames } from "./present-names.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
 
 /** @typedef {Params<"GET", "/v1/audit">} AuditQuery */
@@ -34,7 +35,7 @@ export const ENTITIES = {
   permissions: say("Permissions", "Permisos"),
   role: say("Role", "Rol"),
   member: say("Member", "Miembro"),
-  tenant: say("Tenant", "Organización"),
+  tenant: say(TENANT_TITLE, "Organización"),
   plan: "Plan",
   catalog: say("Catalog", "Catálogo"),
   lock: say("Lock", "Bloqueo"),
@@ -59,6 +60,7 @@ export function entryTable(tenant, read, whenEmpty, resource) {
   /** @type {Map<string, string>} */ let labels = new Map();
   // Roles go by their ids if their names cannot be read.
   const named = tenant && roleLabels(tenant).catch(() => labels);
+  const withNames = presentNames(tenant);
   const changes = (/** @type {AuditEntry} */ entry) =>
     button(say("Changes", "Cambios"), () => inspect(entry, labels), {
       kind: "quiet",
@@ -68,7 +70,7 @@ export function entryTable(tenant, read, whenEmpty, resource) {
   /** @type {PagedTable<AuditEntry>} */
   const list = new PagedTable({
     page: async (cursor) => {
-      const page = await read(cursor);
+      const page = await withNames(await read(cursor));
       labels = (await named) ?? labels;
       return page;
     },

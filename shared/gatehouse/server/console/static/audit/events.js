@@ -1,7 +1,8 @@
 /** What the audit trail's actions and actors are called. */
 
-/** @import { AuditEntry } from "api" */
 import { SYSTEM } from "../branding.js";
+/** @import { AuditEntry } from "api" */
+import { embedding, TENANT, TENANT_TITLE } from "../embedding.js";
 import { say } from "../language.js";
 
 /**
@@ -30,7 +31,7 @@ export const EVENTS = new Map(
     ...lifeOf("role.", say("Role", "Rol"), say("the role", "el rol"), "o"),
     ...lifeOf("role.group_", say("Group", "Grupo"), say("the group", "el grupo"), "o"),
     ...lifeOf("permissions.scope_", say("Scope", "Ámbito"), say("the scope", "el ámbito"), "o"),
-    ...lifeOf("tenant.", say("Tenant", "Organización"), say("the tenant", "la organización"), "a"),
+    ...lifeOf("tenant.", say(TENANT_TITLE, "Organización"), say(`the ${TENANT}`, "la organización"), "a"),
     ...lifeOf("tenant.connection_", say("Connection", "Conexión"), say("the connection", "la conexión"), "a"),
     ...lifeOf("tenant.schedule_", say("Schedule", "Programación"), say("the schedule", "la programación"), "a"),
     ...lifeOf("tenant.addon_", say("Add-on", "Complemento"), say("the add-on", "el complemento"), "o"),
@@ -98,7 +99,7 @@ export const EVENTS = new Map(
     ],
     "tenant.hold_placed": [
       say("Hold placed", "Retención aplicada"),
-      say("{who} put the tenant on hold", "{who} retuvo la organización"),
+      say(`{who} put the ${TENANT} on hold`, "{who} retuvo la organización"),
     ],
     "tenant.hold_lifted": [
       say("Hold lifted", "Retención levantada"),
@@ -113,7 +114,7 @@ export const EVENTS = new Map(
       say("{who} exported the data as a dump", "{who} hizo un volcado de los datos"),
     ],
     "tenant.loaded": [
-      say("Tenant loaded", "Organización cargada"),
+      say(`${TENANT_TITLE} loaded`, "Organización cargada"),
       say("{who} loaded {it} from a dump", "{who} cargó {it} desde un volcado"),
     ],
     "tenant.load_started": [
@@ -129,12 +130,15 @@ export const EVENTS = new Map(
       say("{who} loaded a part of the plan {it} from a dump", "{who} cargó parte del plan {it} desde un volcado"),
     ],
     "tenant.deletion_scheduled": [
-      say("Tenant deleted, and kept", "Organización eliminada y conservada"),
-      say("{who} deleted the tenant, with a waiting period", "{who} eliminó la organización, con un plazo de espera"),
+      say(`${TENANT_TITLE} deleted, and kept`, "Organización eliminada y conservada"),
+      say(
+        `{who} deleted the ${TENANT}, with a waiting period`,
+        "{who} eliminó la organización, con un plazo de espera",
+      ),
     ],
     "tenant.undeleted": [
-      say("Tenant undeleted", "Organización recuperada"),
-      say("{who} undeleted the tenant", "{who} recuperó la organización"),
+      say(`${TENANT_TITLE} undeleted`, "Organización recuperada"),
+      say(`{who} undeleted the ${TENANT}`, "{who} recuperó la organización"),
     ],
     "tenant.person_erasure_started": [
       say("Erasure started", "Borrado iniciado"),
@@ -145,7 +149,7 @@ export const EVENTS = new Map(
       say("{who} erased {it}", "{who} borró los datos de {it}"),
     ],
     "tenant.imported": [
-      say("Tenant imported", "Organización importada"),
+      say(`${TENANT_TITLE} imported`, "Organización importada"),
       say("{who} imported {it}", "{who} importó {it}"),
     ],
     "tenant.switched": [
@@ -251,9 +255,12 @@ export const isOfScope = (/** @type {string} */ action) => action.startsWith("pe
 export const isOfKey = (/** @type {string} */ action) => action.startsWith("permissions.key_");
 export const isOfGroup = (/** @type {string} */ action) => action.startsWith("role.group_");
 
+/** No tenant's trail has these. Of a plan's entries, it has only what became of a version there. */
+export const isOfPlatform = (/** @type {string} */ action) => /^(catalog\.|plan\.(?!applied|skipped))/.test(action);
+
 /** @param {string} action */
 export const eventName = (action) => EVENTS.get(action)?.[0] ?? action;
 
 /** @param {AuditEntry} entry */
 export const actorName = ({ actor, actor_name: name, actor_role: role }) =>
-  name ?? (role === "system" ? SYSTEM : actor);
+  name ?? (role === "system" || (embedding && (role === "service" || role === "backend")) ? SYSTEM : actor);

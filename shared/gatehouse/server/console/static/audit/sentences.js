@@ -2,7 +2,7 @@
 
 import { day, say } from "../language.js";
 import { actionName, asPreview, STATUSES } from "../wording.js";
-/** @import { AssignmentState, AuditEntry } from "api" */
+/** @import { AssignmentState, AuditEntry, Status } from "api" */
 import { actorName, EVENTS, isOfGroup, isOfKey, isOfScope } from "./events.js";
 
 const PARTS_SHOWN = 3;
@@ -11,11 +11,11 @@ const JOINED = say("{it} joined by invitation", "{it} se unió por invitación")
 /** @typedef {Map<string, string>} Labels */
 
 /**
- * What the entry is about, by the name that it had then.
- * @param {AuditEntry} entry
+ * What the entry is about, by the name that it had then, if it had one.
+ * @param {import("./present-names.js").NamedEntry} entry
  * @param {Labels} labels The roles' names.
  */
-export function subjectName({ entity, entity_id: id, action, before, after }, labels) {
+export function subjectName({ entity, entity_id: id, action, before, after, present_name: present }, labels) {
   /** @type {Record<string, unknown>} */ const sides = { ...Object(before), ...Object(after) };
   const text = (/** @type {unknown[]} */ ...values) => String(values.find((value) => typeof value === "string"));
   if (entity === "permissions" && !isOfScope(action) && !isOfKey(action)) return labels.get(id) ?? id;
@@ -23,7 +23,7 @@ export function subjectName({ entity, entity_id: id, action, before, after }, la
   if (entity === "run" && sides.dry_run) return asPreview(text(sides.type));
   return entity === "run"
     ? text(sides.type, id.slice(0, 8))
-    : text(sides.name, sides.label, labels.get(entity === "role" ? id : ""), id);
+    : text(sides.name, present, sides.label, labels.get(entity === "role" ? id : ""), id);
 }
 
 /**
@@ -75,7 +75,7 @@ export function gist({ entity, action, before, after, gained, lost }, labels) {
   } else if (entity === "plan" && is.version) {
     parts = [`${say("version", "versión")} ${is.offered_version ?? is.version}`];
   } else if (action === "tenant.subscription_set") {
-    parts = [new Map(Object.entries(STATUSES)).get(is.status)?.[0] ?? false];
+    parts = billingChanges(was, is);
   } else if (action === "tenant.updated") {
     parts = [
       was.plan !== is.plan && `${was.plan} → ${is.plan}`,
@@ -89,6 +89,28 @@ export function gist({ entity, action, before, after, gained, lost }, labels) {
   }
   const found = parts.filter(Boolean);
   return found.slice(0, PARTS_SHOWN).join(" · ") + (found.length > PARTS_SHOWN ? " …" : "");
+}
+
+/** @typedef {{status?: Status, plan?: string, paid_until?: string | null, quantities?: Record<string, number>}} Billing */
+
+/**
+ * The plan and the quantities are in an entry only if they changed.
+ * @param {Billing} was @param {Billing} is
+ */
+function billingChanges(was, is) {
+  /** @param {string} name @param {unknown} old @param {unknown} now */
+  const changed = (name, old, now) => old !== now && `${name}: ${old ?? "—"} → ${now ?? "—"}`;
+  const [before, status] = [was, is].map((side) => side.status && STATUSES[side.status]?.[0]);
+  const parts = [
+    changed(say("status", "estado"), before, status),
+    changed("plan", was.plan, is.plan),
+    ...Object.keys({ ...was.quantities, ...is.quantities }).map((limit) =>
+      changed(limit === "seats" ? say("seats", "plazas") : limit, was.quantities?.[limit], is.quantities?.[limit]),
+    ),
+  ];
+  if (parts.some(Boolean)) return parts;
+  const until = was.paid_until !== is.paid_until && is.paid_until;
+  return [until ? `${say("paid until", "pagada hasta el")} ${day(until)}` : `${say("still", "sigue")}: ${status}`];
 }
 
 /**

@@ -1,9 +1,10 @@
 /** The audit trail of a tenant, or of the platform: its filters, and saving it as a file. */
 
+import { get, pages } from "../api.js";
 /** @import { Option } from "../ui/picker.js" */
 /** @import { Tenancy, Visit } from "../screen-context.js" */
 /** @import { AuditQuery } from "./entries.js" */
-import { get, pages } from "../api.js";
+import { TENANT } from "../embedding.js";
 import { isResourceId } from "../grants.js";
 import { number, say } from "../language.js";
 import { findMembers, memberOption, roleLabels } from "../tenant/member-names.js";
@@ -16,7 +17,8 @@ import { among, Picker } from "../ui/picker.js";
 import { knownResources, RESOURCE } from "../ui/resources.js";
 import { pagesOf } from "../ui/table.js";
 import { capacity, ENTITIES, entryTable } from "./entries.js";
-import { actorName, EVENTS } from "./events.js";
+import { actorName, EVENTS, isOfPlatform } from "./events.js";
+import { presentNames } from "./present-names.js";
 import { gist, sentenceAround, subjectName } from "./sentences.js";
 
 const MOST_EXPORTED = 50_000;
@@ -44,7 +46,9 @@ export async function render({ tenant, query, refresh }) {
     return field(label, control);
   };
   /** @type {[string, string][]} */
-  const actions = [...EVENTS].map(([action, [name]]) => [action, name]);
+  const actions = [...EVENTS]
+    .filter(([action]) => !(tenant && isOfPlatform(action)))
+    .map(([action, [name]]) => [action, name]);
   const kinds = { ...ENTITIES };
   if (tenant?.hasScopes) kinds.permissions = say("Permissions or scope", "Permisos o ámbito");
   if (tenant?.hasGroups) kinds.role = say("Role or group", "Rol o grupo");
@@ -55,7 +59,11 @@ export async function render({ tenant, query, refresh }) {
       "action",
       actions.sort(([, a], [, b]) => a.localeCompare(b)),
     ),
-    filters.narrow(say("Kind", "Tipo"), "entity", Object.entries(kinds)),
+    filters.narrow(
+      say("Kind", "Tipo"),
+      "entity",
+      Object.entries(kinds).filter(([kind]) => !(tenant && kind === "catalog")),
+    ),
     filters.search(say("Its exact id", "Su id exacto"), "entity_id", say("Subject", "Sobre")),
     tenant && resourceFilter(tenant, filters.adopt("resource"), (resource) => filters.set({ resource })),
     toolbar(time(say("From", "Desde"), "since", "00.000Z"), time(say("To", "Hasta"), "until", "59.999Z")),
@@ -68,7 +76,7 @@ export async function render({ tenant, query, refresh }) {
   const list = entryTable(tenant, read, none, () => filters.values.resource);
   const lead = tenant
     ? say(
-        "Who changed what in this tenant, newest first.",
+        `Who changed what in this ${TENANT}, newest first.`,
         "Quién cambió qué en esta organización, de lo más reciente a lo más antiguo.",
       )
     : say(
@@ -101,7 +109,9 @@ function resourceFilter(tenant, chosen, changed) {
 function findActors(tenant) {
   /** @type {Option[] | undefined} */ let recent;
   return async (text) => {
-    recent ??= (await get("/v1/audit", { tenant: tenant?.id, limit: RECENT_ENTRIES })).items.map((entry) => ({
+    recent ??= (
+      await presentNames(tenant)(await get("/v1/audit", { tenant: tenant?.id, limit: RECENT_ENTRIES }))
+    ).items.map((entry) => ({
       id: entry.actor,
       label: actorName(entry),
     }));
@@ -113,9 +123,10 @@ function findActors(tenant) {
 /** @param {Tenancy | undefined} tenant @param {AuditQuery} filters */
 async function exportTrail(tenant, filters) {
   const labels = tenant ? await roleLabels(tenant) : new Map();
+  const withNames = presentNames(tenant);
   const rows = [];
   for await (const page of pages("/v1/audit", { tenant: tenant?.id, ...filters })) {
-    for (const entry of page.items) {
+    for (const entry of (await withNames(page)).items) {
       const sentence = sentenceAround(entry).join(subjectName(entry, labels));
       const sides = [entry.before, entry.after].map((side) => (side == null ? "" : JSON.stringify(side)));
       const access = [entry.gained, entry.lost].map((side) =>

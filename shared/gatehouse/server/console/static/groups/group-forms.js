@@ -1,13 +1,14 @@
 /** Adding, changing and deleting one group, and putting a member in it or taking them out. */
 
+import { send } from "../api.js";
+import { create, Watched } from "../conflicts/conditional-write.js";
+import { formOf, text } from "../conflicts/form.js";
 /** @import { GroupReply, MemberReply } from "api" */
 /** @import { Thing } from "../conflicts/conditional-write.js" */
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { Labels } from "../tenant/member-names.js" */
 /** @import { Picker } from "../ui/picker.js" */
-import { send } from "../api.js";
-import { create, Watched } from "../conflicts/conditional-write.js";
-import { formOf, text } from "../conflicts/form.js";
+import { TENANT } from "../embedding.js";
 import { say } from "../language.js";
 import { assignmentLines } from "../scopes/assignments.js";
 import { roleTicks } from "../tenant/member-names.js";
@@ -20,7 +21,7 @@ import { NAME, ONLY_NARROWING } from "../wording.js";
 /** @typedef {{label: string | null, roles: string[], scopes?: GroupReply["scopes"]}} Values */
 
 export const ADD_GROUP = say("Add group", "Añadir grupo");
-export const ROOT_ROLES = say("Roles in the whole tenant", "Roles en toda la organización");
+export const ROOT_ROLES = say(`Roles in the whole ${TENANT}`, "Roles en toda la organización");
 const MEMBERSHIP = "/v1/tenants/{tenant}/groups/{group}/members/-";
 
 /** @param {Tenancy} tenant @param {Labels} labels @param {string} id @returns {Thing<"/v1/tenants/{tenant}/groups/{group}", Values>} */
@@ -66,7 +67,7 @@ export const deleteGroup = (tenant, labels, group) =>
   confirmDeletion(
     say(`Delete the group ${group.label}?`, `¿Eliminar el grupo ${group.label}?`),
     say(
-      "Its members stay in the tenant, and lose at once the roles that it gave them.",
+      `Its members stay in the ${TENANT}, and lose at once the roles that it gave them.`,
       "Sus miembros siguen en la organización y pierden de inmediato los roles que les daba.",
     ),
     new Watched(groupOf(tenant, labels, group.id), group),

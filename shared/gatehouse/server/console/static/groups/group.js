@@ -1,11 +1,12 @@
 /** One group: its roles at the root and in scopes, its members, and its history. */
 
-/** @import { AssignmentState, GroupReply, MemberReply } from "api" */
-/** @import { TenantVisit } from "../screen-context.js" */
-/** @import { Labels } from "../tenant/member-names.js" */
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
 import { recentHistory } from "../audit/entries.js";
+/** @import { AssignmentState, GroupReply, MemberReply } from "api" */
+/** @import { TenantVisit } from "../screen-context.js" */
+/** @import { Labels } from "../tenant/member-names.js" */
+import { TENANT } from "../embedding.js";
 import { groupLink } from "../keys/directory.js";
 import { say } from "../language.js";
 import { addAssignment, assignmentColumns, findAssignment } from "../scopes/assignments.js";
@@ -31,7 +32,7 @@ export async function render(visit) {
   const way = back(address(tenant.id, "groups"), GROUPS);
   const history = !tenant.shut && recentHistory(tenant, { entity: "role", entity_id: `group:${item}` });
   if (!group) {
-    const text = say(`This tenant has no group ${item}.`, `Esta organización no tiene el grupo ${item}.`);
+    const text = say(`This ${TENANT} has no group ${item}.`, `Esta organización no tiene el grupo ${item}.`);
     return [way, card(empty("people", say("No such group", "No existe ese grupo"), text, null, "h1")), history];
   }
   const remove = async () => {

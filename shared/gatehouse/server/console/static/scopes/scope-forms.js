@@ -7,7 +7,7 @@ import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, text } from "../conflicts/form.js";
 import { say } from "../language.js";
 import { checkbox, choice, field, idInput, input } from "../ui/controls.js";
-import { attempt, confirmDeletion } from "../ui/dialog.js";
+import { ask, attempt, confirmDeletion } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { toast } from "../ui/feedback.js";
 import { FORMATS } from "../ui/formats.js";
@@ -22,8 +22,8 @@ const ID_HINT = say(
   "Como lo llama tu aplicación: un tipo, dos puntos y una clave, como project:12. No se puede cambiar después.",
 );
 export const PRIVATE_HINT = say(
-  "Roles from above stop here, except those that reach private scopes.",
-  "Los roles de más arriba no cuentan aquí, salvo los que alcanzan los ámbitos privados.",
+  "Only the people who are added here have access, and those with a role that is marked “Reaches private scopes”.",
+  "Solo tienen acceso las personas añadidas aquí y las que tienen un rol marcado con «Alcanza los ámbitos privados».",
 );
 const MAY_LOSE_IT = say(
   "You then administer it only with an admin role that was given in it.",
@@ -67,6 +67,7 @@ export async function editScope(tenant, { scope, inside }) {
     private: flag(closed),
   });
   const taken = say("A scope has that id already", "Ya hay un ámbito con ese id");
+  /** @type {string | undefined} */ let agreed;
   return attempt({
     title: scope ? say("Edit scope", "Editar ámbito") : ADD_SCOPE,
     body: [
@@ -78,10 +79,39 @@ export async function editScope(tenant, { scope, inside }) {
     ],
     submit: async () => {
       parent = await picker.value();
+      // Moving an open scope lets people in, just as opening a private one does.
+      const opens = watched && !closed.checked && (watched.values.private || watched.values.parent !== parent);
+      if (opens && agreed !== parent) {
+        await confirmOpening(tenant, label.value.trim() || id.value, parent);
+        agreed = parent;
+      }
       await (watched?.patch(form) ?? create(scopeOf(tenant, id.value), form.get(), taken));
       toast(say("Scope saved.", "Ámbito guardado."));
     },
   });
+}
+
+/** @param {Tenancy} tenant @param {string} name @param {string} parent Empty if it is closed to the caller. */
+async function confirmOpening(tenant, name, parent) {
+  const above = (await readScope(tenant, parent))?.label ?? (parent || say("the scope above", "el ámbito superior"));
+  const who =
+    parent === ROOT.id
+      ? say(
+          `Everyone who has a role in the whole of ${tenant.name}`,
+          `Quien tenga un rol en toda la organización ${tenant.name}`,
+        )
+      : say(`Everyone who has access to ${above}`, `Quien tenga acceso a ${above}`);
+  const effect = say(
+    `${who} gets the same roles in ${name}, and in the scopes inside it that are not private.`,
+    `${who} tendrá los mismos roles en ${name} y en los ámbitos que contiene y no son privados.`,
+  );
+  const confirmed = await ask({
+    title: say(`Open ${name} to more people?`, `¿Abrir ${name} a más personas?`),
+    body: h("p", {}, effect),
+    confirm: say("Give them access", "Darles acceso"),
+    danger: true,
+  });
+  if (!confirmed) throw new Error(say("Nothing was saved.", "No se guardó nada."));
 }
 
 /** @param {Tenancy} tenant @param {ScopeReply} scope */

@@ -1,11 +1,12 @@
 /** Naming and choosing a tenant's scopes. */
 
+import { address } from "../address.js";
+import { get, LARGEST_PAGE, orNull, pages } from "../api.js";
 /** @import { ScopeReply } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { NameOf } from "../ui/late-names.js" */
 /** @import { Option } from "../ui/picker.js" */
-import { address } from "../address.js";
-import { get, LARGEST_PAGE, orNull, pages } from "../api.js";
+import { TENANT } from "../embedding.js";
 import { say } from "../language.js";
 import { h } from "../ui/dom.js";
 import { FORMATS, fits } from "../ui/formats.js";
@@ -14,7 +15,7 @@ import { badge } from "../ui/layout.js";
 import { among, OPTIONS_SHOWN, Picker } from "../ui/picker.js";
 import { SCOPE } from "../wording.js";
 
-export const ROOT = { id: "tenant", label: say("The whole tenant", "Toda la organización"), detail: "" };
+export const ROOT = { id: "tenant", label: say(`The whole ${TENANT}`, "Toda la organización"), detail: "" };
 export const PRIVATE = say("Private", "Privado");
 
 /** @param {string} tenant @param {string} scope */

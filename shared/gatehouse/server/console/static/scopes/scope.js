@@ -1,12 +1,13 @@
 /** One scope: who has access and through what, the roles given in it, and the scopes inside it. */
 
+import { address } from "../address.js";
+import { get } from "../api.js";
+import { recentHistory } from "../audit/entries.js";
 /** @import { AssignmentReply, Candidates, Holders, ScopeAccess, ScopeReply } from "api" */
 /** @import { TenantVisit } from "../screen-context.js" */
 /** @import { Labels } from "../tenant/member-names.js" */
 /** @import { Kind } from "./assignments.js" */
-import { address } from "../address.js";
-import { get } from "../api.js";
-import { recentHistory } from "../audit/entries.js";
+import { editsScopes } from "../embedding.js";
 import { say } from "../language.js";
 import { explainButton } from "../tenant/explain.js";
 import { holdingText } from "../tenant/holdings.js";
@@ -76,8 +77,11 @@ export async function render(visit) {
         scope.parent && h("span", {}, `· ${INSIDE}: `, scopeNames(tenant, signal)(scope.parent)),
       ),
       tenant.admin && explainButton(tenant, { scope: scope.id }),
-      button(say("Delete", "Eliminar"), remove),
-      button(say("Edit", "Editar"), async () => (await editScope(tenant, { scope })) && refresh(), { kind: "primary" }),
+      editsScopes && button(say("Delete", "Eliminar"), remove),
+      editsScopes &&
+        button(say("Edit", "Editar"), async () => (await editScope(tenant, { scope })) && refresh(), {
+          kind: "primary",
+        }),
     ),
     assigned(page, "member", () => access.reload()),
     groups.length > 0 && assigned(page, "group", () => access.reload()),
@@ -94,7 +98,7 @@ export async function render(visit) {
     section(
       say("Scopes inside it", "Ámbitos que contiene"),
       below.element,
-      button(ADD_SCOPE, addBelow, { kind: "quiet", icon: "plus", disabled: !tenant.writable }),
+      editsScopes && button(ADD_SCOPE, addBelow, { kind: "quiet", icon: "plus", disabled: !tenant.writable }),
     ),
     tenant.admin && !tenant.shut && recentHistory(tenant, { entity: "permissions", entity_id: scope.id }),
   ];

@@ -1,11 +1,12 @@
 /** A tenant's scopes, searched and paged by the server. A scope's admin gets those that they administer. */
 
+import { get } from "../api.js";
 /** @import { ScopeReply } from "api" */
 /** @import { Params } from "../contract.js" */
 /** @import { TenantVisit } from "../screen-context.js" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
-import { get } from "../api.js";
+import { editsScopes, embedding, TENANT } from "../embedding.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
@@ -29,10 +30,12 @@ export function render(visit) {
         [ROOT.id, say("The top level", "El primer nivel")],
       ]),
   );
-  const hint = say(
-    "Your application usually registers them, and names one in each check. You can also add one here.",
-    "Tu aplicación suele registrarlos e indica uno en cada consulta. También puedes añadir uno aquí.",
-  );
+  const hint = embedding
+    ? say("Projects and teams appear here once they are made.", "Los proyectos y equipos aparecen aquí al crearse.")
+    : say(
+        "Your application usually registers them, and names one in each check. You can also add one here.",
+        "Tu aplicación suele registrarlos e indica uno en cada consulta. También puedes añadir uno aquí.",
+      );
   const none = () =>
     filters.any
       ? filters.noMatch(say("No scope matches", "Ningún ámbito coincide"), refresh)
@@ -43,13 +46,17 @@ export function render(visit) {
   ]);
   const lead = tenant.admin
     ? say(
-        "Parts of the tenant, such as projects and teams. A role given in one also counts in those inside it.",
+        `Parts of the ${TENANT}, such as projects and teams. A role given in one also counts in those inside it.`,
         "Partes de la organización, como proyectos y equipos. Un rol asignado en uno cuenta también en los que contiene.",
       )
     : say("The projects and teams that you administer.", "Los proyectos y equipos que administras.");
   const add = async () => (await editScope(tenant, {})) && refresh();
   return [
-    heading(SCOPES, lead, button(ADD_SCOPE, add, { kind: "primary", icon: "plus", disabled: !tenant.writable })),
+    heading(
+      SCOPES,
+      lead,
+      editsScopes && button(ADD_SCOPE, add, { kind: "primary", icon: "plus", disabled: !tenant.writable }),
+    ),
     card(bar, list.element),
   ];
 }
@@ -70,13 +77,14 @@ export function scopeTable({ tenant }, filters, whenEmpty, more = []) {
   };
   const title = (/** @type {ScopeReply} */ { id, label }) =>
     named(h("a", { href: scopeAddress(tenant.id, id) }, label ?? id), label && id);
+  /** @type {Column<ScopeReply>[]} */ const changing = editsScopes ? [[ACTIONS, controls, "controls"]] : [];
   /** @type {PagedTable<ScopeReply>} */
   const list = new PagedTable({
     page: async (cursor) => {
       const page = await get("/v1/tenants/{tenant}/scopes", { tenant: tenant.id, cursor, ...filters() });
       return { ...page, items: page.items.filter(({ admin }) => admin) };
     },
-    columns: [[SCOPE, (scope) => cluster(title(scope), privacy(scope))], ...more, [ACTIONS, controls, "controls"]],
+    columns: [[SCOPE, (scope) => cluster(title(scope), privacy(scope))], ...more, ...changing],
     empty: whenEmpty,
   });
   return list;

@@ -13,6 +13,14 @@ const TIMEOUT_MS = 20_000;
 /** Who opened the page, or null if nobody is signed in. */
 export const hostUser = () => user;
 
+/** The user's name and address, as far as the host gives them. Its own id for a user says nothing to them. */
+export async function hostAccount() {
+  const { name, email } = await fetch("account", { redirect: "manual", signal: AbortSignal.timeout(TIMEOUT_MS) })
+    .then((reply) => (reply.ok ? reply.json() : Object()))
+    .catch(() => ({}));
+  return /** @type {string | null} */ (name && email ? `${name} (${email})` : (name ?? email ?? null));
+}
+
 /** Another tab may sign someone else in. The relay then refuses what this page sends, and saves nothing in their name. */
 export const pageHeaders = () => ({ "gatehouse-page-user": encodeURIComponent(user ?? "") });
 

@@ -1,9 +1,10 @@
 /** Deleting a role, and first giving its holders another. */
 
-/** @import { RoleReply } from "api" */
-/** @import { Tenancy } from "../screen-context.js" */
 import { ApiError, send } from "../api.js";
 import { Watched } from "../conflicts/conditional-write.js";
+/** @import { RoleReply } from "api" */
+/** @import { Tenancy } from "../screen-context.js" */
+import { TENANT } from "../embedding.js";
 import { counted, say } from "../language.js";
 import { field, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
@@ -23,7 +24,7 @@ export function deleteRole(tenant, role, roles) {
   );
   successor.required = true;
   const hint = say(
-    "They get it wherever they have this one: in the whole tenant, through a group or in a scope.",
+    `They get it wherever they have this one: in the whole ${TENANT}, through a group or in a scope.`,
     "Lo reciben allí donde tienen este: en toda la organización, por un grupo o en un ámbito.",
   );
   const offerAnother = (/** @type {Node | string} */ why) =>

@@ -7,7 +7,7 @@
 import { address } from "../address.js";
 import { get } from "../api.js";
 import { inspect } from "../audit/entries.js";
-import { isServed } from "../embedding.js";
+import { inHostsWords, isServed } from "../embedding.js";
 import { isResourceId } from "../grants.js";
 import { say, when } from "../language.js";
 import { scopeAddress, scopePicker, seesScopes } from "../scopes/scope-names.js";
@@ -153,7 +153,10 @@ const noResource = (name) => say(`There is no resource “${name}”`, `No exist
  * The server puts ids between backticks.
  * @param {string} text
  */
-const withIds = (text) => text.split("`").map((part, index) => (index % 2 ? h("code", {}, part) : part));
+const withIds = (text) =>
+  inHostsWords(text)
+    .split("`")
+    .map((part, index) => (index % 2 ? h("code", {}, part) : part));
 
 /**
  * Who took it away and when, in the reader's own time. One change may have made several obstacles.
@@ -184,7 +187,7 @@ function misnamed({ reasons, resource, action }, askInstead) {
     "warning",
     unknown.code === "unknown_action" ? noAction : missing,
     suggesting(nearest),
-    reasons.filter((other) => other !== unknown).map(({ message }) => h("p", {}, message)),
+    reasons.filter((other) => other !== unknown).map(({ message }) => h("p", {}, withIds(message))),
   );
 }
 

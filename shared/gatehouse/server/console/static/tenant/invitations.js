@@ -1,12 +1,14 @@
 /** Inviting someone by a link, and the invitations that are still open. */
 
+import { invitationLink } from "../address.js";
+import { get, send } from "../api.js";
+import { billingLink, MORE_SEATS } from "../billing-link.js";
 /** @import { Invited, OpenInvitation } from "api" */
 /** @import { Tenancy } from "../screen-context.js" */
 /** @import { Labels } from "./member-names.js" */
-import { invitationLink } from "../address.js";
-import { get, send } from "../api.js";
+import { embedding } from "../embedding.js";
 import { say, when } from "../language.js";
-import { button, field, input } from "../ui/controls.js";
+import { button, checkbox, choice, field, input } from "../ui/controls.js";
 import { copyable } from "../ui/copyable.js";
 import { ask, attempt, insist } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
@@ -18,12 +20,28 @@ import { invitedBelow } from "./invited-below.js";
 import { heldBadges, NO_ROLE, roleTicks } from "./member-names.js";
 
 const INVITATIONS_SHOWN = 5;
+const checksEmail = embedding?.checks_email === true;
 
 /** @param {Tenancy} tenant @param {Labels} labels */
 export async function invite(tenant, labels) {
   const [name, email] = [input("", { maxlength: 200 }), input("", { type: "email", maxlength: 254 })];
   const days = input("7", { type: "number", min: 1, max: 90, required: true });
   const [roles, below] = [roleTicks(labels), invitedBelow(tenant, labels)];
+  let wanted = true;
+  const bound = checkbox(
+    false,
+    (checked) => {
+      wanted = checked;
+    },
+    { disabled: true },
+  );
+  email.addEventListener("input", () =>
+    Object.assign(bound, { disabled: !email.value, checked: wanted && Boolean(email.value) }),
+  );
+  const boundHint = say(
+    "They must be signed in with this address. Otherwise, anyone who has the link can join.",
+    "Debe iniciar sesión con este correo. Sin esta opción, puede unirse cualquiera que tenga el enlace.",
+  );
   const hint = [
     hostSendsMail
       ? say("The link is mailed to it.", "El enlace se envía a este correo.")
@@ -39,6 +57,7 @@ export async function invite(tenant, labels) {
     body: [
       field(NAME, name),
       field(say("Email (optional)", "Correo (opcional)"), email, hint),
+      checksEmail && choice(bound, say("Only this address can accept", "Solo este correo puede aceptar"), boundHint),
       roles.element,
       below.element,
       field(say("Days until the link expires", "Días hasta que caduque el enlace"), days),
@@ -48,7 +67,11 @@ export async function invite(tenant, labels) {
       const { groups, scopes } = await below.get();
       if (!(roles.get().length || groups.length || Object.keys(scopes).length)) throw new Error(NO_ROLE);
       const about = { name: name.value.trim() || null, email: email.value || null, replace: Boolean(email.value) };
-      const body = { ...about, roles: roles.get(), groups, scopes, expires_in_days: days.valueAsNumber };
+      const terms = {
+        expires_in_days: days.valueAsNumber,
+        require_email: checksEmail && bound.checked,
+      };
+      const body = { ...about, ...terms, roles: roles.get(), groups, scopes };
       made = await send("POST", "/v1/tenants/{tenant}/invitations", { tenant: tenant.id }, body);
     },
   });
@@ -60,9 +83,15 @@ export async function invite(tenant, labels) {
 export function showLink(invited) {
   const { token, expires_at: expires, warnings } = invited;
   const mail = mailing(invited);
+  // In another tab, since this one cannot show the link again.
+  const buying = billingLink({ id: token.split(".")[0], admin: true }, MORE_SEATS, { target: "_blank" });
+  const only = invited.require_email && invited.email;
+  const who = only
+    ? say(`Only ${only} can join`, `Solo ${only} puede unirse`)
+    : say("Whoever opens it can join", "Quien lo abra puede unirse");
   const hint = say(
-    `${mail ? "" : "Send it yourself. "}Whoever opens it can join, once, until ${when(expires)}. It is not shown again.`,
-    `${mail ? "" : "Envíalo tú. "}Quien lo abra puede unirse, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
+    `${mail ? "" : "Send it yourself. "}${who}, once, until ${when(expires)}. It is not shown again.`,
+    `${mail ? "" : "Envíalo tú. "}${who}, una sola vez, hasta el ${when(expires)}. No se vuelve a mostrar.`,
   );
   insist(
     say("The invitation is ready", "La invitación está lista"),
@@ -72,6 +101,7 @@ export function showLink(invited) {
         "warning",
         say("It cannot be accepted yet", "Aún no se puede aceptar"),
         warnings.map((text) => h("p", {}, text)),
+        buying,
       ),
     mail,
     copyable(say("Link", "Enlace"), invitationLink(token), hint, say("Copy link", "Copiar enlace")),

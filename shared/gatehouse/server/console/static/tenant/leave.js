@@ -1,7 +1,8 @@
 /** Ending one's own membership, which works whatever the tenant's status. */
 
-/** @import { Tenancy } from "../screen-context.js" */
 import { send } from "../api.js";
+/** @import { Tenancy } from "../screen-context.js" */
+import { TENANT } from "../embedding.js";
 import { say } from "../language.js";
 import { button } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
@@ -9,7 +10,7 @@ import { h } from "../ui/dom.js";
 
 /** @param {Tenancy} tenant */
 export const leaveButton = (tenant) =>
-  button(say("Leave this tenant", "Abandonar la organización"), () => leave(tenant), { kind: "quiet" });
+  button(say(`Leave this ${TENANT}`, "Abandonar la organización"), () => leave(tenant), { kind: "quiet" });
 
 /** @param {Tenancy} tenant */
 function leave({ id, name }) {

@@ -1,10 +1,11 @@
 /** One member: their roles and groups, what those let them do, and their history. */
 
-/** @import { Resource } from "api" */
-/** @import { TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, orNull } from "../api.js";
 import { memberHistory } from "../audit/entries.js";
+/** @import { Resource } from "api" */
+/** @import { TenantVisit } from "../screen-context.js" */
+import { TENANT } from "../embedding.js";
 import { memberLink } from "../keys/directory.js";
 import { say, when } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -32,7 +33,7 @@ export async function render({ tenant, item, query, refresh, signal }) {
   const way = back(address(tenant.id, "members"), say("Members", "Miembros"));
   const history = !tenant.shut && memberHistory(tenant, user);
   if (!member) {
-    const text = say(`${user} is not a member of this tenant.`, `${user} no es miembro de esta organización.`);
+    const text = say(`${user} is not a member of this ${TENANT}.`, `${user} no es miembro de esta organización.`);
     return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];
   }
   const permissions = new Map(Object.entries(access?.permissions ?? {}));
@@ -42,7 +43,7 @@ export async function render({ tenant, item, query, refresh, signal }) {
   ]);
   const nothing = member.active
     ? say(
-        "No role, or the tenant's status, allows them anything.",
+        `No role, or the ${TENANT}'s status, allows them anything.`,
         "Ningún rol, o el estado de la organización, le permite nada.",
       )
     : say("A deactivated member may do nothing.", "Un miembro desactivado no puede hacer nada.");

@@ -1,10 +1,11 @@
 /** A tenant's members: finding them, selecting many, and inviting more. */
 
-/** @import { MemberReply, Usage } from "api" */
-/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
 import { address } from "../address.js";
 import { get, LARGEST_PAGE } from "../api.js";
-import { isServed } from "../embedding.js";
+/** @import { MemberReply, Usage } from "api" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+import { billingLink, MORE_SEATS } from "../billing-link.js";
+import { editsScopes, isServed } from "../embedding.js";
 import { lastCall } from "../keys/directory.js";
 import { counted, number, say } from "../language.js";
 import { button } from "../ui/controls.js";
@@ -41,7 +42,7 @@ export async function render({ tenant, query, signal, refresh }) {
   // The count is a courtesy: the list does not wait for it, or fail with it.
   const count = () =>
     get("/v1/tenants/{tenant}/usage", { tenant: tenant.id }).then(
-      ({ items }) => fill(seats, seatsText(items[0])),
+      ({ items }) => fill(seats, seatsText(tenant, items[0])),
       () => null,
     );
   // A change to one's own membership may change what the console offers.
@@ -160,16 +161,19 @@ function firstSteps({ id, hasGroups, hasScopes }) {
     isServed(screen) && h("a", { href: address(id, screen) }, text);
   const links = [
     !hasGroups && link("groups", say("Give roles to a group", "Dar roles a un grupo")),
-    !hasScopes && link("scopes", say("Give roles in one project or team", "Dar roles en un proyecto o equipo")),
+    !hasScopes &&
+      editsScopes &&
+      link("scopes", say("Give roles in one project or team", "Dar roles en un proyecto o equipo")),
   ].filter(Boolean);
   return links.length > 0 && h("small", { class: "for-changes" }, links[0], links.length > 1 && [" · ", links[1]]);
 }
 
-/** @param {Usage} seats */
-function seatsText({ used, max }) {
+/** @param {Tenancy} tenant @param {Usage} seats */
+function seatsText(tenant, { used, max }) {
   if (max === null) return `${counted(used, say("is active", "activo"), say("are active", "activos"))}.`;
-  return say(
+  const taken = say(
     `${number(used)} of ${number(max)} seats are taken.`,
     `${number(used)} de ${number(max)} plazas ocupadas.`,
   );
+  return [taken, " ", used >= max && billingLink(tenant, MORE_SEATS)];
 }

@@ -1,13 +1,14 @@
 /** A tenant's roles: what each inherits, and whether it administers. */
 
-/** @import { RoleReply, VersionDetail } from "api" */
-/** @import { Form } from "../conflicts/form.js" */
-/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
-/** @import { Values } from "./role-record.js" */
 import { address } from "../address.js";
 import { all, get } from "../api.js";
 import { create, Watched } from "../conflicts/conditional-write.js";
 import { flag, formOf, option, text } from "../conflicts/form.js";
+/** @import { RoleReply, VersionDetail } from "api" */
+/** @import { Form } from "../conflicts/form.js" */
+/** @import { Tenancy, TenantVisit } from "../screen-context.js" */
+/** @import { Values } from "./role-record.js" */
+import { TENANT } from "../embedding.js";
 import { number, say } from "../language.js";
 import { button, checkbox, choice, field, ID_HINT, idInput, input, select } from "../ui/controls.js";
 import { attempt } from "../ui/dialog.js";
@@ -92,7 +93,7 @@ function editRole(tenant, plan, role) {
   const admin = checkbox(false, undefined, { disabled: !(tenant.writable || role?.admin) });
   const everywhere = checkbox(false, undefined, { disabled: !(tenant.writable || role?.everywhere) });
   const reach = say(
-    "Only for those who hold it in the whole tenant, such as an auditor.",
+    `Only for those who hold it in the whole ${TENANT}, such as an auditor.`,
     "Solo para quien lo tiene en toda la organización, como un auditor.",
   );
   const form = formOf(watched?.values ?? { label: null, inherits: null, admin: false, everywhere: false }, {

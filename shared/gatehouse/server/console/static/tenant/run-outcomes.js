@@ -3,6 +3,7 @@
 /** @import { Check, Denial, Failure, Outcome, RunReply } from "api" */
 /** @import { Tone } from "../ui/layout.js" */
 /** @import { NameOf } from "./member-names.js" */
+import { TENANT, TENANT_TITLE } from "../embedding.js";
 import { number, say } from "../language.js";
 import { h } from "../ui/dom.js";
 import { badge, progress } from "../ui/layout.js";
@@ -23,21 +24,21 @@ export const CHECKS = [
   ["workspace_scope", say("Workspace", "Espacio de trabajo")],
   ["tenant_scope", say("Initiator's membership", "Membresía de quien la inició")],
   ["capability", say("Plan and permission", "Plan y permiso")],
-  ["tenant_operability", say("Tenant's status", "Estado de la organización")],
+  ["tenant_operability", say(`${TENANT_TITLE}'s status`, "Estado de la organización")],
   ["execution_prerequisites", say("Prerequisites", "Requisitos previos")],
 ];
 
 /** @type {Record<Denial, string>} */
 export const DENIALS = {
-  tenant_missing: say("The tenant is gone", "La organización ya no existe"),
-  workspace_mismatch: say("The tenant changed workspace", "La organización cambió de espacio de trabajo"),
+  tenant_missing: say(`The ${TENANT} is gone`, "La organización ya no existe"),
+  workspace_mismatch: say(`The ${TENANT} changed workspace`, "La organización cambió de espacio de trabajo"),
   initiator_missing: say("The initiator was removed", "Quien la inició ya no es miembro"),
   initiator_inactive: say("The initiator is deactivated", "Quien la inició está desactivado"),
   not_in_plan: say("Not included in the plan", "No está incluida en el plan"),
   missing_capability: say("The initiator lacks the permission", "Quien la inició no tiene el permiso"),
   system_not_allowed: say("The system may not start this type", "El sistema no puede iniciar este tipo"),
   tenant_not_operable: say(
-    "The tenant was suspended or read-only",
+    `The ${TENANT} was suspended or read-only`,
     "La organización estaba suspendida o en solo lectura",
   ),
   provider_connection_invalid: say("The provider connection was invalid", "La conexión con el proveedor no era válida"),

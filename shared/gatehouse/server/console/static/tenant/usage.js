@@ -1,10 +1,12 @@
 /** What a tenant's plan gives it: usage against each limit, and add-ons. */
 
+import { all, get } from "../api.js";
+import { billingLink } from "../billing-link.js";
 /** @import { AddOnReply, Usage } from "api" */
 /** @import { Child } from "../ui/dom.js" */
 /** @import { Column } from "../ui/table.js" */
 /** @import { TenantVisit } from "../screen-context.js" */
-import { all, get } from "../api.js";
+import { TENANT } from "../embedding.js";
 import { say, when } from "../language.js";
 import { amountsText, usageBar } from "../limits.js";
 import { h } from "../ui/dom.js";
@@ -24,7 +26,11 @@ export async function render({ tenant }) {
   const labels = new Map(plan.resources.map(({ id, label }) => [id, label]));
   const withheld = Object.entries(plan.withheld);
   return [
-    heading(say("Plan and usage", "Plan y uso"), `${plan.label}, ${say("version", "versión")} ${plan.version}`),
+    heading(
+      say("Plan and usage", "Plan y uso"),
+      `${plan.label}, ${say("version", "versión")} ${plan.version}`,
+      billingLink(tenant, undefined, { class: "button primary" }),
+    ),
     usagePanel(usage),
     withheld.length > 0 &&
       panel(
@@ -41,7 +47,7 @@ export const usagePanel = (usage) => panel(say("Usage", "Uso"), h("div", { class
 /** @param {AddOnReply[]} addons @param {(addon: AddOnReply) => Child} [controls] */
 export function addOnTable(addons, controls) {
   const hint = say(
-    "An add-on gives one tenant more resources or higher limits.",
+    `An add-on gives one ${TENANT} more resources or higher limits.`,
     "Un complemento da a una organización más recursos o límites más altos.",
   );
   if (!addons.length) return empty("layers", say("No add-ons", "No hay complementos"), hint);

@@ -18,7 +18,7 @@ import { table } from "./table.js";
 const PAGE = 50;
 const WITHHELD = say("Withheld by the plan", "Excluida del plan");
 const [OWN_MARK, OWN_ONLY] = [say("Own", "Propios"), say("Own records only", "Solo registros propios")];
-const [WHOLE_ROW, WHOLE_MODULE] = [say("Whole row", "Toda la fila"), say("Whole module", "Todo el módulo")];
+const [ALL_ACTIONS, WHOLE_MODULE] = [say("All actions", "Todas las acciones"), say("Whole module", "Todo el módulo")];
 
 /**
  * @typedef {object} MatrixOptions
@@ -127,17 +127,20 @@ export class Matrix {
       ]);
     }
     const modules = Map.groupBy(this.#matches, ({ id }) => moduleOf(id));
-    const wholeRow = (/** @type {Resource} */ row) => this.#tickMany(`${WHOLE_ROW}, ${row.label} (${row.id})`, [row]);
+    const wholeRow = (/** @type {Resource} */ row) => this.#tickMany(`${ALL_ACTIONS}, ${row.label} (${row.id})`, [row]);
     const wholeModule = (/** @type {Resource} */ { id, label }) => {
       const members = modules.get(id) ?? [];
       return members.length > 1 && this.#tickMany(`${WHOLE_MODULE}, ${label} (${id})`, members);
     };
-    const everything = this.#tickMany(say("Every box of every row", "Todas las casillas"), this.#matches);
+    const everything = this.#tickMany(
+      say("All actions of every resource", "Todas las acciones de cada recurso"),
+      this.#matches,
+    );
     return [
       [RESOURCE, resourceName],
       ...(before?.(this.#matches) ?? []),
       [say("Module", "Módulo"), wholeModule, "tick for-changes"],
-      [say("Row", "Fila"), wholeRow, "tick for-changes", everything],
+      [say("All", "Todo"), wholeRow, "tick for-changes", everything],
       ...actions,
       ...after,
     ];
