@@ -23,7 +23,8 @@ def pieces(node):
         decorators = getattr(node, "decorator_list", [])
         yield from ((decorator, decorator.lineno, decorator.end_lineno) for decorator in decorators)
         if not isinstance(node, ast.Module):
-            yield None, node.lineno, max(node.lineno, inner[0].lineno - 1)
+            body_starts = [*getattr(inner[0], "decorator_list", []), inner[0]][0].lineno
+            yield None, node.lineno, max(node.lineno, body_starts - 1)
         for child in inner:
             yield from pieces(child)
     elif not isinstance(node, ast.Module):

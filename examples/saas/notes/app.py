@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -70,22 +70,25 @@ def create_app(gh: Gatehouse, store: Store, stripe_secret: str) -> FastAPI:
             raise HTTPException(409, "The note is gone, or someone else has opened it since.")
         return saved
 
-    @app.post("/api/stripe")
-    def webhook(body: Annotated[bytes, Depends(_body)], stripe_signature: Annotated[str, Header()]) -> None:
-        event = _verified(body, stripe_signature, stripe_secret)
-        if event.type.startswith("customer.subscription."):
-            _pass_on(gh, event)
+    @app.get("/api/{tenant}/usage")
+    def usage(tenant: str, user: User) -> object:
+        return list(gh.as_user(user).list_usage(tenant))
 
-    _add_exports(app, gh, guard, store)
+    _add_billing_and_exports(app, gh, guard, store, stripe_secret)
     app.get("/api/session")(sessions.current)
     app.mount("/", StaticFiles(directory=Path(__file__).with_name("static"), html=True))
     return app
 
 
-def _add_exports(app: FastAPI, gh: Gatehouse, guard: Guard, store: Store) -> None:
-    @app.get("/api/{tenant}/usage")
-    def usage(tenant: str, user: User) -> object:
-        return list(gh.as_user(user).list_usage(tenant))
+def _add_billing_and_exports(app: FastAPI, gh: Gatehouse, guard: Guard, store: Store, stripe_secret: str) -> None:
+    @app.post("/api/stripe")
+    def webhook(body: Annotated[bytes, Depends(_body)], stripe_signature: Annotated[str, Header()]) -> None:
+        event = _verified(body, stripe_signature, stripe_secret)
+        try:
+            if team := _team_in(event):
+                gh.take_stripe_event(team, event, plans=PLANS, fallback_plan="free")
+        except (NotFound, InvalidRequest) as refusal:
+            _drop(event, refusal.problem)
 
     @gh.gated
     def export(job: Job) -> str:
@@ -119,20 +122,20 @@ def from_environment() -> FastAPI:
     return create_app(Gatehouse.from_env(), Store(Path(os.environ["NOTES_DATABASE"])), os.environ["STRIPE_SECRET"])
 
 
-def _pass_on(gh: Gatehouse, event: stripe.Event) -> None:
+def _team_in(event: stripe.Event) -> str | None:
+    if not event.type.startswith("customer.subscription."):
+        return None
+    team: str | None = getattr(event.data.object["metadata"], "tenant", None)
+    if not team:
+        _log.warning("The subscription %s names no team.", event.data.object["id"])
+    return team
+
+
+def _drop(event: stripe.Event, problem: Mapping[str, object]) -> None:
     """An event for no team of ours is only logged. After an error, Stripe would send it again for days."""
-    subscription = event.data.object
-    tenant = getattr(subscription["metadata"], "tenant", None)
-    if not tenant:
-        _log.warning("The subscription %s names no team.", subscription["id"])
-        return
-    try:
-        gh.take_stripe_event(tenant, event, plans=PLANS, fallback_plan="free")
-    except (NotFound, InvalidRequest) as refusal:
-        problem = refusal.problem
-        if not (problem.get("unknown") or problem.get("deleted") or problem.get("field") == "tenant"):
-            raise
-        _log.warning("The subscription %s names the team %r: %s", subscription["id"], tenant, refusal)
+    if not (problem.get("unknown") or problem.get("deleted") or problem.get("field") == "tenant"):
+        raise HTTPException(500, problem["detail"])
+    _log.warning("The subscription %s names %r: %s", event.data.object["id"], _team_in(event), problem["detail"])
 
 
 def _verified(body: bytes, signature: str, secret: str) -> stripe.Event:
