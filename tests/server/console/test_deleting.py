@@ -14,13 +14,17 @@ def test_a_tenant_is_kept_for_30_days_is_found_and_is_undeleted(windows, tenant,
     tenant.operator.patch("", {"workspace": "eu"}).ok
     refused(page, "Delete", "eu")
     confirm(page, "Delete")
-    expect(page.get_by_role("main")).to_contain_text("deleted the tenant, with a waiting period")
+    expect(page.get_by_role("main")).to_contain_text(f"deleted the tenant {name}, with a waiting period")
     inspect(page)
     assert tenant.operator.get("").ok["kept_until"] and tenant.admin.get("me").status == 404
 
     go(page, f"/tenants/{name}/members")
     expect(page.get_by_role("alert")).to_contain_text("This tenant is deleted")
+    for sought in (name, tenant.reader.subject):
+        go(page, f"/platform/search?q={sought}")
+        expect(row(page, name)).to_contain_text("Deleted")
     go(page, f"/platform/tenants?q={name}")
+    expect(row(page, name)).to_contain_text("kept until")
     page.get_by_label("Show").select_option("Deleted tenants")
     expect(row(page, name)).to_contain_text("kept until")
     inspect(page)
@@ -57,3 +61,14 @@ def test_a_person_is_erased_from_the_search_once_they_have_left(windows, tenant,
     expect(dialog(page)).to_contain_text("point-in-time recovery")
     inspect(page)
     assert "The reader" not in str(tenant.audit())
+
+
+def test_erasing_an_address_leads_to_the_id(windows, tenant, inspect):
+    user, address = tenant.reader.subject, f"{tenant.tenant}@example.test"
+    tenant.admin.patch("members/-", {"email": address}, user=user).ok
+    tenant.reader.post("leave").ok
+    page = windows.console(tenant.operator, f"/platform/search?q={address}")
+    button(page, "Erase a person").click()
+    button(dialog(page), "Erase").click()
+    expect(fact(page, tenant.tenant)).to_have_text(user)
+    inspect(page)

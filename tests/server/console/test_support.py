@@ -135,6 +135,8 @@ def test_support_signs_in_and_finds_a_person_and_a_tenant_by_keyboard(inspect, w
     expect(dialog(page)).to_contain_text("Denied")
     page.keyboard.press("Escape")
     page.get_by_role("link", name="History: Ana").press("Enter")
+    expect(page.get_by_role("main")).to_contain_text("What one of their roles or groups lost")
+    expect(page.get_by_role("banner")).to_contain_text("Time zone: ")
     expect(row(page, "The admin changed Ana")).to_be_visible()
     search("auth0|a/1")
     page.get_by_role("link", name="Ana", exact=True).press("Enter")

@@ -90,12 +90,14 @@ def test_many_members_are_changed_at_once_and_each_failure_is_named(inspect, win
 
 def test_deleting_a_role_gives_its_holders_another_and_stops_at_a_key(windows, tenant):
     key = tenant.admin.post("keys", {"kind": "service", "name": "Job", "roles": ["editor"]}).ok
+    tenant.admin.put("groups/team", {"roles": ["editor"]}).ok
     page = windows.console(tenant.admin, "roles")
     button(page, "Delete: editor").click()
-    expect(dialog(page)).to_contain_text("2 members have this role.")
+    expect(dialog(page)).to_contain_text("2 members, 1 group, and 1 API key have this role.")
     dialog(page).get_by_role("combobox").select_option("admin")
     expect(dialog(page)).to_contain_text("They will all become admins")
     dialog(page).get_by_role("combobox").select_option("reader")
+    expect(dialog(page)).to_contain_text("2 people lose")
     button(dialog(page), "Delete").click()
     expect(dialog(page).get_by_role("alert")).to_contain_text("because 1 API key has it")
     assert tenant.member(tenant.editor.subject).ok["roles"] == ["reader"]

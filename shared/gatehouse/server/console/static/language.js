@@ -19,6 +19,9 @@ export function switchLanguage() {
 
 const MOMENT = new Intl.DateTimeFormat(language, { dateStyle: "medium", timeStyle: "short" });
 
+/** The browser's, in which every time is shown. */
+export const ZONE = MOMENT.resolvedOptions().timeZone.replaceAll("_", " ");
+
 /** @param {string | null | undefined} instant */
 export const when = (instant) => (instant ? MOMENT.format(new Date(instant)) : "—");
 

@@ -7,7 +7,7 @@
 import { address, invitationToken } from "./address.js";
 import { BACK, logo, PRODUCT } from "./branding.js";
 import { embedding, hostAddress, TENANT_TITLE } from "./embedding.js";
-import { say, switchLanguage } from "./language.js";
+import { say, switchLanguage, ZONE } from "./language.js";
 import { isStaff } from "./screen-context.js";
 import { PLATFORM } from "./screens.js";
 import { searchBox } from "./search-box.js";
@@ -76,6 +76,7 @@ export class Shell {
       "div",
       { class: "account" },
       h("div", { class: "who" }, h("small", {}, say("Signed in as", "Sesión de")), this.#name),
+      h("div", { class: "who" }, h("small", {}, `${say("Time zone", "Zona horaria")}: ${ZONE}`)),
       languageButton(),
       !embedding && button(say("Sign out", "Cerrar sesión"), signOut, { kind: "quiet", icon: "exit" }),
     );

@@ -132,13 +132,13 @@ export const EVENTS = new Map(
     "tenant.deletion_scheduled": [
       say(`${TENANT_TITLE} deleted, and kept`, "Organización eliminada y conservada"),
       say(
-        `{who} deleted the ${TENANT}, with a waiting period`,
-        "{who} eliminó la organización, con un plazo de espera",
+        `{who} deleted the ${TENANT} {it}, with a waiting period`,
+        "{who} eliminó la organización {it}, con un plazo de espera",
       ),
     ],
     "tenant.undeleted": [
       say(`${TENANT_TITLE} undeleted`, "Organización recuperada"),
-      say(`{who} undeleted the ${TENANT}`, "{who} recuperó la organización"),
+      say(`{who} undeleted the ${TENANT} {it}`, "{who} recuperó la organización {it}"),
     ],
     "tenant.person_erasure_started": [
       say("Erasure started", "Borrado iniciado"),

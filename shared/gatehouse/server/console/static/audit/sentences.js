@@ -6,6 +6,11 @@ import { actionName, asPreview, STATUSES } from "../wording.js";
 import { actorName, EVENTS, isOfGroup, isOfKey, isOfScope } from "./events.js";
 
 const PARTS_SHOWN = 3;
+const DUMP_PARTS = new Map([
+  ["tenant_ids", say("the list of tenants", "la lista de organizaciones")],
+  ["scattered", say("locks, runs and receipts", "bloqueos, ejecuciones y recibos")],
+  ["platform", say("the catalog and the plans", "el catálogo y los planes")],
+]);
 const JOINED = say("{it} joined by invitation", "{it} se unió por invitación");
 
 /** @typedef {Map<string, string>} Labels */
@@ -82,6 +87,8 @@ export function gist({ entity, action, before, after, gained, lost }, labels) {
       was.deleted !== is.deleted &&
         (is.deleted ? say("access ended", "acceso cerrado") : say("access restored", "acceso restablecido")),
     ];
+  } else if (action === "tenant.dumped") {
+    parts = [DUMP_PARTS.get(is.part) ?? false];
   } else if (action === "tenant.deletion_scheduled") {
     parts = [`${say("until", "hasta el")} ${day(is.kept_until)}`];
   } else if (entity !== "run" && typeof is.reason === "string") {

@@ -80,8 +80,8 @@ export async function render({ tenant, query, refresh }) {
         "Quién cambió qué en esta organización, de lo más reciente a lo más antiguo.",
       )
     : say(
-        "Changes to the catalog and the plans. Each tenant has a trail of its own.",
-        "Cambios en el catálogo y los planes. Cada organización tiene su propia auditoría.",
+        "Changes to the catalog and the plans, and deletions of tenants. Each tenant has a trail of its own.",
+        "Cambios en el catálogo y los planes, y eliminaciones de organizaciones. Cada organización tiene su propia auditoría.",
       );
   const save = button(say("Export", "Exportar"), () => exportTrail(tenant, { ...filters.values }), {
     icon: "download",

@@ -15,6 +15,7 @@ import { badge, cluster, heading, named, none, section } from "../ui/layout.js";
 import { ACTIONS, PagedTable } from "../ui/table.js";
 import { HELD, MEMBER, STATUSES } from "../wording.js";
 import { ERASE, erasePerson } from "./erasure.js";
+import { DELETED, searchTenants } from "./tenant-deletion.js";
 
 const ROWS_SHOWN = 20;
 const [TENANT, STATUS] = [say("Tenant", "Organización"), say("Status", "Estado")];
@@ -51,12 +52,12 @@ function memberships(q) {
       h("a", { href: memberAddress(tenant, user) }, name ?? user),
       [email, name && user].filter(Boolean).join(" · "),
     );
-  const controls = (/** @type {FoundPerson} */ { tenant, tenant_name, user, name }) => {
+  const controls = (/** @type {FoundPerson} */ { tenant, tenant_name, user, name, kept_until: kept }) => {
     const about = `${name ?? user}, ${tenant_name}`;
     const why = async () => explain(await enterAsStaff(tenant), { member: { id: user, name } });
     return cluster(
-      link(say("History", "Historial"), about, address(tenant, "audit", "", { entity: "member", entity_id: user })),
-      button(say("Explain", "Explicar"), why, { kind: "quiet", about, reads: true }),
+      link(say("History", "Historial"), about, address(tenant, "members", "-", { user, only: "history" })),
+      !kept && button(say("Explain", "Explicar"), why, { kind: "quiet", about, reads: true }),
     );
   };
   const nobody = say(
@@ -67,7 +68,7 @@ function memberships(q) {
     page: (cursor) => get("/v1/people", { q, cursor, limit: ROWS_SHOWN }),
     columns: [
       [MEMBER, person],
-      [TENANT, (found) => tenantName(found.tenant, found.tenant_name)],
+      [TENANT, (found) => cluster(tenantName(found.tenant, found.tenant_name), found.kept_until && badge(...DELETED))],
       ["Roles", ({ roles }) => cluster(roles.map((role) => badge(role)))],
       [STATUS, ({ active }) => (active ? badge(ACTIVE, "good") : badge(DEACTIVATED, "warning"))],
       [ACTIONS, controls, "controls"],
@@ -84,11 +85,11 @@ function tenants(q) {
       link(say("Audit", "Auditoría"), name, address(id, "audit")),
     );
   return new PagedTable({
-    page: (cursor) => get("/v1/tenants", { q, cursor, limit: ROWS_SHOWN }),
+    page: (cursor) => searchTenants({ q, limit: ROWS_SHOWN }, cursor),
     columns: [
       [TENANT, ({ id, name }) => tenantName(id, name)],
       ["Plan", ({ plan }) => plan],
-      [STATUS, ({ hold, status }) => badge(...(hold ? HELD : STATUSES[status]))],
+      [STATUS, ({ hold, status, kept_until: kept }) => badge(...(kept ? DELETED : hold ? HELD : STATUSES[status]))],
       [ACTIONS, controls, "controls"],
     ],
     empty: () => none(say("No tenant matches.", "Ninguna organización coincide.")),

@@ -1,6 +1,7 @@
 /** Deleting a tenant, with a waiting period or for good, and undeleting it. */
 
 /** @import { Tenant } from "api" */
+/** @import { Params } from "../contract.js" */
 import { get } from "../api.js";
 import { say, when } from "../language.js";
 import { checkbox, choice, field, input } from "../ui/controls.js";
@@ -14,6 +15,22 @@ export const UNDELETE = say("Undelete", "Recuperar");
 export const DELETE_FOR_GOOD = say("Delete for good", "Eliminar definitivamente");
 /** @type {[string, "bad"]} */
 export const DELETED = [say("Deleted", "Eliminada"), "bad"];
+
+// It starts the cursors of the deleted tenants. No cursor of the API starts like this.
+const OF_DELETED = "deleted.";
+
+/**
+ * A page of the tenants that match and then, for an operator, of the deleted ones that do.
+ * @param {Omit<Params<"GET", "/v1/tenants">, "cursor">} query @param {string | null} cursor
+ */
+export async function searchTenants(query, cursor) {
+  const isPast = cursor?.startsWith(OF_DELETED);
+  const live = isPast ? { items: [], next_cursor: null } : await get("/v1/tenants", { ...query, cursor });
+  if (live.next_cursor || !(isPast || (await get("/v1/me", { limit: 1 })).operator)) return live;
+  const from = isPast ? cursor?.slice(OF_DELETED.length) : null;
+  const { items, next_cursor: next } = await get("/v1/tenants", { ...query, deleted: true, cursor: from });
+  return { items: [...live.items, ...items], next_cursor: next && OF_DELETED + next };
+}
 
 /** @param {string | null} until */
 export const keptUntil = (until) =>

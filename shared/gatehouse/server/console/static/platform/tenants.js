@@ -14,7 +14,7 @@ import { HELD, STATUSES } from "../wording.js";
 import { checklist } from "./get-started.js";
 import { LIFT_HOLD, liftHold, PLACE_HOLD, placeHold } from "./holds.js";
 import { sameAsLatest } from "./same-as-latest.js";
-import { DELETED, UNDELETE, undeleteTenant } from "./tenant-deletion.js";
+import { DELETED, searchTenants, UNDELETE, undeleteTenant } from "./tenant-deletion.js";
 import { createTenant, editSubscription, editTenant, publishedPlans, STATUS_CHOICES } from "./tenant-forms.js";
 
 /** @param {Visit} visit */
@@ -67,7 +67,10 @@ export async function render({ query, refresh }) {
     );
   /** @type {PagedTable<Tenant>} */
   const list = new PagedTable({
-    page: (cursor) => get("/v1/tenants", { cursor, ...filters.values }),
+    page: (cursor) =>
+      filters.values.q && !filters.values.deleted
+        ? searchTenants(filters.values, cursor)
+        : get("/v1/tenants", { cursor, ...filters.values }),
     columns: [
       [
         say("Tenant", "Organización"),

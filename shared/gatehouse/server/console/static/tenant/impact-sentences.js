@@ -4,6 +4,11 @@
 import { counted, say } from "../language.js";
 import { actionNames, resourceNames } from "../wording.js";
 
+export const UNCOUNTED = say(
+  "The people affected could not be counted.",
+  "No se pudo contar a las personas afectadas.",
+);
+
 /**
  * The gains come first, since they are what nobody complains of.
  * @param {RoleImpact} impact

@@ -17,7 +17,7 @@ import { actionName, inOrder } from "../wording.js";
 import { explainButton } from "./explain.js";
 import { groupsOf, permissionSources } from "./holdings.js";
 import { editMember, removeMember } from "./member-forms.js";
-import { memberStatus, roleLabels } from "./member-names.js";
+import { memberAddress, memberStatus, roleLabels } from "./member-names.js";
 
 const RESOURCES_SHOWN = 15;
 
@@ -35,6 +35,10 @@ export async function render({ tenant, item, query, refresh, signal }) {
   if (!member) {
     const text = say(`${user} is not a member of this ${TENANT}.`, `${user} no es miembro de esta organización.`);
     return [way, card(empty("person", say("No such member", "No existe ese miembro"), text, null, "h1")), history];
+  }
+  if (query.get("only") === "history") {
+    const name = member.name ?? member.id;
+    return [back(memberAddress(tenant.id, user), name), heading(name, h("code", {}, member.id)), history];
   }
   const permissions = new Map(Object.entries(access?.permissions ?? {}));
   const [sources, directory] = await Promise.all([

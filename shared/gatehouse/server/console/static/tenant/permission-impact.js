@@ -7,13 +7,12 @@ import { say } from "../language.js";
 import { ask } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { firstFew } from "../ui/first-few.js";
-import { impactSentences } from "./impact-sentences.js";
+import { impactSentences, UNCOUNTED } from "./impact-sentences.js";
 
 const PAUSE_MS = 400;
 const [SHOWN_IN_THE_BAR, SHOWN_WHEN_ASKING] = [2, 10];
 // One tick of a grey box can change more rows than this, on pages that are not in sight.
 const WIDE = 5;
-const UNCOUNTED = say("The people affected could not be counted.", "No se pudo contar a las personas afectadas.");
 
 /** @param {Tenancy} tenant @param {string} role @param {() => Edits} current */
 export function permissionImpact(tenant, role, current) {
