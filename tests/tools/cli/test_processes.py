@@ -53,6 +53,7 @@ CASES = {
     "hold lift": on_stack("-t {tenant}-held"),
     "members list": on_stack("-t {tenant}"),
     "members show": on_stack("admin -t {tenant}"),
+    "members history": on_stack("admin -t {tenant}"),
     "members add": on_stack("added -t {tenant} --role reader"),
     "members set": on_stack("changed -t {tenant} --deactivate"),
     "members remove": on_stack("removed -t {tenant}"),
