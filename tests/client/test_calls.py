@@ -99,15 +99,8 @@ def test_a_decision_is_truthy_only_if_allowed(connect):
 
 
 def test_a_check_that_was_not_awaited_is_no_allow(line):
-    gh, asked = line.awaiting(), ("reader", "edit", "sales")
-    for forgotten in (
-        gh.check("acme", *asked),
-        gh.filter("acme", *asked),
-        gh.check_many("acme", [asked]),
-        gh.verify_key("x"),
-    ):
-        with pytest.raises(TypeError, match="await"):
-            bool(forgotten)
+    with pytest.raises(TypeError, match="await"):
+        bool(line.awaiting().check("acme", "reader", "edit", "sales"))
 
 
 @pytest.mark.parametrize(

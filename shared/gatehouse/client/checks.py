@@ -1,11 +1,8 @@
 """A check's question and its answer, whichever side decides."""
 
-import inspect
-import sys
-from collections.abc import Callable, Coroutine, Generator, Iterable
+from collections.abc import Coroutine, Generator, Iterable
 from dataclasses import dataclass
-from functools import wraps
-from typing import Any, Generic, NoReturn, ParamSpec, TypeVar
+from typing import Any, Generic, NoReturn, TypeVar
 
 from pydantic_core import ValidationError, to_json
 
@@ -24,7 +21,6 @@ from gatehouse.client.ids import AnyId, as_text
 from gatehouse.client.methods.decisions import DecisionCalls
 from gatehouse.client.wire import Request, Wire
 
-P = ParamSpec("P")
 T = TypeVar("T")
 
 Who = AnyId | KeyRef
@@ -162,17 +158,6 @@ class Unanswered(Coroutine[Any, Any, T], Generic[T]):
 
     def close(self) -> None:
         self._work.close()
-
-
-def must_be_awaited(method: Callable[P, Coroutine[Any, Any, T]]) -> Callable[P, Coroutine[Any, Any, T]]:
-    @wraps(method)
-    def asking(*arguments: P.args, **named: P.kwargs) -> Coroutine[Any, Any, T]:
-        return Unanswered(method(*arguments, **named))
-
-    # So that mocks and frameworks still take it for an `async def`.
-    if sys.version_info >= (3, 12):
-        inspect.markcoroutinefunction(asking)
-    return asking
 
 
 def _refuse(*values: object) -> None:

@@ -18,7 +18,7 @@ from gatehouse.api.headers import ADDRESS_HEADER, BROWSER_HEADER, USER_HEADER
 from gatehouse.api.key_secrets import KEY_HEADER, NamedKey
 from gatehouse.api.questions import KeyRef, VerifiedKey
 from gatehouse.client import addresses, checks, stand_in
-from gatehouse.client.checks import Asked, Decision, Filter, Unanswered, Who, must_be_awaited
+from gatehouse.client.checks import Asked, Decision, Filter, Unanswered, Who
 from gatehouse.client.credentials import ClientCredentials, Credentials, Given, Token
 from gatehouse.client.drivers import Awaiting, Blocking
 from gatehouse.client.endpoints import AwaitingSide, BlockingSide
@@ -256,7 +256,6 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
         """May this user do this, here, right now? It raises if there is no answer."""
         return Unanswered(self._check(tenant, (user, action, resource, scopes, owners)))
 
-    @must_be_awaited
     async def check_many(self, tenant: AnyId, questions: Iterable[Asked]) -> list[Decision]:
         """Up to 100 of (user, action, resource), with scopes and owners or without, against one state of the tenant."""
         tenant, asked = checks.checked(tenant, questions)
@@ -264,14 +263,12 @@ class AsyncGatehouse(_Client[httpx.AsyncClient], AwaitingSide):
             return decisions
         return await self._driver.run(checks.over_http(self._wire, tenant, asked)) if asked else []
 
-    @must_be_awaited
     async def filter(self, tenant: AnyId, user: Who, action: str, resource: str) -> Filter:
         """The scopes in which this user may do this: to any record, and to their own."""
         tenant, [asked] = checks.checked(tenant, [(user, action, resource)])
         found = await self._table.filter_async(tenant, asked) if self._table else None
         return await self._driver.run(checks.filter_over_http(self._wire, tenant, asked)) if found is None else found
 
-    @must_be_awaited
     async def verify_key(self, secret: str) -> VerifiedKey:
         """Whose a secret is. Ask about the result in the place of a user. Raises `KeyInvalid`."""
         named = checks.named_by(secret)
