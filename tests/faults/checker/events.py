@@ -2,11 +2,14 @@
 
 from tests.faults.checker.promises import Promise, Violation
 
+_DELETIONS = ("tenant.deleted", "tenant.deletion_scheduled", "tenant.undeleted")
+
 
 def violations(history):
     for name, trail in (history.trails | {None: history.platform_trail}).items():
         events = [event for event in history.events if event["detail"]["tenant"] == name]
-        entries = {entry["id"]: entry for entry in trail}
+        # The platform's trail has a copy of each deletion, and only the tenant's own entry is an event.
+        entries = {entry["id"]: entry for entry in trail if name or entry["action"] not in _DELETIONS}
         unique = {event["detail"]["id"]: event["detail"] for event in events}
         for missing in entries.keys() - unique.keys():
             yield Violation(Promise.DELIVERED, f"no event for {entries[missing]}")

@@ -24,6 +24,7 @@ def test_it_counts_active_holders_who_have_it_through_no_other_role(world, syste
     assert found == {
         "holders": 4,
         "keys": 1,
+        "groups": 1,
         "gained": [
             {"people": 4, "actions": ["delete"], "resources": ["sales", INVOICES]},
             {"people": 3, "actions": ["edit"], "resources": ["sales"]},
