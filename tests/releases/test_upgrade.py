@@ -37,6 +37,7 @@ def replaced(old, new, **parameters):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [{}, EVERYTHING_ON])
 def test_an_upgrade_replaces_no_table_bucket_api_queue_or_function(released, parameters):
     current = template.translated(application.template(), **parameters)
@@ -46,6 +47,7 @@ def test_an_upgrade_replaces_no_table_bucket_api_queue_or_function(released, par
     assert now[: len(was)] == was and len(now) <= len(was) + 1
 
 
+@pytest.mark.slow
 def test_the_comparison_notices_a_new_name_and_a_missing_resource(released):
     changed = application.template()
     changed["Resources"]["Table"]["Properties"]["TableName"] = "named"

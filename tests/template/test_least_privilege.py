@@ -319,6 +319,7 @@ def test_the_simulator_denies_backups_without_tls(simulator, recorded):
     }
 
 
+@pytest.mark.slow
 def test_the_simulator_denies_each_role_what_it_was_not_seen_to_do(simulator, recorded):
     made, stack = requests_of(recorded, simulator), simulator.stack
     table, bucket = stack.attribute("Table"), stack.attribute("Backups")

@@ -71,6 +71,7 @@ def test_a_key_encrypts_the_table_and_the_backups_and_goes_to_exactly_those_who_
     assert all(KEY in json.dumps(policy) for policy in keyed.of_type("AWS::IAM::ManagedPolicy").values())
 
 
+@pytest.mark.slow
 def test_tracing_is_for_every_function_and_comes_with_the_right_to_send_traces():
     traced = template.translated(application.template(), Tracing="Active")
     rendered = Rendering(traced, **REQUIRED, Tracing="Active")

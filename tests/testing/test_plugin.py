@@ -51,6 +51,7 @@ def test_the_example_in_the_docs_passes_whatever_the_aws_settings(application):
     assert "3 passed" in application(dict(blocks("testing.md"))["yaml"])
 
 
+@pytest.mark.slow
 def test_a_flaw_in_the_file_is_reported_with_its_line(application):
     flawed = dict(blocks("testing.md"))["yaml"].replace("[notes]", "[note]")
     assert "gatehouse.yaml:5: plans.team.entitlements: the catalog has no resource `note`" in application(flawed)
@@ -76,5 +77,6 @@ def test_without_the_fixture_the_missing_setting_is_named():
 """
 
 
+@pytest.mark.slow
 def test_the_fixture_stands_behind_clients_that_were_made_at_the_top_of_a_module(application):
     assert "3 passed" in application(dict(blocks("testing.md"))["yaml"], tests=_FROM_ENV)

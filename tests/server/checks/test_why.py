@@ -99,6 +99,7 @@ def test_why_check_me_and_the_members_permissions_always_agree(world, plan, laye
             assert explained["decision"] == (action in mine.get(resource, [])) == (not explained["reasons"])
 
 
+@pytest.mark.slow
 @pytest.mark.ministack
 @settings(max_examples=12)
 @given(scenarios.drafts, scenarios.layers, st.booleans(), st.sampled_from(PRO), st.sampled_from(scenarios.ACTIONS))

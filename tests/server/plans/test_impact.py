@@ -81,6 +81,7 @@ def test_a_tenant_whose_changes_outgrow_a_page_continues_on_the_next(world, monk
     assert len(pieces) > len(whole) and changes(pieces) == changes(whole)
 
 
+@pytest.mark.slow
 @pytest.mark.ministack
 @settings(max_examples=30)
 @given(scenarios.drafts, scenarios.drafts, scenarios.layers, st.booleans(), st.sampled_from(["merge", "reset"]))

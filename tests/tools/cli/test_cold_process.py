@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from gatehouse.tools.local.application import ROOT
 
 UNREADY_MODELS = """
@@ -24,6 +26,7 @@ for model in models:
 """
 
 
+@pytest.mark.slow
 def test_every_model_of_the_commands_and_handlers_can_be_written_as_json_before_its_first_use():
     assert subprocess.check_output([sys.executable, "-c", UNREADY_MODELS], cwd=ROOT, text=True) == ""
 

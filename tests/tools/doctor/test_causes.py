@@ -105,6 +105,7 @@ def test_a_function_that_may_not_read_stops_it_before_it_makes_anything(clinic, 
     assert {request.method for request in clinic.terminal.requests} == {"GET"}
 
 
+@pytest.mark.slow
 @pytest.mark.ministack
 def test_throttling_that_a_retry_would_hide_fails_the_burst(clinic):
     checks = []

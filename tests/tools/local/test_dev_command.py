@@ -83,6 +83,7 @@ def test_a_busy_port_gets_a_clear_message():
         assert f"Port {port} is busy" in refused("dev", "--port", port)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("param", "named"), [("Typo=1", "no parameter Typo"), ("GraceMode=never", "GraceMode"), ("x", "Name=Value")]
 )
