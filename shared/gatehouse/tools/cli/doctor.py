@@ -93,16 +93,16 @@ def doctor(
 ) -> None:
     """Try every part of a stack on a throwaway tenant. Exits 1 if any fails."""
     url = client._wire.url
-    line = RecordingClient(client, connection.bare(backend_token) if backend_token else _local_backend(url))
+    recorder = RecordingClient(client, connection.bare(backend_token) if backend_token else _local_backend(url))
     bus = EventCatcher(event_bus, _emulator_of(url)) if event_bus else None
     try:
-        who = connection_probes.operator_of(line)
+        who = connection_probes.operator_of(recorder)
     except Fault as fault:
         status, code = (Exit.REFUSED, "refused") if fault.cause in _REFUSALS else (Exit.NO_ANSWER, "no_answer")
         raise exit_codes.stop(
             status, code, f"{fault} Likely cause: {fault.cause}.", as_json, cause=fault.cause
         ) from None
-    trial = Trial(line, Wishes(origins, bus, executor, not no_wait), Throwaway(line, bus, clean), who.user)
+    trial = Trial(recorder, Wishes(origins, bus, executor, not no_wait), Throwaway(recorder, bus, clean), who.user)
     examination = Examination(trial, partial(_show, as_json), _Reminder(client.clock))
     if not clean:
         output.note(f"Examining {url}. If this is killed, clean up with: {_cleaning(trial)}")
@@ -177,7 +177,7 @@ class _Reminder:
 
 def _cleaning(trial: Trial) -> str:
     bus = ["--event-bus", trial.wishes.bus.name] if trial.wishes.bus else []
-    return shlex.join(["gatehouse", "doctor", "--url", trial.line.url, *bus, "--clean", trial.id])
+    return shlex.join(["gatehouse", "doctor", "--url", trial.recorder.url, *bus, "--clean", trial.id])
 
 
 def _conclude(trial: Trial, examination: Examination, stack_version: str | None, as_json: bool) -> None:

@@ -62,7 +62,7 @@ def _publish(trial: Trial) -> str:
 def _tenants(trial: Trial) -> str:
     trial.made.things.add(Artifact.TENANT)
     tenant = trial.client.create_tenant(trial.id, name=LABEL, plan=trial.id, admin=trial.user)
-    trial.ahead = tenant.created_at - trial.line.clock.now()
+    trial.ahead = tenant.created_at - trial.recorder.clock.now()
     trial.stays.append("the deleted tenant's id, and its locks, runs, notifications, rollout and usage counter")
     list(trial.client.list_tenants(plan=trial.id))
     # Before any lease or run, which a deletion would end.
@@ -206,9 +206,9 @@ def _scim(trial: Trial) -> str:
     key = trial.client.create_key(trial.id, kind="scim", name=LABEL, expires_in_days=1)
     bearer, users = {"Authorization": f"Bearer {key.secret}"}, f"{SCIM_ROOT}/Users"
     user = {"schemas": ["urn:ietf:params:scim:schemas:core:2.0:User"], "userName": "provisioned"}
-    reply = trial.line.without_token("POST", users, bearer, user)
+    reply = trial.recorder.without_token("POST", users, bearer, user)
     if reply.is_success:
-        reply = trial.line.without_token("DELETE", f"{users}/{reply.json()['id']}", bearer)
+        reply = trial.recorder.without_token("DELETE", f"{users}/{reply.json()['id']}", bearer)
     if not reply.is_success:
         raise NoAnswer(f"The SCIM endpoint answered {reply.status_code}.")
     trial.client.revoke_key(trial.id, key.id)
@@ -285,14 +285,14 @@ def _erasure(trial: Trial) -> str:
 
 @PROBES.of(Part.BACKEND, Part.TENANTS)
 def _backend(trial: Trial) -> str:
-    if trial.line.backend is None:
+    if trial.recorder.backend is None:
         raise NotTried("Set GATEHOUSE_BACKEND_TOKEN to a token of one of the BackendSubjects.")
     try:
-        trial.line.backend.as_user(trial.user).read_me(trial.id)
+        trial.recorder.backend.as_user(trial.user).read_me(trial.id)
     except Forbidden as refusal:
         if refusal.code != Code.BACKEND_REQUIRED:
             raise
-        subject = next(trial.line.backend.identify(limit=1)).user
+        subject = next(trial.recorder.backend.identify(limit=1)).user
         raise Fault(
             LikelyCause.SUBJECT, f"The backend token's subject `{subject}` is not in BackendSubjects."
         ) from None
@@ -302,19 +302,19 @@ def _backend(trial: Trial) -> str:
 @PROBES.of(Part.USAGE, Part.TENANTS)
 def _usage(trial: Trial) -> str:
     list(trial.client.list_usage(trial.id))
-    if not (trial.line.backend and Part.BACKEND in trial.passed):
+    if not (trial.recorder.backend and Part.BACKEND in trial.passed):
         return "Listed the usage. Counting needs a backend."
-    expect(trial.line.backend.consume(trial.id, "calls", 1).used == 1, "One call was not counted as one.")
+    expect(trial.recorder.backend.consume(trial.id, "calls", 1).used == 1, "One call was not counted as one.")
     return "Listed the usage, and counted a call."
 
 
 @PROBES.of(Part.RUN_EXTERNAL, Part.BACKEND, Part.RUN_START, Part.RUN_SETUP)
 def _run_external(trial: Trial) -> str:
-    assert trial.line.backend is not None
+    assert trial.recorder.backend is not None
     run = start(trial, TrialRun.EXTERNAL, external=True)
-    trial.line.backend.begin_run(run, trial.id)
-    trial.line.backend.report_progress(run, trial.id, done=1)
-    ended = trial.line.backend.finish_run(run, trial.id)
+    trial.recorder.backend.begin_run(run, trial.id)
+    trial.recorder.backend.report_progress(run, trial.id, done=1)
+    ended = trial.recorder.backend.finish_run(run, trial.id)
     expect(ended.outcome is Outcome.SUCCEEDED, f"The run ended as {ended.outcome}.")
     return "Started, reported on and finished a run."
 
@@ -335,13 +335,13 @@ def _apply(trial: Trial) -> str:
 def _burst(trial: Trial) -> str:
     def ask(_number: int) -> Fault | None:
         """The first attempt counts: a retry would hide the throttling."""
-        trial.line.exchanges.clear()
+        trial.recorder.exchanges.clear()
         try:
             trial.client.check(trial.id, trial.user, VIEW, trial.id)
         except GatehouseError as error:
-            return request_diagnosis.of_error(trial.line, error)
-        first = trial.line.exchanges[0]
-        return request_diagnosis.of_reply(trial.line, first) if first.reply and first.reply.is_error else None
+            return request_diagnosis.of_error(trial.recorder, error)
+        first = trial.recorder.exchanges[0]
+        return request_diagnosis.of_reply(trial.recorder, first) if first.reply and first.reply.is_error else None
 
     with ThreadPoolExecutor(_BURST) as threads:
         faults = [fault for fault in threads.map(ask, range(_BURST)) if fault]

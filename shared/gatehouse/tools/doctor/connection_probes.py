@@ -23,12 +23,12 @@ _OF_A_FUNCTION = {
 _ASKED_FOR = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization,content-type"}
 
 
-def operator_of(line: RecordingClient) -> Identity:
+def operator_of(recorder: RecordingClient) -> Identity:
     """Who the stack takes the token for. Nothing else can be tried if this raises."""
     try:
-        who = next(line.operator.identify(limit=1))
+        who = next(recorder.operator.identify(limit=1))
     except GatehouseError as error:
-        fault = request_diagnosis.of_error(line, error)
+        fault = request_diagnosis.of_error(recorder, error)
         raise Fault(fault.cause, f"{Part.ME}: {fault}" if fault.cause in _OF_A_FUNCTION else str(fault)) from None
     if not who.operator:
         raise Fault(
@@ -44,12 +44,12 @@ def _me(trial: Trial) -> str:
 
 @PROBES.of(Part.AUTHORIZER)
 def _authorizer(trial: Trial) -> str:
-    reply = trial.line.without_token("GET", "/v1/me")
+    reply = trial.recorder.without_token("GET", "/v1/me")
     if reply.is_success:
         raise Fault(
             LikelyCause.AUTHORIZER, "GET /v1/me answered a request that had no token. Look at what stands before it."
         )
-    _require(trial.line, HTTPStatus.UNAUTHORIZED)
+    _require(trial.recorder, HTTPStatus.UNAUTHORIZED)
     return "Refused a request without a token."
 
 
@@ -65,25 +65,27 @@ def _cors(trial: Trial) -> str:
 
 @PROBES.of(Part.CONSOLE)
 def _console(trial: Trial) -> str:
-    script = _SCRIPT.search(trial.line.without_token("GET", "/console").text)
-    _require(trial.line, HTTPStatus.OK)
+    script = _SCRIPT.search(trial.recorder.without_token("GET", "/console").text)
+    _require(trial.recorder, HTTPStatus.OK)
     expect(script, "GET /console gave a page that is not the console's.")
     assert script is not None
-    trial.line.without_token("GET", f"/{script[1]}")
-    _require(trial.line, HTTPStatus.OK)
+    trial.recorder.without_token("GET", f"/{script[1]}")
+    _require(trial.recorder, HTTPStatus.OK)
     return "Served the page and its script."
 
 
 def _lets_in(trial: Trial, origin: str) -> bool:
-    reply = trial.line.without_token("OPTIONS", f"/v1/tenants/{trial.id}/locks/claim", {"Origin": origin, **_ASKED_FOR})
+    reply = trial.recorder.without_token(
+        "OPTIONS", f"/v1/tenants/{trial.id}/locks/claim", {"Origin": origin, **_ASKED_FOR}
+    )
     if reply.status_code == HTTPStatus.TOO_MANY_REQUESTS:
-        _require(trial.line, HTTPStatus.NO_CONTENT)
+        _require(trial.recorder, HTTPStatus.NO_CONTENT)
     headers = {name.strip() for name in reply.headers.get("access-control-allow-headers", "").lower().split(",")}
     allowed = reply.headers.get("access-control-allow-origin") in (origin, "*")
     return reply.is_success and allowed and "authorization" in headers
 
 
-def _require(line: RecordingClient, status: HTTPStatus) -> None:
-    last = line.exchanges[-1]
+def _require(recorder: RecordingClient, status: HTTPStatus) -> None:
+    last = recorder.exchanges[-1]
     if last.reply is not None and last.reply.status_code != status:
-        raise request_diagnosis.of_reply(line, last)
+        raise request_diagnosis.of_reply(recorder, last)

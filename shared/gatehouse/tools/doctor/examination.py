@@ -74,7 +74,7 @@ class Examination:
             eager = trial.now() < began + _EAGER_MILLISECONDS
             if not eager:
                 self._waiting({part: (watch.deadline - trial.now()) // SECOND for part, watch in watches.items()})
-            trial.line.clock.sleep(_EAGER_PAUSE_SECONDS if eager else _PAUSE_SECONDS)
+            trial.recorder.clock.sleep(_EAGER_PAUSE_SECONDS if eager else _PAUSE_SECONDS)
 
     def _is_ready_for(self, step: Probe[Any]) -> bool:
         if self.stopping:
@@ -85,7 +85,7 @@ class Examination:
 
     @contextmanager
     def _judging(self, part: Part) -> Iterator[None]:
-        self._trial.line.exchanges.clear()
+        self._trial.recorder.exchanges.clear()
         try:
             yield
         except NotTried as how:
@@ -93,7 +93,7 @@ class Examination:
         except Fault as fault:
             self._find(part, Health.FAILED, fault)
         except GatehouseError as error:
-            self._find(part, Health.FAILED, request_diagnosis.of_error(self._trial.line, error))
+            self._find(part, Health.FAILED, request_diagnosis.of_error(self._trial.recorder, error))
 
     def _find(self, part: Part, result: Health, detail: str | Exception) -> None:
         if result is Health.PASSED:

@@ -23,7 +23,7 @@ class Wishes:
 
 @dataclass(slots=True)
 class Trial:
-    line: RecordingClient
+    recorder: RecordingClient
     wishes: Wishes
     made: Throwaway
     # The operator, who is also the tenant's admin and so can hold its locks and start its runs.
@@ -44,10 +44,10 @@ class Trial:
 
     @property
     def client(self) -> Gatehouse:
-        return self.line.operator
+        return self.recorder.operator
 
     def now(self) -> int:
-        return self.line.clock.now() + self.ahead
+        return self.recorder.clock.now() + self.ahead
 
     def has_audited(self, action: str, entity_id: str) -> bool:
         """Without a filter the trail is read from the table, and not from an index that may lag."""

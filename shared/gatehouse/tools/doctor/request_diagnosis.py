@@ -23,14 +23,14 @@ _CONCURRENCY = (
 _ADDRESS = "The address must be the stack's output ApiUrl, or a domain that maps to it, with nothing after it."
 
 
-def of_error(line: RecordingClient, error: GatehouseError) -> Fault:
+def of_error(recorder: RecordingClient, error: GatehouseError) -> Fault:
     """For an error that this thread's last request raised."""
-    if line.exchanges and line.exchanges[-1].reply is not None:
-        return of_reply(line, line.exchanges[-1])
+    if recorder.exchanges and recorder.exchanges[-1].reply is not None:
+        return of_reply(recorder, recorder.exchanges[-1])
     return Fault(LikelyCause.ADDRESS if isinstance(error, NoAnswer) else LikelyCause.TOKEN, str(error))
 
 
-def of_reply(line: RecordingClient, exchange: Exchange) -> Fault:
+def of_reply(recorder: RecordingClient, exchange: Exchange) -> Fault:
     request, reply = exchange.request, exchange.reply
     assert reply is not None
     body = _document(reply)
@@ -39,7 +39,7 @@ def of_reply(line: RecordingClient, exchange: Exchange) -> Fault:
     elif reply.status_code == HTTPStatus.UNAUTHORIZED and "authorization" in request.headers:
         token = request.headers["authorization"].removeprefix("Bearer ")
         return token_diagnosis.why_refused(
-            token, reply.headers.get("www-authenticate", ""), _expected(line), line.clock.now()
+            token, reply.headers.get("www-authenticate", ""), _expected(recorder), recorder.clock.now()
         )
     elif "message" in body or "errorMessage" in body:
         cause, why = _from_gateway(reply.status_code, exchange.milliseconds)
@@ -95,9 +95,9 @@ def _from_gateway(status: int, milliseconds: int) -> tuple[LikelyCause, str]:
     return LikelyCause.ADDRESS, f"Something in front of the functions refused it. {_ADDRESS}"
 
 
-def _expected(line: RecordingClient) -> dict[str, str]:
+def _expected(recorder: RecordingClient) -> dict[str, str]:
     with suppress(NoAnswer):
-        return console_settings.sign_in_settings(line.http, line.url)
+        return console_settings.sign_in_settings(recorder.http, recorder.url)
     return {}
 
 

@@ -41,9 +41,9 @@ _TELLING = {Artifact.TENANT, Artifact.PLAN, Artifact.MODULE}
 
 
 class Throwaway:
-    def __init__(self, line: RecordingClient, bus: EventCatcher | None, name: str | None = None) -> None:
+    def __init__(self, recorder: RecordingClient, bus: EventCatcher | None, name: str | None = None) -> None:
         """With `name`, whatever an earlier examination may have left under it."""
-        self._line, self._bus = line, bus
+        self._recorder, self._bus = recorder, bus
         self.id = name or f"doctor-{os.urandom(8).hex()}"
         # A thing is added before its request is sent, since one that got no answer may have been carried out.
         self.things = set(Artifact) - (set() if bus else {Artifact.RULE, Artifact.QUEUE}) if name else set()
@@ -68,13 +68,13 @@ class Throwaway:
                     self.found += [thing] if thing in _TELLING else []
                 self.things.remove(thing)
             except GatehouseError as error:
-                faults.append(request_diagnosis.of_error(self._line, error))
+                faults.append(request_diagnosis.of_error(self._recorder, error))
             except Fault as fault:
                 faults.append(fault)
         return faults[0] if faults else None
 
     def _remove(self, thing: Artifact) -> None:
-        client = self._line.patient
+        client = self._recorder.patient
         match thing:
             case Artifact.RULE if self._bus:
                 self._bus.remove_rule(self.id)
@@ -95,5 +95,5 @@ class Throwaway:
     def _cancel_runs(self) -> None:
         """Or the sweep would keep sending them. One that is missed is blocked, once a worker finds its tenant gone."""
         with suppress(GatehouseError):
-            for run in self._line.operator.list_runs(self.id, status=RunStatus.QUEUED):
-                self._line.operator.cancel_run(run.id)
+            for run in self._recorder.operator.list_runs(self.id, status=RunStatus.QUEUED):
+                self._recorder.operator.cancel_run(run.id)
