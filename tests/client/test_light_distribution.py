@@ -18,9 +18,10 @@ gh = Gatehouse(*sys.argv[1:])
 assert gh.check("acme", "demo-editor-1", "edit", "tasks") and not gh.check("acme", "demo-reader", "edit", "tasks")
 assert gh.read_member("acme", "demo-reader").roles == ("reader",) and callable(gh.gated(print))
 assert all(getattr(api, name) for name in api.__all__)
+from gatehouse.client.embedding.options import Chosen
 from gatehouse.client.embedding.pages import Pages
 from gatehouse.server.console.files import edition
-pages = Pages(gh, ["members"], {})
+pages = Pages(gh, ["members"], Chosen({}))
 assert b"/main.js" in pages.page().body and pages.file(f"{edition()}/main.js").status == 200
 try:
     Gatehouse(*sys.argv[1:], table="any")

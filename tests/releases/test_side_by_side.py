@@ -1,23 +1,23 @@
-"""This release and the one of format 1 on one table, as during a deploy or after a rollback."""
+"""This release and an earlier one on one table, as during a deploy or after a rollback."""
 
 import json
 
 import pytest
 
 from gatehouse.tools.local import application
+from tests.releases.conftest import RELEASES
 from tests.support.aws import operation
 from tests.support.compatibility import still_says
 from tests.support.large import module, parts_in_use, stored_parts
-from tests.support.requests import ROUTES, furnish
+from tests.support.requests import furnish
 from tests.support.running import finish, read, register, start
 from tests.support.world import PRO, World, draft
 
 pytestmark = pytest.mark.ministack
 
 
-@pytest.fixture
-def contract(released_tree):
-    return json.loads((released_tree / "docs/openapi.json").read_text())
+def contract_of(tree):
+    return json.loads((tree / "docs/openapi.json").read_text())
 
 
 def live(world, clock):
@@ -41,9 +41,12 @@ def live(world, clock):
     clock.advance(1)
 
 
+@pytest.mark.parametrize(
+    "_released_process", [1, *(pytest.param(later, marks=pytest.mark.slow) for later in (2, 3))], indirect=True
+)
 @pytest.mark.parametrize("first", ["old", "new"])
 def test_each_release_goes_on_from_what_the_other_wrote_and_both_give_the_same_answers(
-    old, system, clock, contract, first
+    old, system, clock, released_tree, first
 ):
     new = World(system)
     writers = [old, new] if first == "old" else [new, old]
@@ -57,7 +60,7 @@ def test_each_release_goes_on_from_what_the_other_wrote_and_both_give_the_same_a
         system.aws.dynamodb.delete_item(TableName=system.settings.table, Key={"pk": {"S": pk}, "sk": {"S": sk}})
     known = {
         found["get"]["operationId"]
-        for path, found in contract["paths"].items()
+        for path, found in contract_of(released_tree)["paths"].items()
         if "get" in found and "console" not in path
     }
     for name in sorted(known):
@@ -121,12 +124,13 @@ def test_what_the_old_release_changes_is_newer_knowledge_too(world, old, clock):
     assert finish(world, queued)["result"]["left_out"] == ["editor"]
 
 
-def test_every_released_route_and_parameter_is_still_there(released_tree, contract):
-    current = json.loads((application.ROOT / "docs/openapi.json").read_text())["paths"]
-    for path, methods in contract["paths"].items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_route_and_parameter_is_still_there(released_trees, release):
+    current = contract_of(application.ROOT)["paths"]
+    for path, methods in contract_of(released_trees[release])["paths"].items():
         for method, was in methods.items():
             names = [{found["name"] for found in one["parameters"]} for one in (was, current[path][method])]
-            assert names[0] <= names[1] and was["operationId"] in ROUTES
+            assert names[0] <= names[1] and was["operationId"] == current[path][method]["operationId"]
 
 
 NOVELTIES = {

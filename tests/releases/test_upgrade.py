@@ -1,9 +1,12 @@
-"""From the first release's template to this one, judged by CloudFormation's own schemas of its resources."""
+"""From each earlier release's template to this one, judged by CloudFormation's own schemas of its resources."""
+
+from functools import cache
 
 import pytest
 from cfnlint.schema import PROVIDER_SCHEMA_MANAGER
 
 from gatehouse.tools.local import application
+from tests.releases.conftest import RELEASES
 from tests.support import template
 from tests.support.rendering import REGION, Rendering, arn
 from tests.template.simulator import REQUIRED
@@ -18,9 +21,14 @@ EVERYTHING_ON = {
 DISPOSABLE = {"AWS::Lambda::LayerVersion", "AWS::Lambda::Permission", "AWS::Scheduler::Schedule"}
 
 
-@pytest.fixture(scope="module")
-def released(released_tree):
-    return template.translated(application.template(released_tree))
+@pytest.fixture(scope="module", params=RELEASES)
+def released(request, released_trees):
+    return template.translated(application.template(released_trees[request.param]))
+
+
+@cache
+def upgraded(**parameters):
+    return template.translated(application.template(), **parameters)
 
 
 def replaced(old, new, **parameters):
@@ -40,14 +48,15 @@ def replaced(old, new, **parameters):
 @pytest.mark.slow
 @pytest.mark.parametrize("parameters", [{}, EVERYTHING_ON])
 def test_an_upgrade_replaces_no_table_bucket_api_queue_or_function(released, parameters):
-    current = template.translated(application.template(), **parameters)
-    assert replaced(released, current, **parameters) == set()
+    new = upgraded(**parameters)
+    assert replaced(released, new, **parameters) == set()
     # An update may add or drop only one index.
-    was, now = (found["Resources"]["Table"]["Properties"]["GlobalSecondaryIndexes"] for found in (released, current))
+    was, now = (found["Resources"]["Table"]["Properties"]["GlobalSecondaryIndexes"] for found in (released, new))
     assert now[: len(was)] == was and len(now) <= len(was) + 1
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("released", [1], indirect=True)
 def test_the_comparison_notices_a_new_name_and_a_missing_resource(released):
     changed = application.template()
     changed["Resources"]["Table"]["Properties"]["TableName"] = "named"
@@ -55,8 +64,9 @@ def test_the_comparison_notices_a_new_name_and_a_missing_resource(released):
     assert {"Table", "ApiApiGatewayDefaultStage"} <= replaced(released, template.translated(changed))
 
 
-def test_released_parameters_and_outputs_stay_and_no_new_parameter_is_required(released):
-    current = application.template()
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_parameters_and_outputs_stay_and_no_new_parameter_is_required(released_trees, release):
+    released, current = application.template(released_trees[release]), application.template()
     assert released["Outputs"].keys() <= current["Outputs"].keys()
     was, now = (
         {name: str(about.get("Default")) for name, about in t["Parameters"].items()} for t in (released, current)
