@@ -71,12 +71,9 @@ class Changing(Access):
         self._touch(thing)
 
     def tag(self, now, thing):
-        """Stands for an ETag. The tenant's changes with the clock too, and a role's with what it inherits."""
+        """Stands for an ETag. Only the tenant changes with the clock."""
         if thing not in self._things():
             return ABSENT
-        if thing != TENANT and thing[0] == "role":
-            inherited = self.plan.defaults.get(self.roles[thing[1]].inherits, {})
-            return self.stamps.get(thing, 0), {(name, one) for name, actions in inherited.items() for one in actions}
         return self.stamps.get(thing, 0), thing == TENANT and self.subscription.status(now)
 
     def still_has(self, thing, place):
@@ -99,7 +96,8 @@ class Changing(Access):
         after.trail, was = self.trail + actions, self._things()
         after._note_births(self)
         changed = [thing for thing, value in after._things().items() if value != was.get(thing)]
-        after._touch(*changed)
+        narrowed = (name for name, role in after.roles.items() if self._loses_a_default(role.inherits, after.pinned))
+        after._touch(*changed, *(("role", name) for name in narrowed))
         losers = [user for user, member in self.members.items() if member.exceeds(after.members.get(user))]
         after.losses = self.losses | dict.fromkeys(losers, len(after.trail))
         unwritten = after.holders.keys() - {*changed}
@@ -109,6 +107,13 @@ class Changing(Access):
         after.roles_edited_at = self.roles_edited_at if after.roles == self.roles else now
         vars(self).update(vars(after))
         return True
+
+    def _loses_a_default(self, plan_role, version):
+        had, has = (one.defaults.get(plan_role, {}) for one in (self.pinned, version))
+        kept = {(name, one) for name, actions in has.items() for one in actions}
+        return any(
+            {(name, one), (name, one.removesuffix(":own"))}.isdisjoint(kept) for name in had for one in had[name]
+        )
 
     def _note_births(self, before):
         self.births = self.births | dict.fromkeys(self._things().keys() - before._things().keys(), len(self.trail))

@@ -80,8 +80,6 @@ class Head:
     roles_edited_at: Annotated[int, Noted()] = 0
     # When someone other than billing last changed the plan.
     plan_chosen_at: Annotated[int, Noted()] = 0
-    # Roles' ETags cover the plan's defaults. Earlier releases' did not, and they stay valid until the plan changes.
-    defaults_in_etags: Annotated[bool, Noted()] = False
     # A reset has replaced the imported permissions, with the defaults of `migrated_pin`.
     import_reset: Annotated[bool, Noted()] = False
     # Until when each change also writes to the journal, for a snapshot.

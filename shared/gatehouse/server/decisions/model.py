@@ -1,7 +1,7 @@
 """The things that a decision is made from."""
 
 import json
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
@@ -131,8 +131,12 @@ class RoleHistory:
         """A role that is made again goes on counting, so that a stale `expected_version` cannot match it."""
         return self.deleted.get(name, self.deleted.get("*", -1)) + 1
 
-    def after(self, before: Mapping[str, Role], roles: Mapping[str, Role], revision: int) -> "RoleHistory":
-        stamps = {name: self.stamps[name] if role == before.get(name) else revision for name, role in roles.items()}
+    def after(
+        self, before: Mapping[str, Role], roles: Mapping[str, Role], revision: int, narrowed: Container[str] = ()
+    ) -> "RoleHistory":
+        """The `narrowed` roles count as changed, although only their plan's defaults are."""
+        same = {name for name, role in roles.items() if role == before.get(name) and name not in narrowed}
+        stamps = {name: self.stamps[name] if name in same else revision for name in roles}
         born = {name: self.born.get(name, 0) if name in before else revision for name in roles}
         deleted = {name: version for name, version in self.deleted.items() if name not in roles}
         deleted |= {name: role.version for name, role in before.items() if name not in roles}

@@ -16,7 +16,7 @@ from gatehouse.api import bounds
 from gatehouse.api.clock import ttl_after
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Code, Invalid, Refused, Text
-from gatehouse.api.grants import ROOT, SEATS, Grants, grants_from, listed, mentions_own
+from gatehouse.api.grants import NO_GRANTS, ROOT, SEATS, Grants, grants_from, listed, mentions_own
 from gatehouse.server import settings
 from gatehouse.server.audit.actors import SYSTEM, Actor
 from gatehouse.server.audit.entries import verb_for
@@ -25,6 +25,7 @@ from gatehouse.server.decisions.addons import AddOn
 from gatehouse.server.decisions.api_key import ApiKey
 from gatehouse.server.decisions.assignees import A, Assignee, Group
 from gatehouse.server.decisions.change_trail import Effected, PendingEntry
+from gatehouse.server.decisions.comparison import as_pairs
 from gatehouse.server.decisions.effects import Effects, PendingView
 from gatehouse.server.decisions.head import Head
 from gatehouse.server.decisions.head_store import head_writes, successor
@@ -32,7 +33,7 @@ from gatehouse.server.decisions.link import kept_link
 from gatehouse.server.decisions.model import Census, Member, Role, RoleHistory
 from gatehouse.server.decisions.references import Ending, Pointer
 from gatehouse.server.decisions.scopes import Scope
-from gatehouse.server.decisions.tenant_view import TenantView
+from gatehouse.server.decisions.tenant_view import TenantView, pinned_version
 from gatehouse.server.storage import journal, keys, writes
 from gatehouse.server.storage.formats import FIRST, Document, stored_form
 from gatehouse.server.storage.item import digest
@@ -151,18 +152,18 @@ class TenantChange:
         view, roles_changed = self.view, self.roles != self.view.roles
         if self._members or self._groups or self._keys or roles_changed:
             self._take_census()
-        if roles_changed:
-            self._store_roles()
+        narrowed = self._narrowed_by_the_plan()
+        if roles_changed or narrowed:
+            self._store_roles(narrowed)
         if self._scopes:
             log = keys.scope_log(self.head.id, view.head.scope_version + 1)
             self.set_item(log, self._scopes, ttl=ttl_after(view.now, settings.SCOPE_LOG_DAYS))
         if view.head.rev and not by_rollout:
             self._note_edits(roles_changed)
-        terms_changed = self.addons is not None or _terms(self.head) != _terms(view.head)
         head = replace(
             successor(view.head, self.head),
-            perm_version=view.head.perm_version + (roles_changed or terms_changed),
-            defaults_in_etags=view.head.defaults_in_etags or terms_changed or not view.head.rev,
+            perm_version=view.head.perm_version
+            + (roles_changed or self.addons is not None or _terms(self.head) != _terms(view.head)),
             member_version=view.head.member_version + bool(self._members),
             group_version=view.head.group_version + bool(self._groups),
             key_version=view.head.key_version + bool(self._keys),
@@ -256,11 +257,20 @@ class TenantChange:
         known = view.census.seats or not view.head.rev or (growth > 0 and SEATS in view.plan.limits)
         return view.seats + growth if known else 0
 
-    def _store_roles(self) -> None:
+    def _narrowed_by_the_plan(self) -> set[str]:
+        """Their ETags must change, or a form that showed a lost default could save it as an override."""
+        view = self.view
+        if not view.head.rev or self.head.pin == view.head.pin:
+            return set()
+        had, has = (pinned_version(view.runtime, head.pin).defaults for head in (view.head, self.head))
+        losers = {name for name, grants in had.items() if as_pairs(grants) - as_pairs(has.get(name, NO_GRANTS))}
+        return {name for name, role in self.roles.items() if role.inherits in losers}
+
+    def _store_roles(self, narrowed: set[str]) -> None:
         before, history = self.view.roles, self.view.role_history
         for name in self.roles.keys() - before.keys():
             self.roles[name] = replace(self.roles[name], version=self.roles[name].version + history.first_version(name))
-        document = roles_document(self.roles, history.after(before, self.roles, self.rev))
+        document = roles_document(self.roles, history.after(before, self.roles, self.rev, narrowed))
         self.set_item(keys.roles(self.head.id), document)
         if document.format > FIRST or any(map(mentions_own, self._grants.values())):
             self.head = replace(self.head, has_newer_roles=True)

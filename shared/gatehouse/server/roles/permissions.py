@@ -103,5 +103,5 @@ def _describe(
         permissions={resource: setting(whole, resource) for resource in plan.entitled},
         inherited={resource: setting(beneath, resource) for resource in edited if resource in plan.entitled},
         dormant=sorted(resource for resource in edited if resource not in plan.entitled),
-        etag=roles.etag_of(view, role, stamp),
+        etag=roles.etag_of(role, stamp),
     )

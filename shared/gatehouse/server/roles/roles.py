@@ -7,13 +7,13 @@ from typing import Any
 
 from gatehouse.api.enums import Entity
 from gatehouse.api.errors import Invalid, Missing
-from gatehouse.api.grants import NO_GRANTS, listed
+from gatehouse.api.grants import listed
 from gatehouse.api.marks import marks_of
 from gatehouse.api.models import Page, PageQuery
 from gatehouse.api.roles import RoleInput, RolePatch, RoleReply, WholeRole
 from gatehouse.server.audit.entries import verb_for
 from gatehouse.server.decisions.admission import Visit
-from gatehouse.server.decisions.comparison import as_pairs, widens
+from gatehouse.server.decisions.comparison import widens
 from gatehouse.server.decisions.model import Role
 from gatehouse.server.decisions.tenant_change import TenantChange, check_role_count
 from gatehouse.server.decisions.tenant_view import TenantView, pinned_version
@@ -34,7 +34,7 @@ def read_role(view: TenantView, name: str) -> RoleReply:
 
 
 def require(view: TenantView, name: str, expects: Precondition) -> None:
-    expects.require(etag_of(view, view.roles[name], view.role_history.stamps[name]) if name in view.roles else None)
+    expects.require(etag_of(view.roles[name], view.role_history.stamps[name]) if name in view.roles else None)
 
 
 def list_roles(view: TenantView, query: PageQuery) -> Page[RoleReply]:
@@ -87,12 +87,8 @@ def definition(role: Role | WholeRole) -> dict[str, Any]:
     return {name: getattr(role, name) for name, mark in marks_of(RoleInput).items() if not mark or getattr(role, name)}
 
 
-def etag_of(view: TenantView, role: Role, stamp: int) -> str:
-    """It covers the plan's defaults too, or a form that showed them could save one that has since been taken away."""
-    stored = json.loads(stored_form(role).json)
-    if not view.head.defaults_in_etags:
-        return etag(stamp, stored)
-    return etag(stamp, [stored, sorted(as_pairs(view.plan.defaults.get(role.inherits or "", NO_GRANTS)))])
+def etag_of(role: Role, stamp: int) -> str:
+    return etag(stamp, json.loads(stored_form(role).json))
 
 
 def check_plan_role(view: TenantView, name: str | None, field: str) -> None:
@@ -120,5 +116,5 @@ def _reply(view: TenantView, name: str, role: Role, stamp: int) -> RoleReply:
         version=role.version,
         has_overrides=role.overrides is not None,
         members=view.census.holders.get(name, 0),
-        etag=etag_of(view, role, stamp),
+        etag=etag_of(role, stamp),
     )
