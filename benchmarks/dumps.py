@@ -17,7 +17,10 @@ from pathlib import Path
 
 import httpx
 
+from gatehouse.api.clock import SystemClock
 from gatehouse.server.logs import logger
+from gatehouse.server.runtime import Runtime
+from gatehouse.server.settings import Patience, Settings
 
 SIZES = ("tenants=250", "tenants=1000", "members=25000", "members=100000")
 # A child's peak memory starts at its parent's, so each process that is measured is started by this small one.
@@ -29,16 +32,18 @@ print(json.dumps([status, used.ru_utime + used.ru_stime, peak]))
 """
 
 
+def runtime_on(endpoint, table):
+    """The emulator goes through a whole partition for each query, which takes seconds at the largest size."""
+    return Runtime(Settings(table, frozenset({"operator"}), patience=Patience(60)), SystemClock(), endpoint)
+
+
 def serve(endpoint, table):
     """The functions, until they are asked for a GET. Then says how long the longest request took."""
     from functions import dump, load
-    from gatehouse.api.clock import SystemClock
-    from gatehouse.server.runtime import Runtime
-    from gatehouse.server.settings import Settings
     from gatehouse.tools.local.in_process_gateway import InProcessGateway
 
     apis, longest, asked_to_stop = {"dump": dump.handler, "load": load.handler}, [0.0], []
-    runtime, router = Runtime(Settings(table, frozenset({"operator"})), SystemClock(), endpoint), InProcessGateway(apis)
+    runtime, router = runtime_on(endpoint, table), InProcessGateway(apis)
 
     class Gateway(BaseHTTPRequestHandler):
         def do_POST(self):
@@ -69,6 +74,7 @@ def measured(*command):
 
 
 def run(stack, system, *arguments):
+    # The tests' modules are imported late, so that the functions' process does not carry them.
     from tests.support.stack import GATEHOUSE
 
     serving = ("-m", "benchmarks.dumps", "serve", stack.ready["aws_endpoint"], system.settings.table)
@@ -99,7 +105,7 @@ def main(sizes):
         for size in sizes:
             what, count, dump = *size.split("="), Path(folder, size)
             with world_on(stack) as world, closing(System(world.system.aws)) as target:
-                runtime = world.system.runtime("crowd")
+                runtime = runtime_on(stack.ready["aws_endpoint"], world.system.settings.table)
                 if what == "tenants":
                     crowd.copy_tenant(runtime, "acme", int(count) - 1)
                 else:

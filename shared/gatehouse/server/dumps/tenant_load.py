@@ -141,7 +141,11 @@ class _Intake:
 
     @lazy
     def _access(self) -> DumpedAccess:
-        found = walk(self._runtime.table, keys.scopes(self._head.id), settings.DUMP_BATCH)
+        found = (
+            walk(self._runtime.table, keys.scopes(self._head.id), settings.DUMP_BATCH)
+            if self._head.scope_version
+            else ()
+        )
         scopes = (Scope(**json.loads(stored.doc)) for stored in found)
         return DumpedAccess(self._runtime, self._head, self._progress.dumped_at, scopes)
 
