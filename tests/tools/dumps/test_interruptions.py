@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from gatehouse.server import settings
-from gatehouse.server.storage import keys
+from gatehouse.server.storage import journal, keys
 from tests.support import copies
 from tests.support.aws import operation
 from tests.support.running import Killed, kill, register, start
@@ -70,6 +70,17 @@ def test_a_busy_tenant_is_dumped_in_one_state_however_long_that_takes(stacks, wo
     assert max(line["data"]["revision"] or 0 for line in stacks.lines(kind="audit")) <= head["rev"]
     assert max(line["data"]["asked_revision"] for line in stacks.lines(kind="run")) <= head["rev"]
     assert "no differences" in stacks.load().ok.out
+
+
+def test_a_dump_gives_up_on_changes_that_keep_no_journal_and_finishes_once_they_stop(stacks, world, monkeypatch):
+    def rename(_sent, _page):
+        world.admin.patch("members/admin", {"name": f"Turn {len(stacks.requests)}"}).ok
+
+    monkeypatch.setattr(journal, "entry_for", lambda *_: [])
+    ran = stacks.dump("-t", "acme", intercept=between_requests(rename))
+    assert ran.code == 4 and "keeps being changed" in ran.err
+    stacks.dump("-t", "acme").ok
+    assert stacks.lines(kind="member")[0]["data"]["name"] == world.admin.get("members/admin").ok["name"]
 
 
 def test_a_tenant_that_is_deleted_while_it_is_read_is_dumped_as_deleted(stacks, world):

@@ -9,6 +9,7 @@ import pytest
 from gatehouse.api import bounds
 from gatehouse.api.dumps import packed
 from gatehouse.server.decisions import resolver
+from gatehouse.server.storage import keys, writes
 from gatehouse.tools.dumps import files, loading
 from tests.support.projects import OPEN, TEAM, with_projects
 from tests.support.running import register, start
@@ -116,6 +117,16 @@ def test_lines_that_were_edited_choose_no_key_and_break_no_tenant(stacks, world,
         assert stacks.copy.operator.all("/v1/tenants") == [] and "globex" not in str(list(stacks.target.items()))
         for path, data in whole.items():
             path.write_bytes(data)
+
+
+@pytest.mark.slow
+def test_a_broken_tenant_is_written_and_named_and_keeps_no_other_from_being_loaded(stacks, world, system):
+    world.add_tenant("globex")
+    system.runtime("damage").table.apply(writes.delete(keys.roles("acme")))
+    ran = stacks.dump()
+    assert ran.code == 1 and "will refuse it: tenant-acme.jsonl" in ran.err and len(stacks.lines(kind="member")) == 4
+    assert "is missing" in refused(stacks)
+    stacks.load("-t", "globex").ok
 
 
 @pytest.mark.slow

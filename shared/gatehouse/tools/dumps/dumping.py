@@ -54,11 +54,12 @@ def dump(
 
 
 def _read(client: Gatehouse, held: UnfinishedDump, part: DumpPart, chosen: Sequence[str], report: Report) -> None:
-    count = 0
-    for tenant, cursor, is_done in held.parts(part):
+    count, parts = 0, held.parts(part)
+    for number, (tenant, cursor, is_done) in enumerate(parts):
         restarts = 0
         while not is_done:
-            report(_STEPS[part], count, None)
+            # Many tenants are counted as tenants, and anything else in lines.
+            report(_STEPS[part], *((number, len(parts)) if len(parts) > 1 else (count, None)))
             try:
                 page = patiently(partial(client.read_dump, part, tenants=[tenant] if tenant else chosen, cursor=cursor))
             except NotFound as missing:
