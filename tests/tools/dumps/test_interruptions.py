@@ -51,7 +51,7 @@ def test_a_busy_tenant_is_dumped_in_one_state_however_long_that_takes(stacks, wo
             monkeypatch.setattr(settings, "DUMP_PAGE_BYTES", 20_000)
         turn = len(restarts)
         if sent["part"] == "tenant" and turn < 20:
-            clock.advance(120)
+            clock.advance(300)
             # The dump moves the head too.
             note_state()
             # Both ends of the partition: what has been read, and what has not.

@@ -3,6 +3,7 @@
 import codecs
 import json
 import sys
+from collections import Counter
 
 import pytest
 
@@ -110,7 +111,7 @@ def test_lines_that_were_edited_choose_no_key_and_break_no_tenant(stacks, world,
     stacks.dump().ok
     whole = {path: path.read_bytes() for path in stacks.folder.iterdir()}
     if not checks_first:
-        monkeypatch.setattr(loading.Load, "_check_tenant", lambda *_: None)
+        monkeypatch.setattr(loading.Load, "_check_tenant", lambda *_: Counter())
     for name, (edit, cause) in (EDITS | GAPS).items():
         stacks.rewrite(edit)
         assert cause in (refused(stacks) if checks_first else stacks.load("--start-over").err), name
