@@ -121,7 +121,7 @@ def _as_if_lasting(gained_and_lost, plan, before, after):
 
 
 def _leaving_is_writing(admit, runtime, caller, tenant, who):
-    leaves = who == admission.audience(admission.Use.EXPLAIN, ActorRole.MEMBER)
+    leaves = who == admission.even_while_deleted(admission.audience(admission.Use.EXPLAIN, ActorRole.MEMBER))
     return admit(runtime, caller, tenant, replace(who, use=admission.Use.WRITE) if leaves else who)
 
 
@@ -316,7 +316,7 @@ INVITATIONS = {
         Patch(
             accepting,
             "_require_invitee",
-            lambda require, offer, caller, email: require(offer, replace(caller, via="backend"), email),
+            lambda require, offer, caller, email: require(offer, replace(caller, vouched=True), email),
         ),
         Flaw.UNASKED,
         [s.STRIP, _TO_AN_ADDRESS, (*s.ACCEPT, 0, ADDRESS)],
