@@ -120,7 +120,7 @@ def _dropped(sent: Any, kept: Any) -> str | None:
         return None
     if isinstance(sent, dict) and (unknown := [name for name in sent if name not in kept and sent[name] is not None]):
         return f".{unknown[0]}"
-    places = sent.keys() & kept.keys() if isinstance(sent, dict) else range(min(len(sent), len(kept)))
+    places = sorted(sent.keys() & kept.keys()) if isinstance(sent, dict) else range(min(len(sent), len(kept)))
     inner = ((place, _dropped(sent[place], kept[place])) for place in places)
     return next((f".{place}{path}" for place, path in inner if path is not None), None)
 
