@@ -30,6 +30,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if "browser" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
+    # One worker takes a whole file, and the other would stand idle if the longest came late.
+    items.sort(key=lambda item: item.path.name != "test_processes.py")
     if config.getoption("moto"):
         items[:] = [
             item for item in items if "system" in item.fixturenames and not item.get_closest_marker("ministack")
