@@ -32,7 +32,7 @@ def test_a_persona_signs_in_lands_where_they_were_going_and_signs_out(windows, s
     page.get_by_role("button", name="Demo Reader").click()
 
     expect(page.get_by_text("Nobody is editing anything")).to_be_visible()
-    expect(page.locator(".who")).to_contain_text("Demo Reader")
+    expect(page.locator(".who").first).to_contain_text("Demo Reader")
     assert page.url == wanted
     button(page, "Sign out").click()
     button(page, "Sign in").click()
