@@ -145,7 +145,7 @@ class Tracer:
         return None if self._redacted(stored.key, stored.doc) is None else Trace(counted, erase)
 
     def _withdraw(self, view: TenantView, key: Key) -> None:
-        invitation = inviting.open_in(view, view.read([key]).get(key))
+        invitation = inviting.open_in(view, view.get(key))
         if invitation is None:
             self._table.apply(writes.delete(key))
             return
@@ -154,7 +154,7 @@ class Tracer:
         change.commit()
 
     def _reschedule(self, view: TenantView, key: Key) -> None:
-        stored = view.read([key]).get(key)
+        stored = view.get(key)
         if stored and (schedule := self._redacted(key, stored.doc)):
             schedules.replace_payload(Visit(view, self._actor), schedule["name"], schedule["payload"])
 

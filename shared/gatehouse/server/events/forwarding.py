@@ -13,7 +13,7 @@ from gatehouse.server.audit.entries import NO_EVENT
 from gatehouse.server.logs import logger
 from gatehouse.server.runtime import Runtime
 from gatehouse.server.storage.retry import fault_attempts
-from gatehouse.server.storage.table import Stored, TooNew
+from gatehouse.server.storage.table import Stored, TooNew, sized_chunks
 from gatehouse.server.telemetry import Metric
 
 # Sending the same entry again cannot help with these.
@@ -52,16 +52,7 @@ def _truncated(detail: EventDetail) -> EventDetail:
 
 
 def _batches(details: Sequence[EventDetail]) -> Iterator[list[EventDetail]]:
-    batch: list[EventDetail] = []
-    size = 0
-    for detail in details:
-        if len(batch) == settings.EVENTS_AT_ONCE or size + _size(detail) > settings.EVENT_BATCH_BYTES:
-            yield batch
-            batch, size = [], 0
-        batch.append(detail)
-        size += _size(detail)
-    if batch:
-        yield batch
+    return sized_chunks(details, settings.EVENTS_AT_ONCE, _size, settings.EVENT_BATCH_BYTES)
 
 
 def _put(runtime: Runtime, batch: Sequence[EventDetail]) -> None:

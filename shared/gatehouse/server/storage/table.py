@@ -227,3 +227,18 @@ class Table:
 
 def chunks(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
     return (items[start : start + size] for start in range(0, len(items), size))
+
+
+def sized_chunks(items: Iterable[T], most: int, size_of: Callable[[T], int], most_bytes: int) -> Iterator[list[T]]:
+    """Bounded by count and by size. An item that is too large by itself goes alone."""
+    chunk: list[T] = []
+    size = 0
+    for item in items:
+        more = size_of(item)
+        if chunk and (len(chunk) == most or size + more > most_bytes):
+            yield chunk
+            chunk, size = [], 0
+        chunk.append(item)
+        size += more
+    if chunk:
+        yield chunk

@@ -16,7 +16,7 @@ from gatehouse.api.models import Value
 from gatehouse.client import Gatehouse
 from gatehouse.client.errors import BadInput, Refusal
 from gatehouse.server.dumps import kinds
-from gatehouse.server.storage.table import chunks
+from gatehouse.server.storage.table import chunks, sized_chunks
 from gatehouse.tools.dumps import files
 from gatehouse.tools.dumps.files import Manifest
 from gatehouse.tools.dumps.patience import Report, patiently
@@ -181,17 +181,7 @@ class Load:
 
 
 def _pieces(texts: Iterable[bytes]) -> Iterator[list[bytes]]:
-    """A long line travels alone."""
-    piece: list[bytes] = []
-    size = 0
-    for text in texts:
-        if piece and (len(piece) == bounds.MAX_LOAD_LINES or size + len(text) > bounds.MB):
-            yield piece
-            piece, size = [], 0
-        piece.append(text)
-        size += len(text)
-    if piece:
-        yield piece
+    return sized_chunks(texts, bounds.MAX_LOAD_LINES, len, bounds.MB)
 
 
 def _refusal(code: Code, what: str, names: Sequence[str], advice: str) -> Refusal:
